@@ -1,0 +1,2 @@
+#[path = "../rig/mod.rs"]
+mod rig;

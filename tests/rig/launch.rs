@@ -1,0 +1,273 @@
+//! The real binary, with one pseudo-terminal as the user's terminal and another as the line.
+
+use super::{End, Pty, Scratch, wait_until};
+use rustix::process::{Pid, Signal, kill_process};
+use rustix::termios::{Termios, tcgetattr};
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::process::{Child, Command, ExitStatus, Stdio};
+
+/// The binary under test: `$NO_FRILLS`, or the one that cargo built.
+pub fn binary() -> OsString {
+    let built = option_env!("CARGO_BIN_EXE_no-frills").map(OsString::from);
+    std::env::var_os("NO_FRILLS").or(built).expect("set NO_FRILLS to the binary")
+}
+
+/// The words that start the binary: its path, after the emulator in `$NO_FRILLS_EMULATOR`, if any.
+pub fn program() -> Vec<OsString> {
+    std::env::var_os("NO_FRILLS_EMULATOR").into_iter().chain([binary()]).collect()
+}
+
+/// A command that leads its own session, with `slave` as its controlling terminal.
+pub fn on_terminal(slave: &File) -> Command {
+    let mut command = Command::new("setsid");
+    let stream = || slave.try_clone().unwrap();
+    command.arg("--ctty").stdin(stream()).stdout(stream()).stderr(stream());
+    command
+}
+
+/// How a run without a terminal ended.
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub output: String,
+    pub errors: String,
+}
+
+impl Outcome {
+    /// It ended with `status` and one line of complaint, which holds all of `words`.
+    #[track_caller]
+    pub fn refused(&self, status: i32, words: &[&str]) {
+        assert_eq!(self.status, Some(status), "{self:?}");
+        assert_eq!((self.errors.lines().count(), self.output.as_str()), (1, ""), "{self:?}");
+        assert!(words.iter().all(|word| self.errors.contains(word)), "{words:?} in {self:?}");
+    }
+}
+
+/// A run that has not started. In arguments, variables and files, `{line}` stands for the line's path.
+pub struct Setup {
+    pub line: Pty,
+    pub terminal: Pty,
+    /// The current directory, `HOME` and `UUCPDIR`. Its files `remote` and `phones` are the ones read.
+    pub home: Scratch,
+    pub locks: Scratch,
+    wrapper: Vec<OsString>,
+    arguments: Vec<OsString>,
+    environment: Vec<(String, OsString)>,
+    piped_input: bool,
+    output: Option<Stdio>,
+}
+
+impl Setup {
+    /// `words` start with the applet.
+    pub fn new(words: &[&str]) -> Setup {
+        let setup = Setup {
+            line: Pty::raw(),
+            terminal: Pty::cooked(),
+            home: Scratch::new(),
+            locks: Scratch::new(),
+            wrapper: Vec::new(),
+            arguments: Vec::new(),
+            environment: Vec::new(),
+            piped_input: false,
+            output: None,
+        };
+        setup.args(words)
+    }
+
+    pub fn cu(options: &[&str]) -> Setup {
+        Setup::new(&["cu", "-l", "{line}"]).args(options)
+    }
+
+    pub fn tip(options: &[&str]) -> Setup {
+        Setup::new(&["tip", "{line}"]).args(options)
+    }
+
+    fn filled(&self, text: &str) -> String {
+        text.replace("{line}", &self.line.path)
+    }
+
+    pub fn args(self, words: &[&str]) -> Setup {
+        words.iter().fold(self, |setup, word| {
+            let word = setup.filled(word);
+            setup.arg(word)
+        })
+    }
+
+    pub fn arg(mut self, word: impl AsRef<OsStr>) -> Setup {
+        self.arguments.push(word.as_ref().into());
+        self
+    }
+
+    /// Starts the binary through another program, such as `nohup`.
+    pub fn under(mut self, words: &[&str]) -> Setup {
+        self.wrapper = words.iter().map(OsString::from).collect();
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: &str) -> Setup {
+        self.environment.push((name.into(), self.filled(value).into()));
+        self
+    }
+
+    pub fn file(self, name: &str, contents: &str) -> Setup {
+        self.home.write(name, self.filled(contents));
+        self
+    }
+
+    /// `keyboard` is a pipe. Close it to end the input.
+    pub fn piped_input(mut self) -> Setup {
+        self.piped_input = true;
+        self
+    }
+
+    /// Standard output goes there, and `screen` gets only the messages.
+    pub fn output_to(mut self, output: impl Into<Stdio>) -> Setup {
+        self.output = Some(output.into());
+        self
+    }
+
+    /// Gives `command` this run's folder and environment, and none of the caller's.
+    pub fn isolate(&self, command: &mut Command) {
+        command.env_clear().current_dir(self.home.path());
+        command.env("PATH", std::env::var_os("PATH").unwrap_or_default());
+        command.env("HOME", self.home.path()).env("UUCPDIR", self.home.path());
+        command.env("LOCKDIR", self.locks.path()).env("PORTS_ROOT", self.home.path());
+        for (variable, name) in [("REMOTE", "remote"), ("PHONES", "phones")] {
+            if self.home.join(name).exists() {
+                command.env(variable, self.home.join(name));
+            }
+        }
+        command.envs(self.environment.iter().cloned());
+    }
+
+    fn complete(&self, mut command: Command) -> Command {
+        self.isolate(&mut command);
+        command.args(&self.wrapper).args(program()).args(&self.arguments);
+        command
+    }
+
+    /// Runs to the end with no terminal and empty input.
+    pub fn run(&self) -> Outcome {
+        let ended = self.complete(Command::new("setsid")).stdin(Stdio::null()).output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Outcome { status: ended.status.code(), output: text(&ended.stdout), errors: text(&ended.stderr) }
+    }
+
+    pub fn start(mut self) -> Rig {
+        let before = format!("{:?}", tcgetattr(&self.terminal.slave).unwrap());
+        let mut command = self.complete(on_terminal(&self.terminal.slave));
+        if self.piped_input {
+            command = self.complete(Command::new("setsid"));
+            let stream = || self.terminal.slave.try_clone().unwrap();
+            command.stdin(Stdio::piped()).stdout(stream()).stderr(stream());
+        }
+        if let Some(output) = self.output.take() {
+            command.stdout(output);
+        }
+        let mut child = command.spawn().unwrap();
+        Rig {
+            keyboard: child.stdin.take().map_or_else(|| self.terminal.master.twin(), End::new),
+            screen: self.terminal.master,
+            line: self.line.master,
+            line_path: self.line.path,
+            line_slave: self.line.slave,
+            terminal: self.terminal.slave,
+            home: self.home,
+            locks: self.locks,
+            child,
+            before,
+        }
+    }
+
+    /// Starts, and reads the screen past the greeting.
+    #[track_caller]
+    pub fn connect(self) -> Rig {
+        let mut rig = self.start();
+        rig.screen.see("[connected]");
+        rig.screen.see("\n");
+        rig
+    }
+}
+
+pub struct Rig {
+    pub keyboard: End,
+    pub screen: End,
+    /// The far end of the line.
+    pub line: End,
+    pub line_path: String,
+    pub line_slave: File,
+    pub terminal: File,
+    pub home: Scratch,
+    pub locks: Scratch,
+    pub child: Child,
+    before: String,
+}
+
+impl Rig {
+    #[track_caller]
+    pub fn cu(options: &[&str]) -> Rig {
+        Setup::cu(options).connect()
+    }
+
+    #[track_caller]
+    pub fn tip(options: &[&str]) -> Rig {
+        Setup::tip(options).connect()
+    }
+
+    pub fn line_modes(&self) -> Termios {
+        tcgetattr(&self.line_slave).unwrap()
+    }
+
+    pub fn terminal_is_as_it_was(&self) -> bool {
+        format!("{:?}", tcgetattr(&self.terminal).unwrap()) == self.before
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    /// Returns once all that was typed before has been dealt with and nothing of it reached the line.
+    #[track_caller]
+    pub fn nothing_was_sent(&mut self) {
+        self.keyboard.send("=\r");
+        self.line.expect("=\r");
+    }
+
+    /// Waits for the exit. The screen is read meanwhile, and can be checked afterwards.
+    #[track_caller]
+    pub fn wait(&mut self) -> ExitStatus {
+        wait_until("the program exits", || {
+            self.screen.absorb();
+            self.child.try_wait().unwrap().is_some()
+        });
+        self.child.wait().unwrap()
+    }
+
+    /// It exits with `status`, the terminal as it was and the lock gone.
+    #[track_caller]
+    pub fn exits(&mut self, status: i32) {
+        let ended = self.wait();
+        assert_eq!(ended.code(), Some(status), "{ended}: {}", self.screen.rest().escape_ascii());
+        self.left_no_trace();
+    }
+
+    #[track_caller]
+    pub fn left_no_trace(&self) {
+        assert!(self.terminal_is_as_it_was(), "the terminal was not restored");
+        assert_eq!(self.locks.names(), [""; 0], "a lock was left");
+    }
+
+    #[track_caller]
+    pub fn leave(&mut self) {
+        self.keyboard.send("\r~.");
+        self.exits(0);
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

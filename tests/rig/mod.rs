@@ -1,0 +1,18 @@
+//! What tests, benchmarks and the demo share: pseudo-terminals, and the real binary between two.
+
+// Each of them uses a different part.
+#![allow(dead_code, unused_imports)]
+
+mod end;
+mod launch;
+mod random;
+mod scratch;
+mod shell;
+mod wire;
+
+pub use end::{End, PATIENCE, Pty, find, wait_until};
+pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
+pub use random::Random;
+pub use scratch::Scratch;
+pub use shell::{PROMPT, Shell};
+pub use wire::{Tamper, Wire};

@@ -1,0 +1,61 @@
+//! A real interactive shell on a pseudo-terminal: the far end's console.
+
+use super::{Pty, Scratch, on_terminal};
+use std::path::PathBuf;
+use std::process::Child;
+
+pub const PROMPT: &str = "board$ ";
+
+pub struct Shell {
+    pub console: Pty,
+    /// Its current directory, `HOME` and `TMPDIR`.
+    pub home: Scratch,
+    child: Child,
+    tools: Scratch,
+}
+
+#[track_caller]
+fn locate(name: &str) -> PathBuf {
+    let search = std::env::var_os("PATH").unwrap_or_default();
+    let mut places = std::env::split_paths(&search).map(|folder| folder.join(name));
+    places.find(|path| path.is_file()).unwrap_or_else(|| panic!("{name} is not installed"))
+}
+
+impl Shell {
+    /// What a stock OpenWrt can be counted on to have.
+    pub const ROUTER_TOOLS: &[&str] =
+        &["cat", "dd", "head", "tail", "md5sum", "wc", "mv", "cp", "rm", "chmod", "ls"];
+    pub const BARE_TOOLS: &[&str] = &["stty", "cat", "echo"];
+
+    pub fn sh() -> Shell {
+        Shell::start(&["sh"], None)
+    }
+
+    /// Starts `command` with only `tools` in its `PATH`, or with all of this machine's.
+    /// Its first prompt has been read.
+    pub fn start(command: &[&str], tools: Option<&[&str]>) -> Shell {
+        let (console, home, folder) = (Pty::cooked(), Scratch::new(), Scratch::new());
+        for tool in tools.unwrap_or_default() {
+            std::os::unix::fs::symlink(locate(tool), folder.join(tool)).unwrap();
+        }
+        let search = match tools {
+            Some(_) => folder.path().into(),
+            None => std::env::var_os("PATH").unwrap_or_default(),
+        };
+        let mut launcher = on_terminal(&console.slave);
+        launcher.arg(locate("env")).arg("-i").arg(format!("PATH={}", search.display()));
+        launcher.args(["HOME", "TMPDIR"].map(|name| format!("{name}={}", home.path().display())));
+        launcher.args([&format!("PS1={PROMPT}"), "TERM=xterm", "HISTFILE=", "LANG=C.UTF-8"]);
+        launcher.arg(locate(command[0])).args(&command[1..]).arg("-i").current_dir(home.path());
+        let mut shell = Shell { child: launcher.spawn().unwrap(), console, home, tools: folder };
+        shell.console.master.see(PROMPT);
+        shell
+    }
+}
+
+impl Drop for Shell {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
