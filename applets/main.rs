@@ -1,1 +1,105 @@
-fn main() {}
+//! The multicall binary: picks the applet by the name that it was called with.
+
+#![no_main]
+
+mod arguments;
+#[cfg(feature = "cu")]
+mod cu;
+mod help;
+mod options;
+#[cfg(feature = "tip")]
+mod tip;
+
+use arguments::Request;
+use no_frills::error::{About, Result};
+use no_frills::plan::Plan;
+use no_frills::sys::fs;
+use no_frills::user::report;
+use no_frills::{append, fail, path, text};
+use options::Opt;
+
+no_frills::entry_point!(start);
+
+pub struct Applet {
+    name: &'static str,
+    /// What `--help` says before the options: three examples, then the usage.
+    introduction: &'static str,
+    options: &'static [Opt],
+    plan: fn(Request) -> Result<Plan>,
+}
+
+/// Sorted by name.
+const APPLETS: &[Applet] = &[
+    #[cfg(feature = "cu")]
+    cu::APPLET,
+    #[cfg(feature = "tip")]
+    tip::APPLET,
+];
+
+fn start(arguments: &[Vec<u8>]) -> u8 {
+    dispatch(arguments).unwrap_or_else(|error| {
+        report::error(&error);
+        error.status()
+    })
+}
+
+fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
+    for (index, word) in arguments.iter().take(2).enumerate() {
+        let name = if index == 0 { path::base(word) } else { word };
+        // As someone's login shell, the name has a dash in front.
+        let name = name.strip_prefix(b"-").filter(|_| index == 0).unwrap_or(name);
+        if let Some(applet) = APPLETS.iter().find(|applet| applet.name.as_bytes() == name) {
+            return run(applet, &arguments[index + 1..]);
+        }
+        if name == b"cu" || name == b"tip" {
+            fail!(Usage, "{}: left out of this build", name);
+        }
+    }
+    let word = |index: usize| arguments.get(index).map_or(&[][..], |word| word);
+    match (word(1), arguments.len()) {
+        (b"--list", 2) => list(),
+        (b"--install", 3) if !word(2).starts_with(b"-") => install(word(0), word(2), false),
+        (b"--install", 4) if word(2) == b"-s" => install(word(0), word(3), true),
+        (b"--help", _) => report::answer(help::OVERVIEW.as_bytes()),
+        (b"--version", _) => help::print_version(),
+        (b"--install", _) => fail!(Usage, "usage: no-frills --install [-s] DIR"),
+        (b"", _) => fail!(Usage, "name an applet, as in no-frills cu -l /dev/ttyUSB0; see --help"),
+        (unknown, _) => fail!(Usage, "{}: no such applet; see --help", unknown),
+    }?;
+    Ok(0)
+}
+
+fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
+    report::set_applet(applet.name);
+    let request = arguments::parse(applet.options, arguments)?;
+    if request.help {
+        help::print(applet)?;
+    } else if request.version {
+        help::print_version()?;
+    } else {
+        return (applet.plan)(request)?.run();
+    }
+    Ok(0)
+}
+
+fn list() -> Result {
+    let mut names = Vec::new();
+    for applet in APPLETS {
+        append!(&mut names, "{}\n", applet.name);
+    }
+    report::answer(&names)
+}
+
+fn install(called_as: &[u8], directory: &[u8], symbolic: bool) -> Result {
+    let program =
+        fs::read_link(b"/proc/self/exe").unwrap_or_else(|_| path::absolute(&path::follow(called_as)));
+    fs::status(&program).about(&program)?;
+    for applet in APPLETS {
+        let name = text!("{}/{}", directory, applet.name);
+        // Installing twice is no error, but another program of that name is never replaced.
+        if !fs::is_same_file(&name, &program) {
+            fs::link(&program, &name, symbolic).about(&name)?;
+        }
+    }
+    Ok(())
+}

@@ -105,6 +105,15 @@ impl Setup {
         self
     }
 
+    /// File modes and `TIOCEXCL` hold for it, even if the tests run as root.
+    pub fn unprivileged(self) -> Setup {
+        if !rustix::process::geteuid().is_root() {
+            return self;
+        }
+        // It keeps its owner's rights, which it needs to reach the binary, unless the mode denies them.
+        self.under(&["setpriv", "--bounding-set=-all", "--inh-caps=-all"])
+    }
+
     pub fn env(mut self, name: &str, value: &str) -> Setup {
         self.environment.push((name.into(), self.filled(value).into()));
         self
@@ -183,9 +192,12 @@ impl Setup {
     /// Starts, and reads the screen past the greeting.
     #[track_caller]
     pub fn connect(self) -> Rig {
+        let has_hint = !self.piped_input && !self.arguments.contains(&"--no-verbose".into());
         let mut rig = self.start();
-        rig.screen.see("[connected]");
-        rig.screen.see("\n");
+        rig.screen.see("[connected]\r\n");
+        if has_hint {
+            rig.screen.see("]\r\n");
+        }
         rig
     }
 }

@@ -1,0 +1,52 @@
+//! `--help` and `--version`.
+
+use crate::Applet;
+use crate::options::{COMMON, Cell};
+use no_frills::error::Result;
+use no_frills::settings::{self, Column, Kind};
+use no_frills::user::report;
+use no_frills::{append, text};
+
+pub const OVERVIEW: &str = "  no-frills cu -l /dev/ttyUSB0 -s 115200
+  no-frills tip -115200 /dev/ttyUSB0
+  no-frills --install -s /usr/bin
+
+usage: no-frills APPLET [ARGUMENT...]   each has its own --help
+       no-frills --list                 print the applets
+       no-frills --install [-s] DIR     make a hard or symbolic link for each
+       no-frills --version
+";
+
+pub fn print_version() -> Result {
+    report::answer(concat!("no-frills ", env!("CARGO_PKG_VERSION"), "\n").as_bytes())
+}
+
+pub fn print(applet: &Applet) -> Result {
+    let mut page = text!("{}\n", applet.introduction);
+    for option in applet.options.iter().chain(COMMON) {
+        let (letter, long) = (option.cell(Cell::Letter), option.cell(Cell::Long));
+        let mut usage = match (letter, long) {
+            ([], _) => text!("--{}", long),
+            (_, []) => text!("-{}", letter),
+            _ => text!("-{}, --{}", letter, long),
+        };
+        append!(&mut usage, " {}", option.cell(Cell::Placeholder));
+        push_row(&mut page, usage, option.cell(Cell::Help));
+    }
+    append!(&mut page, "\nVariables, with their defaults. --no-NAME turns one off:\n");
+    for var in settings::ALL {
+        let mut help = var.cell(Column::Help).to_vec();
+        match var.cell(Column::Default) {
+            [] => {}
+            b"off" if var.kind() == Kind::Flag => {}
+            default => append!(&mut help, " [{}]", default),
+        }
+        push_row(&mut page, text!("--{}{}", var.name(), var.kind().placeholder()), &help);
+    }
+    report::answer(&page)
+}
+
+fn push_row(page: &mut Vec<u8>, mut usage: Vec<u8>, help: &[u8]) {
+    text::pad(&mut usage, 22);
+    append!(page, "  {}{}\n", usage, help);
+}

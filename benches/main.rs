@@ -1,0 +1,30 @@
+//! `make bench`: races no-frills against its peers. Arguments pick parts by name.
+
+#[path = "../tests/rig/mod.rs"]
+mod rig;
+
+mod contender;
+mod relay;
+
+const PARTS: &[(&str, fn())] = &[("relay", relay::race)];
+
+/// Prints a figure beside its target.
+fn judge(what: &str, figure: f64, target: std::ops::RangeInclusive<f64>) {
+    let verdict = if target.contains(&figure) { "met" } else { "MISSED" };
+    let bound = if *target.start() > 0.0 {
+        format!("at least {}", target.start())
+    } else {
+        format!("at most {}", target.end())
+    };
+    println!("  {what}: {figure:.3} ({bound}: {verdict})");
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (name, part) in PARTS {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("\n== {name}");
+            part();
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Finds out who has a line, without opening it.
+
+use crate::sys::{self, fs, process};
+use crate::{path, text};
+
+/// The uucp lock file, named after the device node itself so that all its links share one.
+pub(super) fn lock_path(line: &[u8]) -> Vec<u8> {
+    let directory = sys::env(c"LOCKDIR").unwrap_or_else(|| text!("/var/lock"));
+    path::absolute(&text!("{}/LCK..{}", directory, path::base(&path::follow(line))))
+}
+
+/// The process that a lock file names, in decimal or as a binary int.
+pub(super) fn named_in(lock_path: &[u8]) -> Option<u32> {
+    // Anyone may have planted a link to something that should not be opened.
+    if fs::read_link(lock_path).is_ok() || !fs::is(lock_path, libc::S_IFREG) {
+        return None;
+    }
+    let contents = fs::read(lock_path, 64).ok()?;
+    let binary = || Some(u32::from_ne_bytes(contents.as_slice().try_into().ok()?));
+    text::words(&contents).next().and_then(text::number).or_else(binary)
+}
+
+/// Whether `pid` is another process, and still running.
+pub(super) fn is_alive(pid: u32) -> bool {
+    let status = || fs::read(&text!("/proc/{}/stat", pid), 64).unwrap_or_default();
+    pid != process::id() && process::exists(pid) && !text::contains(&status(), b") Z ")
+}
+
+/// The holder of the lock file, or else a process that has the device open.
+pub fn find(line: &[u8], device: u64) -> Option<u32> {
+    named_in(&lock_path(line)).filter(|&pid| is_alive(pid)).or_else(|| {
+        let processes = fs::names(b"/proc");
+        // Newest first: a terminal server that made the device has it open as well.
+        let mut others = processes.iter().rev().filter_map(|name| text::number(name));
+        others.find(|&pid| pid != process::id() && has_open(pid, device))
+    })
+}
+
+fn has_open(pid: u32, device: u64) -> bool {
+    fs::names(&text!("/proc/{}/fd", pid)).iter().any(|number| {
+        let link = text!("/proc/{}/fd/{}", pid, number);
+        // Only what is in /dev is looked at: a file on a dead network mount would hang stat(2).
+        fs::read_link(&link).is_ok_and(|target| target.starts_with(b"/dev/"))
+            && fs::status(&link).is_ok_and(|status| status.is(libc::S_IFCHR) && status.device == device)
+    })
+}
+
+pub fn describe(pid: u32) -> Vec<u8> {
+    match fs::read(&text!("/proc/{}/comm", pid), 64) {
+        Ok(command) => text!("pid {} ({})", pid, text::trim(&command)),
+        Err(_) => text!("pid {}", pid),
+    }
+}

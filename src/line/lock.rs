@@ -1,0 +1,46 @@
+//! Takes all three locks, because each other program heeds only one of them.
+
+use super::holder;
+use super::refusal::in_use;
+use crate::error::Result;
+use crate::sys::cleanup::{Claim, Transient};
+use crate::sys::{Errno, Fd, fs, process, tty};
+use crate::{append, text, warn};
+
+/// The major numbers of pseudo-terminals.
+const PTY_MAJORS: std::ops::RangeInclusive<u32> = 136..=143;
+
+pub fn take(line: Fd, path: &[u8], device: u64) -> Result<(Claim, Option<Transient>)> {
+    // First, as it is the one without a race: it keeps two of us from judging one lock file.
+    if line.lock() == Err(Errno(libc::EWOULDBLOCK)) {
+        return Err(in_use(path, holder::find(path, device)));
+    }
+    let lock_path = holder::lock_path(path);
+    let named = holder::named_in(&lock_path);
+    if named.is_some_and(holder::is_alive) {
+        return Err(in_use(path, named));
+    }
+    // Root's open succeeds in spite of TIOCEXCL, and on a pty the flag outlives a killed holder.
+    if line.ask(tty::IS_EXCLUSIVE).is_ok_and(|flag| flag != 0) {
+        let holder_died = named.is_some();
+        let holder = holder::find(path, device);
+        if !holder_died && (holder.is_some() || !PTY_MAJORS.contains(&libc::major(device as _))) {
+            return Err(in_use(path, holder));
+        }
+        warn!("{}: left exclusive by a program that is gone; taking it", path);
+    }
+    let claim = Claim::new(line);
+    claim.handle().set_exclusive(true);
+    Ok((claim, write_lock_file(&lock_path)))
+}
+
+/// A directory that is missing or read-only, or a dead file that cannot be removed, is no error.
+fn write_lock_file(lock_path: &[u8]) -> Option<Transient> {
+    let _ = fs::remove(lock_path);
+    let (lock_file, file) = Transient::create(lock_path, 0o644).ok()?;
+    let mut contents = vec![b' '; 10 - text!("{}", process::id()).len()];
+    append!(&mut contents, "{}\n", process::id());
+    // Other users must be able to read it, whatever the umask.
+    file.set_mode(0o644).and_then(|()| file.write_all(&contents)).ok()?;
+    Some(lock_file)
+}

@@ -1,0 +1,88 @@
+//! Sets every flag of the line, and checks what the driver made of them.
+
+use super::Line;
+use crate::error::{About, Result};
+use crate::fail;
+use crate::settings::{Settings, Var};
+use crate::sys::Errno;
+use libc::tcflag_t;
+
+/// What the line's flags depend on besides the variables.
+#[derive(Clone, Copy, Default)]
+pub struct Wiring {
+    /// Loss of carrier ends the connection.
+    pub needs_carrier: bool,
+}
+
+#[rustfmt::skip]
+const STANDARD_SPEEDS: [(u32, tcflag_t); 30] = {
+    use libc::*;
+    [
+        (50, B50), (75, B75), (110, B110), (134, B134), (150, B150), (200, B200), (300, B300), (600, B600),
+        (1200, B1200), (1800, B1800), (2400, B2400), (4800, B4800), (9600, B9600), (19200, B19200),
+        (38400, B38400), (57600, B57600), (115200, B115200), (230400, B230400), (460800, B460800),
+        (500000, B500000), (576000, B576000), (921600, B921600), (1000000, B1000000), (1152000, B1152000),
+        (1500000, B1500000), (2000000, B2000000), (2500000, B2500000), (3000000, B3000000),
+        (3500000, B3500000), (4000000, B4000000),
+    ]
+};
+
+fn speed_code(speed: u32) -> Option<tcflag_t> {
+    STANDARD_SPEEDS.iter().find(|standard| standard.0 == speed).map(|standard| standard.1)
+}
+
+pub fn is_standard_speed(speed: u32) -> bool {
+    speed_code(speed).is_some()
+}
+
+fn bits_if(condition: bool, bits: tcflag_t) -> tcflag_t {
+    if condition { bits } else { 0 }
+}
+
+impl Line {
+    pub fn configure(&self, settings: &Settings, wiring: Wiring) -> Result {
+        let (line, speed) = (self.handle(), settings.number(Var::Baudrate));
+        let mut modes = line.modes().about(&self.path)?;
+        // An odd speed takes a second call. Until then the old one stays, unless it is 0, which hangs up.
+        let old_code = Some(modes.c_cflag & libc::CBAUD).filter(|&code| code != libc::B0);
+        modes.c_cflag = speed_code(speed).or(old_code).unwrap_or(libc::B9600)
+            | libc::CREAD
+            | libc::CS8
+            | bits_if(!wiring.needs_carrier, libc::CLOCAL)
+            | bits_if(settings.on(Var::Hangup), libc::HUPCL);
+        // Without IGNBRK a break, or a board losing power, would read as a NUL.
+        modes.c_iflag = libc::IGNBRK;
+        (modes.c_oflag, modes.c_lflag) = (0, 0);
+        modes.c_cc.fill(0);
+        (modes.c_cc[libc::VMIN], modes.c_cc[libc::VSTART], modes.c_cc[libc::VSTOP]) = (1, 0x11, 0x13);
+        match line.set_modes(&modes) {
+            // glibc's word for a driver that altered something. Reading back tells what.
+            Ok(()) | Err(Errno(libc::EINVAL)) => {}
+            failure => failure.about(&self.path)?,
+        }
+        if !is_standard_speed(speed) {
+            // If this fails the speed is still the old one, which is reported below.
+            let _ = line.set_exact_speed(speed);
+        }
+        let got = self.speed();
+        if u64::from(got.abs_diff(speed)) * 100 > u64::from(speed) * 3 {
+            fail!(
+                Failed,
+                "{}: asked for {} baud, got {}; the port cannot do that speed",
+                self.path,
+                speed,
+                got
+            );
+        }
+        Ok(())
+    }
+
+    /// The speed that the driver reports.
+    pub fn speed(&self) -> u32 {
+        // Emulators may lack the call that gives it as a number.
+        self.handle().exact_speed().unwrap_or_else(|_| {
+            let code = self.handle().modes().map_or(0, |modes| modes.c_cflag & libc::CBAUD);
+            STANDARD_SPEEDS.iter().find(|standard| standard.1 == code).map_or(0, |standard| standard.0)
+        })
+    }
+}

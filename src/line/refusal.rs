@@ -1,0 +1,48 @@
+//! Says why a line would not open, and what to do about it.
+
+use super::holder;
+use crate::error::Error;
+use crate::sys::{Errno, fs};
+use crate::{error, text};
+
+pub fn explain(path: &[u8], errno: Errno) -> Error {
+    match (errno.0, fs::status(path)) {
+        // A UART's node is there, and gives EIO, even if the UART is not.
+        (libc::ENOENT | libc::ENODEV | libc::ENXIO | libc::ENOTDIR | libc::EIO, _) => {
+            error!(Failed, "{}: no such device; check the name and the cable", path)
+        }
+        (libc::EACCES | libc::EPERM, Ok(status)) => {
+            let remedy = if status.mode & 0o060 == 0o060 {
+                "join it and log in again"
+            } else {
+                "it may not use it either; try as root"
+            };
+            error!(
+                Failed,
+                "{}: permission denied; its group is {}: {}",
+                path,
+                group_name(status.group),
+                remedy
+            )
+        }
+        (libc::ENOTTY | libc::EINVAL, _) => error!(Failed, "{}: not a terminal; name a serial device", path),
+        (libc::EBUSY, Ok(status)) => in_use(path, holder::find(path, status.device)),
+        _ => Error::os(path, errno),
+    }
+}
+
+pub fn in_use(path: &[u8], holder: Option<u32>) -> Error {
+    let holder = holder.map_or_else(|| text!("another program"), holder::describe);
+    error!(InUse, "{}: in use by {}; end that first", path, holder)
+}
+
+/// Read by hand: getgrgid(3) brings a name service client with it.
+fn group_name(group: u32) -> Vec<u8> {
+    for entry in text::parts(&fs::read(b"/etc/group", 1 << 20).unwrap_or_default(), b"\n") {
+        let (name, rest) = text::cut(entry, b':');
+        if text::number(text::cut(text::cut(rest, b':').1, b':').0) == Some(group) {
+            return name.to_vec();
+        }
+    }
+    text!("{}", group)
+}

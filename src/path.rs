@@ -1,0 +1,41 @@
+//! Paths, as bytes.
+
+use crate::sys::fs;
+use crate::text;
+
+/// The directory, with its final slash if there is one, and the last name.
+pub fn split(path: &[u8]) -> (&[u8], &[u8]) {
+    path.split_at(path.iter().rposition(|&byte| byte == b'/').map_or(0, |at| at + 1))
+}
+
+pub fn base(path: &[u8]) -> &[u8] {
+    split(path).1
+}
+
+/// A path that stays right when the current directory changes.
+pub fn absolute(path: &[u8]) -> Vec<u8> {
+    match fs::current_directory() {
+        Ok(directory) if !path.starts_with(b"/") => text!("{}/{}", directory, path),
+        _ => path.to_vec(),
+    }
+}
+
+/// Where `path` leads if its last name is a link, whether or not anything is there.
+pub fn follow(path: &[u8]) -> Vec<u8> {
+    let mut path = path.to_vec();
+    // As far as the kernel would go. Opening what is left of a loop reports it.
+    for _ in 0..40 {
+        let Ok(target) = fs::read_link(&path) else { break };
+        path.truncate(if target.starts_with(b"/") { 0 } else { split(&path).0.len() });
+        path.extend_from_slice(&target);
+    }
+    path
+}
+
+/// A line given as a path, or as a name under /dev.
+pub fn device(name: &[u8]) -> Vec<u8> {
+    let under_dev = text!("/dev/{}", name);
+    let is_path = name.starts_with(b"/") || name.starts_with(b".") || fs::is(name, libc::S_IFCHR);
+    let is_elsewhere = name.contains(&b'/') && fs::status(split(name).0).is_ok();
+    if is_path || is_elsewhere && fs::status(&under_dev).is_err() { name.to_vec() } else { under_dev }
+}

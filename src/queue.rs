@@ -1,0 +1,62 @@
+//! Bytes on their way from one descriptor to another.
+
+use crate::sys::{self, Handle};
+
+/// First in, first out, and always one slice. Whoever fills it keeps it bounded.
+#[derive(Default)]
+pub struct Queue {
+    bytes: Vec<u8>,
+    start: usize,
+}
+
+impl Queue {
+    pub fn push(&mut self, bytes: &[u8]) {
+        self.tail().extend_from_slice(bytes);
+    }
+
+    pub fn fill(&mut self, source: Handle, most: usize) -> sys::Result<usize> {
+        source.read(self.tail(), most)
+    }
+
+    /// The vector to append to. Moving bytes only once half are gone keeps the cost linear.
+    pub fn tail(&mut self) -> &mut Vec<u8> {
+        if self.start > self.len() {
+            self.bytes.copy_within(self.start.., 0);
+            self.bytes.truncate(self.len());
+            self.start = 0;
+        }
+        &mut self.bytes
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.start += count;
+        if self.start >= self.bytes.len() {
+            self.clear();
+        }
+    }
+
+    pub fn pop(&mut self) -> Option<u8> {
+        let byte = *self.first()?;
+        self.consume(1);
+        Some(byte)
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.start = 0;
+    }
+}
+
+impl std::ops::Deref for Queue {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+}
+
+impl std::ops::DerefMut for Queue {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[self.start..]
+    }
+}

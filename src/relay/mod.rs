@@ -1,0 +1,150 @@
+//! The conversation: keys go to the line, the line goes to the screen, escapes go to their commands.
+
+pub mod keys;
+
+use crate::commands::{self, Manner};
+use crate::error::{Kind, Result};
+use crate::session::Session;
+use crate::settings::Var;
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{self, STDIN};
+use crate::user::{keyboard::Mode, report};
+use crate::{say, text, warn};
+use keys::{Keys, Token};
+
+struct Relay<'a> {
+    session: &'a mut Session,
+    keys: Keys,
+    manner: Manner,
+}
+
+/// Relays until the user leaves, or the input ends and `stay` is off.
+pub fn run(session: &mut Session, manner: Manner, stay: bool) -> Result {
+    session.keyboard.set_mode(Mode::Raw);
+    let keys = Keys::new(!session.keyboard.is_terminal);
+    let mut relay = Relay { session, keys, manner };
+    match relay.converse() {
+        Err(error) if error.kind == Kind::Quit && !relay.session.keyboard.is_terminal => {
+            // A script is in no hurry: all that it sent before `~.` is to arrive.
+            warn_of_unread_input(relay.session);
+            return Ok(());
+        }
+        outcome => outcome?,
+    }
+    session.drain()?;
+    if stay {
+        loop {
+            session.wait(NEVER)?;
+        }
+    }
+    session.linger()
+}
+
+/// Tells a user at a terminal where they are and how to get out.
+pub fn show_hint(session: &Session) {
+    let settings = &session.settings;
+    if !session.keyboard.is_terminal || !settings.on(Var::Verbose) {
+        return;
+    }
+    let escape = settings.text(Var::Escape);
+    // ssh takes the first tilde for itself.
+    let is_doubled = escape == b"~" && sys::env(c"SSH_TTY").or_else(|| sys::env(c"SSH_CONNECTION")).is_some();
+    let way_out = match escape {
+        [] => text!("no escapes; a signal ends it"),
+        _ => text!(
+            "Enter {}{}. leaves, {}? lists the escapes",
+            if is_doubled { "~" } else { "" },
+            escape,
+            escape
+        ),
+    };
+    say!("[{} {} {}: {}]", session.path, settings.number(Var::Baudrate), "8N1", way_out);
+}
+
+fn warn_of_unread_input(session: &mut Session) {
+    let keyboard = &mut session.keyboard;
+    if keyboard.source() == STDIN && STDIN.ready(libc::POLLIN, 0) {
+        let _ = keyboard.read();
+    }
+    if !text::trim(&keyboard.typed).is_empty() {
+        warn!("an escape ended the connection with input unread; -E none sends data untouched");
+    }
+}
+
+impl Relay<'_> {
+    /// Returns when the input has ended and all of it is queued.
+    fn converse(&mut self) -> Result {
+        loop {
+            let mut deadline = self.forward_keys()?;
+            let keyboard = &self.session.keyboard;
+            if keyboard.ended && keyboard.typed.is_empty() {
+                break;
+            }
+            if !keyboard.is_terminal {
+                deadline = self.session.stall_deadline()?;
+            }
+            self.session.wait(deadline)?;
+        }
+        match self.session.settings.key(Var::Escape) {
+            Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),
+            _ => Ok(()),
+        }
+    }
+
+    /// Deals with all the keys that it can. If some must wait, returns when to look again.
+    fn forward_keys(&mut self) -> Result<Millis> {
+        while !self.session.keyboard.typed.is_empty() {
+            let session = &mut *self.session;
+            let (room, typed) = (session.room(), &session.keyboard.typed);
+            let before = self.keys;
+            let length = if room == 0 { typed.len() } else { room.min(typed.len()) };
+            match self.keys.next(&typed[..length], &session.settings) {
+                Token::Data(count) if room > 0 => {
+                    let typed = std::mem::take(&mut session.keyboard.typed);
+                    let queued = session.queue(&typed[..count]);
+                    session.keyboard.typed = typed;
+                    session.keyboard.typed.consume(count);
+                    queued?;
+                }
+                Token::Data(count) if session.keyboard.is_terminal && time::now() >= session.stalls_at() => {
+                    session.drop_keys(count);
+                    session.keyboard.typed.consume(count);
+                }
+                Token::Data(_) => {
+                    self.keys = before;
+                    return Ok(session.stalls_at());
+                }
+                Token::Prefix => session.keyboard.typed.consume(1),
+                Token::Command(key) => {
+                    session.keyboard.typed.consume(1);
+                    self.obey(key)?;
+                }
+            }
+        }
+        Ok(NEVER)
+    }
+
+    fn obey(&mut self, key: u8) -> Result {
+        let session = &mut *self.session;
+        let escape = session.settings.key(Var::Escape).unwrap_or(key);
+        let outcome = if key == escape { None } else { commands::run(session, key, self.manner) };
+        match outcome {
+            None => {
+                // A doubled escape sends one. What is no escape at all was meant for the line.
+                self.keys.sent(key, &session.settings);
+                let both = [escape, key];
+                let bytes = &both[usize::from(key == escape)..];
+                if session.room() == 0 && session.keyboard.is_terminal && time::now() >= session.stalls_at() {
+                    session.drop_keys(bytes.len());
+                    return Ok(());
+                }
+                session.queue(bytes)
+            }
+            Some(Err(error)) if matches!(error.kind, Kind::Failed | Kind::Interrupted) => {
+                report::error(&error);
+                Ok(())
+            }
+            Some(outcome) => outcome,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The one way to wait. Whatever the program is doing, it does its waiting here, so the queues keep
+//! moving and signals, ^C and a lost line are noticed.
+
+use super::Session;
+use crate::error::{Error, Kind, Result};
+use crate::fail;
+use crate::settings::Var;
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{self, NOTHING, Watch, cleanup, signal};
+
+/// A terminal gives no more than this in one read.
+const READ_SIZE: usize = 4096;
+
+impl Session {
+    /// Waits for one round of events, and shows what the line brings.
+    pub fn wait(&mut self, deadline: Millis) -> Result {
+        self.wait_for(NOTHING.watch(0), deadline).map(drop)
+    }
+
+    /// Like `wait`, and tells if `other` is ready.
+    pub fn wait_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+        self.show_incoming()?;
+        let ready = self.poll(other, deadline)?;
+        self.show_incoming()?;
+        Ok(ready)
+    }
+
+    /// Waits for one round of events, and keeps what the line brings for whoever reads next.
+    pub(super) fn step(&mut self, deadline: Millis) -> Result {
+        self.poll(NOTHING.watch(0), deadline).map(drop)
+    }
+
+    pub fn pause_until(&mut self, deadline: Millis) -> Result {
+        while time::now() < deadline {
+            self.step(deadline)?;
+        }
+        Ok(())
+    }
+
+    /// Shows replies until the line has been quiet for `linger`.
+    pub fn linger(&mut self) -> Result {
+        let (mut heard, mut deadline) = (u64::MAX, 0);
+        loop {
+            // While the screen is behind, the line is not read, and so cannot be called quiet.
+            let is_behind = self.screen.backlog() > 0;
+            if heard != self.bytes_received || is_behind {
+                heard = if is_behind { u64::MAX } else { self.bytes_received };
+                deadline = time::after(self.settings.number(Var::Linger).into());
+            } else if time::now() >= deadline {
+                return Ok(());
+            }
+            self.wait(if is_behind { NEVER } else { deadline })?;
+        }
+    }
+
+    pub(super) fn show_incoming(&mut self) -> Result {
+        if self.incoming.is_empty() || self.screen.backlog() > 0 {
+            return Ok(());
+        }
+        let shown = self.screen.show(&self.incoming, &self.settings);
+        self.incoming.clear();
+        shown
+    }
+
+    /// The program's only poll(2) while a line is open, but for a message to a slow terminal.
+    fn poll(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+        self.keyboard.check_interrupt()?;
+        let (writes, due) = self.sending_needs();
+        let reads = if self.incoming.is_empty() { libc::POLLIN } else { 0 };
+        let mut watched = [
+            self.handle().watch(reads | writes),
+            self.keyboard.source().watch(libc::POLLIN),
+            self.screen.watch(),
+            self.signals.watch(libc::POLLIN),
+            other,
+        ];
+        sys::poll(&mut watched, deadline.min(due));
+        let [line, keyboard, screen, signals, other] = watched.map(|watch| watch.found());
+        if signals != 0 {
+            self.attend_to_signals()?;
+        }
+        if screen != 0 {
+            self.screen.attend(screen)?;
+        }
+        if keyboard != 0 {
+            self.keyboard.read()?;
+        }
+        if line & !libc::POLLOUT != 0 {
+            self.receive(line)?;
+        }
+        if line & libc::POLLOUT != 0 || due != NEVER && time::now() >= due {
+            self.transmit()?;
+        }
+        Ok(other != 0)
+    }
+
+    fn receive(&mut self, found: i16) -> Result {
+        match self.incoming.fill(self.handle(), READ_SIZE) {
+            Ok(count @ 1..) => {
+                self.bytes_received += count as u64;
+                Ok(())
+            }
+            Err(errno) if errno.is_transient() && found & !(libc::POLLIN | libc::POLLOUT) == 0 => Ok(()),
+            _ => self.lose_line(),
+        }
+    }
+
+    /// Closes the dead descriptor at once: while it is open, an adapter returns under another name.
+    pub(super) fn lose_line(&mut self) -> Result {
+        self.line = None;
+        let cause = if self.wiring.needs_carrier {
+            "no carrier, or the device is gone"
+        } else {
+            "the device is gone"
+        };
+        fail!(Lost, "{}: line lost; {}", self.path, cause)
+    }
+
+    fn attend_to_signals(&mut self) -> Result {
+        let mut numbers = Vec::new();
+        let _ = self.signals.read(&mut numbers, 64);
+        let came = |signal| numbers.contains(&(signal as u8));
+        if signal::ending().is_some_and(came) {
+            return Err(Error::silent(Kind::Fatal));
+        }
+        if came(libc::SIGTSTP) {
+            cleanup::restore_terminal();
+            signal::stop_process();
+        }
+        if came(libc::SIGCONT) {
+            self.keyboard.apply_mode();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,133 @@
+//! The one owner of what must be undone on every way out.
+//!
+//! Guards undo their own part when dropped. After a crash, a panic or a signal that leaves no time
+//! for that, the handler calls `everything`, so all state here is safe to read from a handler.
+
+use super::tty::{self, Termios};
+use super::{CText, Fd, Handle, Result, STDIN, signal};
+use std::ffi::c_char;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
+
+static ORIGINAL_MODES: AtomicPtr<Termios> = AtomicPtr::new(null_mut());
+static TERMINAL_CHANGED: AtomicBool = AtomicBool::new(false);
+/// The locks of a line and of a call unit, and one file in the making.
+static FILES: [AtomicPtr<c_char>; 3] = [const { AtomicPtr::new(null_mut()) }; 3];
+/// A line and a call unit. 0, which is standard input, marks a free place.
+static LINES: [AtomicI32; 2] = [const { AtomicI32::new(0) }; 2];
+/// The process group of the local program, or 0.
+pub(super) static CHILD: AtomicI32 = AtomicI32::new(0);
+
+/// The terminal's settings as they were before the first change.
+pub fn original_modes() -> Option<&'static Termios> {
+    // SAFETY: the pointer is null or comes from a box that is never freed or changed.
+    unsafe { ORIGINAL_MODES.load(SeqCst).as_ref() }
+}
+
+/// Gives standard input's terminal its original settings, as changed by `edit`.
+pub fn change_terminal(edit: &dyn Fn(&mut Termios)) -> Result<()> {
+    let mut modes = match original_modes() {
+        Some(modes) => *modes,
+        None => {
+            let modes = STDIN.modes()?;
+            ORIGINAL_MODES.store(Box::into_raw(Box::new(modes)), SeqCst);
+            modes
+        }
+    };
+    edit(&mut modes);
+    TERMINAL_CHANGED.store(true, SeqCst);
+    STDIN.set_modes(&modes)
+}
+
+pub fn restore_terminal() {
+    if let Some(modes) = original_modes()
+        && TERMINAL_CHANGED.load(SeqCst)
+    {
+        signal::even_in_background(&|| _ = STDIN.set_modes(modes));
+        TERMINAL_CHANGED.store(false, SeqCst);
+    }
+}
+
+pub fn terminal_is_changed() -> bool {
+    TERMINAL_CHANGED.load(SeqCst)
+}
+
+/// A file that is removed when this is dropped. Its path must outlast a change of directory.
+pub struct Transient(CText);
+
+impl Transient {
+    /// Creates the file, which must not exist, not even as a link.
+    pub fn create(path: &[u8], mode: u32) -> Result<(Transient, Fd)> {
+        let name = CText::new(path)?;
+        let file = super::fs::create(path, libc::O_WRONLY | libc::O_CREAT | libc::O_EXCL, mode)?;
+        swap_file(null_mut(), name.as_ptr().cast_mut());
+        Ok((Transient(name), file))
+    }
+}
+
+fn swap_file(old: *mut c_char, new: *mut c_char) {
+    if let Some(place) = FILES.iter().find(|place| place.load(SeqCst) == old) {
+        place.store(new, SeqCst);
+    }
+}
+
+impl Drop for Transient {
+    fn drop(&mut self) {
+        // SAFETY: a C string.
+        unsafe { libc::unlink(self.0.as_ptr()) };
+        swap_file(self.0.as_ptr().cast_mut(), null_mut());
+    }
+}
+
+/// A line that may be made exclusive or put in break: dropping it ends both, and closes it.
+pub struct Claim(Option<Fd>);
+
+impl Claim {
+    pub fn new(line: Fd) -> Claim {
+        swap_line(0, line.0.0);
+        Claim(Some(line))
+    }
+
+    pub fn handle(&self) -> Handle {
+        self.0.as_deref().copied().unwrap_or(super::NOTHING)
+    }
+}
+
+fn swap_line(old: i32, new: i32) {
+    if let Some(place) = LINES.iter().find(|place| place.load(SeqCst) == old) {
+        place.store(new, SeqCst);
+    }
+}
+
+fn release(line: Handle) {
+    let _ = line.set_break(false);
+    line.set_exclusive(false);
+    // close(2) waits for unsent bytes. But a pty has none, and there a flush takes back what was sent.
+    if line.ask(tty::UNSENT_BYTES).is_ok_and(|count| count > 0) {
+        line.discard_output();
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        release(self.handle());
+        swap_line(self.handle().0, 0);
+        // Bytes stuck in the chip itself would hold close(2) for 30 s.
+        let _alarm = signal::Alarm::after(150);
+        self.0 = None;
+    }
+}
+
+pub(super) fn everything() {
+    restore_terminal();
+    for path in FILES.iter().map(|place| place.load(SeqCst)).filter(|path| !path.is_null()) {
+        // SAFETY: a Transient takes its C string out of the list before it frees it.
+        unsafe { libc::unlink(path) };
+    }
+    for line in LINES.iter().map(|place| place.load(SeqCst)).filter(|&line| line != 0) {
+        release(Handle(line));
+    }
+    if let group @ 1.. = CHILD.load(SeqCst) {
+        signal::send(-group, libc::SIGKILL);
+    }
+}

@@ -1,0 +1,148 @@
+//! Files and directories.
+
+use super::{CText, Errno, Fd, Handle, Result, check, check_size, copy_of};
+use std::ffi::c_int;
+
+const PATH_MAX: usize = libc::PATH_MAX as usize;
+
+#[derive(Clone, Copy)]
+pub struct Status {
+    pub mode: u32,
+    pub size: u64,
+    pub owner: u32,
+    pub group: u32,
+    /// Which device a device node stands for.
+    pub device: u64,
+    identity: (u64, u64),
+}
+
+impl Status {
+    /// `kind` is one of the `S_IF` constants.
+    pub fn is(&self, kind: u32) -> bool {
+        self.mode & libc::S_IFMT == kind
+    }
+
+    fn from(call: &dyn Fn(&mut libc::stat) -> c_int) -> Result<Status> {
+        // SAFETY: stat holds only integers.
+        let mut raw = unsafe { std::mem::zeroed() };
+        check(call(&mut raw))?;
+        Ok(Status {
+            mode: raw.st_mode,
+            size: raw.st_size as u64,
+            owner: raw.st_uid,
+            group: raw.st_gid,
+            device: raw.st_rdev as _,
+            identity: (raw.st_dev as _, raw.st_ino as _),
+        })
+    }
+}
+
+/// Of the file that `path` leads to.
+pub fn status(path: &[u8]) -> Result<Status> {
+    let path = CText::new(path)?;
+    // SAFETY: a C string and a stat to fill.
+    Status::from(&|raw| unsafe { libc::stat(path.as_ptr(), raw) })
+}
+
+pub fn is(path: &[u8], kind: u32) -> bool {
+    status(path).is_ok_and(|status| status.is(kind))
+}
+
+pub fn is_same_file(one: &[u8], other: &[u8]) -> bool {
+    matches!((status(one), status(other)), (Ok(one), Ok(other)) if one.identity == other.identity)
+}
+
+/// Never waits for a carrier or a FIFO's other end, takes a controlling terminal, or leaks to a child.
+pub fn open(path: &[u8], flags: c_int) -> Result<Fd> {
+    create(path, flags, 0o666)
+}
+
+pub fn create(path: &[u8], flags: c_int, mode: u32) -> Result<Fd> {
+    let flags = flags | libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_CLOEXEC | libc::O_LARGEFILE;
+    // SAFETY: a C string, which lives to the end of the statement.
+    check(unsafe { libc::open(CText::new(path)?.as_ptr(), flags, mode) }).map(|fd| Fd(Handle(fd)))
+}
+
+/// The first `most` bytes of a file.
+pub fn read(path: &[u8], most: usize) -> Result<Vec<u8>> {
+    let file = open(path, libc::O_RDONLY)?;
+    file.set_blocking(true);
+    let mut contents = Vec::new();
+    while contents.len() < most {
+        let wanted = (most - contents.len()).min(4096);
+        if file.read(&mut contents, wanted)? == 0 {
+            break;
+        }
+    }
+    Ok(contents)
+}
+
+pub fn remove(path: &[u8]) -> Result<()> {
+    // SAFETY: a C string, which lives to the end of the statement.
+    check(unsafe { libc::unlink(CText::new(path)?.as_ptr()) }).map(drop)
+}
+
+pub fn link(target: &[u8], name: &[u8], symbolic: bool) -> Result<()> {
+    let call = if symbolic { libc::symlink } else { libc::link };
+    // SAFETY: two C strings, which live to the end of the statement.
+    check(unsafe { call(CText::new(target)?.as_ptr(), CText::new(name)?.as_ptr()) }).map(drop)
+}
+
+pub fn change_directory(path: &[u8]) -> Result<()> {
+    // SAFETY: a C string, which lives to the end of the statement.
+    check(unsafe { libc::chdir(CText::new(path)?.as_ptr()) }).map(drop)
+}
+
+pub fn read_link(path: &[u8]) -> Result<Vec<u8>> {
+    let mut target = [0u8; PATH_MAX];
+    // SAFETY: a C string, and a buffer with its length.
+    let length = unsafe { libc::readlink(CText::new(path)?.as_ptr(), target.as_mut_ptr().cast(), PATH_MAX) };
+    Ok(target[..check_size(length)?].to_vec())
+}
+
+pub fn current_directory() -> Result<Vec<u8>> {
+    let mut path = [0; PATH_MAX];
+    // SAFETY: a buffer with its length.
+    if unsafe { libc::getcwd(path.as_mut_ptr(), PATH_MAX) }.is_null() {
+        return Err(Errno::last());
+    }
+    // SAFETY: getcwd left a C string there.
+    Ok(unsafe { copy_of(path.as_ptr()) })
+}
+
+/// The names in a directory that do not start with a dot. None, if it cannot be read.
+pub fn names(path: &[u8]) -> Vec<Vec<u8>> {
+    let mut names = Vec::new();
+    let Ok(path) = CText::new(path) else { return names };
+    // SAFETY: the stream is checked before use and closed once; each name is copied before the next read.
+    unsafe {
+        let stream = libc::opendir(path.as_ptr());
+        if stream.is_null() {
+            return names;
+        }
+        loop {
+            let entry = libc::readdir(stream);
+            if entry.is_null() {
+                break;
+            }
+            let name = copy_of((&raw const (*entry).d_name).cast());
+            if !name.starts_with(b".") {
+                names.push(name);
+            }
+        }
+        libc::closedir(stream);
+    }
+    names
+}
+
+impl Handle {
+    pub fn status(self) -> Result<Status> {
+        // SAFETY: a stat to fill.
+        Status::from(&|raw| unsafe { libc::fstat(self.0, raw) })
+    }
+
+    pub fn set_mode(self, mode: u32) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::fchmod(self.0, mode) }).map(drop)
+    }
+}

@@ -1,0 +1,82 @@
+//! Safe wrappers around the C library, and the only unsafe code.
+//!
+//! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
+//! the rest of the program, and they retry the interrupted calls that must end on a signal.
+
+#![allow(unsafe_code)]
+
+pub mod cleanup;
+mod fd;
+pub mod fs;
+pub mod process;
+pub mod signal;
+pub mod start;
+pub mod time;
+pub mod tty;
+
+pub use fd::{Fd, Handle, NOTHING, STDERR, STDIN, STDOUT, Watch, pipe, poll};
+
+use std::ffi::{CStr, c_char, c_int};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Errno(pub c_int);
+
+pub type Result<T> = std::result::Result<T, Errno>;
+
+impl Errno {
+    fn last() -> Errno {
+        // SAFETY: the C library keeps errno's address valid for the life of the thread.
+        Errno(unsafe { *libc::__errno_location() })
+    }
+
+    /// Nothing is wrong: the call can be made again later.
+    pub fn is_transient(self) -> bool {
+        matches!(self.0, libc::EAGAIN | libc::EINTR)
+    }
+
+    pub fn text(self) -> Vec<u8> {
+        // SAFETY: strerror returns a C string for any number.
+        unsafe { copy_of(libc::strerror(self.0)) }
+    }
+}
+
+fn check(result: c_int) -> Result<c_int> {
+    if result < 0 { Err(Errno::last()) } else { Ok(result) }
+}
+
+fn check_size(result: isize) -> Result<usize> {
+    usize::try_from(result).map_err(|_| Errno::last())
+}
+
+/// # Safety
+/// `string` must be a C string.
+unsafe fn copy_of(string: *const c_char) -> Vec<u8> {
+    // SAFETY: the caller's promise.
+    unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
+}
+
+/// Bytes with a NUL after them.
+struct CText(Vec<u8>);
+
+impl CText {
+    fn new(bytes: &[u8]) -> Result<CText> {
+        if bytes.contains(&0) {
+            return Err(Errno(libc::EINVAL));
+        }
+        let mut text = bytes.to_vec();
+        text.push(0);
+        Ok(CText(text))
+    }
+
+    fn as_ptr(&self) -> *const c_char {
+        self.0.as_ptr().cast()
+    }
+}
+
+/// An environment variable that is set and not empty.
+pub fn env(name: &CStr) -> Option<Vec<u8>> {
+    // SAFETY: `name` is a C string, and this program never changes its environment.
+    let value = unsafe { libc::getenv(name.as_ptr()) };
+    // SAFETY: what getenv returns is null or a C string.
+    (!value.is_null()).then(|| unsafe { copy_of(value) }).filter(|value| !value.is_empty())
+}

@@ -1,0 +1,138 @@
+//! Signals.
+//!
+//! HUP, INT, QUIT and TERM ask the program to end: they wake the poll loop, which unwinds in good
+//! order. Any other fatal signal cleans up inside its handler. Either way the program dies of it.
+
+use super::{Handle, Result, cleanup};
+use std::ffi::c_int;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+
+static WAKER: AtomicI32 = AtomicI32::new(-1);
+static ENDING: AtomicI32 = AtomicI32::new(0);
+static ALARM_IS_OURS: AtomicBool = AtomicBool::new(false);
+
+/// A failed write reports these better than a signal does.
+pub(super) const IGNORED: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
+
+/// Sets a signal's handler, which interrupts system calls, and returns the old one.
+pub(super) fn set_action(signal: c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
+    // SAFETY: zeroes make a sigaction with no flags and an empty mask. The handler is SIG_IGN,
+    // SIG_DFL, `on_signal`, or one that this function returned.
+    unsafe {
+        let (mut new, mut old): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
+        new.sa_sigaction = handler;
+        libc::sigaction(signal, &new, &mut old);
+        old.sa_sigaction
+    }
+}
+
+extern "C" fn on_signal(signal: c_int) {
+    match signal {
+        libc::SIGHUP | libc::SIGINT | libc::SIGQUIT | libc::SIGTERM => {
+            if ENDING.load(SeqCst) == 0 {
+                ENDING.store(signal, SeqCst);
+            }
+        }
+        libc::SIGCHLD | libc::SIGCONT | libc::SIGTSTP => {}
+        libc::SIGALRM if ALARM_IS_OURS.load(SeqCst) => return,
+        _ => return die_of(signal),
+    }
+    // SAFETY: errno's address is valid, and the interrupted code gets its value back.
+    unsafe {
+        let errno = *libc::__errno_location();
+        let _ = Handle(WAKER.load(SeqCst)).write(&[signal as u8]);
+        *libc::__errno_location() = errno;
+    }
+}
+
+/// Installs the handlers. Returns a pipe that carries the number of each signal to act on.
+pub fn catch() -> Result<Handle> {
+    let (signals, waker) = super::pipe()?;
+    waker.set_blocking(false);
+    WAKER.store(waker.leak().0, SeqCst);
+    for signal in (1..32).chain(libc::SIGRTMIN()..=libc::SIGRTMAX()) {
+        if IGNORED.contains(&signal) {
+            set_action(signal, libc::SIG_IGN);
+        } else if !matches!(signal, libc::SIGTTIN | libc::SIGTTOU | libc::SIGURG | libc::SIGWINCH) {
+            let old = set_action(signal, on_signal as extern "C" fn(c_int) as libc::sighandler_t);
+            // What nohup or a shell's & ignored stays ignored.
+            if old == libc::SIG_IGN && !matches!(signal, libc::SIGCHLD | libc::SIGALRM) {
+                set_action(signal, old);
+            }
+        }
+    }
+    Ok(signals.leak())
+}
+
+/// The signal that asked the program to end, if one has.
+pub fn ending() -> Option<c_int> {
+    Some(ENDING.load(SeqCst)).filter(|&signal| signal != 0)
+}
+
+pub(super) fn send(process: libc::pid_t, signal: c_int) -> bool {
+    // SAFETY: takes no pointers.
+    unsafe { libc::kill(process, signal) == 0 }
+}
+
+pub(super) fn die_of(signal: c_int) {
+    cleanup::everything();
+    set_action(signal, libc::SIG_DFL);
+    // SAFETY: zeroes are an empty signal set; the other calls take no pointers.
+    unsafe {
+        // A handler runs with its own signal blocked.
+        libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), null_mut());
+        send(libc::getpid(), signal);
+        // Process 1 of a container or an initramfs cannot be killed this way.
+        libc::_exit(128 + signal);
+    }
+}
+
+/// Stops this job as ^Z would, and returns when it is continued.
+pub fn stop_job() {
+    let old = set_action(libc::SIGTSTP, libc::SIG_DFL);
+    send(0, libc::SIGTSTP);
+    set_action(libc::SIGTSTP, old);
+}
+
+/// Stops this process alone, and returns when it is continued.
+pub fn stop_process() {
+    send(super::process::id() as _, libc::SIGSTOP);
+}
+
+/// Changes the terminal without being stopped for doing so from the background.
+pub(super) fn even_in_background(change: &dyn Fn()) {
+    let old = set_action(libc::SIGTTOU, libc::SIG_IGN);
+    change();
+    set_action(libc::SIGTTOU, old);
+}
+
+/// While this lives, a system call that blocks is interrupted after the given time.
+pub struct Alarm;
+
+impl Alarm {
+    pub fn after(millis: u16) -> Alarm {
+        ALARM_IS_OURS.store(true, SeqCst);
+        set_timer(millis);
+        Alarm
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        set_timer(0);
+        ALARM_IS_OURS.store(false, SeqCst);
+    }
+}
+
+fn set_timer(millis: u16) {
+    // SAFETY: an itimerval holds only integers, and setitimer reads one.
+    unsafe {
+        let mut timer: libc::itimerval = std::mem::zeroed();
+        timer.it_value.tv_sec = (millis / 1000).into();
+        timer.it_value.tv_usec = (i32::from(millis % 1000) * 1000) as _;
+        // It repeats, in case the first signal comes before the call that it is meant for.
+        timer.it_interval = timer.it_value;
+        libc::setitimer(libc::ITIMER_REAL, &timer, null_mut());
+    }
+}

@@ -1,0 +1,85 @@
+//! Terminal settings and ioctls.
+//!
+//! Every constant comes from libc: the termios crate has x86's values on MIPS.
+
+use super::{Errno, Handle, Result, check, signal};
+use std::ffi::c_int;
+pub use termios::Termios;
+
+/// A request that reads or writes one int.
+#[derive(Clone, Copy)]
+pub struct IntRequest(libc::Ioctl);
+
+pub const IS_EXCLUSIVE: IntRequest = IntRequest(libc::TIOCGEXCL as _);
+pub const UNSENT_BYTES: IntRequest = IntRequest(libc::TIOCOUTQ as _);
+pub const UNREAD_BYTES: IntRequest = IntRequest(libc::FIONREAD as _);
+pub const TRANSMITTER_EMPTY: IntRequest = IntRequest(libc::TIOCSERGETLSR as _);
+pub const PTY_NUMBER: IntRequest = IntRequest(libc::TIOCGPTN as _);
+pub const FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCGPGRP as _);
+pub const SET_FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCSPGRP as _);
+pub const MODEM_SIGNALS: IntRequest = IntRequest(libc::TIOCMGET as _);
+pub const SET_MODEM_SIGNALS: IntRequest = IntRequest(libc::TIOCMSET as _);
+pub const SET_DISCIPLINE: IntRequest = IntRequest(libc::TIOCSETD as _);
+
+impl Handle {
+    pub fn modes(self) -> Result<Termios> {
+        Termios::from_fd(self.0).map_err(|_| Errno::last())
+    }
+
+    /// Takes effect at once: waiting for output to drain could take for ever.
+    pub fn set_modes(self, modes: &Termios) -> Result<()> {
+        termios::tcsetattr(self.0, libc::TCSANOW, modes).map_err(|_| Errno::last())
+    }
+
+    pub fn is_terminal(self) -> bool {
+        self.modes().is_ok()
+    }
+
+    pub fn discard_output(self) {
+        let _ = termios::tcflush(self.0, libc::TCOFLUSH);
+    }
+
+    pub fn ask(self, request: IntRequest) -> Result<c_int> {
+        self.tell(request, 0)
+    }
+
+    pub fn tell(self, request: IntRequest, mut value: c_int) -> Result<c_int> {
+        // SAFETY: every IntRequest reads or writes one int.
+        check(unsafe { libc::ioctl(self.0, request.0, &raw mut value) })?;
+        Ok(value)
+    }
+
+    pub fn set_exclusive(self, on: bool) {
+        // SAFETY: these requests take no argument.
+        unsafe { libc::ioctl(self.0, if on { libc::TIOCEXCL } else { libc::TIOCNXCL } as _, 0) };
+    }
+
+    pub fn set_break(self, on: bool) -> Result<()> {
+        // Starting a break waits for output to drain.
+        let _alarm = on.then(|| signal::Alarm::after(1000));
+        // SAFETY: these requests take no argument.
+        check(unsafe { libc::ioctl(self.0, if on { libc::TIOCSBRK } else { libc::TIOCCBRK } as _, 0) })
+            .map(drop)
+    }
+
+    fn modes_with_speeds(self) -> Result<libc::termios2> {
+        // SAFETY: termios2 holds only integers, and TCGETS2 fills one.
+        unsafe {
+            let mut modes: libc::termios2 = std::mem::zeroed();
+            check(libc::ioctl(self.0, libc::TCGETS2 as _, &raw mut modes)).map(|_| modes)
+        }
+    }
+
+    pub fn exact_speed(self) -> Result<u32> {
+        Ok(self.modes_with_speeds()?.c_ospeed)
+    }
+
+    /// For a speed that has no `B` constant.
+    pub fn set_exact_speed(self, speed: u32) -> Result<()> {
+        let mut modes = self.modes_with_speeds()?;
+        modes.c_cflag = modes.c_cflag & !(libc::CBAUD | libc::CIBAUD) | libc::BOTHER;
+        (modes.c_ispeed, modes.c_ospeed) = (speed, speed);
+        // SAFETY: TCSETS2 reads one termios2.
+        check(unsafe { libc::ioctl(self.0, libc::TCSETS2 as _, &raw const modes) }).map(drop)
+    }
+}

@@ -1,0 +1,229 @@
+//! Building and cutting byte strings. `format!` knows only UTF-8, and is large.
+
+/// What can fill a `{}` of `text!`.
+#[derive(Clone, Copy)]
+pub enum Piece<'a> {
+    Bytes(&'a [u8]),
+    Number(u64),
+}
+
+pub trait AsPiece {
+    fn as_piece(&self) -> Piece<'_>;
+}
+
+impl AsPiece for [u8] {
+    fn as_piece(&self) -> Piece<'_> {
+        Piece::Bytes(self)
+    }
+}
+
+impl AsPiece for str {
+    fn as_piece(&self) -> Piece<'_> {
+        Piece::Bytes(self.as_bytes())
+    }
+}
+
+macro_rules! numbers_are_pieces {
+    ($($type:ty),*) => {$(
+        impl AsPiece for $type {
+            fn as_piece(&self) -> Piece<'_> {
+                Piece::Number(*self as u64)
+            }
+        }
+    )*};
+}
+numbers_are_pieces!(u32, u64, usize);
+
+/// Calls `$function` with its leading arguments, then a template and the pieces for its `{}`s.
+#[macro_export]
+macro_rules! with_pieces {
+    ($function:path, $($leading:expr,)* ; $template:expr $(, $piece:expr)* $(,)?) => {{
+        #[allow(unused_imports)]
+        use $crate::text::AsPiece as _;
+        $function($($leading,)* $template, &[$($piece.as_piece()),*])
+    }};
+}
+
+/// Like `format!`, for bytes and unsigned numbers.
+#[macro_export]
+macro_rules! text {
+    ($($all:tt)*) => { $crate::with_pieces!($crate::text::compose, ; $($all)*) };
+}
+
+/// Appends `text!(…)` to a vector.
+#[macro_export]
+macro_rules! append {
+    ($to:expr, $($all:tt)*) => { $crate::with_pieces!($crate::text::append, $to, ; $($all)*) };
+}
+
+pub fn compose(template: &str, pieces: &[Piece]) -> Vec<u8> {
+    let mut text = Vec::new();
+    append(&mut text, template, pieces);
+    text
+}
+
+pub fn append(text: &mut Vec<u8>, template: &str, mut pieces: &[Piece]) {
+    let mut template = template.as_bytes();
+    loop {
+        match (template, pieces) {
+            ([b'{', b'}', rest @ ..], [piece, others @ ..]) => {
+                match *piece {
+                    Piece::Bytes(bytes) => text.extend_from_slice(bytes),
+                    Piece::Number(number) => push_digits(text, number, 10, 1),
+                }
+                (template, pieces) = (rest, others);
+            }
+            ([byte, rest @ ..], _) => {
+                text.push(*byte);
+                template = rest;
+            }
+            ([], _) => return,
+        }
+    }
+}
+
+/// Appends `number`, with zeroes in front up to `width`.
+pub fn push_digits(text: &mut Vec<u8>, number: u64, radix: u64, width: usize) {
+    if number >= radix || width > 1 {
+        push_digits(text, number / radix, radix, width.saturating_sub(1));
+    }
+    text.push(b"0123456789abcdef"[(number % radix) as usize & 15]);
+}
+
+/// Appends blanks, at least one, until `text` is `width` long.
+pub fn pad(text: &mut Vec<u8>, width: usize) {
+    text.resize(width.max(text.len() + 1), b' ');
+}
+
+/// The value of decimal digits, with nothing else around them.
+pub fn decimal(digits: &[u8]) -> Option<u64> {
+    digits.first()?;
+    digits.iter().try_fold(0u64, |value, &digit| {
+        value.checked_mul(10)?.checked_add(digit.is_ascii_digit().then(|| digit - b'0')?.into())
+    })
+}
+
+pub fn number(digits: &[u8]) -> Option<u32> {
+    decimal(digits)?.try_into().ok()
+}
+
+/// What stands before and after the first `separator`; without one, all of `text` and nothing.
+pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
+    match memchr::memchr(separator, text) {
+        Some(at) => (&text[..at], &text[at + 1..]),
+        None => (text, &[]),
+    }
+}
+
+/// One cell of a table's row, where `|` separates the cells.
+pub fn cell(row: &[u8], index: usize) -> &[u8] {
+    cut((0..index).fold(row, |rest, _| cut(rest, b'|').1), b'|').0
+}
+
+pub fn trim(text: &[u8]) -> &[u8] {
+    text.trim_ascii()
+}
+
+pub fn contains(text: &[u8], part: &[u8]) -> bool {
+    (0..=text.len()).any(|start| text[start..].starts_with(part))
+}
+
+/// The parts of a text between any of some separators, but for the empty ones.
+#[derive(Clone)]
+pub struct Parts<'a> {
+    rest: &'a [u8],
+    separators: &'static [u8],
+}
+
+pub fn parts<'a>(text: &'a [u8], separators: &'static [u8]) -> Parts<'a> {
+    Parts { rest: text, separators }
+}
+
+pub fn words(text: &[u8]) -> Parts<'_> {
+    parts(text, b" \t\r\n")
+}
+
+impl<'a> Iterator for Parts<'a> {
+    type Item = &'a [u8];
+
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let separates = |byte: &u8| self.separators.contains(byte);
+        let rest = &self.rest[self.rest.iter().position(|byte| !separates(byte))?..];
+        let (part, rest) = rest.split_at(rest.iter().position(separates).unwrap_or(rest.len()));
+        self.rest = rest;
+        Some(part)
+    }
+}
+
+/// Where `word` stands in a list of words.
+pub fn position(list: &str, word: &[u8]) -> Option<usize> {
+    words(list.as_bytes()).position(|listed| listed == word)
+}
+
+/// Appends `text` with its control characters spelled out, so that it cannot command a terminal.
+pub fn push_visible(shown: &mut Vec<u8>, mut text: &[u8]) {
+    while let [byte, rest @ ..] = text {
+        let length = printable_length(text);
+        if length > 0 {
+            shown.extend_from_slice(&text[..length]);
+            text = &text[length..];
+            continue;
+        }
+        if byte.is_ascii() {
+            shown.extend_from_slice(&[b'^', byte ^ 0x40]);
+        } else {
+            shown.push(b'\\');
+            push_digits(shown, (*byte).into(), 8, 3);
+        }
+        text = rest;
+    }
+}
+
+/// The length of the UTF-8 character at the start of `text`; 0 if it is ill-formed, cut short or a control.
+pub fn printable_length(text: &[u8]) -> usize {
+    match text {
+        [0x20..=0x7e, ..] => 1,
+        [0xc2, 0xa0..=0xbf, ..] | [0xc3..=0xdf, 0x80..=0xbf, ..] => 2,
+        [0xe0, ..=0x9f, ..] | [0xed, 0xa0..=0xff, ..] | [0xf0, ..=0x8f, ..] | [0xf4, 0x90..=0xff, ..] => 0,
+        [0xe0..=0xef, 0x80..=0xbf, 0x80..=0xbf, ..] => 3,
+        [0xf0..=0xf4, 0x80..=0xbf, 0x80..=0xbf, 0x80..=0xbf, ..] => 4,
+        _ => 0,
+    }
+}
+
+/// The byte that starts a non-empty `text`, in the notation of `^X`, `\E`, `\n`, `\072` and `\x3a`,
+/// and the text after it.
+pub fn decode_one(text: &[u8]) -> (u8, &[u8]) {
+    fn digits(mut text: &[u8], radix: u32, most: usize) -> (u8, &[u8]) {
+        let mut value = 0;
+        for _ in 0..most {
+            let Some(digit) = text.first().and_then(|&digit| char::from(digit).to_digit(radix)) else {
+                break;
+            };
+            (value, text) = (value * radix + digit, &text[1..]);
+        }
+        (value as u8, text)
+    }
+    match text {
+        [b'^', b'?', rest @ ..] => (0x7f, rest),
+        [b'^', letter @ (b'@'..=b'_' | b'a'..=b'z'), rest @ ..] => (letter & 0x1f, rest),
+        [b'\\', b'0'..=b'7', ..] => digits(&text[1..], 8, 3),
+        [b'\\', b'x', digit, ..] if digit.is_ascii_hexdigit() => digits(&text[2..], 16, 2),
+        [b'\\', letter, rest @ ..] => {
+            let known = b"Eenrtbfc".iter().position(|known| known == letter);
+            (known.map_or(*letter, |at| b"\x1b\x1b\n\r\t\x08\x0c:"[at]), rest)
+        }
+        [byte, rest @ ..] => (*byte, rest),
+        [] => (0, text),
+    }
+}
+
+pub fn decode(mut text: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    while !text.is_empty() {
+        let (byte, rest) = decode_one(text);
+        bytes.push(byte);
+        text = rest;
+    }
+    bytes
+}

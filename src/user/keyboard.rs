@@ -1,0 +1,98 @@
+//! Standard input: what was typed and not yet dealt with, and the terminal's mode.
+
+use crate::error::{Error, Kind, Result};
+use crate::fail;
+use crate::queue::Queue;
+use crate::sys::{Handle, NOTHING, STDIN, cleanup, signal};
+
+const CAPACITY: usize = 8192;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Not read, and the terminal is as the user left it.
+    Released,
+    /// Every key is data.
+    Raw,
+    /// A command is at work. The interrupt key stops it, and other keys wait their turn.
+    Busy,
+}
+
+pub struct Keyboard {
+    pub typed: Queue,
+    pub is_terminal: bool,
+    /// A pipe or file has no more to give.
+    pub ended: bool,
+    mode: Mode,
+}
+
+impl Keyboard {
+    pub fn open() -> Keyboard {
+        Keyboard {
+            typed: Queue::default(),
+            is_terminal: STDIN.is_terminal(),
+            ended: false,
+            mode: Mode::Released,
+        }
+    }
+
+    /// Returns the mode it had.
+    pub fn set_mode(&mut self, mode: Mode) -> Mode {
+        let old = std::mem::replace(&mut self.mode, mode);
+        self.apply_mode();
+        old
+    }
+
+    /// Also needed after a stop, when the shell has had the terminal.
+    pub fn apply_mode(&self) {
+        // From the background a change would stop the program, when it was told to end.
+        if self.mode == Mode::Released || signal::ending().is_some() {
+            cleanup::restore_terminal();
+        } else if self.is_terminal {
+            // A terminal that refuses is gone, which the next read reports.
+            let _ = cleanup::change_terminal(&|modes| {
+                modes.c_iflag &= libc::IXOFF | libc::IUTF8;
+                modes.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ECHONL | libc::ISIG | libc::IEXTEN);
+                (modes.c_cc[libc::VMIN], modes.c_cc[libc::VTIME]) = (1, 0);
+                // A local program's messages end in a bare LF.
+                if self.mode == Mode::Raw {
+                    modes.c_oflag &= !libc::OPOST;
+                }
+            });
+        }
+    }
+
+    /// What to poll for keys: nothing, while there is no room or use for them.
+    pub fn source(&self) -> Handle {
+        let wanted = self.mode != Mode::Released && !self.ended && self.typed.len() < CAPACITY;
+        if wanted { STDIN } else { NOTHING }
+    }
+
+    pub fn read(&mut self) -> Result {
+        match self.typed.fill(STDIN, CAPACITY - self.typed.len()) {
+            Err(errno) if errno.is_transient() => {}
+            Ok(0) | Err(_) if self.is_terminal => fail!(Fatal, "the terminal was closed"),
+            Ok(count) => self.ended = count == 0,
+            // nohup leaves standard input open for writing only.
+            Err(crate::sys::Errno(libc::EBADF)) => self.ended = true,
+            Err(errno) => return Err(Error::os(b"standard input", errno).as_kind(Kind::Fatal)),
+        }
+        Ok(())
+    }
+
+    /// Fails if a command is at work and the interrupt key was typed. Keys before that one are void.
+    pub fn check_interrupt(&mut self) -> Result {
+        if self.mode == Mode::Busy
+            && self.is_terminal
+            && let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed)
+        {
+            self.typed.consume(at + 1);
+            fail!(Interrupted, "interrupted");
+        }
+        Ok(())
+    }
+}
+
+/// The user's own key for one of the terminal's functions, such as `VERASE`.
+pub fn control_key(function: usize, usual: u8) -> u8 {
+    cleanup::original_modes().map(|modes| modes.c_cc[function]).filter(|&key| key != 0).unwrap_or(usual)
+}

@@ -1,0 +1,5 @@
+//! The user's side: standard input, output and error.
+
+pub mod keyboard;
+pub mod report;
+pub mod sink;

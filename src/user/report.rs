@@ -1,0 +1,96 @@
+//! Messages, which all go to standard error, and answers, which go to standard output.
+
+use super::sink::Sink;
+use crate::error::{About, Error, Result};
+use crate::sys::{STDERR, STDOUT, cleanup, time};
+use crate::text;
+use crate::text::Piece;
+use std::cell::Cell;
+
+/// How long a message waits for a terminal that takes nothing. Then it is dropped: keys must work.
+const PATIENCE: time::Millis = 400;
+
+thread_local! {
+    static APPLET: Cell<&'static str> = const { Cell::new("no-frills") };
+    static SINK: Cell<Option<Sink>> = const { Cell::new(None) };
+    static STALLED: Cell<bool> = const { Cell::new(false) };
+    static MID_LINE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A line of its own, with a message as for `text!`.
+#[macro_export]
+macro_rules! say {
+    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::line, false, ; $($all)*) };
+}
+
+/// Like `say!`, after the applet's name.
+#[macro_export]
+macro_rules! warn {
+    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::line, true, ; $($all)*) };
+}
+
+pub fn set_applet(name: &'static str) {
+    APPLET.set(name);
+}
+
+/// Every message passes here, so no text from a file or the far end can command the terminal.
+pub fn line(named: bool, template: &str, pieces: &[Piece]) {
+    end_line();
+    let mut line = if named { text!("{}: ", APPLET.get()) } else { Vec::new() };
+    text::push_visible(&mut line, &text::compose(template, pieces));
+    line.extend_from_slice(newline());
+    write(&line);
+}
+
+pub fn error(error: &Error) {
+    if !error.message.is_empty() {
+        warn!("{}", error.message);
+    }
+}
+
+fn newline() -> &'static [u8] {
+    if cleanup::terminal_is_changed() && STDERR.is_terminal() { b"\r\n" } else { b"\n" }
+}
+
+/// Moves to a fresh line, unless the cursor is on one.
+pub fn end_line() {
+    if MID_LINE.get() {
+        write(newline());
+    }
+}
+
+/// Notes what else was written to the terminal.
+pub fn follow_cursor(written: &[u8]) {
+    if let Some(&last) = written.last() {
+        MID_LINE.set(last != b'\n');
+    }
+}
+
+/// Writes part of a line, with its control characters spelled out.
+pub fn echo(text: &[u8]) {
+    let mut shown = Vec::new();
+    text::push_visible(&mut shown, text);
+    write(&shown);
+}
+
+/// Writes bytes as they are. They must be the program's own, or typed by the user.
+pub fn write(mut bytes: &[u8]) {
+    follow_cursor(bytes);
+    let sink = SINK.get().unwrap_or_else(|| Sink::open(STDERR));
+    SINK.set(Some(sink));
+    while !bytes.is_empty() {
+        match sink.offer(bytes) {
+            Ok(0) if !STALLED.get() => STALLED.set(!sink.handle.ready(libc::POLLOUT, time::after(PATIENCE))),
+            Ok(0) | Err(_) => return,
+            Ok(count) => {
+                STALLED.set(false);
+                bytes = &bytes[count..];
+            }
+        }
+    }
+}
+
+/// Prints what an option such as `--help` asked for.
+pub fn answer(text: &[u8]) -> Result {
+    STDOUT.write_all(text).about(b"standard output")
+}
