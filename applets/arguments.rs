@@ -1,21 +1,11 @@
 //! From a command line to a request, by way of getopts.
 
 use crate::options::{COMMON, Cell, Effect, Opt};
+use crate::request::Request;
 use getopts::{Fail, HasArg, Occur};
 use no_frills::error::{Kind as ErrorKind, Result};
-use no_frills::settings::{Kind, Settings, Var};
+use no_frills::settings::{Kind, Var};
 use no_frills::{error, fail, text};
-
-#[derive(Default)]
-pub struct Request {
-    /// Only what the command line chose.
-    pub settings: Settings,
-    pub operand: Option<Vec<u8>>,
-    pub line: Option<Vec<u8>>,
-    pub stay: bool,
-    pub help: bool,
-    pub version: bool,
-}
 
 /// An option that the command line uses.
 struct Used {
@@ -88,7 +78,7 @@ impl Survey {
         let (mut is_value, mut options_ended) = (false, false);
         for word in arguments {
             let is_option = !std::mem::take(&mut is_value) && !options_ended;
-            let word = if is_option { respell(word) } else { word.clone() };
+            let word = if is_option { respell(own, word) } else { word.clone() };
             match &word[..] {
                 _ if !is_option => {}
                 b"--" => options_ended = true,
@@ -133,31 +123,24 @@ impl Survey {
 }
 
 /// Gives long names to the classic options that getopts would take for clusters of letters.
-fn respell(word: &[u8]) -> Vec<u8> {
+fn respell(own: &[Opt], word: &[u8]) -> Vec<u8> {
+    let has = |long: &[u8]| own.iter().any(|option| option.cell(Cell::Long) == long);
     match word {
+        b"-anytilda" => text!("--anytilda"),
+        b"-tandem" => text!(if has(b"xonxoff") { "--xonxoff" } else { "--tandem" }),
+        [b'-', digit @ b'0'..=b'9'] if has(b"unit") => text!("--unit={}", [*digit]),
         [b'-', speed @ ..] if speed.first().is_some_and(u8::is_ascii_digit) => text!("--baudrate={}", speed),
         _ => word.to_vec(),
     }
 }
 
 fn variable_option(name: &[u8]) -> Result<Option<(HasArg, Effect)>> {
+    if name == b"log" {
+        fail!(Usage, "--log: to save what the line sends, use --record=FILE");
+    }
     if let Some(var) = name.strip_prefix(b"no-").and_then(Var::named) {
         return Ok(Some((HasArg::No, Effect::Off(var))));
     }
     let argument = |var: Var| if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes };
     Ok(Var::named(name).map(|var| (argument(var), Effect::Set(var))))
-}
-
-impl Request {
-    fn apply(&mut self, effect: Effect, value: Option<Vec<u8>>) -> Result {
-        match effect {
-            Effect::Set(var) => self.settings.set(var, value.as_deref().unwrap_or(b"on"))?,
-            Effect::Off(var) => self.settings.switch(var, false)?,
-            Effect::Line => self.line = value,
-            Effect::Stay => self.stay = true,
-            Effect::Help => self.help = true,
-            Effect::Version => self.version = true,
-        }
-        Ok(())
-    }
 }

@@ -23,7 +23,7 @@ pub fn print_version() -> Result {
 
 pub fn print(applet: &Applet) -> Result {
     let mut page = text!("{}\n", applet.introduction);
-    for option in applet.options.iter().chain(COMMON) {
+    for option in applet.options.iter().chain(COMMON).filter(|option| !option.cell(Cell::Help).is_empty()) {
         let (letter, long) = (option.cell(Cell::Letter), option.cell(Cell::Long));
         let mut usage = match (letter, long) {
             ([], _) => text!("--{}", long),
@@ -34,7 +34,8 @@ pub fn print(applet: &Applet) -> Result {
         push_row(&mut page, usage, option.cell(Cell::Help));
     }
     append!(&mut page, "\nVariables, with their defaults. --no-NAME turns one off:\n");
-    for var in settings::ALL {
+    // Those without help are not options.
+    for var in settings::ALL.iter().filter(|var| !var.cell(Column::Help).is_empty()) {
         let mut help = var.cell(Column::Help).to_vec();
         match var.cell(Column::Default) {
             [] => {}

@@ -7,16 +7,19 @@ mod arguments;
 mod cu;
 mod help;
 mod options;
+mod request;
 #[cfg(feature = "tip")]
 mod tip;
 
-use arguments::Request;
+use no_frills::directory::{Target, ports, remote::Remote};
 use no_frills::error::{About, Result};
 use no_frills::plan::Plan;
+use no_frills::settings::Var;
 use no_frills::sys::fs;
 use no_frills::user::report;
 use no_frills::{append, fail, path, text};
-use options::Opt;
+use options::{Note, Opt};
+use request::Request;
 
 no_frills::entry_point!(start);
 
@@ -25,7 +28,7 @@ pub struct Applet {
     /// What `--help` says before the options: three examples, then the usage.
     introduction: &'static str,
     options: &'static [Opt],
-    plan: fn(Request) -> Result<Plan>,
+    target: fn(&Request) -> Result<Target>,
 }
 
 /// Sorted by name.
@@ -72,12 +75,26 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
 fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
     report::set_applet(applet.name);
     let request = arguments::parse(applet.options, arguments)?;
-    if request.help {
+    if request.has(Note::Help) {
         help::print(applet)?;
-    } else if request.version {
+    } else if request.has(Note::Version) {
         help::print_version()?;
+    } else if request.has(Note::Ports) {
+        let mut listing = Vec::new();
+        ports::list(&mut listing);
+        let entries = Remote::new(&request.settings).list(&mut listing);
+        report::answer(&listing).and(entries)?;
+    } else if request.has(Note::DryRun) {
+        report::answer(&(applet.target)(&request)?.describe())?;
     } else {
-        return (applet.plan)(request)?.run();
+        let plan = Plan {
+            target: (applet.target)(&request)?,
+            is_cu: applet.name == "cu",
+            trusts_input: request.settings.is_chosen(Var::Escape),
+            stay: request.has(Note::Stay),
+            actions: request.actions,
+        };
+        return plan.run();
     }
     Ok(0)
 }

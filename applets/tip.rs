@@ -1,25 +1,60 @@
 //! tip: its options, and what its operand means.
 
 use crate::Applet;
-use crate::arguments::Request;
-use no_frills::commands::Manner;
+use crate::options::{Effect, Note, Opt};
+use crate::request::Request;
+use no_frills::directory::{Target, ports, remote::Remote, tiprc};
 use no_frills::error::Result;
-use no_frills::plan::Plan;
-use no_frills::{fail, path};
+use no_frills::settings::Var;
+use no_frills::{error, fail, sys, text};
 
 pub const APPLET: Applet = Applet {
     name: "tip",
     introduction: "  tip -115200 /dev/ttyUSB0
-  tip -74880 ttyS1 --escape=^A
-  printf 'AT\\r' | tip ttyACM0
+  tip board --record=boot.log
+  tip ttyUSB0 --put firmware.bin --as /tmp/fw.bin
 
-usage: tip [-SPEED] [OPTION...] DEVICE
+usage: tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]
 ",
-    options: &[],
-    plan,
+    options: &[Opt("v|||show the lines of .tiprc as they are read", Effect::Note(Note::ShowsTiprc))],
+    target,
 };
 
-fn plan(request: Request) -> Result<Plan> {
-    let Some(line) = request.operand else { fail!(Usage, "name a device") };
-    Ok(Plan { settings: request.settings, line: path::device(&line), manner: Manner {}, stay: request.stay })
+fn target(request: &Request) -> Result<Target> {
+    let name = request.operand.clone().or_else(|| sys::env(c"HOST"));
+    let mut target = find(request, name.as_deref())?;
+    let host = name.unwrap_or_else(|| target.system.clone());
+    target.settings.suggest(Var::Host, &host);
+    target.settings.suggest(Var::Tandem, b"on");
+    tiprc::read(&mut target.settings, request.has(Note::ShowsTiprc));
+    target.settings.overlay(&request.settings);
+    Ok(target)
+}
+
+fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
+    let (mut remote, mut searched) = (Remote::new(&request.settings), Vec::new());
+    let default_entry = text!("tip{}", request.speed().unwrap_or(0));
+    let Some(name) = name else {
+        if let Some(target) = remote.find(&default_entry, &mut searched)? {
+            return Ok(target);
+        }
+        return ports::only_usb_port(request.has(Note::DryRun), "name a system or a device");
+    };
+    if name.starts_with(b"/") {
+        return Ok(Target::device(name));
+    }
+    if let Some(target) = remote.find(name, &mut searched)? {
+        return Ok(target);
+    }
+    if name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic) {
+        let missing = error!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry, searched);
+        let mut target = remote.find_for_number(&default_entry, &mut searched)?.ok_or(missing)?;
+        target.call(name.to_vec());
+        return Ok(target);
+    }
+    if let Some(target) = Target::existing_device(name, request.settings.on(Var::Reconnect)) {
+        return Ok(target);
+    }
+    let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
+    fail!(Failed, "{}{}: unknown host; looked in {} and /dev", name, origin, searched)
 }

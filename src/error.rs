@@ -67,6 +67,11 @@ impl Error {
         self
     }
 
+    /// Whether a connection can go on after it.
+    pub fn is_recoverable(&self) -> bool {
+        matches!(self.kind, Kind::Failed | Kind::Interrupted)
+    }
+
     pub fn status(&self) -> u8 {
         match self.kind {
             Kind::Quit | Kind::OutputClosed => 0,

@@ -2,23 +2,36 @@
 //!
 //! The modules are listed in layers, and each imports only from its own layer and those before it.
 
+// What only a feature uses is unused without it.
+#![cfg_attr(not(all(feature = "dial", feature = "transfer")), allow(dead_code))]
+
 pub mod sys;
 pub mod text;
 
+mod accounts;
 pub mod error;
 pub mod path;
 mod queue;
 
-pub mod settings;
 pub mod user;
 
+pub mod settings;
+
+pub mod bytemap;
 pub mod line;
-mod screen;
+
+pub mod directory;
+pub mod screen;
 
 mod session;
+pub use session::Link;
+
+#[cfg_attr(not(feature = "dial"), path = "dial/left_out.rs")]
+pub mod dial;
+pub mod transfer;
 
 pub mod commands;
 
-mod relay;
+pub mod relay;
 
 pub mod plan;

@@ -1,35 +1,132 @@
-//! What an applet wants done, and the doing of it: open, then relay.
+//! What an applet wants done, and the doing of it: open or dial, act, then relay.
 
-use crate::commands::Manner;
-use crate::error::Result;
+use crate::dial::{self, Call};
+use crate::directory::Target;
+use crate::error::{Kind, Result};
 use crate::line::Wiring;
-use crate::relay;
 use crate::session::Session;
-use crate::settings::Settings;
-use crate::user::keyboard::Mode;
+use crate::settings::Var;
+use crate::transfer::{self, Job};
+use crate::user::{keyboard::Mode, report};
+use crate::{error, fail, relay, text};
+
+/// One step of a script.
+pub enum Action {
+    Send(Vec<u8>),
+    Expect(Vec<u8>),
+    Break,
+    Transfer(Job),
+}
 
 pub struct Plan {
-    pub settings: Settings,
-    pub line: Vec<u8>,
-    pub manner: Manner,
-    /// Go on after the input ends.
+    pub target: Target,
+    pub actions: Vec<Action>,
+    pub is_cu: bool,
+    /// Escapes may run local programs even if the input is not a terminal.
+    pub trusts_input: bool,
+    /// Go on after the actions, and after the input ends.
     pub stay: bool,
 }
 
 impl Plan {
     /// Returns the exit status. What goes wrong with a line open has been reported by then.
     pub fn run(mut self) -> Result<u8> {
-        let mut session = Session::new(std::mem::take(&mut self.settings))?;
-        let outcome = self.converse(&mut session);
-        Ok(session.leave(outcome))
+        let target = &mut self.target;
+        if target.routes.is_empty() {
+            let name = target.numbers.first().filter(|_| target.system.is_empty()).unwrap_or(&target.system);
+            let looked = if target.searched.is_empty() { b"its entry" } else { &target.searched[..] };
+            fail!(
+                Failed,
+                "{}: found no line for it at {} baud in {}",
+                name,
+                target.settings.number(Var::Baudrate),
+                looked
+            );
+        }
+        let mut session = Session::new(std::mem::take(&mut target.settings))?;
+        (session.is_cu, session.is_call) = (self.is_cu, target.is_call);
+        session.greeting = std::mem::take(&mut target.greeting);
+        let mut call = None;
+        let outcome = self.connect(&mut session, &mut call).and_then(|()| self.converse(&mut session));
+        let status = session.leave(outcome);
+        call.inspect(|call| call.log("terminated"));
+        Ok(status)
+    }
+
+    fn is_interactive(&self) -> bool {
+        self.actions.is_empty() || self.stay
+    }
+
+    fn connect(&self, session: &mut Session, call: &mut Option<Call>) -> Result {
+        let target = &self.target;
+        let needs_carrier = target.needs_carrier.unwrap_or(target.is_call);
+        let wiring = Wiring { needs_carrier, discipline: target.discipline, is_transparent: false };
+        if target.is_call {
+            // Before the call, which costs money.
+            session.prepare_screen()?;
+            if self.is_interactive() && session.keyboard.is_terminal {
+                session.keyboard.set_mode(Mode::Busy);
+            }
+            *call = Some(dial::call(session, target, wiring)?);
+            return Ok(());
+        }
+        let mut failure = error!(Failed, "");
+        for route in &target.routes {
+            match session.open(&route.line, wiring) {
+                Ok(()) => return session.prepare_screen(),
+                // One that is in use tells more than one that is missing.
+                Err(error) if failure.kind == Kind::InUse && error.kind != Kind::InUse => {
+                    report::error(&error)
+                }
+                Err(error) => report::error(&std::mem::replace(&mut failure, error)),
+            }
+        }
+        // Waiting mends a device that is missing or not yet ours, but not a speed that it cannot do.
+        if session.reconnects()
+            && failure.kind != Kind::InUse
+            && session.could_open_later(&target.routes[0].line)
+        {
+            report::error(&failure);
+            return session.prepare_screen();
+        }
+        Err(failure)
     }
 
     fn converse(&self, session: &mut Session) -> Result {
-        session.open(&self.line, Wiring::default())?;
-        // Before the greeting, so that whoever has seen it can type.
-        session.keyboard.set_mode(Mode::Raw);
-        session.announce();
-        relay::show_hint(session);
-        relay::run(session, self.manner, self.stay)
+        if self.actions.is_empty() {
+            // Before the greeting, so that whoever has seen it can type.
+            session.keyboard.set_mode(Mode::Raw);
+        }
+        session.announce()?;
+        for action in &self.actions {
+            session.await_line()?;
+            act(session, action)?;
+        }
+        if self.is_interactive() {
+            session.keyboard.set_mode(Mode::Raw);
+            relay::show_hint(session);
+            return relay::run(session, self.trusts_input, self.stay);
+        }
+        if matches!(self.actions.last(), Some(Action::Send(_))) {
+            session.drain()?;
+            session.linger()?;
+        }
+        session.discard_incoming();
+        Ok(())
+    }
+}
+
+fn act(session: &mut Session, action: &Action) -> Result {
+    match action {
+        Action::Send(bytes) => session.send(bytes),
+        Action::Expect(wanted) => {
+            if !session.expect(wanted, session.settings.deadline(Var::Timeout))? {
+                let seconds = text!("{}", session.settings.number(Var::Timeout));
+                fail!(Failed, "\"{}\" did not come within {} s", wanted, seconds);
+            }
+            Ok(())
+        }
+        Action::Break => session.send_break(Session::USUAL_PULSE),
+        Action::Transfer(job) => transfer::run(session, job),
     }
 }

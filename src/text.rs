@@ -124,8 +124,34 @@ pub fn trim(text: &[u8]) -> &[u8] {
     text.trim_ascii()
 }
 
+pub fn find(text: &[u8], part: &[u8]) -> Option<usize> {
+    let Some(&first) = part.first() else { return Some(0) };
+    let mut from = 0;
+    loop {
+        from += memchr::memchr(first, &text[from..])?;
+        if text[from..].starts_with(part) {
+            return Some(from);
+        }
+        from += 1;
+    }
+}
+
 pub fn contains(text: &[u8], part: &[u8]) -> bool {
-    (0..=text.len()).any(|start| text[start..].starts_with(part))
+    find(text, part).is_some()
+}
+
+pub fn count(text: &[u8], byte: u8) -> usize {
+    text.iter().filter(|&&other| other == byte).count()
+}
+
+/// The bytes at the start of `text` for which `holds` is true, and the rest.
+pub fn span(text: &[u8], holds: fn(&u8) -> bool) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().position(|byte| !holds(byte)).unwrap_or(text.len()))
+}
+
+/// Adds `item` to a list in prose.
+pub fn push_item(list: &mut Vec<u8>, item: &[u8]) {
+    append!(list, "{}{}", if list.is_empty() { "" } else { ", " }, item);
 }
 
 /// The parts of a text between any of some separators, but for the empty ones.

@@ -26,18 +26,25 @@ pub(super) fn is_alive(pid: u32) -> bool {
     pid != process::id() && process::exists(pid) && !text::contains(&status(), b") Z ")
 }
 
-/// The holder of the lock file, or else a process that has the device open.
+/// The holder of the lock file, or else of the flock, or else a process that has the device open.
 pub fn find(line: &[u8], device: u64) -> Option<u32> {
     named_in(&lock_path(line)).filter(|&pid| is_alive(pid)).or_else(|| {
-        let processes = fs::names(b"/proc");
-        // Newest first: a terminal server that made the device has it open as well.
-        let mut others = processes.iter().rev().filter_map(|name| text::number(name));
-        others.find(|&pid| pid != process::id() && has_open(pid, device))
+        let mut opener = None;
+        for pid in fs::names(b"/proc").iter().filter_map(|name| text::number(name)) {
+            let Some(number) = descriptor_for(pid, device).filter(|_| pid != process::id()) else { continue };
+            let details = fs::read(&text!("/proc/{}/fdinfo/{}", pid, number), 512).unwrap_or_default();
+            if text::contains(&details, b"FLOCK") {
+                return Some(pid);
+            }
+            // The newest: a terminal server that made the device has it open as well.
+            opener = Some(pid);
+        }
+        opener
     })
 }
 
-fn has_open(pid: u32, device: u64) -> bool {
-    fs::names(&text!("/proc/{}/fd", pid)).iter().any(|number| {
+fn descriptor_for(pid: u32, device: u64) -> Option<Vec<u8>> {
+    fs::names(&text!("/proc/{}/fd", pid)).into_iter().find(|number| {
         let link = text!("/proc/{}/fd/{}", pid, number);
         // Only what is in /dev is looked at: a file on a dead network mount would hang stat(2).
         fs::read_link(&link).is_ok_and(|target| target.starts_with(b"/dev/"))

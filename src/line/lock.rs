@@ -1,4 +1,5 @@
-//! Takes all three locks, because each other program heeds only one of them.
+//! Heeds all three locks, because each other program takes only one of them.
+//! Two are taken here; `TIOCEXCL` is set with the line's modes, as a variable governs it.
 
 use super::holder;
 use super::refusal::in_use;
@@ -29,9 +30,7 @@ pub fn take(line: Fd, path: &[u8], device: u64) -> Result<(Claim, Option<Transie
         }
         warn!("{}: left exclusive by a program that is gone; taking it", path);
     }
-    let claim = Claim::new(line);
-    claim.handle().set_exclusive(true);
-    Ok((claim, write_lock_file(&lock_path)))
+    Ok((Claim::new(line), write_lock_file(&lock_path)))
 }
 
 /// A directory that is missing or read-only, or a dead file that cannot be removed, is no error.

@@ -4,10 +4,11 @@ pub mod holder;
 mod lock;
 mod modes;
 mod refusal;
+mod signals;
 
 pub use modes::{Wiring, is_standard_speed};
 
-use crate::error::Result;
+use crate::error::{About, Result};
 use crate::fail;
 use crate::settings::Settings;
 use crate::sys::cleanup::{Claim, Transient};
@@ -37,7 +38,14 @@ impl Line {
         }
         let (claim, _lock_file) = lock::take(device, path, status.device)?;
         let line = Line { path: path.to_vec(), claim, _lock_file };
+        // First, as a board that resets on these signals should see them for the shortest time.
+        line.apply_signals(settings);
         line.configure(settings, wiring)?;
+        line.check_modes(settings);
+        if let Some(discipline) = wiring.discipline {
+            let object = crate::text!("{}: line discipline {}", path, discipline);
+            line.handle().tell(tty::SET_DISCIPLINE, discipline as _).about(&object)?;
+        }
         Ok(line)
     }
 

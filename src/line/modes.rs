@@ -2,9 +2,9 @@
 
 use super::Line;
 use crate::error::{About, Result};
-use crate::fail;
 use crate::settings::{Settings, Var};
 use crate::sys::Errno;
+use crate::{fail, warn};
 use libc::tcflag_t;
 
 /// What the line's flags depend on besides the variables.
@@ -12,6 +12,9 @@ use libc::tcflag_t;
 pub struct Wiring {
     /// Loss of carrier ends the connection.
     pub needs_carrier: bool,
+    /// A transfer is at work, to which XON and XOFF are data.
+    pub is_transparent: bool,
+    pub discipline: Option<u32>,
 }
 
 #[rustfmt::skip]
@@ -39,7 +42,39 @@ fn bits_if(condition: bool, bits: tcflag_t) -> tcflag_t {
     if condition { bits } else { 0 }
 }
 
+const SIZES: [tcflag_t; 4] = [libc::CS5, libc::CS6, libc::CS7, libc::CS8];
+const PARITIES: [(u8, tcflag_t); 4] = {
+    use libc::{CMSPAR, PARENB, PARODD};
+    [(b'E', PARENB), (b'O', PARENB | PARODD), (b'M', PARENB | CMSPAR | PARODD), (b'S', PARENB | CMSPAR)]
+};
+
+fn format_flags(format: &[u8]) -> tcflag_t {
+    let &[size, parity, stop] = format else { return libc::CS8 };
+    SIZES[usize::from(size - b'5') % 4]
+        | PARITIES.iter().find(|known| known.0 == parity).map_or(0, |known| known.1)
+        | bits_if(stop == b'2', libc::CSTOPB)
+}
+
+fn format_of(flags: tcflag_t) -> [u8; 3] {
+    let parity = flags & (libc::PARENB | libc::PARODD | libc::CMSPAR);
+    [
+        b'5' + SIZES.iter().position(|&size| size == flags & libc::CSIZE).unwrap_or(3) as u8,
+        PARITIES.iter().find(|known| known.1 == parity).map_or(b'N', |known| known.0),
+        if flags & libc::CSTOPB == 0 { b'1' } else { b'2' },
+    ]
+}
+
 impl Line {
+    /// The variables that `configure` reads.
+    pub const VARIABLES: &[Var] = &[
+        Var::Baudrate,
+        Var::Format,
+        Var::Hangup,
+        Var::Hardwareflow,
+        Var::Softflow,
+        Var::Tandem,
+        Var::Xclude,
+    ];
     pub fn configure(&self, settings: &Settings, wiring: Wiring) -> Result {
         let (line, speed) = (self.handle(), settings.number(Var::Baudrate));
         let mut modes = line.modes().about(&self.path)?;
@@ -47,11 +82,15 @@ impl Line {
         let old_code = Some(modes.c_cflag & libc::CBAUD).filter(|&code| code != libc::B0);
         modes.c_cflag = speed_code(speed).or(old_code).unwrap_or(libc::B9600)
             | libc::CREAD
-            | libc::CS8
+            | format_flags(settings.text(Var::Format))
+            | bits_if(settings.on(Var::Hardwareflow), libc::CRTSCTS)
             | bits_if(!wiring.needs_carrier, libc::CLOCAL)
             | bits_if(settings.on(Var::Hangup), libc::HUPCL);
         // Without IGNBRK a break, or a board losing power, would read as a NUL.
-        modes.c_iflag = libc::IGNBRK;
+        modes.c_iflag = libc::IGNBRK
+            | bits_if(settings.on(Var::Tandem) && !wiring.is_transparent, libc::IXOFF)
+            | bits_if(settings.on(Var::Softflow) && !wiring.is_transparent, libc::IXON);
+        line.set_exclusive(settings.on(Var::Xclude));
         (modes.c_oflag, modes.c_lflag) = (0, 0);
         modes.c_cc.fill(0);
         (modes.c_cc[libc::VMIN], modes.c_cc[libc::VSTART], modes.c_cc[libc::VSTOP]) = (1, 0x11, 0x13);
@@ -75,6 +114,18 @@ impl Line {
             );
         }
         Ok(())
+    }
+
+    /// Warns of a format or flow control that the driver did not take. The line may work all the same.
+    pub fn check_modes(&self, settings: &Settings) {
+        let Ok(modes) = self.handle().modes() else { return };
+        let (asked, got) = (settings.text(Var::Format), format_of(modes.c_cflag));
+        if asked != got {
+            warn!("{}: asked for format {}, got {}", self.path, asked, got);
+        }
+        if settings.on(Var::Hardwareflow) && modes.c_cflag & libc::CRTSCTS == 0 {
+            warn!("{}: asked for hardwareflow, got none", self.path);
+        }
     }
 
     /// The speed that the driver reports.

@@ -3,7 +3,7 @@
 use super::holder;
 use crate::error::Error;
 use crate::sys::{Errno, fs};
-use crate::{error, text};
+use crate::{accounts, error, text};
 
 pub fn explain(path: &[u8], errno: Errno) -> Error {
     match (errno.0, fs::status(path)) {
@@ -21,7 +21,7 @@ pub fn explain(path: &[u8], errno: Errno) -> Error {
                 Failed,
                 "{}: permission denied; its group is {}: {}",
                 path,
-                group_name(status.group),
+                accounts::name(b"/etc/group", status.group),
                 remedy
             )
         }
@@ -34,15 +34,4 @@ pub fn explain(path: &[u8], errno: Errno) -> Error {
 pub fn in_use(path: &[u8], holder: Option<u32>) -> Error {
     let holder = holder.map_or_else(|| text!("another program"), holder::describe);
     error!(InUse, "{}: in use by {}; end that first", path, holder)
-}
-
-/// Read by hand: getgrgid(3) brings a name service client with it.
-fn group_name(group: u32) -> Vec<u8> {
-    for entry in text::parts(&fs::read(b"/etc/group", 1 << 20).unwrap_or_default(), b"\n") {
-        let (name, rest) = text::cut(entry, b':');
-        if text::number(text::cut(text::cut(rest, b':').1, b':').0) == Some(group) {
-            return name.to_vec();
-        }
-    }
-    text!("{}", group)
 }

@@ -1,6 +1,7 @@
 //! The escape machine: tells what is typed for the line from what is typed for us.
 
 use crate::settings::{Settings, Var};
+use crate::text;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Token {
@@ -10,6 +11,8 @@ pub enum Token {
     Prefix,
     /// One byte, which followed the escape character.
     Command(u8),
+    /// One byte, which was `raisechar`.
+    ToggleRaise,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -18,6 +21,8 @@ enum State {
     LineStart,
     MidLine,
     Escaped,
+    /// After the `force` character.
+    Forced,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,9 +43,13 @@ impl Keys {
             self.state = State::LineStart;
             return Token::Command(typed[0]);
         }
-        let length = self.data_length(typed, settings);
+        let length = if self.state == State::Forced { 1 } else { self.data_length(typed, settings) };
         if length == 0 {
-            self.state = State::Escaped;
+            let is = |var| settings.key(var) == Some(typed[0]);
+            if is(Var::Raisechar) {
+                return Token::ToggleRaise;
+            }
+            self.state = if is(Var::Force) { State::Forced } else { State::Escaped };
             return Token::Prefix;
         }
         self.sent(typed[length - 1], settings);
@@ -48,7 +57,12 @@ impl Keys {
     }
 
     /// How many bytes come before the first that means something to us.
-    fn data_length(&self, typed: &[u8], settings: &Settings) -> usize {
+    fn data_length(&self, mut typed: &[u8], settings: &Settings) -> usize {
+        for var in [Var::Force, Var::Raisechar] {
+            if let Some(key) = settings.key(var) {
+                typed = text::cut(typed, key).0;
+            }
+        }
         let Some(escape) = settings.key(Var::Escape) else { return typed.len() };
         let starts_line = |at: usize| match at {
             0 => self.state == State::LineStart,
@@ -56,7 +70,7 @@ impl Keys {
         };
         let mut from = 0;
         while let Some(at) = memchr::memchr(escape, &typed[from..]).map(|at| from + at) {
-            if starts_line(at) {
+            if starts_line(at) || settings.on(Var::Anytilda) {
                 return at;
             }
             from = at + 1;
@@ -64,8 +78,8 @@ impl Keys {
         typed.len()
     }
 
-    fn ends_line(&self, byte: u8, _settings: &Settings) -> bool {
-        byte == b'\r' || byte == b'\n' && self.is_piped
+    fn ends_line(&self, byte: u8, settings: &Settings) -> bool {
+        byte == b'\r' || byte == b'\n' && self.is_piped || settings.text(Var::Eol).contains(&byte)
     }
 
     /// Notes the last byte that went to the line.

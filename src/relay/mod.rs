@@ -2,8 +2,8 @@
 
 pub mod keys;
 
-use crate::commands::{self, Manner};
-use crate::error::{Kind, Result};
+use crate::commands;
+use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
@@ -15,29 +15,40 @@ use keys::{Keys, Token};
 struct Relay<'a> {
     session: &'a mut Session,
     keys: Keys,
-    manner: Manner,
+    /// Escapes may run local programs.
+    trusts_input: bool,
+    /// An escape failed. A script learns of that from the exit status.
+    has_failed: bool,
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
-pub fn run(session: &mut Session, manner: Manner, stay: bool) -> Result {
+pub fn run(session: &mut Session, trusts_piped_input: bool, stay: bool) -> Result {
     session.keyboard.set_mode(Mode::Raw);
     let keys = Keys::new(!session.keyboard.is_terminal);
-    let mut relay = Relay { session, keys, manner };
-    match relay.converse() {
-        Err(error) if error.kind == Kind::Quit && !relay.session.keyboard.is_terminal => {
-            // A script is in no hurry: all that it sent before `~.` is to arrive.
-            warn_of_unread_input(relay.session);
-            return Ok(());
+    let trusts_input = session.keyboard.is_terminal || trusts_piped_input;
+    let mut relay = Relay { session, keys, trusts_input, has_failed: false };
+    let outcome = relay.converse();
+    let has_failed = relay.has_failed;
+    match outcome {
+        // A script is in no hurry: all that it sent before `~.` is to arrive.
+        Err(error) if error.kind == Kind::Quit && !session.keyboard.is_terminal => {
+            warn_of_unread_input(session)
         }
-        outcome => outcome?,
-    }
-    session.drain()?;
-    if stay {
-        loop {
-            session.wait(NEVER)?;
+        Err(error) => return Err(error),
+        Ok(()) if stay => loop {
+            session.wait(session.stall_deadline()?)?;
+        },
+        Ok(()) => {
+            session.await_line()?;
+            session.drain()?;
+            session.linger()?;
         }
     }
-    session.linger()
+    if has_failed {
+        session.drain()?;
+        return Err(Error::silent(Kind::Failed));
+    }
+    Ok(())
 }
 
 /// Tells a user at a terminal where they are and how to get out.
@@ -58,7 +69,7 @@ pub fn show_hint(session: &Session) {
             escape
         ),
     };
-    say!("[{} {} {}: {}]", session.path, settings.number(Var::Baudrate), "8N1", way_out);
+    say!("[{}: {}]", session.describe(), way_out);
 }
 
 fn warn_of_unread_input(session: &mut Session) {
@@ -101,7 +112,7 @@ impl Relay<'_> {
             match self.keys.next(&typed[..length], &session.settings) {
                 Token::Data(count) if room > 0 => {
                     let typed = std::mem::take(&mut session.keyboard.typed);
-                    let queued = session.queue(&typed[..count]);
+                    let queued = session.type_out(&typed[..count]);
                     session.keyboard.typed = typed;
                     session.keyboard.typed.consume(count);
                     queued?;
@@ -115,6 +126,10 @@ impl Relay<'_> {
                     return Ok(session.stalls_at());
                 }
                 Token::Prefix => session.keyboard.typed.consume(1),
+                Token::ToggleRaise => {
+                    session.keyboard.typed.consume(1);
+                    session.settings.set_flag(Var::Raise, !session.settings.on(Var::Raise));
+                }
                 Token::Command(key) => {
                     session.keyboard.typed.consume(1);
                     self.obey(key)?;
@@ -127,7 +142,7 @@ impl Relay<'_> {
     fn obey(&mut self, key: u8) -> Result {
         let session = &mut *self.session;
         let escape = session.settings.key(Var::Escape).unwrap_or(key);
-        let outcome = if key == escape { None } else { commands::run(session, key, self.manner) };
+        let outcome = if key == escape { None } else { commands::run(session, key, self.trusts_input) };
         match outcome {
             None => {
                 // A doubled escape sends one. What is no escape at all was meant for the line.
@@ -138,9 +153,10 @@ impl Relay<'_> {
                     session.drop_keys(bytes.len());
                     return Ok(());
                 }
-                session.queue(bytes)
+                session.type_out(bytes)
             }
-            Some(Err(error)) if matches!(error.kind, Kind::Failed | Kind::Interrupted) => {
+            Some(Err(error)) if error.is_recoverable() => {
+                self.has_failed |= error.kind == Kind::Failed;
                 report::error(&error);
                 Ok(())
             }

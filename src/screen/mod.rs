@@ -1,29 +1,125 @@
-//! Where received bytes go: standard output.
+//! Where received bytes go: through the filters that are on, to standard output and the record.
 
+pub mod beautify;
+mod divert;
+pub mod hex;
+pub mod markers;
+mod record;
+pub mod stamp;
+
+use crate::bytemap;
 use crate::error::{Error, Kind, Result};
 use crate::queue::Queue;
-use crate::settings::Settings;
+use crate::settings::{Settings, Var};
+use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Errno, STDOUT, Watch};
 use crate::user::{report, sink::Sink};
+use divert::Diverter;
+use hex::Hex;
+use record::Record;
+use stamp::{Clock, Stamper};
+
+/// After this much quiet a row of hexadecimal is closed, so that each message starts a new one.
+const ROW_PATIENCE: Millis = 200;
 
 pub struct Screen {
     sink: Sink,
     is_terminal: bool,
     /// What standard output has not taken yet. The line is not read until it has.
     backlog: Queue,
+    record: Option<Record>,
+    diverter: Diverter,
+    diverts: bool,
+    hex: Hex,
+    /// When to call `close_row`.
+    pub row_ends_at: Millis,
+    clock: Clock,
+    stamper: Stamper,
 }
 
 impl Screen {
     pub fn open() -> Screen {
-        Screen { sink: Sink::open(STDOUT), is_terminal: STDOUT.is_terminal(), backlog: Queue::default() }
+        Screen {
+            sink: Sink::open(STDOUT),
+            is_terminal: STDOUT.is_terminal(),
+            backlog: Queue::default(),
+            record: None,
+            diverter: Diverter::default(),
+            diverts: false,
+            hex: Hex::default(),
+            row_ends_at: NEVER,
+            clock: Clock::default(),
+            stamper: Stamper::default(),
+        }
+    }
+
+    /// Opens or closes the record. If the new one will not open, the old one stays.
+    pub fn follow_script(&mut self, settings: &Settings) -> Result {
+        self.record =
+            if settings.on(Var::Script) { Some(Record::open(settings.text(Var::Record))?) } else { None };
+        Ok(())
+    }
+
+    pub fn set_diverting(&mut self, on: bool, settings: &Settings) -> Result {
+        match (std::mem::replace(&mut self.diverts, on), on) {
+            (false, true) => self.diverter.start(),
+            (true, false) => {
+                let held = self.diverter.stop();
+                return self.display(&held, &[], settings);
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     pub fn backlog(&self) -> usize {
         self.backlog.len()
     }
 
-    pub fn show(&mut self, bytes: &[u8], _settings: &Settings) -> Result {
+    /// With all filters off, this copies nothing.
+    pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
+        let stamp = if settings.on(Var::Timestamp) { self.clock.stamp().to_vec() } else { Vec::new() };
+        if let Some(record) = &mut self.record {
+            record.write(
+                bytes,
+                bytemap::map(settings.number(Var::Imap), bytes, &mut Vec::new()),
+                &stamp,
+                settings,
+            );
+        }
+        if self.diverts {
+            let mut undiverted = Vec::new();
+            self.diverter.apply(bytes, &mut undiverted);
+            return self.display(&undiverted, &stamp, settings);
+        }
+        self.display(bytes, &stamp, settings)?;
+        self.diverter.hint(bytes);
+        Ok(())
+    }
+
+    fn display(&mut self, bytes: &[u8], stamp: &[u8], settings: &Settings) -> Result {
+        let (mut filtered, mut stamped) = (Vec::new(), Vec::new());
+        let bytes = if settings.on(Var::Hex) {
+            self.hex.apply(bytes, self.newline(), &mut filtered);
+            self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
+            &filtered
+        } else {
+            bytemap::map(settings.number(Var::Imap), bytes, &mut filtered)
+        };
+        let bytes = self.stamper.apply(stamp, bytes, &mut stamped);
         self.write(bytes)
+    }
+
+    fn newline(&self) -> &'static [u8] {
+        if self.is_terminal { b"\r\n" } else { b"\n" }
+    }
+
+    pub fn close_row(&mut self) -> Result {
+        let mut rest = Vec::new();
+        self.hex.close_row(self.newline(), &mut rest);
+        self.row_ends_at = NEVER;
+        self.stamper.apply(&[], &rest, &mut Vec::new());
+        self.write(&rest)
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result {

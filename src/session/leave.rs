@@ -3,6 +3,7 @@
 use super::Session;
 use super::send::DRAIN_CHECK;
 use crate::error::{Error, Kind, Result};
+use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::{keyboard::Mode, report};
 use crate::{say, warn};
@@ -18,10 +19,24 @@ impl Session {
         self.keyboard.set_mode(Mode::Released);
         let mut failure = outcome.err();
         let kind = failure.as_ref().map(|failure| failure.kind);
-        if kind.is_none() {
-            failure = self.drain().err();
+        (self.program, self.retry_at) = (None, NEVER);
+        // From here on a lost line stays lost.
+        self.settings.set_flag(Var::Reconnect, false);
+        if !self.is_connected {
+            self.discard_incoming();
+        } else if self.line.is_some() {
+            let farewell = self.settings.text(Var::Disconnect).to_vec();
+            let _ = self.queue(&farewell);
+            if kind.is_none() {
+                failure = self.drain().err();
+            }
         }
         self.finish_in_a_hurry();
+        let _ = self.screen.set_diverting(false, &self.settings).and(self.screen.close_row());
+        if let (true, Some(line)) = (self.is_call && self.settings.on(Var::Hangup), &self.line) {
+            // Closing would do it too, but only if no one else has the line open.
+            let _ = line.set_signals(libc::TIOCM_DTR, 0);
+        }
         self.dropped += self.unsent();
         self.outgoing.clear();
         self.line = None;
@@ -44,12 +59,18 @@ impl Session {
         status
     }
 
+    /// Forgets what the line brought and no one asked for, and reads no more.
+    pub fn discard_incoming(&mut self) {
+        self.incoming.clear();
+        self.is_lent = true;
+    }
+
     fn unshown(&self) -> usize {
         self.screen.backlog() + self.incoming.len()
     }
 
     /// Lets queued bytes go, both ways, for as long as they move and the limit allows.
-    fn finish_in_a_hurry(&mut self) {
+    pub(super) fn finish_in_a_hurry(&mut self) {
         let limit = time::after(HURRIED_LIMIT);
         let (mut waiting, mut deadline) = (None, 0);
         while self.show_incoming().is_ok()
@@ -57,8 +78,11 @@ impl Session {
         {
             let now_waiting = Some((self.unsent(), self.unshown()));
             if waiting != now_waiting {
-                (waiting, deadline) =
-                    (now_waiting, time::after(HURRIED_PATIENCE + self.wire_time(64)).min(limit));
+                (waiting, deadline) = (
+                    now_waiting,
+                    (time::now().max(self.paused_until) + HURRIED_PATIENCE + self.settings.wire_time(64))
+                        .min(limit),
+                );
             }
             if time::now() >= deadline || self.step(time::after(DRAIN_CHECK)).is_err() {
                 return;

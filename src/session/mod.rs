@@ -1,18 +1,25 @@
 //! An open connection: the line, the keyboard, the screen and the queues between them.
 
 mod leave;
+mod link;
+mod open;
+mod program;
 mod send;
 mod wait;
+
+pub use link::Link;
 
 use crate::error::{About, Result};
 use crate::line::{Line, Wiring};
 use crate::queue::Queue;
 use crate::screen::Screen;
 use crate::settings::{Settings, Var};
-use crate::sys::time::{self, Millis};
+use crate::sys::process::Child;
+use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Handle, NOTHING, signal};
 use crate::user::keyboard::Keyboard;
-use crate::{error, say};
+use crate::{error, text};
+use std::ffi::c_int;
 
 pub struct Session {
     pub settings: Settings,
@@ -34,9 +41,30 @@ pub struct Session {
     /// Keys thrown away on a stalled line, and not yet reported.
     dropped: usize,
     is_connected: bool,
+    /// Sent on each connection.
+    pub greeting: Vec<u8>,
+    pub is_call: bool,
+    /// Two escapes differ between the applets.
+    pub is_cu: bool,
+    /// Why a missing line would not open when last tried, so that it is said only once.
+    last_refusal: Vec<u8>,
+    /// When to try a missing line again.
+    retry_at: Millis,
+    /// A transfer is at work, which a line that returns cannot mend.
+    is_transferring: bool,
+    /// A local program reads and writes the line.
+    is_lent: bool,
+    /// When `chardelay` or `linedelay` lets the next byte go.
+    paused_until: Millis,
+    /// If nothing was written by then, the far end may have stopped listening for what is queued.
+    expires_at: Millis,
+    pub parity_errors: u64,
+    program: Option<Child>,
 }
 
 impl Session {
+    /// The length of a break or a pulse, unless the user says otherwise.
+    pub const USUAL_PULSE: Millis = 250;
     /// From here on signals are caught, so that whatever is taken will be given back.
     pub fn new(settings: Settings) -> Result<Session> {
         Ok(Session {
@@ -54,19 +82,79 @@ impl Session {
             bytes_received: 0,
             dropped: 0,
             is_connected: false,
+            greeting: Vec::new(),
+            is_call: false,
+            is_cu: false,
+            last_refusal: Vec::new(),
+            retry_at: NEVER,
+            is_transferring: false,
+            is_lent: false,
+            paused_until: 0,
+            expires_at: NEVER,
+            parity_errors: 0,
+            program: None,
         })
     }
 
-    pub fn open(&mut self, path: &[u8], wiring: Wiring) -> Result {
-        self.line = None;
-        (self.path, self.wiring) = (path.to_vec(), wiring);
-        self.line = Some(Line::open(path, &self.settings, wiring)?);
-        Ok(())
+    /// Puts into effect what differs from `old`. If any of that fails, all variables are as they were.
+    pub fn adopt_changes(&mut self, old: Settings) -> Result {
+        let outcome = self.apply_changes(&old);
+        if outcome.is_err() {
+            self.settings = old;
+            let _ = self.configure();
+        }
+        outcome
     }
 
-    pub fn announce(&mut self) {
-        self.is_connected = true;
-        say!("[connected]");
+    fn apply_changes(&mut self, old: &Settings) -> Result {
+        let changed = |vars| self.settings.differ(old, vars);
+        let (modes, signals) = (changed(Line::VARIABLES), changed(Line::SIGNAL_VARIABLES));
+        let (format, record) =
+            (changed(&[Var::Format, Var::Hardwareflow]), changed(&[Var::Script, Var::Record]));
+        if changed(&[Var::Baudrate, Var::Format]) {
+            // What was typed before is meant for the old speed.
+            self.finish_in_a_hurry();
+        }
+        if let Some(line) = &self.line {
+            if modes {
+                self.configure()?;
+            }
+            if format {
+                line.check_modes(&self.settings);
+            }
+            if signals {
+                line.apply_signals(&self.settings);
+            }
+        }
+        if record {
+            self.screen.follow_script(&self.settings)?;
+        }
+        self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)
+    }
+
+    fn configure(&self) -> Result {
+        self.line.as_ref().map_or(Ok(()), |line| line.configure(&self.settings, self.wiring))
+    }
+
+    /// Runs a transfer. One that `is_binary` has the line without XON/XOFF.
+    pub fn transfer(&mut self, is_binary: bool, work: &mut dyn FnMut(&mut Session) -> Result) -> Result {
+        self.line()?;
+        (self.is_transferring, self.wiring.is_transparent) = (true, is_binary);
+        let outcome = self.configure().and_then(|()| work(self));
+        (self.is_transferring, self.wiring.is_transparent) = (false, false);
+        // Under XON/XOFF again, or after a program that changed the modes.
+        outcome.and(self.configure())
+    }
+
+    /// The line, its speed and its format.
+    pub fn describe(&self) -> Vec<u8> {
+        let settings = &self.settings;
+        let mut summary =
+            text!("{} {} {}", self.path, settings.number(Var::Baudrate), settings.text(Var::Format));
+        if settings.on(Var::Parity) {
+            crate::append!(&mut summary, " {}", settings.describe(Var::Parity));
+        }
+        summary
     }
 
     pub fn line(&self) -> Result<&Line> {
@@ -77,11 +165,6 @@ impl Session {
         self.line.as_ref().map_or(NOTHING, Line::handle)
     }
 
-    /// How long `count` bytes take on the wire.
-    pub fn wire_time(&self, count: usize) -> Millis {
-        count as Millis * 10_000 / Millis::from(self.settings.number(Var::Baudrate))
-    }
-
     pub fn send_break(&mut self, length: Millis) -> Result {
         self.drain()?;
         let line = self.line()?.handle();
@@ -89,5 +172,13 @@ impl Session {
         let waited = self.pause_until(time::after(length));
         let _ = self.handle().set_break(false);
         waited
+    }
+
+    /// Inverts a modem signal for a while.
+    pub fn pulse(&mut self, signal: c_int, length: Millis) -> Result {
+        let levels = self.line()?.signals()?;
+        self.line()?.set_signals(signal, !levels)?;
+        let waited = self.pause_until(time::after(length));
+        waited.and(self.line().and_then(|line| line.set_signals(signal, levels)))
     }
 }

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::line::Line;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
-use crate::{fail, warn};
+use crate::user::report;
+use crate::{bytemap, fail, warn};
 
 /// Room for the largest piece of a transfer, were every byte of it quoted.
 const CAPACITY: usize = 36 * 1024;
@@ -14,25 +15,85 @@ const RETRY: Millis = 250;
 /// How often to ask the driver about its own queue. Nothing announces that it is empty.
 pub(super) const DRAIN_CHECK: Millis = 5;
 
+/// Well under the minute after which the far end of a put gives up and returns to its prompt.
+pub(super) const SHELF_LIFE: Millis = 30_000;
+
 impl Session {
     /// How many bytes `queue` may be given.
     pub fn room(&self) -> usize {
         CAPACITY.saturating_sub(self.outgoing.len())
     }
 
+    /// Queues keys, or text that stands for them: with `raise`, `omap` and the local echo.
+    pub fn type_out(&mut self, keys: &[u8]) -> Result {
+        let (mut raised, mut mapped) = (None, Vec::new());
+        let keys = if self.settings.on(Var::Raise) { raised.insert(keys.to_ascii_uppercase()) } else { keys };
+        if self.settings.on(Var::Halfduplex) {
+            report::echo_keys(keys);
+        }
+        self.queue(bytemap::map(self.settings.number(Var::Omap), keys, &mut mapped))
+    }
+
     /// Sends what the line takes now, and queues the rest.
     pub fn queue(&mut self, mut bytes: &[u8]) -> Result {
+        self.check_expiry()?;
+        let parity = self.settings.number(Var::Parity);
         if self.outgoing.is_empty() {
-            // A failure shows again when the queue is written.
-            let written = self.handle().offer(bytes).unwrap_or(0);
-            self.bytes_sent += written as u64;
-            bytes = &bytes[written..];
+            if parity == 0 && !self.is_paced() {
+                // A failure shows again when the queue is written.
+                let written = self.handle().offer(bytes).unwrap_or(0);
+                self.note_written(written);
+                bytes = &bytes[written..];
+            }
             if bytes.is_empty() {
                 return Ok(());
             }
-            self.moved_at = time::now();
+            self.moved_at = time::now().max(self.paused_until);
         }
+        let start = self.outgoing.len();
         self.outgoing.push(bytes);
+        if parity != 0 {
+            self.outgoing[start..].iter_mut().for_each(|byte| *byte = bytemap::with_parity(parity, *byte));
+        }
+        Ok(())
+    }
+
+    fn is_paced(&self) -> bool {
+        self.settings.on(Var::Chardelay) || self.settings.on(Var::Linedelay)
+    }
+
+    fn note_written(&mut self, count: usize) {
+        self.bytes_sent += count as u64;
+        if self.expires_at != NEVER && count > 0 {
+            self.expires_at = time::after(SHELF_LIFE);
+        }
+    }
+
+    /// After a long stop or stall, the bytes of a file could reach a prompt, and be run.
+    pub(super) fn check_expiry(&mut self) -> Result {
+        if self.expires_at != NEVER && time::now() > self.expires_at {
+            self.expires_at = NEVER;
+            self.discard_unsent();
+            fail!(Failed, "the transfer stood still for {} s, and was given up", SHELF_LIFE / 1000);
+        }
+        Ok(())
+    }
+
+    pub fn discard_unsent(&mut self) {
+        self.outgoing.clear();
+        // A pty has no queue of its own, and there a flush takes back what was sent.
+        if self.unsent() > 0 {
+            self.handle().discard_output();
+        }
+    }
+
+    /// Waits, showing what comes, until the driver has taken all that is queued.
+    pub fn flush(&mut self) -> Result {
+        // At least once, so that ^C and the far end are heard.
+        self.wait(0)?;
+        while !self.outgoing.is_empty() {
+            self.wait(self.stall_deadline()?)?;
+        }
         Ok(())
     }
 
@@ -47,10 +108,21 @@ impl Session {
         Ok(())
     }
 
+    /// Queues what an escape sends. It does not wait, as a stalled line would then trap the user.
+    pub fn send_or_refuse(&mut self, bytes: &[u8]) -> Result {
+        if self.keyboard.is_terminal && self.room() < bytes.len() {
+            fail!(Failed, "{}: the line is stalled; nothing was sent", self.path);
+        }
+        self.send(bytes)
+    }
+
     /// The events that the queue waits for on the line, and when it needs attention without one.
     pub(super) fn sending_needs(&self) -> (i16, Millis) {
         if self.outgoing.is_empty() || self.line.is_none() {
             return (0, NEVER);
+        }
+        if self.is_paced() && time::now() < self.paused_until {
+            return (0, self.paused_until);
         }
         // A line that is plainly stuck is left to poll(2), so that waiting costs nothing.
         (libc::POLLOUT, if time::now() < self.stalls_at() { time::after(RETRY) } else { NEVER })
@@ -60,19 +132,40 @@ impl Session {
         if self.line.is_none() {
             return Ok(());
         }
-        let Ok(written) = self.handle().offer(&self.outgoing) else { return self.lose_line() };
+        self.check_expiry()?;
+        let (length, pause) = self.next_burst();
+        let Ok(written) = self.handle().offer(&self.outgoing[..length]) else { return self.lose_line() };
         if written > 0 {
             self.outgoing.consume(written);
-            self.bytes_sent += written as u64;
+            self.note_written(written);
             self.moved_at = time::now();
+            if written == length && pause > 0 {
+                // The pause starts when the burst has left the wire. The clock is coarse by 1 ms.
+                let on_its_way = self.line.as_ref().map_or(0, Line::unsent).max(written.min(64));
+                self.paused_until = self.moved_at + self.settings.wire_time(on_its_way) + pause + 1;
+                self.moved_at = self.paused_until;
+            }
             self.report_dropped();
         }
         Ok(())
     }
 
+    /// How many queued bytes may go at once, and the pause after them.
+    fn next_burst(&self) -> (usize, Millis) {
+        let [per_byte, per_line] =
+            [Var::Chardelay, Var::Linedelay].map(|var| Millis::from(self.settings.number(var)));
+        let mask = if self.settings.on(Var::Parity) { 0x7f } else { 0xff };
+        let most = if per_byte > 0 { self.outgoing.len().min(1) } else { self.outgoing.len() };
+        let ends_line = |byte: &u8| matches!(byte & mask, b'\r' | b'\n');
+        match (per_line > 0).then(|| self.outgoing[..most].iter().position(ends_line)).flatten() {
+            Some(at) => (at + 1, per_byte.max(per_line)),
+            None => (most, per_byte),
+        }
+    }
+
     /// When a line that takes nothing counts as stalled. A USB driver takes bytes only by the packet.
     pub fn stalls_at(&self) -> Millis {
-        self.moved_at + 2000 + self.wire_time(256)
+        self.moved_at + 2000 + self.settings.wire_time(256)
     }
 
     /// When to give up on a line that takes nothing. Fails if that is now.
@@ -115,6 +208,11 @@ impl Session {
     /// Bytes in our queue and the driver's.
     pub(super) fn unsent(&self) -> usize {
         self.outgoing.len() + self.line.as_ref().map_or(0, Line::unsent)
+    }
+
+    /// Whether the driver has taken all that was queued.
+    pub fn is_idle(&self) -> bool {
+        self.outgoing.is_empty()
     }
 
     pub(super) fn is_drained(&self) -> bool {

@@ -3,10 +3,10 @@
 
 use super::Session;
 use crate::error::{Error, Kind, Result};
-use crate::fail;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, cleanup, signal};
+use crate::{bytemap, text, warn};
 
 /// A terminal gives no more than this in one read.
 const READ_SIZE: usize = 4096;
@@ -20,14 +20,37 @@ impl Session {
     /// Like `wait`, and tells if `other` is ready.
     pub fn wait_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
         self.show_incoming()?;
-        let ready = self.poll(other, deadline)?;
+        let ready = self.step_for(other, deadline)?;
         self.show_incoming()?;
         Ok(ready)
     }
 
     /// Waits for one round of events, and keeps what the line brings for whoever reads next.
     pub(super) fn step(&mut self, deadline: Millis) -> Result {
-        self.poll(NOTHING.watch(0), deadline).map(drop)
+        self.step_for(NOTHING.watch(0), deadline).map(drop)
+    }
+
+    /// Shows what the line brings up to the end of `wanted`, and no further. False, if the deadline came first.
+    pub fn expect(&mut self, wanted: &[u8], deadline: Millis) -> Result<bool> {
+        let mut recent = Vec::new();
+        loop {
+            if self.screen.backlog() == 0 {
+                let old = recent.len();
+                recent.extend_from_slice(&self.incoming);
+                let end = text::find(&recent, wanted).map(|at| at + wanted.len());
+                let length = end.unwrap_or(recent.len()) - old;
+                let shown = self.screen.show(&self.incoming[..length], &self.settings);
+                self.incoming.consume(length);
+                if shown.is_err() || end.is_some() {
+                    return shown.map(|()| true);
+                }
+                recent.drain(..recent.len().saturating_sub(wanted.len()));
+            }
+            if time::now() >= deadline {
+                return Ok(false);
+            }
+            self.step(deadline)?;
+        }
     }
 
     pub fn pause_until(&mut self, deadline: Millis) -> Result {
@@ -62,11 +85,13 @@ impl Session {
         shown
     }
 
-    /// The program's only poll(2) while a line is open, but for a message to a slow terminal.
-    fn poll(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+    /// Like `step`, and tells if `other` is ready.
+    /// This is the only poll(2) while a line is open, but for a message to a slow terminal.
+    pub fn step_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
         self.keyboard.check_interrupt()?;
         let (writes, due) = self.sending_needs();
-        let reads = if self.incoming.is_empty() { libc::POLLIN } else { 0 };
+        let chores = self.retry_at.min(self.screen.row_ends_at);
+        let reads = if self.incoming.is_empty() && !self.is_lent { libc::POLLIN } else { 0 };
         let mut watched = [
             self.handle().watch(reads | writes),
             self.keyboard.source().watch(libc::POLLIN),
@@ -74,7 +99,7 @@ impl Session {
             self.signals.watch(libc::POLLIN),
             other,
         ];
-        sys::poll(&mut watched, deadline.min(due));
+        sys::poll(&mut watched, deadline.min(due).min(chores));
         let [line, keyboard, screen, signals, other] = watched.map(|watch| watch.found());
         if signals != 0 {
             self.attend_to_signals()?;
@@ -91,29 +116,43 @@ impl Session {
         if line & libc::POLLOUT != 0 || due != NEVER && time::now() >= due {
             self.transmit()?;
         }
+        if chores != NEVER {
+            self.do_chores()?;
+        }
         Ok(other != 0)
+    }
+
+    fn do_chores(&mut self) -> Result {
+        if time::now() >= self.screen.row_ends_at {
+            self.screen.close_row()?;
+        }
+        if time::now() >= self.retry_at {
+            self.retry()?;
+        }
+        Ok(())
+    }
+
+    fn check_parity(&mut self, fresh: usize) {
+        let start = self.incoming.len() - fresh;
+        let errors = bytemap::strip_parity(self.settings.number(Var::Parity), &mut self.incoming[start..]);
+        if errors > 0 && self.parity_errors == 0 {
+            warn!("{}: parity errors on input; check parity and speed; ~%status counts them", self.path);
+        }
+        self.parity_errors += errors;
     }
 
     fn receive(&mut self, found: i16) -> Result {
         match self.incoming.fill(self.handle(), READ_SIZE) {
             Ok(count @ 1..) => {
                 self.bytes_received += count as u64;
+                if self.settings.on(Var::Parity) {
+                    self.check_parity(count);
+                }
                 Ok(())
             }
             Err(errno) if errno.is_transient() && found & !(libc::POLLIN | libc::POLLOUT) == 0 => Ok(()),
             _ => self.lose_line(),
         }
-    }
-
-    /// Closes the dead descriptor at once: while it is open, an adapter returns under another name.
-    pub(super) fn lose_line(&mut self) -> Result {
-        self.line = None;
-        let cause = if self.wiring.needs_carrier {
-            "no carrier, or the device is gone"
-        } else {
-            "the device is gone"
-        };
-        fail!(Lost, "{}: line lost; {}", self.path, cause)
     }
 
     fn attend_to_signals(&mut self) -> Result {
@@ -129,6 +168,9 @@ impl Session {
         }
         if came(libc::SIGCONT) {
             self.keyboard.apply_mode();
+        }
+        if came(libc::SIGCHLD) {
+            self.attend_to_program()?;
         }
         Ok(())
     }

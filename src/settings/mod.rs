@@ -2,13 +2,14 @@
 
 mod table;
 mod value;
+mod words;
 
 pub use table::{ALL, Var};
-pub use value::Kind;
+pub use value::{Kind, MAPS, parity};
 
 use crate::error::Result;
 use crate::sys::time::{self, Millis, NEVER};
-use crate::{error, text};
+use crate::{error, fail, sys, text};
 use value::Value;
 
 #[derive(Clone, Copy)]
@@ -60,7 +61,15 @@ impl Default for Settings {
     fn default() -> Settings {
         let mut values = Vec::with_capacity(ALL.len());
         for var in ALL {
-            let value = var.kind().parse(var.cell(Column::Default)).unwrap_or_default();
+            let from_environment = match var {
+                Var::Home => sys::env(c"HOME"),
+                Var::Shell => sys::env(c"SHELL"),
+                Var::Phones => sys::env(c"PHONES"),
+                Var::Remote => sys::env(c"REMOTE"),
+                _ => None,
+            };
+            let default = from_environment.unwrap_or_else(|| text::decode(var.cell(Column::Default)));
+            let value = var.kind().parse(default).unwrap_or_default();
             values.push(Value { chosen: false, ..value });
         }
         Settings { values }
@@ -94,21 +103,69 @@ impl Settings {
         if self.on(var) { Millis::from(self.number(var)) * 1000 } else { NEVER }
     }
 
+    /// How long `count` bytes take on the wire.
+    pub fn wire_time(&self, count: usize) -> Millis {
+        count as Millis * 10_000 / Millis::from(self.number(Var::Baudrate))
+    }
+
+    /// The same, with the pauses of `chardelay`, and of `linedelay` for lines of usual length.
+    pub fn sending_time(&self, count: usize) -> Millis {
+        let pauses = |var, count: usize| {
+            (Millis::from(self.number(var)) + 1) * count as Millis * Millis::from(self.on(var))
+        };
+        self.wire_time(count) + pauses(Var::Chardelay, count) + pauses(Var::Linedelay, count / 16)
+    }
+
     pub fn deadline(&self, var: Var) -> Millis {
         time::after(self.patience(var))
     }
 
-    /// Sets a variable from the text of a value.
+    /// Sets a variable from a value as people write it, with `^X` and `\n`.
     pub fn set(&mut self, var: Var, written: &[u8]) -> Result {
-        let refusal = |expected: &str| error!(Failed, "{}={}: expected {}", var.name(), written, expected);
-        self.values[var as usize] = var.kind().parse(written).map_err(refusal)?;
+        self.set_exactly(var, &text::decode(written))
+    }
+
+    pub fn set_exactly(&mut self, var: Var, value: &[u8]) -> Result {
+        if var.kind() == Kind::Fixed {
+            fail!(Failed, "{}: read-only", var.name());
+        }
+        let refusal = |expected: &str| error!(Failed, "{}={}: expected {}", var.name(), value, expected);
+        self.adopt(var, var.kind().parse(value.to_vec()).map_err(refusal)?);
         Ok(())
+    }
+
+    /// Changes a default, which gives way to what anyone chooses.
+    pub fn suggest(&mut self, var: Var, value: &[u8]) {
+        if let (false, Ok(value)) = (self.is_chosen(var), var.kind().parse(value.to_vec())) {
+            self.adopt(var, Value { chosen: false, ..value });
+        }
+    }
+
+    pub fn set_flag(&mut self, var: Var, on: bool) {
+        self.adopt(var, Value { number: on.into(), text: Vec::new(), chosen: true });
+    }
+
+    fn adopt(&mut self, var: Var, value: Value) {
+        // Nothing lifts a restriction.
+        if var != Var::Restricted || !self.on(var) {
+            self.values[var as usize] = value;
+        }
+    }
+
+    pub fn differ(&self, other: &Settings, vars: &[Var]) -> bool {
+        vars.iter().any(|&var| self.values[var as usize] != other.values[var as usize])
+    }
+
+    /// Whether the line, as it is set, carries all eight bits of a byte.
+    pub fn is_8_bit(&self) -> bool {
+        !self.on(Var::Parity) && self.key(Var::Format) == Some(b'8')
     }
 
     /// Turns a flag on or off, or empties a variable that can be off.
     pub fn switch(&mut self, var: Var, on: bool) -> Result {
         match var.kind() {
-            Kind::Flag => self.set(var, if on { b"on" } else { b"off" }),
+            Kind::Flag | Kind::Fixed => self.set(var, if on { b"on" } else { b"off" }),
+            Kind::Text if !on => self.set(var, b""),
             kind if kind.can_be_off() && !on => self.set(var, b"none"),
             kind => Err(error!(Failed, "{} needs a value: {}{}", var.name(), var.name(), kind.placeholder())),
         }
@@ -116,9 +173,9 @@ impl Settings {
 
     /// Takes over all that was chosen in `later`.
     pub fn overlay(&mut self, later: &Settings) {
-        for (value, later) in self.values.iter_mut().zip(&later.values) {
-            if later.chosen {
-                *value = later.clone();
+        for (&var, value) in ALL.iter().zip(&later.values) {
+            if value.chosen {
+                self.adopt(var, value.clone());
             }
         }
     }

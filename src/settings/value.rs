@@ -9,7 +9,38 @@ pub enum Kind {
     Speed,
     /// One character, or none.
     Key,
+    Text,
+    Path,
+    /// Text that only the program sets.
+    Fixed,
+    /// Parity. Its number is one of `parity`'s constants.
+    Check,
+    /// A format such as 8N1, kept as those three characters.
+    Frame,
+    /// Its number has a bit for each of `MAPS`.
+    Maps,
 }
+
+pub mod parity {
+    pub const NONE: u32 = 0;
+    pub const EVEN: u32 = 1;
+    pub const ODD: u32 = 2;
+    pub const ZERO: u32 = 3;
+    pub const ONE: u32 = 4;
+}
+
+const MAP_NAMES: &str = "crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs";
+/// In the order of their names: a byte, and what it becomes.
+pub const MAPS: [(u8, &[u8]); 8] = [
+    (b'\r', b"\n"),
+    (b'\r', b"\r\n"),
+    (b'\r', b""),
+    (b'\n', b"\r"),
+    (b'\n', b"\r\n"),
+    (b'\n', b""),
+    (0x08, b"\x7f"),
+    (0x7f, b"\x08"),
+];
 
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Value {
@@ -27,31 +58,57 @@ impl Kind {
             Kind::Flag => "",
             Kind::Number | Kind::Speed => "=N",
             Kind::Key => "=CHAR",
+            Kind::Path => "=PATH",
+            Kind::Maps => "=LIST",
+            _ => "=TEXT",
         }
     }
 
     /// Whether `!name` and `--no-name` mean something.
     pub fn can_be_off(self) -> bool {
-        matches!(self, Kind::Flag | Kind::Key)
+        matches!(self, Kind::Flag | Kind::Key | Kind::Text | Kind::Check | Kind::Maps)
     }
 
-    /// Reads a value. The error says what was expected.
-    pub(super) fn parse(self, written: &[u8]) -> Result<Value, &'static str> {
-        let mut text = text::decode(written);
+    /// Reads a value whose notation has been decoded. The error says what was expected.
+    pub(super) fn parse(self, mut text: Vec<u8>) -> Result<Value, &'static str> {
+        if matches!(self, Kind::Flag | Kind::Check | Kind::Maps) {
+            text.make_ascii_lowercase();
+        }
+        // \377 is the classic way to say none.
+        if matches!(self, Kind::Key | Kind::Maps) && (text == b"none" || text == b"\xff") {
+            text.clear();
+        }
         let number = match self {
             Kind::Flag => {
                 text::position("off on no yes 0 1 false true", &text).ok_or("on or off")? as u32 % 2
             }
             Kind::Number => text::number(&text).ok_or("a whole number")?,
             Kind::Speed => text::number(&text).filter(|&speed| speed > 0).ok_or("a speed, such as 115200")?,
-            Kind::Key => {
-                // \377 is the classic way to say none.
-                if text == b"none" || text == b"\xff" {
-                    text.clear();
-                }
-                (text.len() < 2).then_some(0).ok_or("one character, ^X or none")?
+            Kind::Key => (text.len() < 2).then_some(0).ok_or("one character, ^X or none")?,
+            Kind::Text | Kind::Fixed => 0,
+            Kind::Path => (!text.is_empty()).then_some(0).ok_or("a path")?,
+            Kind::Check => match text::position("none even odd zero one space mark", &text) {
+                Some(synonym @ 5..) => synonym as u32 - 2,
+                found => found.ok_or("none, even, odd, zero or one")? as u32,
+            },
+            Kind::Frame => {
+                text.make_ascii_uppercase();
+                let fits = matches!(text[..], [b'5'..=b'8', b'N' | b'E' | b'O' | b'M' | b'S', b'1' | b'2']);
+                fits.then_some(0).ok_or("5 to 8, one of N E O M S, and 1 or 2, as in 8N1")?
             }
+            Kind::Maps => maps(&text)?,
         };
         Ok(Value { number, text, chosen: true })
     }
+}
+
+fn maps(list: &[u8]) -> Result<u32, &'static str> {
+    let mut chosen = 0u32;
+    for name in text::parts(list, b", ") {
+        chosen |= 1
+            << text::position(MAP_NAMES, name)
+                .ok_or("a list from crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs")?;
+    }
+    let clashes = (chosen & 0o7).count_ones() > 1 || (chosen & 0o70).count_ones() > 1;
+    if clashes { Err("one map at most for CR, and one for LF") } else { Ok(chosen) }
 }

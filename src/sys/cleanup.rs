@@ -48,10 +48,6 @@ pub fn restore_terminal() {
     }
 }
 
-pub fn terminal_is_changed() -> bool {
-    TERMINAL_CHANGED.load(SeqCst)
-}
-
 /// A file that is removed when this is dropped. Its path must outlast a change of directory.
 pub struct Transient(CText);
 

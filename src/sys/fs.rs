@@ -11,6 +11,8 @@ pub struct Status {
     pub size: u64,
     pub owner: u32,
     pub group: u32,
+    pub links: u32,
+    pub modified: u64,
     /// Which device a device node stands for.
     pub device: u64,
     identity: (u64, u64),
@@ -31,6 +33,8 @@ impl Status {
             size: raw.st_size as u64,
             owner: raw.st_uid,
             group: raw.st_gid,
+            links: raw.st_nlink as _,
+            modified: raw.st_mtime as _,
             device: raw.st_rdev as _,
             identity: (raw.st_dev as _, raw.st_ino as _),
         })
@@ -80,6 +84,16 @@ pub fn read(path: &[u8], most: usize) -> Result<Vec<u8>> {
 pub fn remove(path: &[u8]) -> Result<()> {
     // SAFETY: a C string, which lives to the end of the statement.
     check(unsafe { libc::unlink(CText::new(path)?.as_ptr()) }).map(drop)
+}
+
+pub fn rename(from: &[u8], to: &[u8]) -> Result<()> {
+    // SAFETY: two C strings, which live to the end of the statement.
+    check(unsafe { libc::rename(CText::new(from)?.as_ptr(), CText::new(to)?.as_ptr()) }).map(drop)
+}
+
+pub fn check_writable(path: &[u8]) -> Result<()> {
+    // SAFETY: a C string, which lives to the end of the statement.
+    check(unsafe { libc::access(CText::new(path)?.as_ptr(), libc::W_OK) }).map(drop)
 }
 
 pub fn link(target: &[u8], name: &[u8], symbolic: bool) -> Result<()> {
@@ -139,6 +153,28 @@ impl Handle {
     pub fn status(self) -> Result<Status> {
         // SAFETY: a stat to fill.
         Status::from(&|raw| unsafe { libc::fstat(self.0, raw) })
+    }
+
+    pub fn seek(self, offset: u64) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::lseek64(self.0, offset as _, libc::SEEK_SET) }.min(0) as c_int).map(drop)
+    }
+
+    /// Cuts the file to `length`, and goes on writing there.
+    pub fn truncate(self, length: u64) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::ftruncate64(self.0, length as _) })?;
+        self.seek(length)
+    }
+
+    pub fn sync(self) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::fsync(self.0) }).map(drop)
+    }
+
+    pub fn set_owner(self, owner: u32, group: u32) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::fchown(self.0, owner, group) }).map(drop)
     }
 
     pub fn set_mode(self, mode: u32) -> Result<()> {

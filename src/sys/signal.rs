@@ -13,7 +13,7 @@ static ENDING: AtomicI32 = AtomicI32::new(0);
 static ALARM_IS_OURS: AtomicBool = AtomicBool::new(false);
 
 /// A failed write reports these better than a signal does.
-pub(super) const IGNORED: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
+const IGNORED: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
 
 /// Sets a signal's handler, which interrupts system calls, and returns the old one.
 pub(super) fn set_action(signal: c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
@@ -63,6 +63,37 @@ pub fn catch() -> Result<Handle> {
         }
     }
     Ok(signals.leak())
+}
+
+/// Undoes `catch`, in a child.
+pub(super) fn uncatch() {
+    for signal in 1..=libc::SIGRTMAX() {
+        if set_action(signal, libc::SIG_DFL) == libc::SIG_IGN && !IGNORED.contains(&signal) {
+            set_action(signal, libc::SIG_IGN);
+        }
+    }
+}
+
+/// While this lives, signals wait.
+pub(super) struct Held(libc::sigset_t);
+
+impl Held {
+    pub fn all() -> Held {
+        // SAFETY: zeroes are an empty signal set, and both calls fill one.
+        unsafe {
+            let (mut all, mut old) = std::mem::zeroed();
+            libc::sigfillset(&mut all);
+            libc::sigprocmask(libc::SIG_SETMASK, &all, &mut old);
+            Held(old)
+        }
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        // SAFETY: reads one signal set.
+        unsafe { libc::sigprocmask(libc::SIG_SETMASK, &self.0, null_mut()) };
+    }
 }
 
 /// The signal that asked the program to end, if one has.

@@ -62,6 +62,37 @@ impl Handle {
             .map(drop)
     }
 
+    /// Rows and columns.
+    pub fn window_size(self) -> Result<(u32, u32)> {
+        let mut size = [0u16; 4];
+        // SAFETY: TIOCGWINSZ fills four shorts.
+        check(unsafe { libc::ioctl(self.0, libc::TIOCGWINSZ as _, &raw mut size) })?;
+        Ok((size[0].into(), size[1].into()))
+    }
+
+    /// The driver's counts of framing errors, overruns, parity errors, breaks and buffer overruns.
+    pub fn error_counts(self) -> Result<[u32; 5]> {
+        let mut counts = [0u32; 20];
+        // SAFETY: TIOCGICOUNT fills a serial_icounter_struct, which is twenty ints.
+        check(unsafe { libc::ioctl(self.0, libc::TIOCGICOUNT as _, &raw mut counts) })?;
+        Ok([counts[6], counts[7], counts[8], counts[9], counts[10]])
+    }
+
+    /// Keeps the polarity and delays that the board's description gave. Returns what the driver made of it.
+    pub fn set_rs485(self, on: bool) -> Result<bool> {
+        const ENABLED: u32 = 1;
+        const RTS_ON_SEND: u32 = 2;
+        const RTS_AFTER_SEND: u32 = 4;
+        let mut mode = [0u32; 8];
+        // SAFETY: TIOCGRS485 fills a serial_rs485, which is eight ints.
+        check(unsafe { libc::ioctl(self.0, libc::TIOCGRS485 as _, &raw mut mode) })?;
+        let polarity = if mode[0] & RTS_AFTER_SEND == 0 { RTS_ON_SEND } else { 0 };
+        mode[0] = if on { mode[0] | ENABLED | polarity } else { mode[0] & !ENABLED };
+        // SAFETY: TIOCSRS485 reads one and writes it back.
+        check(unsafe { libc::ioctl(self.0, libc::TIOCSRS485 as _, &raw mut mode) })?;
+        Ok(mode[0] & ENABLED != 0)
+    }
+
     fn modes_with_speeds(self) -> Result<libc::termios2> {
         // SAFETY: termios2 holds only integers, and TCGETS2 fills one.
         unsafe {

@@ -79,11 +79,15 @@ impl Keyboard {
         Ok(())
     }
 
+    /// Whether `key` is ^C or the user's own interrupt key.
+    pub fn interrupts(&self, key: u8) -> bool {
+        self.is_terminal && (key == 0x03 || key == control_key(libc::VINTR, 0x03))
+    }
+
     /// Fails if a command is at work and the interrupt key was typed. Keys before that one are void.
     pub fn check_interrupt(&mut self) -> Result {
         if self.mode == Mode::Busy
-            && self.is_terminal
-            && let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed)
+            && let Some(at) = self.typed.iter().position(|&key| self.interrupts(key))
         {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");

@@ -2,7 +2,7 @@
 
 use super::sink::Sink;
 use crate::error::{About, Error, Result};
-use crate::sys::{STDERR, STDOUT, cleanup, time};
+use crate::sys::{STDERR, STDOUT, time};
 use crate::text;
 use crate::text::Piece;
 use std::cell::Cell;
@@ -15,6 +15,7 @@ thread_local! {
     static SINK: Cell<Option<Sink>> = const { Cell::new(None) };
     static STALLED: Cell<bool> = const { Cell::new(false) };
     static MID_LINE: Cell<bool> = const { Cell::new(false) };
+    static STATUS_WIDTH: Cell<usize> = const { Cell::new(0) };
 }
 
 /// A line of its own, with a message as for `text!`.
@@ -49,7 +50,7 @@ pub fn error(error: &Error) {
 }
 
 fn newline() -> &'static [u8] {
-    if cleanup::terminal_is_changed() && STDERR.is_terminal() { b"\r\n" } else { b"\n" }
+    if STDERR.modes().is_ok_and(|modes| modes.c_oflag & libc::OPOST == 0) { b"\r\n" } else { b"\n" }
 }
 
 /// Moves to a fresh line, unless the cursor is on one.
@@ -59,10 +60,21 @@ pub fn end_line() {
     }
 }
 
-/// Notes what else was written to the terminal.
+/// Makes way for what is about to be written to the terminal, and notes where that leaves the cursor.
 pub fn follow_cursor(written: &[u8]) {
-    if let Some(&last) = written.last() {
-        MID_LINE.set(last != b'\n');
+    let Some(&last) = written.last() else { return };
+    if let width @ 1.. = STATUS_WIDTH.replace(0) {
+        write(&text!("\r{}\r", vec![b' '; width]));
+    }
+    MID_LINE.set(last != b'\n');
+}
+
+/// Shows a line on the terminal until the next thing is written there. It yields to a line under way.
+pub fn status(line: &[u8]) {
+    if !MID_LINE.get() && STDERR.is_terminal() {
+        write(line);
+        MID_LINE.set(false);
+        STATUS_WIDTH.set(line.len());
     }
 }
 
@@ -71,6 +83,23 @@ pub fn echo(text: &[u8]) {
     let mut shown = Vec::new();
     text::push_visible(&mut shown, text);
     write(&shown);
+}
+
+/// Takes back the `echo` of `text`, counting one column for each character shown.
+pub fn erase(text: &[u8]) {
+    let mut shown = Vec::new();
+    text::push_visible(&mut shown, text);
+    shown.iter().filter(|byte| !(0x80..0xc0).contains(*byte)).for_each(|_| write(b"\x08 \x08"));
+}
+
+/// The local echo of a half-duplex line, where Return also starts a new line.
+pub fn echo_keys(keys: &[u8]) {
+    for run in keys.split_inclusive(|&key| key == b'\r') {
+        write(run);
+        if run.ends_with(b"\r") {
+            write(b"\n");
+        }
+    }
 }
 
 /// Writes bytes as they are. They must be the program's own, or typed by the user.

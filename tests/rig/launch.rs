@@ -1,6 +1,6 @@
 //! The real binary, with one pseudo-terminal as the user's terminal and another as the line.
 
-use super::{End, Pty, Scratch, wait_until};
+use super::{End, PROMPT, Pty, Scratch, Shell, Wire, wait_until};
 use rustix::process::{Pid, Signal, kill_process};
 use rustix::termios::{Termios, tcgetattr};
 use std::ffi::{OsStr, OsString};
@@ -35,6 +35,18 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// It ended well, and returns its output.
+    #[track_caller]
+    pub fn succeeded(&self) -> &str {
+        assert_eq!(self.status, Some(0), "{self:?}");
+        &self.output
+    }
+
+    /// It connected, then ended with status 1 and a message that holds `cause`.
+    #[track_caller]
+    pub fn failed(&self, cause: &str) {
+        assert!(self.status == Some(1) && self.errors.contains(cause), "{cause:?} in {self:?}");
+    }
     /// It ended with `status` and one line of complaint, which holds all of `words`.
     #[track_caller]
     pub fn refused(&self, status: i32, words: &[&str]) {
@@ -81,6 +93,17 @@ impl Setup {
 
     pub fn tip(options: &[&str]) -> Setup {
         Setup::new(&["tip", "{line}"]).args(options)
+    }
+
+    /// tip, with an entry `board` for the line that has these capabilities as well.
+    pub fn entry(capabilities: &str) -> Setup {
+        Setup::new(&["tip", "board"]).file("remote", &format!("board:dv={{line}}:{capabilities}:\n"))
+    }
+
+    /// Runs to the end, with the line wired to a shell.
+    pub fn run_against(&self, shell: &Shell) -> Outcome {
+        let _wire = Wire::clean(&self.line.master, &shell.console.master);
+        self.run()
     }
 
     fn filled(&self, text: &str) -> String {
@@ -163,6 +186,13 @@ impl Setup {
         Outcome { status: ended.status.code(), output: text(&ended.stdout), errors: text(&ended.stderr) }
     }
 
+    /// Runs a shell command in the place of the binary.
+    pub fn shell(&self, script: &str) -> ExitStatus {
+        let mut command = Command::new("setsid");
+        self.isolate(&mut command);
+        command.args(&self.wrapper).args(["sh", "-c", script]).output().unwrap().status
+    }
+
     pub fn start(mut self) -> Rig {
         let before = format!("{:?}", tcgetattr(&self.terminal.slave).unwrap());
         let mut command = self.complete(on_terminal(&self.terminal.slave));
@@ -225,6 +255,25 @@ impl Rig {
     #[track_caller]
     pub fn tip(options: &[&str]) -> Rig {
         Setup::tip(options).connect()
+    }
+
+    /// Types `~s` and these words, and waits until they are in effect. Returns what it said meanwhile.
+    #[track_caller]
+    pub fn set(&mut self, words: &str) -> String {
+        self.keyboard.send(format!("~s {words}\r~slinger?\r"));
+        self.screen.see(format!("{words}\r\n"));
+        let said = self.screen.see("~[set] linger?");
+        self.screen.see("linger=");
+        self.screen.see("\r\n");
+        said
+    }
+
+    /// Wires the line to a shell, and waits for its prompt.
+    pub fn attach(&mut self, shell: &Shell) -> Wire {
+        let wire = Wire::clean(&self.line, &shell.console.master);
+        self.keyboard.send("\r");
+        self.screen.see(PROMPT);
+        wire
     }
 
     pub fn line_modes(&self) -> Termios {

@@ -1,0 +1,42 @@
+//! Changes to single bytes on their way to or from the line: maps and parity.
+
+use crate::settings::{MAPS, parity};
+
+/// `bytes`, changed by the maps whose bits are in `maps`. With none, it costs no copy in `mapped`.
+pub fn map<'a>(maps: u32, bytes: &'a [u8], mapped: &'a mut Vec<u8>) -> &'a [u8] {
+    if maps == 0 {
+        return bytes;
+    }
+    for run in bytes.split_inclusive(|&byte| matches!(byte, b'\r' | b'\n' | 0x08 | 0x7f)) {
+        mapped.extend_from_slice(run);
+        let applies = |&at: &usize| maps >> at & 1 != 0 && run.last() == Some(&MAPS[at].0);
+        if let Some(at) = (0..MAPS.len()).find(applies) {
+            mapped.pop();
+            mapped.extend_from_slice(MAPS[at].1);
+        }
+    }
+    mapped
+}
+
+/// Seven bits of `byte`, and the eighth that `kind` of parity asks for.
+pub fn with_parity(kind: u32, byte: u8) -> u8 {
+    let is_odd = (byte & 0x7f).count_ones() % 2 == 1;
+    let eighth = match kind {
+        parity::NONE => return byte,
+        parity::EVEN => is_odd,
+        parity::ODD => !is_odd,
+        _ => kind == parity::ONE,
+    };
+    byte & 0x7f | u8::from(eighth) << 7
+}
+
+/// Clears the eighth bits, and counts those that were wrong.
+pub fn strip_parity(kind: u32, bytes: &mut [u8]) -> u64 {
+    let is_checked = kind == parity::EVEN || kind == parity::ODD;
+    let mut errors = 0;
+    for byte in bytes {
+        errors += u64::from(is_checked && with_parity(kind, *byte) != *byte);
+        *byte &= 0x7f;
+    }
+    errors
+}

@@ -1,0 +1,75 @@
+//! Escapes that move files.
+
+use super::prompt;
+use crate::error::{About, Result};
+use crate::fail;
+use crate::session::{Link, Session};
+use crate::sys::fs;
+use crate::transfer::{self, Job, Protocol, text};
+use crate::user::keyboard::Mode;
+
+pub const REMOTE_COMMAND: &[u8] = b"List command for remote host: ";
+
+fn send(session: &mut Session, answer: &[u8], style: text::Style) -> Result {
+    let path = prompt::one_path(session, answer);
+    session.keyboard.set_mode(Mode::Busy);
+    session.transfer(false, &mut |session| text::send(session, &path, style))
+}
+
+pub fn send_text(session: &mut Session, answer: &[u8]) -> Result {
+    send(session, answer, text::Style::Text)
+}
+
+pub fn type_file(session: &mut Session, answer: &[u8]) -> Result {
+    send(session, answer, text::Style::Typed)
+}
+
+pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
+    let path = prompt::one_path(session, answer);
+    let command = prompt::require(session, REMOTE_COMMAND)?;
+    session.line()?;
+    let file = fs::open(&path, libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC).about(&path)?;
+    session.keyboard.set_mode(Mode::Busy);
+    let prompt = text::receive(session, &command, true, &mut |_, text| file.write_all(text).about(&path))?;
+    session.show(&prompt)
+}
+
+fn start(session: &mut Session, job: &Job) -> Result {
+    session.keyboard.set_mode(Mode::Busy);
+    transfer::run(session, job)
+}
+
+/// FROM, and TO, which is empty if it was left out.
+fn from_and_to(answer: &[u8]) -> Result<[Vec<u8>; 2]> {
+    let mut names = prompt::split_names(answer)?.into_iter();
+    match (names.next(), names.next(), names.next()) {
+        (Some(from), to, None) => Ok([from, to.unwrap_or_default()]),
+        _ => fail!(Failed, "expected FROM [TO]; put quotes around a name with blanks"),
+    }
+}
+
+pub fn put(session: &mut Session, answer: &[u8]) -> Result {
+    let [from, to] = from_and_to(answer)?;
+    let (local, remote) = (prompt::local_path(session, &from), if to.is_empty() { from } else { to });
+    start(session, &Job::Put { local, remote })
+}
+
+pub fn take(session: &mut Session, answer: &[u8]) -> Result {
+    let [remote, to] = from_and_to(answer)?;
+    let local = prompt::local_path(session, if to.is_empty() { &remote } else { &to });
+    start(session, &Job::Take { remote, local })
+}
+
+pub fn xmodem(session: &mut Session, answer: &[u8]) -> Result {
+    start(session, &Job::Blocks(Protocol::Xmodem, vec![prompt::one_path(session, answer)]))
+}
+
+pub fn xmodem1k(session: &mut Session, answer: &[u8]) -> Result {
+    start(session, &Job::Blocks(Protocol::Xmodem1k, vec![prompt::one_path(session, answer)]))
+}
+
+pub fn ymodem(session: &mut Session, answer: &[u8]) -> Result {
+    let mut paths = prompt::split_names(answer)?;
+    paths.iter_mut().for_each(|path| *path = prompt::local_path(session, path));
+    start(session, &Job::Blocks(Protocol::Ymodem, paths))
+}

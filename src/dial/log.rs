@@ -1,0 +1,49 @@
+//! The call log.
+
+use crate::line::Line;
+use crate::settings::{Settings, Var};
+use crate::sys::{Errno, fs, process, time};
+use crate::{accounts, append, path, text, warn};
+
+pub struct Call {
+    log: Vec<u8>,
+    /// `<host, number, dialer>`
+    subject: Vec<u8>,
+    /// A separate call unit, which would hang up if it were closed.
+    pub(super) unit: Option<Line>,
+}
+
+impl Call {
+    pub(super) fn new(settings: &Settings, host: &[u8], number: &[u8], dialer: &[u8]) -> Call {
+        let is_missing = !settings.is_chosen(Var::Log) && fs::status(settings.text(Var::Log)).is_err();
+        let log = path::absolute(if is_missing { b"/var/log/aculog" } else { settings.text(Var::Log) });
+        let subject = text!("<{}, {}, {}>", if host.is_empty() { number } else { host }, number, dialer);
+        Call { log, subject, unit: None }
+    }
+
+    /// Creating the file is how an administrator asks for a log.
+    pub fn log(&self, event: &str) {
+        let (user, mut line) = (accounts::name(b"/etc/passwd", process::user()), Vec::new());
+        text::push_visible(&mut line, &text!("{} ({}) {} call {}", user, now(), self.subject, event));
+        line.push(b'\n');
+        match fs::open(&self.log, libc::O_WRONLY | libc::O_APPEND).and_then(|file| file.write_all(&line)) {
+            Ok(()) | Err(Errno(libc::ENOENT)) => {}
+            Err(errno) => warn!("{}: {}; the call is not logged", self.log, errno.text()),
+        }
+    }
+}
+
+/// As ctime(3) writes it.
+fn now() -> Vec<u8> {
+    let time = time::local(time::wall_clock().0);
+    let name = |names: &'static [u8], index| names.chunks(3).nth(index as usize).unwrap_or_default();
+    let (day, month) = (
+        name(b"SunMonTueWedThuFriSat", time.tm_wday),
+        name(b"JanFebMarAprMayJunJulAugSepOctNovDec", time.tm_mon),
+    );
+    let mut text =
+        text!("{} {} {}{} ", day, month, if time.tm_mday < 10 { " " } else { "" }, time.tm_mday as u32);
+    time::push_time_of_day(&mut text, &time);
+    append!(&mut text, " {}", (time.tm_year + 1900) as u32);
+    text
+}

@@ -1,0 +1,117 @@
+//! Making a call: each route and each number in turn.
+
+pub mod hayes;
+mod log;
+mod reply;
+pub mod ventel;
+
+use crate::directory::{Route, Target};
+use crate::error::{Kind, Result};
+use crate::line::{Line, Wiring};
+use crate::session::{Link, Session};
+use crate::settings::Var;
+use crate::sys::time::Millis;
+use crate::user::report;
+use crate::{error, fail, say, text};
+pub use log::Call;
+
+/// How one try ended.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Connected,
+    /// With the modem's word for it.
+    Refused(Vec<u8>),
+    /// There is no point in trying another number on this modem.
+    NoModem,
+}
+
+const DIALERS: &str = "hayes at courier hayestone hayespulse ventel";
+
+fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> Result<Outcome> {
+    match dialer {
+        b"ventel" => ventel::dial(link, number, deadline),
+        _ => hayes::dial(link, number, dialer == b"hayespulse", deadline),
+    }
+}
+
+/// Leaves the session with a line that is connected.
+pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Result<Call> {
+    if target.numbers.is_empty() {
+        fail!(
+            Failed,
+            "{}: no phone number in its pn capability or in {}",
+            target.system,
+            session.settings.text(Var::Phones)
+        );
+    }
+    // A control character would end the dial command, and start another.
+    if let Some(number) =
+        target.numbers.iter().find(|number| number.iter().any(|byte| !(b' '..=b'~').contains(byte)))
+    {
+        fail!(Failed, "{}: not a phone number", number);
+    }
+    let mut failure = None;
+    for route in &target.routes {
+        failure.as_ref().inspect(|failure| report::error(failure));
+        match call_by(session, target, route, wiring) {
+            Ok(Some(call)) => return Ok(call),
+            // The modem works, so another would do no better.
+            Ok(None) => fail!(Failed, "call failed"),
+            Err(error) if matches!(error.kind, Kind::Failed | Kind::InUse | Kind::Lost) => {
+                failure = Some(error)
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Err(failure.unwrap_or_else(|| error!(Failed, "call failed")))
+}
+
+/// None, if no number answered.
+fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring) -> Result<Option<Call>> {
+    let named = [&route.dialer[..], &target.dialer].into_iter().find(|name| !name.is_empty());
+    let dialer = named.unwrap_or(b"hayes").to_ascii_lowercase();
+    if text::position(DIALERS, &dialer).is_none() {
+        fail!(Failed, "{}: unknown dialer; the known ones are {}", dialer, DIALERS);
+    }
+    // There is no carrier until the far end answers.
+    let dialling = Wiring { needs_carrier: false, discipline: None, ..wiring };
+    session.open(&route.line, dialling)?;
+    let (call_unit, mut other) = (target.call_unit_of(route), None);
+    let is_separate = !call_unit.is_empty() && !crate::sys::fs::is_same_file(call_unit, &route.line);
+    if is_separate {
+        other = Some(Line::open(call_unit, &session.settings, dialling)?);
+        session.swap_line(&mut other);
+    }
+    for number in &target.numbers {
+        let mut call = Call::new(&session.settings, &target.system, number, &dialer);
+        if session.settings.on(Var::Verbose) {
+            say!("dialing {}...", number);
+        }
+        let deadline = session.settings.deadline(Var::Dialtimeout);
+        let outcome = dial(session, &dialer, number, deadline);
+        call.log(match &outcome {
+            Ok(Outcome::Connected) => "completed",
+            Err(error) if matches!(error.kind, Kind::Interrupted | Kind::Fatal) => "aborted",
+            _ => "failed",
+        });
+        match outcome {
+            Ok(Outcome::Connected) => {
+                if is_separate {
+                    session.swap_line(&mut other);
+                    call.unit = other;
+                }
+                return session.rewire(wiring).map(|()| Some(call));
+            }
+            Ok(Outcome::Refused(word)) => say!("{}: {}", number, word),
+            Ok(Outcome::NoModem) => {
+                fail!(Failed, "{}: no {} modem answers; check its power and speed", session.path, dialer)
+            }
+            Err(error) => {
+                // Any key makes a modem give up dialling.
+                let _ = session.write(b"\r");
+                return Err(error);
+            }
+        }
+    }
+    Ok(None)
+}

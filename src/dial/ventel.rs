@@ -1,0 +1,54 @@
+//! The Ventel MD-212+, which expects a person's pace.
+
+use super::{Outcome, reply};
+use crate::error::Result;
+use crate::session::Link;
+use crate::sys::time::{self, Millis};
+use crate::text;
+
+const KEY_GAP: Millis = 100;
+
+pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outcome> {
+    link.reset_modem()?;
+    if !wake(link, deadline)? {
+        return Ok(Outcome::NoModem);
+    }
+    link.write(b"k")?;
+    if !reply::prompt(link, b"DIAL: ", reply::share(deadline, 1))? {
+        return Ok(Outcome::NoModem);
+    }
+    for &byte in number {
+        link.write(&[if b"=*w".contains(&byte) { b'&' } else { byte }])?;
+        link.pass_time(time::after(KEY_GAP))?;
+    }
+    link.write(b"\r")?;
+    while let Some(line) = reply::line(link, deadline)? {
+        if line.contains(&b'!') {
+            reply::finish_line(link)?;
+            return Ok(Outcome::Connected);
+        }
+        // Its word for a failure follows the news that it is dialling, on that line or the next.
+        let word = text::find(&line, b"...").map_or(&line[..], |at| text::trim(&line[at + 3..]));
+        if word.iter().any(u8::is_ascii_alphabetic)
+            && !word.starts_with(b"DIAL")
+            && !word.starts_with(b"RING")
+        {
+            return Ok(Outcome::Refused(word.to_vec()));
+        }
+    }
+    link.write(b"\r")?;
+    Ok(Outcome::Refused(text!("no answer within dialtimeout")))
+}
+
+/// From two returns with a gap between them it learns the speed.
+fn wake(link: &mut dyn Link, deadline: Millis) -> Result<bool> {
+    for tries_left in (1..=5).rev() {
+        let deadline = reply::share(deadline, tries_left);
+        link.write(b"\r")?;
+        let is_awake = reply::prompt(link, b"$", time::after(2 * KEY_GAP).min(deadline))?;
+        if is_awake || link.write(b"\r").and_then(|()| reply::prompt(link, b"$", deadline))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,118 @@
+//! The one reader of the files that people write: remote, phones, `.tiprc` and uucp's.
+
+use crate::error::{Error, Result};
+use crate::sys::{Errno, fs};
+use crate::{error, fail, text};
+
+const MOST_BYTES: usize = 4 << 20;
+/// Stands where a line was continued, so that lines can still be counted.
+pub const JOINT: u8 = b'\r';
+
+#[derive(Default)]
+pub struct File {
+    pub path: Vec<u8>,
+    pub is_missing: bool,
+    /// Lines that end in LF, without comment lines or blanks at their ends.
+    pub text: Vec<u8>,
+}
+
+/// What a line means for the one after it.
+#[derive(Clone, Copy, PartialEq)]
+enum Sequel {
+    Nothing,
+    /// It ended in a backslash.
+    Continues,
+    /// A comment or a blank line came where a line was to be continued.
+    IfIndented,
+    /// It lacks a backslash, but what starts with a colon can belong to nothing else.
+    IfColon,
+}
+
+impl File {
+    /// A file that is not there reads as empty. With `joins`, a backslash continues a line.
+    pub fn load(path: &[u8], joins: bool) -> Result<File> {
+        match fs::read(path, MOST_BYTES + 1) {
+            Ok(contents) => File::parse(path, &contents, joins),
+            Err(Errno(libc::ENOENT | libc::ENOTDIR | libc::ENAMETOOLONG)) => {
+                Ok(File { path: path.to_vec(), is_missing: true, text: Vec::new() })
+            }
+            Err(errno) => Err(Error::os(path, errno)),
+        }
+    }
+
+    pub fn parse(path: &[u8], contents: &[u8], joins: bool) -> Result<File> {
+        if contents.len() > MOST_BYTES {
+            fail!(Failed, "{}: larger than the limit of 4 MiB", path);
+        }
+        if contents.contains(&0) || matches!(contents, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+            fail!(Failed, "{}: is UTF-16, or not text at all; save it as UTF-8", path);
+        }
+        let line_end = if contents.contains(&b'\n') { b'\n' } else { b'\r' };
+        let (mut text, mut sequel, mut rest) = (Vec::new(), Sequel::Nothing, contents);
+        while !rest.is_empty() {
+            let raw;
+            (raw, rest) = text::cut(rest, line_end);
+            // Files that were joined have a byte-order mark in the middle.
+            let raw = raw.strip_prefix(b"\xef\xbb\xbf").unwrap_or(raw);
+            let mut line = text::trim(raw);
+            let is_void = matches!(line, [] | [b'#', ..]);
+            let backslashes = line.iter().rev().take_while(|&&byte| byte == b'\\').count();
+            let continues = joins && backslashes % 2 == 1;
+            let belongs = match sequel {
+                Sequel::Nothing => false,
+                Sequel::Continues => true,
+                Sequel::IfIndented => is_void || matches!(raw, [b' ' | b'\t' | b':', ..]),
+                Sequel::IfColon => line.starts_with(b":"),
+            };
+            if let (true, Some(last)) = (belongs, text.last_mut()) {
+                *last = JOINT;
+            }
+            sequel = match (is_void, belongs, continues) {
+                (true, true, _) => Sequel::IfIndented,
+                (false, _, true) => Sequel::Continues,
+                (false, _, false) if joins => Sequel::IfColon,
+                _ => Sequel::Nothing,
+            };
+            line = if is_void { &[] } else { &line[..line.len() - usize::from(continues)] };
+            text.extend(line.iter().map(|&byte| if byte == JOINT { b' ' } else { byte }));
+            text.push(b'\n');
+        }
+        Ok(File { path: path.to_vec(), is_missing: false, text })
+    }
+
+    pub fn lines(&self) -> text::Parts<'_> {
+        text::parts(&self.text, b"\n")
+    }
+
+    /// Where `part`, a slice of `text`, starts.
+    pub fn offset(&self, part: &[u8]) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    /// How many line ends lie in a range of `text`.
+    pub fn line_ends(&self, from: usize, to: usize) -> usize {
+        text::count(&self.text[from..to], b'\n') + text::count(&self.text[from..to], JOINT)
+    }
+
+    /// Puts this file's name and the number of the line at `offset` before an error.
+    pub fn blame(&self, offset: usize, error: Error) -> Error {
+        error!(Failed, "{}:{}: {}", self.path, self.line_ends(0, offset) + 1, error.message)
+    }
+
+    /// Adds this file to a list of where a search went.
+    pub fn note_in(&self, searched: &mut Vec<u8>) {
+        let item = text!("{}{}", self.path, if self.is_missing { " (missing)" } else { "" });
+        if !text::contains(searched, &item) {
+            text::push_item(searched, &item);
+        }
+    }
+}
+
+/// The words of a line, up to one that starts a comment.
+pub fn fields(line: &[u8]) -> Vec<&[u8]> {
+    let mut fields = Vec::new();
+    for word in text::words(line).take_while(|word| !word.starts_with(b"#")).take(64) {
+        fields.push(word);
+    }
+    fields
+}

@@ -1,0 +1,188 @@
+//! The remote file: finding entries, and following `tc=`.
+
+use super::capabilities::{Entry, split};
+use super::file::{File, JOINT};
+use super::{Target, phones};
+use crate::error::Result;
+use crate::settings::{Column, Settings, Var};
+use crate::{append, error, text};
+
+const MOST_LEVELS: usize = 32;
+
+/// A file with an index of its names, so that any number of `tc=` costs linear time.
+struct Source {
+    file: File,
+    /// A hash table of the offsets of a name and of its entry. The first is one too high, so that 0 is free.
+    slots: Vec<(u32, u32)>,
+    /// By offset, the entries that were read. A second reading could add nothing.
+    was_read: Vec<bool>,
+}
+
+fn names(entry: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text::parts(text::cut(entry, b':').0, b"|").map(text::trim)
+}
+
+impl Source {
+    fn new(file: File) -> Source {
+        let count = file.lines().flat_map(names).count();
+        let slots = vec![(0, 0); count + count / 4 + 1];
+        let mut source = Source { was_read: vec![false; file.text.len()], file, slots };
+        // Loose prose has no colon.
+        for entry in source.file.lines().filter(|line| line.contains(&b':')) {
+            for name in names(entry) {
+                let slot = source.slot(name);
+                if source.slots[slot].0 == 0 {
+                    source.slots[slot] =
+                        (source.file.offset(name) as u32 + 1, source.file.offset(entry) as u32);
+                }
+            }
+        }
+        source
+    }
+
+    /// The slot that holds `name`, or the free one that would.
+    fn slot(&self, name: &[u8]) -> usize {
+        let hash = name
+            .iter()
+            .fold(0x811c_9dc5u32, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let mut slot = hash as usize % self.slots.len();
+        while let Some(offset) = self.slots[slot].0.checked_sub(1) {
+            let after = self.file.text[offset as usize..].strip_prefix(name).map(<[u8]>::trim_ascii_start);
+            if matches!(after, Some([b'|' | b':', ..])) {
+                break;
+            }
+            slot = (slot + 1) % self.slots.len();
+        }
+        slot
+    }
+}
+
+/// An entry: which source has it, and at what offset.
+type Place = (usize, usize);
+
+#[derive(Default)]
+pub struct Remote {
+    sources: Vec<Source>,
+    /// The files still to be loaded, last first. One that is never needed cannot be in the way.
+    pending: Vec<Vec<u8>>,
+}
+
+impl Remote {
+    /// `$REMOTE`, then `/etc/remote`.
+    pub fn new(settings: &Settings) -> Remote {
+        let (own, shared) = (settings.text(Var::Remote), Var::Remote.cell(Column::Default));
+        let mut pending = vec![shared.to_vec()];
+        if own != shared {
+            pending.push(own.to_vec());
+        }
+        Remote { sources: Vec::new(), pending }
+    }
+
+    pub fn of(file: File) -> Remote {
+        Remote { sources: vec![Source::new(file)], pending: Vec::new() }
+    }
+
+    fn load_next(&mut self) -> Result<bool> {
+        let Some(path) = self.pending.pop() else { return Ok(false) };
+        let mut file = File::load(&path, true)?;
+        if file.is_missing && path.contains(&b':') {
+            file = File::parse(b"$REMOTE", &path, true)?;
+        }
+        self.sources.push(Source::new(file));
+        Ok(true)
+    }
+
+    fn locate(&mut self, name: &[u8]) -> Result<Option<Place>> {
+        let mut index = 0;
+        while index < self.sources.len() || self.load_next()? {
+            let source = &self.sources[index];
+            if let (1.., entry) = source.slots[source.slot(name)] {
+                return Ok(Some((index, entry as usize)));
+            }
+            index += 1;
+        }
+        Ok(None)
+    }
+
+    fn text_at(&self, (source, offset): Place) -> Vec<u8> {
+        text::cut(&self.sources[source].file.text[offset..], b'\n').0.to_vec()
+    }
+
+    /// The entry of that name. If there is none, `searched` gets the files' names.
+    pub fn find(&mut self, name: &[u8], searched: &mut Vec<u8>) -> Result<Option<Target>> {
+        self.resolve(name, searched, true)
+    }
+
+    /// An entry such as `tip0`, which lends its line to a number, and is not whom that number belongs to.
+    pub fn find_for_number(&mut self, name: &[u8], searched: &mut Vec<u8>) -> Result<Option<Target>> {
+        Ok(self.resolve(name, searched, false)?.map(|target| Target { system: Vec::new(), ..target }))
+    }
+
+    fn resolve(
+        &mut self,
+        name: &[u8],
+        searched: &mut Vec<u8>,
+        wants_numbers: bool,
+    ) -> Result<Option<Target>> {
+        let Some(place) = self.locate(name)? else {
+            self.sources.iter().for_each(|source| source.file.note_in(searched));
+            return Ok(None);
+        };
+        self.sources.iter_mut().for_each(|source| source.was_read.fill(false));
+        let mut entry = Entry::default();
+        self.read(place, &mut entry, &mut Vec::new())?;
+        let (mut target, phone_list) = entry.into_target(name);
+        if target.is_call && wants_numbers {
+            target.numbers =
+                phones::numbers(&phone_list, &mut names(&self.text_at(place)), &target.settings)?;
+        }
+        Ok(Some(target))
+    }
+
+    /// `chain` holds the entries that led here.
+    fn read(&mut self, place: Place, entry: &mut Entry, chain: &mut Vec<Place>) -> Result {
+        if std::mem::replace(&mut self.sources[place.0].was_read[place.1], true) {
+            return Ok(());
+        }
+        chain.push(place);
+        let whole = self.text_at(place);
+        let mut rest = text::cut(&whole, b':').1;
+        while !rest.is_empty() {
+            let offset = place.1 + whole.len() - rest.trim_ascii_start().len();
+            let blame = |remote: &Remote, error| remote.sources[place.0].file.blame(offset, error);
+            let raw;
+            (raw, rest) = split(rest, b':');
+            let mut field = text::trim(raw).to_vec();
+            field.retain(|&byte| byte != JOINT);
+            let Some(name) = entry.take(&field, rest).map_err(|error| blame(self, error))? else { continue };
+            let cause = match self.locate(name)? {
+                None => "no such entry",
+                Some(next) if chain.contains(&next) => "the entries form a loop",
+                Some(_) if chain.len() > MOST_LEVELS => "deeper than the limit of 32 levels",
+                Some(next) => {
+                    self.read(next, entry, chain)?;
+                    continue;
+                }
+            };
+            return Err(blame(self, error!(Failed, "tc={}: {}", name, cause)));
+        }
+        chain.pop();
+        Ok(())
+    }
+
+    /// Appends a line for each entry: its first name, then the others.
+    pub fn list(&mut self, listing: &mut Vec<u8>) -> Result {
+        while self.load_next()? {}
+        for entry in self.sources.iter().flat_map(|source| source.file.lines()) {
+            let mut names = names(entry);
+            let Some(first) = names.next().filter(|_| entry.contains(&b':')) else { continue };
+            let (mut line, mut others) = (first.to_vec(), Vec::new());
+            names.for_each(|name| text::push_item(&mut others, name));
+            text::pad(&mut line, 16);
+            append!(&mut line, "entry  {}", others);
+            text::push_visible(listing, text::trim(&line));
+            listing.push(b'\n');
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+//! `.tiprc`: words as for `~s`.
+
+use super::file::File;
+use crate::settings::{Settings, Var};
+use crate::user::report;
+use crate::{say, text, warn};
+
+/// Nothing in the file stops tip: a bad word is a warning.
+pub fn read(settings: &mut Settings, shows_lines: bool) {
+    if settings.text(Var::Home).is_empty() {
+        return;
+    }
+    match File::load(&text!("{}/.tiprc", settings.text(Var::Home)), false) {
+        Ok(file) => apply(&file, settings, shows_lines),
+        Err(error) => report::error(&error),
+    }
+}
+
+pub fn apply(file: &File, settings: &mut Settings, shows_lines: bool) {
+    let (mut number, mut counted) = (1, 0);
+    for line in file.lines() {
+        number += file.line_ends(counted, file.offset(line));
+        counted = file.offset(line);
+        if shows_lines {
+            say!("{}", line);
+        }
+        // Blanks around = would set a flag that was meant to be cleared.
+        if text::words(line).take_while(|word| word[0] != b'#').any(|word| word[0] == b'=') {
+            warn!("{}:{}: write name=value without blanks", file.path, number);
+            continue;
+        }
+        for word in text::words(line).take_while(|word| word[0] != b'#') {
+            if let Err(error) = settings.obey(word) {
+                warn!("{}:{}: {}", file.path, number, error.message);
+            }
+        }
+    }
+}

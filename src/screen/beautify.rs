@@ -1,0 +1,95 @@
+//! Keeps text, and drops control characters, ANSI sequences and ill-formed UTF-8.
+
+use crate::text;
+
+const ESC: u8 = 0x1b;
+/// A sequence that noise began must not swallow what follows without end.
+const LONGEST_SEQUENCE: usize = 512;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    #[default]
+    Text,
+    Escape,
+    /// After ESC and a character such as `(`.
+    Intermediate,
+    /// After `ESC [`.
+    Parameters,
+    /// A window title or the like, up to BEL or `ESC \`.
+    String,
+}
+
+#[derive(Default)]
+pub struct Beautifier {
+    state: State,
+    sequence_length: usize,
+    /// The start of a UTF-8 character.
+    partial: Vec<u8>,
+}
+
+impl Beautifier {
+    pub fn apply(&mut self, mut bytes: &[u8], exceptions: &[u8], kept: &mut Vec<u8>) {
+        loop {
+            if self.state == State::Text && self.partial.is_empty() {
+                let plain;
+                (plain, bytes) = bytes.split_at(plain_length(bytes));
+                kept.extend_from_slice(plain);
+            }
+            let [byte, rest @ ..] = bytes else { return };
+            if !self.is_in_sequence(*byte) {
+                self.take(*byte, exceptions, kept);
+            }
+            bytes = rest;
+        }
+    }
+
+    fn is_in_sequence(&mut self, byte: u8) -> bool {
+        self.sequence_length += 1;
+        let (next, belongs) = match (self.state, byte) {
+            _ if self.sequence_length > LONGEST_SEQUENCE => (State::Text, false),
+            (State::Escape, b'[') | (State::Parameters, 0x20..=0x3f) => (State::Parameters, true),
+            (State::Escape, b']' | b'P' | b'X' | b'^' | b'_') => (State::String, true),
+            (State::Escape | State::Intermediate, 0x20..=0x2f) => (State::Intermediate, true),
+            (State::String, 0x20..) => (State::String, true),
+            (State::Escape | State::Intermediate | State::Parameters, 0x30..=0x7e)
+            | (State::String, 0x07) => (State::Text, true),
+            _ => (State::Text, false),
+        };
+        self.state = next;
+        belongs
+    }
+
+    fn take(&mut self, byte: u8, exceptions: &[u8], kept: &mut Vec<u8>) {
+        if !(0x80..0xc0).contains(&byte) || self.partial.len() == 4 {
+            self.partial.clear();
+        }
+        if exceptions.contains(&byte) {
+            kept.push(byte);
+            self.partial.clear();
+        } else if byte == ESC {
+            (self.state, self.sequence_length) = (State::Escape, 0);
+        } else if byte >= b' ' && byte != 0x7f {
+            self.partial.push(byte);
+            if text::printable_length(&self.partial) > 0 {
+                kept.append(&mut self.partial);
+            }
+        }
+    }
+}
+
+/// How many bytes at the start are printable ASCII. It looks at eight at a time, as most bytes are.
+fn plain_length(bytes: &[u8]) -> usize {
+    const EACH: u64 = u64::MAX / 255;
+    let is_plain =
+        |word: u64| (word | word.wrapping_sub(0x20 * EACH) | word.wrapping_add(EACH)) & (0x80 * EACH) == 0;
+    let mut rest = bytes;
+    while let Some((word, after)) = rest.split_first_chunk()
+        && is_plain(u64::from_ne_bytes(*word))
+    {
+        rest = after;
+    }
+    while let [b' '..=b'~', after @ ..] = rest {
+        rest = after;
+    }
+    bytes.len() - rest.len()
+}

@@ -1,0 +1,36 @@
+//! Input as rows of hexadecimal numbers, with a text column.
+
+use crate::text;
+
+const ROW: usize = 16;
+
+/// Each number is shown as it comes. The text follows when the row is full, or is closed early.
+#[derive(Default)]
+pub struct Hex {
+    row: Vec<u8>,
+}
+
+impl Hex {
+    pub fn apply(&mut self, bytes: &[u8], newline: &[u8], shown: &mut Vec<u8>) {
+        for &byte in bytes {
+            text::push_digits(shown, byte.into(), 16, 2);
+            shown.push(b' ');
+            self.row.push(if (b' '..=b'~').contains(&byte) { byte } else { b'.' });
+            if self.row.len() == ROW {
+                self.close_row(newline, shown);
+            }
+        }
+    }
+
+    pub fn is_mid_row(&self) -> bool {
+        !self.row.is_empty()
+    }
+
+    pub fn close_row(&mut self, newline: &[u8], shown: &mut Vec<u8>) {
+        if self.is_mid_row() {
+            shown.resize(shown.len() + 3 * (ROW - self.row.len()), b' ');
+            crate::append!(shown, " |{}|{}", self.row, newline);
+            self.row.clear();
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Finds the lines `~>file` and `~>`, with which the far end diverts its output.
+
+use crate::text;
+
+/// A name of 255 bytes, and what goes around it.
+const LONGEST_MARKER: usize = 264;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Event<'a> {
+    Data(&'a [u8]),
+    Begin { name: &'a [u8], appends: bool, is_silent: bool, line: &'a [u8] },
+    End { line: &'a [u8] },
+}
+
+#[derive(Default)]
+pub struct Markers {
+    is_mid_line: bool,
+    /// The start of a line that may yet be a marker.
+    held: Vec<u8>,
+}
+
+impl Markers {
+    pub fn read(&mut self, mut bytes: &[u8], on_event: &mut dyn FnMut(Event)) {
+        while let [first, rest @ ..] = bytes {
+            if self.held.is_empty() && (self.is_mid_line || *first != b'~') {
+                let length = text::find(bytes, b"\n~").map_or(bytes.len(), |at| at + 1);
+                self.is_mid_line = bytes[length - 1] != b'\n';
+                on_event(Event::Data(&bytes[..length]));
+                bytes = &bytes[length..];
+                continue;
+            }
+            self.held.push(*first);
+            bytes = rest;
+            match &self.held[..] {
+                // With a blank after it, it is some shell's prompt.
+                [b'~', b'>', b' '] => on_event(Event::Data(&self.held)),
+                [b'~', b'>', marker @ .., b'\n'] => on_event(parse(text::trim(marker), &self.held)),
+                [b'~'] | [b'~', b'>', ..] if self.held.len() < LONGEST_MARKER => continue,
+                data => on_event(Event::Data(data)),
+            }
+            self.is_mid_line = *first != b'\n';
+            self.held.clear();
+        }
+    }
+
+    /// Gives up what was held back.
+    pub fn release(&mut self) -> Vec<u8> {
+        self.is_mid_line |= !self.held.is_empty();
+        std::mem::take(&mut self.held)
+    }
+}
+
+fn parse<'a>(marker: &'a [u8], line: &'a [u8]) -> Event<'a> {
+    let after_arrow = marker.strip_prefix(b">");
+    let after_colon = after_arrow.unwrap_or(marker).strip_prefix(b":");
+    let name = text::trim(after_colon.or(after_arrow).unwrap_or(marker));
+    match marker {
+        [] => Event::End { line },
+        _ => Event::Begin { name, appends: after_arrow.is_some(), is_silent: after_colon.is_some(), line },
+    }
+}

@@ -1,0 +1,118 @@
+//! The local program, of which there is one at most.
+//!
+//! Unless it is given the terminal from the start, it runs in the background while we watch for ^C.
+//! If it then asks for the terminal, the kernel stops it, and it is given it.
+
+use super::Session;
+use crate::error::{About, Kind, Result};
+use crate::fail;
+use crate::settings::Var;
+use crate::sys::process::{Child, State};
+use crate::sys::time::NEVER;
+use crate::sys::{self, Handle, STDIN, signal};
+use crate::user::{keyboard::Mode, report};
+
+impl Session {
+    /// Has the user's shell run `command`, or with none, run interactively.
+    /// `input` of None is the terminal: a program must not eat the rest of a script.
+    pub fn start_program(
+        &mut self,
+        command: &[u8],
+        input: Option<Handle>,
+        output: Handle,
+        takes_terminal: bool,
+    ) -> Result {
+        let (nothing, _) = sys::pipe().about(b"pipe")?;
+        let input = input.unwrap_or(if self.keyboard.is_terminal { STDIN } else { *nothing });
+        report::end_line();
+        if takes_terminal {
+            self.keyboard.set_mode(Mode::Released);
+        }
+        let words = [self.settings.text(Var::Shell), b"-c", command];
+        let words = &words[..if command.is_empty() { 1 } else { 3 }];
+        self.program = Some(Child::spawn(words, input, output, takes_terminal).about(b"fork")?);
+        Ok(())
+    }
+
+    pub(super) fn attend_to_program(&mut self) -> Result {
+        let Some(program) = &mut self.program else { return Ok(()) };
+        program.check();
+        match program.state {
+            State::Running => {}
+            State::Stopped => {
+                self.keyboard.set_mode(Mode::Released);
+                program.give_terminal();
+            }
+            ended => {
+                self.keyboard.set_mode(Mode::Busy);
+                if ended == State::Killed(libc::SIGINT) {
+                    fail!(Interrupted, "interrupted");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows the line until the program has ended, and tells how it did.
+    /// With `outlasts_line`, a lost line is reported only then: it is no reason to kill an editor.
+    pub fn await_program(&mut self, outlasts_line: bool) -> Result<State> {
+        let mut loss = Ok(());
+        while let Some(program) = &self.program {
+            if program.has_ended() {
+                return loss.map(|()| program.state);
+            }
+            match self.wait(NEVER) {
+                Err(error) if error.kind == Kind::Lost && outlasts_line => loss = Err(error),
+                outcome => outcome?,
+            }
+        }
+        Ok(State::Exited(0))
+    }
+
+    /// Ends the program, if it still runs.
+    pub fn end_program(&mut self) {
+        self.program = None;
+    }
+
+    /// Runs a program with the line as its input and output.
+    pub fn lend_line(&mut self, command: &[u8]) -> Result<State> {
+        self.drain()?;
+        let line = self.line()?.handle();
+        line.set_blocking(true);
+        self.is_lent = true;
+        let outcome =
+            self.start_program(command, Some(line), line, false).and_then(|()| self.await_program(false));
+        self.end_program();
+        self.is_lent = false;
+        self.handle().set_blocking(false);
+        outcome
+    }
+
+    /// Stops as a job does. With `keeps_showing`, a copy of this process shows the line meanwhile.
+    pub fn suspend(&mut self, keeps_showing: bool) -> Result {
+        report::end_line();
+        let mode = self.keyboard.set_mode(Mode::Released);
+        let mut shower = None;
+        if keeps_showing {
+            self.finish_in_a_hurry();
+            shower = Some(Child::copy(&mut |leash| self.show_until_released(leash)).about(b"fork")?);
+        }
+        signal::stop_job();
+        if let Some((mut copy, leash)) = shower {
+            drop(leash);
+            copy.await_end(2000);
+        }
+        self.keyboard.set_mode(mode);
+        Ok(())
+    }
+
+    fn show_until_released(&mut self, leash: Handle) {
+        // The signal pipe, the queue and the locks are the original's.
+        (self.signals, self.retry_at) = (sys::NOTHING, NEVER);
+        self.outgoing.clear();
+        self.settings.set_flag(Var::Reconnect, false);
+        while let Ok(false) = self.wait_for(leash.watch(libc::POLLIN), NEVER) {}
+        self.is_lent = true;
+        self.finish_in_a_hurry();
+    }
+}

@@ -1,0 +1,43 @@
+//! The language of `~s` and `.tiprc`: `name`, `!name`, `name=value`, `name?` and `all`.
+
+use super::{ALL, Kind, Settings, Var};
+use crate::error::Result;
+use crate::{error, fail, say, text};
+
+impl Settings {
+    /// Sets or shows what one word names.
+    pub fn obey(&mut self, word: &[u8]) -> Result {
+        let find = |name| Var::named(name).ok_or_else(|| error!(Failed, "{}: no such variable", name));
+        let (name, value) = text::cut(word, b'=');
+        let (var, value, on) = match word {
+            b"all" => {
+                ALL.iter().for_each(|&var| say!("{}", self.describe(var)));
+                return Ok(());
+            }
+            _ if name != word => (find(name)?, Some(value), true),
+            [name @ .., b'?'] => {
+                say!("{}", self.describe(find(name)?));
+                return Ok(());
+            }
+            [b'!', name @ ..] => (find(name)?, None, false),
+            _ => (find(word)?, None, true),
+        };
+        let is_local = matches!(var, Var::Divert | Var::Record | Var::Script | Var::Log | Var::Restricted);
+        if self.on(Var::Restricted) && is_local {
+            fail!(Failed, "{}: cannot be changed in restricted mode", var.name());
+        }
+        match value {
+            Some(value) => self.set(var, value),
+            None => self.switch(var, on),
+        }
+    }
+
+    /// The word that would give the variable its value.
+    pub fn describe(&self, var: Var) -> Vec<u8> {
+        match (var.kind(), self.text(var)) {
+            (Kind::Flag, _) => text!("{}{}", if self.on(var) { "" } else { "!" }, var.name()),
+            (Kind::Key | Kind::Maps, []) => text!("{}=none", var.name()),
+            (_, value) => text!("{}={}", var.name(), value),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Getting a script to the far end's shell undamaged, and replies back.
+//!
+//! Noise can change any byte, so all that matters goes twice. A script is sent as two equal comment
+//! lines, which a short first command compares before it runs one. A reply is printed twice between
+//! three markers. A marker is a nonce and `=`, which never stand together in what we send, so an
+//! echo cannot pass for one.
+
+use crate::error::Result;
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::process;
+use crate::sys::time::{self, Millis};
+use crate::{append, fail, text};
+
+/// Ends an agent that an earlier run left behind. No file's bytes may hold it whole.
+pub const HATCH: &str = "#no-frills:quit";
+/// What Linux lets a program read as one line, less our own words.
+pub const LONGEST_SCRIPT: usize = 3800;
+const LONGEST_REPLY: usize = 256;
+const LEAST_SLACK: Millis = 1500;
+const MOST_SLACK: Millis = 9000;
+const REJECTED: &[u8] = b"no";
+
+/// Its first letter occurs nowhere else in it, so a search for it need not go back.
+pub fn nonce() -> Vec<u8> {
+    let (seconds, millis) = time::wall_clock();
+    let seed = (seconds as u64 * 1000 + u64::from(millis)) ^ u64::from(process::id()) << 40;
+    let mut nonce = vec![b'N'];
+    text::push_digits(&mut nonce, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32, 16, 8);
+    nonce
+}
+
+pub struct Channel<'a> {
+    pub link: &'a mut dyn Link,
+    pub nonce: Vec<u8>,
+    /// How long the far end gets to answer, beyond the time on the wire. It grows with each miss.
+    pub slack: Millis,
+    /// The last reply ended in CR LF: the far end puts a CR before each LF.
+    pub adds_returns: bool,
+    /// How much of a marker the last bytes were.
+    matched: usize,
+}
+
+impl<'a> Channel<'a> {
+    pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
+        Channel { link, nonce: nonce(), slack: LEAST_SLACK, adds_returns: false, matched: 0 }
+    }
+
+    /// When an answer is overdue, with `count` bytes to go and perhaps to be echoed.
+    pub fn deadline(&self, count: usize) -> Millis {
+        time::after(self.slack + self.link.settings().sending_time(2 * count))
+    }
+
+    /// When to give up on a step that takes `count` bytes.
+    pub fn limit(&self, count: usize) -> Millis {
+        let settings = self.link.settings();
+        settings.deadline(Var::Timeout).saturating_add(settings.sending_time(2 * count))
+    }
+
+    /// Waits for bytes, and appends those before the next marker. Tells if that has come, or with None, that nothing has.
+    pub fn read(&mut self, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Option<bool>> {
+        let mut outcome = None;
+        while let Some(byte) = self.link.read(deadline)? {
+            (outcome, deadline) = (Some(false), 0);
+            if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
+                data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
+                if byte != self.nonce[0] {
+                    data.push(byte);
+                    continue;
+                }
+            }
+            self.matched = (self.matched + 1) % (self.nonce.len() + 1);
+            if self.matched == 0 {
+                return Ok(Some(true));
+            }
+        }
+        Ok(outcome)
+    }
+
+    /// Takes what `read` has put in `data`, without the CRs that the far end's terminal added.
+    /// Unless it `is_all`, a final CR stays, as its LF may follow.
+    pub fn take_text(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
+        let mut text = std::mem::take(data);
+        if self.adds_returns {
+            if !is_all && text.last() == Some(&b'\r') {
+                data.extend(text.pop());
+            }
+            let mut bytes = text.iter().copied().peekable();
+            let mut kept = Vec::with_capacity(text.len());
+            while let Some(byte) = bytes.next() {
+                if byte != b'\r' || bytes.peek() != Some(&b'\n') {
+                    kept.push(byte);
+                }
+            }
+            return kept;
+        }
+        text
+    }
+
+    pub fn be_more_patient(&mut self) {
+        self.slack = MOST_SLACK.min(self.slack * 3 / 2);
+    }
+
+    /// Reads to the next marker, and keeps the last of what came before it. False, if the deadline came first.
+    fn read_to_marker(&mut self, tail: &mut Vec<u8>, deadline: Millis) -> Result<bool> {
+        loop {
+            let found = self.read(tail, deadline)?;
+            tail.drain(..tail.len().saturating_sub(LONGEST_REPLY));
+            match found {
+                Some(false) => {}
+                found => return Ok(found.is_some()),
+            }
+        }
+    }
+
+    /// The next reply whose two copies agree.
+    pub fn reply(&mut self, deadline: Millis) -> Result<Option<Vec<u8>>> {
+        let mut previous = Vec::new();
+        loop {
+            let mut current = Vec::new();
+            if !self.read_to_marker(&mut current, deadline)? {
+                self.be_more_patient();
+                return Ok(None);
+            }
+            if current == previous && !current.is_empty() {
+                self.slack = LEAST_SLACK.max(self.slack * 3 / 4);
+                self.adds_returns = self.skip(b'\r')?;
+                self.skip(b'\n')?;
+                return Ok(Some(current));
+            }
+            previous = current;
+        }
+    }
+
+    fn skip(&mut self, wanted: u8) -> Result<bool> {
+        let is_there = self.link.peek(self.deadline(0))? == Some(wanted);
+        if is_there {
+            self.link.skip();
+        }
+        Ok(is_there)
+    }
+
+    /// Has the shell run `script`, which finds the nonce in `$_n` and starts with a reply.
+    /// One that `is_agent` gets a subshell, and may be started again. Any other runs once at most.
+    pub fn launch(&mut self, script: &[u8], is_agent: bool) -> Result {
+        let limit = self.limit(2 * script.len() + 256);
+        let (open, close) = if is_agent { ("(", ")") } else { ("", "") };
+        // ^U clears what was typed at the prompt, and the blank keeps the line out of the history.
+        let mut keys = text!("\x15");
+        loop {
+            self.nonce = nonce();
+            append!(
+                &mut keys,
+                r#" {}_n={};echo $_n=&&read -r _a&&read -r _b&&[ "$_a" = "$_b" ]&&eval "${_a#?}"||echo $_n=no$_n=no$_n={}{}"#,
+                open,
+                self.nonce,
+                close,
+                "\r"
+            );
+            self.link.write(&keys)?;
+            let mut heard = Vec::new();
+            if !self.read_to_marker(&mut heard, self.deadline(keys.len()).min(limit))? {
+                self.be_more_patient();
+            } else if self.deliver(script, is_agent, limit)? {
+                return Ok(());
+            }
+            let heard = text::trim(&heard);
+            let is_login = heard.ends_with(b"ogin:") || heard.ends_with(b"assword:");
+            if is_login || text::contains(heard, b"Unknown command") || time::now() >= limit {
+                let found = if is_login {
+                    "this is a login prompt"
+                } else {
+                    "it may be a login prompt or a boot loader"
+                };
+                fail!(Failed, "no shell answers: {}; ~> and ~%ymodem need no shell", found);
+            }
+            // ^Q undoes a stray ^S, and ^C a stray quote. Two unequal lines end a first command that still waits.
+            keys = text!("\x11{}{}\n#\r\x15", if heard.ends_with(b">") { "\x03" } else { "" }, HATCH);
+        }
+    }
+
+    /// Tells if the script has started. If not, it is safe to try again.
+    fn deliver(&mut self, script: &[u8], is_agent: bool, limit: Millis) -> Result<bool> {
+        let lines = text!("#{}\n#{}\n", script, script);
+        self.link.write(&lines)?;
+        let mut reply = self.reply(self.deadline(lines.len()))?;
+        if reply.is_none() && !is_agent {
+            self.link.write(b"\x11#\n##\n")?;
+            reply = self.reply(limit)?;
+        }
+        match reply.as_deref() {
+            Some(b"0 ") => Ok(true),
+            Some(REJECTED) => Ok(false),
+            _ if is_agent => Ok(false),
+            _ => {
+                fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again")
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The sums that the far end's tools print, and XMODEM's CRC.
+
+use crate::text;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Check {
+    Md5,
+    Cksum,
+    Size,
+    None,
+}
+
+impl Check {
+    /// The remote command that prints it as its first word.
+    pub fn command(self) -> &'static str {
+        ["md5sum", "cksum", "wc -c", "true"][self as usize]
+    }
+
+    pub fn name(self) -> &'static str {
+        ["checked by md5sum", "checked by cksum", "size only", "unchecked"][self as usize]
+    }
+}
+
+#[derive(Clone)]
+pub struct Sum {
+    check: Check,
+    length: u64,
+    /// MD5's four words. cksum uses the first.
+    state: [u32; 4],
+    block: [u8; 64],
+}
+
+impl Sum {
+    pub fn new(check: Check) -> Sum {
+        let state =
+            if check == Check::Md5 { [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476] } else { [0; 4] };
+        Sum { check, length: 0, state, block: [0; 64] }
+    }
+
+    pub fn add(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.block[self.length as usize % 64] = byte;
+            self.length += 1;
+            match self.check {
+                Check::Md5 if self.length.is_multiple_of(64) => md5_round(&mut self.state, &self.block),
+                Check::Cksum => self.state[0] = crc_step(self.state[0], byte, 0x04c1_1db7),
+                _ => {}
+            }
+        }
+    }
+
+    /// As the far end's tool prints it.
+    pub fn word(mut self) -> Vec<u8> {
+        let length = self.length;
+        match self.check {
+            Check::Md5 => {
+                self.add(&[0x80]);
+                while self.length % 64 != 56 {
+                    self.add(&[0]);
+                }
+                self.add(&(length * 8).to_le_bytes());
+                let mut word = Vec::new();
+                self.state
+                    .iter()
+                    .for_each(|part| text::push_digits(&mut word, part.swap_bytes().into(), 16, 8));
+                word
+            }
+            Check::Cksum => {
+                self.add(&length.to_le_bytes()[..8 - length.leading_zeros() as usize / 8]);
+                text!("{}", !self.state[0])
+            }
+            Check::Size => text!("{}", length),
+            Check::None => Vec::new(),
+        }
+    }
+}
+
+/// The polynomial and the CRC are aligned to the top bit.
+fn crc_step(crc: u32, byte: u8, polynomial: u32) -> u32 {
+    (0..8).fold(crc ^ u32::from(byte) << 24, |crc, _| crc << 1 ^ if crc >> 31 == 1 { polynomial } else { 0 })
+}
+
+pub fn crc16(bytes: &[u8]) -> u16 {
+    (bytes.iter().fold(0, |crc, &byte| crc_step(crc, byte, 0x1021 << 16)) >> 16) as u16
+}
+
+/// RFC 1321's table, 2^32 times |sin(n)|, worked out by the compiler from sin(n+1) = 2 cos(1) sin(n) - sin(n-1).
+const SINES: [u32; 64] = {
+    let (mut table, mut at) = ([0; 64], 0);
+    let (mut previous, mut sine) = (0.0, 0.841_470_984_807_896_5_f64);
+    while at < 64 {
+        table[at] = (sine.abs() * 4_294_967_296.0) as u32;
+        (previous, sine) = (sine, 2.0 * 0.540_302_305_868_139_8 * sine - previous);
+        at += 1;
+    }
+    table
+};
+
+fn md5_round(state: &mut [u32; 4], block: &[u8; 64]) {
+    const SHIFTS: [[u8; 4]; 4] = [[7, 12, 17, 22], [5, 9, 14, 20], [4, 11, 16, 23], [6, 10, 15, 21]];
+    let [mut a, mut b, mut c, mut d] = *state;
+    for step in 0..64 {
+        let (mixed, word) = match step / 16 {
+            0 => (b & c | !b & d, step),
+            1 => (d & b | !d & c, 5 * step + 1),
+            2 => (b ^ c ^ d, 3 * step + 5),
+            _ => (c ^ (b | !d), 7 * step),
+        };
+        let at = word % 16 * 4;
+        let word = u32::from_le_bytes([block[at], block[at + 1], block[at + 2], block[at + 3]]);
+        let sum = a.wrapping_add(mixed).wrapping_add(SINES[step]).wrapping_add(word);
+        (a, b, c, d) = (d, b.wrapping_add(sum.rotate_left(SHIFTS[step / 16][step % 4].into())), b, c);
+    }
+    for (part, addend) in state.iter_mut().zip([a, b, c, d]) {
+        *part = part.wrapping_add(addend);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn word(check: Check, bytes: &[u8]) -> String {
+        let mut sum = Sum::new(check);
+        sum.add(bytes);
+        String::from_utf8(sum.word()).unwrap()
+    }
+
+    #[test]
+    fn published_values() {
+        assert_eq!(word(Check::Md5, b""), "d41d8cd98f00b204e9800998ecf8427e");
+        assert_eq!(word(Check::Md5, &b"1234567890".repeat(8)), "57edf4a22be3c955ac49da2e2107b67a");
+        assert_eq!(word(Check::Cksum, b""), "4294967295");
+        assert_eq!(word(Check::Cksum, b"123456789"), "930766865");
+        assert_eq!(crc16(b"123456789"), 0x31c3);
+    }
+}

@@ -1,0 +1,9 @@
+//! Stands in for `checked` in a build without it.
+
+use super::Job;
+use crate::error::Result;
+use crate::session::Session;
+
+pub fn run(_: &mut Session, _: &Job) -> Result {
+    crate::fail!(Failed, "put, take, run, XMODEM and YMODEM were left out of this build")
+}

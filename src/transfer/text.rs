@@ -1,0 +1,232 @@
+//! The classic transfers, which type a text or capture one, and check nothing.
+
+use super::meter::Meter;
+use crate::error::{About, Error, Kind, Result};
+use crate::session::{Link, Session};
+use crate::settings::{Settings, Var};
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{Errno, Handle, fs};
+use crate::{fail, say, text};
+
+/// How long a line must stay unfinished to be taken for a prompt.
+const PROMPT_QUIET: Millis = 300;
+const LONGEST_PROMPT: usize = 1024;
+const LARGEST_FRAME: usize = 64 * 1024;
+/// What bash prints between a command's echo and its output.
+const PASTE_MODE_OFF: &[u8] = b"\x1b[?2004l";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// `~>`: filtered, and ended with `eofwrite`.
+    Text,
+    /// cu's `~<`: every byte, with Return for each line end.
+    Typed,
+}
+
+/// The next bytes of a file or pipe, none at its end. The line is shown while it has none to give.
+fn read_some(session: &mut Session, source: Handle, name: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    loop {
+        if session.wait_for(source.watch(libc::POLLIN), NEVER)? {
+            match source.read(&mut bytes, 512) {
+                Err(errno) if errno.is_transient() => {}
+                outcome => return outcome.map(|_| bytes).about(name),
+            }
+        }
+    }
+}
+
+/// After ^C, what is queued must not follow.
+fn retract_on_failure(session: &mut Session, outcome: Result) -> Result {
+    outcome.inspect_err(|_| session.discard_unsent())
+}
+
+/// Sends all that comes from `source`, as keys.
+pub fn type_stream(session: &mut Session, source: Handle) -> Result {
+    let mut copy = || loop {
+        let bytes = read_some(session, source, b"pipe")?;
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        session.type_out(&bytes)?;
+        session.flush()?;
+    };
+    let outcome = copy();
+    retract_on_failure(session, outcome)
+}
+
+pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
+    let file = fs::open(path, libc::O_RDONLY).about(path)?;
+    let status = file.status().about(path)?;
+    if status.is(libc::S_IFDIR) {
+        return Err(Error::os(path, Errno(libc::EISDIR)));
+    }
+    let (mut meter, mut last) = (Meter::start(status.size, &session.settings), b'\n');
+    let mut copy = || loop {
+        let bytes = read_some(session, *file, path)?;
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            session.type_out(&keys_for(line, &mut last, style, &session.settings))?;
+            meter.count(line, b'\n');
+            if last == b'\n' && session.settings.on(Var::Echocheck) {
+                await_prompt(session, meter.lines)?;
+            }
+            session.flush()?;
+            meter.show();
+        }
+    };
+    let outcome = copy();
+    let outcome = retract_on_failure(session, outcome);
+    let ending = session.settings.text(Var::Eofwrite).to_vec();
+    // Even after ^C, so that the remote command ends. A terminal takes ^D for the end only on a fresh line.
+    if style == Style::Text && !ending.is_empty() {
+        if (last != b'\n' || outcome.is_err()) && !session.settings.on(Var::Rawftp) {
+            session.type_out(b"\r")?;
+        }
+        session.queue(&ending)?;
+    }
+    outcome.map(|()| meter.finish(None))
+}
+
+/// `last` is the byte of the file before `bytes`, and then the last of them.
+fn keys_for(bytes: &[u8], last: &mut u8, style: Style, settings: &Settings) -> Vec<u8> {
+    let mut keys = Vec::with_capacity(bytes.len());
+    for &byte in bytes {
+        match (byte, std::mem::replace(last, byte)) {
+            _ if settings.on(Var::Rawftp) => keys.push(byte),
+            (b'\n', b'\r') if style == Style::Typed => {}
+            (b'\n', _) => keys.push(b'\r'),
+            (b'\t', _) if settings.on(Var::Tabexpand) => keys.extend_from_slice(b"        "),
+            (..b'\t' | 0x0b..b' ' | 0x7f, _) if style == Style::Text => {}
+            _ => keys.push(byte),
+        }
+    }
+    keys
+}
+
+fn await_prompt(session: &mut Session, line: u64) -> Result {
+    let prompt = session.settings.text(Var::Prompt).to_vec();
+    // The wait begins when the line has gone, which with chardelay takes a while.
+    loop {
+        let is_sent = session.is_idle();
+        let deadline = if is_sent { session.settings.deadline(Var::Etimeout) } else { time::after(50) };
+        if session.expect(&prompt, deadline)? {
+            return Ok(());
+        }
+        if is_sent {
+            fail!(
+                Failed,
+                "timed out waiting for the echo of line {}; see echocheck, prompt and etimeout",
+                line
+            );
+        }
+        session.stall_deadline()?;
+    }
+}
+
+/// Takes each frame of a received text.
+pub type Output<'a> = &'a mut dyn FnMut(&mut Session, &[u8]) -> Result;
+
+/// Sends `command` and captures its output. Returns the prompt that ended it, if one did.
+pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Output) -> Result<Vec<u8>> {
+    if session.settings.text(Var::Eofread).is_empty() && session.keyboard.is_terminal {
+        say!("[eofread is not set, so type ^C at the end]");
+    }
+    let mut capture =
+        Capture { text: Vec::new(), unfinished: 0, meter: Meter::start(0, &session.settings), counts };
+    let outcome = session.transfer(false, &mut |session| {
+        session.flush()?;
+        session.type_out(&text!("{}\r", command))?;
+        capture.run(session, command, output)
+    });
+    let prompt = if outcome.is_ok() {
+        capture.text.split_off(capture.text.len() - capture.unfinished)
+    } else {
+        Vec::new()
+    };
+    // What has come is kept, however it ended.
+    let written = output(session, &capture.text);
+    if counts
+        && written.is_ok()
+        && outcome.as_ref().map_or_else(|error| error.kind == Kind::Interrupted, |()| true)
+    {
+        capture.meter.finish(None);
+    }
+    outcome.and(written).map(|()| prompt)
+}
+
+struct Capture {
+    /// Not yet written.
+    text: Vec<u8>,
+    /// How many bytes at the end of `text` may yet prove to be a prompt.
+    unfinished: usize,
+    meter: Meter,
+    counts: bool,
+}
+
+impl Capture {
+    fn run(&mut self, session: &mut Session, command: &[u8], output: Output) -> Result {
+        let settings = session.settings.clone();
+        let (ends, frame) =
+            (settings.text(Var::Eofread), (settings.number(Var::Framesize) as usize).min(LARGEST_FRAME));
+        let mut early = skip_echo(session, command)?.into_iter();
+        let (mut may_be_prompt, mut is_start) = (false, true);
+        loop {
+            let patience = if may_be_prompt { PROMPT_QUIET } else { settings.patience(Var::Timeout) };
+            let byte = match early.next() {
+                Some(byte) => byte,
+                None => match session.read_within(patience)? {
+                    Some(byte) => byte,
+                    None if may_be_prompt => return Ok(()),
+                    None => {
+                        fail!(Failed, "nothing came for {} s; eofread says what ends a text", patience / 1000)
+                    }
+                },
+            };
+            if ends.contains(&byte) && byte.is_ascii_control() {
+                self.unfinished = 0;
+                return Ok(());
+            }
+            self.meter.count(&[byte], settings.key(Var::Prompt).unwrap_or(b'\n'));
+            if byte != b'\r' {
+                self.text.push(byte);
+                self.unfinished += 1;
+            }
+            may_be_prompt |= ends.contains(&byte);
+            if is_start && self.text == PASTE_MODE_OFF {
+                (self.text, self.unfinished) = (Vec::new(), 0);
+            }
+            if byte == b'\n' || self.unfinished > LONGEST_PROMPT {
+                (self.unfinished, may_be_prompt, is_start) = (0, false, false);
+                if self.text.len() >= frame {
+                    output(session, &std::mem::take(&mut self.text))?;
+                }
+                if self.counts {
+                    self.meter.show();
+                }
+            }
+        }
+    }
+}
+
+/// Reads past the echo of `command`. If the first line is no echo, returns it.
+fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
+    let (mut heard, mut unmatched) = (Vec::new(), command);
+    while heard.len() < 4 * command.len() + LONGEST_PROMPT {
+        let Some(byte) = session.read_within(session.settings.patience(Var::Timeout))? else { break };
+        heard.push(byte);
+        // A line editor adds codes of its own, and breaks a long echo with CR CR LF.
+        if unmatched.first().is_some_and(|next| next.eq_ignore_ascii_case(&byte)) {
+            unmatched = &unmatched[1..];
+        } else if byte == b'\n' && unmatched.is_empty() {
+            return Ok(Vec::new());
+        } else if byte == b'\n' && !heard.ends_with(b"\r\r\n") && !text::trim(&heard).is_empty()
+            || byte.is_ascii_control() && session.settings.text(Var::Eofread).contains(&byte)
+        {
+            break;
+        }
+    }
+    Ok(heard)
+}

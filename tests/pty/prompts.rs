@@ -1,0 +1,66 @@
+//! Editing and cancelling at a prompt.
+
+use crate::rig::*;
+
+#[test]
+fn erase_kill_and_word_erase_edit_the_answer() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send("~sjunk\x15 et=4 more junk\x17\x17fr=7xé\x7f\x08\r");
+    assert_eq!(tip.set("et? fr?"), "etimeout=4\r\nframesize=7\r\n");
+    tip.nothing_was_sent();
+}
+
+#[test]
+fn erasing_takes_back_what_was_shown() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send("~sé\x01");
+    tip.screen.expect("~[set] é^A");
+    tip.keyboard.send("\x7f\x7f\x7fx");
+    tip.screen.expect("\x08 \x08\x08 \x08\x08 \x08x");
+}
+
+#[test]
+fn an_empty_line_or_an_interrupt_cancels_and_leaves_files_alone() {
+    let mut tip = Setup::tip(&[]).file("old", "precious").connect();
+    for keys in [
+        "~<\r",
+        "~<old\x03",
+        "~<old\r\r",
+        "~<old\rcat x\x03",
+        "~<new\r\r",
+        "~|touch new\r\x03",
+        "~$touch new\x03",
+        "~t\r",
+        "~%\r",
+    ] {
+        tip.keyboard.send(keys);
+        tip.nothing_was_sent();
+    }
+    assert_eq!((tip.home.names(), tip.home.read("old")), (vec!["old".to_string()], b"precious".to_vec()));
+}
+
+#[test]
+fn the_line_is_shown_during_a_prompt() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send("~>");
+    tip.screen.expect("~> Filename: ");
+    tip.line.send("news");
+    tip.screen.expect("news");
+}
+
+#[test]
+fn an_answer_that_is_too_long_is_refused_whole() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send(format!("~sraise{}x\r", " ".repeat(5000)));
+    tip.screen.see("longer than the limit of 4096 bytes");
+    assert_eq!(tip.set("raise?"), "!raise\r\n");
+}
+
+#[test]
+fn a_script_answers_prompts_with_either_line_end() {
+    let mut cu = Setup::cu(&["--linger=0"]).file("text", "body\n").piped_input().connect();
+    cu.keyboard.send("~sraise\r\n~>text\nend\n~>missing\n");
+    cu.keyboard.close();
+    cu.exits(1);
+    assert_eq!(cu.line.rest(), b"BODY\rEND\n");
+}
