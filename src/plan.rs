@@ -127,6 +127,7 @@ fn act(session: &mut Session, action: &Action) -> Result {
             Ok(())
         }
         Action::Break => session.send_break(Session::USUAL_PULSE),
-        Action::Transfer(job) => transfer::run(session, job),
+        // The prompt that follows is no part of the output.
+        Action::Transfer(job) => transfer::run(session, job).inspect_err(|_| session.discard_incoming()),
     }
 }

@@ -15,6 +15,7 @@ const RETRY: Millis = 250;
 /// How often to ask the driver about its own queue. Nothing announces that it is empty.
 pub(super) const DRAIN_CHECK: Millis = 5;
 
+const LARGEST_CHIP_BUFFER: usize = 640;
 /// Well under the minute after which the far end of a put gives up and returns to its prompt.
 pub(super) const SHELF_LIFE: Millis = 30_000;
 
@@ -225,6 +226,10 @@ impl Session {
         while !self.is_drained() {
             if unsent != self.unsent() || moved_at == 0 {
                 (unsent, moved_at) = (self.unsent(), time::now());
+            }
+            // Some adapters never say that their own buffer is empty.
+            if unsent == 0 && time::now() > moved_at + 100 + self.settings.wire_time(LARGEST_CHIP_BUFFER) {
+                break;
             }
             let deadline = self.deadline_since(moved_at)?;
             if self.outgoing.is_empty() {

@@ -43,6 +43,13 @@ impl Image {
         self
     }
 
+    /// A character device, by its major and minor numbers.
+    pub fn device(mut self, name: &str, numbers: (usize, usize)) -> Image {
+        self.entry("dev", 0o040755, b"", (0, 0));
+        self.entry(name, 0o020600, b"", numbers);
+        self
+    }
+
     fn entry(&mut self, name: &str, mode: usize, contents: &[u8], (major, minor): (usize, usize)) {
         let fields = [0, mode, 0, 0, 1, 0, contents.len(), 0, 0, major, minor, name.len() + 1, 0];
         let header = format!("070701{}{name}\0", fields.map(|field| format!("{field:08x}")).concat());
@@ -99,6 +106,22 @@ impl Machine {
         let mut machine = Machine::boot(Image::busybox(""), "", |_| {});
         machine.console.see(PROMPT);
         machine
+    }
+
+    /// U-Boot, at its prompt.
+    pub fn u_boot() -> Machine {
+        let mut machine = Machine::start(Scratch::new(), |qemu| {
+            qemu.args(["-bios", "/usr/lib/u-boot/qemu-x86/u-boot.rom", "-monitor", "none"]);
+        });
+        machine.console.see("=> ");
+        machine
+    }
+
+    /// The build that runs in a guest.
+    pub fn static_binary() -> PathBuf {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("dist/no-frills-x86_64");
+        assert!(path.exists(), "{} is missing: run make test-real", path.display());
+        path
     }
 
     /// An applet, with this console as its line.

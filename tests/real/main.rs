@@ -4,6 +4,11 @@
 #[path = "../rig/mod.rs"]
 mod rig;
 
+mod bare;
+mod blocks;
 mod console;
+mod drivers;
+mod guest;
 mod machine;
 mod peers;
+mod shells;

@@ -8,6 +8,7 @@ mod launch;
 mod random;
 mod scratch;
 mod shell;
+pub mod trips;
 mod wire;
 
 pub use end::{End, PATIENCE, Pty, find, wait_until};

@@ -11,7 +11,9 @@ pub struct Shell {
     /// Its current directory, `HOME` and `TMPDIR`.
     pub home: Scratch,
     child: Child,
-    tools: Scratch,
+    tools: Option<Scratch>,
+    /// The terminal's settings, as a command finds them.
+    modes: String,
 }
 
 #[track_caller]
@@ -47,9 +49,39 @@ impl Shell {
         launcher.args(["HOME", "TMPDIR"].map(|name| format!("{name}={}", home.path().display())));
         launcher.args([&format!("PS1={PROMPT}"), "TERM=xterm", "HISTFILE=", "LANG=C.UTF-8"]);
         launcher.arg(locate(command[0])).args(&command[1..]).arg("-i").current_dir(home.path());
-        let mut shell = Shell { child: launcher.spawn().unwrap(), console, home, tools: folder };
+        let mut shell = Shell {
+            child: launcher.spawn().unwrap(),
+            console,
+            home,
+            tools: tools.map(|_| folder),
+            modes: String::new(),
+        };
         shell.console.master.see(PROMPT);
+        shell.run("true");
         shell
+    }
+
+    pub fn has(&self, tool: &str) -> bool {
+        self.tools.as_ref().is_none_or(|folder| folder.join(tool).exists())
+    }
+
+    /// Runs a command at its prompt. The settings that it leaves are the ones to be kept from then on.
+    #[track_caller]
+    pub fn run(&mut self, command: &str) {
+        self.console.master.rest();
+        self.console.master.send(format!("{command}; echo $((6 * 7)); read -r line\r"));
+        self.console.master.see("42\r\n");
+        self.modes = format!("{:?}", rustix::termios::tcgetattr(&self.console.slave).unwrap());
+        self.console.master.send("\r");
+        self.console.master.see(PROMPT);
+    }
+
+    /// It is at its prompt, with the settings that it had.
+    #[track_caller]
+    pub fn is_as_it_was(&mut self) {
+        let before = self.modes.clone();
+        self.run("true");
+        assert_eq!(self.modes, before);
     }
 }
 

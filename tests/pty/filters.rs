@@ -1,0 +1,113 @@
+//! Timestamps, hexadecimal and maps, and the escapes for board work.
+
+use crate::rig::*;
+
+/// With each digit as 0.
+fn shape(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| if byte.is_ascii_digit() { '0' } else { byte.into() }).collect()
+}
+
+#[test]
+fn each_line_gets_the_local_time_of_its_first_byte() {
+    let hour = || (std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() / 3600 + 5) % 24;
+    let (before, mut cu) = (hour(), Setup::cu(&["--timestamp", "--record=log"]).env("TZ", "XXX-5").connect());
+    cu.line.send("one\r\ntw");
+    let shown = cu.screen.until("tw");
+    assert_eq!(shape(&shown), "[00:00:00.000] one\r\n[00:00:00.000] ");
+    assert!([before, hour()].iter().any(|hour| shown.starts_with(format!("[{hour:02}:").as_bytes())));
+    cu.line.send("o\r\n");
+    cu.screen.expect("o\r\n");
+    assert_eq!(shape(&cu.home.read("log")), "[00:00:00.000] one\n[00:00:00.000] two\n");
+    assert_eq!(cu.home.read("log")[..15], shown[..15]);
+}
+
+#[test]
+fn hex_shows_numbers_and_text_and_changes_nothing_else() {
+    let mut cu = Rig::cu(&["--hex", "--record=log", "--no-beautify"]);
+    cu.line.send(b"\x00\xffA0123456789abcd\r");
+    cu.screen.expect("00 ff 41 30 31 32 33 34 35 36 37 38 39 61 62 63  |..A0123456789abc|\r\n");
+    cu.screen.expect(format!("64 0d {} |d.|\r\n", " ".repeat(42)));
+    cu.nothing_was_sent();
+    assert_eq!(cu.home.read("log"), b"\x00\xffA0123456789abcd\r");
+}
+
+#[test]
+fn each_map_works_in_each_direction() {
+    let maps = [
+        ("crlf", "\n\n\x08\x7f."),
+        ("crcrlf", "\r\n\n\x08\x7f."),
+        ("igncr", "\n\x08\x7f."),
+        ("lfcr", "\r\r\x08\x7f."),
+        ("lfcrlf", "\r\r\n\x08\x7f."),
+        ("ignlf", "\r\x08\x7f."),
+        ("bsdel,delbs", "\r\n\x7f\x08."),
+        ("none", "\r\n\x08\x7f."),
+    ];
+    for (map, mapped) in maps {
+        let mut cu = Rig::cu(&["--imap", map, "--omap", map]);
+        cu.keyboard.send("\r\n\x08\x7f.");
+        cu.line.expect(mapped);
+        cu.line.send("\r\n\x08\x7f.");
+        cu.screen.expect(mapped);
+    }
+    Setup::cu(&["--imap=crlf,igncr"]).run().refused(2, &["one map at most"]);
+    Setup::cu(&["--omap=tabs"]).run().refused(2, &["tabs", "crcrlf"]);
+}
+
+#[test]
+fn a_line_end_split_over_two_reads_is_mended_and_recorded_exactly() {
+    let mut cu = Rig::cu(&["--imap=igncr,lfcrlf", "--record=log", "--no-beautify"]);
+    cu.line.send("a\r");
+    cu.home.expect("log", "a\r");
+    cu.line.send("\nb\n");
+    cu.screen.expect("a\r\nb\r\n");
+    cu.home.expect("log", "a\r\nb\n");
+}
+
+#[test]
+fn send_takes_any_bytes_and_resize_types_the_window_size() {
+    let mut cu = Rig::cu(&["--raise"]);
+    let size = rustix::termios::Winsize { ws_row: 50, ws_col: 132, ws_xpixel: 0, ws_ypixel: 0 };
+    rustix::termios::tcsetwinsize(&cu.terminal, size).unwrap();
+    cu.keyboard.send("~%send a b\\xff\\0^C\\E\r~%resize\r");
+    cu.line.expect(b"a b\xff\0\x03\x1bstty rows 50 cols 132\r");
+}
+
+#[test]
+fn status_shows_settings_and_counts() {
+    let mut cu = Rig::cu(&["-s", "9600", "--hardwareflow"]);
+    cu.line.send("hello");
+    cu.screen.see("hello");
+    cu.keyboard.send("ab\r~%status\r");
+    cu.screen.see(format!("{} 9600 8N1 hardwareflow !softflow", cu.line_path));
+    cu.screen.see("3 bytes sent, 5 received");
+    cu.screen.see("no modem signals");
+}
+
+#[test]
+fn what_the_driver_refuses_is_a_warning() {
+    let mut cu = Setup::cu(&["--format=7E1", "--no-dtr", "--rs485"]).start();
+    let said = cu.screen.see("[connected]");
+    for warning in ["asked for format 7E1, got 8N1", "no modem signals", "asked for rs485 on, got off"] {
+        assert_eq!(said.matches(warning).count(), 1, "{said}");
+    }
+    for (keys, warning) in [
+        ("~D", "no modem signals"),
+        ("~%pulse rts 5\r", "no modem signals"),
+        ("~%pulse cts\r", "dtr or rts"),
+        ("~%break x\r", "milliseconds"),
+    ] {
+        cu.keyboard.send(keys);
+        cu.screen.see(warning);
+    }
+    cu.nothing_was_sent();
+    Setup::cu(&["--format=9N1"]).run().refused(2, &["9N1", "8N1"]);
+}
+
+#[test]
+fn a_long_break_can_be_interrupted() {
+    let mut cu = Rig::cu(&[]);
+    cu.keyboard.send("~%break 600000\r\x03");
+    cu.screen.see("interrupted");
+    cu.nothing_was_sent();
+}

@@ -1,0 +1,111 @@
+//! Waiting for a device, and outlasting its loss.
+
+use crate::rig::*;
+use std::os::unix::fs::symlink;
+
+/// A new node, behind the link `board`.
+pub fn plug_in(home: &Scratch) -> Pty {
+    let board = Pty::raw();
+    symlink(&board.path, home.join("board")).unwrap();
+    board
+}
+
+pub fn unplug(home: &Scratch, board: Pty) {
+    // The link first, as another test may be given the same pty next.
+    std::fs::remove_file(home.join("board")).unwrap();
+    drop(board);
+}
+
+pub fn awaiting(options: &[&str]) -> Setup {
+    Setup::new(&["cu", "-l", "./board", "--reconnect"]).args(options)
+}
+
+#[test]
+fn a_device_may_come_late_go_and_return_as_another_node() {
+    let mut cu = awaiting(&["--record=log"]).start();
+    cu.screen.see("[waiting for ./board]");
+    for (round, speed) in [(1, 9600), (2, 74880), (3, 300)] {
+        cu.set(&format!("baudrate={speed}"));
+        cu.keyboard.send("early\r");
+        let mut board = plug_in(&cu.home);
+        cu.screen.see("[connected]");
+        board.master.expect("early\r");
+        board.master.send(format!("boot {round}\n"));
+        cu.screen.see(format!("boot {round}"));
+        assert_eq!(rustix::termios::tcgetattr(&board.slave).unwrap().output_speed(), speed);
+        assert_eq!(cu.locks.names(), [board.path.replace("/dev/pts/", "LCK..")]);
+        let path = board.path.clone();
+        unplug(&cu.home, board);
+        cu.screen.see("[waiting for ./board]");
+        let mut open = std::fs::read_dir(format!("/proc/{}/fd", cu.child.id())).unwrap();
+        assert!(
+            open.all(|fd| std::fs::read_link(fd.unwrap().path())
+                .unwrap()
+                .to_str()
+                .unwrap()
+                .split(' ')
+                .next()
+                != Some(&path))
+        );
+    }
+    cu.keyboard.send("~.");
+    cu.exits(0);
+    assert_eq!(cu.home.read("log"), b"boot 1\nboot 2\nboot 3\n");
+}
+
+#[test]
+fn a_device_that_is_not_ours_yet_is_tried_again() {
+    use std::os::unix::fs::PermissionsExt;
+    let setup = awaiting(&[]).unprivileged();
+    let board = plug_in(&setup.home);
+    board.slave.set_permissions(std::fs::Permissions::from_mode(0o000)).unwrap();
+    let mut cu = setup.start();
+    cu.screen.see("permission denied");
+    cu.screen.see("[waiting for");
+    board.slave.set_permissions(std::fs::Permissions::from_mode(0o600)).unwrap();
+    assert!(!cu.screen.see("[connected]").contains("permission denied"));
+}
+
+#[test]
+fn what_waiting_cannot_mend_ends_it() {
+    let holder = Rig::cu(&[]);
+    Setup::new(&["cu", "--reconnect", "-l", &holder.line_path]).run().refused(3, &["in use"]);
+    Setup::new(&["cu", "--reconnect", "-l", "/dev/null"]).run().refused(1, &["not a terminal"]);
+    awaiting(&["--timeout=1", "--send=x"]).run().failed("still missing after 1 s");
+}
+
+#[test]
+fn an_expect_outlasts_a_reboot_but_a_transfer_does_not() {
+    let setup = awaiting(&["--expect", "up", "--xmodem", "file"]).file("file", "");
+    let board = plug_in(&setup.home);
+    let mut cu = setup.start();
+    cu.screen.see("[connected]");
+    unplug(&cu.home, board);
+    cu.screen.see("[waiting");
+    let mut board = plug_in(&cu.home);
+    board.master.send("up C");
+    board.master.expect("\x04");
+    unplug(&cu.home, board);
+    cu.exits(1);
+    cu.screen.see("line lost");
+}
+
+#[test]
+fn an_unattended_logger_logs_on() {
+    let setup = awaiting(&["--stay", "--timestamp", "--record=boot.log"]).under(&[
+        "sh",
+        "-c",
+        "trap '' HUP; exec \"$@\" </dev/null >/dev/null",
+        "sh",
+    ]);
+    let mut cu = setup.piped_input().start();
+    for round in 1..=2 {
+        cu.screen.see("[waiting");
+        let board = plug_in(&cu.home);
+        cu.screen.see("[connected]");
+        cu.signal(rustix::process::Signal::HUP);
+        board.master.send("up\r\n");
+        wait_until("it is logged", || cu.home.read("boot.log").len() == round * "[00:00:00.000] up\n".len());
+        unplug(&cu.home, board);
+    }
+}

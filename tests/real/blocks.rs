@@ -1,0 +1,69 @@
+//! XMODEM, YMODEM and ZMODEM, with lrzsz and U-Boot.
+
+use crate::machine::Machine;
+use crate::rig::*;
+
+#[test]
+fn lrzsz_receives_xmodem_and_ymodem() {
+    let data = Random(1).bytes(40_064);
+    for (receiver, option) in [
+        ("rx file", "--xmodem"),
+        ("rx -c file", "--xmodem"),
+        ("rx -c file", "--xmodem1k"),
+        ("rb", "--ymodem"),
+    ] {
+        let shell = Shell::sh();
+        // On a pty, rx loses its own last ACK as it exits, unless it is between pipes.
+        let command = format!(r"stty raw -echo; cat | {receiver} 2>/dev/null | cat\r");
+        let setup = Setup::cu(&["--send", &command, option, "file"]);
+        setup.home.write("file", &data);
+        setup.run_against(&shell).succeeded();
+        shell.home.expect("file", &data);
+    }
+}
+
+#[test]
+fn sz_and_rz_work_through_the_lent_line() {
+    let (shell, mut cu, data) = (Shell::sh(), Rig::cu(&[]), Random(2).bytes(100_000));
+    let _wire = cu.attach(&shell);
+    cu.home.write("up", &data);
+    shell.home.write("down", &data);
+    for (far, near) in [("rz", "sz up"), ("sz down", "rz")] {
+        cu.keyboard.send(format!("{far}\r"));
+        cu.screen.see("**\x18B0");
+        cu.keyboard.send(format!("~C{near}\r"));
+        cu.screen.see("[back on ");
+        wait_until("the shell is back", || {
+            cu.keyboard.send("\x15echo $((6 * 7))\r");
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            find(&cu.screen.rest(), "42\r\n").is_some()
+        });
+    }
+    assert!(shell.home.read("up") == data && cu.home.read("down") == data);
+}
+
+fn crc32(bytes: &[u8]) -> u32 {
+    let step = |crc: u32, _| crc >> 1 ^ if crc & 1 == 1 { 0xedb8_8320 } else { 0 };
+    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
+}
+
+#[test]
+fn u_boot_loads_by_loady_and_loadx() {
+    let machine = Machine::u_boot();
+    for (seed, command, option) in
+        [(1, "loady", "--ymodem"), (2, "loadx", "--xmodem"), (3, "loadx", "--xmodem1k")]
+    {
+        let data = [&Random(seed).bytes(50_000)[..], b"end"].concat();
+        let (load, check) = (format!(r"{command} 0x2000000\r"), r"crc32 0x2000000 $filesize\r");
+        let setup = machine
+            .dial(&["cu", "-l"])
+            .args(&["--send", r"\025\r", "--expect", "=> ", "--send", &load, option, "image"]);
+        let setup = setup.args(&["--expect", "=> ", "--send", check, "--expect", "==> ", "--expect", "=> "]);
+        setup.home.write("image", &data);
+        let outcome = setup.run();
+        assert!(outcome.succeeded().contains(&format!("==> {:08x}", crc32(&data))), "{outcome:?}");
+        // An empty line would repeat the last command.
+        machine.dial(&["cu", "-l"]).args(&["--send", r"^C", "--expect", "=> "]).run().succeeded();
+    }
+    machine.dial(&["cu", "-l"]).args(&["--run", "true"]).run().failed("no shell answers");
+}
