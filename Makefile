@@ -1,14 +1,22 @@
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
-MANDIR ?= $(PREFIX)/share/man
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
 CARGO ?= cargo
+ARCH ?= $(patsubst armv7%,armv7,$(shell uname -m))
 
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
+# What `make install` installs. It may be one of the static builds.
+BINARY ?= $(RELEASE)
+STATIC = dist/no-frills-x86_64
+BUILDS = x86_64 aarch64 armv7 mips mipsel riscv64 x86_64-lean
 SOURCES = Cargo.toml Cargo.lock $(shell find src applets -name '*.rs')
+COMPLETIONS = $(DESTDIR)$(DATADIR)/bash-completion/completions
+DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=8
 
-.PHONY: all demo test test-real lint bench install clean
+.PHONY: all demo test test-real test-static test-install lint bench static dist size install uninstall clean
 
 all: $(RELEASE)
 
@@ -16,35 +24,70 @@ $(RELEASE): $(SOURCES)
 	$(CARGO) build --locked --release
 	@touch $@
 
+dist/no-frills-%: $(SOURCES) packaging/static packaging/link
+	packaging/static $*
+
+static: dist/no-frills-$(ARCH)
+
+dist: $(BUILDS:%=dist/no-frills-%)
+	cd dist && sha256sum $(BUILDS:%=no-frills-%) >SHA256SUMS
+
+size: $(BUILDS:%=dist/no-frills-%)
+	packaging/size $(BUILDS)
+
 demo: $(RELEASE)
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) run --locked --quiet --example demo
 
 test:
 	$(CARGO) test --locked -- $(THREADS)
 
-test-real: $(RELEASE)
+test-real: $(RELEASE) $(STATIC)
 	tests/real/prepare target/real
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real
+
+test-static: dist
+	tests/static
+
+test-install: $(RELEASE) $(STATIC)
+	tests/install
 
 lint:
 	packaging/need-packages shellcheck mandoc
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) clippy --locked --test real -- -D warnings
+	for set in cu tip cu,tip cu,dial cu,transfer tip,dial tip,transfer; do \
+		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings && \
+		$(CARGO) build --locked --no-default-features --features $$set --target-dir target/features || exit; \
+	done
 	shellcheck $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' .ci packaging tests)
 	mandoc -Tlint -Wwarning man/*
 
 # PARTS picks some of the parts in benches/main.rs.
-bench: $(RELEASE)
-	packaging/need-packages cu picocom tio busybox-static lrzsz strace
-	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
+bench: $(RELEASE) $(STATIC)
+	packaging/need-packages cu picocom tio busybox-static lrzsz dash strace
+	NO_FRILLS=$(abspath $(RELEASE)) NO_FRILLS_STATIC=$(abspath $(STATIC)) \
+		$(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
 
-install: $(RELEASE)
-	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1"
-	install -m 755 $(RELEASE) "$(DESTDIR)$(BINDIR)/no-frills"
+install: $(BINARY)
+	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(COMPLETIONS)" "$(DOCUMENTS)"
+	install -m 755 $(BINARY) "$(DESTDIR)$(BINDIR)/no-frills"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/tip"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/cu"
 	install -m 644 man/*.1 "$(DESTDIR)$(MANDIR)/man1"
+	install -m 644 man/*.5 "$(DESTDIR)$(MANDIR)/man5"
+	install -m 644 packaging/completion.bash "$(COMPLETIONS)/tip"
+	ln -sf tip "$(COMPLETIONS)/cu"
+	install -m 644 packaging/remote.example LICENSE "$(DOCUMENTS)"
+
+uninstall:
+	for name in tip cu; do \
+		[ "$$(readlink "$(DESTDIR)$(BINDIR)/$$name")" != no-frills ] || rm "$(DESTDIR)$(BINDIR)/$$name"; \
+	done
+	rm -f "$(DESTDIR)$(BINDIR)/no-frills" "$(COMPLETIONS)/tip" "$(COMPLETIONS)/cu"
+	for page in man/*; do rm -f "$(DESTDIR)$(MANDIR)/man$${page##*.}/$${page#man/}"; done
+	rm -f "$(DOCUMENTS)/remote.example" "$(DOCUMENTS)/LICENSE"
+	[ ! -d "$(DOCUMENTS)" ] || rmdir "$(DOCUMENTS)"
 
 clean:
 	rm -rf target dist

@@ -4,9 +4,21 @@
 mod rig;
 
 mod contender;
+mod features;
 mod relay;
+mod soak;
+mod transfer;
 
-const PARTS: &[(&str, fn())] = &[("relay", relay::race)];
+const PARTS: &[(&str, fn())] = &[
+    ("relay", relay::race),
+    ("features", features::measure),
+    ("transfer", transfer::race),
+    ("soak", soak::soak),
+];
+
+fn static_binary() -> std::ffi::OsString {
+    std::env::var_os("NO_FRILLS_STATIC").expect("set NO_FRILLS_STATIC, or run make bench")
+}
 
 /// Prints a figure beside its target.
 fn judge(what: &str, figure: f64, target: std::ops::RangeInclusive<f64>) {

@@ -135,10 +135,11 @@ fn system_calls_per_key(contender: &mut Contender) -> f64 {
 }
 
 pub fn race() {
-    let own = ours(&binary(), "");
+    let [own, own_static] = [binary(), crate::static_binary()].map(|build| ours(&build, ""));
     let contenders = [
         ("floor", FLOOR),
-        ("no-frills", &own),
+        ("dynamic", &own),
+        ("static", &own_static),
         ("Taylor cu", TAYLOR_CU),
         ("picocom", "exec picocom -q -b 115200 $LINE"),
         ("tio", "exec tio -b 115200 $LINE"),
@@ -148,7 +149,7 @@ pub fn race() {
         [Flow::Receive, Flow::Send, Flow::Both].map(|flow| medians(&contenders.map(|entry| entry.1), flow));
     println!("{:12}{:>24}{:>24}{:>24}", "", "receive", "send", "both");
     println!("{:12}{}   key us calls  RSS KB anon KB wakes/s", "", "  CPU ms/MB  MB/s  kept%".repeat(3));
-    let mut own_figures = (0.0, 0.0);
+    let mut figures = Vec::new();
     for (index, (name, command)) in contenders.iter().enumerate() {
         print!("{name:12}");
         for Bulk { cpu_per_mb, mb_per_second, kept } in flows.iter().map(|flow| flow[index]) {
@@ -161,14 +162,21 @@ pub fn race() {
         let (resident, anonymous) = (contender.memory("Rss:"), contender.memory("Anonymous:"));
         let (key, calls) = (round_trip(&mut contender), system_calls_per_key(&mut contender));
         println!("{key:9}{calls:6.1}{resident:8}{anonymous:8}{wakes:8.1}");
-        if index == 1 {
-            own_figures = (calls, wakes);
+        figures.push([calls, wakes, resident, anonymous]);
+    }
+    for index in [1, 2] {
+        println!("no-frills, {}", contenders[index].0);
+        for (name, flow) in ["receive", "send", "both"].iter().zip(&flows) {
+            judge(
+                &format!("{name}, CPU over the floor's"),
+                flow[index].cpu_per_mb / flow[0].cpu_per_mb,
+                0.0..=1.25,
+            );
+            judge(&format!("{name}, share kept"), flow[index].kept, 1.0..=1.0);
         }
+        judge("system calls for a key", figures[index][0], 0.0..=3.0);
+        judge("wake-ups a second at rest", figures[index][1], 0.0..=0.0);
     }
-    for (name, flow) in ["receive", "send", "both"].iter().zip(&flows) {
-        judge(&format!("{name}, CPU over the floor's"), flow[1].cpu_per_mb / flow[0].cpu_per_mb, 0.0..=1.25);
-        judge(&format!("{name}, share kept"), flow[1].kept, 1.0..=1.0);
-    }
-    judge("system calls for a key", own_figures.0, 0.0..=3.0);
-    judge("wake-ups a second at rest", own_figures.1, 0.0..=0.0);
+    judge("resident KB", figures[2][2], 0.0..=256.0);
+    judge("anonymous KB", figures[2][3], 0.0..=56.0);
 }

@@ -127,26 +127,23 @@ pub fn current_directory() -> Result<Vec<u8>> {
 /// The names in a directory that do not start with a dot. None, if it cannot be read.
 pub fn names(path: &[u8]) -> Vec<Vec<u8>> {
     let mut names = Vec::new();
-    let Ok(path) = CText::new(path) else { return names };
-    // SAFETY: the stream is checked before use and closed once; each name is copied before the next read.
-    unsafe {
-        let stream = libc::opendir(path.as_ptr());
-        if stream.is_null() {
-            return names;
-        }
-        loop {
-            let entry = libc::readdir(stream);
-            if entry.is_null() {
-                break;
+    let Ok(directory) = open(path, libc::O_RDONLY | libc::O_DIRECTORY) else { return names };
+    // opendir(3) would bring the C library's allocator with it.
+    let mut buffer = [0u8; 1024];
+    loop {
+        // SAFETY: a buffer with its length.
+        let length =
+            unsafe { libc::syscall(libc::SYS_getdents64, directory.0.0, buffer.as_mut_ptr(), buffer.len()) };
+        let Ok(length @ 1..) = usize::try_from(length) else { return names };
+        let mut entries = &buffer[..length];
+        // An entry has two numbers of 8 bytes, its length, its type, and its name.
+        while let Some([first, second, _, rest @ ..]) = entries.get(16..) {
+            if !rest.starts_with(b".") {
+                names.push(crate::text::cut(rest, 0).0.to_vec());
             }
-            let name = copy_of((&raw const (*entry).d_name).cast());
-            if !name.starts_with(b".") {
-                names.push(name);
-            }
+            entries = &entries[u16::from_ne_bytes([*first, *second]).into()..];
         }
-        libc::closedir(stream);
     }
-    names
 }
 
 impl Handle {

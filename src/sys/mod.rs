@@ -8,6 +8,7 @@
 pub mod cleanup;
 mod fd;
 pub mod fs;
+pub mod heap;
 pub mod process;
 pub mod signal;
 pub mod start;

@@ -7,6 +7,11 @@ use std::ffi::{c_char, c_int};
 #[macro_export]
 macro_rules! entry_point {
     ($run:path) => {
+        #[allow(unsafe_code)]
+        #[global_allocator]
+        // SAFETY: the program starts no thread, and `on_signal` and what it calls do not allocate.
+        static HEAP: $crate::sys::heap::Heap = unsafe { $crate::sys::heap::Heap::new() };
+
         // SAFETY: the crate is `no_main`, so this is its only `main`.
         #[allow(unsafe_code)]
         #[unsafe(no_mangle)]

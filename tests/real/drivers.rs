@@ -1,6 +1,6 @@
 //! What reaches the chips. A boot is slow, so each test goes through several cases.
 
-use crate::guest::{ADAPTER, Guest};
+use crate::guest::Guest;
 
 #[test]
 fn the_16550_gets_speed_format_break_and_signals() {
@@ -122,7 +122,7 @@ fn the_ftdi_is_found_set_and_followed_when_replugged() {
 
     guest.qemu("device_del ftdi");
     guest.see("[waiting for /dev/ttyUSB0]");
-    guest.qemu(&format!("device_add {ADAPTER}"));
+    guest.replug();
     guest.see("[connected]");
     guest.types("after\r");
     guest.usb.see("after");

@@ -5,7 +5,7 @@ use crate::rig::*;
 use std::os::unix::net::UnixStream;
 
 const MODULES: [&str; 6] = ["usb-common", "usbcore", "xhci-hcd", "xhci-pci", "usbserial", "ftdi_sio"];
-pub const ADAPTER: &str = "usb-serial,id=ftdi,chardev=usb,always-plugged=on";
+const ADAPTER: &str = "usb-serial,id=ftdi,always-plugged=on,chardev=";
 
 pub struct Guest {
     pub machine: Machine,
@@ -29,10 +29,17 @@ impl Guest {
             image = image.copy(&name, prepared(&name));
         }
         let mut machine = Machine::boot(image, "", |qemu| {
-            for id in ["uart", "usb"] {
+            for id in ["uart", "usb", "spare"] {
                 qemu.args(["-chardev", &format!("socket,id={id},path={id},server=on,wait=off")]);
             }
-            qemu.args(["-serial", "chardev:uart", "-device", "qemu-xhci", "-device", ADAPTER]);
+            qemu.args([
+                "-serial",
+                "chardev:uart",
+                "-device",
+                "qemu-xhci",
+                "-device",
+                &format!("{ADAPTER}usb"),
+            ]);
             qemu.args(["-monitor", "unix:monitor,server=on,wait=off", "-D", "trace", "-msg", "timestamp=on"]);
             qemu.args([
                 "-trace",
@@ -56,6 +63,12 @@ impl Guest {
         self.monitor.send(format!("{command}\n"));
         let answer = self.monitor.see("(qemu) ");
         assert_eq!(answer.lines().count(), 1, "{answer}");
+    }
+
+    /// With a far end of its own: QEMU is slow to let go of the old one.
+    pub fn replug(&mut self) {
+        self.usb = End::new(UnixStream::connect(self.machine.folder.join("spare")).unwrap());
+        self.qemu(&format!("device_add {ADAPTER}spare"));
     }
 
     pub fn types(&self, keys: &str) {
