@@ -16,7 +16,7 @@ DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=8
 
-.PHONY: all demo test test-real test-static test-install lint bench static dist size install uninstall clean
+.PHONY: all demo test test-real test-static test-install lint bench fuzz static dist size install uninstall clean
 
 all: $(RELEASE)
 
@@ -68,6 +68,9 @@ bench: $(RELEASE) $(STATIC)
 	packaging/need-packages cu picocom tio busybox-static lrzsz dash strace
 	NO_FRILLS=$(abspath $(RELEASE)) NO_FRILLS_STATIC=$(abspath $(STATIC)) \
 		$(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
+
+fuzz:
+	tests/fuzz/run $(PARTS)
 
 install: $(BINARY)
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(COMPLETIONS)" "$(DOCUMENTS)"

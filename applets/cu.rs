@@ -3,7 +3,7 @@
 use crate::Applet;
 use crate::options::{Effect, Note, Opt};
 use crate::request::Request;
-use no_frills::directory::{Route, Target, ports, remote::Remote, uucp};
+use no_frills::directory::{Route, Target, ports, remote::Remote, uucp::Uucp};
 use no_frills::error::Result;
 use no_frills::settings::Var;
 use no_frills::sys::STDIN;
@@ -44,7 +44,12 @@ usage: cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]
 
 fn target(request: &Request) -> Result<Target> {
     let operand = request.operand.as_deref().filter(|operand| operand != b"dir");
-    let mut search = Search { request, remote: Remote::new(&request.settings), searched: Vec::new() };
+    let mut search = Search {
+        request,
+        remote: Remote::new(&request.settings),
+        uucp: Uucp::default(),
+        searched: Vec::new(),
+    };
     let mut target = match (request.value(Note::System), request.value(Note::Phone), operand) {
         (Some(_), _, Some(extra)) => fail!(Usage, "{}: -z has named a system already", extra),
         (Some(name), ..) => search.system(name)?.ok_or_else(|| search.failure(name))?,
@@ -86,6 +91,7 @@ fn target(request: &Request) -> Result<Target> {
 struct Search<'a> {
     request: &'a Request,
     remote: Remote,
+    uucp: Uucp,
     searched: Vec<u8>,
 }
 
@@ -118,7 +124,7 @@ impl Search<'_> {
         if let Some(target) = self.system(operand)? {
             return Ok(target);
         }
-        if uucp::expand(operand, &mut self.searched)?.is_some() {
+        if self.uucp.expand(operand, &mut self.searched)?.is_some() {
             return self.number(operand);
         }
         Target::existing_device(operand, self.request.settings.on(Var::Reconnect))
@@ -127,9 +133,10 @@ impl Search<'_> {
 
     fn system(&mut self, name: &[u8]) -> Result<Option<Target>> {
         let asks = self.request.has(Note::AsksWhich);
-        match uucp::system(name, self.request.speed(), &mut self.searched, &mut |entry| {
-            !asks || is_wanted(entry)
-        })? {
+        match self
+            .uucp
+            .system(name, self.request.speed(), &mut self.searched, &mut |entry| !asks || is_wanted(entry))?
+        {
             None => self.remote.find(name, &mut self.searched),
             found => Ok(found),
         }
@@ -137,14 +144,14 @@ impl Search<'_> {
 
     /// With its dial code replaced, if it starts with one.
     fn expanded(&mut self, number: &[u8]) -> Result<Vec<u8>> {
-        Ok(uucp::expand(number, &mut self.searched)?.unwrap_or_else(|| number.to_vec()))
+        Ok(self.uucp.expand(number, &mut self.searched)?.unwrap_or_else(|| number.to_vec()))
     }
 
     fn number(&mut self, number: &[u8]) -> Result<Target> {
         let (speed, mut searched) = (self.request.speed(), Vec::new());
         let mut target = Target::default();
         target.settings.suggest(Var::Baudrate, b"300");
-        target.routes = uucp::devices(b"ACU", Some(speed.unwrap_or(300)), &mut searched)?;
+        target.routes = self.uucp.devices(b"ACU", Some(speed.unwrap_or(300)), &mut searched)?;
         if target.routes.is_empty() && !self.request.has(Note::Line) {
             let entry = text!("cu{}", speed.unwrap_or(0));
             target = self.remote.find_for_number(&entry, &mut searched)?.unwrap_or(target);

@@ -107,10 +107,11 @@ pub fn race() {
             "  {name} unpaced: 1 MB {:.2} s, {} KB; 100 MB {:.1} s, {} KB",
             small.seconds, small.memory, large.seconds, large.memory
         );
+        // The peak is sampled, and so may be missed by a page or two.
         judge(
-            &format!("{name}, memory for 100 MB over that for 1 MB"),
-            large.memory / small.memory,
-            0.0..=1.1,
+            &format!("{name}, KB more for 100 MB than for 1 MB"),
+            (large.memory - small.memory).max(0.0),
+            0.0..=8.0,
         );
         judge(
             &format!("{name}, time for 100 MB over that for 1 MB"),

@@ -66,6 +66,12 @@ fn look_up(name: &[u8]) -> Option<(usize, Option<Var>)> {
     own.or_else(|| var().map(|var| (OWN_COUNT + var as usize, Some(var))))
 }
 
+/// Whether this is a known capability with a value.
+pub fn has_value(field: &[u8]) -> bool {
+    let (name, rest) = name_of(field);
+    look_up(name).is_some() && matches!(rest, [b'=' | b'#', _, ..])
+}
+
 impl Entry {
     /// Takes in one field, which the fields in `later` follow. Returns the target of a `tc=`.
     pub fn take<'a>(&mut self, field: &'a [u8], later: &[u8]) -> Result<Option<&'a [u8]>> {
@@ -76,6 +82,9 @@ impl Entry {
             let (known, digits) = text::span(name, u8::is_ascii_alphabetic);
             if look_up(known).is_some() && text::number(text::trim(digits)).is_some() {
                 fail!(Failed, "{}: write {}#{}", field, known, text::trim(digits));
+            }
+            if has_value(&field.to_ascii_lowercase()) {
+                fail!(Failed, "{}: write {} in lower case", field, name.to_ascii_lowercase());
             }
             return Ok(None);
         };
@@ -106,7 +115,7 @@ impl Entry {
     }
 
     /// Also returns the value of `pn`.
-    pub fn into_target(self, name: &[u8]) -> (Target, Vec<u8>) {
+    pub fn into_target(self, name: &[u8]) -> Result<(Target, Vec<u8>)> {
         let Entry { mut settings, own, .. } = self;
         let has = |which: Own| own[which as usize].is_some();
         let raw = |which: Own| own[which as usize].as_deref().unwrap_or_default();
@@ -136,15 +145,18 @@ impl Entry {
             let device;
             (device, devices) = split(devices, b',');
             if !text::trim(device).is_empty() {
-                target.routes.push(Route::to(&text::decode(text::trim(device))));
+                super::file::push_bounded(&mut target.routes, Route::to(&text::decode(text::trim(device))))?;
             }
         }
-        (target, text::decode(raw(Own::Numbers)))
+        Ok((target, text::decode(raw(Own::Numbers))))
     }
 }
 
 /// The names under /dev/serial hold colons, which end a field unless they are spelled out.
 fn check_colons(field: &[u8], device: &[u8], mut later: &[u8]) -> Result {
+    if let Some(next) = text::parts(device, b" \t;").skip(1).find(|word| has_value(word)) {
+        fail!(Failed, "{}: a colon must come before it", next);
+    }
     if !text::contains(device, b"/by-") || fs::status(&text::decode(device)).is_ok() {
         return Ok(());
     }

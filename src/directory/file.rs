@@ -5,6 +5,7 @@ use crate::sys::{Errno, fs};
 use crate::{error, fail, text};
 
 const MOST_BYTES: usize = 4 << 20;
+const MOST_ITEMS: usize = 256;
 /// Stands where a line was continued, so that lines can still be counted.
 pub const JOINT: u8 = b'\r';
 
@@ -13,6 +14,7 @@ pub struct File {
     pub path: Vec<u8>,
     pub is_missing: bool,
     /// Lines that end in LF, without comment lines or blanks at their ends.
+    /// Where lines are joined, one that was indented all the same starts with one blank.
     pub text: Vec<u8>,
 }
 
@@ -54,7 +56,8 @@ impl File {
             (raw, rest) = text::cut(rest, line_end);
             // Files that were joined have a byte-order mark in the middle.
             let raw = raw.strip_prefix(b"\xef\xbb\xbf").unwrap_or(raw);
-            let mut line = text::trim(raw);
+            let plain = with_plain_blanks(raw);
+            let mut line = text::trim(if joins { without_remark(&plain) } else { &plain });
             let is_void = matches!(line, [] | [b'#', ..]);
             let backslashes = line.iter().rev().take_while(|&&byte| byte == b'\\').count();
             let continues = joins && backslashes % 2 == 1;
@@ -74,7 +77,11 @@ impl File {
                 _ => Sequel::Nothing,
             };
             line = if is_void { &[] } else { &line[..line.len() - usize::from(continues)] };
-            text.extend(line.iter().map(|&byte| if byte == JOINT { b' ' } else { byte }));
+
+            if joins && !belongs && raw.first().is_some_and(u8::is_ascii_whitespace) && !is_void {
+                text.push(b' ');
+            }
+            text.extend_from_slice(line);
             text.push(b'\n');
         }
         Ok(File { path: path.to_vec(), is_missing: false, text })
@@ -106,6 +113,45 @@ impl File {
             text::push_item(searched, &item);
         }
     }
+}
+
+/// Text pasted from a web page has no-break spaces.
+fn with_plain_blanks(mut line: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(line.len());
+    loop {
+        line = match line {
+            [0xc2, 0xa0, rest @ ..] | [JOINT, rest @ ..] => {
+                plain.push(b' ');
+                rest
+            }
+            [byte, rest @ ..] => {
+                plain.push(*byte);
+                rest
+            }
+            [] => return plain,
+        }
+    }
+}
+
+/// Cuts off a comment that follows a colon or a backslash, and a blank.
+fn without_remark(line: &[u8]) -> &[u8] {
+    let mut last_word_end = 0;
+    for (at, byte) in line.iter().enumerate() {
+        if *byte == b'#' && last_word_end < at && matches!(line[..last_word_end], [.., b':' | b'\\']) {
+            return &line[..at];
+        }
+        last_word_end = if byte.is_ascii_whitespace() { last_word_end } else { at + 1 };
+    }
+    line
+}
+
+/// Adds to a list of devices or numbers, which a file could otherwise make huge.
+pub fn push_bounded<T>(list: &mut Vec<T>, item: T) -> Result {
+    if list.len() == MOST_ITEMS {
+        fail!(Failed, "more devices or numbers to try than the limit of {}", MOST_ITEMS);
+    }
+    list.push(item);
+    Ok(())
 }
 
 /// The words of a line, up to one that starts a comment.

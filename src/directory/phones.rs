@@ -13,7 +13,7 @@ pub fn numbers(
 ) -> Result<Vec<Vec<u8>>> {
     let mut numbers = Vec::new();
     let Some(other_name) = list.strip_prefix(b"@") else {
-        push_list(&mut numbers, list);
+        push_list(&mut numbers, list)?;
         return Ok(numbers);
     };
     let mut wanted = vec![other_name];
@@ -21,10 +21,10 @@ pub fn numbers(
         // A bound keeps the search linear.
         names.take(64).for_each(|name| wanted.push(name));
     }
-    Ok(listed(&File::load(settings.text(Var::Phones), false)?, &wanted))
+    listed(&File::load(settings.text(Var::Phones), false)?, &wanted)
 }
 
-pub fn listed(phones: &File, names: &[&[u8]]) -> Vec<Vec<u8>> {
+pub fn listed(phones: &File, names: &[&[u8]]) -> Result<Vec<Vec<u8>>> {
     let mut numbers = Vec::new();
     for line in phones.lines() {
         if let [name, groups @ ..] = &file::fields(line)[..]
@@ -37,14 +37,13 @@ pub fn listed(phones: &File, names: &[&[u8]]) -> Vec<Vec<u8>> {
             {
                 list.extend_from_slice(group);
             }
-            push_list(&mut numbers, &list);
+            push_list(&mut numbers, &list)?;
         }
     }
-    numbers
+    Ok(numbers)
 }
 
-fn push_list(numbers: &mut Vec<Vec<u8>>, list: &[u8]) {
-    for number in text::parts(list, b"|,").map(text::trim).filter(|number| !number.is_empty()) {
-        numbers.push(number.to_vec());
-    }
+fn push_list(numbers: &mut Vec<Vec<u8>>, list: &[u8]) -> Result {
+    let mut listed = text::parts(list, b"|,").map(text::trim).filter(|number| !number.is_empty());
+    listed.try_for_each(|number| file::push_bounded(numbers, number.to_vec()))
 }

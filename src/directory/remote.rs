@@ -1,6 +1,6 @@
 //! The remote file: finding entries, and following `tc=`.
 
-use super::capabilities::{Entry, split};
+use super::capabilities::{Entry, has_value, split};
 use super::file::{File, JOINT};
 use super::{Target, phones};
 use crate::error::Result;
@@ -131,7 +131,7 @@ impl Remote {
         self.sources.iter_mut().for_each(|source| source.was_read.fill(false));
         let mut entry = Entry::default();
         self.read(place, &mut entry, &mut Vec::new())?;
-        let (mut target, phone_list) = entry.into_target(name);
+        let (mut target, phone_list) = entry.into_target(name)?;
         if target.is_call && wants_numbers {
             target.numbers =
                 phones::numbers(&phone_list, &mut names(&self.text_at(place)), &target.settings)?;
@@ -165,6 +165,13 @@ impl Remote {
                 }
             };
             return Err(blame(self, error!(Failed, "tc={}: {}", name, cause)));
+        }
+        let file = &self.sources[place.0].file;
+        let next_line = file.text.get(place.1 + whole.len() + 1..).unwrap_or_default();
+        if next_line.starts_with(b" ") && has_value(text::cut(text::cut(next_line, b'\n').0, b':').0) {
+            return Err(
+                file.blame(place.1 + whole.len(), error!(Failed, "a backslash is missing at the end"))
+            );
         }
         chain.pop();
         Ok(())

@@ -9,20 +9,6 @@ use crate::settings::Var;
 use crate::sys::{self, fs};
 use crate::{error, fail, path, text};
 
-/// Loads a file by its first name, or else by its later one.
-fn load(names: [&str; 2], searched: &mut Vec<u8>) -> Result<File> {
-    let usual = if fs::is(b"/etc/uucp", libc::S_IFDIR) { "/etc/uucp" } else { "/usr/lib/uucp" };
-    let directory = sys::env(c"UUCPDIR").unwrap_or_else(|| text!(usual));
-    let mut file = File::load(&text!("{}/{}", directory, names[0]), true)?;
-    if file.is_missing {
-        file = Some(File::load(&text!("{}/{}", directory, names[1]), true)?)
-            .filter(|later| !later.is_missing)
-            .unwrap_or(file);
-    }
-    file.note_in(searched);
-    Ok(file)
-}
-
 fn field<'a>(fields: &[&'a [u8]], index: usize) -> &'a [u8] {
     fields
         .get(index)
@@ -46,12 +32,7 @@ fn speeds(class: &[u8]) -> Option<(u32, u32)> {
     Some((low, text::number(high).unwrap_or(low)))
 }
 
-/// The devices of a kind that can do `speed`, or any speed if there is none.
-pub fn devices(kind: &[u8], speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Vec<Route>> {
-    Ok(devices_in(&load(["L-devices", "Devices"], searched)?, kind, speed))
-}
-
-fn devices_in(devices: &File, kind: &[u8], speed: Option<u32>) -> Vec<Route> {
+fn devices_in(devices: &File, kind: &[u8], speed: Option<u32>) -> Result<Vec<Route>> {
     let mut routes = Vec::new();
     for fields in devices.lines().map(file::fields) {
         let own_kind = text::cut(field(&fields, 0), b',').0;
@@ -60,92 +41,126 @@ fn devices_in(devices: &File, kind: &[u8], speed: Option<u32>) -> Vec<Route> {
         let range = speeds(field(&fields, 3));
         let fits = speed.zip(range).is_none_or(|(speed, (low, high))| (low..=high).contains(&speed));
         if is_of_kind && fits && !line.is_empty() {
-            routes.push(Route {
-                call_unit: if call_unit.is_empty() { Vec::new() } else { path::device(call_unit) },
-                dialer: field(&fields, 4).to_vec(),
-                ..Route::to(line)
-            });
+            let call_unit = if call_unit.is_empty() { Vec::new() } else { path::device(call_unit) };
+            file::push_bounded(
+                &mut routes,
+                Route { call_unit, dialer: field(&fields, 4).to_vec(), ..Route::to(line) },
+            )?;
         }
     }
-    routes
+    Ok(routes)
 }
 
 fn is_number(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_digit) && text.iter().all(|byte| b"0123456789-=*#,%&+().wW<".contains(byte))
 }
 
-/// A number with its leading letters replaced by their dial code. None if it is no such number.
-pub fn expand(number: &[u8], searched: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
-    let (prefix, digits) = text::span(number, u8::is_ascii_alphabetic);
-    if !is_number(digits) {
-        return Ok(None);
-    }
-    if prefix.is_empty() {
-        return Ok(Some(number.to_vec()));
-    }
-    let codes = load(["L-dialcodes", "Dialcodes"], searched)?;
-    // A w is a wait for the dial tone, unless it is part of a code.
-    let (bare, waits) = prefix.split_at(prefix.len() - usize::from(prefix.ends_with(b"w")));
-    for (prefix, waits) in [(prefix, &[][..]), (bare, waits)] {
-        if let Some(fields) = codes.lines().map(file::fields).find(|fields| fields.first() == Some(&prefix)) {
-            return Ok(Some(text!("{}{}{}", fields.get(1).copied().unwrap_or_default(), waits, digits)));
-        }
-    }
-    Ok(None)
+pub struct Uucp {
+    pub directory: Vec<u8>,
 }
 
-/// The first entry for `name` that `accepts` takes. `speed` is the user's choice, if there is one.
-pub fn system(
-    name: &[u8],
-    speed: Option<u32>,
-    searched: &mut Vec<u8>,
-    accepts: &mut dyn FnMut(&Target) -> bool,
-) -> Result<Option<Target>> {
-    let systems = load(["L.sys", "Systems"], searched)?;
-    let mut cause = None;
-    for line in systems.lines().filter(|line| text::words(line).next() == Some(name)) {
-        let target =
-            entry(&file::fields(line), speed).map_err(|error| systems.blame(systems.offset(line), error))?;
-        match target {
-            Some(target) if accepts(&target) => return Ok(Some(target)),
-            Some(_) => cause = Some("no entry was chosen"),
-            None => cause = cause.or(Some("no entry names a modem or a line")),
-        }
+impl Default for Uucp {
+    fn default() -> Uucp {
+        let usual = if fs::is(b"/etc/uucp", libc::S_IFDIR) { "/etc/uucp" } else { "/usr/lib/uucp" };
+        Uucp { directory: sys::env(c"UUCPDIR").unwrap_or_else(|| text!(usual)) }
     }
-    cause.map_or(Ok(None), |cause| Err(error!(Failed, "{}: {} in {}", name, cause, systems.path)))
 }
 
-fn entry(fields: &[&[u8]], chosen_speed: Option<u32>) -> Result<Option<Target>> {
-    let (caller, address) = (text::cut(field(fields, 2), b',').0, field(fields, 4));
-    if is(caller, "TCP") || is(caller, "PCP") {
-        return Ok(None);
+impl Uucp {
+    /// Loads a file by its first name, or else by its later one.
+    fn load(&self, names: [&str; 2], searched: &mut Vec<u8>) -> Result<File> {
+        let mut file = File::load(&text!("{}/{}", self.directory, names[0]), true)?;
+        if file.is_missing {
+            file = Some(File::load(&text!("{}/{}", self.directory, names[1]), true)?)
+                .filter(|later| !later.is_missing)
+                .unwrap_or(file);
+        }
+        file.note_in(searched);
+        Ok(file)
     }
-    let mut target = Target { system: field(fields, 0).to_vec(), ..Target::default() };
-    let speed = chosen_speed.or(speeds(field(fields, 3)).map(|range| range.1));
-    target.settings.suggest(Var::Baudrate, &text!("{}", speed.unwrap_or(300)));
-    let is_modem = caller.get(..3).is_some_and(|start| is(start, "ACU"));
-    target.routes = devices(caller, speed.or(is_modem.then_some(300)), &mut target.searched)?;
-    let is_script = address.starts_with(b"\"") || address.starts_with(b"\\") || address.ends_with(b":");
-    if is_modem || !target.routes.is_empty() && is_number(address) {
-        let mut codes = Vec::new();
-        let Some(number) = expand(address, &mut codes)? else {
-            match text::span(address, u8::is_ascii_alphabetic).0 {
-                _ if codes.is_empty() => fail!(Failed, "the fifth field is not a phone number"),
-                prefix => fail!(Failed, "{}: no such dial code in {}", prefix, codes),
-            }
-        };
-        target.call(number);
-    } else if is_direct(caller) && !address.is_empty() && !is_script {
-        target.routes = vec![Route::to(address)];
-    } else if target.routes.is_empty() && !is_direct(caller) {
-        let is_device = !caller.is_empty() && caller == address
-            || caller.starts_with(b"/")
-            || caller.starts_with(b"tty")
-            || fs::is(&text!("/dev/{}", caller), libc::S_IFCHR);
-        if !is_device {
+
+    /// The devices of a kind that can do `speed`, or any speed if there is none.
+    pub fn devices(&self, kind: &[u8], speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Vec<Route>> {
+        devices_in(&self.load(["L-devices", "Devices"], searched)?, kind, speed)
+    }
+
+    /// A number with its leading letters replaced by their dial code. None if it is no such number.
+    pub fn expand(&self, number: &[u8], searched: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
+        let (prefix, digits) = text::span(number, u8::is_ascii_alphabetic);
+        if !is_number(digits) {
             return Ok(None);
         }
-        target.routes.push(Route::to(caller));
+        if prefix.is_empty() {
+            return Ok(Some(number.to_vec()));
+        }
+        let codes = self.load(["L-dialcodes", "Dialcodes"], searched)?;
+        // A w is a wait for the dial tone, unless it is part of a code.
+        let (bare, waits) = prefix.split_at(prefix.len() - usize::from(prefix.ends_with(b"w")));
+        for (prefix, waits) in [(prefix, &[][..]), (bare, waits)] {
+            if let Some(fields) =
+                codes.lines().map(file::fields).find(|fields| fields.first() == Some(&prefix))
+            {
+                return Ok(Some(text!("{}{}{}", fields.get(1).copied().unwrap_or_default(), waits, digits)));
+            }
+        }
+        Ok(None)
     }
-    Ok(Some(target))
+
+    /// The first entry for `name` that `accepts` takes. `speed` is the user's choice, if there is one.
+    pub fn system(
+        &self,
+        name: &[u8],
+        speed: Option<u32>,
+        searched: &mut Vec<u8>,
+        accepts: &mut dyn FnMut(&Target) -> bool,
+    ) -> Result<Option<Target>> {
+        let systems = self.load(["L.sys", "Systems"], searched)?;
+        let mut cause = None;
+        for line in systems.lines().filter(|line| text::words(line).next() == Some(name)) {
+            let target = self
+                .entry(&file::fields(line), speed)
+                .map_err(|error| systems.blame(systems.offset(line), error))?;
+            match target {
+                Some(target) if accepts(&target) => return Ok(Some(target)),
+                Some(_) => cause = Some("no entry was chosen"),
+                None => cause = cause.or(Some("no entry names a modem or a line")),
+            }
+        }
+        cause.map_or(Ok(None), |cause| Err(error!(Failed, "{}: {} in {}", name, cause, systems.path)))
+    }
+
+    fn entry(&self, fields: &[&[u8]], chosen_speed: Option<u32>) -> Result<Option<Target>> {
+        let (caller, address) = (text::cut(field(fields, 2), b',').0, field(fields, 4));
+        if is(caller, "TCP") || is(caller, "PCP") {
+            return Ok(None);
+        }
+        let mut target = Target { system: field(fields, 0).to_vec(), ..Target::default() };
+        let speed = chosen_speed.or(speeds(field(fields, 3)).map(|range| range.1));
+        target.settings.suggest(Var::Baudrate, &text!("{}", speed.unwrap_or(300)));
+        let is_modem = caller.get(..3).is_some_and(|start| is(start, "ACU"));
+        target.routes = self.devices(caller, speed.or(is_modem.then_some(300)), &mut target.searched)?;
+        let is_script = address.starts_with(b"\"") || address.starts_with(b"\\") || address.ends_with(b":");
+        if is_modem || !target.routes.is_empty() && is_number(address) {
+            let mut codes = Vec::new();
+            let Some(number) = self.expand(address, &mut codes)? else {
+                match text::span(address, u8::is_ascii_alphabetic).0 {
+                    _ if codes.is_empty() => fail!(Failed, "the fifth field is not a phone number"),
+                    prefix => fail!(Failed, "{}: no such dial code in {}", prefix, codes),
+                }
+            };
+            target.call(number);
+        } else if is_direct(caller) && !address.is_empty() && !is_script {
+            target.routes = vec![Route::to(address)];
+        } else if target.routes.is_empty() && !is_direct(caller) {
+            let is_device = !caller.is_empty() && caller == address
+                || caller.starts_with(b"/")
+                || caller.starts_with(b"tty")
+                || fs::is(&text!("/dev/{}", caller), libc::S_IFCHR);
+            if !is_device {
+                return Ok(None);
+            }
+            target.routes.push(Route::to(caller));
+        }
+        Ok(Some(target))
+    }
 }

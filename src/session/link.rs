@@ -23,8 +23,8 @@ pub trait Link {
     fn set_perishable(&mut self, on: bool);
     /// Drops DTR for a moment, if the line has one, which hangs a modem up and wakes it.
     fn reset_modem(&mut self) -> Result;
-    /// The program is ending, and the keyboard may be gone.
-    fn ignore_keyboard(&mut self);
+    /// The program is ending, and the terminal may be gone. The far end is still to be tidied.
+    fn ignore_user(&mut self);
 
     fn read(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.peek(deadline)?;
@@ -103,7 +103,8 @@ impl Link for Session {
         self.pass_time(time::after(20))
     }
 
-    fn ignore_keyboard(&mut self) {
+    fn ignore_user(&mut self) {
         self.keyboard.set_mode(Mode::Released);
+        self.is_alone = true;
     }
 }

@@ -52,6 +52,8 @@ pub struct Session {
     retry_at: Millis,
     /// A transfer is at work, which a line that returns cannot mend.
     is_transferring: bool,
+    /// The terminal's hang-up is old news.
+    is_alone: bool,
     /// A local program reads and writes the line.
     is_lent: bool,
     /// When `chardelay` or `linedelay` lets the next byte go.
@@ -88,6 +90,7 @@ impl Session {
             last_refusal: Vec::new(),
             retry_at: NEVER,
             is_transferring: false,
+            is_alone: false,
             is_lent: false,
             paused_until: 0,
             expires_at: NEVER,

@@ -95,7 +95,7 @@ impl Session {
         let mut watched = [
             self.handle().watch(reads | writes),
             self.keyboard.source().watch(libc::POLLIN),
-            self.screen.watch(),
+            if self.is_alone { NOTHING.watch(0) } else { self.screen.watch() },
             self.signals.watch(libc::POLLIN),
             other,
         ];
@@ -159,7 +159,7 @@ impl Session {
         let mut numbers = Vec::new();
         let _ = self.signals.read(&mut numbers, 64);
         let came = |signal| numbers.contains(&(signal as u8));
-        if signal::ending().is_some_and(came) {
+        if signal::ending().is_some_and(|signal| came(signal) && !(self.is_alone && signal == libc::SIGHUP)) {
             return Err(Error::silent(Kind::Fatal));
         }
         if came(libc::SIGTSTP) {

@@ -6,6 +6,7 @@ mod rig;
 
 mod bare;
 mod blocks;
+mod completion;
 mod console;
 mod drivers;
 mod guest;

@@ -27,6 +27,16 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+impl super::Scratch {
+    /// Waits until the file holds exactly `contents`.
+    #[track_caller]
+    pub fn expect(&self, name: &str, contents: impl AsRef<[u8]>) {
+        let (path, contents) = (self.join(name), contents.as_ref());
+        wait_until(name, || std::fs::read(&path).is_ok_and(|held| held.len() >= contents.len()));
+        assert_eq!(self.read(name).escape_ascii().to_string(), contents.escape_ascii().to_string());
+    }
+}
+
 pub struct End {
     file: Option<File>,
     unread: Vec<u8>,

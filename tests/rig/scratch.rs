@@ -37,14 +37,6 @@ impl Scratch {
         fs::read(self.join(name)).unwrap()
     }
 
-    /// Waits until the file holds exactly `contents`.
-    #[track_caller]
-    pub fn expect(&self, name: &str, contents: impl AsRef<[u8]>) {
-        let (path, contents) = (self.join(name), contents.as_ref());
-        super::wait_until(name, || fs::read(&path).is_ok_and(|held| held.len() >= contents.len()));
-        assert_eq!(self.read(name).escape_ascii().to_string(), contents.escape_ascii().to_string());
-    }
-
     /// The names in it, sorted.
     pub fn names(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.0).unwrap();

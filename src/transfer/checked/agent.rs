@@ -63,7 +63,7 @@ pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Ag
     let outcome = agent.probe().and_then(|()| work(&mut agent));
     match &outcome {
         Err(error) if error.kind == Kind::Lost => return outcome,
-        Err(error) if !error.is_recoverable() => agent.channel.link.ignore_keyboard(),
+        Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
         _ => {}
     }
     let dismissed = agent.dismiss();
@@ -164,7 +164,7 @@ impl Agent<'_> {
     }
 }
 
-/// The size of the next piece: what the wire carries in a second or two, and less while there is noise.
+/// The size of the next piece: what the wire carries in a few seconds at most, and less while there is noise.
 pub struct Pace {
     pub size: usize,
     most: usize,
@@ -187,7 +187,7 @@ impl Pace {
         let now = time::now();
         let took = now - std::mem::replace(&mut self.started_at, now);
         if is_whole {
-            self.size = if took < 1500 { self.most.min(2 * self.size) } else { self.size };
+            self.size = if took < 2000 { self.most.min(2 * self.size) } else { self.size };
             self.limit = agent.channel.limit(self.size);
         } else if now >= self.limit {
             fail!(

@@ -19,10 +19,9 @@ const OPEN: &str = concat!(
 );
 
 /// What the kernel makes up as it is read may differ each time, so a copy is read instead.
-const SNAPSHOT: &str = concat!(
-    r#"case $f in /proc/*|/sys/*)false;;*)[ -s "$f" -o ! -f "$f" ];esac||"#,
-    r#"{ umask 77;t=${TMPDIR:-/tmp}/.$_n;cat "$f">"$t"&&f=$t;};"#,
-);
+const SNAPSHOT: &str = r#"umask 77;t=${TMPDIR:-/tmp}/.$_n;[ -f "$f" ]&&cat "$f">"$t"&&f=$t;"#;
+/// The sizes that such files claim in /proc and in /sys.
+const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
 
 /// `G SKIP COUNT` prints blocks between two replies. The gaps: the reader, and the sum.
 const PIECE: &str = r#"D(){ {}<"$f";};G(){ R go;D $*&&set -- $(D $*|{})&&R $1||R bad;};R"#;
@@ -54,7 +53,7 @@ pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result {
         is_executable = found.starts_with(b"x");
         meter.total = text::decimal(text::cut(&found, b' ').1).unwrap_or(0);
         let reader = if agent.has("dd") { "dd bs=512 skip=$1 count=$2" } else { "cat" };
-        let snapshot = if agent.has("rm") { SNAPSHOT } else { "" };
+        let snapshot = if agent.has("rm") && MADE_UP_SIZES.contains(&meter.total) { SNAPSHOT } else { "" };
         let summer = if check == Check::None { "cat>/dev/null" } else { check.command() };
         agent.ask(&text!("{}{}", snapshot, text!(PIECE, reader, summer)), 0)?;
         if !agent.channel.link.settings().is_8_bit() {

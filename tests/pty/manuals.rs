@@ -1,0 +1,78 @@
+//! The manual pages and the completion script, held against the program's own tables.
+
+use crate::rig::*;
+
+fn source(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The words in the heads of a page's list items.
+fn items(page: &str) -> Vec<String> {
+    let page = source(page);
+    page.lines()
+        .filter(|line| line.starts_with(".It "))
+        .flat_map(str::split_whitespace)
+        .map(String::from)
+        .collect()
+}
+
+#[test]
+fn each_variable_abbreviation_and_capability_is_documented() {
+    use no_frills::settings::{ALL, Column};
+    let (tip, remote) = (items("man/tip.1"), source("man/remote.5"));
+    for var in ALL {
+        let [name, short, capability] = [Column::Name, Column::Abbreviation, Column::Capability]
+            .map(|column| String::from_utf8_lossy(var.cell(column)).into_owned());
+        assert!(tip.contains(&name) && (short.is_empty() || tip.contains(&short)), "{name}");
+        assert!(
+            capability.is_empty() || remote.contains(&format!("Cm {capability} Ta Va {name}")),
+            "{capability}"
+        );
+    }
+}
+
+#[test]
+fn each_escape_is_documented_and_no_other() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send("~?");
+    let help = tip.screen.see("send the escape character");
+    let mut listed: Vec<_> = help.lines().filter_map(|line| line.split(' ').next()).collect();
+    let items = items("man/tip.1");
+    let mut documented: Vec<_> = items
+        .iter()
+        .map(String::as_str)
+        .filter(|word| word.starts_with('~') && *word != "~/.tiprc")
+        .collect();
+    listed.sort();
+    documented.sort();
+    assert_eq!(listed, documented);
+}
+
+#[test]
+fn each_option_is_documented() {
+    let documented = [items("man/cu.1"), items("man/tip.1")].concat();
+    for applet in ["cu", "tip"] {
+        let help = Setup::new(&[applet, "--help"]).run().output;
+        let options = help.split("Variables").next().unwrap().lines().filter(|line| line.starts_with("  -"));
+        for option in
+            options.flat_map(|line| line.split([' ', ',']).filter_map(|word| word.strip_prefix('-')).take(1))
+        {
+            assert!(documented.iter().any(|word| word == option), "-{option}");
+        }
+    }
+}
+
+#[test]
+fn each_example_entry_resolves() {
+    let example =
+        |words: &[&str]| Setup::new(words).file("remote", &source("packaging/remote.example")).run();
+    for (name, speed) in
+        [("usb0", 115200), ("router", 115200), ("esp32", 74880), ("uboot", 115200), ("555-0100", 57600)]
+    {
+        for applet in ["tip", "cu"] {
+            assert!(
+                example(&[applet, "--dry-run", name]).succeeded().ends_with(&format!("speed: {speed}\n"))
+            );
+        }
+    }
+}
