@@ -12,6 +12,8 @@ pub struct Meter {
     pub bytes: u64,
     /// 0 if it is not known.
     pub total: u64,
+    /// How the bytes were checked, for the transfers that do.
+    pub check: Option<&'static str>,
     started_at: Millis,
     shown_at: Millis,
     is_verbose: bool,
@@ -24,6 +26,7 @@ impl Meter {
             lines: 0,
             bytes: 0,
             total,
+            check: None,
             started_at: now,
             shown_at: now,
             is_verbose: settings.on(Var::Verbose),
@@ -49,10 +52,9 @@ impl Meter {
         report::status(&line);
     }
 
-    /// `check` says how the bytes were checked, for the transfers that do.
-    pub fn finish(&self, check: Option<&str>) {
+    pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + 500) / 1000;
-        let details = check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
+        let details = self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
         say!("{} lines transferred in {}{}", self.lines, duration(seconds), details);
     }
 }

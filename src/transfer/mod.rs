@@ -1,6 +1,6 @@
 //! Moving files, and running commands at the far end.
 
-mod meter;
+pub mod meter;
 pub mod text;
 
 #[cfg(feature = "transfer")]

@@ -87,7 +87,7 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
         }
         session.queue(&ending)?;
     }
-    outcome.map(|()| meter.finish(None))
+    outcome.map(|()| meter.finish())
 }
 
 /// `last` is the byte of the file before `bytes`, and then the last of them.
@@ -152,7 +152,7 @@ pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Outp
         && written.is_ok()
         && outcome.as_ref().map_or_else(|error| error.kind == Kind::Interrupted, |()| true)
     {
-        capture.meter.finish(None);
+        capture.meter.finish();
     }
     outcome.and(written).map(|()| prompt)
 }

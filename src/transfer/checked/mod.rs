@@ -17,10 +17,13 @@ use crate::error::Result;
 use crate::session::Session;
 
 pub(crate) fn run(session: &mut Session, job: &Job) -> Result {
-    session.transfer(true, &mut |session| match job {
-        Job::Put { local, remote } => put(session, local, remote),
-        Job::Take { remote, local } => take(session, remote, local),
-        Job::Run(command) => run_command(session, command),
-        Job::Blocks(protocol, paths) => send_blocks(session, *protocol, paths),
+    session.transfer(true, &mut |session| {
+        let meter = match job {
+            Job::Run(command) => return run_command(session, command),
+            Job::Put { local, remote } => put(session, local, remote),
+            Job::Take { remote, local } => take(session, remote, local),
+            Job::Blocks(protocol, paths) => send_blocks(session, *protocol, paths),
+        };
+        meter.map(|meter| meter.finish())
     })
 }

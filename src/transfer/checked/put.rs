@@ -41,14 +41,14 @@ enum Method {
     Direct,
 }
 
-pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result {
+pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let source = Source::open(local)?;
     if !link.settings().is_8_bit() && !source.is_ascii(&mut || link.pass_time(time::after(1)))? {
         fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line cannot carry", local);
     }
-    let (mut meter, mut check) = (Meter::start(source.status.size, link.settings()), Check::None);
+    let mut meter = Meter::start(source.status.size, link.settings());
     with_agent(link, remote, &mut |agent| {
-        check = agent.check;
+        meter.check = Some(agent.check.name());
         let names = text!(
             "{};{}{}",
             quote::remote_path(remote),
@@ -58,14 +58,13 @@ pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result {
         let found = agent.ask(&names, 0)?;
         let method = prepare(agent)?;
         let sum = send_pieces(agent, &source, method, &mut meter)?;
-        let checker = text!("{}<\"${t:-$f}\"", check.command());
+        let checker = text!("{}<\"${t:-$f}\"", agent.check.command());
         if !agent.sum_matches(&checker, &sum, meter.bytes)? {
             fail!(Failed, "remote {}: the copy differs from {}", remote, local);
         }
         agent.ask(&finish(method, &found, source.status.mode & 0o100 != 0), meter.bytes).map(drop)
     })?;
-    meter.finish(Some(check.name()));
-    Ok(())
+    Ok(meter)
 }
 
 fn prepare(agent: &mut Agent) -> Result<Method> {

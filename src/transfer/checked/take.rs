@@ -44,11 +44,12 @@ struct Download<'a> {
     whole: Sum,
 }
 
-pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result {
+pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result<Meter> {
     let replacement = Replacement::begin(local, path::base(remote))?;
-    let (mut meter, mut check, mut is_executable) = (Meter::start(0, link.settings()), Check::None, false);
+    let (mut meter, mut is_executable) = (Meter::start(0, link.settings()), false);
     with_agent(link, remote, &mut |agent| {
-        check = agent.check;
+        let check = agent.check;
+        meter.check = Some(check.name());
         let found = agent.ask(&text!("{}{}", quote::remote_path(remote), OPEN), 0)?;
         is_executable = found.starts_with(b"x");
         meter.total = text::decimal(text::cut(&found, b' ').1).unwrap_or(0);
@@ -61,9 +62,7 @@ pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result {
         }
         Download { replacement: &replacement, meter: &mut meter, whole: Sum::new(check) }.run(agent, remote)
     })?;
-    replacement.commit(is_executable)?;
-    meter.finish(Some(check.name()));
-    Ok(())
+    replacement.commit(is_executable).map(|()| meter)
 }
 
 impl Download<'_> {

@@ -34,7 +34,7 @@ struct Sender<'a> {
     last: u8,
 }
 
-pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Result {
+pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Result<Meter> {
     if !link.settings().is_8_bit() {
         fail!(Failed, "XMODEM and YMODEM need an 8-bit line, and this is a 7-bit one");
     }
@@ -52,8 +52,8 @@ pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Resul
         let _ = sender.link.write(b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08");
         return Err(error);
     }
-    sender.meter.finish(Some(if sender.uses_crc { "checked by CRC" } else { "checked by sum" }));
-    Ok(())
+    sender.meter.check = Some(if sender.uses_crc { "checked by CRC" } else { "checked by sum" });
+    Ok(sender.meter)
 }
 
 impl Sender<'_> {
