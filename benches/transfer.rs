@@ -20,7 +20,7 @@ struct Trip {
 struct Case<'a> {
     name: &'a str,
     command: String,
-    /// What is typed, and what then shows that it is over.
+    /// What is typed, with `…` for a pause, and what then shows that it is over.
     dialogue: (&'a str, &'a str),
     is_put: bool,
     tools: Option<&'a [&'a str]>,
@@ -35,7 +35,10 @@ fn trip(case: &Case, size: usize, baud: Option<u32>) -> Trip {
     from.write("file", &data);
     let wire = Wire::new(&near.line.master, &far.console.master, baud, Box::new(|_| {}), Box::new(|_| {}));
     let (start, mut shown, mut memory) = (Instant::now(), Vec::new(), 0f64);
-    near.terminal.master.send(case.dialogue.0);
+    for (at, keys) in case.dialogue.0.split('…').enumerate() {
+    std::thread::sleep(Duration::from_millis(if at == 0 { 0 } else { 300 }));
+    near.terminal.master.send(keys);
+}
     while find(&shown, case.dialogue.1).is_none()
         && (baud.is_none() || start.elapsed() < Duration::from_secs(60))
     {
@@ -68,8 +71,8 @@ pub fn race() {
         case("take, no stty", &own, take, false, router),
         case("YMODEM to rb", &own, ("rb\r~%ymodem file\r", "lines transferred"), true, None),
         case("lrzsz sz to rz", &own, ("rz\r~Csz file\r", "[back on"), true, None),
-        case("Taylor cu put", TAYLOR_CU, ("\r~%put file\r", "[connected]"), true, None),
-        case("Taylor cu take", TAYLOR_CU, ("\r~%take file\r", "[connected]"), false, None),
+        case("Taylor cu put", TAYLOR_CU, ("\r…~…%…put file file\r", "[connected]"), true, None),
+        case("Taylor cu take", TAYLOR_CU, ("\r…~…%…take file file\r", "[connected]"), false, None),
     ];
     // The wires mostly sleep, so they can all run at once.
     let trips: Vec<_> = std::thread::scope(|scope| {

@@ -100,7 +100,10 @@ impl Screen {
     fn display(&mut self, bytes: &[u8], stamp: &[u8], settings: &Settings) -> Result {
         let (mut filtered, mut stamped) = (Vec::new(), Vec::new());
         let bytes = if settings.on(Var::Hex) {
-            self.hex.apply(bytes, self.newline(), &mut filtered);
+            if self.stamper.is_mid_line && !self.hex.is_mid_row() {
+    filtered.extend_from_slice(self.newline());
+}
+self.hex.apply(bytes, self.newline(), &mut filtered);
             self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
             &filtered
         } else {

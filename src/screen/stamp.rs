@@ -28,7 +28,7 @@ impl Clock {
 
 #[derive(Default)]
 pub struct Stamper {
-    is_mid_line: bool,
+    pub is_mid_line: bool,
 }
 
 impl Stamper {
