@@ -59,6 +59,9 @@ fn target(request: &Request) -> Result<Target> {
         (None, None, None) => ports::only_usb_port(request.has(Note::DryRun), "name a line with -l")?,
     };
     if let Some(number) = request.value(Note::Phone) {
+        if target.system.is_empty() && !target.is_call {
+            target.settings.suggest(Var::Baudrate, b"300");
+        }
         target.call(search.expanded(number)?);
     }
     if let Some(line) = request.value(Note::Line) {
@@ -83,7 +86,7 @@ fn target(request: &Request) -> Result<Target> {
         target.needs_carrier = Some(false);
     }
     let named = [request.value(Note::System), operand, request.value(Note::Phone), request.value(Note::Line)];
-    target.settings.suggest(Var::Host, named.into_iter().flatten().next().unwrap_or_default());
+    target.settings.suggest(Var::Host, named.iter().flatten().copied().next().unwrap_or_default());
     target.settings.overlay(&request.settings);
     Ok(target)
 }
@@ -107,6 +110,9 @@ impl Search<'_> {
 
     fn operand(&mut self, operand: &[u8]) -> Result<Target> {
         if operand.contains(&b'/') {
+            if self.request.has(Note::Line) {
+                fail!(Usage, "{}: -l has named a line already", operand);
+            }
             return Ok(Target::device(operand));
         }
         if text::number(operand).is_some_and(line::is_standard_speed) {

@@ -60,10 +60,11 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
     }
     let word = |index: usize| arguments.get(index).map_or(&[][..], |word| word);
     match (word(1), arguments.len()) {
+        _ if arguments.iter().any(|word| word == b"--help") => report::answer(help::OVERVIEW.as_bytes()),
         (b"--list", 2) => list(),
         (b"--install", 3) if !word(2).starts_with(b"-") => install(word(0), word(2), false),
         (b"--install", 4) if word(2) == b"-s" => install(word(0), word(3), true),
-        (b"--help", _) => report::answer(help::OVERVIEW.as_bytes()),
+
         (b"--version", _) => help::print_version(),
         (b"--install", _) => fail!(Usage, "usage: no-frills --install [-s] DIR"),
         (b"", _) => fail!(Usage, "name an applet, as in no-frills cu -l /dev/ttyUSB0; see --help"),

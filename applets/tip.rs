@@ -35,7 +35,10 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     let (mut remote, mut searched) = (Remote::new(&request.settings), Vec::new());
     let default_entry = text!("tip{}", request.speed().unwrap_or(0));
     let Some(name) = name else {
-        if let Some(target) = remote.find(&default_entry, &mut searched)? {
+        // One that is only there to dial numbers leads nowhere by itself.
+        let leads_somewhere =
+            |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Note::DryRun);
+        if let Some(target) = remote.find(&default_entry, &mut searched)?.filter(leads_somewhere) {
             return Ok(target);
         }
         return ports::only_usb_port(request.has(Note::DryRun), "name a system or a device");

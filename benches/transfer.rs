@@ -36,9 +36,9 @@ fn trip(case: &Case, size: usize, baud: Option<u32>) -> Trip {
     let wire = Wire::new(&near.line.master, &far.console.master, baud, Box::new(|_| {}), Box::new(|_| {}));
     let (start, mut shown, mut memory) = (Instant::now(), Vec::new(), 0f64);
     for (at, keys) in case.dialogue.0.split('…').enumerate() {
-    std::thread::sleep(Duration::from_millis(if at == 0 { 0 } else { 300 }));
-    near.terminal.master.send(keys);
-}
+        std::thread::sleep(Duration::from_millis(if at == 0 { 0 } else { 300 }));
+        near.terminal.master.send(keys);
+    }
     while find(&shown, case.dialogue.1).is_none()
         && (baud.is_none() || start.elapsed() < Duration::from_secs(60))
     {

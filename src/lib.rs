@@ -12,6 +12,7 @@ mod accounts;
 pub mod error;
 pub mod path;
 mod queue;
+pub mod zone;
 
 pub mod user;
 

@@ -8,7 +8,7 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::transfer::{self, Job};
 use crate::user::{keyboard::Mode, report};
-use crate::{error, fail, relay, text};
+use crate::{error, fail, path, relay};
 
 /// One step of a script.
 pub enum Action {
@@ -70,6 +70,7 @@ impl Plan {
             *call = Some(dial::call(session, target, wiring)?);
             return Ok(());
         }
+        target.routes.iter().for_each(|route| session.awaited.push(path::absolute(&route.line)));
         let mut failure = error!(Failed, "");
         for route in &target.routes {
             match session.open(&route.line, wiring) {
@@ -121,12 +122,12 @@ fn act(session: &mut Session, action: &Action) -> Result {
         Action::Send(bytes) => session.send(bytes),
         Action::Expect(wanted) => {
             if !session.expect(wanted, session.settings.deadline(Var::Timeout))? {
-                let seconds = text!("{}", session.settings.number(Var::Timeout));
+                let seconds = session.settings.number(Var::Timeout);
                 fail!(Failed, "\"{}\" did not come within {} s", wanted, seconds);
             }
             Ok(())
         }
-        Action::Break => session.send_break(Session::USUAL_PULSE),
+        Action::Break => session.drain().and_then(|()| session.send_break(Session::USUAL_PULSE)),
         // The prompt that follows is no part of the output.
         Action::Transfer(job) => transfer::run(session, job).inspect_err(|_| session.discard_incoming()),
     }

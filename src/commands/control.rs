@@ -63,8 +63,8 @@ pub fn resize(session: &mut Session, _: &[u8]) -> Result {
 
 pub fn status(session: &mut Session, _: &[u8]) -> Result {
     let mut settings = session.describe();
-    for var in
-        [Var::Hardwareflow, Var::Softflow, Var::Tandem, Var::Rs485, Var::Hangup, Var::Reconnect, Var::Script]
+    for &var in
+        &[Var::Hardwareflow, Var::Softflow, Var::Tandem, Var::Rs485, Var::Hangup, Var::Reconnect, Var::Script]
     {
         append!(&mut settings, " {}", session.settings.describe(var));
     }
@@ -93,7 +93,7 @@ pub fn status(session: &mut Session, _: &[u8]) -> Result {
     let mut signals = text!("signals:");
     let bits =
         [libc::TIOCM_DTR, libc::TIOCM_RTS, libc::TIOCM_CTS, libc::TIOCM_DSR, libc::TIOCM_CD, libc::TIOCM_RI];
-    for (name, bit) in text::words(b"DTR RTS CTS DSR DCD RI").zip(bits) {
+    for (name, bit) in text::words(b"DTR RTS CTS DSR DCD RI").zip(&bits) {
         append!(&mut signals, " {}{}", if levels & bit == 0 { "!" } else { "" }, name);
     }
     say!("{}", signals);

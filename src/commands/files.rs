@@ -50,13 +50,13 @@ fn from_and_to(answer: &[u8]) -> Result<[Vec<u8>; 2]> {
 
 pub fn put(session: &mut Session, answer: &[u8]) -> Result {
     let [from, to] = from_and_to(answer)?;
-    let (local, remote) = (prompt::local_path(session, &from), if to.is_empty() { from } else { to });
+    let (local, remote) = (session.settings.local_path(&from), if to.is_empty() { from } else { to });
     start(session, &Job::Put { local, remote })
 }
 
 pub fn take(session: &mut Session, answer: &[u8]) -> Result {
     let [remote, to] = from_and_to(answer)?;
-    let local = prompt::local_path(session, if to.is_empty() { &remote } else { &to });
+    let local = session.settings.local_path(if to.is_empty() { &remote } else { &to });
     start(session, &Job::Take { remote, local })
 }
 
@@ -70,6 +70,6 @@ pub fn xmodem1k(session: &mut Session, answer: &[u8]) -> Result {
 
 pub fn ymodem(session: &mut Session, answer: &[u8]) -> Result {
     let mut paths = prompt::split_names(answer)?;
-    paths.iter_mut().for_each(|path| *path = prompt::local_path(session, path));
+    paths.iter_mut().for_each(|path| *path = session.settings.local_path(path));
     start(session, &Job::Blocks(Protocol::Ymodem, paths))
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Kind, Result};
 use crate::session::Session;
-use crate::settings::Var;
+
 use crate::sys::time::NEVER;
 use crate::user::keyboard::{Mode, control_key};
 use crate::user::report;
@@ -128,18 +128,10 @@ pub fn split_names(mut line: &[u8]) -> Result<Vec<Vec<u8>>> {
     Ok(names)
 }
 
-/// A local path, where `~/` is `HOME`.
-pub fn local_path(session: &Session, name: &[u8]) -> Vec<u8> {
-    match name {
-        [b'~'] | [b'~', b'/', ..] => text!("{}{}", session.settings.text(Var::Home), name[1..]),
-        _ => name.to_vec(),
-    }
-}
-
 /// An answer that is one local path. Blanks in it need no quotes.
 pub fn one_path(session: &Session, answer: &[u8]) -> Vec<u8> {
-    match split_names(answer).as_deref() {
-        Ok([name]) => local_path(session, name),
-        _ => local_path(session, answer),
-    }
+    session.settings.local_path(match split_names(answer).as_deref() {
+        Ok([name]) => name,
+        _ => answer,
+    })
 }

@@ -1,7 +1,7 @@
 //! Escapes that set variables.
 
 use super::prompt;
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::user::report;
@@ -9,12 +9,14 @@ use crate::{say, text};
 
 pub fn set(session: &mut Session, words: &[u8]) -> Result {
     let old = session.settings.clone();
+    let mut outcome = Ok(());
     for word in text::words(words) {
         if let Err(error) = session.settings.obey(word) {
             report::error(&error);
+            outcome = Err(Error::silent(Kind::Failed));
         }
     }
-    session.adopt_changes(old)
+    session.adopt_changes(old).and(outcome)
 }
 
 pub fn speed(session: &mut Session, speed: &[u8]) -> Result {

@@ -3,7 +3,7 @@
 use crate::line::Line;
 use crate::settings::{Settings, Var};
 use crate::sys::{Errno, fs, process, time};
-use crate::{accounts, append, path, text, warn};
+use crate::{accounts, append, path, text, warn, zone};
 
 pub struct Call {
     log: Vec<u8>,
@@ -35,15 +35,14 @@ impl Call {
 
 /// As ctime(3) writes it.
 fn now() -> Vec<u8> {
-    let time = time::local(time::wall_clock().0);
+    let moment = time::wall_clock().0;
+    let local = moment + zone::offset_at(moment);
+    let (year, month, day) = zone::date(local / zone::DAY);
     let name = |names: &'static [u8], index| names.chunks(3).nth(index as usize).unwrap_or_default();
-    let (day, month) = (
-        name(b"SunMonTueWedThuFriSat", time.tm_wday),
-        name(b"JanFebMarAprMayJunJulAugSepOctNovDec", time.tm_mon),
-    );
-    let mut text =
-        text!("{} {} {}{} ", day, month, if time.tm_mday < 10 { " " } else { "" }, time.tm_mday as u32);
-    time::push_time_of_day(&mut text, &time);
-    append!(&mut text, " {}", (time.tm_year + 1900) as u32);
+    let weekday = name(b"SunMonTueWedThuFriSat", zone::weekday_of(local / zone::DAY));
+    let month = name(b"JanFebMarAprMayJunJulAugSepOctNovDec", month - 1);
+    let mut text = text!("{} {} {}{} ", weekday, month, if day < 10 { " " } else { "" }, day as u32);
+    zone::push_time_of_day(&mut text, local);
+    append!(&mut text, " {}", year as u32);
     text
 }

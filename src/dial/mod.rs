@@ -68,8 +68,8 @@ pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Re
 
 /// None, if no number answered.
 fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring) -> Result<Option<Call>> {
-    let named = [&route.dialer[..], &target.dialer].into_iter().find(|name| !name.is_empty());
-    let dialer = named.unwrap_or(b"hayes").to_ascii_lowercase();
+    let named = if route.dialer.is_empty() { &target.dialer } else { &route.dialer };
+    let dialer = if named.is_empty() { text!("hayes") } else { named.to_ascii_lowercase() };
     if text::position(DIALERS, &dialer).is_none() {
         fail!(Failed, "{}: unknown dialer; the known ones are {}", dialer, DIALERS);
     }

@@ -120,8 +120,8 @@ impl Entry {
         let has = |which: Own| own[which as usize].is_some();
         let raw = |which: Own| own[which as usize].as_deref().unwrap_or_default();
         settings.suggest(Var::Baudrate, b"300");
-        for (denial, var) in
-            [(Own::NoBeautify, Var::Beautify), (Own::NoTandem, Var::Tandem), (Own::NoVerbose, Var::Verbose)]
+        for &(denial, var) in
+            &[(Own::NoBeautify, Var::Beautify), (Own::NoTandem, Var::Tandem), (Own::NoVerbose, Var::Verbose)]
         {
             if has(denial) {
                 settings.set_flag(var, false);

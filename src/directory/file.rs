@@ -5,14 +5,15 @@ use crate::sys::{Errno, fs};
 use crate::{error, fail, text};
 
 const MOST_BYTES: usize = 4 << 20;
-const MOST_ITEMS: usize = 256;
+pub const MOST_ITEMS: usize = 256;
 /// Stands where a line was continued, so that lines can still be counted.
 pub const JOINT: u8 = b'\r';
 
 #[derive(Default)]
 pub struct File {
     pub path: Vec<u8>,
-    pub is_missing: bool,
+    /// Why it reads as empty, if it was not read at all.
+    pub absence: &'static str,
     /// Lines that end in LF, without comment lines or blanks at their ends.
     /// Where lines are joined, one that was indented all the same starts with one blank.
     pub text: Vec<u8>,
@@ -36,7 +37,7 @@ impl File {
         match fs::read(path, MOST_BYTES + 1) {
             Ok(contents) => File::parse(path, &contents, joins),
             Err(Errno(libc::ENOENT | libc::ENOTDIR | libc::ENAMETOOLONG)) => {
-                Ok(File { path: path.to_vec(), is_missing: true, text: Vec::new() })
+                Ok(File { path: path.to_vec(), absence: " (missing)", text: Vec::new() })
             }
             Err(errno) => Err(Error::os(path, errno)),
         }
@@ -84,7 +85,7 @@ impl File {
             text.extend_from_slice(line);
             text.push(b'\n');
         }
-        Ok(File { path: path.to_vec(), is_missing: false, text })
+        Ok(File { path: path.to_vec(), absence: "", text })
     }
 
     pub fn lines(&self) -> text::Parts<'_> {
@@ -108,7 +109,7 @@ impl File {
 
     /// Adds this file to a list of where a search went.
     pub fn note_in(&self, searched: &mut Vec<u8>) {
-        let item = text!("{}{}", self.path, if self.is_missing { " (missing)" } else { "" });
+        let item = text!("{}{}", self.path, self.absence);
         if !text::contains(searched, &item) {
             text::push_item(searched, &item);
         }

@@ -66,7 +66,7 @@ pub fn list(listing: &mut Vec<u8>) {
             ["device/driver", "device/../../driver"].map(|link| fs::read_link(&attribute(&name, link)));
         let mut drivers = drivers.iter().flatten().map(|driver| path::base(driver));
         line.extend_from_slice(drivers.find(|driver| *driver != b"port").unwrap_or(b"-"));
-        for above in ["device/../", "device/../../"] {
+        for &above in &["device/../", "device/../../"] {
             let usb = |leaf: &str| contents(&text!("{}{}", attribute(&name, above), leaf));
             if !usb("idVendor").is_empty() || !usb("product").is_empty() {
                 for value in [usb("product"), usb("serial")].iter().filter(|value| !value.is_empty()) {

@@ -85,7 +85,7 @@ impl Remote {
     fn load_next(&mut self) -> Result<bool> {
         let Some(path) = self.pending.pop() else { return Ok(false) };
         let mut file = File::load(&path, true)?;
-        if file.is_missing && path.contains(&b':') {
+        if !file.absence.is_empty() && path.contains(&b':') {
             file = File::parse(b"$REMOTE", &path, true)?;
         }
         self.sources.push(Source::new(file));
@@ -133,8 +133,10 @@ impl Remote {
         self.read(place, &mut entry, &mut Vec::new())?;
         let (mut target, phone_list) = entry.into_target(name)?;
         if target.is_call && wants_numbers {
-            target.numbers =
-                phones::numbers(&phone_list, &mut names(&self.text_at(place)), &target.settings)?;
+            let (whole, mut aliases) = (self.text_at(place), vec![name]);
+            // A bound keeps the search linear.
+            names(&whole).take(64).for_each(|alias| aliases.push(alias));
+            target.numbers = phones::numbers(&phone_list, &aliases, &target.settings)?;
         }
         Ok(Some(target))
     }

@@ -32,15 +32,17 @@ fn speeds(class: &[u8]) -> Option<(u32, u32)> {
     Some((low, text::number(high).unwrap_or(low)))
 }
 
+fn fits(speed: Option<u32>, class: &[u8]) -> bool {
+    speed.zip(speeds(class)).is_none_or(|(speed, (low, high))| (low..=high).contains(&speed))
+}
+
 fn devices_in(devices: &File, kind: &[u8], speed: Option<u32>) -> Result<Vec<Route>> {
     let mut routes = Vec::new();
     for fields in devices.lines().map(file::fields) {
         let own_kind = text::cut(field(&fields, 0), b',').0;
         let (line, call_unit) = (text::cut(field(&fields, 1), b',').0, field(&fields, 2));
         let is_of_kind = own_kind.eq_ignore_ascii_case(kind) || is_direct(own_kind) && is_direct(kind);
-        let range = speeds(field(&fields, 3));
-        let fits = speed.zip(range).is_none_or(|(speed, (low, high))| (low..=high).contains(&speed));
-        if is_of_kind && fits && !line.is_empty() {
+        if is_of_kind && fits(speed, field(&fields, 3)) && !line.is_empty() {
             let call_unit = if call_unit.is_empty() { Vec::new() } else { path::device(call_unit) };
             file::push_bounded(
                 &mut routes,
@@ -69,12 +71,13 @@ impl Default for Uucp {
 impl Uucp {
     /// Loads a file by its first name, or else by its later one.
     fn load(&self, names: [&str; 2], searched: &mut Vec<u8>) -> Result<File> {
-        let mut file = File::load(&text!("{}/{}", self.directory, names[0]), true)?;
-        if file.is_missing {
-            file = Some(File::load(&text!("{}/{}", self.directory, names[1]), true)?)
-                .filter(|later| !later.is_missing)
-                .unwrap_or(file);
-        }
+        let [first, later] = names.map(|name| text!("{}/{}", self.directory, name));
+        let path = if fs::status(&first).is_err() && fs::status(&later).is_ok() { later } else { first };
+        // These files hold passwords. That most users may not read them must not hide the other ways to a line.
+        let file = match fs::is_forbidden(&path) {
+            true => File { path, absence: " (permission denied)", text: Vec::new() },
+            false => File::load(&path, true)?,
+        };
         file.note_in(searched);
         Ok(file)
     }
@@ -96,7 +99,7 @@ impl Uucp {
         let codes = self.load(["L-dialcodes", "Dialcodes"], searched)?;
         // A w is a wait for the dial tone, unless it is part of a code.
         let (bare, waits) = prefix.split_at(prefix.len() - usize::from(prefix.ends_with(b"w")));
-        for (prefix, waits) in [(prefix, &[][..]), (bare, waits)] {
+        for &(prefix, waits) in &[(prefix, &[][..]), (bare, waits)] {
             if let Some(fields) =
                 codes.lines().map(file::fields).find(|fields| fields.first() == Some(&prefix))
             {
@@ -116,7 +119,11 @@ impl Uucp {
     ) -> Result<Option<Target>> {
         let systems = self.load(["L.sys", "Systems"], searched)?;
         let mut cause = None;
-        for line in systems.lines().filter(|line| text::words(line).next() == Some(name)) {
+        let entries = systems.lines().filter(|line| text::words(line).next() == Some(name));
+        // A system may have a number for each speed.
+        let has_speed = |line: &[u8]| fits(speed, field(&file::fields(line), 3));
+        let any_has_speed = entries.clone().any(has_speed);
+        for line in entries.filter(|line| has_speed(line) || !any_has_speed) {
             let target = self
                 .entry(&file::fields(line), speed)
                 .map_err(|error| systems.blame(systems.offset(line), error))?;

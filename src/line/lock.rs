@@ -35,7 +35,10 @@ pub fn take(line: Fd, path: &[u8], device: u64) -> Result<(Claim, Option<Transie
 
 /// A directory that is missing or read-only, or a dead file that cannot be removed, is no error.
 fn write_lock_file(lock_path: &[u8]) -> Option<Transient> {
-    let _ = fs::remove(lock_path);
+    // One that we may not read may be a live holder's.
+    if fs::read_link(lock_path).is_ok() || !fs::is_forbidden(lock_path) {
+        let _ = fs::remove(lock_path);
+    }
     let (lock_file, file) = Transient::create(lock_path, 0o644).ok()?;
     let mut contents = vec![b' '; 10 - text!("{}", process::id()).len()];
     append!(&mut contents, "{}\n", process::id());

@@ -33,7 +33,11 @@ impl Line {
         }
         let device = fs::open(path, libc::O_RDWR).map_err(refuse)?;
         device.modes().map_err(refuse)?;
-        if STDIN.status().is_ok_and(|input| input.device == status.device) {
+        let real = device.ask(tty::REAL_DEVICE);
+        if path == b"/dev/tty"
+            || real.is_ok() && real == STDIN.ask(tty::REAL_DEVICE)
+            || STDIN.status().is_ok_and(|input| input.device == status.device)
+        {
             fail!(Failed, "{}: this is your own terminal; name the serial line", path);
         }
         let (claim, _lock_file) = lock::take(device, path, status.device)?;

@@ -31,7 +31,7 @@ impl Line {
     /// Sets what was chosen, and leaves the rest as the driver has it. A refusal is only a warning.
     pub fn apply_signals(&self, settings: &Settings) {
         let (mut mask, mut levels) = (0, 0);
-        for (var, bit) in [(Var::Dtr, libc::TIOCM_DTR), (Var::Rts, libc::TIOCM_RTS)] {
+        for &(var, bit) in &[(Var::Dtr, libc::TIOCM_DTR), (Var::Rts, libc::TIOCM_RTS)] {
             mask |= if settings.is_chosen(var) { bit } else { 0 };
             levels |= if settings.on(var) { bit } else { 0 };
         }

@@ -58,7 +58,7 @@ impl Keys {
 
     /// How many bytes come before the first that means something to us.
     fn data_length(&self, mut typed: &[u8], settings: &Settings) -> usize {
-        for var in [Var::Force, Var::Raisechar] {
+        for &var in &[Var::Force, Var::Raisechar] {
             if let Some(key) = settings.key(var) {
                 typed = text::cut(typed, key).0;
             }

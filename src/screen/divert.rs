@@ -22,12 +22,12 @@ pub struct Diverter {
 }
 
 impl Diverter {
-    /// Appends what is for the screen to `shown`.
-    pub fn apply(&mut self, bytes: &[u8], shown: &mut Vec<u8>) {
+    /// Passes what is for the screen to `show`.
+    pub fn apply(&mut self, bytes: &[u8], show: &mut dyn FnMut(&[u8])) {
         let current = &mut self.current;
         self.markers.read(bytes, &mut |event| match event {
-            Event::Data(data) => shown.extend_from_slice(deliver(current, data)),
-            Event::End { line } if current.is_none() => shown.extend_from_slice(line),
+            Event::Data(data) => show(deliver(current, data)),
+            Event::End { line } if current.is_none() => show(line),
             Event::End { .. } => end(current),
             Event::Begin { name, appends, is_silent, line } => {
                 end(current);
@@ -39,7 +39,7 @@ impl Diverter {
                     }
                     Err(error) => {
                         report::error(&error);
-                        shown.extend_from_slice(line);
+                        show(line);
                     }
                 }
             }

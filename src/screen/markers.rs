@@ -23,8 +23,11 @@ impl Markers {
     pub fn read(&mut self, mut bytes: &[u8], on_event: &mut dyn FnMut(Event)) {
         while let [first, rest @ ..] = bytes {
             if self.held.is_empty() && (self.is_mid_line || *first != b'~') {
-                let length = text::find(bytes, b"\n~").map_or(bytes.len(), |at| at + 1);
-                self.is_mid_line = bytes[length - 1] != b'\n';
+                let mut length = 1;
+                while length < bytes.len() && !(bytes[length] == b'~' && ends_line(bytes[length - 1])) {
+                    length += 1 + text::cut(&bytes[length + 1..], b'~').0.len();
+                }
+                self.is_mid_line = !ends_line(bytes[length - 1]);
                 on_event(Event::Data(&bytes[..length]));
                 bytes = &bytes[length..];
                 continue;
@@ -38,7 +41,7 @@ impl Markers {
                 [b'~'] | [b'~', b'>', ..] if self.held.len() < LONGEST_MARKER => continue,
                 data => on_event(Event::Data(data)),
             }
-            self.is_mid_line = *first != b'\n';
+            self.is_mid_line = !ends_line(*first);
             self.held.clear();
         }
     }
@@ -48,6 +51,11 @@ impl Markers {
         self.is_mid_line |= !self.held.is_empty();
         std::mem::take(&mut self.held)
     }
+}
+
+/// CR counts, as bash puts a code and a CR before a command's output.
+fn ends_line(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
 }
 
 fn parse<'a>(marker: &'a [u8], line: &'a [u8]) -> Event<'a> {

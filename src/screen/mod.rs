@@ -88,9 +88,10 @@ impl Screen {
             );
         }
         if self.diverts {
-            let mut undiverted = Vec::new();
-            self.diverter.apply(bytes, &mut undiverted);
-            return self.display(&undiverted, &stamp, settings);
+            let (mut diverter, mut outcome) = (std::mem::take(&mut self.diverter), Ok(()));
+            diverter.apply(bytes, &mut |undiverted| outcome = self.display(undiverted, &stamp, settings));
+            self.diverter = diverter;
+            return outcome;
         }
         self.display(bytes, &stamp, settings)?;
         self.diverter.hint(bytes);
@@ -101,9 +102,9 @@ impl Screen {
         let (mut filtered, mut stamped) = (Vec::new(), Vec::new());
         let bytes = if settings.on(Var::Hex) {
             if self.stamper.is_mid_line && !self.hex.is_mid_row() {
-    filtered.extend_from_slice(self.newline());
-}
-self.hex.apply(bytes, self.newline(), &mut filtered);
+                filtered.extend_from_slice(self.newline());
+            }
+            self.hex.apply(bytes, self.newline(), &mut filtered);
             self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
             &filtered
         } else {

@@ -1,12 +1,13 @@
 //! The time before each line.
 
 use crate::sys::time;
-use crate::text;
+use crate::{text, zone};
 
-/// Makes stamps. It breaks a second into its fields only once.
+/// Makes stamps. It looks the zone up once a minute at most.
 #[derive(Default)]
 pub struct Clock {
-    second: i64,
+    minute: Option<i64>,
+    offset: i64,
     text: Vec<u8>,
 }
 
@@ -14,12 +15,13 @@ impl Clock {
     /// `[HH:MM:SS.mmm] `
     pub fn stamp(&mut self) -> &[u8] {
         let (second, millis) = time::wall_clock();
-        if self.second != second || self.text.is_empty() {
-            (self.second, self.text) = (second, vec![b'[']);
-            time::push_time_of_day(&mut self.text, &time::local(second));
-            self.text.push(b'.');
+        if self.minute.replace(second / 60) != Some(second / 60) {
+            self.offset = zone::offset_at(second);
         }
-        self.text.truncate(10);
+        self.text.clear();
+        self.text.push(b'[');
+        zone::push_time_of_day(&mut self.text, second + self.offset);
+        self.text.push(b'.');
         text::push_digits(&mut self.text, millis.into(), 10, 3);
         self.text.extend_from_slice(b"] ");
         &self.text

@@ -94,7 +94,7 @@ impl Link for Session {
     }
 
     fn reset_modem(&mut self) -> Result {
-        for level in [0, libc::TIOCM_DTR] {
+        for &level in &[0, libc::TIOCM_DTR] {
             if self.line()?.set_signals(libc::TIOCM_DTR, level).is_ok() {
                 self.pause_until(time::after(300))?;
             }

@@ -9,7 +9,7 @@ mod wait;
 
 pub use link::Link;
 
-use crate::error::{About, Result};
+use crate::error::{About, Kind, Result};
 use crate::line::{Line, Wiring};
 use crate::queue::Queue;
 use crate::screen::Screen;
@@ -24,7 +24,8 @@ use std::ffi::c_int;
 pub struct Session {
     pub settings: Settings,
     pub keyboard: Keyboard,
-    screen: Screen,
+    /// Boxed, as the shorter offsets of the other fields make for much less code.
+    screen: Box<Screen>,
     /// The line's path, as it was given.
     pub path: Vec<u8>,
     line: Option<Line>,
@@ -48,6 +49,8 @@ pub struct Session {
     pub is_cu: bool,
     /// Why a missing line would not open when last tried, so that it is said only once.
     last_refusal: Vec<u8>,
+    /// The paths on which a missing line may return, as they are from any directory.
+    pub awaited: Vec<Vec<u8>>,
     /// When to try a missing line again.
     retry_at: Millis,
     /// A transfer is at work, which a line that returns cannot mend.
@@ -73,7 +76,7 @@ impl Session {
             signals: signal::catch().about(b"pipe")?,
             settings,
             keyboard: Keyboard::open(),
-            screen: Screen::open(),
+            screen: Box::new(Screen::open()),
             path: Vec::new(),
             line: None,
             wiring: Wiring::default(),
@@ -88,6 +91,7 @@ impl Session {
             is_call: false,
             is_cu: false,
             last_refusal: Vec::new(),
+            awaited: Vec::new(),
             retry_at: NEVER,
             is_transferring: false,
             is_alone: false,
@@ -144,7 +148,14 @@ impl Session {
         self.line()?;
         (self.is_transferring, self.wiring.is_transparent) = (true, is_binary);
         let outcome = self.configure().and_then(|()| work(self));
-        (self.is_transferring, self.wiring.is_transparent) = (false, false);
+        (self.is_transferring, self.wiring.is_transparent, self.expires_at) = (false, false, NEVER);
+        if self.line.is_none() && self.reconnects() {
+            // Nothing of the transfer may reach a board that has started anew.
+            self.outgoing.clear();
+            self.retry_at = time::now();
+            return outcome
+                .map_err(|error| if error.kind == Kind::Lost { error.as_kind(Kind::Failed) } else { error });
+        }
         // Under XON/XOFF again, or after a program that changed the modes.
         outcome.and(self.configure())
     }
@@ -168,8 +179,10 @@ impl Session {
         self.line.as_ref().map_or(NOTHING, Line::handle)
     }
 
+    /// It does not wait for a stalled line, which is when a break is wanted most.
     pub fn send_break(&mut self, length: Millis) -> Result {
-        self.drain()?;
+        self.line()?;
+        self.finish_in_a_hurry();
         let line = self.line()?.handle();
         line.set_break(true).about(b"break")?;
         let waited = self.pause_until(time::after(length));

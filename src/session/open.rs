@@ -74,12 +74,13 @@ impl Session {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
         self.retry_at = time::after(RETRY);
-        if fs::status(&self.path).is_err() {
-            return Ok(());
-        }
+        let Some(path) = self.awaited.iter().find(|path| fs::status(path).is_ok()) else { return Ok(()) };
         // A new device is often refused for a moment, while udev or ModemManager has it.
-        match Line::open(&self.path, &self.settings, self.wiring) {
+        match Line::open(path, &self.settings, self.wiring) {
             Ok(line) => {
+                if self.awaited.len() > 1 {
+                    self.path = line.path.clone();
+                }
                 (self.line, self.retry_at) = (Some(line), NEVER);
                 self.last_refusal.clear();
                 self.announce()
@@ -122,13 +123,8 @@ impl Session {
             "the device is gone"
         };
         let loss = error!(Lost, "{}: line lost; {}", self.path, cause);
-        if !self.reconnects() {
+        if !self.reconnects() || self.is_transferring {
             return Err(loss);
-        }
-        if self.is_transferring {
-            self.outgoing.clear();
-            self.retry_at = time::after(RETRY);
-            return Err(loss.as_kind(Kind::Failed));
         }
         report::error(&loss);
         self.announce()

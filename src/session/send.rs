@@ -98,9 +98,9 @@ impl Session {
         Ok(())
     }
 
-    /// Queues any amount, waiting for room.
+    /// Queues any amount, through `omap`, waiting for room.
     pub fn send(&mut self, bytes: &[u8]) -> Result {
-        for piece in bytes.chunks(4096) {
+        for piece in bytemap::map(self.settings.number(Var::Omap), bytes, &mut Vec::new()).chunks(4096) {
             while self.room() < piece.len() {
                 self.wait(self.stall_deadline()?)?;
             }

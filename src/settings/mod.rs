@@ -130,8 +130,17 @@ impl Settings {
             fail!(Failed, "{}: read-only", var.name());
         }
         let refusal = |expected: &str| error!(Failed, "{}={}: expected {}", var.name(), value, expected);
-        self.adopt(var, var.kind().parse(value.to_vec()).map_err(refusal)?);
+        let whole = if var.kind() == Kind::Path { self.local_path(value) } else { value.to_vec() };
+        self.adopt(var, var.kind().parse(whole).map_err(refusal)?);
         Ok(())
+    }
+
+    /// A local path, where `~/` is `HOME`.
+    pub fn local_path(&self, name: &[u8]) -> Vec<u8> {
+        match name {
+            [b'~'] | [b'~', b'/', ..] => text!("{}{}", self.text(Var::Home), name[1..]),
+            _ => name.to_vec(),
+        }
     }
 
     /// Changes a default, which gives way to what anyone chooses.

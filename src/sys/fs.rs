@@ -1,6 +1,6 @@
 //! Files and directories.
 
-use super::{CText, Errno, Fd, Handle, Result, check, check_size, copy_of};
+use super::{CText, Fd, Handle, Result, check, check_size, copy_of};
 use std::ffi::c_int;
 
 const PATH_MAX: usize = libc::PATH_MAX as usize;
@@ -12,7 +12,8 @@ pub struct Status {
     pub owner: u32,
     pub group: u32,
     pub links: u32,
-    pub modified: u64,
+    /// Seconds and nanoseconds.
+    pub modified: (u64, u32),
     /// Which device a device node stands for.
     pub device: u64,
     identity: (u64, u64),
@@ -34,7 +35,7 @@ impl Status {
             owner: raw.st_uid,
             group: raw.st_gid,
             links: raw.st_nlink as _,
-            modified: raw.st_mtime as _,
+            modified: (raw.st_mtime as _, raw.st_mtime_nsec as _),
             device: raw.st_rdev as _,
             identity: (raw.st_dev as _, raw.st_ino as _),
         })
@@ -91,9 +92,18 @@ pub fn rename(from: &[u8], to: &[u8]) -> Result<()> {
     check(unsafe { libc::rename(CText::new(from)?.as_ptr(), CText::new(to)?.as_ptr()) }).map(drop)
 }
 
+/// Whether we lack the right to read it.
+pub fn is_forbidden(path: &[u8]) -> bool {
+    access(path, libc::R_OK) == Err(super::Errno(libc::EACCES))
+}
+
 pub fn check_writable(path: &[u8]) -> Result<()> {
+    access(path, libc::W_OK)
+}
+
+fn access(path: &[u8], right: c_int) -> Result<()> {
     // SAFETY: a C string, which lives to the end of the statement.
-    check(unsafe { libc::access(CText::new(path)?.as_ptr(), libc::W_OK) }).map(drop)
+    check(unsafe { libc::access(CText::new(path)?.as_ptr(), right) }).map(drop)
 }
 
 pub fn link(target: &[u8], name: &[u8], symbolic: bool) -> Result<()> {
@@ -117,9 +127,7 @@ pub fn read_link(path: &[u8]) -> Result<Vec<u8>> {
 pub fn current_directory() -> Result<Vec<u8>> {
     let mut path = [0; PATH_MAX];
     // SAFETY: a buffer with its length.
-    if unsafe { libc::getcwd(path.as_mut_ptr(), PATH_MAX) }.is_null() {
-        return Err(Errno::last());
-    }
+    check(unsafe { libc::syscall(libc::SYS_getcwd, path.as_mut_ptr(), PATH_MAX) } as c_int)?;
     // SAFETY: getcwd left a C string there.
     Ok(unsafe { copy_of(path.as_ptr()) })
 }

@@ -47,8 +47,11 @@ pub struct Child {
 /// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
 fn fork() -> Result<Option<Child>> {
     let _held = signal::Held::all();
-    // SAFETY: there is only one thread, so the copy may go on as it likes.
-    let id = check(unsafe { libc::fork() })?;
+    // SAFETY: there is only one thread, so the copy may go on as it likes, and has no use for the
+    // locks and handlers that make fork(3) large.
+    let id = check(unsafe {
+        libc::syscall(libc::SYS_clone, libc::SIGCHLD as libc::c_long, 0usize, 0usize, 0usize, 0usize)
+    } as c_int)?;
     // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
     unsafe { libc::setpgid(id, id) };
     if id == 0 {
@@ -169,7 +172,7 @@ impl Drop for Child {
             return;
         }
         // A hang-up lets a shell end its jobs, and an editor save its work.
-        for signal in [libc::SIGHUP, libc::SIGKILL] {
+        for &signal in &[libc::SIGHUP, libc::SIGKILL] {
             signal::send(-self.id, signal);
             signal::send(-self.id, libc::SIGCONT);
             self.await_end(300);

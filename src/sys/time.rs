@@ -30,21 +30,3 @@ pub fn wall_clock() -> (i64, u32) {
     let time = read(libc::CLOCK_REALTIME);
     (time.tv_sec as _, (time.tv_nsec / 1_000_000) as u32)
 }
-
-pub fn local(seconds: i64) -> libc::tm {
-    // SAFETY: zeroes make a valid tm, and localtime_r reads one time and fills it.
-    unsafe {
-        let mut fields = std::mem::zeroed();
-        libc::localtime_r(&(seconds as _), &mut fields);
-        fields
-    }
-}
-
-/// Appends `HH:MM:SS`.
-pub fn push_time_of_day(text: &mut Vec<u8>, time: &libc::tm) {
-    for field in [time.tm_hour, time.tm_min, time.tm_sec] {
-        crate::text::push_digits(text, field as u64, 10, 2);
-        text.push(b':');
-    }
-    text.pop();
-}

@@ -15,6 +15,8 @@ pub const UNSENT_BYTES: IntRequest = IntRequest(libc::TIOCOUTQ as _);
 pub const UNREAD_BYTES: IntRequest = IntRequest(libc::FIONREAD as _);
 pub const TRANSMITTER_EMPTY: IntRequest = IntRequest(libc::TIOCSERGETLSR as _);
 pub const PTY_NUMBER: IntRequest = IntRequest(libc::TIOCGPTN as _);
+/// The terminal that /dev/tty or /dev/console stands for.
+pub const REAL_DEVICE: IntRequest = IntRequest(libc::TIOCGDEV as _);
 pub const FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCGPGRP as _);
 pub const SET_FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCSPGRP as _);
 pub const MODEM_SIGNALS: IntRequest = IntRequest(libc::TIOCMGET as _);

@@ -62,7 +62,8 @@ impl Meter {
 /// As in `1 minute 3 seconds`.
 fn duration(seconds: u64) -> Vec<u8> {
     let mut words = Vec::new();
-    for (count, unit) in [(seconds / 3600, "hour"), (seconds / 60 % 60, "minute"), (seconds % 60, "second")] {
+    for &(count, unit) in &[(seconds / 3600, "hour"), (seconds / 60 % 60, "minute"), (seconds % 60, "second")]
+    {
         if count > 0 || unit == "second" && seconds == 0 {
             append!(&mut words, "{} {}{} ", count, unit, if count == 1 { "" } else { "s" });
         }

@@ -6,6 +6,8 @@ use crate::queue::Queue;
 use crate::sys::{Handle, NOTHING, STDIN, cleanup, signal};
 
 const CAPACITY: usize = 8192;
+/// While a command is at work, ^C must be seen even behind a long paste.
+const BUSY_CAPACITY: usize = 256 * 1024;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -63,12 +65,19 @@ impl Keyboard {
 
     /// What to poll for keys: nothing, while there is no room or use for them.
     pub fn source(&self) -> Handle {
-        let wanted = self.mode != Mode::Released && !self.ended && self.typed.len() < CAPACITY;
+        let wanted = self.mode != Mode::Released && !self.ended && self.room() > 0;
         if wanted { STDIN } else { NOTHING }
     }
 
+    fn room(&self) -> usize {
+        let capacity = if self.mode == Mode::Busy && self.is_terminal { BUSY_CAPACITY } else { CAPACITY };
+        capacity.saturating_sub(self.typed.len()).min(CAPACITY)
+    }
+
     pub fn read(&mut self) -> Result {
-        match self.typed.fill(STDIN, CAPACITY - self.typed.len()) {
+        // The mode may have changed since the poll, and a read of nothing would look like the end.
+        let wanted = self.room().max(1);
+        match self.typed.fill(STDIN, wanted) {
             Err(errno) if errno.is_transient() => {}
             Ok(0) | Err(_) if self.is_terminal => fail!(Fatal, "the terminal was closed"),
             Ok(count) => self.ended = count == 0,
@@ -87,7 +96,9 @@ impl Keyboard {
     /// Fails if a command is at work and the interrupt key was typed. Keys before that one are void.
     pub fn check_interrupt(&mut self) -> Result {
         if self.mode == Mode::Busy
-            && let Some(at) = self.typed.iter().position(|&key| self.interrupts(key))
+            && self.is_terminal
+            && !self.typed.is_empty()
+            && let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed)
         {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");

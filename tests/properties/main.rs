@@ -36,4 +36,4 @@ macro_rules! properties {
     )*};
 }
 
-properties!(keys filters markers remote words uucp modem xmodem shell);
+properties!(keys filters markers remote words uucp zone modem xmodem shell);

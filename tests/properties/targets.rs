@@ -40,6 +40,11 @@ pub const TARGETS: &[Target] = &[
         words: "\na Any ¦\nACU ¦\nc ¦ACU ¦DIR ¦tty1 ¦Any ¦300 ¦300-¦c555 ¦w¦- ¦\\\n¦#¦,¦ ",
     },
     Target {
+        name: "zone",
+        check: zone,
+        words: "TZif¦\0\0\0\0\0\0\0\0¦\0¦\x01¦\n¦CET¦<¦>¦-¦1¦99999¦,¦M3.5.0¦J¦/¦:",
+    },
+    Target {
         name: "modem",
         check: modem,
         words: "OK¦0¦1¦\r¦\n¦CONNECT¦BUSY¦$¦DIAL: ¦...¦!¦\u{ff}¦\u{ff}¦999",
@@ -113,7 +118,9 @@ fn markers(input: &[u8]) {
             markers.read(piece, &mut |event| match event {
                 Event::Data(data) => bytes.extend(data),
                 Event::Begin { line, .. } | Event::End { line } => {
-                    assert!(bytes.last().is_none_or(|&byte| byte == b'\n') && line.starts_with(b"~>"));
+                    assert!(
+                        bytes.last().is_none_or(|byte| b"\r\n".contains(byte)) && line.starts_with(b"~>")
+                    );
                     found.push((bytes.len(), format!("{event:?}")));
                     bytes.extend(line);
                 }
@@ -153,7 +160,9 @@ fn words(input: &[u8]) {
     }
     assert!(settings.sending_time(1 << 16) > 0 || settings.number(settings::Var::Baudrate) > 1 << 16);
     if let Ok(file) = File::parse(b"phones", input, false) {
-        assert!(phones::listed(&file, &[b"a"]).unwrap_or_default().iter().all(|number| !number.is_empty()));
+        let mut numbers = Vec::new();
+        let _ = phones::push_listed(&mut numbers, &file, &[b"a"]);
+        assert!(numbers.iter().all(|number| !number.is_empty()));
     }
     if let Ok(names) = prompt::split_names(input) {
         assert!(names.concat().len() <= input.len());
@@ -179,6 +188,13 @@ fn uucp(input: &[u8]) {
     });
     shown.extend(outcome.err().map(|error| error.message.clone()).unwrap_or_default());
     assert!(text::contains(input, b"secret") || !text::contains(&shown, b"secret"));
+}
+
+fn zone(input: &[u8]) {
+    let file = [&[0; 44][..], b"TZif", input].concat();
+    for offset in [no_frills::zone::by_file(&file, 1 << 31), Some(no_frills::zone::by_rule(input, 1 << 31))] {
+        assert!(offset.unwrap_or(0).abs() <= 1 << 31);
+    }
 }
 
 fn modem(input: &[u8]) {

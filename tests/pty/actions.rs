@@ -63,7 +63,7 @@ fn run_gives_just_the_output_and_the_status() {
         run(&["echo 'it'\\''s' \"$((6 * 7))%\" # note", "printf 'a\\r\\nb'"]).succeeded(),
         "it's 42%\na\r\nb"
     );
-    assert_eq!(run(&["cd /; x=grün", "pwd\necho $x!"]).succeeded(), "/\ngrün!\n");
+    assert_eq!(run(&["cd /; x=grün y=exit-node", "pwd\necho $x!"]).succeeded(), "/\ngrün!\n");
     assert_eq!(run(&[&format!("echo {}", "x".repeat(3000))]).succeeded().len(), 3001);
     for (command, status) in [("echo out; false", 1), ("echo out; exit 7", 7)] {
         let outcome = run(&[command, "echo never"]);

@@ -29,6 +29,8 @@ fn a_digit_renumbers_line_and_call_unit() {
 #[test]
 fn a_speed_as_operand_is_not_dialled_unless_asked() {
     dry_run(&["-l", "ttyX", "115200"]).refused(2, &["-s 115200", "-c 115200"]);
+    dry_run(&["-l", "ttyX", "/dev/ttyY"]).refused(2, &["-l"]);
+    assert_eq!(dry_run(&["-c", "1", "/dev/ttyX"]).succeeded(), "number: 1\nline: /dev/ttyX\nspeed: 300\n");
     for option in ["-c", "--phone"] {
         assert!(dry_run(&["-l", "ttyX", option, "115200"]).succeeded().starts_with("number: 115200\n"));
     }
@@ -51,6 +53,8 @@ fn to_a_terminal_return_becomes_a_new_line_both_ways() {
     cu.screen.expect("a\r\n");
     cu.line.send("b\rc");
     cu.screen.expect("b\r\nc");
+    cu.keyboard.send("~%send d\\r\r");
+    cu.line.expect("d\r\n");
 }
 
 #[test]

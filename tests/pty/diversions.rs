@@ -69,3 +69,12 @@ fn a_diversion_cannot_leave_the_directory() {
     assert_eq!((outside.names(), outside.read("victim")), (vec!["victim".to_string()], b"whole".to_vec()));
     assert_eq!(cu.home.names(), ["dangling", "fifo", "hard", "soft"]);
 }
+
+#[test]
+fn a_marker_may_follow_bashs_paste_code_and_is_announced_in_its_place() {
+    let mut cu = Rig::cu(&["--divert"]);
+    cu.line.send("before\r\n\x1b[?2004l\r~>:f\r\ntext\r\n~>\r\nafter");
+    assert!(cu.screen.see("[diverting to f]").starts_with("before"));
+    cu.screen.see("[end of f]\r\nafter");
+    assert_eq!(cu.home.read("f"), b"text\n");
+}

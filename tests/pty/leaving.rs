@@ -102,3 +102,11 @@ fn the_line_is_left_raw_and_at_its_speed() {
     assert!(modes.control_modes.contains(ControlModes::HUPCL));
     assert!(!Rig::cu(&["--no-hangup"]).line_modes().control_modes.contains(ControlModes::HUPCL));
 }
+
+#[test]
+fn a_break_does_not_wait_for_a_stalled_line() {
+    let mut cu = Rig::cu(&["--timeout=0"]);
+    rustix::termios::tcflow(&cu.line_slave, rustix::termios::Action::OOff).unwrap();
+    cu.keyboard.send("hello\r~#~.");
+    cu.exits(0);
+}

@@ -85,3 +85,12 @@ fn a_user_without_permission_is_told_so_while_the_line_is_held() {
     let other = Setup::new(&["cu", "-l", &holder.line_path]).unprivileged();
     other.run().refused(1, &["permission denied", "its group is "]);
 }
+
+#[test]
+fn the_users_own_terminal_is_refused_under_any_name() {
+    for name in ["/dev/tty", "/dev/../dev/tty", "/dev/stdin"] {
+        let mut cu = Setup::new(&["cu", "-l", name]).start();
+        cu.exits(1);
+        cu.screen.see("your own terminal");
+    }
+}

@@ -102,3 +102,12 @@ fn a_killed_holder_keeps_only_those_out_whom_the_kernel_does() {
         second.refused(3, &["in use"]);
     }
 }
+
+#[test]
+fn a_lock_file_that_may_not_be_read_is_left_alone() {
+    let setup = Setup::cu(&["--linger=0"]).unprivileged();
+    let lock = setup.locks.write(lock_name(&setup.line.path), "1\n");
+    fs::set_permissions(&lock, Permissions::from_mode(0o000)).unwrap();
+    setup.run().succeeded();
+    assert!(lock.exists());
+}

@@ -64,3 +64,10 @@ fn a_script_answers_prompts_with_either_line_end() {
     cu.exits(1);
     assert_eq!(cu.line.rest(), b"BODY\rEND\n");
 }
+
+#[test]
+fn a_script_learns_of_a_bad_word_from_the_status() {
+    let mut cu = Setup::cu(&[]).piped_input().connect();
+    cu.keyboard.send("~sbogus\n~.");
+    cu.exits(1);
+}

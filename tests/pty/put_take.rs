@@ -156,7 +156,8 @@ fn an_interrupt_at_any_point_returns_both_ends_to_normal() {
             let wire = tip.attach(&shell);
             tip.keyboard.send(keys);
             wait_until("it is under way", || wire.sent() + wire.received() > moment);
-            tip.keyboard.send("\x03");
+            // At first there is nothing to tidy, and a second ^C would be the far end's.
+            tip.keyboard.send(if moment > 10_000 { "\x03\x03" } else { "\x03" });
             tip.screen.see("interrupted");
             tip.keyboard.send("\x15echo $((6 * 7))\r");
             tip.screen.see("42\r\n");
@@ -233,4 +234,63 @@ fn progress_shows_rate_and_time_left() {
     for part in [" lines, ", " bytes, ", " bytes/s, ", " left"] {
         tip.screen.see(part);
     }
+}
+
+#[test]
+fn a_source_that_changes_is_refused_unless_it_only_grew() {
+    let data = "line\n".repeat(12_000);
+    for (changed, status) in [(data.to_uppercase(), 1), (String::new(), 1), (data.clone() + "more\n", 0)] {
+        let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "file"]).file("file", &data));
+        shell.home.write("file", "old");
+        let (path, mut sent, mut change) = (setup.home.join("file"), 0, Some(changed.clone()));
+        let rewrite: Tamper = Box::new(move |bytes| {
+            sent += bytes.len();
+            change.take_if(|_| sent > 20_000).inspect(|contents| fs::write(&path, contents).unwrap());
+        });
+        let _wire = Wire::new(&setup.line.master, &shell.console.master, None, rewrite, Box::new(|_| {}));
+        assert_eq!(setup.run().status, Some(status));
+        assert!(shell.home.read("file") == if status == 0 { changed.as_bytes() } else { b"old" });
+    }
+}
+
+#[test]
+fn a_far_end_that_is_seconds_away_is_borne() {
+    let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "file"]).file("file", "data"));
+    let late: Tamper = Box::new(|bytes| {
+        std::thread::sleep(std::time::Duration::from_millis(find(bytes, " goN").map_or(0, |_| 1200)))
+    });
+    let _wire = Wire::new(&setup.line.master, &shell.console.master, None, Box::new(|_| {}), late);
+    setup.run().succeeded();
+}
+
+#[test]
+fn a_piece_is_not_kept_waiting_on_a_stalled_line() {
+    use rustix::termios::{Action, tcflow};
+    let (shell, setup) =
+        (Shell::sh(), Setup::cu(&["--put", "file", "-s", "4000000"]).file("file", "touch ran\n"));
+    let line = setup.line.slave.try_clone().unwrap();
+    let stall: Tamper = Box::new(move |bytes| {
+        find(bytes, " goN").into_iter().for_each(|_| tcflow(&line, Action::OOff).unwrap())
+    });
+    let wire = Wire::new(&setup.line.master, &shell.console.master, None, Box::new(|_| {}), stall);
+    let mut cu = setup.start();
+    wait_until("the piece is asked for", || shell.home.names().iter().any(|name| name.ends_with(".p")));
+    // Longer than any answer is waited for.
+    std::thread::sleep(std::time::Duration::from_secs(4));
+    drop(wire);
+    tcflow(&cu.line_slave, Action::OOn).unwrap();
+    assert!(find(&cu.line.until("R $o"), "touch").is_none());
+}
+
+#[test]
+fn aliases_and_tracing_at_the_far_end_do_no_harm() {
+    let mut shell = Shell::sh();
+    shell.run(
+        "alias R='R --no-save' X=startx cat='cat -n' mv='mv -i'; ls() { command ls -i \"$@\"; }; set -x",
+    );
+    fs::set_permissions(shell.home.write("file", "old"), Permissions::from_mode(0o640)).unwrap();
+    let setup = Setup::cu(&["--put", "file", "--take", "file", "--as", "back", "--run", "true"])
+        .file("file", "new\n");
+    setup.run_against(&shell).succeeded();
+    assert_eq!((setup.home.read("back"), mode(shell.home.join("file"))), (b"new\n".to_vec(), 0o640));
 }

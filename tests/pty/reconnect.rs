@@ -109,3 +109,29 @@ fn an_unattended_logger_logs_on() {
         unplug(&cu.home, board);
     }
 }
+
+#[test]
+fn any_device_of_a_list_is_awaited_even_after_a_change_of_directory() {
+    let mut tip = Setup::new(&["tip", "b"]).file("remote", "b:dv=./other,./board:dc:reconnect:").start();
+    tip.screen.see("[waiting");
+    tip.keyboard.send("~c/\r~#");
+    tip.screen.see("not connected");
+    let _board = plug_in(&tip.home);
+    tip.screen.see("[connected]");
+}
+
+#[test]
+fn nothing_of_a_broken_transfer_reaches_the_board_that_returns() {
+    let setup = awaiting(&[]).file("file", "data");
+    let mut board = plug_in(&setup.home);
+    let mut cu = setup.connect();
+    cu.keyboard.send("~pfile\r");
+    board.master.until("\r");
+    unplug(&cu.home, board);
+    cu.screen.see("line lost");
+    let mut board = plug_in(&cu.home);
+    board.master.send("booting");
+    cu.screen.see("booting");
+    cu.keyboard.send("key");
+    board.master.expect("key");
+}

@@ -75,3 +75,10 @@ fn a_record_that_will_not_open_is_an_error_and_changes_nothing() {
     tip.line.send("still");
     tip.home.expect("log", "still");
 }
+
+#[test]
+fn the_record_may_be_named_from_home() {
+    let tip = Setup::tip(&[]).file(".tiprc", "record=~/log script").connect();
+    tip.line.send("text");
+    tip.home.expect("log", "text");
+}

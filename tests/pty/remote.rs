@@ -149,3 +149,13 @@ fn devices_are_tried_in_order() {
     Setup::new(&["tip", "board"]).file("remote", "board:br#300:").run().refused(1, &["board", "no line"]);
     holder.leave();
 }
+
+#[test]
+fn blanks_in_the_phones_file_group_digits_but_do_not_glue_numbers_or_remarks() {
+    let numbers = |line: &str| {
+        Setup::new(&["tip", "--dry-run", "o"]).file("remote", "o:du:pn=1|@:").file("phones", line).run()
+    };
+    assert!(numbers("o 9 w 555 0100").succeeded().contains("number: 1\nnumber: 9w5550100\n"));
+    assert!(numbers("o 555-0101 555-0102").succeeded().contains("number: 555-0101\nnumber: 555-0102\n"));
+    numbers("o 555-0105 9600 baud").refused(1, &["phones:1: baud", "#"]);
+}

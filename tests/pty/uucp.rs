@@ -40,7 +40,9 @@ fn a_system_gives_its_first_usable_entry() {
         "system: hub\nnumber: 1w312555-1111\nline: /dev/cul0\nacu: /dev/cua0\nline: /dev/ttyM\nspeed: 1200\n";
     assert_eq!(dry_run(&["hub"]).succeeded(), hub);
     assert_eq!(dry_run(&["-z", "hub"]).succeeded(), hub);
-    assert!(dry_run(&["--system=hub", "-s2400"]).succeeded().ends_with("line: /dev/ttyF\nspeed: 2400\n"));
+    assert!(
+        dry_run(&["--system=hub", "-s2400"]).succeeded().ends_with("5552222\nline: /dev/ttyF\nspeed: 2400\n")
+    );
     assert_eq!(dry_run(&["wired"]).succeeded(), "system: wired\nline: /dev/ttyW\nspeed: 4800\n");
     assert_eq!(dry_run(&["plain"]).succeeded(), "system: plain\nline: /dev/ttyP\nspeed: 9600\n");
     assert_eq!(dry_run(&["typed"]).succeeded(), "system: typed\nline: /dev/ttyL\nspeed: 300\n");
@@ -89,4 +91,16 @@ fn a_direct_system_connects() {
     let mut cu = Setup::new(&["cu", "lab"]).file("L.sys", "lab Any DIR 4800 {line} ogin: me\n").connect();
     assert_eq!(cu.line_modes().output_speed(), 4800);
     cu.nothing_was_sent();
+}
+
+#[test]
+fn a_systems_file_that_may_not_be_read_hides_nothing_else() {
+    let run = |name| {
+        let setup =
+            Setup::new(&["cu", "-n", name]).file("L.sys", SYSTEMS).file("remote", "lab:dc:").unprivileged();
+        rustix::fs::chmod(setup.home.join("L.sys"), 0.into()).unwrap();
+        setup.run()
+    };
+    run("lab").succeeded();
+    run("hub").refused(1, &["L.sys (permission denied)"]);
 }

@@ -146,3 +146,28 @@ fn a_batch_carries_names_and_sizes() {
     cu.exits(0);
     cu.screen.see("done");
 }
+
+#[test]
+fn a_late_ack_does_not_put_the_sender_ahead() {
+    let mut cu = sending("--xmodem", &[7; 256]);
+    cu.line.send("C");
+    block(&mut cu.line, 1, true);
+    block(&mut cu.line, 1, true);
+    cu.line.send(ACK);
+    std::thread::sleep(std::time::Duration::from_millis(50));
+    cu.line.send(ACK);
+    block(&mut cu.line, 2, true);
+    cu.line.send(NAK);
+    assert!(block(&mut cu.line, 2, true).is_some());
+}
+
+#[test]
+fn a_block_is_not_repeated_into_a_prompt() {
+    let mut cu = Setup::cu(&["--xmodem=file", "--timeout=7"]).file("file", "touch ran\n").start();
+    cu.line.send("C");
+    block(&mut cu.line, 1, true);
+    cu.line.send(PROMPT);
+    cu.exits(1);
+    cu.screen.see("the receiver has gone");
+    assert!(find(&cu.line.rest(), "touch").is_none());
+}

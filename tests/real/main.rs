@@ -13,3 +13,4 @@ mod guest;
 mod machine;
 mod peers;
 mod shells;
+mod zones;

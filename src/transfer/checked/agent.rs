@@ -12,12 +12,12 @@ use crate::sys::time::{self, Millis};
 use crate::{fail, text};
 
 /// `R` replies; `X` runs a command, and replies with `!` and the cause if it fails. `$t` and `$p` are temporary files.
-/// Three reads in a row that bring nothing end it: ^D does that at once, and silence in 20 s. The hatch goes in the gap.
+/// Three reads in a row that bring nothing end it. The gaps: the seconds that a read waits, and the hatch.
 const SCRIPT: &str = concat!(
-    r#"set -f +euCxv;exec 2>/dev/null;unalias -a;unset IFS;LC_ALL=C;trap '' HUP INT QUIT TSTP XFSZ;"#,
+    r#"set -f +euCxv;exec 2>/dev/null;unset IFS;LC_ALL=C;trap '' HUP INT QUIT TSTP XFSZ;"#,
     r#"R(){ r=$*;echo "$_n=$q $r$_n=$q $r$_n=";};"#,
     r#"X(){ e=$(eval "$1" 2>&1)||{ R "!${e##*: }";false;};};"#,
-    r#"t= p= T= a= n=0 q=0 s=$(stty -g);echo|read -t1 a&&T=-t20;"#,
+    r#"t= p= T= a= n=0 q=0 s=$(stty -g);echo|read -t1 a&&T=-t{};"#,
     r#"trap 'rm -f "$t" "$p";stty $s;R' EXIT;R;"#,
     r#"while [ $n -lt 3 ];do b=$a;read -r $T a||{ n=$((n+1));continue;};n=0;case $a in *{}*)break;;"#,
     r##""#$_n "*)[ "$a" = "$b" ]||continue;a=${a#* };"##,
@@ -31,6 +31,8 @@ const PROBE: &str = concat!(
 
 /// Bytes a millisecond that even a slow router's tools get through.
 const SLOWEST_TOOL: u64 = 100;
+
+const MOST_INTERRUPTS: usize = 20;
 
 pub struct Agent<'a> {
     pub channel: Channel<'a>,
@@ -54,19 +56,21 @@ pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Ag
         check: Check::None,
         release: b"",
     };
-    if let Err(error) = agent.channel.launch(&text!(SCRIPT, HATCH), true) {
-        if error.kind != Kind::Failed {
-            let _ = agent.channel.link.write(&text!("\n{}\n", HATCH));
-        }
-        return Err(error);
-    }
+    let read_seconds = 20 + agent.channel.link.settings().sending_time(1000) / 1000;
+    agent.channel.launch(&text!(SCRIPT, read_seconds, HATCH), true)?;
     let outcome = agent.probe().and_then(|()| work(&mut agent));
     match &outcome {
         Err(error) if error.kind == Kind::Lost => return outcome,
         Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
         _ => {}
     }
-    let dismissed = agent.dismiss();
+    // People press ^C more than once, and an agent that stayed would eat their keys.
+    let mut dismissed = agent.dismiss();
+    for _ in 0..MOST_INTERRUPTS {
+        if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+            dismissed = agent.dismiss();
+        }
+    }
     outcome.and(dismissed)
 }
 
@@ -170,6 +174,7 @@ pub struct Pace {
     most: usize,
     started_at: Millis,
     limit: Millis,
+    last_was_whole: bool,
 }
 
 impl Pace {
@@ -179,11 +184,15 @@ impl Pace {
     pub fn new(agent: &Agent, most: usize) -> Pace {
         let blocks = 1000 / agent.channel.link.settings().sending_time(Pace::BLOCK).max(1) as usize;
         let size = (blocks * Pace::BLOCK).clamp(Pace::BLOCK, most);
-        Pace { size, most, started_at: time::now(), limit: agent.channel.limit(size) }
+        Pace { size, most, started_at: time::now(), limit: agent.channel.limit(size), last_was_whole: true }
     }
 
     /// Notes how a piece fared. Fails when none has come through for `timeout`.
-    pub fn note(&mut self, agent: &Agent, is_whole: bool) -> Result {
+    pub fn note(&mut self, agent: &mut Agent, is_whole: bool) -> Result {
+        // Noise seldom strikes twice, so it may be that the far end is slower than we allow for.
+        if !std::mem::replace(&mut self.last_was_whole, is_whole) && !is_whole {
+            agent.channel.stay_more_patient();
+        }
         let now = time::now();
         let took = now - std::mem::replace(&mut self.started_at, now);
         if is_whole {

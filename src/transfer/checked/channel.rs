@@ -5,7 +5,7 @@
 //! three markers. A marker is a nonce and `=`, which never stand together in what we send, so an
 //! echo cannot pass for one.
 
-use crate::error::Result;
+use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::process;
@@ -35,6 +35,7 @@ pub struct Channel<'a> {
     pub nonce: Vec<u8>,
     /// How long the far end gets to answer, beyond the time on the wire. It grows with each miss.
     pub slack: Millis,
+    least_slack: Millis,
     /// The last reply ended in CR LF: the far end puts a CR before each LF.
     pub adds_returns: bool,
     /// How much of a marker the last bytes were.
@@ -43,7 +44,14 @@ pub struct Channel<'a> {
 
 impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
-        Channel { link, nonce: nonce(), slack: LEAST_SLACK, adds_returns: false, matched: 0 }
+        Channel {
+            link,
+            nonce: nonce(),
+            slack: LEAST_SLACK,
+            least_slack: LEAST_SLACK,
+            adds_returns: false,
+            matched: 0,
+        }
     }
 
     /// When an answer is overdue, with `count` bytes to go and perhaps to be echoed.
@@ -97,6 +105,11 @@ impl<'a> Channel<'a> {
         text
     }
 
+    pub fn stay_more_patient(&mut self) {
+        self.be_more_patient();
+        self.least_slack = self.slack;
+    }
+
     pub fn be_more_patient(&mut self) {
         self.slack = MOST_SLACK.min(self.slack * 3 / 2);
     }
@@ -123,7 +136,7 @@ impl<'a> Channel<'a> {
                 return Ok(None);
             }
             if current == previous && !current.is_empty() {
-                self.slack = LEAST_SLACK.max(self.slack * 3 / 4);
+                self.slack = self.least_slack.max(self.slack * 3 / 4);
                 self.adds_returns = self.skip(b'\r')?;
                 self.skip(b'\n')?;
                 return Ok(Some(current));
@@ -143,8 +156,17 @@ impl<'a> Channel<'a> {
     /// Has the shell run `script`, which finds the nonce in `$_n` and starts with a reply.
     /// One that `is_agent` gets a subshell, and may be started again. Any other runs once at most.
     pub fn launch(&mut self, script: &[u8], is_agent: bool) -> Result {
+        self.try_to_launch(script, is_agent).inspect_err(|error| {
+            // After ^C, a first command that still waits would eat the user's next lines.
+            if error.kind != Kind::Failed {
+                let _ = self.link.write(&text!("\n{}\n#\n", HATCH));
+            }
+        })
+    }
+
+    fn try_to_launch(&mut self, script: &[u8], is_agent: bool) -> Result {
         let limit = self.limit(2 * script.len() + 256);
-        let (open, close) = if is_agent { ("(", ")") } else { ("", "") };
+        let (open, close) = if is_agent { ("(unalias -a;", ")") } else { ("", "") };
         // ^U clears what was typed at the prompt, and the blank keeps the line out of the history.
         let mut keys = text!("\x15");
         loop {

@@ -13,9 +13,11 @@ const PLAIN: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
     // `exit` must end the command and not the login. `command` keeps a syntax error from ending the script.
-    let runner = if text::contains(command, b"exit") { r#"(eval "$_a")"# } else { r#"command eval "$_a""# };
+    let may_exit = text::parts(command, b" \t\n;&|(){}").any(|word| word == b"exit");
+    let runner = if may_exit { r#"(eval "$_a")"# } else { r#"command eval "$_a""# };
     let script = text!(
-        r#"{};echo "$_n=0 $_n=0 $_n=";{}&&_a=0||_a=$?;echo "$_n=$_a$_n=$_a$_n=";unset _a _b _n"#,
+        // The braces keep the markers out of a trace.
+        r#"{};{ echo "$_n=0 $_n=0 $_n=";} 2>&-;{}&&_a=0||_a=$?;{ echo "$_n=$_a$_n=$_a$_n=";unset _a _b _n;} 2>&-"#,
         quote::assignment("_a", command, PLAIN),
         runner
     );

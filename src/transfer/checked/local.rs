@@ -1,8 +1,9 @@
 //! The local ends of a transfer.
 
 use crate::error::{About, Error, Result};
+use crate::session::Link;
 use crate::sys::cleanup::Transient;
-use crate::sys::{Errno, Fd, fs, process};
+use crate::sys::{Errno, Fd, fs, process, time};
 use crate::{fail, path, text};
 
 pub struct Source<'a> {
@@ -35,15 +36,24 @@ impl Source<'_> {
         Ok(())
     }
 
-    /// Reads it all once. `attend` is called in between, so that ^C is heard.
-    pub fn is_ascii(&self, attend: &mut dyn FnMut() -> Result) -> Result<bool> {
+    /// Whether it has been written to since it was opened.
+    pub fn has_changed(&self) -> bool {
+        let stamp = |status: fs::Status| (status.size, status.modified);
+        self.status.is(libc::S_IFREG) && self.file.status().map(stamp) != Ok(stamp(self.status))
+    }
+
+    /// Shows `look` the first `most` bytes, and goes back to the start. ^C is heard meanwhile.
+    pub fn scan(&self, link: &mut dyn Link, mut most: u64, look: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+        self.file.seek(0).about(self.path)?;
         loop {
             let mut bytes = Vec::new();
-            self.top_up(&mut bytes, 16384)?;
-            if bytes.is_empty() || bytes.iter().any(|byte| !byte.is_ascii()) {
-                return self.file.seek(0).about(self.path).map(|()| bytes.is_empty());
+            self.top_up(&mut bytes, most.min(16384) as usize)?;
+            if bytes.is_empty() {
+                return self.file.seek(0).about(self.path);
             }
-            attend()?;
+            look(&bytes)?;
+            most -= bytes.len() as u64;
+            link.pass_time(time::after(1))?;
         }
     }
 }

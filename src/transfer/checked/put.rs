@@ -7,7 +7,7 @@ use super::quote;
 use super::sum::{Check, Sum};
 use crate::error::Result;
 use crate::session::Link;
-use crate::sys::time;
+
 use crate::transfer::meter::Meter;
 use crate::{append, fail, path, text};
 
@@ -18,7 +18,7 @@ const LOCATE: &str = concat!(
     r#";[ -d "$f" ]&&f=$f/$l;i=0;while [ -L "$f" -a $i -lt 40 ];do i=$((i+1));"#,
     r#"l=$(readlink "$f"||ls -ld "$f");l=${l#*"$f -> "};case $l in /*)f=$l;;*)f=${f%/*}/$l;esac;done;"#,
     r#"if [ -L "$f" -o -e "$f" -a ! -f "$f" ];then R '!not a regular file, so it is not replaced';"#,
-    r#"elif [ -f "$f" -a ! -w "$f" ];then R '!not writable';else set -- $(ls -ldn "$f");R $(umask) $1 $3 $4;fi"#,
+    r#"elif [ -f "$f" -a ! -w "$f" ];then R '!not writable';else unset -f ls;set -- $(ls -ldn "$f");R $(umask) $1 $3 $4;fi"#,
 );
 
 /// `P SIZE TENTHS SUM` reads a piece into `$p`, and if that has the sum, adds it to `$t`.
@@ -43,8 +43,11 @@ enum Method {
 
 pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let source = Source::open(local)?;
-    if !link.settings().is_8_bit() && !source.is_ascii(&mut || link.pass_time(time::after(1)))? {
-        fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line cannot carry", local);
+    if !link.settings().is_8_bit() {
+        source.scan(link, u64::MAX, &mut |bytes| match bytes.iter().all(u8::is_ascii) {
+            true => Ok(()),
+            false => fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line cannot carry", local),
+        })?;
     }
     let mut meter = Meter::start(source.status.size, link.settings());
     with_agent(link, remote, &mut |agent| {
@@ -58,6 +61,17 @@ pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
         let found = agent.ask(&names, 0)?;
         let method = prepare(agent)?;
         let sum = send_pieces(agent, &source, method, &mut meter)?;
+        // A log that has only grown is still good as far as it was sent.
+        if source.has_changed() {
+            let mut again = Sum::new(agent.check);
+            source.scan(agent.channel.link, meter.bytes, &mut |bytes| {
+                again.add(bytes);
+                Ok(())
+            })?;
+            if again.word() != sum {
+                fail!(Failed, "{}: it changed while it was being sent", local);
+            }
+        }
         let checker = text!("{}<\"${t:-$f}\"", agent.check.command());
         if !agent.sum_matches(&checker, &sum, meter.bytes)? {
             fail!(Failed, "remote {}: the copy differs from {}", remote, local);
@@ -118,7 +132,7 @@ fn send_piece(agent: &mut Agent, piece: &[u8], method: Method) -> Result<bool> {
     let mut sum = Sum::new(agent.check);
     sum.add(piece);
     // A raw reader is ended by silence, so its timer must be shorter than the gap between our tries.
-    let tenths = agent.channel.slack / 150;
+    let tenths = (agent.channel.slack / 150 + agent.channel.link.settings().sending_time(64) / 100).min(255);
     agent.release = if method == Method::Raw { b"\n" } else { b"#\n\x04\x11" };
     agent.channel.link.set_perishable(true);
     let count = agent.post(&text!("P {} {} {}", piece.len(), tenths, sum.word()))?;
@@ -129,6 +143,10 @@ fn send_piece(agent: &mut Agent, piece: &[u8], method: Method) -> Result<bool> {
             if method == Method::Raw { text!("{}\n\n\n\n\n\n\n\n", piece) } else { quote::keystrokes(piece) };
         agent.channel.link.write(&keys)?;
         answer = agent.answer(keys.len())?;
+    }
+    // On a stalled line the piece could outwait the agent, and reach a prompt.
+    if answer.is_none() {
+        agent.channel.link.retract();
     }
     agent.channel.link.set_perishable(false);
     let last_added = match answer {
@@ -147,19 +165,24 @@ fn finish(method: Method, found: &[u8], is_executable: bool) -> Vec<u8> {
     let mut found = text::words(found);
     let umask =
         found.next().unwrap_or_default().iter().fold(0, |mask, digit| mask << 3 | u32::from(digit & 7));
-    let (listed, owner, group) =
-        (found.next(), found.next().and_then(text::number), found.next().and_then(text::number));
-    let mut mode = Vec::new();
-    text::push_digits(&mut mode, listed.map_or(new_mode(is_executable, umask), listed_mode).into(), 8, 1);
+    let listed = found.next().filter(|listed| listed.len() >= 10 && listed[0] == b'-');
+    let mode = listed.map_or(new_mode(is_executable, umask), listed_mode);
+    let chmod = |mode: u32| {
+        let mut command = text!("chmod ");
+        text::push_digits(&mut command, mode.into(), 8, 1);
+        text!("{} \"${t:-$f}\"", command)
+    };
     let mut command = Vec::new();
     if method == Method::Direct {
-        let mode_change = text!("chmod {} \"$f\";", mode);
-        return text!("{}R", if listed.is_none() && is_executable { &mode_change[..] } else { b"" });
+        return if listed.is_none() && is_executable { text!("{};R", chmod(mode)) } else { text!("R") };
     }
-    if let (Some(owner), Some(group)) = (owner, group) {
-        append!(&mut command, "chown {}:{} \"$t\";", owner, group);
+    if let (Some(owner), Some(group)) =
+        (found.next().and_then(text::number), found.next().and_then(text::number))
+    {
+        // Set-id bits must not pass to another owner.
+        append!(&mut command, r#"chgrp {} "$t";chown {}:{} "$t"&&{}||"#, group, owner, group, chmod(mode));
     }
-    text!("{}chmod {} \"$t\";X 'mv -f \"$t\" \"$f\"'&&R", command, mode)
+    text!(r#"{}{};X 'mv -f "$t" "$f"'&&R"#, command, chmod(mode & 0o777))
 }
 
 /// The bits of a mode as `ls -l` shows it.

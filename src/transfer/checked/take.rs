@@ -11,6 +11,9 @@ use crate::{fail, path, text};
 
 const LARGEST_PIECE: usize = 32 * 1024;
 
+/// ^Q and ^C.
+const STOP_READER: &[u8] = b"\x11\x03";
+
 /// Replies with `x` or `-`, and the size. From here on ^C ends a reader, such as one that waits on a device.
 const OPEN: &str = concat!(
     r#";trap : INT;stty -echo -opost -ixon;if [ -d "$f" ];then R '!Is a directory';"#,
@@ -56,7 +59,10 @@ pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result<Meter> {
         let reader = if agent.has("dd") { "dd bs=512 skip=$1 count=$2" } else { "cat" };
         let snapshot = if agent.has("rm") && MADE_UP_SIZES.contains(&meter.total) { SNAPSHOT } else { "" };
         let summer = if check == Check::None { "cat>/dev/null" } else { check.command() };
-        agent.ask(&text!("{}{}", snapshot, text!(PIECE, reader, summer)), 0)?;
+        // The copying may block, as it does on /proc/kmsg.
+        agent
+            .ask(&text!("{}{}", snapshot, text!(PIECE, reader, summer)), 0)
+            .inspect_err(|_| agent.release = STOP_READER)?;
         if !agent.channel.link.settings().is_8_bit() {
             agent.ask(SCAN.as_bytes(), meter.total.saturating_mul(10))?;
         }
@@ -99,7 +105,7 @@ impl Download<'_> {
     /// Appends the next piece to the file, whether or not it proves whole.
     fn fetch(&mut self, agent: &mut Agent, size: usize) -> Result<Piece> {
         let start = self.meter.bytes;
-        agent.release = b"\x11\x03";
+        agent.release = STOP_READER;
         let count = agent.post(&text!("G {} {}", start / Pace::BLOCK as u64, size / Pace::BLOCK))?;
         let (mut sum, mut data) = (Sum::new(agent.check), Vec::new());
         // A far end that babbles must not fill the disk.

@@ -25,6 +25,14 @@ const QUIET: Millis = 150;
 /// How long a receiver gets to answer a block, which it may have to write to flash first.
 const ANSWER_TIME: Millis = 5000;
 
+#[derive(PartialEq)]
+enum Answer {
+    Ack,
+    Nak,
+    Text,
+    Nothing,
+}
+
 struct Sender<'a> {
     link: &'a mut dyn Link,
     uses_crc: bool,
@@ -109,7 +117,7 @@ impl Sender<'_> {
 
     fn send_header(&mut self, source: &Source) -> Result {
         let mut header = text!("{}\0{}", path::base(source.path), source.status.size);
-        for number in [source.status.modified, u64::from(source.status.mode & 0o100777)] {
+        for &number in &[source.status.modified.0, u64::from(source.status.mode & 0o100777)] {
             append!(&mut header, " ");
             text::push_digits(&mut header, number, 8, 1);
         }
@@ -134,8 +142,10 @@ impl Sender<'_> {
             unsent.drain(..length);
             number = number.wrapping_add(1);
         }
-        if protocol == Protocol::Ymodem && self.meter.bytes - start != source.status.size {
-            fail!(Failed, "{}: its size is not what it was at the start", source.path);
+        if source.has_changed()
+            || protocol == Protocol::Ymodem && self.meter.bytes - start != source.status.size
+        {
+            fail!(Failed, "{}: it changed while it was being sent", source.path);
         }
         self.deliver(&[EOT], false)
     }
@@ -154,32 +164,56 @@ impl Sender<'_> {
     fn deliver(&mut self, block: &[u8], ends_batch: bool) -> Result {
         let sending_time = self.link.settings().sending_time(block.len());
         let limit = self.link.settings().deadline(Var::Timeout).saturating_add(sending_time);
-        let mut cause = "does not answer";
+        let (mut cause, mut unanswered) = ("does not answer", 0);
         while time::now() < limit {
             // An answer to an earlier copy must not be taken for the answer to this one.
             while self.read(0)?.is_some() {}
             self.link.write(block)?;
-            let (mut deadline, mut text_length) = (time::after(sending_time + ANSWER_TIME).min(limit), 0);
-            let mut is_refused = false;
-            while let Some(byte) = self.read(deadline)? {
-                match byte {
-                    ACK => return Ok(()),
-                    NAK => (deadline, is_refused, cause) = (0, true, "refuses every block"),
-                    // A start byte may have crossed the block on the wire.
-                    WANTS_CRC if text_length == 0 => {
-                        deadline = deadline.min(time::after(sending_time + 1000))
-                    }
-                    _ => text_length += 1,
+            let mut answer = self.answer(sending_time, time::after(sending_time + ANSWER_TIME).min(limit))?;
+            // The receiver may have gone, and at a prompt a block would be run, and EOT end the login.
+            while answer == Answer::Text && !ends_batch && block != [EOT] && time::now() < limit {
+                answer = match self.answer(sending_time, limit)? {
+                    Answer::Nothing => Answer::Text,
+                    clear => clear,
+                };
+            }
+            match answer {
+                Answer::Ack => return self.skip_late_acks(unanswered, sending_time),
+                Answer::Nak => cause = "refuses every block",
+                _ if ends_batch => return Ok(()),
+                Answer::Text if block == [EOT] => {
+                    fail!(Failed, "the receiver left without acknowledging the end of the file")
                 }
-            }
-            if ends_batch && !is_refused {
-                return Ok(());
-            }
-            // At a prompt, another EOT would end the login.
-            if block == [EOT] && text_length > 1 && !is_refused {
-                fail!(Failed, "the receiver left without acknowledging the end of the file");
+                Answer::Text => cause = "has gone",
+                Answer::Nothing => unanswered += 1,
             }
         }
         fail!(Failed, "the receiver {}, after {} bytes", cause, self.meter.bytes)
+    }
+
+    fn answer(&mut self, sending_time: Millis, mut deadline: Millis) -> Result<Answer> {
+        let mut text_length = 0;
+        while let Some(byte) = self.read(deadline)? {
+            match byte {
+                ACK => return Ok(Answer::Ack),
+                NAK => return Ok(Answer::Nak),
+                // A start byte may have crossed the block on the wire.
+                WANTS_CRC if text_length == 0 => deadline = deadline.min(time::after(sending_time + 1000)),
+                _ => text_length += 1u64,
+            }
+        }
+        // One stray byte is a damaged answer.
+        Ok(if text_length > 1 { Answer::Text } else { Answer::Nothing })
+    }
+
+    /// A receiver that was only slow acknowledges each copy. Taken for the next block's, that would put us one ahead.
+    fn skip_late_acks(&mut self, most: usize, sending_time: Millis) -> Result {
+        for _ in 0..most {
+            if self.link.peek(time::after(sending_time + 1000))? != Some(ACK) {
+                break;
+            }
+            self.link.skip();
+        }
+        Ok(())
     }
 }

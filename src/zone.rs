@@ -1,0 +1,142 @@
+//! The local time zone's offset. The C library's reader is more than twice this size, and does not know
+//! OpenWrt's /etc/TZ.
+
+use crate::sys::{self, fs};
+use crate::text;
+
+pub const DAY: i64 = 86_400;
+
+/// Seconds east of UTC at a moment. A zone that cannot be read is UTC.
+pub fn offset_at(moment: i64) -> i64 {
+    let read = |path: &[u8]| fs::read(path, 1 << 16).ok();
+    let name = sys::env(c"TZ").or_else(|| read(b"/etc/TZ")).unwrap_or_else(|| text!("/etc/localtime"));
+    offset_in(text::trim(&name), moment)
+}
+
+pub fn offset_in(name: &[u8], moment: i64) -> i64 {
+    let name = name.strip_prefix(b":").unwrap_or(name);
+    let path = text!("{}{}", if name.starts_with(b"/") { "" } else { "/usr/share/zoneinfo/" }, name);
+    let from_file = fs::read(&path, 1 << 16).ok().and_then(|file| by_file(&file, moment));
+    from_file.unwrap_or_else(|| by_rule(name, moment))
+}
+
+/// A big-endian number with a sign.
+fn number_at(file: &[u8], at: usize, size: usize) -> Option<i64> {
+    let (first, rest) = file.get(at..at + size)?.split_first()?;
+    Some(rest.iter().fold(i64::from(*first as i8), |number, &byte| number << 8 | i64::from(byte)))
+}
+
+/// A file in the format of RFC 8536, version 2 or later: a part with 32-bit times, one with 64-bit times, and a rule.
+pub fn by_file(file: &[u8], moment: i64) -> Option<i64> {
+    let count =
+        |file, index: usize| number_at(file, 20 + 4 * index, 4).map_or(0, |count| usize::from(count as u16));
+    let first_part = [1, 1, 8, 5, 6, 1]
+        .iter()
+        .enumerate()
+        .fold(44, |size, (index, each)| size + each * count(file, index));
+    let part = file.get(first_part..).filter(|part| part.starts_with(b"TZif"))?;
+    let changes = count(part, 3);
+    let past = (0..changes).take_while(|index| number_at(part, 44 + 8 * index, 8) <= Some(moment)).count();
+    let rule = part.rsplit(|&byte| byte == b'\n').nth(1).unwrap_or_default();
+    if past == changes && !rule.is_empty() {
+        return Some(by_rule(rule, moment));
+    }
+    let kind = if past == 0 { 0 } else { *part.get(44 + 8 * changes + past - 1)? };
+    number_at(part, 44 + 9 * changes + 6 * usize::from(kind), 4)
+}
+
+/// What is left to read of a POSIX rule, such as `CET-1CEST,M3.5.0,M10.5.0/3`.
+struct Rule<'a>(&'a [u8]);
+
+impl Rule<'_> {
+    fn skip(&mut self, byte: u8) -> bool {
+        let is_there = self.0.first() == Some(&byte);
+        self.0 = &self.0[usize::from(is_there)..];
+        is_there
+    }
+
+    fn skip_name(&mut self) {
+        self.0 = if self.skip(b'<') {
+            text::cut(self.0, b'>').1
+        } else {
+            text::span(self.0, u8::is_ascii_alphabetic).1
+        };
+    }
+
+    /// The number that follows, and the `separator` after it.
+    fn number(&mut self, separator: u8) -> i64 {
+        let digits;
+        (digits, self.0) = text::span(self.0, u8::is_ascii_digit);
+        self.skip(separator);
+        text::number(digits).map_or(0, |number| number.min(999).into())
+    }
+
+    fn seconds(&mut self) -> i64 {
+        let sign = if !self.skip(b'+') && self.skip(b'-') { -1 } else { 1 };
+        sign * (0..3).fold(0, |seconds, _| seconds * 60 + self.number(b':'))
+    }
+
+    /// The local time of a change in `year`, in seconds since 1970.
+    fn change(&mut self, year: i64) -> i64 {
+        self.skip(b',');
+        let day = if self.skip(b'M') {
+            let (month, week, weekday) = (self.number(b'.'), self.number(b'.'), self.number(0));
+            let first = first_day(year, month);
+            let day = first + (weekday - weekday_of(first)).rem_euclid(7) + 7 * (week - 1);
+            if day < first_day(year, month + 1) { day } else { day - 7 }
+        } else if self.skip(b'J') {
+            // These never count 29 February.
+            let day = self.number(0);
+            if day < 60 { first_day(year, 1) + day - 1 } else { first_day(year, 3) + day - 60 }
+        } else {
+            first_day(year, 1) + self.number(0)
+        };
+        day * DAY + if self.skip(b'/') { self.seconds() } else { 7200 }
+    }
+}
+
+pub fn by_rule(rule: &[u8], moment: i64) -> i64 {
+    let mut rule = Rule(rule);
+    rule.skip_name();
+    let standard = -rule.seconds();
+    rule.skip_name();
+    let summer = if rule.0.starts_with(b",") { standard + 3600 } else { -rule.seconds() };
+    if !rule.0.starts_with(b",") {
+        return standard;
+    }
+    let year = date((moment + standard) / DAY).0;
+    let (start, end) = (rule.change(year) - standard, rule.change(year) - summer);
+    // In the south, summer starts after it ends.
+    if (moment >= start) ^ (moment >= end) ^ (start > end) { summer } else { standard }
+}
+
+/// Days from 1970 to the first of a month, where 13 is the next January.
+fn first_day(year: i64, month: i64) -> i64 {
+    // From March, so that the leap day comes last.
+    let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
+    year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 - 719_468
+}
+
+/// From Sunday, which is 0.
+pub fn weekday_of(day: i64) -> i64 {
+    (day + 4).rem_euclid(7)
+}
+
+/// The year, month and day of the month.
+pub fn date(day: i64) -> (i64, i64, i64) {
+    let (mut year, mut month) = (1969 + day / 366, 1);
+    while first_day(year, month + 1) <= day {
+        (year, month) = (year + month / 12, month % 12 + 1);
+    }
+    (year, month, day - first_day(year, month) + 1)
+}
+
+/// Appends `HH:MM:SS`.
+pub fn push_time_of_day(text: &mut Vec<u8>, local: i64) {
+    let second = local.rem_euclid(DAY) as u32;
+    for field in &[second / 3600, second / 60 % 60, second % 60] {
+        text::push_digits(text, (*field).into(), 10, 2);
+        text.push(b':');
+    }
+    text.pop();
+}
