@@ -14,6 +14,9 @@ use crate::settings::Settings;
 use crate::sys::cleanup::{Claim, Transient};
 use crate::sys::{Errno, Handle, STDIN, fs, tty};
 
+/// The device number of /dev/tty.
+const CONTROLLING_TERMINAL: u64 = 5 << 8;
+
 /// An open, locked line. Dropping it frees the locks and leaves the line raw and at its speed:
 /// the old speed would garble the last bytes on USB adapters, and the old echo would feed a board
 /// its own output.
@@ -34,7 +37,7 @@ impl Line {
         let device = fs::open(path, libc::O_RDWR).map_err(refuse)?;
         device.modes().map_err(refuse)?;
         let real = device.ask(tty::REAL_DEVICE);
-        if path == b"/dev/tty"
+        if status.device == CONTROLLING_TERMINAL
             || real.is_ok() && real == STDIN.ask(tty::REAL_DEVICE)
             || STDIN.status().is_ok_and(|input| input.device == status.device)
         {

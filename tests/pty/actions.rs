@@ -4,18 +4,8 @@ use crate::rig::*;
 
 #[test]
 fn send_and_expect_take_turns_and_no_byte_falls_between_them() {
-    let words = [
-        "--send",
-        r"AT\r\x00",
-        "--expect",
-        r"OK\r",
-        "--expect",
-        "RING",
-        "--break",
-        "--send",
-        "^D",
-        "--linger=0",
-    ];
+    let words =
+        ["--send", r"AT\r\x00", "--expect", r"OK\r", "--expect", "RING", "--send", "^D", "--linger=0"];
     let files = Scratch::new();
     let mut cu = Setup::cu(&words).output_to(std::fs::File::create(files.join("out")).unwrap()).start();
     cu.line.expect("AT\r\0");
@@ -106,4 +96,11 @@ fn put_then_run() {
 fn as_needs_a_put_or_take() {
     Setup::cu(&["--as", "name"]).run().refused(2, &["--put or --take"]);
     Setup::cu(&["--put", ""]).run().refused(2, &["empty"]);
+}
+
+#[test]
+fn a_break_comes_between_the_sends_around_it() {
+    let mut setup = Setup::cu(&["--send=a", "--break", "--send=b", "--linger=0"]);
+    setup.run().succeeded();
+    setup.line.master.expect("ab");
 }

@@ -108,7 +108,7 @@ fn xclude_toggles_the_kernels_lock() {
 fn speed_changes_at_once_or_not_at_all() {
     let mut cu = Rig::cu(&[]);
     for (keys, speed) in
-        [("~%speed 9600\r", 9600), ("~S74880\r", 74880), ("~%speed fast\r", 74880), ("~%speed\r", 74880)]
+        [("~%speed 9600\r", 9600), ("~S57600\r", 57600), ("~%speed fast\r", 57600), ("~%speed\r", 57600)]
     {
         cu.keyboard.send(keys);
         cu.nothing_was_sent();

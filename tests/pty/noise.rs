@@ -40,7 +40,7 @@ fn run(seed: u64) -> bool {
     let mut random = Random(seed);
     let data: Vec<u8> =
         (0..200).flat_map(|_| [&random.bytes(8)[..], b"\ntouch ran\n\x03\x04\n"].concat()).collect();
-    let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, NAME, "-s", "1000000", "--timeout=15"]);
+    let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, NAME, "-s", "460800", "--timeout=15"]);
     let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
     from.write(NAME, &data);
     to.write(NAME, "old");

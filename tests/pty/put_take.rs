@@ -267,7 +267,7 @@ fn a_far_end_that_is_seconds_away_is_borne() {
 fn a_piece_is_not_kept_waiting_on_a_stalled_line() {
     use rustix::termios::{Action, tcflow};
     let (shell, setup) =
-        (Shell::sh(), Setup::cu(&["--put", "file", "-s", "4000000"]).file("file", "touch ran\n"));
+        (Shell::sh(), Setup::cu(&["--put", "file", "-s", "460800"]).file("file", "touch ran\n"));
     let line = setup.line.slave.try_clone().unwrap();
     let stall: Tamper = Box::new(move |bytes| {
         find(bytes, " goN").into_iter().for_each(|_| tcflow(&line, Action::OOff).unwrap())

@@ -24,7 +24,7 @@ pub fn awaiting(options: &[&str]) -> Setup {
 fn a_device_may_come_late_go_and_return_as_another_node() {
     let mut cu = awaiting(&["--record=log"]).start();
     cu.screen.see("[waiting for ./board]");
-    for (round, speed) in [(1, 9600), (2, 74880), (3, 300)] {
+    for (round, speed) in [(1, 9600), (2, 57600), (3, 300)] {
         cu.set(&format!("baudrate={speed}"));
         cu.keyboard.send("early\r");
         let mut board = plug_in(&cu.home);
