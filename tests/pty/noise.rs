@@ -78,3 +78,22 @@ fn noise_never_gives_a_wrong_file_or_runs_a_command() {
     println!("{good} of {RUNS} arrived");
     assert!(good >= RUNS * 95 / 100, "only {good} of {RUNS} arrived");
 }
+
+#[test]
+fn the_end_of_a_script_that_noise_has_cut_does_not_run_at_the_prompt() {
+    for (fault, action) in [(b'\x03', "--put"), (b'\n', "--put"), (b'\n', "--run")] {
+        let (mut shell, mut is_done) = (Shell::sh(), false);
+        let cut: Tamper = Box::new(move |bytes| {
+            let second_copy = find(bytes, ";}\n#{").filter(|_| !is_done);
+            let place = second_copy.and_then(|at| {
+                Some(at + find(&bytes[at..], if action == "--put" { "t= p=" } else { "command eval" })?)
+            });
+            is_done |= place.inspect(|&at| bytes.insert(at, fault)).is_some();
+        });
+        let setup = Setup::cu(&[action, "echo"]).file("echo", "data");
+        let wire = Wire::new(&setup.line.master, &shell.console.master, None, cut, Box::new(|_| {}));
+        setup.run().succeeded();
+        drop(wire);
+        shell.is_as_it_was();
+    }
+}

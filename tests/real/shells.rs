@@ -46,3 +46,19 @@ fn a_text_is_received_past_a_line_editors_codes() {
         assert_eq!(String::from_utf8_lossy(&tip.home.read("got")), "one $1\ntwo\n", "{command:?}");
     }
 }
+
+/// The README's line for a router, with this machine's processor.
+#[test]
+fn it_installs_itself_through_a_console() {
+    let (shell, binary) =
+        (Shell::start(&["dash"], Some(Shell::ROUTER_TOOLS)), crate::machine::Machine::static_binary());
+    let words = [
+        "--put",
+        binary.to_str().unwrap(),
+        "--as",
+        "no-frills",
+        "--run",
+        "./no-frills --install -s . && ./cu --version",
+    ];
+    assert!(Setup::cu(&words).run_against(&shell).succeeded().starts_with("no-frills "));
+}

@@ -203,7 +203,8 @@ impl<'a> Channel<'a> {
 
     /// Tells if the script has started. If not, it is safe to try again.
     fn deliver(&mut self, script: &[u8], is_agent: bool, limit: Millis) -> Result<bool> {
-        let lines = text!("#{}\n#{}\n", script, script);
+        // Noise can cut a line, and leave its end to the prompt. There the lone brace makes all of it a syntax error.
+        let lines = text!("#{ {};}\n#{ {};}\n", script, script);
         self.link.write(&lines)?;
         let mut reply = self.reply(self.deadline(lines.len()))?;
         if reply.is_none() && !is_agent {
