@@ -94,5 +94,7 @@ impl Drop for Contender {
         }
         let _ = kill_process_group(group, Signal::KILL);
         let _ = self.child.wait();
+        // A peer that had to be killed leaves its lock, which would keep the next one off this pty's number.
+        let _ = fs::remove_file(self.line.path.replace("/dev/pts/", "/var/lock/LCK.."));
     }
 }

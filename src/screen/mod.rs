@@ -24,7 +24,7 @@ const ROW_PATIENCE: Millis = 200;
 
 pub struct Screen {
     sink: Sink,
-    is_terminal: bool,
+    pub is_terminal: bool,
     /// What standard output has not taken yet. The line is not read until it has.
     backlog: Queue,
     record: Option<Record>,

@@ -33,6 +33,8 @@ pub struct Session {
     signals: Handle,
     /// Read from the line, and not yet shown or consumed.
     incoming: Queue,
+    is_flooded: bool,
+    polls_skipped: u8,
     /// Accepted for the line, and not yet written.
     outgoing: Queue,
     /// When the line last took something from a queue that had to wait.
@@ -81,6 +83,8 @@ impl Session {
             line: None,
             wiring: Wiring::default(),
             incoming: Queue::default(),
+            is_flooded: false,
+            polls_skipped: 0,
             outgoing: Queue::default(),
             moved_at: 0,
             bytes_sent: 0,

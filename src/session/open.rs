@@ -116,7 +116,7 @@ impl Session {
 
     /// Closes the dead descriptor at once: while it is open, an adapter returns under another name.
     pub(super) fn lose_line(&mut self) -> Result {
-        self.line = None;
+        (self.line, self.is_flooded) = (None, false);
         let cause = if self.wiring.needs_carrier {
             "no carrier, or the device is gone"
         } else {

@@ -10,6 +10,10 @@ use crate::{bytemap, text, warn};
 
 /// A terminal gives no more than this in one read.
 const READ_SIZE: usize = 4096;
+/// After a read of this much, more is likely there, and asking poll(2) first would add a third to the cost.
+const FLOOD: usize = 1024;
+/// Then the keyboard and signals get their turn.
+const MOST_SKIPPED_POLLS: u8 = 7;
 
 impl Session {
     /// Waits for one round of events, and shows what the line brings.
@@ -92,15 +96,27 @@ impl Session {
         let (writes, due) = self.sending_needs();
         let chores = self.retry_at.min(self.screen.row_ends_at);
         let reads = if self.incoming.is_empty() && !self.is_lent { libc::POLLIN } else { 0 };
+        if self.is_flooded && reads != 0 && self.polls_skipped < MOST_SKIPPED_POLLS {
+            self.polls_skipped += 1;
+            self.receive(libc::POLLIN)?;
+            if !self.incoming.is_empty() {
+                return Ok(false);
+            }
+        }
+        self.polls_skipped = 0;
+        let keys = self.keyboard.source();
+        // Polling a terminal is dear, and the keyboard tells of a closed one too.
+        let needs_screen = self.screen.backlog() > 0
+            || !(self.screen.is_terminal && self.keyboard.is_terminal && keys != NOTHING);
         let mut watched = [
+            keys.watch(libc::POLLIN),
             self.handle().watch(reads | writes),
-            self.keyboard.source().watch(libc::POLLIN),
-            if self.is_alone { NOTHING.watch(0) } else { self.screen.watch() },
+            if needs_screen && !self.is_alone { self.screen.watch() } else { NOTHING.watch(0) },
             self.signals.watch(libc::POLLIN),
             other,
         ];
         sys::poll(&mut watched, deadline.min(due).min(chores));
-        let [line, keyboard, screen, signals, other] = watched.map(|watch| watch.found());
+        let [keyboard, line, screen, signals, other] = watched.map(|watch| watch.found());
         if signals != 0 {
             self.attend_to_signals()?;
         }
@@ -142,7 +158,11 @@ impl Session {
     }
 
     fn receive(&mut self, found: i16) -> Result {
-        match self.incoming.fill(self.handle(), READ_SIZE) {
+        let outcome = self.incoming.fill(self.handle(), READ_SIZE);
+        self.is_flooded = outcome.is_ok_and(|count| count >= FLOOD)
+            && self.outgoing.is_empty()
+            && self.screen.backlog() == 0;
+        match outcome {
             Ok(count @ 1..) => {
                 self.bytes_received += count as u64;
                 if self.settings.on(Var::Parity) {
