@@ -33,7 +33,8 @@ fn descriptors(contender: &Contender) -> usize {
 }
 
 pub fn soak() {
-    let cu = Contender::start(&ours(&crate::static_binary(), "-E none"));
+    // Random bytes hold what looks like a diversion, and the hint at that must not count as data.
+    let cu = Contender::start(&ours(&crate::static_binary(), "-E none 2>/dev/null"));
     let (terminal, line) = (&cu.terminal.master, &cu.line.master);
     let (matches, early) = std::thread::scope(|scope| {
         let directions = [(1, terminal, line), (2, line, terminal)];

@@ -71,8 +71,8 @@ pub fn race() {
         case("take, no stty", &own, take, false, router),
         case("YMODEM to rb", &own, ("rb\r~%ymodem file\r", "lines transferred"), true, None),
         case("lrzsz sz to rz", &own, ("rz\r~Csz file\r", "[back on"), true, None),
-        case("Taylor cu put", TAYLOR_CU, ("\r…~…%…put file file\r", "[connected]"), true, None),
-        case("Taylor cu take", TAYLOR_CU, ("\r…~…%…take file file\r", "[connected]"), false, None),
+        case("Taylor cu put", TAYLOR_CU, ("\r…~…%…put file file\n", "[connected]"), true, None),
+        case("Taylor cu take", TAYLOR_CU, ("\r…~…%…take file file\n", "[connected]"), false, None),
     ];
     // The wires mostly sleep, so they can all run at once.
     let trips: Vec<_> = std::thread::scope(|scope| {

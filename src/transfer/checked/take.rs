@@ -9,7 +9,7 @@ use crate::session::Link;
 use crate::transfer::meter::Meter;
 use crate::{fail, path, text};
 
-const LARGEST_PIECE: usize = 32 * 1024;
+const LARGEST_PIECE: usize = 48 * 1024;
 
 /// ^Q and ^C.
 const STOP_READER: &[u8] = b"\x11\x03";
