@@ -17,7 +17,7 @@ const STOP_READER: &[u8] = b"\x11\x03";
 /// Replies with `x` or `-`, and the size. From here on ^C ends a reader, such as one that waits on a device.
 const OPEN: &str = concat!(
     r#";trap : INT;stty -echo -opost -ixon;if [ -d "$f" ];then R '!Is a directory';"#,
-    r#"elif [ -p "$f" ]||{ [ -c "$f" ]&&([ -t 0 ]<"$f");};then R '!a pipe or terminal cannot be taken';"#,
+    r#"elif [ -p "$f" ]||{ [ -c "$f" ]&&([ -t 0 ]<"$f");};then R '!is a pipe or terminal';"#,
     r#"elif X 'true<"$f"';then set -- $(ls -ldnL "$f");i=-;[ -f "$f" -a -x "$f" ]&&i=x;R $i $5;fi"#,
 );
 
