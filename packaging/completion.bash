@@ -15,7 +15,7 @@ _no_frills() {
 	--imap | --omap) words='none crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs' ;;
 	--parity) words='none even odd zero one' ;;
 	--format) words='8N1 7E1 7O1 8E1 8O1 8N2' ;;
-	-l | --line | -a) words=$("$program" --ports 2>/dev/null | awk '$2 != "entry" { print $1 }') ;;
+	-l | --line | -a) words=$("$program" --ports 2>/dev/null | awk '/^\// { print $1 }') ;;
 	*)
 		if [[ $word == -* ]]; then
 			# A variable that is listed without a value is a flag, and so has an opposite.

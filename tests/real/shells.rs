@@ -62,3 +62,22 @@ fn it_installs_itself_through_a_console() {
     ];
     assert!(Setup::cu(&words).run_against(&shell).succeeded().starts_with("no-frills "));
 }
+
+#[test]
+fn an_interrupt_brings_each_shell_back() {
+    for command in [&["bash", "--norc"][..], &["busybox", "ash"]] {
+        let mut shell = Shell::start(command, None);
+        shell.home.write("far", "touch ran\n".repeat(900_000));
+        for keys in ["~tfar near\r", "~pnear far\r"] {
+            let mut tip = Setup::tip(&[]).file("near", &"touch ran\n".repeat(500_000)).connect();
+            let wire = tip.attach(&shell);
+            tip.keyboard.send(keys);
+            wait_until("it is under way", || wire.sent() + wire.received() > 100_000);
+            tip.keyboard.send("\x03");
+            tip.screen.see("interrupted");
+            drop(wire);
+            shell.is_as_it_was();
+            assert_eq!(shell.home.names(), ["far"]);
+        }
+    }
+}

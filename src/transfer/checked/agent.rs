@@ -26,7 +26,8 @@ const SCRIPT: &str = concat!(
 
 const PROBE: &str = concat!(
     r#"r=${s:+stty};for c in md5sum cksum wc dd mv rm chmod;do e=$(type $c)&&r="$r $c";done;"#,
-    r#"[ "$(echo xy|head -c1)" = x ]&&r="$r head";R $r"#,
+    // No pipe here: if bash sees a command in one fail to start, it may take the terminal from the agent.
+    r#"e=$(type head)&&head -c1 /dev/null&&r="$r head";R $r"#,
 );
 
 /// Bytes a millisecond that even a slow router's tools get through.

@@ -95,7 +95,7 @@ impl Download<'_> {
         // A log that has grown since is still good as far as it was taken.
         let start_of_file = text!("[ -f \"$f\" ]&&head -c{}<\"$f\"|{}", size, command);
         if agent.sum_matches(&text!("{}<\"$f\"", command), &sum, size)?
-            || agent.sum_matches(&start_of_file, &sum, size)?
+            || agent.has("head") && agent.sum_matches(&start_of_file, &sum, size)?
         {
             return Ok(());
         }
