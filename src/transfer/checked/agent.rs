@@ -18,7 +18,7 @@ const SCRIPT: &str = concat!(
     r#"R(){ r=$*;echo "$_n=$q $r$_n=$q $r$_n=";};"#,
     r#"X(){ e=$(eval "$1" 2>&1)||{ R "!${e##*: }";false;};};"#,
     r#"t= p= T= a= n=0 q=0 s=$(stty -g);echo|read -t1 a&&T=-t{};"#,
-    r#"trap 'rm -f "$t" "$p";stty $s;R' EXIT;R;"#,
+    r#"trap 'rm -f "$t" "$p";stty $s;q=bye;R' EXIT;R;"#,
     r#"while [ $n -lt 3 ];do b=$a;read -r $T a||{ n=$((n+1));continue;};n=0;case $a in *{}*)break;;"#,
     r##""#$_n "*)[ "$a" = "$b" ]||continue;a=${a#* };"##,
     r#"if [ ${a%% *} = $q ];then R "$r";else q=${a%% *};eval "${a#* }";fi;esac;done;exit 0"#,
@@ -45,6 +45,8 @@ pub struct Agent<'a> {
     pub check: Check,
     /// What ends the remote program that has the terminal, if one may.
     pub release: &'static [u8],
+    /// It has said goodbye, asked or not: bash may end it on a ^C.
+    has_left: bool,
 }
 
 /// Runs `work` with an agent at the far end, and whatever comes of it, sends the agent away.
@@ -56,6 +58,7 @@ pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Ag
         tools: Vec::new(),
         check: Check::None,
         release: b"",
+        has_left: false,
     };
     let read_seconds = 20 + agent.channel.link.settings().sending_time(1000) / 1000;
     agent.channel.launch(&text!(SCRIPT, read_seconds, HATCH), true)?;
@@ -107,6 +110,10 @@ impl Agent<'_> {
         let deadline = self.channel.deadline(count);
         while let Some(reply) = self.channel.reply(deadline)? {
             match text::cut(&reply, b' ') {
+                (b"bye", _) => {
+                    self.has_left = true;
+                    fail!(Failed, "remote {}: the shell has left the transfer", self.name);
+                }
                 (request, _) if text::number(request) != Some(self.request) => {}
                 (_, [b'!']) => fail!(Failed, "remote {}: a command there failed", self.name),
                 (_, [b'!', cause @ ..]) => fail!(Failed, "remote {}: {}", self.name, cause),
@@ -150,11 +157,20 @@ impl Agent<'_> {
 
     fn dismiss(&mut self) -> Result {
         self.channel.link.set_perishable(false);
+        let outcome = if self.has_left { Ok(()) } else { self.ask_to_leave() };
+        if self.has_left {
+            self.channel.link.retract();
+            return Ok(());
+        }
+        outcome
+    }
+
+    fn ask_to_leave(&mut self) -> Result {
         if !self.release.is_empty() {
             self.channel.link.retract();
             let limit = self.channel.deadline(16384) + 3000;
             if let Err(error) = self.ask_until(b"R", limit)
-                && error.kind != Kind::Failed
+                && (error.kind != Kind::Failed || self.has_left)
             {
                 return Err(error);
             }
