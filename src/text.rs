@@ -117,7 +117,12 @@ pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
 
 /// One cell of a table's row, where `|` separates the cells.
 pub fn cell(row: &[u8], index: usize) -> &[u8] {
-    cut((0..index).fold(row, |rest, _| cut(rest, b'|').1), b'|').0
+    nth(row, b'|', index)
+}
+
+/// One of the parts between separators, where empty ones count too.
+pub fn nth(text: &[u8], separator: u8, index: usize) -> &[u8] {
+    cut((0..index).fold(text, |rest, _| cut(rest, separator).1), separator).0
 }
 
 pub fn trim(text: &[u8]) -> &[u8] {

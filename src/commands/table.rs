@@ -89,7 +89,7 @@ commands! {
 
 impl Command {
     fn cell(&self, index: usize) -> &'static [u8] {
-        text::cut((0..index).fold(self.cells.as_bytes(), |rest, _| text::cut(rest, b'\t').1), b'\t').0
+        text::nth(self.cells.as_bytes(), b'\t', index)
     }
 
     pub fn name(&self) -> &'static [u8] {

@@ -29,9 +29,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis
             return Ok(Outcome::Refused(word.to_vec()));
         }
     }
-    // Any key makes it give up.
-    link.write(b"\r")?;
-    Ok(Outcome::Refused(text!("no answer within dialtimeout")))
+    super::give_up(link)
 }
 
 /// Tells if it replies in digits. None, if it does not reply.

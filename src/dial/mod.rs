@@ -34,6 +34,12 @@ fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> 
     }
 }
 
+/// Ends a try that has run out of time. Any key makes a modem stop dialling.
+fn give_up(link: &mut dyn Link) -> Result<Outcome> {
+    link.write(b"\r")?;
+    Ok(Outcome::Refused(text!("no answer within dialtimeout")))
+}
+
 /// Leaves the session with a line that is connected.
 pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Result<Call> {
     if target.numbers.is_empty() {

@@ -36,8 +36,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outc
             return Ok(Outcome::Refused(word.to_vec()));
         }
     }
-    link.write(b"\r")?;
-    Ok(Outcome::Refused(text!("no answer within dialtimeout")))
+    super::give_up(link)
 }
 
 /// From two returns with a gap between them it learns the speed.

@@ -80,12 +80,7 @@ impl Screen {
     pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
         let stamp = if settings.on(Var::Timestamp) { self.clock.stamp().to_vec() } else { Vec::new() };
         if let Some(record) = &mut self.record {
-            record.write(
-                bytes,
-                bytemap::map(settings.number(Var::Imap), bytes, &mut Vec::new()),
-                &stamp,
-                settings,
-            );
+            record.write(bytes, &stamp, settings);
         }
         if self.diverts {
             let (mut diverter, mut outcome) = (std::mem::take(&mut self.diverter), Ok(()));

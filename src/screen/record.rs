@@ -5,7 +5,7 @@ use super::stamp::Stamper;
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::{Fd, fs};
-use crate::warn;
+use crate::{bytemap, warn};
 
 pub struct Record {
     file: Fd,
@@ -26,11 +26,12 @@ impl Record {
         })
     }
 
-    /// Takes the line's own bytes, or if it beautifies them, what `imap` made of them.
-    pub fn write(&mut self, exact: &[u8], mapped: &[u8], stamp: &[u8], settings: &Settings) {
-        let (mut beautified, mut stamped) = (Vec::new(), Vec::new());
+    /// Writes the line's own bytes, or if it beautifies them, what `imap` makes of them.
+    pub fn write(&mut self, exact: &[u8], stamp: &[u8], settings: &Settings) {
+        let (mut mapped, mut beautified, mut stamped) = (Vec::new(), Vec::new(), Vec::new());
         let mut bytes = exact;
         if settings.on(Var::Beautify) {
+            let mapped = bytemap::map(settings.number(Var::Imap), exact, &mut mapped);
             beautified.reserve(mapped.len());
             self.beautifier.apply(mapped, settings.text(Var::Exceptions), &mut beautified);
             bytes = &beautified;

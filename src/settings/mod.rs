@@ -23,8 +23,7 @@ pub enum Column {
 
 impl Var {
     pub fn cell(self, column: Column) -> &'static [u8] {
-        let row = (0..self as usize).fold(table::CELLS.as_bytes(), |rest, _| text::cut(rest, b'\n').1);
-        text::cell(text::cut(row, b'\n').0, column as usize)
+        text::cell(text::nth(table::CELLS.as_bytes(), b'\n', self as usize), column as usize)
     }
 
     pub fn name(self) -> &'static [u8] {
