@@ -4,19 +4,22 @@
 //! for that, the handler calls `everything`, so all state here is safe to read from a handler.
 
 use super::tty::{self, Termios};
-use super::{CText, Fd, Handle, Result, STDIN, signal};
+use super::{CText, Fd, Handle, Result, STDIN, process, signal};
 use std::ffi::c_char;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 static ORIGINAL_MODES: AtomicPtr<Termios> = AtomicPtr::new(null_mut());
 static TERMINAL_CHANGED: AtomicBool = AtomicBool::new(false);
-/// The locks of a line and of a call unit, and one file in the making.
+/// The locks of a line and of a call unit, and one temporary file.
 static FILES: [AtomicPtr<c_char>; 3] = [const { AtomicPtr::new(null_mut()) }; 3];
 /// A line and a call unit. 0, which is standard input, marks a free place.
 static LINES: [AtomicI32; 2] = [const { AtomicI32::new(0) }; 2];
-/// The process group of the local program, or 0.
-pub(super) static CHILD: AtomicI32 = AtomicI32::new(0);
+
+/// From here on a fatal signal undoes everything. Each guard calls this, so no caller can forget to.
+pub(super) fn install() {
+    signal::set_exit_hook(everything);
+}
 
 /// The terminal's settings as they were before the first change.
 pub fn original_modes() -> Option<&'static Termios> {
@@ -35,6 +38,7 @@ pub fn change_terminal(edit: &dyn Fn(&mut Termios)) -> Result<()> {
         }
     };
     edit(&mut modes);
+    install();
     TERMINAL_CHANGED.store(true, SeqCst);
     STDIN.set_modes(&modes)
 }
@@ -56,6 +60,7 @@ impl Transient {
     pub fn create(path: &[u8], mode: u32) -> Result<(Transient, Fd)> {
         let name = CText::new(path)?;
         let file = super::fs::create(path, libc::O_WRONLY | libc::O_CREAT | libc::O_EXCL, mode)?;
+        install();
         swap_file(null_mut(), name.as_ptr().cast_mut());
         Ok((Transient(name), file))
     }
@@ -80,6 +85,7 @@ pub struct Claim(Option<Fd>);
 
 impl Claim {
     pub fn new(line: Fd) -> Claim {
+        install();
         swap_line(0, line.0.0);
         Claim(Some(line))
     }
@@ -114,7 +120,7 @@ impl Drop for Claim {
     }
 }
 
-pub(super) fn everything() {
+fn everything() {
     restore_terminal();
     for path in FILES.iter().map(|place| place.load(SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: a Transient takes its C string out of the list before it frees it.
@@ -123,7 +129,5 @@ pub(super) fn everything() {
     for line in LINES.iter().map(|place| place.load(SeqCst)).filter(|&line| line != 0) {
         release(Handle(line));
     }
-    if let group @ 1.. = CHILD.load(SeqCst) {
-        signal::send(-group, libc::SIGKILL);
-    }
+    process::kill_child();
 }

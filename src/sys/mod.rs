@@ -2,6 +2,9 @@
 //!
 //! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
+//!
+//! Each module imports only those before it: `time`, `fd`, `fs`, `signal`, `tty`, `process`, `cleanup`,
+//! `start`. `heap` stands alone.
 
 #![allow(unsafe_code)]
 

@@ -1,8 +1,11 @@
 //! This process and its children.
 
-use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, cleanup, signal, time, tty};
+use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, signal, time, tty};
 use std::ffi::c_int;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+/// The process group of the local program, or 0.
+static CHILD: AtomicI32 = AtomicI32::new(0);
 
 pub fn id() -> u32 {
     // SAFETY: takes no arguments.
@@ -28,6 +31,13 @@ pub fn exists(process: u32) -> bool {
     signal::send(process, 0) || Errno::last() == Errno(libc::EPERM)
 }
 
+/// Kills the local program's group. It is safe to call from a signal handler.
+pub(super) fn kill_child() {
+    if let group @ 1.. = CHILD.load(SeqCst) {
+        signal::send(-group, libc::SIGKILL);
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum State {
     Running,
@@ -41,7 +51,7 @@ pub struct Child {
     id: libc::pid_t,
     pub state: State,
     /// Our own group, while the child's has the terminal.
-    lender: Option<c_int>,
+    parent_group: Option<c_int>,
 }
 
 /// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
@@ -58,8 +68,8 @@ fn fork() -> Result<Option<Child>> {
         signal::uncatch();
         return Ok(None);
     }
-    cleanup::CHILD.store(id, SeqCst);
-    Ok(Some(Child { id, state: State::Running, lender: None }))
+    CHILD.store(id, SeqCst);
+    Ok(Some(Child { id, state: State::Running, parent_group: None }))
 }
 
 impl Child {
@@ -72,15 +82,16 @@ impl Child {
             *pointer = text.as_ptr();
             texts.push(text);
         }
-        let (gate, opener) = super::pipe()?;
+        // The child waits for this pipe to close, which is when it has been given the terminal.
+        let (child_end, parent_end) = super::pipe()?;
         if let Some(mut child) = fork()? {
             if takes_terminal {
                 child.give_terminal();
             }
             return Ok(child);
         }
-        drop(opener);
-        let _ = gate.read(&mut Vec::new(), 1);
+        drop(parent_end);
+        let _ = child_end.read(&mut Vec::new(), 1);
         // SAFETY: the list holds C strings and ends in null. What is closed here is never used again.
         unsafe {
             libc::dup2(input.0, 0);
@@ -97,13 +108,13 @@ impl Child {
     /// Runs `work` in a copy of this process. The pipe that it gets hangs up when the
     /// descriptor returned here is closed, or this process is gone.
     pub fn copy(work: &mut dyn FnMut(Handle)) -> Result<(Child, Fd)> {
-        let (leash, holder) = super::pipe()?;
+        let (child_end, parent_end) = super::pipe()?;
         if let Some(child) = fork()? {
-            return Ok((child, holder));
+            return Ok((child, parent_end));
         }
-        drop(holder);
+        drop(parent_end);
         signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
-        work(*leash);
+        work(*child_end);
         // SAFETY: takes no pointers. Nothing is dropped: the locks are the original's.
         unsafe { libc::_exit(0) }
     }
@@ -128,7 +139,7 @@ impl Child {
             _ => State::Killed(libc::WTERMSIG(status)),
         };
         if self.has_ended() {
-            cleanup::CHILD.store(0, SeqCst);
+            CHILD.store(0, SeqCst);
             self.take_terminal();
         }
     }
@@ -141,16 +152,16 @@ impl Child {
             // We go on writing to the terminal, and take it back, from the background.
             signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
             let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, self.id);
-            self.lender = Some(own);
+            self.parent_group = Some(own);
         }
-        if self.lender.is_some() {
+        if self.parent_group.is_some() {
             signal::send(-self.id, libc::SIGCONT);
             self.state = State::Running;
         }
     }
 
     fn take_terminal(&mut self) {
-        if let Some(own) = self.lender.take() {
+        if let Some(own) = self.parent_group.take() {
             let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, own);
             signal::set_action(libc::SIGTTOU, libc::SIG_DFL);
         }

@@ -1,16 +1,19 @@
 //! Signals.
 //!
 //! HUP, INT, QUIT and TERM ask the program to end: they wake the poll loop, which unwinds in good
-//! order. Any other fatal signal cleans up inside its handler. Either way the program dies of it.
+//! order. Any other fatal signal runs the exit hook inside its handler. Either way the program dies of it.
 
-use super::{Handle, Result, cleanup};
+use super::{Handle, Result};
 use std::ffi::c_int;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
 
+/// The writing end of the pipe that wakes the poll loop.
 static WAKER: AtomicI32 = AtomicI32::new(-1);
 static ENDING: AtomicI32 = AtomicI32::new(0);
 static ALARM_IS_OURS: AtomicBool = AtomicBool::new(false);
+/// A `fn()`, or null.
+static EXIT_HOOK: AtomicPtr<()> = AtomicPtr::new(null_mut());
 
 /// A failed write reports these better than a signal does.
 const IGNORED: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
@@ -106,8 +109,16 @@ pub(super) fn send(process: libc::pid_t, signal: c_int) -> bool {
     unsafe { libc::kill(process, signal) == 0 }
 }
 
+/// Has `hook` called before the program dies of a signal. It must be safe to call from a handler.
+pub(super) fn set_exit_hook(hook: fn()) {
+    EXIT_HOOK.store(hook as *mut (), SeqCst);
+}
+
 pub(super) fn die_of(signal: c_int) {
-    cleanup::everything();
+    // SAFETY: the pointer is null, which is None, or was made from a `fn()`.
+    if let Some(hook) = unsafe { std::mem::transmute::<*mut (), Option<fn()>>(EXIT_HOOK.load(SeqCst)) } {
+        hook();
+    }
     set_action(signal, libc::SIG_DFL);
     // SAFETY: zeroes are an empty signal set; the other calls take no pointers.
     unsafe {
@@ -128,7 +139,8 @@ pub fn stop_job() {
 
 /// Stops this process alone, and returns when it is continued.
 pub fn stop_process() {
-    send(super::process::id() as _, libc::SIGSTOP);
+    // SAFETY: takes no arguments.
+    send(unsafe { libc::getpid() }, libc::SIGSTOP);
 }
 
 /// Changes the terminal without being stopped for doing so from the background.

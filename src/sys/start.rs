@@ -1,6 +1,6 @@
 //! The way in and the way out. Rust's own start-up code is left out for its size.
 
-use super::{Handle, copy_of, fs, signal};
+use super::{Handle, cleanup, copy_of, fs, signal};
 use std::ffi::{c_char, c_int};
 
 /// Defines C's `main` as a call to `$run`, which takes the arguments and returns the exit status.
@@ -31,6 +31,7 @@ pub unsafe fn run(count: c_int, words: *const *const c_char, main: fn(&[Vec<u8>]
         return 1;
     }
     fill_standard_descriptors();
+    cleanup::install();
     let mut arguments = Vec::new();
     for index in 0..count as usize {
         // SAFETY: the caller's promise.
