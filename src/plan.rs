@@ -8,7 +8,7 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::transfer::{self, Job};
 use crate::user::{keyboard::Mode, report};
-use crate::{error, fail, path, relay};
+use crate::{error, fail, line, relay};
 
 /// One step of a script.
 pub enum Action {
@@ -70,7 +70,7 @@ impl Plan {
             *call = Some(dial::call(session, target, wiring)?);
             return Ok(());
         }
-        target.routes.iter().for_each(|route| session.awaited.push(path::absolute(&route.line)));
+        target.routes.iter().for_each(|route| session.awaited.push(line::lasting_name(&route.line)));
         let mut failure = error!(Failed, "");
         for route in &target.routes {
             match session.open(&route.line, wiring) {

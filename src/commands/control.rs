@@ -76,7 +76,7 @@ pub fn status(session: &mut Session, _: &[u8]) -> Result {
         session.parity_errors
     );
     let line = session.line()?;
-    if let Ok([framing, overruns, parity, breaks, lost]) = line.handle().error_counts() {
+    if let Some([framing, overruns, parity, breaks, lost]) = line.error_counts() {
         let overruns = overruns.saturating_add(lost);
         say!(
             "driver: {} framing errors, {} parity errors, {} overruns, {} breaks",

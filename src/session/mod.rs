@@ -187,10 +187,9 @@ impl Session {
     pub fn send_break(&mut self, length: Millis) -> Result {
         self.line()?;
         self.finish_in_a_hurry();
-        let line = self.line()?.handle();
-        line.set_break(true).about(b"break")?;
+        self.line()?.set_break(true)?;
         let waited = self.pause_until(time::after(length));
-        let _ = self.handle().set_break(false);
+        let _ = self.line().and_then(|line| line.set_break(false));
         waited
     }
 

@@ -2,9 +2,8 @@
 
 use super::Session;
 use crate::error::{Kind, Result};
-use crate::line::{Line, Wiring};
+use crate::line::{self, Line, Wiring};
 use crate::settings::Var;
-use crate::sys::fs;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::report;
 use crate::{error, fail, say};
@@ -66,7 +65,7 @@ impl Session {
     /// Chooses the path to wait for, and tells if it is missing or forbidden, which waiting can mend.
     pub fn could_open_later(&mut self, path: &[u8]) -> bool {
         self.path = path.to_vec();
-        fs::check_writable(path).is_err()
+        line::may_open_later(path)
     }
 
     pub(super) fn retry(&mut self) -> Result {
@@ -74,7 +73,7 @@ impl Session {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
         self.retry_at = time::after(RETRY);
-        let Some(path) = self.awaited.iter().find(|path| fs::status(path).is_ok()) else { return Ok(()) };
+        let Some(path) = self.awaited.iter().find(|path| line::is_present(path)) else { return Ok(()) };
         // A new device is often refused for a moment, while udev or ModemManager has it.
         match Line::open(path, &self.settings, self.wiring) {
             Ok(line) => {

@@ -42,7 +42,7 @@ impl Session {
         if self.outgoing.is_empty() {
             if parity == 0 && !self.is_paced() {
                 // A failure shows again when the queue is written.
-                let written = self.handle().offer(bytes).unwrap_or(0);
+                let written = self.line.as_ref().and_then(|line| line.write(bytes).ok()).unwrap_or(0);
                 self.note_written(written);
                 bytes = &bytes[written..];
             }
@@ -82,10 +82,7 @@ impl Session {
 
     pub fn discard_unsent(&mut self) {
         self.outgoing.clear();
-        // A pty has no queue of its own, and there a flush takes back what was sent.
-        if self.unsent() > 0 {
-            self.handle().discard_output();
-        }
+        self.line.iter().for_each(Line::discard_unsent);
     }
 
     /// Waits, showing what comes, until the driver has taken all that is queued.
@@ -135,7 +132,7 @@ impl Session {
         }
         self.check_expiry()?;
         let (length, pause) = self.next_burst();
-        let Ok(written) = self.handle().offer(&self.outgoing[..length]) else { return self.lose_line() };
+        let Ok(written) = self.line()?.write(&self.outgoing[..length]) else { return self.lose_line() };
         if written > 0 {
             self.outgoing.consume(written);
             self.note_written(written);

@@ -158,7 +158,8 @@ impl Session {
     }
 
     fn receive(&mut self, found: i16) -> Result {
-        let outcome = self.incoming.fill(self.handle(), READ_SIZE);
+        let Some(line) = &self.line else { return Ok(()) };
+        let outcome = line.read(self.incoming.tail(), READ_SIZE);
         self.is_flooded = outcome.is_ok_and(|count| count >= FLOOD)
             && self.outgoing.is_empty()
             && self.screen.backlog() == 0;

@@ -1,0 +1,79 @@
+//! What each kind of line provides. The defaults describe a plain stream of bytes, such as a socket.
+
+use crate::error::Result;
+use crate::fail;
+use crate::settings::Settings;
+use crate::sys::{self, Errno, Handle};
+use std::ffi::c_int;
+
+/// What the line's flags depend on besides the variables.
+#[derive(Clone, Copy, Default)]
+pub struct Wiring {
+    /// Loss of carrier ends the connection.
+    pub needs_carrier: bool,
+    /// A transfer is running, to which XON and XOFF are data.
+    pub is_transparent: bool,
+    pub discipline: Option<u32>,
+}
+
+pub trait Transport {
+    /// The descriptor to poll. It does not block.
+    fn handle(&self) -> Handle;
+
+    /// Appends at most `most` bytes to `buffer`. A count of 0 means that the line is gone.
+    fn read(&self, buffer: &mut Vec<u8>, most: usize) -> sys::Result<usize> {
+        self.handle().read(buffer, most)
+    }
+
+    /// Writes what there is room for, which may be nothing.
+    fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
+        self.handle().offer(bytes)
+    }
+
+    /// How many written bytes are still on this machine.
+    fn unsent(&self) -> usize {
+        0
+    }
+
+    fn is_drained(&self) -> bool {
+        self.unsent() == 0
+    }
+
+    fn discard_unsent(&self) {}
+
+    fn configure(&self, _: &Settings, _: Wiring) -> Result {
+        Ok(())
+    }
+
+    fn check_modes(&self, _: &Settings) {}
+
+    fn set_discipline(&self, _: u32) -> Result {
+        fail!(Failed, "only a serial device has a line discipline")
+    }
+
+    /// 0, if it has no speed.
+    fn speed(&self) -> u32 {
+        0
+    }
+
+    fn set_break(&self, _: bool) -> sys::Result<()> {
+        Err(Errno(libc::EOPNOTSUPP))
+    }
+
+    /// `TIOCM_` bits. None, if it has no modem signals.
+    fn signals(&self) -> Option<c_int> {
+        None
+    }
+
+    fn set_signals(&self, _: c_int) {}
+
+    /// Tells whether RS-485 is on afterwards.
+    fn set_rs485(&self, _: bool) -> bool {
+        false
+    }
+
+    /// The driver's counts of framing errors, overruns, parity errors, breaks and buffer overruns.
+    fn error_counts(&self) -> Option<[u32; 5]> {
+        None
+    }
+}
