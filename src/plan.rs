@@ -43,9 +43,7 @@ impl Plan {
                 looked
             );
         }
-        let mut session = Session::new(std::mem::take(&mut target.settings))?;
-        (session.is_cu, session.is_call) = (self.is_cu, target.is_call);
-        session.greeting = std::mem::take(&mut target.greeting);
+        let mut session = Session::new(target, self.is_cu)?;
         let mut call = None;
         let outcome = self.connect(&mut session, &mut call).and_then(|()| self.converse(&mut session));
         let status = session.leave(outcome);
@@ -70,7 +68,6 @@ impl Plan {
             *call = Some(dial::call(session, target, wiring)?);
             return Ok(());
         }
-        target.routes.iter().for_each(|route| session.awaited.push(line::lasting_name(&route.line)));
         let mut failure = error!(Failed, "");
         for route in &target.routes {
             match session.open(&route.line, wiring) {
@@ -83,10 +80,9 @@ impl Plan {
             }
         }
         // Waiting mends a device that is missing or not yet ours, but not a speed that it cannot do.
-        if session.reconnects()
-            && failure.kind != Kind::InUse
-            && session.could_open_later(&target.routes[0].line)
-        {
+        let first = &target.routes[0].line;
+        if session.reconnects() && failure.kind != Kind::InUse && line::may_open_later(first) {
+            session.set_awaited_path(first);
             report::error(&failure);
             return session.prepare_screen();
         }
@@ -98,7 +94,7 @@ impl Plan {
             // Before the greeting, so that whoever has seen it can type.
             session.keyboard.set_mode(Mode::Raw);
         }
-        session.announce()?;
+        session.announce();
         for action in &self.actions {
             session.await_line()?;
             act(session, action)?;
@@ -112,7 +108,7 @@ impl Plan {
             session.drain()?;
             session.linger()?;
         }
-        session.discard_incoming();
+        session.stop_receiving();
         Ok(())
     }
 }
@@ -127,8 +123,8 @@ fn act(session: &mut Session, action: &Action) -> Result {
             }
             Ok(())
         }
-        Action::Break => session.drain().and_then(|()| session.send_break(Session::USUAL_PULSE)),
+        Action::Break => session.drain().and_then(|()| session.send_break(Session::DEFAULT_PULSE)),
         // The prompt that follows is no part of the output.
-        Action::Transfer(job) => transfer::run(session, job).inspect_err(|_| session.discard_incoming()),
+        Action::Transfer(job) => transfer::run(session, job).inspect_err(|_| session.stop_receiving()),
     }
 }

@@ -15,7 +15,7 @@ pub fn quit(_: &mut Session, _: &[u8]) -> Result {
 /// Reads a length of time. One that the user chose may be long, and so can be interrupted.
 fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
     if millis.is_empty() {
-        return Ok(Session::USUAL_PULSE);
+        return Ok(Session::DEFAULT_PULSE);
     }
     session.keyboard.set_mode(Mode::Busy);
     text::number(millis).map(Millis::from).ok_or_else(|| error!(Failed, "{}: expected milliseconds", millis))
@@ -69,12 +69,8 @@ pub fn status(session: &mut Session, _: &[u8]) -> Result {
         append!(&mut settings, " {}", session.settings.describe(var));
     }
     say!("{}", settings);
-    say!(
-        "{} bytes sent, {} received, {} parity errors",
-        session.bytes_sent,
-        session.bytes_received,
-        session.parity_errors
-    );
+    let counts = session.counts();
+    say!("{} bytes sent, {} received, {} parity errors", counts.sent, counts.received, counts.parity_errors);
     let line = session.line()?;
     if let Some([framing, overruns, parity, breaks, lost]) = line.error_counts() {
         let overruns = overruns.saturating_add(lost);

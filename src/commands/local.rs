@@ -27,7 +27,7 @@ pub fn shell(session: &mut Session, command: &[u8]) -> Result {
     // Raw first, so that whoever has seen the message can type.
     session.keyboard.set_mode(Mode::Raw);
     if outcome.is_ok() && session.settings.on(Var::Verbose) {
-        say!("[back on {}]", session.path);
+        say!("[back on {}]", session.path());
     }
     outcome.map(drop)
 }
@@ -72,7 +72,7 @@ pub fn feed(session: &mut Session, command: &[u8]) -> Result {
 fn pour(session: &mut Session, pipe: Handle, mut text: &[u8]) -> Result {
     while !text.is_empty() {
         match pipe.offer(text) {
-            Ok(0) => drop(session.step_for(pipe.watch(libc::POLLOUT), NEVER)?),
+            Ok(0) => drop(session.poll_for(pipe.watch(libc::POLLOUT), NEVER)?),
             Ok(count) => text = &text[count..],
             Err(_) => break,
         }
@@ -84,7 +84,7 @@ pub fn lend_line(session: &mut Session, command: &[u8]) -> Result {
     session.keyboard.set_mode(Mode::Busy);
     session.transfer(true, &mut |session| judge(command, session.lend_line(command)?))?;
     if session.settings.on(Var::Verbose) {
-        say!("[back on {}]", session.path);
+        say!("[back on {}]", session.path());
     }
     Ok(())
 }

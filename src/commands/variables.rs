@@ -16,13 +16,13 @@ pub fn set(session: &mut Session, words: &[u8]) -> Result {
             outcome = Err(Error::silent(Kind::Failed));
         }
     }
-    session.adopt_changes(old).and(outcome)
+    session.apply_settings(old).and(outcome)
 }
 
 pub fn speed(session: &mut Session, speed: &[u8]) -> Result {
     let old = session.settings.clone();
     session.settings.set(Var::Baudrate, speed)?;
-    session.adopt_changes(old)
+    session.apply_settings(old)
 }
 
 pub fn record(session: &mut Session, answer: &[u8]) -> Result {
@@ -32,7 +32,7 @@ pub fn record(session: &mut Session, answer: &[u8]) -> Result {
         session.settings.set_exactly(Var::Record, &path)?;
     }
     session.settings.set_flag(Var::Script, !answer.is_empty());
-    session.adopt_changes(old)
+    session.apply_settings(old)
 }
 
 /// Gives all of `vars` the opposite of the first one's value.
@@ -40,7 +40,7 @@ fn toggle(session: &mut Session, vars: &[Var]) -> Result {
     let old = session.settings.clone();
     let was_on = old.on(vars[0]);
     vars.iter().for_each(|&var| session.settings.set_flag(var, !was_on));
-    session.adopt_changes(old)?;
+    session.apply_settings(old)?;
     say!("{} was {}", vars[0].name(), if was_on { "ON" } else { "OFF" });
     Ok(())
 }

@@ -82,11 +82,10 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
     // There is no carrier until the far end answers.
     let dialling = Wiring { needs_carrier: false, discipline: None, ..wiring };
     session.open(&route.line, dialling)?;
-    let (call_unit, mut other) = (target.call_unit_of(route), None);
+    let (call_unit, mut data_line) = (target.call_unit_of(route), None);
     let is_separate = !call_unit.is_empty() && !crate::sys::fs::is_same_file(call_unit, &route.line);
     if is_separate {
-        other = Some(Line::open(call_unit, &session.settings, dialling)?);
-        session.swap_line(&mut other);
+        data_line = session.replace_line(Line::open(call_unit, &session.settings, dialling)?);
     }
     for number in &target.numbers {
         let mut call = Call::new(&session.settings, &target.system, number, &dialer);
@@ -102,15 +101,12 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
         });
         match outcome {
             Ok(Outcome::Connected) => {
-                if is_separate {
-                    session.swap_line(&mut other);
-                    call.unit = other;
-                }
+                call.unit = data_line.and_then(|line| session.replace_line(line));
                 return session.rewire(wiring).map(|()| Some(call));
             }
             Ok(Outcome::Refused(word)) => say!("{}: {}", number, word),
             Ok(Outcome::NoModem) => {
-                fail!(Failed, "{}: no {} modem answers; check its power and speed", session.path, dialer)
+                fail!(Failed, "{}: no {} modem answers; check its power and speed", session.path(), dialer)
             }
             Err(error) => {
                 // Any key makes a modem give up dialling.

@@ -112,7 +112,7 @@ impl Relay<'_> {
             match self.keys.next(&typed[..length], &session.settings) {
                 Token::Data(count) if room > 0 => {
                     let typed = std::mem::take(&mut session.keyboard.typed);
-                    let queued = session.type_out(&typed[..count]);
+                    let queued = session.queue_keys(&typed[..count]);
                     session.keyboard.typed = typed;
                     session.keyboard.typed.consume(count);
                     queued?;
@@ -153,7 +153,7 @@ impl Relay<'_> {
                     session.drop_keys(bytes.len());
                     return Ok(());
                 }
-                session.type_out(bytes)
+                session.queue_keys(bytes)
             }
             Some(Err(error)) if error.is_recoverable() => {
                 self.has_failed |= error.kind == Kind::Failed;

@@ -1,97 +1,94 @@
-//! The end of a connection, however it comes.
+//! The end of a session, however it comes.
 
 use super::Session;
-use super::send::DRAIN_CHECK;
+use super::send::DRAIN_INTERVAL;
 use crate::error::{Error, Kind, Result};
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::{keyboard::Mode, report};
 use crate::{say, warn};
 
-/// With closing the line, this keeps a typed `~.` under 2 s.
-const HURRIED_LIMIT: Millis = 1500;
-/// In a hurry, what has not moved for this long is not waited for.
-const HURRIED_PATIENCE: Millis = 500;
+/// The most that `flush_briefly` takes. With closing the line, this keeps a typed `~.` under 2 s.
+const BRIEF_FLUSH_LIMIT: Millis = 1500;
+/// `flush_briefly` gives up sooner when nothing has moved for this long.
+const BRIEF_FLUSH_STALL: Millis = 500;
 
 impl Session {
-    /// Ends the connection after `outcome`, reports that, and returns the exit status.
+    /// Ends the session, reports `outcome`, and returns the exit status.
     pub fn leave(mut self, outcome: Result) -> u8 {
         self.keyboard.set_mode(Mode::Released);
-        let mut failure = outcome.err();
-        let kind = failure.as_ref().map(|failure| failure.kind);
-        (self.program, self.retry_at) = (None, NEVER);
-        // From here on a lost line stays lost.
-        self.settings.set_flag(Var::Reconnect, false);
-        if !self.is_connected {
-            self.discard_incoming();
-        } else if self.line.is_some() {
-            let farewell = self.settings.text(Var::Disconnect).to_vec();
-            let _ = self.queue(&farewell);
-            if kind.is_none() {
-                failure = self.drain().err();
-            }
-        }
-        self.finish_in_a_hurry();
-        let _ = self.screen.set_diverting(false, &self.settings).and(self.screen.close_row());
-        if let (true, Some(line)) = (self.is_call && self.settings.on(Var::Hangup), &self.line) {
-            // Closing would do it too, but only if no one else has the line open.
-            let _ = line.set_signals(libc::TIOCM_DTR, 0);
-        }
-        self.dropped += self.unsent();
-        self.outgoing.clear();
-        self.line = None;
+        self.end_program();
+        let kind = outcome.as_ref().err().map(|error| error.kind);
+        let mut outcome = outcome.and(self.disconnect(kind.is_none()));
         // Unless the user is waiting to get out, a slow reader gets every byte.
         if !matches!(kind, Some(Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed)) {
-            let flushed = self.flush_screen();
-            failure = failure.or(flushed.err());
+            outcome = outcome.and(self.flush_screen());
         }
-        let status = failure.as_ref().map_or(0, Error::status);
+        let status = outcome.as_ref().err().map_or(0, Error::status);
         if kind != Some(Kind::OutputClosed) {
-            failure.inspect(report::error);
+            let _ = outcome.inspect_err(report::error);
             self.report_dropped();
             if self.unshown() > 0 && kind == Some(Kind::Quit) {
                 warn!("standard output is stalled: {} bytes were dropped, not shown", self.unshown());
             }
-            if self.is_connected && status == 0 {
+            if self.connection.has_connected() && status == 0 {
                 say!("[EOT]");
             }
         }
         status
     }
 
-    /// Forgets what the line brought and no one asked for, and reads no more.
-    pub fn discard_incoming(&mut self) {
-        self.incoming.clear();
-        self.is_lent = true;
-    }
-
-    fn unshown(&self) -> usize {
-        self.screen.backlog() + self.incoming.len()
-    }
-
-    /// Lets queued bytes go, both ways, for as long as they move and the limit allows.
-    pub(super) fn finish_in_a_hurry(&mut self) {
-        let limit = time::after(HURRIED_LIMIT);
-        let (mut waiting, mut deadline) = (None, 0);
-        while self.show_incoming().is_ok()
-            && (self.line.is_some() && !self.is_drained() || self.unshown() > 0)
-        {
-            let now_waiting = Some((self.unsent(), self.unshown()));
-            if waiting != now_waiting {
-                (waiting, deadline) = (
-                    now_waiting,
-                    (time::now().max(self.paused_until) + HURRIED_PATIENCE + self.settings.wire_time(64))
-                        .min(limit),
-                );
+    /// Sends the `disconnect` text and closes the line. With `drains`, queued bytes get up to `timeout` to go.
+    fn disconnect(&mut self, drains: bool) -> Result {
+        self.stop_reconnecting();
+        let mut outcome = Ok(());
+        if !self.connection.has_connected() {
+            self.stop_receiving();
+        } else if self.connection.line().is_some() {
+            let last_words = self.settings.text(Var::Disconnect).to_vec();
+            let _ = self.queue(&last_words);
+            if drains {
+                outcome = self.drain();
             }
-            if time::now() >= deadline || self.step(time::after(DRAIN_CHECK)).is_err() {
+        }
+        self.flush_briefly();
+        let _ = self.screen.set_diverting(false, &self.settings).and(self.screen.close_row());
+        self.connection.hang_up(&self.settings);
+        self.outbox.count_dropped(self.unsent());
+        self.outbox.discard(None);
+        self.connection.close();
+        outcome
+    }
+
+    /// From here on a lost line stays lost.
+    pub(super) fn stop_reconnecting(&mut self) {
+        self.settings.set_flag(Var::Reconnect, false);
+        if self.connection.line().is_none() {
+            self.connection.close();
+        }
+    }
+
+    /// Lets queued bytes go, both ways, but only while they move, and not for long.
+    pub(super) fn flush_briefly(&mut self) {
+        let limit = time::after(BRIEF_FLUSH_LIMIT);
+        let (mut last_counts, mut deadline) = (None, 0);
+        while self.show_received().is_ok()
+            && (self.connection.line().is_some() && !self.is_drained() || self.unshown() > 0)
+        {
+            let counts = Some((self.unsent(), self.unshown()));
+            if counts != last_counts {
+                let next_write = time::now().max(self.outbox.paused_until());
+                deadline = limit.min(next_write + BRIEF_FLUSH_STALL + self.settings.wire_time(64));
+                last_counts = counts;
+            }
+            if time::now() >= deadline || self.poll(time::after(DRAIN_INTERVAL)).is_err() {
                 return;
             }
         }
     }
 
     fn flush_screen(&mut self) -> Result {
-        self.show_incoming()?;
+        self.show_received()?;
         while self.unshown() > 0 {
             self.wait(NEVER)?;
         }

@@ -1,29 +1,30 @@
 //! The line as dialers and file transfers see it: plain blocking calls, which a test can fake.
 
 use super::Session;
-use super::send::SHELF_LIFE;
 use crate::error::Result;
 use crate::settings::Settings;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::keyboard::Mode;
 
-/// What is read here is not shown. Any call may fail for ^C, a signal or a lost line.
+/// What is read here is not shown on the screen. Any call may fail for ^C, a signal or a lost line.
 pub trait Link {
     fn settings(&self) -> &Settings;
-    /// The next byte, which stays there. None, if the deadline has come: a far end that babbles cannot put it off.
+    /// The next byte, without consuming it. Once the deadline has passed, the line is not read any more,
+    /// so that a far end that never stops sending cannot keep the caller waiting.
     fn peek(&mut self, deadline: Millis) -> Result<Option<u8>>;
+    /// Consumes the byte that `peek` returned.
     fn skip(&mut self);
     /// Queues up to 36 KiB.
     fn write(&mut self, bytes: &[u8]) -> Result;
-    /// Shows what was read, and waits until it is out.
+    /// Shows bytes on the screen, and waits until standard output has taken them.
     fn show(&mut self, bytes: &[u8]) -> Result;
-    /// Takes back what has not been sent.
+    /// Discards what was written but has not been sent yet.
     fn retract(&mut self);
-    /// While on, what has waited too long to be sent is dropped, with an error.
+    /// While this is on, bytes that have waited 30 s to be sent are discarded, and the call at hand fails.
     fn set_perishable(&mut self, on: bool);
     /// Drops DTR for a moment, if the line has one, which hangs a modem up and wakes it.
     fn reset_modem(&mut self) -> Result;
-    /// The program is ending, and the terminal may be gone. The far end is still to be tidied.
+    /// Stops watching the keyboard and the terminal, so that the far end can be cleaned up after they are gone.
     fn ignore_user(&mut self);
 
     fn read(&mut self, deadline: Millis) -> Result<Option<u8>> {
@@ -55,24 +56,24 @@ impl Link for Session {
     }
 
     fn peek(&mut self, deadline: Millis) -> Result<Option<u8>> {
-        while self.incoming.is_empty() {
+        while self.inbox.is_empty() {
             if time::now() >= deadline {
                 return Ok(None);
             }
-            self.step(deadline)?;
+            self.poll(deadline)?;
         }
-        Ok(self.incoming.first().copied())
+        Ok(self.inbox.bytes().first().copied())
     }
 
     fn skip(&mut self) {
-        self.incoming.consume(1);
+        self.inbox.consume(1);
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result {
         // What is still queued from earlier tries must go first, or a stalled line would fill memory.
-        while self.room() < bytes.len() && !self.outgoing.is_empty() {
-            self.incoming.clear();
-            self.step(self.stall_deadline()?)?;
+        while self.room() < bytes.len() && !self.outbox.is_empty() {
+            self.inbox.clear();
+            self.poll(self.stall_deadline()?)?;
         }
         self.queue(bytes)
     }
@@ -80,7 +81,7 @@ impl Link for Session {
     fn show(&mut self, bytes: &[u8]) -> Result {
         self.screen.show(bytes, &self.settings)?;
         while self.screen.backlog() > 0 {
-            self.step(NEVER)?;
+            self.poll(NEVER)?;
         }
         Ok(())
     }
@@ -90,7 +91,7 @@ impl Link for Session {
     }
 
     fn set_perishable(&mut self, on: bool) {
-        self.expires_at = if on { time::after(SHELF_LIFE) } else { NEVER };
+        self.outbox.set_expiring(on);
     }
 
     fn reset_modem(&mut self) -> Result {
@@ -105,6 +106,6 @@ impl Link for Session {
 
     fn ignore_user(&mut self) {
         self.keyboard.set_mode(Mode::Released);
-        self.is_alone = true;
+        self.ignores_terminal = true;
     }
 }

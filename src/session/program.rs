@@ -4,6 +4,7 @@
 //! If it then asks for the terminal, the kernel stops it, and it is given it.
 
 use super::Session;
+use super::connection::User;
 use crate::error::{About, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
@@ -34,7 +35,8 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn attend_to_program(&mut self) -> Result {
+    /// Call this on SIGCHLD.
+    pub(super) fn check_program(&mut self) -> Result {
         let Some(program) = &mut self.program else { return Ok(()) };
         program.check();
         match program.state {
@@ -74,17 +76,19 @@ impl Session {
         self.program = None;
     }
 
-    /// Runs a program with the line as its input and output.
+    /// Runs a program with the line as its input and output. Call it inside `transfer`.
     pub fn lend_line(&mut self, command: &[u8]) -> Result<State> {
         self.drain()?;
         let line = self.line()?.handle();
         line.set_blocking(true);
-        self.is_lent = true;
+        self.connection.set_user(User::Program);
         let outcome =
             self.start_program(command, Some(line), line, false).and_then(|()| self.await_program(false));
         self.end_program();
-        self.is_lent = false;
-        self.handle().set_blocking(false);
+        self.connection.set_user(User::Transfer);
+        if let Some(line) = self.connection.line() {
+            line.handle().set_blocking(false);
+        }
         outcome
     }
 
@@ -92,27 +96,28 @@ impl Session {
     pub fn suspend(&mut self, keeps_showing: bool) -> Result {
         report::end_line();
         let mode = self.keyboard.set_mode(Mode::Released);
-        let mut shower = None;
+        let mut viewer = None;
         if keeps_showing {
-            self.finish_in_a_hurry();
-            shower = Some(Child::copy(&mut |leash| self.show_until_released(leash)).about(b"fork")?);
+            self.flush_briefly();
+            viewer = Some(Child::copy(&mut |pipe| self.show_until_closed(pipe)).about(b"fork")?);
         }
         signal::stop_job();
-        if let Some((mut copy, leash)) = shower {
-            drop(leash);
+        if let Some((mut copy, pipe)) = viewer {
+            drop(pipe);
             copy.await_end(2000);
         }
         self.keyboard.set_mode(mode);
         Ok(())
     }
 
-    fn show_until_released(&mut self, leash: Handle) {
-        // The signal pipe, the queue and the locks are the original's.
-        (self.signals, self.retry_at) = (sys::NOTHING, NEVER);
-        self.outgoing.clear();
-        self.settings.set_flag(Var::Reconnect, false);
-        while let Ok(false) = self.wait_for(leash.watch(libc::POLLIN), NEVER) {}
-        self.is_lent = true;
-        self.finish_in_a_hurry();
+    /// Runs in the copy, until the original closes its end of `pipe`.
+    fn show_until_closed(&mut self, pipe: Handle) {
+        // The signal pipe, the send queue and the locks belong to the original.
+        self.signals = sys::NOTHING;
+        self.outbox.discard(None);
+        self.stop_reconnecting();
+        while let Ok(false) = self.wait_for(pipe.watch(libc::POLLIN), NEVER) {}
+        self.inbox.stop_reading();
+        self.flush_briefly();
     }
 }

@@ -48,7 +48,7 @@ pub fn type_stream(session: &mut Session, source: Handle) -> Result {
         if bytes.is_empty() {
             return Ok(());
         }
-        session.type_out(&bytes)?;
+        session.queue_keys(&bytes)?;
         session.flush()?;
     };
     let outcome = copy();
@@ -68,7 +68,7 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
             return Ok(());
         }
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            session.type_out(&keys_for(line, &mut last, style, &session.settings))?;
+            session.queue_keys(&keys_for(line, &mut last, style, &session.settings))?;
             meter.count(line, b'\n');
             if last == b'\n' && session.settings.on(Var::Echocheck) {
                 await_prompt(session, meter.lines)?;
@@ -83,7 +83,7 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
     // Even after ^C, so that the remote command ends. A terminal takes ^D for the end only on a fresh line.
     if style == Style::Text && !ending.is_empty() {
         if (last != b'\n' || outcome.is_err()) && !session.settings.on(Var::Rawftp) {
-            session.type_out(b"\r")?;
+            session.queue_keys(b"\r")?;
         }
         session.queue(&ending)?;
     }
@@ -110,7 +110,7 @@ fn await_prompt(session: &mut Session, line: u64) -> Result {
     let prompt = session.settings.text(Var::Prompt).to_vec();
     // The wait begins when the line has gone, which with chardelay takes a while.
     loop {
-        let is_sent = session.is_idle();
+        let is_sent = session.is_flushed();
         let deadline = if is_sent { session.settings.deadline(Var::Etimeout) } else { time::after(50) };
         if session.expect(&prompt, deadline)? {
             return Ok(());
@@ -138,7 +138,7 @@ pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Outp
         Capture { text: Vec::new(), unfinished: 0, meter: Meter::start(0, &session.settings), counts };
     let outcome = session.transfer(false, &mut |session| {
         session.flush()?;
-        session.type_out(&text!("{}\r", command))?;
+        session.queue_keys(&text!("{}\r", command))?;
         capture.run(session, command, output)
     });
     let prompt = if outcome.is_ok() {

@@ -1,0 +1,97 @@
+//! The receive queue: bytes that were read from the line, and not yet shown or consumed.
+//!
+//! The line is read only while this is empty. That bounds it, and slows the far end when we are slow.
+
+use crate::line::Line;
+use crate::queue::Queue;
+use crate::settings::{Settings, Var};
+use crate::{bytemap, sys, warn};
+
+/// A terminal gives no more than this in one read.
+const READ_SIZE: usize = 4096;
+/// After a read of this much, more is likely there. Asking poll(2) first would add a third to the cost.
+const FLOOD_SIZE: usize = 1024;
+/// After this many, the keyboard and the signals get their turn.
+const MOST_SKIPPED_POLLS: u8 = 7;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Reading {
+    /// Read when poll(2) says that there is input.
+    #[default]
+    Polled,
+    /// Read without asking poll(2) first.
+    Flooded,
+    /// Read no more.
+    Stopped,
+}
+
+#[derive(Default)]
+pub struct Inbox {
+    queue: Queue,
+    reading: Reading,
+    skipped_polls: u8,
+    received: u64,
+    parity_errors: u64,
+}
+
+impl Inbox {
+    pub fn bytes(&self) -> &[u8] {
+        &self.queue
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    pub fn consume(&mut self, count: usize) {
+        self.queue.consume(count);
+    }
+
+    pub fn clear(&mut self) {
+        self.queue.clear();
+    }
+
+    /// How many bytes the line has brought since the start.
+    pub fn received(&self) -> u64 {
+        self.received
+    }
+
+    pub fn parity_errors(&self) -> u64 {
+        self.parity_errors
+    }
+
+    pub fn wants_input(&self) -> bool {
+        self.is_empty() && self.reading != Reading::Stopped
+    }
+
+    pub fn stop_reading(&mut self) {
+        self.reading = Reading::Stopped;
+    }
+
+    /// Tells whether the next read should be made without a poll, and counts that.
+    pub fn skips_poll(&mut self) -> bool {
+        let skips = self.reading == Reading::Flooded && self.skipped_polls < MOST_SKIPPED_POLLS;
+        self.skipped_polls = if skips { self.skipped_polls + 1 } else { 0 };
+        skips
+    }
+
+    /// Reads once, and returns the count. `may_skip_polls` is false while anything else waits for poll(2).
+    pub fn read(&mut self, line: &Line, settings: &Settings, may_skip_polls: bool) -> sys::Result<usize> {
+        let outcome = line.read(self.queue.tail(), READ_SIZE);
+        let count = outcome.unwrap_or(0);
+        if self.reading != Reading::Stopped {
+            self.reading =
+                if may_skip_polls && count >= FLOOD_SIZE { Reading::Flooded } else { Reading::Polled };
+        }
+        self.received += count as u64;
+        if settings.on(Var::Parity) {
+            let start = self.queue.len() - count;
+            let errors = bytemap::strip_parity(settings.number(Var::Parity), &mut self.queue[start..]);
+            if errors > 0 && self.parity_errors == 0 {
+                warn!("{}: parity errors on input; check parity and speed; ~%status counts them", line.path);
+            }
+            self.parity_errors += errors;
+        }
+        outcome
+    }
+}
