@@ -1,4 +1,4 @@
-//! Stands in for `checked` in a build without it.
+//! Stands in for `job` in a build without the `transfer` feature.
 
 use super::Job;
 use crate::error::Result;

@@ -2,11 +2,11 @@
 
 use super::agent::{Agent, Pace, with_agent};
 use super::channel::HATCH;
-use super::local::{Source, new_mode};
 use super::quote;
-use super::sum::{Check, Sum};
 use crate::error::Result;
 use crate::session::Link;
+use crate::transfer::local::{Source, new_mode};
+use crate::transfer::sum::{Check, Sum};
 
 use crate::transfer::meter::Meter;
 use crate::{append, fail, path, text};

@@ -1,12 +1,12 @@
 //! take: a file comes from the far end's shell in checked pieces.
 
 use super::agent::{Agent, Pace, with_agent};
-use super::local::Replacement;
 use super::quote;
-use super::sum::{Check, Sum};
 use crate::error::{About, Result};
 use crate::session::Link;
+use crate::transfer::local::Replacement;
 use crate::transfer::meter::Meter;
+use crate::transfer::sum::{Check, Sum};
 use crate::{fail, path, text};
 
 const LARGEST_PIECE: usize = 48 * 1024;

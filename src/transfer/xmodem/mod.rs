@@ -1,11 +1,11 @@
 //! Sending by XMODEM and YMODEM.
 
-use super::local::Source;
-use super::sum::crc16;
 use crate::error::Result;
 use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis};
+use crate::transfer::local::Source;
+use crate::transfer::sum::crc16;
 use crate::transfer::{Protocol, meter::Meter};
 use crate::{append, fail, path, text};
 

@@ -8,8 +8,8 @@
 use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
-use crate::sys::process;
 use crate::sys::time::{self, Millis};
+use crate::transfer::nonce::nonce;
 use crate::{append, fail, text};
 
 /// Ends an agent that an earlier run left behind. No file's bytes may hold it whole.
@@ -20,15 +20,6 @@ const LONGEST_REPLY: usize = 256;
 const LEAST_SLACK: Millis = 1500;
 const MOST_SLACK: Millis = 9000;
 const REJECTED: &[u8] = b"no";
-
-/// Its first letter occurs nowhere else in it, so a search for it need not go back.
-pub fn nonce() -> Vec<u8> {
-    let (seconds, millis) = time::wall_clock();
-    let seed = (seconds as u64 * 1000 + u64::from(millis)) ^ u64::from(process::id()) << 40;
-    let mut nonce = vec![b'N'];
-    text::push_digits(&mut nonce, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32, 16, 8);
-    nonce
-}
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,

@@ -58,7 +58,7 @@ impl Source<'_> {
     }
 }
 
-/// A file in the making, beside the one that it is to replace. Unless committed, it vanishes.
+/// A temporary file, beside the one that it is to replace. Unless committed, it vanishes.
 pub struct Replacement {
     pub file: Fd,
     pub target: Vec<u8>,
@@ -79,7 +79,7 @@ impl Replacement {
             Err(errno) => Err(errno),
         };
         let old = old.about(&target)?;
-        let temporary = path::absolute(&text!("{}.{}", path::split(&target).0, super::channel::nonce()));
+        let temporary = path::absolute(&text!("{}.{}", path::split(&target).0, super::nonce::nonce()));
         let (_guard, file) = Transient::create(&temporary, 0o600).about(&target)?;
         Ok(Replacement { file, target, old, temporary, _guard })
     }

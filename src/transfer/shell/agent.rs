@@ -5,10 +5,10 @@
 //! However it ends, it removes its files and restores the terminal.
 
 use super::channel::{Channel, HATCH, LONGEST_SCRIPT};
-use super::sum::Check;
 use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::sys::time::{self, Millis};
+use crate::transfer::sum::Check;
 use crate::{fail, text};
 
 /// `R` replies; `X` runs a command, and replies with `!` and the cause if it fails. `$t` and `$p` are temporary files.
