@@ -1,146 +1,140 @@
-//! From a command line to a request, by way of getopts.
+//! From a command line to a request. getopts does the parsing.
 
-use crate::options::{COMMON, Cell, Effect, Opt};
+use crate::options::{COMMON, Column, Effect, Note, Opt};
 use crate::request::Request;
 use getopts::{Fail, HasArg, Occur};
-use no_frills::error::{Kind as ErrorKind, Result};
+use no_frills::error::{Error, Kind as ErrorKind, Result};
 use no_frills::settings::{Kind, Var};
 use no_frills::{error, fail, text};
 
-/// An option that the command line uses.
-struct Used {
+/// getopts would take a classic word, such as `-9600` or `-tandem`, for a cluster of letters. So each
+/// becomes the value of a long option with this name, which no command line can spell: see `widen`.
+const CLASSIC: &str = "\u{100}";
+const CLASSIC_PREFIX: &str = "--\u{100}=";
+
+/// An option as getopts has been told of it.
+struct Declared {
     name: String,
     argument: HasArg,
-    effect: Effect,
-}
-
-/// The command line as getopts can take it, and the options in it. Declaring only those, out of
-/// more than a hundred, keeps getopts' tables from outweighing the rest of the program's memory.
-#[derive(Default)]
-struct Survey {
-    words: Vec<String>,
-    used: Vec<Used>,
+    /// None for `CLASSIC`, whose effect depends on its value.
+    effect: Option<Effect>,
 }
 
 pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
-    let survey = Survey::of(own, arguments)?;
-    let mut options = getopts::Options::new();
-    for used in &survey.used {
-        let (letter, long) = if used.name.len() == 1 { (&*used.name, "") } else { ("", &*used.name) };
-        options.opt(letter, long, "", "", used.argument, Occur::Multi);
+    let declared = declare(own, arguments);
+    let mut parser = getopts::Options::new();
+    for option in &declared {
+        let (letter, long) = if option.name.len() == 1 { (&*option.name, "") } else { ("", &*option.name) };
+        parser.opt(letter, long, "", "", option.argument, Occur::Multi);
     }
-    let matches = options.parse(&survey.words).map_err(|failure| match failure {
-        Fail::UnexpectedArgument(name) => error!(Usage, "--{} takes no value", name),
-        // The survey has ruled out all other failures.
-        _ => error!(Usage, "{} needs a value; see --help", arguments.last().map_or(&[][..], |last| last)),
-    })?;
+    let words = arguments.iter().map(|word| widen(if is_classic(word) { CLASSIC_PREFIX } else { "" }, word));
+    let matches = parser.parse(words).map_err(|failure| explain(failure, arguments))?;
 
-    let mut given: Vec<(usize, Effect, Option<Vec<u8>>)> = Vec::new();
-    for used in &survey.used {
-        let values = matches.opt_strs_pos(&used.name);
-        for position in matches.opt_positions(&used.name) {
+    // getopts groups the options by name, but actions must keep their order.
+    let mut given: Vec<(usize, Option<Effect>, Option<Vec<u8>>)> = Vec::new();
+    for option in &declared {
+        let values = matches.opt_strs_pos(&option.name);
+        for position in matches.opt_positions(&option.name) {
             let value = values.iter().find(|value| value.0 == position).map(|value| narrow(&value.1));
-            given.insert(given.partition_point(|other| other.0 <= position), (position, used.effect, value));
+            let place = given.partition_point(|other| other.0 <= position);
+            given.insert(place, (position, option.effect, value));
         }
     }
     let mut request = Request::default();
     for (_, effect, value) in given {
+        let (effect, value) = match effect {
+            Some(effect) => (effect, value),
+            None => classic_effect(own, &value.unwrap_or_default())?,
+        };
         request.apply(effect, value).map_err(|error| error.as_kind(ErrorKind::Usage))?;
     }
     if let [_, extra, ..] = &matches.free[..] {
-        let hint = if text::number(extra.as_bytes()).is_some() {
-            "a speed is written with a dash"
-        } else {
-            "see --help"
-        };
+        let is_number = text::number(extra.as_bytes()).is_some();
+        let hint = if is_number { "a speed is written with a dash" } else { "see --help" };
         fail!(Usage, "{}: one operand too many; {}", narrow(extra), hint);
     }
     request.operand = matches.free.first().map(|operand| narrow(operand));
     Ok(request)
 }
 
+/// Every letter, and those long options that some word names. There are more than a hundred long
+/// options, and getopts' tables for all of them would outweigh the rest of the program's memory.
+fn declare(own: &[Opt], arguments: &[Vec<u8>]) -> Vec<Declared> {
+    let mut declared = vec![Declared { name: CLASSIC.into(), argument: HasArg::Yes, effect: None }];
+    let mut add = |name: &[u8], (argument, effect)| {
+        let name = widen("", name);
+        if !name.is_empty() && declared.iter().all(|option| option.name != name) {
+            declared.push(Declared { name, argument, effect: Some(effect) });
+        }
+    };
+    own.iter().for_each(|row| add(row.cell(Column::Letter), meaning(row)));
+    for word in arguments {
+        let name = text::cut(word.strip_prefix(b"--").unwrap_or_default(), b'=').0;
+        long_option(own, name).into_iter().for_each(|found| add(name, found));
+    }
+    declared
+}
+
+fn meaning(row: &Opt) -> (HasArg, Effect) {
+    (if row.cell(Column::Placeholder).is_empty() { HasArg::No } else { HasArg::Yes }, row.effect)
+}
+
+/// A long option is a row of the tables, a variable, or `no-` and a variable.
+fn long_option(own: &[Opt], name: &[u8]) -> Option<(HasArg, Effect)> {
+    if let Some(row) = own.iter().chain(COMMON).find(|row| row.cell(Column::Long) == name) {
+        return Some(meaning(row));
+    }
+    if let Some(var) = name.strip_prefix(b"no-").and_then(Var::named) {
+        return Some((HasArg::No, Effect::Off(var)));
+    }
+    // People who type --log mean the record, and not the call log.
+    let var = Var::named(name).filter(|&var| var != Var::Log)?;
+    Some((if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes }, Effect::Set(var)))
+}
+
+fn is_classic(word: &[u8]) -> bool {
+    // The last pattern is no option at all, but getopts would take `--l` for `-l`.
+    matches!(
+        word,
+        b"-anytilda" | b"-tandem" | [b'-', b'0'..=b'9', ..] | [b'-', b'-', _] | [b'-', b'-', _, b'=', ..]
+    )
+}
+
+fn classic_effect(own: &[Opt], word: &[u8]) -> Result<(Effect, Option<Vec<u8>>)> {
+    let cu_option = |name: &[u8]| long_option(own, name).map(|found| found.1);
+    Ok(match word {
+        b"-anytilda" => (Effect::Set(Var::Anytilda), None),
+        b"-tandem" => (cu_option(b"xonxoff").unwrap_or(Effect::Set(Var::Tandem)), None),
+        [b'-', b'-', ..] => fail!(Usage, "{}: no such option; see --help", text::cut(word, b'=').0),
+        [_, digit] if cu_option(b"unit").is_some() => (Effect::Note(Note::Unit), Some(vec![*digit])),
+        _ => (Effect::Set(Var::Baudrate), word.get(1..).map(<[u8]>::to_vec)),
+    })
+}
+
+fn explain(failure: Fail, arguments: &[Vec<u8>]) -> Error {
+    match failure {
+        Fail::UnexpectedArgument(name) => error!(Usage, "--{} takes no value", name),
+        Fail::UnrecognizedOption(name) => match &narrow(&name)[..] {
+            b"log" => error!(Usage, "--log: to save what the line sends, use --record=FILE"),
+            [letter] => error!(Usage, "-{}: no such option; see --help", [*letter]),
+            long => error!(Usage, "--{}: no such option; see --help", long),
+        },
+        // No option is required, and each may be repeated, so only the last word can be at fault.
+        _ => error!(Usage, "{} needs a value; see --help", arguments.last().map_or(&[][..], |last| last)),
+    }
+}
+
 /// getopts takes only UTF-8, so each byte travels through it as the character of that number.
-fn widen(bytes: &[u8]) -> String {
-    let mut characters = String::new();
+fn widen(prefix: &str, bytes: &[u8]) -> String {
+    let mut characters = String::from(prefix);
     bytes.iter().for_each(|&byte| characters.push(byte.into()));
     characters
 }
 
+/// The bytes that were typed. A word that only looked classic, as in `--send -1`, loses its prefix.
 fn narrow(characters: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
+    let characters = characters.strip_prefix(CLASSIC_PREFIX).unwrap_or(characters);
     characters.chars().for_each(|character| bytes.push(character as u8));
     bytes
-}
-
-impl Survey {
-    fn of(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Survey> {
-        let mut survey = Survey::default();
-        let (mut is_value, mut options_ended) = (false, false);
-        for word in arguments {
-            let is_option = !std::mem::take(&mut is_value) && !options_ended;
-            let word = if is_option { respell(own, word) } else { word.clone() };
-            match &word[..] {
-                _ if !is_option => {}
-                b"--" => options_ended = true,
-                [b'-', b'-', long @ ..] => {
-                    let name = text::cut(long, b'=').0;
-                    is_value = survey.note(own, Cell::Long, name)? && name == long;
-                }
-                [b'-', letters @ ..] => {
-                    for (at, letter) in letters.iter().enumerate() {
-                        if survey.note(own, Cell::Letter, &[*letter])? {
-                            is_value = at + 1 == letters.len();
-                            break;
-                        }
-                    }
-                }
-                _ => {}
-            }
-            survey.words.push(widen(&word));
-        }
-        Ok(survey)
-    }
-
-    /// Looks an option up, and tells if it needs a value.
-    fn note(&mut self, own: &[Opt], cell: Cell, name: &[u8]) -> Result<bool> {
-        let is_long = matches!(cell, Cell::Long);
-        let row = own.iter().chain(COMMON).find(|row| !name.is_empty() && row.cell(cell) == name);
-        let found = match row {
-            Some(row) if row.cell(Cell::Placeholder).is_empty() => Some((HasArg::No, row.1)),
-            Some(row) => Some((HasArg::Yes, row.1)),
-            None if is_long => variable_option(name)?,
-            None => None,
-        };
-        let Some((argument, effect)) = found else {
-            fail!(Usage, "{}{}: no such option; see --help", if is_long { "--" } else { "-" }, name);
-        };
-        let name = widen(name);
-        if self.used.iter().all(|used| used.name != name) {
-            self.used.push(Used { name, argument, effect });
-        }
-        Ok(argument == HasArg::Yes)
-    }
-}
-
-/// Gives long names to the classic options that getopts would take for clusters of letters.
-fn respell(own: &[Opt], word: &[u8]) -> Vec<u8> {
-    let has = |long: &[u8]| own.iter().any(|option| option.cell(Cell::Long) == long);
-    match word {
-        b"-anytilda" => text!("--anytilda"),
-        b"-tandem" => text!(if has(b"xonxoff") { "--xonxoff" } else { "--tandem" }),
-        [b'-', digit @ b'0'..=b'9'] if has(b"unit") => text!("--unit={}", [*digit]),
-        [b'-', speed @ ..] if speed.first().is_some_and(u8::is_ascii_digit) => text!("--baudrate={}", speed),
-        _ => word.to_vec(),
-    }
-}
-
-fn variable_option(name: &[u8]) -> Result<Option<(HasArg, Effect)>> {
-    if name == b"log" {
-        fail!(Usage, "--log: to save what the line sends, use --record=FILE");
-    }
-    if let Some(var) = name.strip_prefix(b"no-").and_then(Var::named) {
-        return Ok(Some((HasArg::No, Effect::Off(var))));
-    }
-    let argument = |var: Var| if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes };
-    Ok(Var::named(name).map(|var| (argument(var), Effect::Set(var))))
 }

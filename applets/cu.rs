@@ -1,7 +1,7 @@
 //! cu: its options, and what its operand means.
 
 use crate::Applet;
-use crate::options::{Effect, Note, Opt};
+use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, ports, remote::Remote, uucp::Uucp};
 use no_frills::error::Result;
@@ -18,28 +18,31 @@ pub const APPLET: Applet = Applet {
 
 usage: cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]
 ",
-    options: &[
-        Opt("l|line|LINE|a path, or a name under /dev", Effect::Note(Note::Line)),
-        Opt("s|speed|N|the speed; also -N and --baud", Effect::Set(Var::Baudrate)),
-        Opt("|baud|N|", Effect::Set(Var::Baudrate)),
-        Opt("a||ACU|where dial commands go, if not to the line", Effect::Note(Note::CallUnit)),
-        Opt("|unit|DIGIT|the last character of line and ACU; also -DIGIT", Effect::Note(Note::Unit)),
-        Opt("c|phone|NUMBER|dial this", Effect::Note(Note::Phone)),
-        Opt("z|system|NAME|call this system", Effect::Note(Note::System)),
-        Opt("i|||ask which entry of L.sys to use", Effect::Note(Note::AsksWhich)),
-        Opt("n|||as --dry-run", Effect::Note(Note::DryRun)),
-        Opt("e|||even parity", Effect::Note(Note::Even)),
-        Opt("o|||odd parity; with -e, mark", Effect::Note(Note::Odd)),
-        Opt("h|||half duplex", Effect::Set(Var::Halfduplex)),
-        Opt("t|||the far end is a terminal: CR becomes CR LF", Effect::ToTerminal),
-        Opt("d|||ignore carrier", Effect::Note(Note::IgnoresCarrier)),
-        Opt("r|||as --restricted", Effect::Set(Var::Restricted)),
-        Opt("E||CHAR|the escape character, or none", Effect::Set(Var::Escape)),
-        Opt("f|nortscts||no RTS/CTS", Effect::Off(Var::Hardwareflow)),
-        Opt("|xonxoff||XON/XOFF both ways; also -tandem", Effect::SetBoth(Var::Tandem, Var::Softflow, true)),
-        Opt("|nostop||no XON/XOFF", Effect::SetBoth(Var::Tandem, Var::Softflow, false)),
-    ],
+    options: OPTIONS,
     target,
+};
+
+const OPTIONS: &[Opt] = options! {
+    //  long       value    help                                              effect
+    "l" "line"     "LINE"   "a path, or a name under /dev"                    Note(Note::Line);
+    "s" "speed"    "N"      "the speed; also -N and --baud"                   Set(Var::Baudrate);
+    ""  "baud"     "N"      ""                                                Set(Var::Baudrate);
+    "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
+    ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
+    "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
+    "z" "system"   "NAME"   "call this system"                                Note(Note::System);
+    "i" ""         ""       "ask which entry of L.sys to use"                 Note(Note::AsksWhich);
+    "n" ""         ""       "as --dry-run"                                    Note(Note::DryRun);
+    "e" ""         ""       "even parity"                                     Note(Note::Even);
+    "o" ""         ""       "odd parity; with -e, mark"                       Note(Note::Odd);
+    "h" ""         ""       "half duplex"                                     Set(Var::Halfduplex);
+    "t" ""         ""       "the far end is a terminal: CR becomes CR LF"     ToTerminal;
+    "d" ""         ""       "ignore carrier"                                  Note(Note::IgnoresCarrier);
+    "r" ""         ""       "as --restricted"                                 Set(Var::Restricted);
+    "E" ""         "CHAR"   "the escape character, or none"                   Set(Var::Escape);
+    "f" "nortscts" ""       "no RTS/CTS"                                      Off(Var::Hardwareflow);
+    ""  "xonxoff"  ""       "XON/XOFF both ways; also -tandem"                SetBoth(Var::Tandem, Var::Softflow, true);
+    ""  "nostop"   ""       "no XON/XOFF"                                     SetBoth(Var::Tandem, Var::Softflow, false);
 };
 
 fn target(request: &Request) -> Result<Target> {

@@ -1,9 +1,9 @@
 //! `--help` and `--version`.
 
 use crate::Applet;
-use crate::options::{COMMON, Cell};
+use crate::options::{COMMON, Column};
 use no_frills::error::Result;
-use no_frills::settings::{self, Column, Kind};
+use no_frills::settings::{self, Kind};
 use no_frills::user::report;
 use no_frills::{append, text};
 
@@ -23,21 +23,21 @@ pub fn print_version() -> Result {
 
 pub fn print(applet: &Applet) -> Result {
     let mut page = text!("{}\n", applet.introduction);
-    for option in applet.options.iter().chain(COMMON).filter(|option| !option.cell(Cell::Help).is_empty()) {
-        let (letter, long) = (option.cell(Cell::Letter), option.cell(Cell::Long));
+    for option in applet.options.iter().chain(COMMON).filter(|option| !option.cell(Column::Help).is_empty()) {
+        let (letter, long) = (option.cell(Column::Letter), option.cell(Column::Long));
         let mut usage = match (letter, long) {
             ([], _) => text!("--{}", long),
             (_, []) => text!("-{}", letter),
             _ => text!("-{}, --{}", letter, long),
         };
-        append!(&mut usage, " {}", option.cell(Cell::Placeholder));
-        push_row(&mut page, usage, option.cell(Cell::Help));
+        append!(&mut usage, " {}", option.cell(Column::Placeholder));
+        push_row(&mut page, usage, option.cell(Column::Help));
     }
     append!(&mut page, "\nVariables, with their defaults. --no-NAME turns one off:\n");
     // Those without help are not options.
-    for var in settings::ALL.iter().filter(|var| !var.cell(Column::Help).is_empty()) {
-        let mut help = var.cell(Column::Help).to_vec();
-        match var.cell(Column::Default) {
+    for var in settings::ALL.iter().filter(|var| !var.cell(settings::Column::Help).is_empty()) {
+        let mut help = var.cell(settings::Column::Help).to_vec();
+        match var.cell(settings::Column::Default) {
             [] => {}
             b"off" if var.kind() == Kind::Flag => {}
             default => append!(&mut help, " [{}]", default),

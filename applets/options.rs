@@ -49,38 +49,55 @@ pub enum Effect {
     Blocks(Protocol),
 }
 
-/// The text is `letter|long name|placeholder of the value|help`, where any cell may be empty.
-/// An option without help is another spelling of the one before it.
-pub struct Opt(pub &'static str, pub Effect);
+/// A row of a table that `options!` has built.
+pub struct Opt {
+    /// One string, because a pointer and a length for each cell would outweigh the text.
+    pub cells: &'static str,
+    pub effect: Effect,
+}
 
 #[derive(Clone, Copy)]
-pub enum Cell {
+pub enum Column {
     Letter,
     Long,
+    /// What the help calls the value. It is empty if the option takes none.
     Placeholder,
+    /// An option without help is another spelling of the one before it.
     Help,
 }
 
 impl Opt {
-    pub fn cell(&self, cell: Cell) -> &'static [u8] {
-        text::cell(self.0.as_bytes(), cell as usize)
+    pub fn cell(&self, column: Column) -> &'static [u8] {
+        text::cell(self.cells.as_bytes(), column as usize)
     }
 }
 
-pub const COMMON: &[Opt] = &[
-    Opt("|dry-run||print what would be used, and open nothing", Effect::Note(Note::DryRun)),
-    Opt("|ports||list the serial ports and the remote entries", Effect::Note(Note::Ports)),
-    Opt("|send|TEXT|action: send this, in which \\r is Return", Effect::Send),
-    Opt("|expect|TEXT|action: wait for this", Effect::Expect),
-    Opt("|break||action: send a break", Effect::Break),
-    Opt("|run|COMMAND|action: run this in the remote shell", Effect::Run),
-    Opt("|put|FILE|action: copy a file to the remote shell", Effect::Put),
-    Opt("|take|FILE|action: copy a file from it", Effect::Take),
-    Opt("|as|NAME|where the put or take before it goes", Effect::As),
-    Opt("|xmodem|FILE|action: send by XMODEM", Effect::Blocks(Protocol::Xmodem)),
-    Opt("|xmodem1k|FILE|action: the same, in 1K blocks", Effect::Blocks(Protocol::Xmodem1k)),
-    Opt("|ymodem|FILE|action: send by YMODEM; several make a batch", Effect::Blocks(Protocol::Ymodem)),
-    Opt("|stay||go on after the actions, and after the input ends", Effect::Note(Note::Stay)),
-    Opt("|help||print this", Effect::Note(Note::Help)),
-    Opt("|version||print the version", Effect::Note(Note::Version)),
-];
+/// Builds a table of options. A row has the cells of `Column`, and then an `Effect`.
+macro_rules! options {
+    ($($letter:literal $long:literal $value:literal $help:literal $effect:ident $(($($detail:expr),*))?;)*) => {
+        &[$($crate::options::Opt {
+            cells: concat!($letter, "|", $long, "|", $value, "|", $help),
+            effect: $crate::options::Effect::$effect $(($($detail),*))?,
+        }),*]
+    };
+}
+pub(crate) use options;
+
+pub const COMMON: &[Opt] = options! {
+    // long       value     help                                                effect
+    "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
+    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
+    "" "send"     "TEXT"    "action: send this, in which \\r is Return"         Send;
+    "" "expect"   "TEXT"    "action: wait for this"                             Expect;
+    "" "break"    ""        "action: send a break"                              Break;
+    "" "run"      "COMMAND" "action: run this in the remote shell"              Run;
+    "" "put"      "FILE"    "action: copy a file to the remote shell"           Put;
+    "" "take"     "FILE"    "action: copy a file from it"                       Take;
+    "" "as"       "NAME"    "where the put or take before it goes"              As;
+    "" "xmodem"   "FILE"    "action: send by XMODEM"                            Blocks(Protocol::Xmodem);
+    "" "xmodem1k" "FILE"    "action: the same, in 1K blocks"                    Blocks(Protocol::Xmodem1k);
+    "" "ymodem"   "FILE"    "action: send by YMODEM; several make a batch"      Blocks(Protocol::Ymodem);
+    "" "stay"     ""        "go on after the actions, and after the input ends" Note(Note::Stay);
+    "" "help"     ""        "print this"                                        Note(Note::Help);
+    "" "version"  ""        "print the version"                                 Note(Note::Version);
+};

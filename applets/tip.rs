@@ -1,7 +1,7 @@
 //! tip: its options, and what its operand means.
 
 use crate::Applet;
-use crate::options::{Effect, Note, Opt};
+use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Target, ports, remote::Remote, tiprc};
 use no_frills::error::Result;
@@ -16,8 +16,13 @@ pub const APPLET: Applet = Applet {
 
 usage: tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]
 ",
-    options: &[Opt("v|||show the lines of .tiprc as they are read", Effect::Note(Note::ShowsTiprc))],
+    options: OPTIONS,
     target,
+};
+
+const OPTIONS: &[Opt] = options! {
+    //  long value help                                        effect
+    "v" ""   ""    "show the lines of .tiprc as they are read" Note(Note::ShowsTiprc);
 };
 
 fn target(request: &Request) -> Result<Target> {

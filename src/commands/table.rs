@@ -21,9 +21,18 @@ pub enum Applets {
     Cu,
 }
 
-pub struct Command {
-    /// `name`, TAB, `prompt`, TAB, `arguments`, TAB, `help`. A name is one key, or `%` and a word.
+#[derive(Clone, Copy)]
+enum Column {
+    /// One key, or `%` and a word.
+    Name,
     /// A key with a prompt reads a line, which is the argument of `run`.
+    Prompt,
+    Arguments,
+    Help,
+}
+
+pub struct Command {
+    /// The cells of `Column`, with TAB between them. A pointer and a length for each would outweigh the text.
     cells: &'static str,
     applets: Applets,
     pub reach: Reach,
@@ -45,6 +54,7 @@ macro_rules! commands {
 }
 
 commands! {
+    //   name        prompt             arguments      reach    run                   help
     Both "."         ""                 ""             Nothing  control::quit,        "leave"
     Both "\x04"      ""                 ""             Nothing  control::quit,        "leave"
     Both "c"         "[cd] "            "[DIR]"        Files    local::cd,            "change the local directory"
@@ -88,20 +98,20 @@ commands! {
 }
 
 impl Command {
-    fn cell(&self, index: usize) -> &'static [u8] {
-        text::nth(self.cells.as_bytes(), b'\t', index)
+    fn cell(&self, column: Column) -> &'static [u8] {
+        text::nth(self.cells.as_bytes(), b'\t', column as usize)
     }
 
     pub fn name(&self) -> &'static [u8] {
-        self.cell(0)
+        self.cell(Column::Name)
     }
 
     pub fn prompt(&self) -> &'static [u8] {
-        self.cell(1)
+        self.cell(Column::Prompt)
     }
 
     pub fn arguments(&self) -> &'static [u8] {
-        self.cell(2)
+        self.cell(Column::Arguments)
     }
 }
 
@@ -122,7 +132,7 @@ fn list(session: &mut Session, _: &[u8]) -> Result {
         text::pad(&mut usage, 22);
         say!("{}{}", usage, help);
     };
-    of(session).for_each(|command| row(command.name(), command.arguments(), command.cell(3)));
+    of(session).for_each(|command| row(command.name(), command.arguments(), command.cell(Column::Help)));
     row(escape, b"", b"send the escape character");
     Ok(())
 }
