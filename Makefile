@@ -10,7 +10,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
 BINARY ?= $(RELEASE)
 STATIC = dist/no-frills-x86_64
 BUILDS = x86_64 aarch64 armv7 mips mipsel riscv64 x86_64-lean
-SOURCES = Cargo.toml Cargo.lock $(shell find src applets -name '*.rs')
+SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
 COMPLETIONS = $(DESTDIR)$(DATADIR)/bash-completion/completions
 DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
@@ -60,7 +60,7 @@ lint:
 		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings && \
 		$(CARGO) build --locked --no-default-features --features $$set --target-dir target/features || exit; \
 	done
-	shellcheck $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' .ci packaging tests)
+	shellcheck $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' .ci packaging src tests)
 	mandoc -Tlint -Wwarning man/*
 
 # PARTS picks some of the parts in benches/main.rs.

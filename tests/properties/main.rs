@@ -7,6 +7,7 @@ mod random;
 #[allow(dead_code)]
 #[path = "../rig/scratch.rs"]
 mod scratch;
+mod squeeze;
 mod targets;
 
 const RUNS: u64 = 3000;

@@ -1,7 +1,8 @@
 //! put and take over a wire that flips, drops and inserts bytes.
 
 use crate::rig::*;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 const RUNS: u64 = 200;
 /// The runs mostly wait for timeouts.
@@ -82,18 +83,20 @@ fn noise_never_gives_a_wrong_file_or_runs_a_command() {
 #[test]
 fn the_end_of_a_script_that_noise_has_cut_does_not_run_at_the_prompt() {
     for (fault, action) in [(b'\x03', "--put"), (b'\n', "--put"), (b'\n', "--run")] {
-        let (mut shell, mut is_done) = (Shell::sh(), false);
+        let (mut shell, was_cut) = (Shell::sh(), Arc::new(AtomicBool::new(false)));
+        let is_done = was_cut.clone();
         let cut: Tamper = Box::new(move |bytes| {
-            let second_copy = find(bytes, ";}\n#{").filter(|_| !is_done);
+            let second_copy = find(bytes, ";}\n#{").filter(|_| !is_done.load(Relaxed));
             let place = second_copy.and_then(|at| {
-                Some(at + find(&bytes[at..], if action == "--put" { "t= p=" } else { "command eval" })?)
+                Some(at + find(&bytes[at..], if action == "--put" { "trap ''" } else { "command eval" })?)
             });
-            is_done |= place.inspect(|&at| bytes.insert(at, fault)).is_some();
+            is_done.fetch_or(place.inspect(|&at| bytes.insert(at, fault)).is_some(), Relaxed);
         });
         let setup = Setup::cu(&[action, "echo"]).file("echo", "data");
         let wire = Wire::new(&setup.line.master, &shell.console.master, None, cut, Box::new(|_| {}));
         setup.run().succeeded();
         drop(wire);
+        assert!(was_cut.load(Relaxed));
         shell.is_as_it_was();
     }
 }

@@ -279,7 +279,7 @@ fn a_piece_is_not_kept_waiting_on_a_stalled_line() {
     std::thread::sleep(std::time::Duration::from_secs(4));
     drop(wire);
     tcflow(&cu.line_slave, Action::OOn).unwrap();
-    assert!(find(&cu.line.until("R $o"), "touch").is_none());
+    assert!(find(&cu.line.until("\n#N"), "touch").is_none());
 }
 
 #[test]

@@ -4,31 +4,13 @@
 //! file cannot reach a prompt. A repeated request gets the last reply again, and is not run again.
 //! However it ends, it removes its files and restores the terminal.
 
-use super::channel::{Channel, HATCH, LONGEST_SCRIPT};
+use super::channel::{ABORT_TOKEN, Channel, LONGEST_SCRIPT};
+use super::script::{Defined, Function, variable};
 use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::sys::time::{self, Millis};
 use crate::transfer::sum::Check;
 use crate::{fail, text};
-
-/// `R` replies; `X` runs a command, and replies with `!` and the cause if it fails. `$t` and `$p` are temporary files.
-/// Three reads in a row that bring nothing end it. The gaps: the seconds that a read waits, and the hatch.
-const SCRIPT: &str = concat!(
-    r#"set -f +euCxv;exec 2>/dev/null;unset IFS;LC_ALL=C;trap '' HUP INT QUIT TSTP XFSZ;"#,
-    r#"R(){ r=$*;echo "$_n=$q $r$_n=$q $r$_n=";};"#,
-    r#"X(){ e=$(eval "$1" 2>&1)||{ R "!${e##*: }";false;};};"#,
-    r#"t= p= T= a= n=0 q=0 s=$(stty -g);echo|read -t1 a&&T=-t{};"#,
-    r#"trap 'rm -f "$t" "$p";stty $s;q=bye;R' EXIT;R;"#,
-    r#"while [ $n -lt 3 ];do b=$a;read -r $T a||{ n=$((n+1));continue;};n=0;case $a in *{}*)break;;"#,
-    r##""#$_n "*)[ "$a" = "$b" ]||continue;a=${a#* };"##,
-    r#"if [ ${a%% *} = $q ];then R "$r";else q=${a%% *};eval "${a#* }";fi;esac;done;exit 0"#,
-);
-
-const PROBE: &str = concat!(
-    r#"r=${s:+stty};for c in md5sum cksum wc dd mv rm chmod;do e=$(type $c)&&r="$r $c";done;"#,
-    // No pipe here: if bash sees a command in one fail to start, it may take the terminal from the agent.
-    r#"e=$(type head)&&head -c1 /dev/null&&r="$r head";R $r"#,
-);
 
 /// Bytes a millisecond that even a slow router's tools get through.
 const SLOWEST_TOOL: u64 = 100;
@@ -41,10 +23,11 @@ pub struct Agent<'a> {
     name: &'a [u8],
     /// The number of the last request.
     pub request: u32,
+    defined: Defined,
     tools: Vec<u8>,
     pub check: Check,
     /// What ends the remote program that has the terminal, if one may.
-    pub release: &'static [u8],
+    pub stop_keys: &'static [u8],
     /// It has said goodbye, asked or not: bash may end it on a ^C.
     has_left: bool,
 }
@@ -55,13 +38,15 @@ pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Ag
         channel: Channel::new(link),
         name,
         request: 0,
+        defined: Defined::default(),
         tools: Vec::new(),
         check: Check::None,
-        release: b"",
+        stop_keys: b"",
         has_left: false,
     };
     let read_seconds = 20 + agent.channel.link.settings().sending_time(1000) / 1000;
-    agent.channel.launch(&text!(SCRIPT, read_seconds, HATCH), true)?;
+    let script = text!("{}=-t{};{}", variable::TIMER, read_seconds, agent.once(Function::Serve));
+    agent.channel.launch(&script, true)?;
     let outcome = agent.probe().and_then(|()| work(&mut agent));
     match &outcome {
         Err(error) if error.kind == Kind::Lost => return outcome,
@@ -79,11 +64,22 @@ pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Ag
 }
 
 impl Agent<'_> {
+    /// The commands that define `functions` ahead of their use. A piece's request may be lost, and cannot.
+    pub fn definitions(&mut self, functions: &[Function]) -> Vec<u8> {
+        functions.iter().flat_map(|&function| self.defined.add(function)).collect()
+    }
+
     fn probe(&mut self) -> Result {
-        self.tools = self.ask(PROBE.as_bytes(), 0)?;
+        let command = self.once(Function::ListTools);
+        self.tools = self.ask(&command, 0)?;
         let checks = [("md5sum", Check::Md5), ("cksum", Check::Cksum), ("wc", Check::Size)];
         self.check = checks.iter().find(|check| self.has(check.0)).map_or(Check::None, |check| check.1);
         Ok(())
+    }
+
+    /// The commands of a function that is used only once, and so need not be defined.
+    pub fn once(&mut self, function: Function) -> Vec<u8> {
+        self.defined.inline(function)
     }
 
     pub fn has(&self, tool: &str) -> bool {
@@ -129,11 +125,11 @@ impl Agent<'_> {
     }
 
     fn ask_until(&mut self, command: &[u8], limit: Millis) -> Result<Vec<u8>> {
-        self.nudge()?;
+        self.send_stop_keys()?;
         let count = self.post(command)?;
         loop {
             if let Some(answer) = self.answer(count)? {
-                self.release = b"";
+                self.stop_keys = b"";
                 return Ok(answer);
             }
             if time::now() >= limit {
@@ -141,18 +137,23 @@ impl Agent<'_> {
             }
             // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
             self.channel.link.write(b"#\x11")?;
-            self.nudge()?;
+            self.send_stop_keys()?;
             self.repeat(command)?;
         }
     }
 
-    fn nudge(&mut self) -> Result {
-        self.channel.link.write(self.release)
+    fn send_stop_keys(&mut self) -> Result {
+        self.channel.link.write(self.stop_keys)
     }
 
-    /// Whether the remote file's sum, as `command` prints it, is `expected`.
+    /// Whether the sum that `command` replies with is `expected`.
     pub fn sum_matches(&mut self, command: &[u8], expected: &[u8], size: u64) -> Result<bool> {
-        Ok(self.check == Check::None || self.ask(&text!("set -- $({});R $1", command), size)? == expected)
+        Ok(self.check == Check::None || text::cut(&self.ask(command, size)?, b' ').0 == expected)
+    }
+
+    /// The command that tells the far end which sum to use.
+    pub fn name_checker(&self) -> Vec<u8> {
+        text!("{}='{}'", variable::CHECKER, self.check.command())
     }
 
     fn dismiss(&mut self) -> Result {
@@ -166,10 +167,10 @@ impl Agent<'_> {
     }
 
     fn ask_to_leave(&mut self) -> Result {
-        if !self.release.is_empty() {
+        if !self.stop_keys.is_empty() {
             self.channel.link.retract();
             let limit = self.channel.deadline(16384) + 3000;
-            if let Err(error) = self.ask_until(b"R", limit)
+            if let Err(error) = self.ask_until(Function::Reply.name(), limit)
                 && (error.kind != Kind::Failed || self.has_left)
             {
                 return Err(error);
@@ -178,7 +179,7 @@ impl Agent<'_> {
         // If only the reply is lost, the next try is a comment at the prompt.
         let count = self.post(b"exit 0")?;
         if self.answer(count)?.is_none() {
-            self.channel.link.write(&text!("\x11\n{}\n{}\n", HATCH, HATCH))?;
+            self.channel.link.write(&text!("\x11\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
             self.answer(count)?;
         }
         Ok(())
@@ -186,7 +187,7 @@ impl Agent<'_> {
 }
 
 /// The size of the next piece: what the wire carries in a few seconds at most, and less while there is noise.
-pub struct Pace {
+pub struct PieceSize {
     pub size: usize,
     most: usize,
     started_at: Millis,
@@ -194,21 +195,27 @@ pub struct Pace {
     last_was_whole: bool,
 }
 
-impl Pace {
+impl PieceSize {
     /// Every size is a multiple of this.
     pub const BLOCK: usize = 512;
 
-    pub fn new(agent: &Agent, most: usize) -> Pace {
-        let blocks = 1000 / agent.channel.link.settings().sending_time(Pace::BLOCK).max(1) as usize;
-        let size = (blocks * Pace::BLOCK).clamp(Pace::BLOCK, most);
-        Pace { size, most, started_at: time::now(), limit: agent.channel.limit(size), last_was_whole: true }
+    pub fn new(agent: &Agent, most: usize) -> PieceSize {
+        let blocks = 1000 / agent.channel.link.settings().sending_time(PieceSize::BLOCK).max(1) as usize;
+        let size = (blocks * PieceSize::BLOCK).clamp(PieceSize::BLOCK, most);
+        PieceSize {
+            size,
+            most,
+            started_at: time::now(),
+            limit: agent.channel.limit(size),
+            last_was_whole: true,
+        }
     }
 
     /// Notes how a piece fared. Fails when none has come through for `timeout`.
     pub fn note(&mut self, agent: &mut Agent, is_whole: bool) -> Result {
         // Noise seldom strikes twice, so it may be that the far end is slower than we allow for.
         if !std::mem::replace(&mut self.last_was_whole, is_whole) && !is_whole {
-            agent.channel.stay_more_patient();
+            agent.channel.back_off_for_good();
         }
         let now = time::now();
         let took = now - std::mem::replace(&mut self.started_at, now);
@@ -222,7 +229,7 @@ impl Pace {
                 agent.name
             );
         } else {
-            self.size = (self.size / 2).next_multiple_of(Pace::BLOCK);
+            self.size = (self.size / 2).next_multiple_of(PieceSize::BLOCK);
         }
         Ok(())
     }

@@ -5,6 +5,7 @@
 //! three markers. A marker is a nonce and `=`, which never stand together in what we send, so an
 //! echo cannot pass for one.
 
+use super::script::Function;
 use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
@@ -13,20 +14,20 @@ use crate::transfer::nonce::nonce;
 use crate::{append, fail, text};
 
 /// Ends an agent that an earlier run left behind. No file's bytes may hold it whole.
-pub const HATCH: &str = "#no-frills:quit";
+pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// What Linux lets a program read as one line, less our own words.
 pub const LONGEST_SCRIPT: usize = 3800;
 const LONGEST_REPLY: usize = 256;
-const LEAST_SLACK: Millis = 1500;
-const MOST_SLACK: Millis = 9000;
+const SHORTEST_TIMEOUT: Millis = 1500;
+const LONGEST_TIMEOUT: Millis = 9000;
 const REJECTED: &[u8] = b"no";
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,
     pub nonce: Vec<u8>,
     /// How long the far end gets to answer, beyond the time on the wire. It grows with each miss.
-    pub slack: Millis,
-    least_slack: Millis,
+    pub reply_timeout: Millis,
+    shortest_timeout: Millis,
     /// The last reply ended in CR LF: the far end puts a CR before each LF.
     pub adds_returns: bool,
     /// How much of a marker the last bytes were.
@@ -38,8 +39,8 @@ impl<'a> Channel<'a> {
         Channel {
             link,
             nonce: nonce(),
-            slack: LEAST_SLACK,
-            least_slack: LEAST_SLACK,
+            reply_timeout: SHORTEST_TIMEOUT,
+            shortest_timeout: SHORTEST_TIMEOUT,
             adds_returns: false,
             matched: 0,
         }
@@ -47,7 +48,7 @@ impl<'a> Channel<'a> {
 
     /// When an answer is overdue, with `count` bytes to go and perhaps to be echoed.
     pub fn deadline(&self, count: usize) -> Millis {
-        time::after(self.slack + self.link.settings().sending_time(2 * count))
+        time::after(self.reply_timeout + self.link.settings().sending_time(2 * count))
     }
 
     /// When to give up on a step that takes `count` bytes.
@@ -96,13 +97,13 @@ impl<'a> Channel<'a> {
         text
     }
 
-    pub fn stay_more_patient(&mut self) {
-        self.be_more_patient();
-        self.least_slack = self.slack;
+    pub fn back_off_for_good(&mut self) {
+        self.back_off();
+        self.shortest_timeout = self.reply_timeout;
     }
 
-    pub fn be_more_patient(&mut self) {
-        self.slack = MOST_SLACK.min(self.slack * 3 / 2);
+    pub fn back_off(&mut self) {
+        self.reply_timeout = LONGEST_TIMEOUT.min(self.reply_timeout * 3 / 2);
     }
 
     /// Reads to the next marker, and keeps the last of what came before it. False, if the deadline came first.
@@ -123,11 +124,11 @@ impl<'a> Channel<'a> {
         loop {
             let mut current = Vec::new();
             if !self.read_to_marker(&mut current, deadline)? {
-                self.be_more_patient();
+                self.back_off();
                 return Ok(None);
             }
             if current == previous && !current.is_empty() {
-                self.slack = self.least_slack.max(self.slack * 3 / 4);
+                self.reply_timeout = self.shortest_timeout.max(self.reply_timeout * 3 / 4);
                 self.adds_returns = self.skip(b'\r')?;
                 self.skip(b'\n')?;
                 return Ok(Some(current));
@@ -150,7 +151,7 @@ impl<'a> Channel<'a> {
         self.try_to_launch(script, is_agent).inspect_err(|error| {
             // After ^C, a first command that still waits would eat the user's next lines.
             if error.kind != Kind::Failed {
-                let _ = self.link.write(&text!("\n{}\n#\n", HATCH));
+                let _ = self.link.write(&text!("\n{}\n#\n", ABORT_TOKEN));
             }
         })
     }
@@ -162,18 +163,11 @@ impl<'a> Channel<'a> {
         let mut keys = text!("\x15");
         loop {
             self.nonce = nonce();
-            append!(
-                &mut keys,
-                r#" {}_n={};echo $_n=&&read -r _a&&read -r _b&&[ "$_a" = "$_b" ]&&eval "${_a#?}"||echo $_n=no$_n=no$_n={}{}"#,
-                open,
-                self.nonce,
-                close,
-                "\r"
-            );
+            append!(&mut keys, " {}_n={};{}{}\r", open, self.nonce, Function::Launch.body(), close);
             self.link.write(&keys)?;
             let mut heard = Vec::new();
             if !self.read_to_marker(&mut heard, self.deadline(keys.len()).min(limit))? {
-                self.be_more_patient();
+                self.back_off();
             } else if self.deliver(script, is_agent, limit)? {
                 return Ok(());
             }
@@ -188,7 +182,7 @@ impl<'a> Channel<'a> {
                 fail!(Failed, "no shell answers: {}; ~> and ~%ymodem need no shell", found);
             }
             // ^Q undoes a stray ^S, and ^C a stray quote. Two unequal lines end a first command that still waits.
-            keys = text!("\x11{}{}\n#\r\x15", if heard.ends_with(b">") { "\x03" } else { "" }, HATCH);
+            keys = text!("\x11{}{}\n#\r\x15", if heard.ends_with(b">") { "\x03" } else { "" }, ABORT_TOKEN);
         }
     }
 

@@ -8,6 +8,7 @@ mod channel;
 mod put;
 mod quote;
 mod run;
+mod script;
 mod take;
 
 pub use {put::put, run::run, take::take};

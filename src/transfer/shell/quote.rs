@@ -1,44 +1,40 @@
 //! Turning text into shell words and keystrokes that stay text.
 
-use crate::{append, text};
+use super::script::variable::FILE;
+use crate::text;
 
-/// A shell command that gives `variable` the value `bytes`. All but the plainest bytes travel in
-/// octal, so that even a damaged copy that reaches a prompt holds nothing that a shell would act on.
-pub fn assignment(variable: &str, bytes: &[u8], also_plain: &[u8]) -> Vec<u8> {
+/// All but the plainest bytes in octal, for printf. Even a damaged copy that reaches a prompt then holds
+/// nothing that a shell would act on.
+fn spell(bytes: &[u8], also_plain: &[u8]) -> Vec<u8> {
     let mut spelled = Vec::new();
     for &byte in bytes {
-        if byte.is_ascii_alphanumeric() || b"._/".contains(&byte) || also_plain.contains(&byte) {
+        if byte.is_ascii_alphanumeric() || b"._/-".contains(&byte) || also_plain.contains(&byte) {
             spelled.push(byte);
         } else {
             spelled.push(b'\\');
             text::push_digits(&mut spelled, byte.into(), 8, 3);
         }
     }
-    if spelled == bytes {
-        return text!("{}='{}'", variable, bytes);
-    }
-    // The dots guard a leading dash from printf, and a final newline from the shell.
-    text!(
-        "{}=$(printf '.{}.');{}=${{}#.};{}=${{}%.}",
-        variable,
-        spelled,
-        variable,
-        variable,
-        variable,
-        variable
-    )
+    spelled
 }
 
-/// Sets `f` to a remote path. It gets a slash, so that it cannot pass for an option.
+/// A shell command that gives `variable` the value `bytes`.
+pub fn assignment(variable: &str, bytes: &[u8], also_plain: &[u8]) -> Vec<u8> {
+    let (v, spelled) = (variable, spell(bytes, also_plain));
+    if spelled == bytes {
+        return text!("{}='{}'", v, bytes);
+    }
+    // The dots guard a leading dash from printf, and a final newline from the shell.
+    text!("{}=$(printf '.{}.');{}=${{}#.};{}=${{}%.}", v, spelled, v, v, v, v)
+}
+
+/// Sets `$file` to a remote path. It gets a slash, so that it cannot pass for an option.
 pub fn remote_path(name: &[u8]) -> Vec<u8> {
-    let (start, rest) = match name {
-        [b'~'] | [b'~', b'/', ..] => ("$HOME/", name.get(2..).unwrap_or_default()),
-        [b'/', ..] => ("", name),
-        _ => ("./", name),
-    };
-    let mut command = assignment("f", rest, b"-");
-    append!(&mut command, ";f={}$f", start);
-    command
+    match name {
+        [b'~'] | [b'~', b'/', ..] => text!("{};{}=$HOME${}", assignment(FILE, &name[1..], b""), FILE, FILE),
+        [b'/', ..] => assignment(FILE, name, b""),
+        _ => assignment(FILE, &text!("./{}", name), b""),
+    }
 }
 
 const END_OF_FILE: u8 = 0x04;

@@ -2,6 +2,7 @@
 
 use super::channel::{Channel, LONGEST_SCRIPT};
 use super::quote;
+use super::script::{Function, variable};
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
@@ -12,14 +13,13 @@ use crate::{fail, text};
 const PLAIN: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
-    // `exit` must end the command and not the login. `command` keeps a syntax error from ending the script.
     let may_exit = text::parts(command, b" \t\n;&|(){}").any(|word| word == b"exit");
-    let runner = if may_exit { r#"(eval "$_a")"# } else { r#"command eval "$_a""# };
+    let runner = if may_exit { Function::RunInSubshell } else { Function::RunHere };
     let script = text!(
-        // The braces keep the markers out of a trace.
-        r#"{};{ echo "$_n=0 $_n=0 $_n=";} 2>&-;{}&&_a=0||_a=$?;{ echo "$_n=$_a$_n=$_a$_n=";unset _a _b _n;} 2>&-"#,
-        quote::assignment("_a", command, PLAIN),
-        runner
+        "{};{};{}",
+        quote::assignment(variable::_FIRST, command, PLAIN),
+        runner.body(),
+        Function::ReportStatus.body()
     );
     if script.len() > LONGEST_SCRIPT {
         fail!(Failed, "the command is too long for a terminal's line; put it in a file");

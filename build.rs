@@ -1,0 +1,204 @@
+//! Squeezes the far end's programs, `src/transfer/shell/*.sh`, so that the wire pays nothing for their
+//! comments, layout and long names. `src/transfer/shell/script.rs` includes the result.
+//!
+//! Only a plain subset of shell is accepted, and anything else fails the build:
+//!
+//! - A file holds comments and functions. A function starts with `name() {` and ends with `}`, each
+//!   on a line of its own and not indented. A comment has a line of its own.
+//! - A quotation ends on the line where it starts. There are no here-documents or backquotes, and a
+//!   backslash stands only between single quotes.
+//! - A pattern of `case` has its first command on the same line.
+//! - The functions, and the lower-case variables that a `$` expands, are renamed wherever they stand as a
+//!   word outside quotation marks. `_name` becomes `_n`: such variables live in the user's own shell.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::{env, fs};
+
+const FOLDER: &str = "src/transfer/shell";
+
+pub struct Squeezed {
+    pub functions: Vec<Function>,
+    /// Each variable's name, and what it has become.
+    pub variables: Vec<(String, String)>,
+}
+
+pub struct Function {
+    pub name: String,
+    /// On one line.
+    pub body: String,
+    /// A bit for each function that the body names.
+    pub calls: u64,
+}
+
+fn main() {
+    println!("cargo::rerun-if-changed={FOLDER}");
+    let mut paths: Vec<_> = fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
+    paths.sort();
+    let source: String = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let Squeezed { functions, variables } =
+        squeeze(&source).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
+
+    let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
+    for (index, function) in functions.iter().enumerate() {
+        let capitalized = function.name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
+        write!(variants, "{}, ", capitalized.collect::<String>()).unwrap();
+        writeln!(rows, "{} {}", short_name(b'A', index), function.body).unwrap();
+        calls.push(function.calls);
+    }
+    let mut constants = String::new();
+    for (name, short) in variables {
+        write!(constants, "pub const {}: &str = {short:?}; ", name.to_uppercase()).unwrap();
+    }
+    let code = format!(
+        "#[allow(dead_code)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
+         #[allow(dead_code)] pub mod variable {{ {constants} }}\n\
+         const ROWS: &str = {rows:?};\n\
+         const CALLS: &[u64] = &{calls:?};\n"
+    );
+    fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
+}
+
+pub fn squeeze(source: &str) -> Result<Squeezed, String> {
+    let definitions = split(source)?;
+    if definitions.len() > 64 {
+        return Err("more than 64 functions".into());
+    }
+    let mut names = variable_names(definitions.iter().flat_map(|definition| &definition.1))?;
+    let variables = names.iter().map(|(name, short)| (name.to_string(), short.clone())).collect();
+    for (index, (name, _)) in definitions.iter().enumerate() {
+        if names.insert(name, short_name(b'A', index)).is_some() {
+            return Err(format!("{name} names two things"));
+        }
+    }
+    let mut functions = Vec::new();
+    for (name, lines) in &definitions {
+        let (mut body, mut renamed) = (String::new(), Vec::new());
+        for line in lines {
+            let line =
+                squeeze_line(line, &names, &mut renamed).map_err(|fault| format!("{fault}: {line}"))?;
+            if line == "esac" && body.ends_with(";;") {
+                body.pop();
+            }
+            body += separator(&body, &line);
+            body += &line;
+        }
+        let called = definitions.iter().enumerate().filter(|(_, other)| renamed.contains(&other.0));
+        functions.push(Function { name: name.to_string(), body, calls: called.map(|(at, _)| 1 << at).sum() });
+    }
+    Ok(Squeezed { functions, variables })
+}
+
+/// Each function's name and lines, without comments and indentation.
+fn split(source: &str) -> Result<Vec<(&str, Vec<&str>)>, String> {
+    let (mut definitions, mut open) = (Vec::new(), None);
+    for line in source.lines().filter(|line| !line.trim().is_empty() && !line.trim().starts_with('#')) {
+        match (&mut open, line.strip_suffix("() {")) {
+            (None, Some(name)) if name.chars().all(is_in_name) => open = Some((name, Vec::new())),
+            (Some(_), None) if line == "}" => definitions.extend(open.take()),
+            (Some((_, lines)), None) if line.starts_with('\t') => lines.push(line.trim()),
+            _ => return Err(format!("not a plain function: {line}")),
+        }
+    }
+    open.map_or(Ok(definitions), |(name, _)| Err(format!("{name} has no end")))
+}
+
+/// A short name for each variable. Those that are used most get the shortest.
+fn variable_names<'a>(lines: impl Iterator<Item = &'a &'a str>) -> Result<BTreeMap<&'a str, String>, String> {
+    let mut uses = BTreeMap::new();
+    for expansion in lines.flat_map(|line| line.split('$').skip(1)) {
+        let name = leading_name(expansion.trim_start_matches(['{', '#']));
+        if name.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
+            *uses.entry(name).or_insert(0) += 1;
+        }
+    }
+    let mut by_use: Vec<_> = uses.keys().copied().collect();
+    by_use.sort_by_key(|name| (name.starts_with('_'), -uses[name]));
+    let mut names = BTreeMap::new();
+    for (index, name) in by_use.into_iter().enumerate() {
+        let short =
+            if name.starts_with('_') { name.chars().take(2).collect() } else { short_name(b'a', index) };
+        if names.values().any(|taken| *taken == short) {
+            return Err(format!("{name} would become {short}, which is taken"));
+        }
+        names.insert(name, short);
+    }
+    Ok(names)
+}
+
+/// The alphabet from `first`, and then the same letters with a digit.
+fn short_name(first: u8, index: usize) -> String {
+    let letter = char::from(first + (index % 26) as u8);
+    if index < 26 { letter.into() } else { format!("{letter}{}", index / 26) }
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+fn leading_name(text: &str) -> &str {
+    &text[..text.find(|character| !is_in_name(character)).unwrap_or(text.len())]
+}
+
+fn squeeze_line<'a>(
+    mut rest: &'a str,
+    names: &BTreeMap<&str, String>,
+    renamed: &mut Vec<&'a str>,
+) -> Result<String, &'static str> {
+    if rest.contains('`') || rest.contains("<<") || !rest.is_ascii() {
+        return Err("outside the subset");
+    }
+    let (mut line, mut quote) = (String::new(), None);
+    while let Some(character) = rest.chars().next() {
+        let name = leading_name(rest);
+        rest = &rest[name.len().max(1)..];
+        let is_expanded = line.trim_end_matches(['{', '#']).ends_with('$') && quote != Some('\'');
+        let is_word = quote.is_none() && !line.ends_with(['-', '/', '.']);
+        match character {
+            _ if names.contains_key(name) && (is_expanded || is_word) => {
+                line += &names[name];
+                renamed.push(name);
+            }
+            _ if !name.is_empty() => line += name,
+            '\'' | '"' if quote.is_none_or(|open| open == character) => {
+                quote = quote.xor(Some(character));
+                line.push(character);
+            }
+            '\\' if quote != Some('\'') => return Err("a backslash outside single quotes"),
+            ' ' if quote.is_none() && rest.starts_with('#') => return Err("a comment after a command"),
+            ' ' if quote.is_none() && !needs_blank(&line, rest) => {}
+            _ => line.push(character),
+        }
+    }
+    match quote {
+        Some(_) => Err("a quotation without an end"),
+        None if line.len() > 1 && line.ends_with(')') && !line.contains('(') => Err("a pattern alone"),
+        None => Ok(line),
+    }
+}
+
+fn needs_blank(before: &str, after: &str) -> bool {
+    let is_arithmetic = before.matches("$((").count() > before.matches("))").count();
+    let last_word = before.rsplit([' ', ';', '&', '|', '(']).next().unwrap_or_default();
+    match after.chars().next() {
+        _ if is_arithmetic => false,
+        Some(';' | '&' | '|') => false,
+        // `2 >file` is not `2>file`.
+        Some('<' | '>') => last_word.chars().all(|character| character.is_ascii_digit()),
+        // The parenthesis of a case pattern ends a word, but that of `$(command)` does not.
+        _ if before.ends_with(')') => before.matches(')').count() <= before.matches('(').count(),
+        _ => !before.ends_with([';', '&', '|']),
+    }
+}
+
+/// What stands for the line break between `before` and `line`.
+fn separator(before: &str, line: &str) -> &'static str {
+    let last_word = before.rsplit([' ', ';', '&', '|', ')']).next().unwrap_or_default();
+    match last_word {
+        "{" | "then" | "else" | "do" | "in" => " ",
+        _ if before.is_empty() || before.ends_with([';', '&', '|', '(']) => "",
+        _ if line.starts_with([';', ')']) => "",
+        _ => ";",
+    }
+}

@@ -1,0 +1,24 @@
+//! The squeezer in `build.rs`.
+
+#[allow(dead_code)]
+#[path = "../../build.rs"]
+mod build;
+
+#[test]
+fn it_drops_the_layout_and_shortens_the_names() {
+    let source = "# A comment.\ngreet() {\n\t# Another.\n\tname=$1\n\tif [ \"$name\" ]; then\n\
+                  \t\techo \"hello  $name\" 'name $name' >&2\n\tfi\n}\n\nmain() {\n\tgreet $((1 + 2)) || exit\n}\n";
+    let functions = build::squeeze(source).unwrap().functions;
+    assert_eq!(functions[0].body, r#"a=$1;if [ "$a" ];then echo "hello  $a" 'name $name'>&2;fi"#);
+    assert_eq!((functions[1].body.as_str(), functions[1].calls), ("A $((1+2))||exit", 1));
+}
+
+#[test]
+fn it_refuses_what_it_might_get_wrong() {
+    for line in ["echo `date`", "cat <<END", "echo a\\ b", "echo 'open", "true # note", "pattern)"] {
+        assert!(build::squeeze(&format!("main() {{\n\t{line}\n}}\n")).is_err(), "{line}");
+    }
+    for source in ["echo outside\n", "main() {\n\ttrue\n", "main() {\n\techo $main\n}\n"] {
+        assert!(build::squeeze(source).is_err(), "{source}");
+    }
+}
