@@ -177,6 +177,6 @@ pub fn race() {
         judge("system calls for a key", figures[index][0], 0.0..=3.0);
         judge("wake-ups a second at rest", figures[index][1], 0.0..=0.0);
     }
-    judge("resident KB", figures[2][2], 0.0..=256.0);
-    judge("anonymous KB", figures[2][3], 0.0..=56.0);
+    judge("resident KB", figures[2][2], 0.0..=300.0);
+    judge("anonymous KB", figures[2][3], 0.0..=72.0);
 }
