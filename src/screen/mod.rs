@@ -137,7 +137,7 @@ impl Screen {
     }
 
     /// Acts on what poll(2) found for `watch`.
-    pub fn attend(&mut self, found: i16) -> Result {
+    pub fn handle_events(&mut self, found: i16) -> Result {
         if found & !libc::POLLOUT != 0 {
             return Err(failure(Errno(if self.is_terminal { libc::EIO } else { libc::EPIPE })));
         }

@@ -12,7 +12,7 @@ const RETRY_INTERVAL: Millis = 150;
 
 /// Who is using the open line.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum User {
+pub enum Owner {
     /// The keyboard and the screen, or a script's actions.
     Relay,
     /// A transfer. It cannot go on over a line that was lost and has returned.
@@ -28,9 +28,9 @@ enum State {
     Waiting {
         retry_at: Millis,
         /// Why the line would not open at the last try, so that each reason is given only once.
-        last_refusal: Vec<u8>,
+        last_open_error: Vec<u8>,
     },
-    Open(Line, User),
+    Open(Line, Owner),
 }
 
 #[derive(Default)]
@@ -72,27 +72,27 @@ impl Connection {
         }
     }
 
-    pub fn is_used_by(&self, user: User) -> bool {
-        matches!(self.state, State::Open(_, current) if current == user)
+    pub fn is_owned_by(&self, owner: Owner) -> bool {
+        matches!(self.state, State::Open(_, current) if current == owner)
     }
 
-    pub fn set_user(&mut self, user: User) {
+    pub fn set_owner(&mut self, owner: Owner) {
         if let State::Open(_, current) = &mut self.state {
-            *current = user;
+            *current = owner;
         }
     }
 
     pub fn open(&mut self, path: &[u8], settings: &Settings, wiring: Wiring) -> Result {
         self.close();
         (self.path, self.wiring) = (path.to_vec(), wiring);
-        self.state = State::Open(Line::open(path, settings, wiring)?, User::Relay);
+        self.state = State::Open(Line::open(path, settings, wiring)?, Owner::Relay);
         Ok(())
     }
 
     /// Puts `line` in the place of the open one, and returns that.
     pub fn replace_line(&mut self, line: Line) -> Option<Line> {
         self.path = line.path.clone();
-        match std::mem::replace(&mut self.state, State::Open(line, User::Relay)) {
+        match std::mem::replace(&mut self.state, State::Open(line, Owner::Relay)) {
             State::Open(old, _) => Some(old),
             _ => None,
         }
@@ -118,7 +118,7 @@ impl Connection {
         settings.on(Var::Reconnect) && !self.is_call
     }
 
-    /// Says that the line is open, and returns true. Otherwise it says that it waits, and starts to.
+    /// Reports that the line is open, and returns true. If it is missing, this starts to wait for it.
     pub fn announce(&mut self) -> bool {
         if self.line().is_none() {
             self.start_waiting(time::after(RETRY_INTERVAL));
@@ -136,7 +136,7 @@ impl Connection {
     }
 
     pub fn start_waiting(&mut self, retry_at: Millis) {
-        self.state = State::Waiting { retry_at, last_refusal: Vec::new() };
+        self.state = State::Waiting { retry_at, last_open_error: Vec::new() };
     }
 
     /// When to call `retry`.
@@ -152,7 +152,7 @@ impl Connection {
         if !self.reconnects(settings) {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
-        let State::Waiting { retry_at, last_refusal } = &mut self.state else { return Ok(false) };
+        let State::Waiting { retry_at, last_open_error } = &mut self.state else { return Ok(false) };
         *retry_at = time::after(RETRY_INTERVAL);
         let Some(path) = self.candidates.iter().find(|path| line::is_present(path)) else { return Ok(false) };
         match Line::open(path, settings, self.wiring) {
@@ -160,14 +160,14 @@ impl Connection {
                 if self.candidates.len() > 1 {
                     self.path = line.path.clone();
                 }
-                self.state = State::Open(line, User::Relay);
+                self.state = State::Open(line, Owner::Relay);
                 Ok(true)
             }
             // A new device is often refused for a moment, while udev or ModemManager has it.
             Err(refusal) => {
-                if refusal.message != *last_refusal {
+                if refusal.message != *last_open_error {
                     report::error(&refusal);
-                    *last_refusal = refusal.message.clone();
+                    *last_open_error = refusal.message.clone();
                 }
                 // Finding the program that holds it reads all of /proc, so that is done less often.
                 *retry_at += if refusal.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
@@ -177,9 +177,9 @@ impl Connection {
     }
 
     /// Deals with a line that has failed: either starts to wait for it, or returns the error.
-    pub fn lose(&mut self, settings: &Settings) -> Result {
-        let can_wait = self.is_used_by(User::Relay) && self.reconnects(settings);
-        // At once: while the dead descriptor is open, a USB adapter returns under another name.
+    pub fn handle_loss(&mut self, settings: &Settings) -> Result {
+        let can_wait = self.is_owned_by(Owner::Relay) && self.reconnects(settings);
+        // Close it first. While the dead descriptor is open, a replugged USB adapter gets a new name.
         self.close();
         if !can_wait {
             return Err(self.loss());

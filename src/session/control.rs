@@ -1,7 +1,7 @@
 //! Changes to an open line: variables, the modes of a transfer, breaks and pulses.
 
 use super::Session;
-use super::connection::User;
+use super::connection::Owner;
 use crate::error::{Kind, Result};
 use crate::line::{Line, Wiring};
 use crate::settings::{Settings, Var};
@@ -54,9 +54,9 @@ impl Session {
     pub fn transfer(&mut self, is_binary: bool, work: &mut dyn FnMut(&mut Session) -> Result) -> Result {
         self.line()?;
         let usual = self.connection.wiring();
-        self.connection.set_user(User::Transfer);
+        self.connection.set_owner(Owner::Transfer);
         let outcome = self.rewire(Wiring { is_transparent: is_binary, ..usual }).and_then(|()| work(self));
-        self.connection.set_user(User::Relay);
+        self.connection.set_owner(Owner::Relay);
         self.outbox.set_expiring(false);
         // This also undoes what a local program did to the modes.
         let outcome = outcome.and(self.rewire(usual));

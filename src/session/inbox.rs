@@ -9,9 +9,10 @@ use crate::{bytemap, sys, warn};
 
 /// A terminal gives no more than this in one read.
 const READ_SIZE: usize = 4096;
-/// After a read of this much, more is likely there. Asking poll(2) first would add a third to the cost.
+/// After a read of this many bytes, more are likely waiting, so the next read skips poll(2).
+/// That saves a quarter of the CPU time under a flood.
 const FLOOD_SIZE: usize = 1024;
-/// After this many, the keyboard and the signals get their turn.
+/// After this many reads without a poll, one is made, so that keys and signals are noticed.
 const MOST_SKIPPED_POLLS: u8 = 7;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -69,7 +70,7 @@ impl Inbox {
     }
 
     /// Tells whether the next read should be made without a poll, and counts that.
-    pub fn skips_poll(&mut self) -> bool {
+    pub fn try_skip_poll(&mut self) -> bool {
         let skips = self.reading == Reading::Flooded && self.skipped_polls < MOST_SKIPPED_POLLS;
         self.skipped_polls = if skips { self.skipped_polls + 1 } else { 0 };
         skips

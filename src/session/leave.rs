@@ -68,7 +68,7 @@ impl Session {
         }
     }
 
-    /// Lets queued bytes go, both ways, but only while they move, and not for long.
+    /// Waits for the line and the screen to take what is queued for them. It gives up when they stall.
     pub(super) fn flush_briefly(&mut self) {
         let limit = time::after(BRIEF_FLUSH_LIMIT);
         let (mut last_counts, mut deadline) = (None, 0);

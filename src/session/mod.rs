@@ -35,7 +35,7 @@ use outbox::Outbox;
 pub struct Session {
     pub settings: Settings,
     pub keyboard: Keyboard,
-    /// Two escapes differ between the applets.
+    /// Which applet runs, since `~<` and `~!` differ between tip and cu.
     pub is_cu: bool,
     /// Boxed, because the other fields then have short offsets, which makes the code much smaller.
     screen: Box<Screen>,
@@ -46,7 +46,7 @@ pub struct Session {
     program: Option<Child>,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
-    /// The program is ending, and must clean up at the far end even if the terminal has hung up.
+    /// Set while we clean up at the far end on our way out. A terminal that hangs up does not stop that.
     ignores_terminal: bool,
 }
 

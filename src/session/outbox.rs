@@ -13,15 +13,21 @@ use crate::sys::{
 
 /// Room for the largest piece of a put, even if every byte of it is quoted.
 const CAPACITY: usize = 36 * 1024;
-/// How often a full line is tried. A UART's driver has room long before poll(2) says so.
+/// How often to write again after the driver took nothing. A UART's driver has room long before
+/// poll(2) says so.
 const RETRY_INTERVAL: Millis = 250;
 /// How long the bytes of a put may wait. After a minute of silence the far end gives up and returns
 /// to its prompt, where bytes that came later would run as commands.
 const EXPIRY: Millis = 30_000;
+/// A USB driver takes bytes only by the packet, so it may take none for as long as one needs on the wire.
+const LARGEST_PACKET: usize = 256;
+/// The most that a UART's FIFO is taken to hold, unseen by its driver.
+const FIFO_SIZE: usize = 64;
 
 pub struct Outbox {
     queue: Queue,
-    /// When the line last took something, or when the queue began to wait for it.
+    /// When the line last took something, or when the queue began to wait for it. During a pause it
+    /// is the end of the pause, and so lies in the future.
     last_progress: Millis,
     /// When `chardelay` or `linedelay` lets the next byte go.
     paused_until: Millis,
@@ -74,9 +80,9 @@ impl Outbox {
         self.paused_until
     }
 
-    /// When a line that takes nothing counts as stalled. A USB driver takes bytes only by the packet.
+    /// When a line that takes nothing counts as stalled.
     pub fn stalls_at(&self, settings: &Settings) -> Millis {
-        self.last_progress + 2000 + settings.wire_time(256)
+        self.last_progress + 2000 + settings.wire_time(LARGEST_PACKET)
     }
 
     /// Writes what the line takes now, and queues the rest.
@@ -134,7 +140,7 @@ impl Outbox {
             self.last_progress = time::now();
             if written == length && pause > 0 {
                 // The pause starts when the burst has left the wire. The clock may be behind by 1 ms.
-                let in_flight = line.unsent().max(written.min(64));
+                let in_flight = line.unsent().max(written.min(FIFO_SIZE));
                 self.paused_until = self.last_progress + settings.wire_time(in_flight) + pause + 1;
                 self.last_progress = self.paused_until;
             }

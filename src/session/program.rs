@@ -1,10 +1,10 @@
 //! The local program, of which there is one at most.
 //!
 //! Unless it is given the terminal from the start, it runs in the background while we watch for ^C.
-//! If it then asks for the terminal, the kernel stops it, and it is given it.
+//! If it then uses the terminal, the kernel stops it. We put it in the foreground, and let it go on.
 
 use super::Session;
-use super::connection::User;
+use super::connection::Owner;
 use crate::error::{About, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
@@ -15,7 +15,8 @@ use crate::user::{keyboard::Mode, report};
 
 impl Session {
     /// Has the user's shell run `command`, or with none, run interactively.
-    /// `input` of None is the terminal: a program must not eat the rest of a script.
+    /// Without an `input`, it reads our terminal. If our own input is a script, it gets an empty one,
+    /// so that it cannot eat the rest of the script.
     pub fn start_program(
         &mut self,
         command: &[u8],
@@ -56,7 +57,7 @@ impl Session {
     }
 
     /// Shows the line until the program has ended, and tells how it did.
-    /// With `outlasts_line`, a lost line is reported only then: it is no reason to kill an editor.
+    /// With `outlasts_line`, a lost line is reported only after that, as it is no reason to kill an editor.
     pub fn await_program(&mut self, outlasts_line: bool) -> Result<State> {
         let mut loss = Ok(());
         while let Some(program) = &self.program {
@@ -81,11 +82,11 @@ impl Session {
         self.drain()?;
         let line = self.line()?.handle();
         line.set_blocking(true);
-        self.connection.set_user(User::Program);
+        self.connection.set_owner(Owner::Program);
         let outcome =
             self.start_program(command, Some(line), line, false).and_then(|()| self.await_program(false));
         self.end_program();
-        self.connection.set_user(User::Transfer);
+        self.connection.set_owner(Owner::Transfer);
         if let Some(line) = self.connection.line() {
             line.handle().set_blocking(false);
         }

@@ -5,7 +5,7 @@
 //! leaves it in the inbox for the caller.
 
 use super::Session;
-use super::connection::User;
+use super::connection::Owner;
 use crate::error::{Error, Kind, Result};
 use crate::line::Line;
 use crate::sys::time::{self, Millis, NEVER};
@@ -38,8 +38,8 @@ impl Session {
     /// Like `poll`, and tells if `other` is ready.
     pub fn poll_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
         self.keyboard.check_interrupt()?;
-        let reads = self.inbox.wants_input() && !self.connection.is_used_by(User::Program);
-        if reads && self.inbox.skips_poll() {
+        let reads = self.inbox.wants_input() && !self.connection.is_owned_by(Owner::Program);
+        if reads && self.inbox.try_skip_poll() {
             self.receive(libc::POLLIN)?;
             if !self.inbox.is_empty() {
                 return Ok(false);
@@ -62,7 +62,7 @@ impl Session {
             self.handle_signals()?;
         }
         if screen != 0 {
-            self.screen.attend(screen)?;
+            self.screen.handle_events(screen)?;
         }
         if keyboard != 0 {
             self.keyboard.read()?;
@@ -82,11 +82,11 @@ impl Session {
     /// Standard output is polled for room, and to learn when its reader has gone.
     fn screen_watch(&self) -> Watch {
         // Polling a terminal is costly, and when one closes, the keyboard reports that too.
-        let is_covered_by_keyboard = self.screen.backlog() == 0
+        let keyboard_detects_hangup = self.screen.backlog() == 0
             && self.screen.is_terminal
             && self.keyboard.is_terminal
             && self.keyboard.source() != NOTHING;
-        if is_covered_by_keyboard || self.ignores_terminal { NOTHING.watch(0) } else { self.screen.watch() }
+        if keyboard_detects_hangup || self.ignores_terminal { NOTHING.watch(0) } else { self.screen.watch() }
     }
 
     fn run_timers(&mut self) -> Result {
@@ -107,7 +107,7 @@ impl Session {
         match self.inbox.read(line, &self.settings, is_all_else_idle) {
             Ok(1..) => Ok(()),
             Err(errno) if errno.is_transient() && !has_fault => Ok(()),
-            _ => self.connection.lose(&self.settings),
+            _ => self.connection.handle_loss(&self.settings),
         }
     }
 
@@ -117,7 +117,7 @@ impl Session {
         match self.outbox.transmit(line, &self.settings) {
             Ok(0) => {}
             Ok(_) => self.report_dropped(),
-            Err(_) => self.connection.lose(&self.settings)?,
+            Err(_) => self.connection.handle_loss(&self.settings)?,
         }
         Ok(())
     }
