@@ -28,7 +28,7 @@ pub struct Function {
     /// On one line.
     pub body: String,
     /// A bit for each function that the body names.
-    pub calls: u64,
+    pub calls: u128,
 }
 
 fn main() {
@@ -55,15 +55,15 @@ fn main() {
         "#[allow(dead_code)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
          #[allow(dead_code)] pub mod variable {{ {constants} }}\n\
          const ROWS: &str = {rows:?};\n\
-         const CALLS: &[u64] = &{calls:?};\n"
+         const CALLS: &[u128] = &{calls:?};\n"
     );
     fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
 }
 
 pub fn squeeze(source: &str) -> Result<Squeezed, String> {
     let definitions = split(source)?;
-    if definitions.len() > 64 {
-        return Err("more than 64 functions".into());
+    if definitions.len() > 128 {
+        return Err("more than 128 functions".into());
     }
     let mut names = variable_names(definitions.iter().flat_map(|definition| &definition.1))?;
     let variables = names.iter().map(|(name, short)| (name.to_string(), short.clone())).collect();

@@ -42,7 +42,9 @@ pub enum Effect {
     Send,
     Expect,
     Break,
+    Login,
     Run,
+    Capture,
     Put,
     Take,
     As,
@@ -90,7 +92,9 @@ pub const COMMON: &[Opt] = options! {
     "" "send"     "TEXT"    "action: send this, in which \\r is Return"         Send;
     "" "expect"   "TEXT"    "action: wait for this"                             Expect;
     "" "break"    ""        "action: send a break"                              Break;
+    "" "login"    "USER"    "action: log in, unless a shell is there"           Login;
     "" "run"      "COMMAND" "action: run this in the remote shell"              Run;
+    "" "capture"  "COMMAND" "action: run this there, and give its exact output" Capture;
     "" "put"      "FILE"    "action: copy a file to the remote shell"           Put;
     "" "take"     "FILE"    "action: copy a file from it"                       Take;
     "" "as"       "NAME"    "where the put or take before it goes"              As;

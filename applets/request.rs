@@ -94,6 +94,8 @@ impl Request {
             (Effect::Blocks(protocol), _) => Job::Blocks(protocol, vec![name]),
             (Effect::Put, _) => Job::Put { local: name, remote: base },
             (Effect::Take, _) => Job::Take { remote: name, local: text!("./{}", base) },
+            (Effect::Login, _) => Job::Login(name),
+            (Effect::Capture, _) => Job::Capture(name),
             _ => Job::Run(name),
         };
         self.actions.push(Action::Transfer(job));

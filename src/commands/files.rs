@@ -57,7 +57,10 @@ pub fn put(session: &mut Session, answer: &[u8]) -> Result {
 pub fn take(session: &mut Session, answer: &[u8]) -> Result {
     let [remote, to] = from_and_to(answer)?;
     let local = session.settings.local_path(if to.is_empty() { &remote } else { &to });
-    start(session, &Job::Take { remote, local })
+    start(
+        session,
+        &if to.is_empty() { Job::TakeWithBackup { remote, local } } else { Job::Take { remote, local } },
+    )
 }
 
 pub fn xmodem(session: &mut Session, answer: &[u8]) -> Result {

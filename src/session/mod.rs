@@ -12,6 +12,8 @@ mod control;
 mod leave;
 mod link;
 mod open;
+#[cfg(feature = "transfer")]
+mod password;
 mod program;
 mod receive;
 mod send;

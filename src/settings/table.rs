@@ -47,6 +47,7 @@ variables! {
     Omap         Maps   "omap"         ""       ""   ""            "map sent bytes, as in delbs"
     Parity       Check  "parity"       "par"    "pa" "none"        "even, odd, zero or one, as the eighth bit"
     Phones       Fixed  "phones"       ""       ""   "/etc/phones" ""
+    Printable    Flag   "printable"    ""       ""   "off"         "put and take send no control characters"
     Prompt       Key    "prompt"       "pr"     "pr" "\\n"         "ends a line at the far end"
     Raise        Flag   "raise"        "ra"     "ra" "off"         "send letters in upper case"
     Raisechar    Key    "raisechar"    "rc"     "rc" ""            "toggles raise"

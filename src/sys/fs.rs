@@ -49,6 +49,13 @@ pub fn status(path: &[u8]) -> Result<Status> {
     Status::from(&|raw| unsafe { libc::stat(path.as_ptr(), raw) })
 }
 
+/// Of `path` itself, even if it is a link.
+pub(crate) fn link_status(path: &[u8]) -> Result<Status> {
+    let path = CText::new(path)?;
+    // SAFETY: a C string and a stat to fill.
+    Status::from(&|raw| unsafe { libc::lstat(path.as_ptr(), raw) })
+}
+
 pub fn is(path: &[u8], kind: u32) -> bool {
     status(path).is_ok_and(|status| status.is(kind))
 }

@@ -79,8 +79,12 @@ impl CText {
 
 /// An environment variable that is set and not empty.
 pub fn env(name: &CStr) -> Option<Vec<u8>> {
-    // SAFETY: `name` is a C string, and this program never changes its environment.
+    env_even_if_empty(name).filter(|value| !value.is_empty())
+}
+
+pub(crate) fn env_even_if_empty(name: &CStr) -> Option<Vec<u8>> {
+    // SAFETY: `name` is a C string, and only a child that is about to exec changes the environment.
     let value = unsafe { libc::getenv(name.as_ptr()) };
     // SAFETY: what getenv returns is null or a C string.
-    (!value.is_null()).then(|| unsafe { copy_of(value) }).filter(|value| !value.is_empty())
+    (!value.is_null()).then(|| unsafe { copy_of(value) })
 }

@@ -1,8 +1,11 @@
 //! This process and its children.
 
 use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, signal, time, tty};
-use std::ffi::c_int;
+use std::ffi::{CStr, c_int};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+/// No child inherits this variable.
+pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
 
 /// The process group of the local program, or 0.
 static CHILD: AtomicI32 = AtomicI32::new(0);
@@ -97,6 +100,7 @@ impl Child {
             libc::dup2(input.0, 0);
             libc::dup2(output.0, 1);
             (3..1024).for_each(|number| _ = libc::close(number));
+            libc::unsetenv(PASSWORD_VARIABLE.as_ptr());
             libc::execvp(pointers[0], pointers.as_ptr());
             let mut complaint = Vec::new();
             crate::text::push_visible(&mut complaint, words[0]);

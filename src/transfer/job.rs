@@ -1,17 +1,29 @@
 //! Hands a job to the protocol that can do it.
 
-use super::{Job, shell, xmodem};
+use super::meter::Meter;
+use super::shell::{self, Agent};
+use super::{Job, xmodem};
 use crate::error::Result;
 use crate::session::Session;
 
 pub(crate) fn run(session: &mut Session, job: &Job) -> Result {
-    session.transfer(true, &mut |session| {
-        let meter = match job {
-            Job::Run(command) => return shell::run(session, command),
-            Job::Put { local, remote } => shell::put(session, local, remote),
-            Job::Take { remote, local } => shell::take(session, remote, local),
-            Job::Blocks(protocol, paths) => xmodem::send(session, *protocol, paths),
-        };
-        meter.map(|meter| meter.finish())
+    session.transfer(true, &mut |session| match job {
+        Job::Login(user) => shell::log_in(session, user),
+        Job::Run(command) => shell::run(session, command),
+        Job::Capture(command) => shell::capture(session, command),
+        Job::Blocks(protocol, paths) => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
+        _ => Agent::with(session, &mut |agent| copy(agent, job)),
     })
+}
+
+fn copy(agent: &mut Agent, job: &Job) -> Result {
+    let mut meter = Meter::start(0, agent.channel.settings());
+    match job {
+        Job::Put { local, remote } => shell::put_with(agent, local, remote, &mut meter)?,
+        Job::Take { remote, local } => shell::take_with(agent, remote, local, false, &mut meter)?,
+        Job::TakeWithBackup { remote, local } => shell::take_with(agent, remote, local, true, &mut meter)?,
+        _ => return Ok(()),
+    }
+    meter.finish();
+    Ok(())
 }

@@ -14,6 +14,8 @@ pub struct Meter {
     pub total: u64,
     /// How the bytes were checked, for the transfers that do.
     pub check: Option<&'static str>,
+    /// What went over the wire in the file's direction, for the transfers that count it.
+    pub(crate) wire_bytes: Option<u64>,
     started_at: Millis,
     shown_at: Millis,
     is_verbose: bool,
@@ -21,15 +23,21 @@ pub struct Meter {
 
 impl Meter {
     pub fn start(total: u64, settings: &Settings) -> Meter {
+        Meter { total, is_verbose: settings.on(Var::Verbose), ..Meter::unseen() }
+    }
+
+    /// One that shows no progress.
+    pub(crate) fn unseen() -> Meter {
         let now = time::now();
         Meter {
             lines: 0,
             bytes: 0,
-            total,
+            total: 0,
             check: None,
+            wire_bytes: None,
             started_at: now,
             shown_at: now,
-            is_verbose: settings.on(Var::Verbose),
+            is_verbose: false,
         }
     }
 
@@ -46,6 +54,9 @@ impl Meter {
         self.shown_at = now;
         let rate = self.bytes * 1000 / (now - self.started_at);
         let mut line = text!("{} lines, {} bytes, {} bytes/s", self.lines, self.bytes, rate);
+        if let Some(wire_bytes) = self.wire_bytes {
+            append!(&mut line, ", {} on the wire", wire_bytes);
+        }
         if self.total > self.bytes && rate > 0 {
             append!(&mut line, ", {} left", duration((self.total - self.bytes).div_ceil(rate)));
         }
@@ -54,7 +65,11 @@ impl Meter {
 
     pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + 500) / 1000;
-        let details = self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
+        let mut details =
+            self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
+        if let Some(wire_bytes) = self.wire_bytes {
+            append!(&mut details, "; {} bytes on the wire", wire_bytes);
+        }
         say!("{} lines transferred in {}{}", self.lines, duration(seconds), details);
     }
 }

@@ -35,8 +35,22 @@ pub enum Protocol {
 
 /// What the `transfer` feature can do.
 pub enum Job {
-    Put { local: Vec<u8>, remote: Vec<u8> },
-    Take { remote: Vec<u8>, local: Vec<u8> },
+    Put {
+        local: Vec<u8>,
+        remote: Vec<u8>,
+    },
+    Take {
+        remote: Vec<u8>,
+        local: Vec<u8>,
+    },
+    /// A take whose local name is the remote one. An old file outside the current directory is kept as `NAME~`.
+    TakeWithBackup {
+        remote: Vec<u8>,
+        local: Vec<u8>,
+    },
     Run(Vec<u8>),
+    Capture(Vec<u8>),
+    /// The user's name.
+    Login(Vec<u8>),
     Blocks(Protocol, Vec<Vec<u8>>),
 }

@@ -2,11 +2,15 @@
 
 use crate::text;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// So many digits of an MD5 are enough to find noise in a piece.
+const SHORT_SUM: usize = 12;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Check {
     Md5,
     Cksum,
     Size,
+    #[default]
     None,
 }
 
@@ -18,6 +22,31 @@ impl Check {
 
     pub fn name(self) -> &'static str {
         ["checked by md5sum", "checked by cksum", "size only", "unchecked"][self as usize]
+    }
+
+    pub fn sees_contents(self) -> bool {
+        matches!(self, Check::Md5 | Check::Cksum)
+    }
+
+    /// The sum of `bytes`, as the far end's tool prints it.
+    pub fn of(self, bytes: &[u8]) -> Vec<u8> {
+        let mut sum = Sum::new(self);
+        sum.add(bytes);
+        sum.word()
+    }
+
+    /// As much of a sum as a piece is checked with.
+    pub fn shorten(word: &[u8]) -> &[u8] {
+        if word.len() == 32 { &word[..SHORT_SUM] } else { word }
+    }
+
+    /// A shell pattern that the sum of a piece must fit.
+    pub fn pattern_for(self, piece: &[u8]) -> Vec<u8> {
+        text!(
+            "{}{}",
+            Check::shorten(&self.of(piece)),
+            if matches!(self, Check::Md5 | Check::None) { "*" } else { "" }
+        )
     }
 }
 
@@ -35,6 +64,20 @@ impl Sum {
         let state =
             if check == Check::Md5 { [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476] } else { [0; 4] };
         Sum { check, length: 0, state, block: [0; 64] }
+    }
+
+    pub fn check(&self) -> Check {
+        self.check
+    }
+
+    /// How many bytes have been added.
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// A shell pattern that the whole sum must fit.
+    pub fn pattern(&self) -> Vec<u8> {
+        if self.check == Check::None { text!("*") } else { self.clone().word() }
     }
 
     pub fn add(&mut self, bytes: &[u8]) {
@@ -121,9 +164,7 @@ mod tests {
     use super::*;
 
     fn word(check: Check, bytes: &[u8]) -> String {
-        let mut sum = Sum::new(check);
-        sum.add(bytes);
-        String::from_utf8(sum.word()).unwrap()
+        String::from_utf8(check.of(bytes)).unwrap()
     }
 
     #[test]

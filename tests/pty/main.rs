@@ -4,15 +4,19 @@
 mod rig;
 
 mod actions;
+mod capture;
 mod cu;
 mod dialling;
 mod diversions;
 mod escapes;
 mod faults;
 mod filters;
+mod in_the_way;
 mod leaving;
 mod line;
 mod locks;
+mod login;
+mod looking;
 mod manuals;
 mod noise;
 mod pipes;
@@ -26,6 +30,7 @@ mod record;
 mod relay;
 mod remote;
 mod saved_files;
+mod targets;
 mod text;
 mod uucp;
 mod variables;

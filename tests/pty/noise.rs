@@ -2,82 +2,64 @@
 
 use crate::rig::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-
-const RUNS: u64 = 200;
-/// The runs mostly wait for timeouts.
-const AT_ONCE: usize = 25;
-const NAME: &str = "f;touch ran\n$(touch ran)";
-
-/// Up to two faults in the first `span` bytes. Half of what it adds means something to a terminal or a shell.
-fn noise(seed: u64, span: usize) -> Tamper {
-    let mut random = Random(seed);
-    let mut faults: Vec<_> = (0..random.below(3)).map(|_| random.below(span)).collect();
-    Box::new(move |bytes| {
-        let length = bytes.len();
-        for &at in faults.iter().filter(|&&at| at < length) {
-            let (at, any) = (at.min(bytes.len().saturating_sub(1)), random.word() as u8);
-            let meaningful = random.pick(b"\x03\x03\x04\x04\x1a\x1c\x13\x15\x16\x7f\n\r'\"");
-            let byte = random.pick(&[any, meaningful]);
-            match random.below(4) {
-                _ if bytes.is_empty() => {}
-                0 => bytes[at] ^= 1 << random.below(8),
-                1 => bytes[at] = byte,
-                2 => drop(bytes.remove(at)),
-                _ => bytes.insert(at, byte),
-            }
-        }
-        faults = faults.iter().filter_map(|at| at.checked_sub(length)).collect();
-    })
-}
-
-/// Tells if the transfer succeeded.
-fn run(seed: u64) -> bool {
-    let (is_put, has_stty) = (seed.is_multiple_of(2), seed % 4 < 2);
-    let shell = Shell::start(
-        &["sh"],
-        Some(&[Shell::ROUTER_TOOLS, &["touch", if has_stty { "stty" } else { "true" }]].concat()),
-    );
-    let mut random = Random(seed);
-    let data: Vec<u8> =
-        (0..200).flat_map(|_| [&random.bytes(8)[..], b"\ntouch ran\n\x03\x04\n"].concat()).collect();
-    let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, NAME, "-s", "460800", "--timeout=15"]);
-    let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
-    from.write(NAME, &data);
-    to.write(NAME, "old");
-    let spans = if is_put { (9000, 900) } else { (4000, 7000) };
-    let _wire = Wire::new(
-        &setup.line.master,
-        &shell.console.master,
-        None,
-        noise(seed * 2, spans.0),
-        noise(seed * 2 + 1, spans.1),
-    );
-    let outcome = setup.run();
-    let (is_good, got) = (outcome.status == Some(0), to.read(NAME));
-    assert!(got == data || !is_good && got == b"old", "seed {seed}: a wrong file after {outcome:?}");
-    assert!(!shell.home.join("ran").exists(), "seed {seed}: a command was run");
-    if !is_good {
-        println!("seed {seed}: {outcome:?}");
-    }
-    is_good
-}
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[test]
 fn noise_never_gives_a_wrong_file_or_runs_a_command() {
-    let (next, good) = (AtomicU64::new(0), AtomicU64::new(0));
-    std::thread::scope(|scope| {
-        for _ in 0..AT_ONCE {
-            scope.spawn(|| {
-                while let seed @ ..RUNS = next.fetch_add(1, Relaxed) {
-                    good.fetch_add(run(seed).into(), Relaxed);
-                }
-            });
+    noise::mostly_succeeds(200, |seed| noise::one_transfer(&["sh"], seed));
+}
+
+#[test]
+fn a_file_gets_through_a_wire_that_flips_one_bit_in_10_000() {
+    let (shell, data) = (Shell::sh(), Random(1).bytes(20_000));
+    let setup = Setup::cu(&["--put", "file", "--take", "file", "--as", "back", "-s", "921600"]);
+    setup.home.write("file", &data);
+    let (outward, inward) = (noise::bit_errors(1, 10_000), noise::bit_errors(2, 10_000));
+    let _wire = Wire::new(&setup.line.master, &shell.console.master, None, outward, inward);
+    setup.run().succeeded();
+    assert!(setup.home.read("back") == data);
+}
+
+#[test]
+fn kernel_messages_in_a_take_cost_no_pieces() {
+    let (shell, setup, data) = (Shell::sh(), Setup::cu(&["--take", "file"]), Random(1).bytes(200_000));
+    shell.home.write("file", &data);
+    let chatter: Tamper = Box::new(|bytes| {
+        if bytes.len() > 1500 && find(bytes, "=").is_none_or(|at| at > 100) {
+            bytes.splice(700..700, *b"[   12.345678] eth0: link up\r\n");
         }
     });
-    let good = good.into_inner();
-    println!("{good} of {RUNS} arrived");
-    assert!(good >= RUNS * 95 / 100, "only {good} of {RUNS} arrived");
+    let wire = Wire::new(&setup.line.master, &shell.console.master, None, Box::new(|_| {}), chatter);
+    setup.run().succeeded();
+    assert!(setup.home.read("file") == data);
+    assert!(wire.received() < 250_000, "{}", wire.received());
+}
+
+/// Loses a byte from each burst that is longer than `most`, once the first piece has been asked for.
+fn overrun(most: usize) -> (Tamper, Tamper) {
+    let has_begun = Arc::new(AtomicBool::new(false));
+    let is_on = has_begun.clone();
+    let lose: Tamper = Box::new(move |bytes| {
+        if is_on.load(Relaxed) && bytes.len() > most && !bytes.starts_with(b"\n#") {
+            bytes.remove(most / 2);
+        }
+    });
+    (lose, Box::new(move |bytes| _ = has_begun.fetch_or(find(bytes, " goN").is_some(), Relaxed)))
+}
+
+#[test]
+fn a_uart_that_overruns_gets_smaller_pieces_and_then_a_hint() {
+    for (most, timeout) in [(300, "--timeout=30"), (20, "--timeout=3")] {
+        let (shell, setup, data) =
+            (Shell::sh(), Setup::cu(&["--put", "file", timeout]), Random(1).bytes(3000));
+        setup.home.write("file", &data);
+        let (outward, inward) = overrun(most);
+        let _wire = Wire::new(&setup.line.master, &shell.console.master, None, outward, inward);
+        match (setup.run(), most) {
+            (outcome, 20) => outcome.failed("--chardelay"),
+            (outcome, _) => assert!(outcome.succeeded().is_empty() && shell.home.read("file") == data),
+        }
+    }
 }
 
 #[test]

@@ -196,7 +196,7 @@ fn a_line_lost_halfway_leaves_the_old_target_and_the_next_run_recovers() {
 #[test]
 fn without_a_shell_it_says_so_and_points_to_other_ways() {
     for (reply, timeout, cause) in
-        [("\r\nPassword: ", "30", "this is a login prompt"), ("", "1", "may be a login prompt")]
+        [("\r\nPassword: ", "3", "this is a login prompt"), ("", "1", "may be a login prompt")]
     {
         let mut cu = Setup::cu(&["--put", "file", "--timeout", timeout]).file("file", "secret").start();
         cu.line.until("\r");

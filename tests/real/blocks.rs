@@ -65,5 +65,9 @@ fn u_boot_loads_by_loady_and_loadx() {
         // An empty line would repeat the last command.
         machine.dial(&["cu", "-l"]).args(&["--send", r"^C", "--expect", "=> "]).run().succeeded();
     }
-    machine.dial(&["cu", "-l"]).args(&["--run", "true"]).run().failed("no shell answers");
+    let cu = |words: &[&str]| machine.dial(&["cu", "-l"]).args(words).run();
+    cu(&["--send", r"setenv tries x$tries\r", "--expect", "=> "]).succeeded();
+    cu(&["--run", "true", "--timeout=4"]).failed("no shell answers: this is a boot loader");
+    let tries = cu(&["--send", r"printenv tries\r", "--expect", "tries=", "--expect", "\n"]);
+    assert!(tries.succeeded().ends_with("tries=x\r\n"), "the last command was repeated: {tries:?}");
 }

@@ -1,6 +1,6 @@
 //! A real Linux console at the far end.
 
-use crate::machine::Machine;
+use crate::machine::{Image, Machine};
 use crate::rig::*;
 
 #[test]
@@ -35,7 +35,54 @@ fn a_full_file_system_and_a_read_only_one_keep_the_old_file() {
         |words: &[&str]| machine.dial(&["cu", "-l"]).args(words).file("file", &"x".repeat(200_000)).run();
     cu(&["--run", "mkdir /small && mount -t tmpfs -o size=64k none /small && cd /small && echo old >file"])
         .succeeded();
-    cu(&["--put", "file"]).failed("No space left on device");
+    cu(&["--put", "file"]).failed("No space left on device: 196 KiB are needed");
+    cu(&[
+        "--run",
+        "touch /tmp/bound && mount -o bind file /tmp/bound",
+        "--put",
+        "file",
+        "--as",
+        "/tmp/bound",
+    ])
+    .failed("a mount point");
+    cu(&["--run", "umount /tmp/bound"]).succeeded();
     cu(&["--run", "mount -o remount,ro /small", "--put", "file"]).failed("remote file: ");
     assert_eq!(cu(&["--take", "file", "--run", "ls -A | cat; cat file"]).succeeded(), "file\nold\n");
+}
+
+#[test]
+fn it_logs_in_at_a_getty_while_the_kernel_prints() {
+    let script = "mkdir /etc /root\n\
+                  echo \"root:$(busybox mkpasswd -m md5 'open sesame'):0:0::/root:/bin/sh\" >/etc/passwd\n\
+                  echo guest::1:1::/tmp:/bin/sh >>/etc/passwd\nprintf 'root::0:\\nguest::1:\\n' >/etc/group\n\
+                  while sleep 1; do echo '<0>chatter from the kernel' >/dev/kmsg; done &\n\
+                  while :; do setsid getty -L 115200 ttyS0 vt100; done";
+    let mut machine = Machine::boot(Image::busybox(script), "", |_| {});
+    machine.console.see("login: ");
+    let data = Random(1).bytes(50_000);
+    let cu = |password: &str, words: &[&str]| {
+        let setup = machine.dial(&["cu", "-l"]).env("NO_FRILLS_PASSWORD", password).args(words);
+        setup.home.write("file", &data);
+        (setup.run(), setup)
+    };
+    cu("", &["--run", "true", "--timeout=8"]).0.failed("use --login");
+    cu("wrong", &["--login", "root"]).0.failed("was refused");
+    let (outcome, setup) =
+        cu("open sesame", &["--login", "root", "--put", "file", "--capture", "md5sum file"]);
+    setup.home.write("sum", outcome.succeeded());
+    assert!(setup.shell("md5sum -c sum").success(), "{outcome:?}");
+    let words = [
+        "--login",
+        "nobody",
+        "--capture",
+        "id -u",
+        "--send",
+        r"exit\r",
+        "--login",
+        "guest",
+        "--run",
+        "id -u",
+    ];
+    let outcome = cu("unused", &words).0;
+    assert!(outcome.succeeded().starts_with("0\n") && outcome.output.contains("1\n"), "{outcome:?}");
 }

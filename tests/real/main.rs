@@ -10,6 +10,7 @@ mod completion;
 mod console;
 mod drivers;
 mod guest;
+mod in_the_way;
 mod machine;
 mod peers;
 mod shells;

@@ -2,37 +2,131 @@
 
 use crate::rig::*;
 
-fn each_tool_set(command: &[&str]) {
+/// Declares the same tests for each shell. Its settings are what people turn on in that shell.
+macro_rules! matrix {
+    ($($name:ident: $command:expr, $settings:expr;)*) => {$(
+        mod $name {
+            #[test]
+            fn with_each_set_of_tools() {
+                super::with_each_set_of_tools(&$command);
+            }
+
+            #[test]
+            fn with_options() {
+                super::with_options(&$command, &$settings);
+            }
+
+            #[test]
+            fn with_noise() {
+                super::noise::mostly_succeeds(40, |seed| super::noise::one_transfer(&$command, seed));
+            }
+
+            #[test]
+            fn with_an_interrupt() {
+                super::with_an_interrupt(&$command);
+            }
+        }
+    )*};
+}
+
+matrix! {
+    dash: ["dash"], [];
+    bash: ["bash", "--norc"], ["set -o vi -o pipefail; shopt -s extglob failglob xpg_echo", "set -o posix"];
+    busybox_ash: ["busybox", "ash"], ["set -o vi -o pipefail"];
+    zsh: ["zsh", "-f"], ["emulate sh", "setopt rcquotes extendedglob nullglob correct; bindkey -v"];
+    mksh: ["mksh"], ["set -o vi -o pipefail"];
+    lksh: ["lksh"], ["set -o posix"];
+    ksh93: ["ksh93"], ["set -o emacs", "set -o vi -o pipefail"];
+    yash: ["yash", "--norcfile"], ["set -o emacs", "set -o vi -o pipefail"];
+    posh: ["posh"], [];
+}
+
+fn with_each_set_of_tools(command: &[&str]) {
     let sets =
         [(None, "md5sum"), (Some(Shell::ROUTER_TOOLS), "md5sum"), (Some(Shell::BARE_TOOLS), "unchecked")];
     for (tools, check) in sets {
-        let mut shell = Shell::start(command, tools);
+        // In mksh and posh it is not built in.
+        let tools = tools.map(|tools| [tools, &["printf"]].concat());
+        let mut shell = Shell::start(command, tools.as_deref());
         // Debian's BusyBox runs its applets whatever PATH holds, so functions hide them.
-        if let (Some(tools), "busybox") = (tools, command[0]) {
-            let hidden = ["stty", "readlink", "chown"].into_iter().filter(|tool| !tools.contains(tool));
+        if let (Some(tools), "busybox") = (&tools, command[0]) {
+            let applets = "stty readlink chown tr base64 gzip df md5sum cksum wc dd head mv rm chmod";
+            let hidden = applets.split(' ').filter(|tool| !tools.contains(tool));
             hidden.for_each(|tool| shell.run(&format!("{tool}() {{ return 127; }}")));
-            shell
-                .run(&format!("type() {{ case ' {} ' in *\" $1 \"*) ;; *) false; esac; }}", tools.join(" ")));
         }
         trips::round_trips(&mut shell, check);
-        let outcome = Setup::cu(&["--run", "echo '$x!'; (exit 3)"]).run_against(&shell);
-        assert_eq!((outcome.status, outcome.output.as_str()), (Some(3), "$x!\n"));
+        if check == "md5sum" {
+            commands::run_and_capture(&mut shell);
+        }
+    }
+}
+
+fn with_options(command: &[&str], settings: &[&str]) {
+    for setting in [&["set -eu", "set -aCf; IFS=:; umask 27"], settings].concat() {
+        println!("{setting}");
+        let mut shell = Shell::start(command, None);
+        shell.run(setting);
+        trips::round_trips(&mut shell, "md5sum");
+        commands::run_and_capture(&mut shell);
+    }
+}
+
+fn with_an_interrupt(command: &[&str]) {
+    let (mut shell, data) = (Shell::start(command, None), noise::dangerous_data(1, 200_000));
+    shell.home.write("far", &data);
+    for keys in ["~tfar near\r", "~pnear far\r"] {
+        let mut tip = Rig::tip(&[]);
+        tip.home.write("near", &data[1..]);
+        let wire = tip.attach(&shell);
+        tip.keyboard.send(keys);
+        wait_until("it is under way", || wire.sent() + wire.received() > 100_000);
+        tip.keyboard.send("\x03");
+        tip.screen.see("interrupted");
+        drop(wire);
+        shell.is_as_it_was();
+        assert_eq!(shell.home.names(), ["far"]);
+        assert!(shell.home.read("far") == data);
     }
 }
 
 #[test]
-fn dash() {
-    each_tool_set(&["dash"]);
+fn a_continuation_prompt_is_left() {
+    for command in [&["bash", "--norc"][..], &["busybox", "ash"], &["zsh", "-f"], &["mksh"], &["ksh93"]] {
+        let mut shell = Shell::start(command, None);
+        shell.console.master.send("echo 'open\r");
+        shell.console.master.see("> ");
+        assert_eq!(Setup::cu(&["--run", "echo hi"]).run_against(&shell).succeeded(), "hi\n", "{command:?}");
+    }
 }
 
 #[test]
-fn bash() {
-    each_tool_set(&["bash", "--norc"]);
+fn yash_refuses_a_name_or_command_that_it_would_cut_short() {
+    use std::os::unix::ffi::OsStrExt;
+    let (shell, name) = (Shell::start(&["yash", "--norcfile"], None), std::ffi::OsStr::from_bytes(b"a\xffb"));
+    Setup::cu(&["--put", "file", "--as"])
+        .arg(name)
+        .file("file", "")
+        .run_against(&shell)
+        .failed("cannot hold");
+    let command = std::ffi::OsStr::from_bytes(b"touch a\xffb");
+    assert_eq!(Setup::cu(&["--run"]).arg(command).run_against(&shell).status, Some(126));
+    assert_eq!(shell.home.names(), [""; 0]);
 }
 
 #[test]
-fn busybox_ash() {
-    each_tool_set(&["busybox", "ash"]);
+fn csh_and_fish_are_named_with_the_way_round() {
+    for (command, name) in [("tcsh -f", "csh"), ("bsd-csh -f", "csh"), ("fish --no-config", "fish")] {
+        let mut shell = Shell::sh();
+        shell.console.master.send(format!("{command}\recho ready'!'\r"));
+        shell.console.master.see("ready!");
+        let outcome = Setup::cu(&["--run", "echo hi"]).run_against(&shell);
+        outcome.failed(&format!("the far shell is {name}"));
+        outcome.failed(r"--send 'sh\r'");
+        assert_eq!(
+            Setup::cu(&["--send", r"sh\r", "--run", "echo hi"]).run_against(&shell).succeeded(),
+            "hi\n"
+        );
+    }
 }
 
 #[test]
@@ -61,23 +155,4 @@ fn it_installs_itself_through_a_console() {
         "./no-frills --install -s . && ./cu --version",
     ];
     assert!(Setup::cu(&words).run_against(&shell).succeeded().starts_with("no-frills "));
-}
-
-#[test]
-fn an_interrupt_brings_each_shell_back() {
-    for command in [&["bash", "--norc"][..], &["busybox", "ash"]] {
-        let mut shell = Shell::start(command, None);
-        shell.home.write("far", "touch ran\n".repeat(900_000));
-        for keys in ["~tfar near\r", "~pnear far\r"] {
-            let mut tip = Setup::tip(&[]).file("near", &"touch ran\n".repeat(500_000)).connect();
-            let wire = tip.attach(&shell);
-            tip.keyboard.send(keys);
-            wait_until("it is under way", || wire.sent() + wire.received() > 100_000);
-            tip.keyboard.send("\x03");
-            tip.screen.see("interrupted");
-            drop(wire);
-            shell.is_as_it_was();
-            assert_eq!(shell.home.names(), ["far"]);
-        }
-    }
 }

@@ -3,8 +3,10 @@
 // Each of them uses a different part.
 #![allow(dead_code, unused_imports)]
 
+pub mod commands;
 mod end;
 mod launch;
+pub mod noise;
 mod random;
 mod scratch;
 mod shell;

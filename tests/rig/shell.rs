@@ -7,6 +7,7 @@ use std::process::Child;
 pub const PROMPT: &str = "board$ ";
 
 pub struct Shell {
+    pub name: String,
     pub console: Pty,
     /// Its current directory, `HOME` and `TMPDIR`.
     pub home: Scratch,
@@ -47,15 +48,20 @@ impl Shell {
         let mut launcher = on_terminal(&console.slave);
         launcher.arg(locate("env")).arg("-i").arg(format!("PATH={}", search.display()));
         launcher.args(["HOME", "TMPDIR"].map(|name| format!("{name}={}", home.path().display())));
-        launcher.args([&format!("PS1={PROMPT}"), "TERM=xterm", "HISTFILE=", "LANG=C.UTF-8"]);
+        launcher.args([&format!("PS1={PROMPT}"), "TERM=xterm", "HISTFILE=/dev/null", "LANG=C.UTF-8"]);
         launcher.arg(locate(command[0])).args(&command[1..]).arg("-i").current_dir(home.path());
         let mut shell = Shell {
+            name: command[0].into(),
             child: launcher.spawn().unwrap(),
             console,
             home,
             tools: tools.map(|_| folder),
             modes: String::new(),
         };
+        // For root, these ignore a prompt that has no #.
+        if ["mksh", "lksh", "posh", "yash"].contains(&command[0]) {
+            shell.console.master.send(format!("PS1='{}'' '\r", PROMPT.trim_end()));
+        }
         shell.console.master.see(PROMPT);
         shell.run("true");
         shell
@@ -69,7 +75,8 @@ impl Shell {
     #[track_caller]
     pub fn run(&mut self, command: &str) {
         self.console.master.rest();
-        self.console.master.send(format!("{command}; echo $((6 * 7)); read -r line\r"));
+        // ksh93 reads with its line editor if standard error is a terminal.
+        self.console.master.send(format!("{command}; echo $((6 * 7)); read -r line 2>&-\r"));
         self.console.master.see("42\r\n");
         self.modes = format!("{:?}", rustix::termios::tcgetattr(&self.console.slave).unwrap());
         self.console.master.send("\r");

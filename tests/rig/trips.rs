@@ -23,7 +23,9 @@ fn awkward_files() -> Vec<(&'static [u8], Vec<u8>)> {
 
 /// Puts each file and takes it back. Each must be exact at both ends, and be reported with `check`.
 pub fn round_trips(shell: &mut Shell, check: &str) {
-    let (mut setup, files) = (Setup::cu(&[]), awkward_files());
+    let (mut setup, mut files) = (Setup::cu(&[]), awkward_files());
+    // yash can hold only text that is valid in its locale.
+    files.retain(|(name, _)| shell.name != "yash" || std::str::from_utf8(name).is_ok());
     std::fs::create_dir(setup.home.join("back")).unwrap();
     for (name, contents) in &files {
         let name = OsStr::from_bytes(name);

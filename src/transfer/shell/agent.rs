@@ -1,235 +1,348 @@
-//! The loop that runs in the far end's shell during a put or take.
+//! Our side of the loop that runs in the far end's shell during a put, take or capture.
 //!
-//! It reads all that comes, and runs only a line that has the nonce and comes twice, so the bytes of a
-//! file cannot reach a prompt. A repeated request gets the last reply again, and is not run again.
-//! However it ends, it removes its files and restores the terminal.
+//! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
+//! progress. The agent runs each only once. However it ends, it removes its files and restores the terminal.
 
-use super::channel::{ABORT_TOKEN, Channel, LONGEST_SCRIPT};
-use super::script::{Defined, Function, variable};
-use crate::error::{Kind, Result};
+use super::channel::{ABORT_TOKEN, Channel, LONGEST_SCRIPT, Reply};
+use super::launch::{Place, launch};
+use super::script::{Defined, Function};
+use super::tools::{self, Tools};
+use crate::error::{Error, Kind, Result};
 use crate::session::Link;
+use crate::settings::Var;
 use crate::sys::time::{self, Millis};
-use crate::transfer::sum::Check;
-use crate::{fail, text};
+use crate::{append, error, text};
 
 /// Bytes a millisecond that even a slow router's tools get through.
 const SLOWEST_TOOL: u64 = 100;
-
+/// A tool that reads less than this ends within a few seconds.
+const LARGE_FILE: u64 = 512 * 1024;
+/// From this length on, a command is cheaper to send once with its sum than to send twice.
+const LONG_COMMAND: usize = 110;
+const STOPPED_ANSWERING: &str = "the shell has stopped answering";
+const MOST_STARTS: u32 = 3;
 const MOST_INTERRUPTS: usize = 20;
+/// How long each step of leaving may take once `timeout` has run out.
+const LAST_WAIT: Millis = 700;
+
+/// What may have the far end's terminal in the place of the agent's loop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    Idle,
+    /// A reader of a piece that ends by itself, or at the next request.
+    Receiving,
+    /// `cat`, which reads a piece until ^D.
+    ReceivingTyped,
+    /// A program that only ^C stops.
+    Running,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    NotStarted,
+    Serving,
+    /// It has let `timeout` pass, so leaving must not take long.
+    Stalled,
+    /// It has said goodbye, asked or not: bash may end it on a ^C.
+    Gone,
+}
+
+#[derive(Default)]
+struct Request {
+    number: u32,
+    /// As it goes over the wire.
+    lines: Vec<u8>,
+    /// How often it has been repeated.
+    repeats: u32,
+}
 
 pub struct Agent<'a> {
     pub channel: Channel<'a>,
-    /// The file's remote name, for messages.
-    name: &'a [u8],
-    /// The number of the last request.
-    pub request: u32,
+    pub tools: Tools,
+    pub activity: Activity,
+    /// The remote name of the file at hand, for messages.
+    pub name: Vec<u8>,
+    state: State,
     defined: Defined,
-    tools: Vec<u8>,
-    pub check: Check,
-    /// What ends the remote program that has the terminal, if one may.
-    pub stop_keys: &'static [u8],
-    /// It has said goodbye, asked or not: bash may end it on a ^C.
-    has_left: bool,
+    /// Commands that will go with the next request.
+    pending: Vec<u8>,
+    request: Request,
+    /// When to give up, unless there is progress.
+    limit: Millis,
+    /// Until when a heartbeat counts as progress.
+    busy_until: Millis,
 }
 
-/// Runs `work` with an agent at the far end, and whatever comes of it, sends the agent away.
-pub fn with_agent(link: &mut dyn Link, name: &[u8], work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
-    let mut agent = Agent {
-        channel: Channel::new(link),
-        name,
-        request: 0,
-        defined: Defined::default(),
-        tools: Vec::new(),
-        check: Check::None,
-        stop_keys: b"",
-        has_left: false,
-    };
-    let read_seconds = 20 + agent.channel.link.settings().sending_time(1000) / 1000;
-    let script = text!("{}=-t{};{}", variable::TIMER, read_seconds, agent.once(Function::Serve));
-    agent.channel.launch(&script, true)?;
-    let outcome = agent.probe().and_then(|()| work(&mut agent));
-    match &outcome {
-        Err(error) if error.kind == Kind::Lost => return outcome,
-        Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
-        _ => {}
-    }
-    // People press ^C more than once, and an agent that stayed would eat their keys.
-    let mut dismissed = agent.dismiss();
-    for _ in 0..MOST_INTERRUPTS {
-        if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
-            dismissed = agent.dismiss();
+impl<'a> Agent<'a> {
+    /// Runs `work`, and whatever comes of it, sends away the agent that it has started.
+    pub fn with(link: &'a mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
+        let mut agent = Agent {
+            channel: Channel::new(link),
+            tools: Tools::default(),
+            activity: Activity::Idle,
+            name: Vec::new(),
+            state: State::NotStarted,
+            defined: Defined::default(),
+            pending: Vec::new(),
+            request: Request::default(),
+            limit: 0,
+            busy_until: 0,
+        };
+        let outcome = work(&mut agent);
+        match &outcome {
+            Err(error) if error.kind == Kind::Lost => return outcome,
+            Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
+            _ => {}
         }
-    }
-    outcome.and(dismissed)
-}
-
-impl Agent<'_> {
-    /// The commands that define `functions` ahead of their use. A piece's request may be lost, and cannot.
-    pub fn definitions(&mut self, functions: &[Function]) -> Vec<u8> {
-        functions.iter().flat_map(|&function| self.defined.add(function)).collect()
-    }
-
-    fn probe(&mut self) -> Result {
-        let command = self.once(Function::ListTools);
-        self.tools = self.ask(&command, 0)?;
-        let checks = [("md5sum", Check::Md5), ("cksum", Check::Cksum), ("wc", Check::Size)];
-        self.check = checks.iter().find(|check| self.has(check.0)).map_or(Check::None, |check| check.1);
-        Ok(())
-    }
-
-    /// The commands of a function that is used only once, and so need not be defined.
-    pub fn once(&mut self, function: Function) -> Vec<u8> {
-        self.defined.inline(function)
-    }
-
-    pub fn has(&self, tool: &str) -> bool {
-        text::words(&self.tools).any(|word| word == tool.as_bytes())
-    }
-
-    /// Sends a new request once, and returns the number of bytes that took.
-    pub fn post(&mut self, command: &[u8]) -> Result<usize> {
-        if command.len() > LONGEST_SCRIPT {
-            fail!(Failed, "{}: the name is too long for a terminal's line", self.name);
-        }
-        self.request += 1;
-        self.repeat(command)
-    }
-
-    fn repeat(&mut self, command: &[u8]) -> Result<usize> {
-        let line = text!("#{} {} {}\n", self.channel.nonce, self.request, command);
-        self.channel.link.write(&text!("\n{}{}", line, line))?;
-        Ok(2 * line.len())
-    }
-
-    /// The next reply to the last request, which `count` bytes have to get ahead of.
-    pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
-        let deadline = self.channel.deadline(count);
-        while let Some(reply) = self.channel.reply(deadline)? {
-            match text::cut(&reply, b' ') {
-                (b"bye", _) => {
-                    self.has_left = true;
-                    fail!(Failed, "remote {}: the shell has left the transfer", self.name);
-                }
-                (request, _) if text::number(request) != Some(self.request) => {}
-                (_, [b'!']) => fail!(Failed, "remote {}: a command there failed", self.name),
-                (_, [b'!', cause @ ..]) => fail!(Failed, "remote {}: {}", self.name, cause),
-                (_, answer) => return Ok(Some(answer.to_vec())),
+        // People press ^C more than once, and an agent that stayed would eat their keys.
+        let mut dismissed = agent.dismiss();
+        for _ in 0..MOST_INTERRUPTS {
+            if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+                dismissed = agent.dismiss();
             }
         }
-        Ok(None)
+        outcome.and(dismissed)
     }
 
-    /// Repeats a request until it is answered. The far end may have to read `size` bytes for it.
-    pub fn ask(&mut self, command: &[u8], size: u64) -> Result<Vec<u8>> {
-        self.ask_until(command, self.channel.limit(2 * command.len()).saturating_add(size / SLOWEST_TOOL))
+    /// Starts the loop at the far end, unless it runs already.
+    pub fn start(&mut self) -> Result {
+        if self.state == State::NotStarted { self.start_within(&|serve| Ok(serve.to_vec())) } else { Ok(()) }
     }
 
-    fn ask_until(&mut self, command: &[u8], limit: Millis) -> Result<Vec<u8>> {
-        self.send_stop_keys()?;
-        let count = self.post(command)?;
+    /// Starts the loop as a part of the script that `surround` makes of it.
+    pub fn start_within(&mut self, surround: &dyn Fn(&[u8]) -> Result<Vec<u8>>) -> Result {
+        let mut starts = 0;
+        loop {
+            (self.state, self.defined, self.tools) =
+                (State::NotStarted, Defined::default(), Tools::default());
+            self.request = Request::default();
+            launch(&mut self.channel, &surround(&self.defined.inline(Function::Serve))?, Place::Subshell)?;
+            (self.state, starts) = (State::Serving, starts + 1);
+            match tools::survey(self) {
+                // Until the survey has adapted the loop to the shell, noise can end it.
+                Err(_) if self.state == State::Gone && starts < MOST_STARTS => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    pub fn error(&self, cause: &[u8]) -> Error {
+        error!(Failed, "remote {}: {}", self.name, cause)
+    }
+
+    /// Has a command go with the next request.
+    pub fn push(&mut self, command: &[u8]) {
+        append!(&mut self.pending, "{};", command);
+    }
+
+    pub fn push_assignment(&mut self, variable: &str, value: &[u8]) {
+        append!(&mut self.pending, "{}={};", variable, value);
+    }
+
+    /// Has the body of a function go with the next request. This is shorter for one that is used once.
+    pub fn push_inline(&mut self, function: Function) {
+        let command = self.defined.inline(function);
+        self.push(&command);
+    }
+
+    /// Has a call go with the next request.
+    pub fn push_call(&mut self, function: Function, arguments: &[u8]) {
+        let name = self.name_of(function);
+        self.push(text::trim(&text!("{} {}", name, arguments)));
+    }
+
+    /// The name by which the next request can call a function.
+    pub fn name_of(&mut self, function: Function) -> &'static [u8] {
+        self.pending.extend(self.defined.add(function));
+        function.name()
+    }
+
+    /// Calls a function that replies, and returns the reply. This counts as progress.
+    pub fn call(&mut self, function: Function, arguments: &[u8]) -> Result<Vec<u8>> {
+        self.push_call(function, arguments);
+        self.ask()
+    }
+
+    /// Like `call`, for a function that reads `size` bytes of a file.
+    pub fn call_slow(&mut self, function: Function, arguments: &[u8], size: u64) -> Result<Vec<u8>> {
+        if size < LARGE_FILE {
+            return self.call(function, arguments);
+        }
+        self.busy_until = time::after(size / SLOWEST_TOOL);
+        let command = text!("{} {}", self.name_of(function), arguments);
+        self.call(Function::WithHeartbeat, &command)
+    }
+
+    /// Sends what was pushed, which must end in a reply, and returns that. This counts as progress.
+    pub fn ask(&mut self) -> Result<Vec<u8>> {
+        self.note_progress(self.pending.len());
+        let count = self.post()?;
+        self.await_answer(count)
+    }
+
+    /// Starts `timeout` anew, for a step that takes `count` bytes.
+    pub fn note_progress(&mut self, count: usize) {
+        self.limit =
+            self.channel.settings().deadline(Var::Timeout).saturating_add(self.channel.round_trip(count));
+    }
+
+    /// Gives up at `limit`, until there is progress.
+    pub fn set_limit(&mut self, limit: Millis) {
+        self.limit = limit;
+    }
+
+    pub fn limit(&self) -> Millis {
+        self.limit
+    }
+
+    /// Fails with `cause` if `timeout` has passed without progress.
+    pub fn check_progress(&mut self, cause: &str) -> Result {
+        if time::now() < self.limit {
+            return Ok(());
+        }
+        self.state = State::Stalled;
+        Err(self.error(cause.as_bytes()))
+    }
+
+    /// Sends what was pushed as a new request, once. Returns the number of bytes that took.
+    pub fn post(&mut self) -> Result<usize> {
+        let mut command = std::mem::take(&mut self.pending);
+        command.pop();
+        if command.len() > LONGEST_SCRIPT {
+            return Err(self.error(b"the name is too long for a terminal's line"));
+        }
+        let mut lines = text!("\n");
+        if command.len() >= LONG_COMMAND && self.tools.can_check_scripts() {
+            append!(&mut lines, "#){}\n", command);
+            let pattern = self.tools.check.pattern_for(&command);
+            command =
+                text!("{}{} {}", self.defined.add(Function::RunScript), Function::RunScript.name(), pattern);
+        }
+        let number = self.request.number + 1;
+        let line = text!("#{}){} {}\n", self.channel.nonce, number, command);
+        append!(&mut lines, "{}{}", line, line);
+        self.request = Request { number, lines, repeats: 0 };
+        self.channel.write(&self.request.lines).map(|()| self.request.lines.len())
+    }
+
+    /// Sends the last request again, after the keys that free the far end's terminal. If it is too late for
+    /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
+    pub fn repeat(&mut self, cause: &str) -> Result<usize> {
+        self.check_progress(if self.request.repeats > 1 { STOPPED_ANSWERING } else { cause })?;
+        self.request.repeats += 1;
+        // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
+        self.channel.write_controls(if self.activity == Activity::ReceivingTyped {
+            b"#\n\x04\x11"
+        } else {
+            b"#\x11"
+        })?;
+        self.channel.write(&self.request.lines).map(|()| self.request.lines.len())
+    }
+
+    /// Repeats the last request until it is answered. `count` bytes have to get ahead of the answer.
+    pub fn await_answer(&mut self, mut count: usize) -> Result<Vec<u8>> {
         loop {
             if let Some(answer) = self.answer(count)? {
-                self.stop_keys = b"";
                 return Ok(answer);
             }
-            if time::now() >= limit {
-                fail!(Failed, "remote {}: the shell has stopped answering", self.name);
-            }
-            // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
-            self.channel.link.write(b"#\x11")?;
-            self.send_stop_keys()?;
-            self.repeat(command)?;
+            count = self.repeat(STOPPED_ANSWERING)?;
         }
     }
 
-    fn send_stop_keys(&mut self) -> Result {
-        self.channel.link.write(self.stop_keys)
+    /// The next answer to the last request, if it comes in time and whole.
+    pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
+        let due_at = time::after(self.channel.settings().sending_time(count));
+        let mut deadline = self.channel.deadline(count);
+        loop {
+            let reply = match self.channel.reply(deadline.min(self.limit), true)? {
+                Reply::Whole(reply) => reply,
+                Reply::Damaged => return Ok(None),
+                Reply::Missing => {
+                    self.channel.timeout.note_silence();
+                    return Ok(None);
+                }
+            };
+            match text::cut(&reply, b' ') {
+                (b"bye", _) => {
+                    self.state = State::Gone;
+                    return Err(self.error(b"the shell has left the transfer"));
+                }
+                (b"busy", _) if time::now() < self.busy_until => {
+                    self.note_progress(0);
+                    deadline = self.channel.deadline(0) + 1000;
+                }
+                (number, _) if text::number(number) != Some(self.request.number) => {
+                    if !self.channel.is_redrawn && text::number(number) == self.request.number.checked_sub(1)
+                    {
+                        self.channel.timeout.note_late_reply();
+                        deadline = deadline.max(self.channel.deadline(count));
+                    }
+                }
+                (_, b"?") => return Ok(None),
+                (_, b"!") => return Err(self.error(b"a command there failed")),
+                (_, [b'!', cause @ ..]) => return Err(self.error(cause)),
+                (_, answer) => {
+                    if self.request.repeats == 0 {
+                        self.channel.timeout.note_reply(time::now().saturating_sub(due_at));
+                    }
+                    return Ok(Some(answer.to_vec()));
+                }
+            }
+        }
     }
 
-    /// Whether the sum that `command` replies with is `expected`.
-    pub fn sum_matches(&mut self, command: &[u8], expected: &[u8], size: u64) -> Result<bool> {
-        Ok(self.check == Check::None || text::cut(&self.ask(command, size)?, b' ').0 == expected)
-    }
-
-    /// The command that tells the far end which sum to use.
-    pub fn name_checker(&self) -> Vec<u8> {
-        text!("{}='{}'", variable::CHECKER, self.check.command())
+    /// Ends whatever has the far end's terminal, and waits until the agent's loop has it again.
+    pub fn stop_activity(&mut self) -> Result {
+        self.channel.link.retract();
+        match self.activity {
+            Activity::Running => self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?,
+            Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
+            _ => {}
+        }
+        self.push_call(Function::Reply, b"");
+        let count = self.post()?;
+        self.await_answer(count)?;
+        self.activity = Activity::Idle;
+        Ok(())
     }
 
     fn dismiss(&mut self) -> Result {
         self.channel.link.set_perishable(false);
-        let outcome = if self.has_left { Ok(()) } else { self.ask_to_leave() };
-        if self.has_left {
+        let outcome =
+            if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
+        if self.state == State::Gone {
             self.channel.link.retract();
             return Ok(());
         }
         outcome
     }
 
+    /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
+    fn allow_for_leaving(&mut self) {
+        let usual = 3000 + self.channel.timeout.get() + self.channel.round_trip(8192);
+        self.limit = time::after(if self.state == State::Stalled { LAST_WAIT } else { usual });
+    }
+
     fn ask_to_leave(&mut self) -> Result {
-        if !self.stop_keys.is_empty() {
-            self.channel.link.retract();
-            let limit = self.channel.deadline(16384) + 3000;
-            if let Err(error) = self.ask_until(Function::Reply.name(), limit)
-                && (error.kind != Kind::Failed || self.has_left)
+        self.pending.clear();
+        self.busy_until = 0;
+        if self.activity != Activity::Idle {
+            self.allow_for_leaving();
+            if let Err(error) = self.stop_activity()
+                && (error.kind != Kind::Failed || self.state == State::Gone)
             {
                 return Err(error);
             }
         }
-        // If only the reply is lost, the next try is a comment at the prompt.
-        let count = self.post(b"exit 0")?;
+        self.allow_for_leaving();
+        self.push(b"exit 0");
+        let count = self.post()?;
         if self.answer(count)?.is_none() {
-            self.channel.link.write(&text!("\x11\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
+            // If only the goodbye was lost, these are comments at the prompt.
+            self.channel.write_controls(b"\x11")?;
+            self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
+            self.allow_for_leaving();
             self.answer(count)?;
-        }
-        Ok(())
-    }
-}
-
-/// The size of the next piece: what the wire carries in a few seconds at most, and less while there is noise.
-pub struct PieceSize {
-    pub size: usize,
-    most: usize,
-    started_at: Millis,
-    limit: Millis,
-    last_was_whole: bool,
-}
-
-impl PieceSize {
-    /// Every size is a multiple of this.
-    pub const BLOCK: usize = 512;
-
-    pub fn new(agent: &Agent, most: usize) -> PieceSize {
-        let blocks = 1000 / agent.channel.link.settings().sending_time(PieceSize::BLOCK).max(1) as usize;
-        let size = (blocks * PieceSize::BLOCK).clamp(PieceSize::BLOCK, most);
-        PieceSize {
-            size,
-            most,
-            started_at: time::now(),
-            limit: agent.channel.limit(size),
-            last_was_whole: true,
-        }
-    }
-
-    /// Notes how a piece fared. Fails when none has come through for `timeout`.
-    pub fn note(&mut self, agent: &mut Agent, is_whole: bool) -> Result {
-        // Noise seldom strikes twice, so it may be that the far end is slower than we allow for.
-        if !std::mem::replace(&mut self.last_was_whole, is_whole) && !is_whole {
-            agent.channel.back_off_for_good();
-        }
-        let now = time::now();
-        let took = now - std::mem::replace(&mut self.started_at, now);
-        if is_whole {
-            self.size = if took < 2000 { self.most.min(2 * self.size) } else { self.size };
-            self.limit = agent.channel.limit(self.size);
-        } else if now >= self.limit {
-            fail!(
-                Failed,
-                "remote {}: every piece arrives damaged; is the line noisy, or the file changing?",
-                agent.name
-            );
-        } else {
-            self.size = (self.size / 2).next_multiple_of(PieceSize::BLOCK);
         }
         Ok(())
     }

@@ -1,54 +1,50 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2030,SC2031,SC2229
-# agent.sh: the loop that serves one put or take, in a subshell at the far end.
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2015,SC2254,SC2295
+# agent.sh: the loop that serves requests, in a subshell at the far end.
 #
-#   request   "#NONCE NUMBER COMMAND", on two lines. It runs only if they are equal.
-#   reply     "NUMBER TEXT", framed as channel.sh says. A TEXT that starts with "!" is an error.
+#   request   "#NONCE)NUMBER COMMAND", on two lines. It runs only if they are equal.
+#   script    "#)TEXT", on one line. It is only kept, for a request that knows its sum.
+#   reply     "NUMBER TEXT", framed as launch.sh says. A TEXT that starts with "!" is an error.
 #
-# It reads and drops every other line, so the bytes of a file cannot reach a prompt.
+# It reads and drops every other line, so the bytes of a file cannot reach a prompt. Should one of our
+# own lines reach one, it is a comment, or else a syntax error for its lone parenthesis.
+#
+# `serve` goes over the wire twice, so all that can wait for a request does.
 
 reply() {
-	last_reply=$*
-	echo "$_nonce=$number $last_reply$_nonce=$number $last_reply$_nonce="
+	last_reply="$_nonce=$number $*"
+	last_reply=$last_reply$last_reply$_nonce=
+	echo "$last_reply"
 }
 
-# Replies with the end of a command's message, which is in $output.
-refuse() {
-	reply "!${output##*: }"
-}
-
-leave() {
-	rm -f "$temporary" "$piece"
-	stty $saved_modes
+say_goodbye() {
 	number=bye
 	reply
 }
 
-# $timer is the option that limits a read, if the shell has that. Three in a row that bring nothing end the loop.
+# Three reads in a row that bring nothing end the loop.
 serve() {
-	set -f +euCxv
+	# This also keeps ksh93 from reading with its line editor.
 	exec 2>/dev/null
-	IFS=' '
-	LC_ALL=C
-	trap '' HUP INT QUIT TSTP XFSZ
-	temporary= piece= line= failed_reads=0 number=0 saved_modes=$(stty -g)
-	# shellcheck disable=SC3045,SC2162
-	echo | read -t1 line || timer=
-	trap leave 0
+	# zsh is a Bourne shell only when asked. Other shells lack this command.
+	emulate -R sh
+	set -fC +muxv
+	unset IFS
+	# A child of bash that dies of a signal that bash has caught gives the terminal back to the login.
+	trap '' HUP INT QUIT PIPE TSTP
+	trap say_goodbye 0
+	line= failed_reads= number=0 line_reader='read -r'
 	reply
-	while [ $failed_reads != 3 ]; do
+	until [ "$failed_reads" = ... ]; do
 		previous=$line
-		read -r $timer line || {
-			failed_reads=$((failed_reads + 1))
-			continue
-		}
-		failed_reads=0
+		$line_reader line && failed_reads= || failed_reads=$failed_reads.
 		case $line in
 		*#no-frills:quit*) break ;;
-		"#$_nonce "*) [ "$line" = "$previous" ] || continue
-			line=${line#* }
+		'#)'*) script=${line#??} ;;
+		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
+			line=${line#*')'}
 			# A repeated request gets the last reply again, and is not run again.
 			if [ ${line%% *} = $number ]; then
-				reply "$last_reply"
+				echo "$last_reply"
 			else
 				number=${line%% *}
 				eval "${line#* }"
@@ -59,22 +55,42 @@ serve() {
 	exit 0
 }
 
-# Replies with the names of the tools that the far end has.
-list_tools() {
-	found=${saved_modes:+stty}
-	for tool in md5sum cksum wc dd mv rm chmod; do
-		output=$(type $tool) && found="$found $tool"
-	done
-	# No pipe here: if bash sees a command in one fail to start, it may take the terminal from the agent.
-	output=$(type head) && head -c1 /dev/null && found="$found head"
-	reply $found
+# Tells whether the sum of its input fits the pattern $1.
+has_sum() {
+	set -- "$1" $($checker)
+	case $2 in
+	$1) ;;
+	*) false ;;
+	esac
 }
 
-# Replies with the sum of the file in use.
-reply_sum() {
-	reply $($checker <"${temporary:-$file}")
+# Runs the script if its sum is $1. If not, it replies "?", and forgets the request so that it can come again.
+run_script() {
+	if printf %s "$script" | has_sum $1; then
+		eval "$script"
+	else
+		reply '?'
+		number=0
+	fi
 }
 
-reply_again() {
-	reply "$last_reply"
+# Runs a command, and replies with nothing or with the end of its complaint.
+attempt() {
+	output=$("$@" 2>&1) && reply || refuse
+}
+
+refuse() {
+	# zsh puts the name of our temporary file after the cause.
+	output=${output%: *$_nonce}
+	reply "!${output##*: }"
+}
+
+# Runs a command that may take long, and replies "busy" each second meanwhile.
+with_heartbeat() {
+	while sleep 1; do
+		number=busy
+		reply
+	done &
+	"$@"
+	kill -9 $!
 }

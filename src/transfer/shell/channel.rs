@@ -1,35 +1,47 @@
-//! Getting a script to the far end's shell undamaged, and replies back.
+//! The line, as a carrier of replies that noise cannot falsify.
 //!
-//! Noise can change any byte, so all that matters goes twice. A script is sent as two equal comment
-//! lines, which a short first command compares before it runs one. A reply is printed twice between
-//! three markers. A marker is a nonce and `=`, which never stand together in what we send, so an
-//! echo cannot pass for one.
+//! A reply is printed twice between three markers, and counts only if both copies agree. A marker is a
+//! nonce and `=`, which never stand together in what we send, so an echo cannot pass for one.
 
-use super::script::Function;
-use crate::error::{Kind, Result};
+use super::timeouts::ReplyTimeout;
+use crate::error::Result;
+use crate::screen::beautify::Beautifier;
 use crate::session::Link;
-use crate::settings::Var;
+use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis};
 use crate::transfer::nonce::nonce;
-use crate::{append, fail, text};
 
-/// Ends an agent that an earlier run left behind. No file's bytes may hold it whole.
+/// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// What Linux lets a program read as one line, less our own words.
 pub const LONGEST_SCRIPT: usize = 3800;
-const LONGEST_REPLY: usize = 256;
-const SHORTEST_TIMEOUT: Millis = 1500;
-const LONGEST_TIMEOUT: Millis = 9000;
-const REJECTED: &[u8] = b"no";
+/// Room for a path.
+const LONGEST_REPLY: usize = 4200;
+/// About the length of a reply on the wire.
+const USUAL_REPLY: usize = 200;
+/// The control characters that a reply may hold: those of the test for programs in the way.
+const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
+
+pub enum Reply {
+    Whole(Vec<u8>),
+    /// A marker came, but no two copies that agree.
+    Damaged,
+    Missing,
+}
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,
     pub nonce: Vec<u8>,
-    /// How long the far end gets to answer, beyond the time on the wire. It grows with each miss.
-    pub reply_timeout: Millis,
-    shortest_timeout: Millis,
+    pub timeout: ReplyTimeout,
+    /// The far end's terminal sends our bytes back, and control characters as two.
+    pub echoes: bool,
     /// The last reply ended in CR LF: the far end puts a CR before each LF.
     pub adds_returns: bool,
+    /// What comes is a screen that tmux or the like has drawn, and not the bytes that the far end printed.
+    pub is_redrawn: bool,
+    /// The bytes that went over the wire, for the meter.
+    pub sent: u64,
+    pub received: u64,
     /// How much of a marker the last bytes were.
     matched: usize,
 }
@@ -39,170 +51,127 @@ impl<'a> Channel<'a> {
         Channel {
             link,
             nonce: nonce(),
-            reply_timeout: SHORTEST_TIMEOUT,
-            shortest_timeout: SHORTEST_TIMEOUT,
+            timeout: ReplyTimeout::new(),
+            echoes: true,
             adds_returns: false,
+            is_redrawn: false,
+            sent: 0,
+            received: 0,
             matched: 0,
         }
     }
 
-    /// When an answer is overdue, with `count` bytes to go and perhaps to be echoed.
+    pub fn settings(&self) -> &Settings {
+        self.link.settings()
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result {
+        self.sent += bytes.len() as u64;
+        self.link.write(bytes)
+    }
+
+    /// Writes keys that only help, and that `printable` forbids.
+    pub fn write_controls(&mut self, keys: &[u8]) -> Result {
+        if self.settings().on(Var::Printable) { Ok(()) } else { self.write(keys) }
+    }
+
+    /// The longest that `count` bytes and their reply are on the wire. A format may have up to 12 bits.
+    pub fn round_trip(&self, count: usize) -> Millis {
+        self.settings().sending_time(USUAL_REPLY + if self.echoes { 2 * count } else { count * 6 / 5 })
+    }
+
+    /// When the reply to `count` bytes is overdue.
     pub fn deadline(&self, count: usize) -> Millis {
-        time::after(self.reply_timeout + self.link.settings().sending_time(2 * count))
+        time::after(self.timeout.get() + self.round_trip(count))
     }
 
-    /// When to give up on a step that takes `count` bytes.
-    pub fn limit(&self, count: usize) -> Millis {
-        let settings = self.link.settings();
-        settings.deadline(Var::Timeout).saturating_add(settings.sending_time(2 * count))
+    /// Appends `byte` to `data`, unless it belongs to a marker. Tells if it was a marker's last.
+    fn match_marker(&mut self, byte: u8, data: &mut Vec<u8>) -> bool {
+        if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
+            data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
+            if byte != self.nonce[0] {
+                data.push(byte);
+                return false;
+            }
+        }
+        self.matched = (self.matched + 1) % (self.nonce.len() + 1);
+        self.matched == 0
     }
 
-    /// Waits for bytes, and appends those before the next marker. Tells if that has come, or with None, that nothing has.
-    pub fn read(&mut self, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Option<bool>> {
+    /// Waits for bytes, and appends those before the next marker as they are. Tells if the marker has come,
+    /// or with None, that nothing has.
+    pub fn read_data(&mut self, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Option<bool>> {
         let mut outcome = None;
         while let Some(byte) = self.link.read(deadline)? {
             (outcome, deadline) = (Some(false), 0);
-            if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
-                data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
-                if byte != self.nonce[0] {
-                    data.push(byte);
-                    continue;
-                }
-            }
-            self.matched = (self.matched + 1) % (self.nonce.len() + 1);
-            if self.matched == 0 {
+            self.received += 1;
+            if self.match_marker(byte, data) {
                 return Ok(Some(true));
             }
         }
         Ok(outcome)
     }
 
-    /// Takes what `read` has put in `data`, without the CRs that the far end's terminal added.
+    /// Takes the bytes out of `data`, without the CRs that the far end's terminal added.
     /// Unless it `is_all`, a final CR stays, as its LF may follow.
-    pub fn take_text(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
-        let mut text = std::mem::take(data);
+    pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
+        let mut bytes = std::mem::take(data);
         if self.adds_returns {
-            if !is_all && text.last() == Some(&b'\r') {
-                data.extend(text.pop());
+            if !is_all && bytes.last() == Some(&b'\r') {
+                data.extend(bytes.pop());
             }
-            let mut bytes = text.iter().copied().peekable();
-            let mut kept = Vec::with_capacity(text.len());
-            while let Some(byte) = bytes.next() {
-                if byte != b'\r' || bytes.peek() != Some(&b'\n') {
-                    kept.push(byte);
-                }
+            let mut length = 0;
+            for at in 0..bytes.len() {
+                bytes[length] = bytes[at];
+                length += usize::from(!bytes[at..].starts_with(b"\r\n"));
             }
-            return kept;
+            bytes.truncate(length);
         }
-        text
+        bytes
     }
 
-    pub fn back_off_for_good(&mut self) {
-        self.back_off();
-        self.shortest_timeout = self.reply_timeout;
-    }
-
-    pub fn back_off(&mut self) {
-        self.reply_timeout = LONGEST_TIMEOUT.min(self.reply_timeout * 3 / 2);
-    }
-
-    /// Reads to the next marker, and keeps the last of what came before it. False, if the deadline came first.
-    fn read_to_marker(&mut self, tail: &mut Vec<u8>, deadline: Millis) -> Result<bool> {
-        loop {
-            let found = self.read(tail, deadline)?;
-            tail.drain(..tail.len().saturating_sub(LONGEST_REPLY));
-            match found {
-                Some(false) => {}
-                found => return Ok(found.is_some()),
+    /// The text before the next marker, unless the deadline comes first. It leaves out line ends and escape
+    /// sequences, which tmux and screen put anywhere.
+    pub fn read_to_marker(&mut self, deadline: Millis) -> Result<Option<Vec<u8>>> {
+        let (mut filter, mut kept, mut text) = (Beautifier::default(), Vec::new(), Vec::new());
+        while let Some(byte) = self.link.read(deadline)? {
+            self.received += 1;
+            kept.clear();
+            filter.apply(&[byte], KEPT_CONTROLS, &mut kept);
+            if kept.iter().any(|&byte| self.match_marker(byte, &mut text)) {
+                return Ok(Some(text));
+            }
+            if text.len() > LONGEST_REPLY {
+                text.clear();
             }
         }
+        Ok(None)
     }
 
-    /// The next reply whose two copies agree.
-    pub fn reply(&mut self, deadline: Millis) -> Result<Option<Vec<u8>>> {
-        let mut previous = Vec::new();
-        loop {
-            let mut current = Vec::new();
-            if !self.read_to_marker(&mut current, deadline)? {
-                self.back_off();
-                return Ok(None);
-            }
-            if current == previous && !current.is_empty() {
-                self.reply_timeout = self.shortest_timeout.max(self.reply_timeout * 3 / 4);
+    /// The next reply. With `is_impatient`, one that has begun and broken off is not waited for to the deadline.
+    pub fn reply(&mut self, mut deadline: Millis, is_impatient: bool) -> Result<Reply> {
+        let mut previous = None;
+        while let Some(current) = self.read_to_marker(deadline)? {
+            if !current.is_empty() && previous.as_ref() == Some(&current) {
                 self.adds_returns = self.skip(b'\r')?;
                 self.skip(b'\n')?;
-                return Ok(Some(current));
+                return Ok(Reply::Whole(current));
             }
-            previous = current;
+            // A redrawn screen shows old markers again.
+            if is_impatient && !self.is_redrawn {
+                deadline = deadline.min(time::after(self.timeout.get() / 4 + self.round_trip(0)));
+            }
+            previous = Some(current);
         }
+        Ok(if previous.is_some() { Reply::Damaged } else { Reply::Missing })
     }
 
     fn skip(&mut self, wanted: u8) -> Result<bool> {
-        let is_there = self.link.peek(self.deadline(0))? == Some(wanted);
+        let deadline = if self.is_redrawn { 0 } else { self.deadline(0) };
+        let is_there = self.link.peek(deadline)? == Some(wanted);
         if is_there {
             self.link.skip();
         }
         Ok(is_there)
-    }
-
-    /// Has the shell run `script`, which finds the nonce in `$_n` and starts with a reply.
-    /// One that `is_agent` gets a subshell, and may be started again. Any other runs once at most.
-    pub fn launch(&mut self, script: &[u8], is_agent: bool) -> Result {
-        self.try_to_launch(script, is_agent).inspect_err(|error| {
-            // After ^C, a first command that still waits would eat the user's next lines.
-            if error.kind != Kind::Failed {
-                let _ = self.link.write(&text!("\n{}\n#\n", ABORT_TOKEN));
-            }
-        })
-    }
-
-    fn try_to_launch(&mut self, script: &[u8], is_agent: bool) -> Result {
-        let limit = self.limit(2 * script.len() + 256);
-        let (open, close) = if is_agent { ("(unalias -a;", ")") } else { ("", "") };
-        // ^U clears what was typed at the prompt, and the blank keeps the line out of the history.
-        let mut keys = text!("\x15");
-        loop {
-            self.nonce = nonce();
-            append!(&mut keys, " {}_n={};{}{}\r", open, self.nonce, Function::Launch.body(), close);
-            self.link.write(&keys)?;
-            let mut heard = Vec::new();
-            if !self.read_to_marker(&mut heard, self.deadline(keys.len()).min(limit))? {
-                self.back_off();
-            } else if self.deliver(script, is_agent, limit)? {
-                return Ok(());
-            }
-            let heard = text::trim(&heard);
-            let is_login = heard.ends_with(b"ogin:") || heard.ends_with(b"assword:");
-            if is_login || text::contains(heard, b"Unknown command") || time::now() >= limit {
-                let found = if is_login {
-                    "this is a login prompt"
-                } else {
-                    "it may be a login prompt or a boot loader"
-                };
-                fail!(Failed, "no shell answers: {}; ~> and ~%ymodem need no shell", found);
-            }
-            // ^Q undoes a stray ^S, and ^C a stray quote. Two unequal lines end a first command that still waits.
-            keys = text!("\x11{}{}\n#\r\x15", if heard.ends_with(b">") { "\x03" } else { "" }, ABORT_TOKEN);
-        }
-    }
-
-    /// Tells if the script has started. If not, it is safe to try again.
-    fn deliver(&mut self, script: &[u8], is_agent: bool, limit: Millis) -> Result<bool> {
-        // Noise can cut a line, and leave its end to the prompt. There the lone brace makes all of it a syntax error.
-        let lines = text!("#{ {};}\n#{ {};}\n", script, script);
-        self.link.write(&lines)?;
-        let mut reply = self.reply(self.deadline(lines.len()))?;
-        if reply.is_none() && !is_agent {
-            self.link.write(b"\x11#\n##\n")?;
-            reply = self.reply(limit)?;
-        }
-        match reply.as_deref() {
-            Some(b"0 ") => Ok(true),
-            Some(REJECTED) => Ok(false),
-            _ if is_agent => Ok(false),
-            _ => {
-                fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again")
-            }
-        }
     }
 }

@@ -1,14 +1,40 @@
-//! put, take and run: transfers that need only a shell at the far end.
+//! Transfers and commands that need only a shell at the far end.
 //!
 //! Each `.rs` file talks to the `.sh` file of the same name, whose header gives the protocol.
-//! Read `channel` first, then `agent`.
+//! From the bottom up:
+//!
+//! - `console` looks at what is at the far end, and waits until a shell answers. `login` builds on it.
+//! - `channel` frames replies, `timeouts` says how long they may take, and `launch` starts a script.
+//!   `run` needs no more than these.
+//! - `agent` is the script that serves requests. `tools` finds out what it can use, and `remote` asks it
+//!   about files.
+//! - `upload` and `download` move a file's bytes in checked pieces. `put`, `take` and `capture` decide
+//!   which bytes go where.
 
-mod agent;
+mod console;
+mod kernel_lines;
+mod login;
+
 mod channel;
-mod put;
+mod launch;
 mod quote;
 mod run;
 mod script;
+mod timeouts;
+
+mod agent;
+mod remote;
+mod tools;
+
+mod download;
+mod encoding;
+mod piece_size;
+mod stream;
+mod upload;
+
+mod capture;
+mod put;
 mod take;
 
+pub(super) use {agent::Agent, capture::capture, login::log_in, put::put_with, take::take_with};
 pub use {put::put, run::run, take::take};

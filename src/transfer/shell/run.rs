@@ -1,56 +1,78 @@
 //! `--run`: one command in the far end's own shell, so that `cd` and variables last.
 
-use super::channel::{Channel, LONGEST_SCRIPT};
+use super::channel::{Channel, LONGEST_SCRIPT, Reply};
+use super::launch::{Place, launch};
 use super::quote;
-use super::script::{Function, variable};
+use super::script::Function;
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
-use crate::settings::Var;
+use crate::settings::{Settings, Var};
 use crate::sys::time;
-use crate::{fail, text};
-
-/// All that means nothing to printf or between single quotes, but for the start of a comment.
-const PLAIN: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
+use crate::{error, fail, text, warn};
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
-    let may_exit = text::parts(command, b" \t\n;&|(){}").any(|word| word == b"exit");
-    let runner = if may_exit { Function::RunInSubshell } else { Function::RunHere };
-    let script = text!(
-        "{};{};{}",
-        quote::assignment(variable::_FIRST, command, PLAIN),
-        runner.body(),
-        Function::ReportStatus.body()
-    );
+    let runner = if may_end_the_shell(command) { Function::RunInSubshell } else { Function::RunHere };
+    let (begin, end) = (Function::BeginRun.body(), Function::ReportStatus.body());
+    let script = text!("{};{};{};{}", quote::command(command), begin, runner.body(), end);
+    check_length(&script)?;
+    let mut channel = Channel::new(link);
+    launch(&mut channel, &script, Place::Login)?;
+    if let Err(error) = show_output(&mut channel) {
+        let _ = channel.write(b"\x03");
+        return Err(error);
+    }
+    let Reply::Whole(reply) = channel.reply(channel.deadline(0), false)? else {
+        fail!(Failed, "the command has ended, but its status was damaged on the line");
+    };
+    if reply.ends_with(b"e") {
+        warn!("a script or function turned set -e on, which does not work there; put set -e in the command");
+    }
+    pass_on_status(&reply)
+}
+
+pub fn check_length(script: &[u8]) -> Result {
     if script.len() > LONGEST_SCRIPT {
         fail!(Failed, "the command is too long for a terminal's line; put it in a file");
     }
-    let mut channel = Channel::new(link);
-    channel.launch(&script, false)?;
-    if let Err(error) = show_output(&mut channel) {
-        let _ = channel.link.write(b"\x03");
-        return Err(error);
-    }
-    match channel.reply(channel.deadline(0))?.as_deref().and_then(text::number) {
+    Ok(())
+}
+
+/// Turns the digits that start `reply` into our own exit status.
+pub fn pass_on_status(reply: &[u8]) -> Result {
+    match text::number(text::span(reply, u8::is_ascii_digit).0) {
         Some(0) => Ok(()),
-        Some(status) => Err(Error::silent(Kind::Remote(status.min(255) as u8))),
-        None => fail!(Failed, "the command has ended, but its status was damaged on the line"),
+        status => Err(Error::silent(Kind::Remote(status.unwrap_or(1).min(255) as u8))),
     }
+}
+
+pub fn silence_error(settings: &Settings) -> Error {
+    let seconds = settings.number(Var::Timeout);
+    error!(Failed, "the command was silent for {} s, and was interrupted; raise --timeout", seconds)
+}
+
+/// Whether it has the word `exit`, or turns `-e` on.
+fn may_end_the_shell(command: &[u8]) -> bool {
+    text::parts(command, b"\n;&|(){}").any(|simple_command| {
+        let mut words = text::parts(simple_command, b" \t'\"");
+        let is_errexit = |word: &[u8]| {
+            word.starts_with(b"-") && word.contains(&b'e') || word == b"errexit" || word == b"err_exit"
+        };
+        text::words(simple_command).any(|word| word == b"exit")
+            || words.any(|word| word == b"set" || word == b"setopt")
+                && words.take_while(|&word| word != b"--").any(is_errexit)
+    })
 }
 
 fn show_output(channel: &mut Channel) -> Result {
     let mut output = Vec::new();
     loop {
-        let patience = channel.link.settings().patience(Var::Timeout);
-        let found = channel.read(&mut output, time::after(patience))?;
-        channel.link.show(&channel.take_text(&mut output, found != Some(false)))?;
+        let found = channel.read_data(&mut output, time::after(channel.settings().patience(Var::Timeout)))?;
+        let bytes = channel.remove_returns(&mut output, found != Some(false));
+        channel.link.show(&bytes)?;
         match found {
             Some(true) => return Ok(()),
             Some(false) => {}
-            None => fail!(
-                Failed,
-                "the command was silent for {} s, and was interrupted; raise --timeout",
-                patience / 1000
-            ),
+            None => return Err(silence_error(channel.settings())),
         }
     }
 }

@@ -23,7 +23,7 @@ fn row(index: usize) -> (&'static [u8], &'static [u8]) {
 
 /// The functions that a far end knows.
 #[derive(Default)]
-pub struct Defined(u64);
+pub struct Defined(u128);
 
 impl Defined {
     /// Returns the commands that define `function` and all that it calls, but for those that are known.
@@ -36,7 +36,7 @@ impl Defined {
         text!("{}{}", self.add_all(CALLS[function as usize]), function.body())
     }
 
-    fn add_all(&mut self, mut wanted: u64) -> Vec<u8> {
+    fn add_all(&mut self, mut wanted: u128) -> Vec<u8> {
         let mut script = Vec::new();
         while wanted & !self.0 != 0 {
             let index = (wanted & !self.0).trailing_zeros() as usize;

@@ -1,141 +1,96 @@
-//! take: a file comes from the far end's shell in checked pieces.
+//! take: a file at the far end replaces a local one, whole or not at all.
 
-use super::agent::{Agent, PieceSize, with_agent};
-use super::quote;
+use super::agent::{Activity, Agent};
+use super::download::{self, Download, Output};
+use super::remote::{self, Description};
 use super::script::{Function, variable};
-use crate::error::{About, Result};
+use crate::error::Result;
 use crate::session::Link;
-use crate::transfer::local::Replacement;
+use crate::transfer::local::{self, Replacement};
 use crate::transfer::meter::Meter;
-use crate::transfer::sum::Sum;
-use crate::{append, fail, path, text};
-
-const LARGEST_PIECE: usize = 48 * 1024;
-
-/// ^Q and ^C.
-const STOP_READER: &[u8] = b"\x11\x03";
+use crate::{path, text};
 
 /// The sizes that files in /proc and in /sys claim.
 const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
-
-#[derive(PartialEq)]
-enum Piece {
-    Whole,
-    Damaged,
-    Unreadable,
-}
-
-struct Download<'a> {
-    replacement: &'a Replacement,
-    meter: &'a mut Meter,
-    whole: Sum,
-}
+const NO_ROOM_FOR_A_COPY: &str =
+    "every piece arrives damaged; if the file keeps changing, make room for a copy in $TMPDIR or /tmp there";
 
 pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result<Meter> {
-    let replacement = Replacement::begin(local, path::base(remote))?;
-    let (mut meter, mut is_executable) = (Meter::start(0, link.settings()), false);
-    with_agent(link, remote, &mut |agent| {
-        let check = agent.check;
-        meter.check = Some(check.name());
-        let open = text!("{};{}", quote::remote_path(remote), agent.once(Function::OpenFile));
-        let found = agent.ask(&open, 0)?;
-        is_executable = found.starts_with(b"x");
-        meter.total = text::decimal(text::cut(&found, b' ').1).unwrap_or(0);
-        let mut command = agent.definitions(&[Function::SendPiece]);
-        if agent.has("rm") && MADE_UP_SIZES.contains(&meter.total) {
-            append!(&mut command, "{};", Function::TakeSnapshot.body());
-        }
-        let reader = if agent.has("dd") { "" } else { "cat" };
-        append!(
-            &mut command,
-            "{}={} {};{}",
-            variable::READER,
-            reader,
-            agent.name_checker(),
-            Function::Reply.name()
-        );
-        // The copying may block, as it does on /proc/kmsg.
-        agent.ask(&command, 0).inspect_err(|_| agent.stop_keys = STOP_READER)?;
-        if !agent.channel.link.settings().is_8_bit() {
-            agent.ask(Function::Refuse8Bits.body(), meter.total.saturating_mul(10))?;
-        }
-        Download { replacement: &replacement, meter: &mut meter, whole: Sum::new(check) }.run(agent, remote)
-    })?;
-    replacement.commit(is_executable).map(|()| meter)
+    let mut meter = Meter::start(0, link.settings());
+    Agent::with(link, &mut |agent| take_with(agent, remote, local, false, &mut meter))?;
+    Ok(meter)
 }
 
-impl Download<'_> {
-    fn run(mut self, agent: &mut Agent, name: &[u8]) -> Result {
-        let (mut piece_size, mut read_errors) = (PieceSize::new(agent, LARGEST_PIECE), 0);
-        loop {
-            let (before, size) = ((self.meter.bytes, self.meter.lines, self.whole.clone()), piece_size.size);
-            let piece = self.fetch(agent, size)?;
-            if piece == Piece::Whole && (self.meter.bytes - before.0 != size as u64 || !agent.has("dd")) {
-                break;
-            }
-            // Noise that looks like ^C ends a reader too, but not time after time.
-            read_errors = if piece == Piece::Unreadable { read_errors + 1 } else { 0 };
-            if read_errors == 4 {
-                fail!(Failed, "remote {}: cannot be read beyond byte {}", name, before.0);
-            }
-            if piece != Piece::Whole {
-                (self.meter.bytes, self.meter.lines, self.whole) = before;
-                self.replacement.file.truncate(self.meter.bytes).about(&self.replacement.target)?;
-            }
-            piece_size.note(agent, piece == Piece::Whole)?;
-        }
-        let (size, sum) = (self.meter.bytes, self.whole.word());
-        // A log that has grown since is still good as far as it was taken.
-        if agent.sum_matches(Function::ReplySum.body(), &sum, size)?
-            || agent.has("head")
-                && agent.sum_matches(&text!("set {};{}", size, Function::SumStart.body()), &sum, size)?
-        {
-            return Ok(());
-        }
-        fail!(Failed, "remote {}: it changed while it was being taken", name)
+/// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
+pub fn take_with(
+    agent: &mut Agent,
+    remote: &[u8],
+    local: &[u8],
+    keeps_backup: bool,
+    meter: &mut Meter,
+) -> Result {
+    (agent.name, agent.channel.received) = (remote.to_vec(), 0);
+    agent.start()?;
+    download::check_channel(agent)?;
+    meter.check = Some(agent.tools.check.name());
+    remote::select(agent, remote)?;
+    let found = remote::describe(agent, variable::FILE, true)?;
+    if found.is(b'd') {
+        return Err(agent.error(b"Is a directory"));
     }
+    check_readable(agent, &found)?;
+    meter.total = found.size().unwrap_or(0);
+    take_file(agent, &found, &local::locate(local, path::base(remote)), keeps_backup, meter)
+}
 
-    /// Appends the next piece to the file, whether or not it proves whole.
-    fn fetch(&mut self, agent: &mut Agent, size: usize) -> Result<Piece> {
-        let start = self.meter.bytes;
-        agent.stop_keys = STOP_READER;
-        let count = agent.post(&text!(
-            "{} {} {}",
-            Function::SendPiece.name(),
-            start / PieceSize::BLOCK as u64,
-            size / PieceSize::BLOCK
-        ))?;
-        let (mut sum, mut data) = (Sum::new(agent.check), Vec::new());
-        // A far end that babbles must not fill the disk.
-        let most = if agent.has("dd") { start + 2 * size as u64 } else { u64::MAX };
-        let mut found = agent.answer(count)?.filter(|answer| answer == b"go").map(|_| false);
-        while found == Some(false) && self.meter.bytes < most {
-            found = agent.channel.read(&mut data, agent.channel.deadline(64))?;
-            let bytes = agent.channel.take_text(&mut data, found != Some(false));
-            self.replacement.file.write_all(&bytes).about(&self.replacement.target)?;
-            sum.add(&bytes);
-            self.whole.add(&bytes);
-            self.meter.count(&bytes, b'\n');
-            self.meter.show();
-        }
-        // Summing a whole file takes time, so an answer that is late is asked for again.
-        let answer = if found == Some(true) { agent.answer(0)? } else { None };
-        let answer = match answer {
-            Some(answer) => answer,
-            None if found == Some(true) => {
-                agent.stop_keys = b"";
-                agent.ask(Function::ReplyAgain.body(), self.meter.bytes - start)?
-            }
-            None => {
-                agent.channel.back_off();
-                return agent.ask(Function::Reply.name(), 0).map(|_| Piece::Damaged);
-            }
-        };
-        agent.stop_keys = b"";
-        Ok(match answer {
-            _ if answer == sum.word() => Piece::Whole,
-            _ if answer == b"bad" => Piece::Unreadable,
-            _ => Piece::Damaged,
-        })
+fn check_readable(agent: &mut Agent, found: &Description) -> Result {
+    if found.is(b'p') {
+        return Err(agent.error(b"is a pipe or terminal"));
     }
+    if !found.is(b'r') {
+        // cat gives the cause in the usual words.
+        agent.call(Function::Attempt, &text!("cat {}", remote::argument(variable::FILE)))?;
+    }
+    if found.is(b'c') {
+        agent.call(Function::RefuseTerminal, b"")?;
+    }
+    Ok(())
+}
+
+/// Fetches `$file`, which is described by `found`.
+fn take_file(
+    agent: &mut Agent,
+    found: &Description,
+    target: &[u8],
+    keeps_backup: bool,
+    meter: &mut Meter,
+) -> Result {
+    // Without ls the mode is unknown, and the copy must not be more open than it.
+    let mode = found.listing.map_or(if found.is(b'x') { 0o700 } else { 0o600 }, |listing| listing.mode);
+    let replacement = Replacement::begin(target, mode)?;
+    replacement.check_writable()?;
+    fetch(agent, found, Output::File(&replacement), meter)?;
+    replacement.commit(keeps_backup)
+}
+
+fn fetch(agent: &mut Agent, found: &Description, output: Output, meter: &mut Meter) -> Result {
+    agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
+    let is_made_up = found.is(b'f') && found.size().is_none_or(|size| MADE_UP_SIZES.contains(&size));
+    let mut download = Download::begin(agent, output, found.size().filter(|_| !is_made_up), meter);
+    if is_made_up && !take_snapshot(agent)? {
+        download.suspicion = NO_ROOM_FOR_A_COPY;
+    }
+    download.run(agent)
+}
+
+/// Tells whether `$origin` is now a copy of the file.
+fn take_snapshot(agent: &mut Agent) -> Result<bool> {
+    if !remote::make_scratch(agent)? {
+        return Ok(false);
+    }
+    // The copying may block, as it does on /proc/kmsg.
+    agent.activity = Activity::Running;
+    let is_copied = agent.call(Function::TakeSnapshot, b"")?.is_empty();
+    agent.activity = Activity::Idle;
+    Ok(is_copied)
 }

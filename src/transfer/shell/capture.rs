@@ -1,0 +1,75 @@
+//! `--capture`: a command's exact output, by way of files at the far end.
+
+use super::agent::{Activity, Agent};
+use super::download::{self, Download, Output};
+use super::script::{Function, variable};
+use super::{quote, remote, run};
+use crate::error::Result;
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::time::{self, Millis};
+use crate::sys::{STDERR, STDOUT};
+use crate::text;
+use crate::transfer::meter::Meter;
+
+const FIRST_PAUSE: Millis = 10;
+const LONGEST_PAUSE: Millis = 500;
+
+pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
+    let mut outcome = Ok(());
+    Agent::with(link, &mut |agent| {
+        agent.name = text!("command");
+        agent.start_within(&|serve| beside_the_agent(command, serve))?;
+        download::check_channel(agent)?;
+        if !remote::make_scratch(agent)? {
+            return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
+        }
+        agent.activity = Activity::Running;
+        agent.call(Function::StartCommand, b"")?;
+        outcome = match await_status(agent)? {
+            Some(status) => run::pass_on_status(&status),
+            // What it has printed so far may tell why.
+            None => {
+                agent.note_progress(0);
+                agent.stop_activity()?;
+                Err(run::silence_error(agent.channel.settings()))
+            }
+        };
+        agent.activity = Activity::Idle;
+        for (suffix, stream) in [("", STDOUT), (".e", STDERR)] {
+            agent.push_assignment(variable::ORIGIN, &text!("${}{}", variable::SCRATCH, suffix));
+            let size = remote::describe(agent, variable::ORIGIN, true)?.size();
+            if size != Some(0) {
+                Download::begin(agent, Output::Stream(stream), size, &mut Meter::unseen()).run(agent)?;
+            }
+        }
+        Ok(())
+    })?;
+    outcome
+}
+
+/// The agent's descriptor 3 is a pipe to `await_command`, and its output goes to the terminal by way of 4.
+/// The trap keeps ^C from ending the subshell that waits for both.
+fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
+    let (assignment, waiter) = (quote::command(command), Function::AwaitCommand.body());
+    let script = text!("{};trap : INT;{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0", assignment, serve, waiter);
+    run::check_length(&script).map(|()| script)
+}
+
+/// None, if the command has printed nothing for `timeout`.
+fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
+    let (mut last_reply, mut limit, mut pause) = (Vec::new(), 0, FIRST_PAUSE);
+    loop {
+        let reply = agent.call(Function::PollCommand, b"")?;
+        if reply.contains(&b'.') {
+            return Ok(Some(reply));
+        }
+        if reply != last_reply {
+            (last_reply, limit) = (reply, agent.channel.settings().deadline(Var::Timeout));
+        } else if time::now() >= limit {
+            return Ok(None);
+        }
+        agent.channel.link.pass_time(time::after(pause))?;
+        pause = LONGEST_PAUSE.min(2 * pause);
+    }
+}

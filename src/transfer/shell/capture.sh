@@ -1,0 +1,45 @@
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2094
+# capture.sh: runs the command in $_first with its output in files, from which the agent sends it.
+#
+# The command must find the user's own variables and options, which the agent changes. So it runs in a
+# second subshell beside the agent. That one waits on a pipe for the name of the files:
+#
+#   NAME      standard output. It is removed if any of the three cannot be written.
+#   NAME.e    standard error
+#   NAME.s    the status, and a dot once the other two are complete
+
+await_command() {
+	set +mxv
+	trap '' TSTP
+	read -r _second || exit 0
+	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
+	# before `&&` or `||`, where `set -e` has no effect.
+	{
+		{
+			(eval "$_first") </dev/null 2>&1 >&3 3>&- 4>&-
+			echo $? >>"$_second.s"
+		} | (cat >>"$_second.e" || rm -f "$_second")
+	} 3>&1 | (cat >>"$_second" || rm -f "$_second")
+	[ -s "$_second.s" ] && echo . >>"$_second.s" || rm -f "$_second"
+}
+
+start_command() {
+	trap leave_capture 0
+	create "$scratch.e" && create "$scratch.s" && echo "$scratch" >&3 && reply || reply '!'
+	exec 3>&-
+}
+
+leave_capture() {
+	rm -f "$scratch.e" "$scratch.s"
+	leave
+}
+
+# Replies with what NAME.s holds, a slash, and the sizes of the other two files.
+poll_command() {
+	output=$(cat "$scratch.s")
+	if [ -f "$scratch" ]; then
+		reply $output / $(wc -c <"$scratch") $(wc -c <"$scratch.e")
+	else
+		reply "!no room for its output in ${scratch%/*}"
+	fi
+}

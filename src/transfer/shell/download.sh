@@ -1,0 +1,54 @@
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015
+# download.sh: prints pieces of the file $origin.
+#
+#   send_piece READER...           replies "go", prints what READER reads, and replies with its sum, or
+#                                  with "bad" if READER fails
+#   check_origin SUM READER...     replies "bad" unless what READER reads has that sum
+
+begin_download() {
+	# From here on ^C ends a reader, such as one that waits on a device.
+	trap : INT
+	stty icanon isig -opost -ixon
+}
+
+# Reads $3 blocks of $1 bytes, after the first $2.
+read_blocks() {
+	dd bs=$1 skip=$2 count=$3 2>/dev/null <"$origin"
+}
+
+read_start() {
+	head -c$1 <"$origin"
+}
+
+read_whole() {
+	cat <"$origin"
+}
+
+# Prints the sum of its input. Twelve digits of an MD5 are enough against noise.
+print_sum() {
+	set -- $($checker)
+	echo ${1%????????????????????}
+}
+
+send_piece() {
+	reply go
+	"$@" && reply $("$@" | print_sum) || reply bad
+}
+
+check_origin() {
+	sum=$1
+	shift
+	reply $("$@" | has_sum $sum || echo bad)
+}
+
+refuse_8_bits() {
+	high=$(printf '\200-\377') found=''
+	while IFS='' read -r output || [ "$output" ]; do
+		case $output in
+		*[$high]*) found='!has 8-bit bytes, which this 7-bit line cannot carry'
+			break
+			;;
+		esac
+	done <"$origin"
+	reply "$found"
+}

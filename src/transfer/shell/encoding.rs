@@ -1,0 +1,153 @@
+//! The forms in which a piece of a put goes over the wire. upload.sh has a reader for each.
+//!
+//! In none of them does a bare `~` follow a line end or another control character, since ssh, cu and tip
+//! would take it for an escape.
+
+use super::channel::ABORT_TOKEN;
+use super::quote;
+use super::script::Function;
+use crate::{append, text};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    /// The terminal is made raw, and `head` counts the bytes.
+    Raw,
+    /// `cat` reads what is typed, with special characters quoted.
+    Typed,
+    /// Printable lines, for `base64 -d`.
+    Base64,
+    /// Printable lines, for printf.
+    Octal,
+}
+
+pub struct Encoded {
+    pub bytes: Vec<u8>,
+    /// The function that turns them back into the piece, and its arguments.
+    pub reader: Function,
+    pub arguments: Vec<u8>,
+}
+
+const END_OF_FILE: u8 = 0x04;
+const LITERAL_NEXT: u8 = 0x16;
+/// All that a terminal's usual settings act on, on Linux and the BSDs.
+const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
+/// The least that POSIX lets a terminal hold of one line is 255.
+const LONGEST_LINE: usize = 240;
+/// It makes up at once for a few lost bytes. What is left of it reads as empty lines.
+const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
+const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+impl Encoding {
+    /// None, if this piece has no safe form. A short enough one always has.
+    pub fn encode(self, piece: &[u8]) -> Option<Encoded> {
+        let (bytes, reader, arguments) = match self {
+            Encoding::Raw => {
+                let (bytes, arguments) = exchange_bytes(piece)?;
+                (bytes, Function::ReadRaw, arguments)
+            }
+            Encoding::Typed => (keystrokes(piece), Function::ReadTyped, Vec::new()),
+            Encoding::Base64 => (base64_lines(piece), Function::ReadBase64, Vec::new()),
+            Encoding::Octal => (octal_lines(piece), Function::ReadOctal, Vec::new()),
+        };
+        // If noise ends the reader, the rest of the piece goes to the agent's loop, which must not end too.
+        (!text::contains(&bytes, ABORT_TOKEN.as_bytes())).then_some(Encoded { bytes, reader, arguments })
+    }
+}
+
+/// Exchanges each control character that stands before a `~` with a letter that never does.
+/// Returns the bytes, and the arguments of `read_raw`: their number and the two sides of the exchange.
+fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
+    // A piece follows our own line end. If it starts with a tilde, the tilde changes places with a letter too.
+    let (spare_letters, stand_in) = (&LETTERS[1..62], LETTERS[0]);
+    let sent_as_tilde = if piece.starts_with(b"~") { stand_in } else { b'~' };
+    let mut comes_before = [false; 256];
+    for pair in piece.windows(2).filter(|pair| pair[1] == sent_as_tilde) {
+        comes_before[usize::from(pair[0])] = true;
+    }
+    // tr needs at least one pair, even if it changes nothing.
+    let (mut from, mut to) = (vec![if sent_as_tilde == b'~' { stand_in } else { b'~' }], vec![stand_in]);
+    let mut spare = spare_letters.iter().filter(|&&letter| !comes_before[usize::from(letter)]);
+    for control in (0..128).filter(|byte: &u8| byte.is_ascii_control() && comes_before[usize::from(*byte)]) {
+        from.push(control);
+        to.push(*spare.next()?);
+    }
+    let mut table: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+    from.iter().zip(&to).for_each(|(&one, &other)| table.swap(one.into(), other.into()));
+    let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
+    bytes.extend(piece.iter().map(|&byte| table[usize::from(byte)]));
+    bytes.extend_from_slice(PADDING);
+    Some((bytes, text!("{} '{}' {}", piece.len(), quote::spell(&from, b""), to)))
+}
+
+/// The keys that make `cat`, on a terminal with line editing, read exactly `bytes` and then end.
+fn keystrokes(bytes: &[u8]) -> Vec<u8> {
+    let (mut keys, mut column) = (Vec::with_capacity(bytes.len() * 9 / 8), 0);
+    for &byte in bytes {
+        if SPECIAL.contains(&byte) || byte == b'~' && keys.last().is_none_or(u8::is_ascii_control) {
+            keys.push(LITERAL_NEXT);
+        }
+        keys.push(byte);
+        column = if byte == b'\n' { 0 } else { column + 1 };
+        // In mid-line, ^D only hands over what was typed.
+        if column == LONGEST_LINE {
+            keys.push(END_OF_FILE);
+            column = 0;
+        }
+    }
+    if column > 0 {
+        keys.push(END_OF_FILE);
+    }
+    // Linux may stop its output even for a quoted ^S. ^Q frees it.
+    keys.extend_from_slice(&[END_OF_FILE, 0x11]);
+    keys
+}
+
+/// Lines that start as the agent's scripts do, and then an empty one.
+fn base64_lines(piece: &[u8]) -> Vec<u8> {
+    let mut lines = Vec::new();
+    for line in piece.chunks(LONGEST_LINE / 4 * 3) {
+        lines.extend_from_slice(b"#)");
+        for group in line.chunks(3) {
+            let bits =
+                (0..3).fold(0, |bits, at| bits << 8 | group.get(at).map_or(0, |&byte| usize::from(byte)));
+            lines.extend(
+                (0..4).map(|at| if at > group.len() { b'=' } else { LETTERS[bits >> (18 - 6 * at) & 63] }),
+            );
+        }
+        lines.push(b'\n');
+    }
+    lines.push(b'\n');
+    lines
+}
+
+/// The same lines, each of them a format for printf.
+fn octal_lines(piece: &[u8]) -> Vec<u8> {
+    let (mut lines, mut line) = (Vec::new(), Vec::new());
+    for (at, &byte) in piece.iter().enumerate() {
+        let next = piece.get(at + 1);
+        let ends_line = next.is_none() || line.len() + 4 >= LONGEST_LINE;
+        // printf takes a leading dash for an option, and `read` drops a final blank. Some people make
+        // the backquote tmux's prefix.
+        let is_plain = match byte {
+            b'-' => !line.is_empty(),
+            b' ' => !ends_line,
+            _ => byte.is_ascii_graphic() && !b"%\\`~#".contains(&byte),
+        };
+        if is_plain {
+            line.push(byte);
+        } else {
+            line.push(b'\\');
+            text::push_digits(
+                &mut line,
+                byte.into(),
+                8,
+                if next.is_some_and(u8::is_ascii_digit) { 3 } else { 1 },
+            );
+        }
+        if ends_line {
+            append!(&mut lines, "#){}\n", std::mem::take(&mut line));
+        }
+    }
+    lines.push(b'\n');
+    lines
+}

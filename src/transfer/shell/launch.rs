@@ -1,0 +1,98 @@
+//! Getting a script to the far end's shell undamaged, and starting it.
+
+use super::channel::{ABORT_TOKEN, Channel, Reply};
+use super::console::Console;
+use super::script::{Function, variable};
+use crate::error::{Kind, Result};
+use crate::settings::Var;
+use crate::sys::time::{self, Millis};
+use crate::transfer::nonce::nonce;
+use crate::{fail, text};
+
+const STARTED: &[u8] = b"0 ";
+const REJECTED: &[u8] = b"no";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    /// In the user's own shell, and once at most.
+    Login,
+    /// In a subshell, where it may be started again if its first reply is lost.
+    Subshell,
+}
+
+#[derive(PartialEq, Eq)]
+enum Attempt {
+    Started,
+    /// The script was damaged, and the shell is at its prompt again.
+    Rejected,
+    /// What state the shell is in is unknown.
+    Lost,
+}
+
+/// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
+pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
+    let limit =
+        channel.settings().deadline(Var::Timeout).saturating_add(channel.round_trip(2 * script.len()));
+    let mut attempt = Attempt::Lost;
+    loop {
+        if attempt == Attempt::Lost {
+            let mut console = Console::new(channel.link);
+            console.limit = console.limit.min(limit);
+            console.await_shell()?;
+        }
+        attempt = try_once(channel, script, place, limit).inspect_err(|error| {
+            // After ^C, a first command that still waits would eat the user's next lines.
+            if error.kind != Kind::Failed {
+                let _ = abandon(channel);
+            }
+        })?;
+        match attempt {
+            Attempt::Started => return Ok(()),
+            Attempt::Rejected => {}
+            Attempt::Lost => {
+                channel.timeout.note_silence();
+                abandon(channel)?;
+            }
+        }
+        if time::now() >= limit {
+            fail!(
+                Failed,
+                "the shell answers, but longer lines reach it damaged; if it overruns, try --chardelay=1"
+            );
+        }
+    }
+}
+
+/// Two unequal lines end a first command that still waits, and the token ends an agent.
+fn abandon(channel: &mut Channel) -> Result {
+    // ^Q undoes a stray ^S.
+    channel.write_controls(b"\x11")?;
+    channel.write(&text!("\n{}\n#\n", ABORT_TOKEN))
+}
+
+fn try_once(channel: &mut Channel, script: &[u8], place: Place, limit: Millis) -> Result<Attempt> {
+    let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
+    channel.nonce = nonce();
+    // The blank keeps the line out of the history.
+    let keys =
+        text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce, Function::Launch.body(), close);
+    channel.write(&keys)?;
+    if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {
+        return Ok(Attempt::Lost);
+    }
+    let lines = text!("#{ {};}\n#{ {};}\n", script, script);
+    channel.write(&lines)?;
+    let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
+    if place == Place::Login && !matches!(reply, Reply::Whole(_)) {
+        // Noise may have joined the two lines, so that the shell waits for another.
+        channel.write_controls(b"\x11")?;
+        channel.write(b"#\n##\n")?;
+        reply = channel.reply(limit, false)?;
+    }
+    match reply {
+        Reply::Whole(text) if text == STARTED => Ok(Attempt::Started),
+        Reply::Whole(text) if text == REJECTED => Ok(Attempt::Rejected),
+        _ if place == Place::Subshell => Ok(Attempt::Lost),
+        _ => fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again"),
+    }
+}

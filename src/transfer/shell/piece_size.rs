@@ -1,0 +1,65 @@
+//! The size of the next piece, in bytes on the wire.
+//!
+//! Each piece costs a request and its replies, and a damaged one is lost whole. The best trade between
+//! the two is the square root of that fixed cost times the distance between faults.
+
+use crate::settings::Settings;
+use crate::sys::time::{self, Millis};
+
+/// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
+const OVERHEAD: u64 = 400;
+/// Pieces stop growing when they take this long, so that ^C and the progress line stay prompt.
+const LONG_PIECE: Millis = 2000;
+/// Beyond this many faults, the older ones count for less.
+const REMEMBERED_FAULTS: u64 = 16;
+
+pub struct PieceSize {
+    size: usize,
+    largest: usize,
+    /// The bytes that have come through, and the faults among them.
+    good_bytes: u64,
+    faults: u64,
+    faults_in_a_row: u32,
+    started_at: Millis,
+}
+
+impl PieceSize {
+    pub const SMALLEST: usize = 128;
+
+    /// The first piece takes a second.
+    pub fn new(settings: &Settings, largest: usize) -> PieceSize {
+        let size = (1000 * 1024 / settings.sending_time(1024).max(1)) as usize;
+        PieceSize {
+            size: size.clamp(PieceSize::SMALLEST, largest),
+            largest,
+            good_bytes: 0,
+            faults: 0,
+            faults_in_a_row: 0,
+            started_at: time::now(),
+        }
+    }
+
+    pub fn get(&self) -> usize {
+        self.size
+    }
+
+    /// Notes how a piece of `length` bytes has fared.
+    pub fn note(&mut self, length: usize, is_whole: bool) {
+        let took = time::now() - std::mem::replace(&mut self.started_at, time::now());
+        if is_whole {
+            (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
+            self.size *= if took < LONG_PIECE { 2 } else { 1 };
+        } else {
+            // On average the fault was in the middle.
+            self.good_bytes += length as u64 / 2;
+            (self.faults, self.faults_in_a_row) = (self.faults + 1, self.faults_in_a_row + 1);
+            // A UART that overruns spoils every burst above some length.
+            self.size = self.size.min(length) / if self.faults_in_a_row > 1 { 2 } else { 1 };
+        }
+        if self.faults > REMEMBERED_FAULTS {
+            (self.good_bytes, self.faults) = (self.good_bytes / 2, self.faults / 2);
+        }
+        let best = (OVERHEAD * self.good_bytes).checked_div(self.faults).map_or(u64::MAX, u64::isqrt);
+        self.size = (best.min(self.size as u64) as usize).clamp(PieceSize::SMALLEST, self.largest);
+    }
+}

@@ -1,0 +1,46 @@
+//! How long to wait for a reply before asking again.
+//!
+//! Noise is cheapest when the wait is short, and a slow or distant far end needs it long. So the wait
+//! starts long, and follows what the far end shows that it needs.
+
+use crate::sys::time::Millis;
+
+const FIRST: Millis = 1500;
+const SHORTEST: Millis = 300;
+const LONGEST: Millis = 9000;
+
+pub struct ReplyTimeout {
+    current: Millis,
+    floor: Millis,
+}
+
+impl ReplyTimeout {
+    pub fn new() -> ReplyTimeout {
+        ReplyTimeout { current: FIRST, floor: SHORTEST }
+    }
+
+    /// The wait, beyond the time on the wire.
+    pub fn get(&self) -> Millis {
+        self.current
+    }
+
+    /// A request was answered at its first try, `delay` later than the wire alone explains.
+    pub fn note_reply(&mut self, delay: Millis) {
+        self.current = (self.current * 3 / 4).max(3 * delay).max(self.floor).min(LONGEST);
+    }
+
+    pub fn note_silence(&mut self) {
+        self.current = LONGEST.min(2 * self.current);
+    }
+
+    /// A reply that we had given up on has come after all, so the wait was too short.
+    pub fn note_late_reply(&mut self) {
+        self.floor = self.current.max(2 * self.floor).min(LONGEST);
+        self.current = self.floor;
+    }
+
+    /// For requests that cannot be repeated.
+    pub fn keep_longest(&mut self) {
+        (self.current, self.floor) = (LONGEST, LONGEST);
+    }
+}

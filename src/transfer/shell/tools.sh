@@ -1,0 +1,51 @@
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
+# tools.sh: finds out what the far end can do, by doing it, and takes over the terminal.
+#
+#   try_checker   replies with the sum of the nonce, and with "<^A>" if there is a printf
+#   prove_tools   replies with the umask, and the name of each tool that has worked
+
+try_checker() {
+	reply $(echo $_nonce | $checker) $(printf '<\001>')
+}
+
+# $1 is the option that limits a read, if the shell has that.
+take_over() {
+	leftover= piece= scratch= saved_modes=$(stty -g)
+	trap leave 0
+	trap '' XFSZ
+	stty -echo
+	unset -f ls
+	output=$(echo | read $1 line) && line_reader="$line_reader $1"
+	# In the C locale yash knows only ASCII, even in names.
+	[ "$YASH_VERSION" ] || export LC_ALL=C
+}
+
+leave() {
+	rm -f "$leftover" "$piece" "$scratch"
+	stty $saved_modes
+	say_goodbye
+}
+
+prove_tools() {
+	reply ${saved_modes:+stty} $(
+		umask
+		echo add | dd bs=1 skip=1
+		echo ar | tr a '\0' | tr '\0' t
+		# These would change something, so they are only started. From 126 on, the status is the shell's.
+		for tool in mv rm chmod; do
+			$tool
+			[ $? -gt 125 ] || echo $tool
+		done
+		printf '\377\n' | read line || printf 'text-only\n'
+		echo heads | head -c4
+	)
+}
+
+prove_base64() {
+	reply $(echo YmFzZTY0 | base64 -d)
+}
+
+# For a shell whose `read` fails for ever once it has met a byte that its locale lacks.
+read_in_subshell() {
+	line=$(read -r line 2>&1 && printf %s "$line") || [ "$line" ]
+}

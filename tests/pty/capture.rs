@@ -1,0 +1,65 @@
+//! `--capture`, and `set -e` in `--run`.
+
+use crate::rig::*;
+
+#[test]
+fn both_work_with_all_tools_and_with_a_routers() {
+    for mut shell in [Shell::sh(), Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS))] {
+        commands::run_and_capture(&mut shell);
+        assert_eq!(shell.home.names(), [""; 0]);
+    }
+}
+
+#[test]
+fn run_works_in_a_shell_without_command() {
+    let mut shell = Shell::sh();
+    shell.run("command() { return 127; }");
+    commands::run_and_capture(&mut shell);
+}
+
+#[test]
+fn a_script_that_turns_errexit_on_gets_a_warning_and_it_does_not_stay() {
+    let mut shell = Shell::sh();
+    shell.home.write("script", "set -e\n");
+    let outcome = Setup::cu(&["--run", ". ./script", "--run", "echo $-"]).run_against(&shell);
+    assert!(!outcome.succeeded().contains('e') && outcome.errors.contains("set -e"), "{outcome:?}");
+    shell.is_as_it_was();
+}
+
+#[test]
+fn the_output_is_exact_through_noise_and_the_command_runs_once() {
+    noise::mostly_succeeds(20, |seed| {
+        let (shell, files, data) = (Shell::sh(), Scratch::new(), noise::dangerous_data(seed, 300));
+        shell.home.write("data", &data);
+        let command = "echo >>runs; cat data; echo one >/dev/stderr; echo two >/dev/stderr";
+        let setup = Setup::cu(&["--capture", command, "-s", "460800", "--imap=igncr", "--timestamp"]);
+        let (outward, inward) = (noise::faults(seed, 3000), noise::faults(seed + 100, 10_000));
+        let _wire = Wire::new(&setup.line.master, &shell.console.master, None, outward, inward);
+        let mut cu = setup.output_to(std::fs::File::create(files.join("out")).unwrap()).start();
+        let is_good = cu.wait().success();
+        assert!(std::fs::read(shell.home.join("runs")).unwrap_or_default().len() <= 1);
+        assert!(!is_good || files.read("out") == data && find(&cu.screen.rest(), "one\r\ntwo\r\n").is_some());
+        is_good
+    });
+}
+
+#[test]
+fn timeout_counts_silence_and_what_was_printed_is_kept() {
+    let mut shell = Shell::sh();
+    let command = "for n in 1 2 3 4; do echo $n; sleep 1; done; sleep 999";
+    let outcome = Setup::cu(&["--capture", command, "--timeout=3"]).run_against(&shell);
+    outcome.failed("silent for 3 s");
+    assert_eq!(outcome.output, "1\n2\n3\n4\n");
+    shell.is_as_it_was();
+    assert_eq!(shell.home.names(), [""; 0]);
+}
+
+#[test]
+fn output_that_the_far_end_has_no_room_for_is_a_failure() {
+    let mut shell = Shell::sh();
+    shell.run("ulimit -f 10");
+    let outcome = Setup::cu(&["--capture", "head -c 90000 /dev/zero; true"]).run_against(&shell);
+    outcome.failed("no room for its output");
+    shell.is_as_it_was();
+    assert_eq!((outcome.output.as_str(), shell.home.names()), ("", vec![]));
+}
