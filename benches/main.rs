@@ -5,6 +5,7 @@ mod rig;
 
 mod contender;
 mod features;
+mod noise;
 mod relay;
 mod soak;
 mod transfer;
@@ -13,6 +14,7 @@ const PARTS: &[(&str, fn())] = &[
     ("relay", relay::race),
     ("features", features::measure),
     ("transfer", transfer::race),
+    ("noise", noise::measure),
     ("soak", soak::soak),
 ];
 
