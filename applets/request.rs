@@ -5,7 +5,7 @@ use no_frills::error::Result;
 use no_frills::plan::Action;
 use no_frills::settings::{Kind, Settings, Var};
 use no_frills::transfer::{Job, Protocol};
-use no_frills::{fail, path, text};
+use no_frills::{fail, text};
 
 #[derive(Default)]
 pub struct Request {
@@ -75,7 +75,7 @@ impl Request {
 
     fn add_transfer(&mut self, effect: Effect, given: &[u8]) -> Result {
         // Without --as, a copy goes into the current directory: a take of /etc/passwd must not replace ours.
-        let (name, base) = (given.to_vec(), path::base(given).to_vec());
+        let (name, base) = (given.to_vec(), default_name(given).to_vec());
         let last = match self.actions.last_mut() {
             Some(Action::Transfer(job)) => Some(job),
             _ => None,
@@ -101,4 +101,9 @@ impl Request {
         self.actions.push(Action::Transfer(job));
         Ok(())
     }
+}
+
+/// The last name in a path. A directory may be written with a slash at its end, or as `..` or `/`.
+fn default_name(given: &[u8]) -> &[u8] {
+    text::parts(given, b"/").last().filter(|&name| name != b"..").unwrap_or(b".")
 }

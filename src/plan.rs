@@ -95,9 +95,10 @@ impl Plan {
             session.keyboard.set_mode(Mode::Raw);
         }
         session.announce();
-        for action in &self.actions {
+        let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
+        for actions in self.actions.chunk_by(|one, next| is_copy(one) && is_copy(next)) {
             session.await_line()?;
-            act(session, action)?;
+            act(session, actions)?;
         }
         if self.is_interactive() {
             session.keyboard.set_mode(Mode::Raw);
@@ -113,8 +114,9 @@ impl Plan {
     }
 }
 
-fn act(session: &mut Session, action: &Action) -> Result {
-    match action {
+/// Does one action, or several puts and takes.
+fn act(session: &mut Session, actions: &[Action]) -> Result {
+    match &actions[0] {
         Action::Send(bytes) => session.send(bytes),
         Action::Expect(wanted) => {
             if !session.expect(wanted, session.settings.deadline(Var::Timeout))? {
@@ -124,7 +126,15 @@ fn act(session: &mut Session, action: &Action) -> Result {
             Ok(())
         }
         Action::Break => session.drain().and_then(|()| session.send_break(Session::DEFAULT_PULSE)),
-        // The prompt that follows is no part of the output.
-        Action::Transfer(job) => transfer::run(session, job).inspect_err(|_| session.stop_receiving()),
+        Action::Transfer(_) => {
+            let mut jobs = Vec::new();
+            for action in actions {
+                if let Action::Transfer(job) = action {
+                    jobs.push(job);
+                }
+            }
+            // The prompt that follows is no part of the output.
+            transfer::run(session, &jobs).inspect_err(|_| session.stop_receiving())
+        }
     }
 }

@@ -36,7 +36,7 @@ pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
 
 fn start(session: &mut Session, job: &Job) -> Result {
     session.keyboard.set_mode(Mode::Busy);
-    transfer::run(session, job)
+    transfer::run(session, &[job])
 }
 
 /// FROM, and TO, which is empty if it was left out.
@@ -51,6 +51,9 @@ fn from_and_to(answer: &[u8]) -> Result<[Vec<u8>; 2]> {
 pub fn put(session: &mut Session, answer: &[u8]) -> Result {
     let [from, to] = from_and_to(answer)?;
     let (local, remote) = (session.settings.local_path(&from), if to.is_empty() { from } else { to });
+    if local == b"/dev/stdin" {
+        fail!(Failed, "{}: that is where the keys come from; use --put for it", local);
+    }
     start(session, &Job::Put { local, remote })
 }
 

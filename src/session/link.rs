@@ -2,9 +2,10 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::settings::Settings;
+use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::keyboard::Mode;
+use crate::{fail, text};
 
 /// What is read here is not shown on the screen. Any call may fail for ^C, a signal or a lost line.
 pub trait Link {
@@ -26,6 +27,11 @@ pub trait Link {
     fn reset_modem(&mut self) -> Result;
     /// Stops watching the keyboard and the terminal, so that the far end can be cleaned up after they are gone.
     fn ignore_user(&mut self);
+
+    /// Changes the speed at once, and `baudrate` with it.
+    fn set_speed(&mut self, _: u32) -> Result {
+        fail!(Failed, "this line has no speed to change")
+    }
 
     fn read(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.peek(deadline)?;
@@ -107,5 +113,10 @@ impl Link for Session {
     fn ignore_user(&mut self) {
         self.keyboard.set_mode(Mode::Released);
         self.ignores_terminal = true;
+    }
+
+    fn set_speed(&mut self, speed: u32) -> Result {
+        self.settings.set(Var::Baudrate, &text!("{}", speed))?;
+        self.rewire(self.connection.wiring())
     }
 }

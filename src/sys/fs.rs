@@ -139,26 +139,41 @@ pub fn current_directory() -> Result<Vec<u8>> {
     Ok(unsafe { copy_of(path.as_ptr()) })
 }
 
+pub(crate) fn make_directory(path: &[u8], mode: u32) -> Result<()> {
+    // SAFETY: a C string, which lives to the end of the statement.
+    check(unsafe { libc::mkdir(CText::new(path)?.as_ptr(), mode) }).map(drop)
+}
+
 /// The names in a directory that do not start with a dot. None, if it cannot be read.
 pub fn names(path: &[u8]) -> Vec<Vec<u8>> {
-    let mut names = Vec::new();
-    let Ok(directory) = open(path, libc::O_RDONLY | libc::O_DIRECTORY) else { return names };
+    let mut names = entries(path, usize::MAX).unwrap_or_default();
+    names.retain(|name| !name.starts_with(b"."));
+    names
+}
+
+/// The names in a directory, but for `.` and `..`. It stops reading once it has `most`.
+pub(crate) fn entries(path: &[u8], most: usize) -> Result<Vec<Vec<u8>>> {
+    let (directory, mut names) = (open(path, libc::O_RDONLY | libc::O_DIRECTORY)?, Vec::new());
     // opendir(3) would bring the C library's allocator with it.
     let mut buffer = [0u8; 1024];
-    loop {
+    while names.len() < most {
         // SAFETY: a buffer with its length.
         let length =
             unsafe { libc::syscall(libc::SYS_getdents64, directory.0.0, buffer.as_mut_ptr(), buffer.len()) };
-        let Ok(length @ 1..) = usize::try_from(length) else { return names };
-        let mut entries = &buffer[..length];
+        let mut entries = &buffer[..check_size(length as isize)?];
+        if entries.is_empty() {
+            break;
+        }
         // An entry has two numbers of 8 bytes, its length, its type, and its name.
         while let Some([first, second, _, rest @ ..]) = entries.get(16..) {
-            if !rest.starts_with(b".") {
-                names.push(crate::text::cut(rest, 0).0.to_vec());
+            match crate::text::cut(rest, 0).0 {
+                b"." | b".." => {}
+                name => names.push(name.to_vec()),
             }
             entries = &entries[u16::from_ne_bytes([*first, *second]).into()..];
         }
     }
+    Ok(names)
 }
 
 impl Handle {

@@ -79,6 +79,16 @@ impl Child {
     /// Runs `words` with this input and output, our standard error, and no other descriptor.
     /// With `takes_terminal` it is in the foreground from its first instruction.
     pub fn spawn(words: &[&[u8]], input: Handle, output: Handle, takes_terminal: bool) -> Result<Child> {
+        Child::spawn_with(words, [input, output, STDERR], takes_terminal)
+    }
+
+    /// Like `spawn`, but its standard error is a pipe that no one reads.
+    pub(crate) fn spawn_silent(words: &[&[u8]], input: Handle, output: Handle) -> Result<Child> {
+        let (_, errors) = super::pipe()?;
+        Child::spawn_with(words, [input, output, *errors], false)
+    }
+
+    fn spawn_with(words: &[&[u8]], streams: [Handle; 3], takes_terminal: bool) -> Result<Child> {
         let (mut texts, mut pointers) = (Vec::new(), vec![std::ptr::null(); words.len() + 1]);
         for (word, pointer) in words.iter().zip(&mut pointers) {
             let text = CText::new(word)?;
@@ -97,8 +107,7 @@ impl Child {
         let _ = child_end.read(&mut Vec::new(), 1);
         // SAFETY: the list holds C strings and ends in null. What is closed here is never used again.
         unsafe {
-            libc::dup2(input.0, 0);
-            libc::dup2(output.0, 1);
+            streams.iter().zip(0..).for_each(|(stream, number)| _ = libc::dup2(stream.0, number));
             (3..1024).for_each(|number| _ = libc::close(number));
             libc::unsetenv(PASSWORD_VARIABLE.as_ptr());
             libc::execvp(pointers[0], pointers.as_ptr());
@@ -174,6 +183,7 @@ impl Child {
     /// Waits for the end, but no longer than `patience`.
     pub fn await_end(&mut self, patience: time::Millis) {
         let deadline = time::after(patience);
+        self.check();
         while !self.has_ended() && time::now() < deadline {
             super::poll(&mut [], time::after(2));
             self.check();

@@ -6,13 +6,14 @@ use super::{Job, xmodem};
 use crate::error::Result;
 use crate::session::Session;
 
-pub(crate) fn run(session: &mut Session, job: &Job) -> Result {
-    session.transfer(true, &mut |session| match job {
-        Job::Login(user) => shell::log_in(session, user),
-        Job::Run(command) => shell::run(session, command),
-        Job::Capture(command) => shell::capture(session, command),
-        Job::Blocks(protocol, paths) => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
-        _ => Agent::with(session, &mut |agent| copy(agent, job)),
+/// Does one job, or several copies with one agent.
+pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
+    session.transfer(true, &mut |session| match jobs {
+        [Job::Login(user)] => shell::log_in(session, user),
+        [Job::Run(command)] => shell::run(session, command),
+        [Job::Capture(command)] => shell::capture(session, command),
+        [Job::Blocks(protocol, paths)] => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
+        _ => Agent::with(session, &mut |agent| jobs.iter().try_for_each(|job| copy(agent, job))),
     })
 }
 

@@ -4,6 +4,6 @@ use super::Job;
 use crate::error::Result;
 use crate::session::Session;
 
-pub fn run(_: &mut Session, _: &Job) -> Result {
+pub fn run(_: &mut Session, _: &[&Job]) -> Result {
     crate::fail!(Failed, "put, take, run, XMODEM and YMODEM were left out of this build")
 }

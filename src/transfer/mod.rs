@@ -11,6 +11,8 @@ mod local;
 #[cfg(feature = "transfer")]
 mod nonce;
 #[cfg(feature = "transfer")]
+mod replacement;
+#[cfg(feature = "transfer")]
 mod shell;
 #[cfg(feature = "transfer")]
 mod sum;
@@ -53,4 +55,11 @@ pub enum Job {
     /// The user's name.
     Login(Vec<u8>),
     Blocks(Protocol, Vec<Vec<u8>>),
+}
+
+impl Job {
+    /// Whether it is a put or a take. Those in a row share one start-up.
+    pub(crate) fn is_copy(&self) -> bool {
+        matches!(self, Job::Put { .. } | Job::Take { .. } | Job::TakeWithBackup { .. })
+    }
 }

@@ -63,6 +63,7 @@ fn enter(state: State) -> Scene {
         Dialling => &["-c", "5551212"],
         Waiting => &["-l", "./absent", "--reconnect"],
         SendText => &["--linedelay=20"],
+        Put | Take => &["--no-compress"],
         _ => &[],
     };
     let setup = if state == ReceiveText { Setup::tip(options) } else { Setup::cu(options) };

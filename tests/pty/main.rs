@@ -4,6 +4,7 @@
 mod rig;
 
 mod actions;
+mod boosting;
 mod capture;
 mod cu;
 mod dialling;
@@ -30,8 +31,10 @@ mod record;
 mod relay;
 mod remote;
 mod saved_files;
+mod savings;
 mod targets;
 mod text;
+mod trees;
 mod uucp;
 mod variables;
 mod xmodem;

@@ -152,7 +152,7 @@ fn an_interrupt_at_any_point_returns_both_ends_to_normal() {
             ("~pnear far\r", 50_000),
             ("~tfar near\r", 50_000),
         ] {
-            let mut tip = Setup::tip(&[]).file("near", &data[10..]).connect();
+            let mut tip = Setup::tip(&["--no-compress"]).file("near", &data[1..]).connect();
             let wire = tip.attach(&shell);
             tip.keyboard.send(keys);
             wait_until("it is under way", || wire.sent() + wire.received() > moment);
@@ -166,7 +166,7 @@ fn an_interrupt_at_any_point_returns_both_ends_to_normal() {
             assert_eq!((shell.home.names(), tip.home.names()), (vec!["far".into()], vec!["near".into()]));
             assert_eq!(
                 (shell.home.read("far").len(), tip.home.read("near").len()),
-                (data.len(), data.len() - 10)
+                (data.len(), data.len() - 1)
             );
         }
     }
@@ -176,7 +176,9 @@ fn an_interrupt_at_any_point_returns_both_ends_to_normal() {
 fn a_line_lost_halfway_leaves_the_old_target_and_the_next_run_recovers() {
     for mut shell in each_shell() {
         shell.home.write("file", "old");
-        let mut cu = Setup::cu(&["--put", "file"]).file("file", &"touch ran\n".repeat(500_000)).start();
+        let mut cu = Setup::cu(&["--put", "file", "--no-compress"])
+            .file("file", &"touch ran\n".repeat(500_000))
+            .start();
         let wire = Wire::clean(&cu.line, &shell.console.master);
         wait_until("it is under way", || wire.sent() > 100_000);
         drop(wire);
@@ -240,7 +242,8 @@ fn progress_shows_rate_and_time_left() {
 fn a_source_that_changes_is_refused_unless_it_only_grew() {
     let data = "line\n".repeat(12_000);
     for (changed, status) in [(data.to_uppercase(), 1), (String::new(), 1), (data.clone() + "more\n", 0)] {
-        let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "file"]).file("file", &data));
+        let (shell, setup) =
+            (Shell::sh(), Setup::cu(&["--put", "file", "--no-compress"]).file("file", &data));
         shell.home.write("file", "old");
         let (path, mut sent, mut change) = (setup.home.join("file"), 0, Some(changed.clone()));
         let rewrite: Tamper = Box::new(move |bytes| {

@@ -86,3 +86,31 @@ fn it_logs_in_at_a_getty_while_the_kernel_prints() {
     let outcome = cu("unused", &words).0;
     assert!(outcome.succeeded().starts_with("0\n") && outcome.output.contains("1\n"), "{outcome:?}");
 }
+
+#[test]
+fn a_program_is_compressed_and_then_skipped_and_a_directory_comes_back_unchanged() {
+    let (machine, program) = (Machine::linux(), std::fs::read(Machine::static_binary()).unwrap());
+    let through_a_paced_wire = |setup: &Setup| {
+        let wire = Wire::new(
+            &setup.line.master,
+            &machine.console,
+            Some(115_200),
+            Box::new(|_| {}),
+            Box::new(|_| {}),
+        );
+        let outcome = setup.run();
+        println!("{outcome:?}");
+        outcome.succeeded();
+        wire.sent()
+    };
+    let setup = Setup::cu(&["--put", "program"]);
+    setup.home.write("program", &program);
+    assert!(through_a_paced_wire(&setup) < program.len() * 3 / 4);
+    assert!(through_a_paced_wire(&setup) < 4000);
+
+    let setup =
+        machine.dial(&["cu", "-l"]).args(&["--recursive", "--put", "tree", "--take", "tree", "--as", "back"]);
+    tree::plant(&setup.home, "tree");
+    setup.run().succeeded();
+    tree::assert_same(setup.home.join("tree"), setup.home.join("back"));
+}

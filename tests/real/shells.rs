@@ -22,6 +22,11 @@ macro_rules! matrix {
             }
 
             #[test]
+            fn with_directories_and_a_boost() {
+                super::with_directories_and_a_boost(&$command);
+            }
+
+            #[test]
             fn with_an_interrupt() {
                 super::with_an_interrupt(&$command);
             }
@@ -69,6 +74,43 @@ fn with_options(command: &[&str], settings: &[&str]) {
         trips::round_trips(&mut shell, "md5sum");
         commands::run_and_capture(&mut shell);
     }
+}
+
+fn with_directories_and_a_boost(command: &[&str]) {
+    noise::mostly_succeeds(20, |seed| noise::one_directory(command, seed));
+    let (said, was_raised) = boost::round_trip(&mut Shell::start(command, None), u32::MAX);
+    assert!(was_raised && !said.contains("boost"), "{said}");
+}
+
+/// The far end is left to itself, and the user keeps typing at the old speed.
+#[test]
+fn a_console_returns_to_its_speed_within_a_minute_after_we_are_killed() {
+    let stranded = |command: &[&str], action| {
+        let (mut shell, setup) =
+            (Shell::start(command, None), Setup::cu(&["--boost=921600", action, "file", "--as", "new"]));
+        shell.run("stty 115200");
+        [&shell.home, &setup.home].iter().for_each(|home| _ = home.write("file", Random(1).bytes(2_000_000)));
+        let wire = follow_speeds(&setup.line, &shell.console, u32::MAX);
+        let cu = setup.start();
+        wait_until("it is under way", || wire.sent() + wire.received() > 100_000);
+        assert_eq!(boost::far_speed(&shell), 921_600);
+        drop((cu, wire));
+        let deadline = std::time::Instant::now() + std::time::Duration::from_secs(60);
+        while boost::far_speed(&shell) != 115_200 {
+            assert!(std::time::Instant::now() < deadline, "{command:?} {action}: stranded");
+            shell.console.master.send(b"\xf8\x80\n");
+            shell.console.master.some(std::time::Duration::from_millis(500));
+        }
+    };
+    std::thread::scope(|scope| {
+        for command in
+            [&["dash"][..], &["bash", "--norc"], &["busybox", "ash"], &["zsh", "-f"], &["ksh93"], &["mksh"]]
+        {
+            ["--put", "--take"]
+                .into_iter()
+                .for_each(|action| _ = scope.spawn(move || stranded(command, action)));
+        }
+    });
 }
 
 fn with_an_interrupt(command: &[&str]) {

@@ -3,6 +3,7 @@
 // Each of them uses a different part.
 #![allow(dead_code, unused_imports)]
 
+pub mod boost;
 pub mod commands;
 mod end;
 mod launch;
@@ -10,6 +11,7 @@ pub mod noise;
 mod random;
 mod scratch;
 mod shell;
+pub mod tree;
 pub mod trips;
 mod wire;
 
@@ -18,4 +20,4 @@ pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
 pub use random::Random;
 pub use scratch::Scratch;
 pub use shell::{PROMPT, Shell};
-pub use wire::{Tamper, Wire};
+pub use wire::{Tamper, Wire, follow_speeds};

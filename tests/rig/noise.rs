@@ -88,3 +88,39 @@ pub fn mostly_succeeds(runs: u64, trial: impl Fn(u64) -> bool + Sync) {
     println!("{good} of {runs} arrived");
     assert!(good >= runs * 95 / 100, "only {good} of {runs} arrived");
 }
+
+/// A directory with a file that compresses, one that has changed a little, one that was cut off, and a link.
+pub fn one_directory(command: &[&str], seed: u64) -> bool {
+    let (shell, is_put) = (Shell::start(command, None), seed.is_multiple_of(2));
+    let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, "d", "-s", "460800", "--timeout=15"]);
+    let setup = setup.args(&["--recursive", "--partial"]);
+    let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
+    let data = dangerous_data(seed, 700);
+    let old = [&data[..9000], b"changed", &data[9007..]].concat();
+    let files = [
+        (format!("d/sub/{NAME}"), b"\ntouch ran\n".repeat(2000)),
+        ("d/changed".into(), data.clone()),
+        ("d/cut".into(), data.clone()),
+    ];
+    files.iter().for_each(|(name, contents)| _ = from.write(name, contents));
+    std::os::unix::fs::symlink(NAME, from.join("d/link")).unwrap();
+    to.write("d/changed", &old);
+    to.write("d/cut.part", &data[..10_000]);
+    let (outward, inward) = (faults(seed * 2, 12_000), faults(seed * 2 + 1, 8000));
+    let _wire = Wire::new(&setup.line.master, &shell.console.master, None, outward, inward);
+    let outcome = setup.run();
+    for (name, contents) in &files {
+        let got = std::fs::read(to.join(name)).ok();
+        assert!(
+            got.is_none_or(|got| got == *contents || got == old),
+            "seed {seed}: a wrong {name:?}: {outcome:?}"
+        );
+    }
+    assert!(!shell.home.join("ran").exists(), "seed {seed}: a command was run");
+    if outcome.status == Some(0) {
+        super::tree::assert_same(from.join("d"), to.join("d"));
+    } else {
+        println!("{command:?}, seed {seed}: {outcome:?}");
+    }
+    outcome.status == Some(0)
+}

@@ -4,7 +4,7 @@ use super::{Random, Setup, Shell};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-fn awkward_files() -> Vec<(&'static [u8], Vec<u8>)> {
+pub fn awkward_files() -> Vec<(&'static [u8], Vec<u8>)> {
     let controls: Vec<u8> = (0..32).chain([127]).flat_map(|byte| [byte, byte, b'\n', byte]).collect();
     let markers =
         "N00000000=1 goN00000000=1 goN00000000=\n#no-frills:quit\ntouch ran\n~.\n~>file\n\x04\nexit\n";

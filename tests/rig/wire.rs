@@ -1,6 +1,6 @@
 //! A null-modem cable between two ends, which can be slow, noisy or cut.
 
-use super::End;
+use super::{End, Pty};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
@@ -85,4 +85,25 @@ impl Drop for Wire {
             let _ = pump.join();
         }
     }
+}
+
+/// A wire that carries bytes at the sender's speed, and garbles them while the two ends' speeds differ, or
+/// are above `fastest`.
+pub fn follow_speeds(near: &Pty, far: &Pty, fastest: u32) -> Wire {
+    let tamper = |from: &Pty, to: &Pty| -> Tamper {
+        let ends = [from, to].map(|end| end.slave.try_clone().unwrap());
+        let mut busy_until = Instant::now();
+        Box::new(move |bytes| {
+            let [sent_at, heard_at] =
+                [0, 1].map(|end| rustix::termios::tcgetattr(&ends[end]).unwrap().output_speed());
+            if sent_at != heard_at || sent_at > fastest {
+                bytes.iter_mut().for_each(|byte| *byte = byte.rotate_left(3) ^ 0xa5);
+            }
+            // A wake-up that is a little late is made up for.
+            busy_until = busy_until.max(Instant::now() - Duration::from_millis(2));
+            busy_until += Duration::from_secs(10) * bytes.len() as u32 / sent_at;
+            thread::sleep(busy_until.saturating_duration_since(Instant::now()));
+        })
+    };
+    Wire::new(&near.master, &far.master, None, tamper(near, far), tamper(far, near))
 }

@@ -3,6 +3,7 @@
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
 //! progress. The agent runs each only once. However it ends, it removes its files and restores the terminal.
 
+use super::boost::{self, Boost};
 use super::channel::{ABORT_TOKEN, Channel, LONGEST_SCRIPT, Reply};
 use super::launch::{Place, launch};
 use super::script::{Defined, Function};
@@ -60,6 +61,7 @@ pub struct Agent<'a> {
     pub channel: Channel<'a>,
     pub tools: Tools,
     pub activity: Activity,
+    pub boost: Boost,
     /// The remote name of the file at hand, for messages.
     pub name: Vec<u8>,
     state: State,
@@ -80,6 +82,7 @@ impl<'a> Agent<'a> {
             channel: Channel::new(link),
             tools: Tools::default(),
             activity: Activity::Idle,
+            boost: Boost::NotTried,
             name: Vec::new(),
             state: State::NotStarted,
             defined: Defined::default(),
@@ -90,7 +93,7 @@ impl<'a> Agent<'a> {
         };
         let outcome = work(&mut agent);
         match &outcome {
-            Err(error) if error.kind == Kind::Lost => return outcome,
+            Err(error) if error.kind == Kind::Lost => agent.state = State::Gone,
             Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
             _ => {}
         }
@@ -101,6 +104,7 @@ impl<'a> Agent<'a> {
                 dismissed = agent.dismiss();
             }
         }
+        boost::give_up(&mut agent);
         outcome.and(dismissed)
     }
 
@@ -159,6 +163,8 @@ impl<'a> Agent<'a> {
 
     /// Calls a function that replies, and returns the reply. This counts as progress.
     pub fn call(&mut self, function: Function, arguments: &[u8]) -> Result<Vec<u8>> {
+        self.note_progress(self.pending.len());
+        boost::renew(self)?;
         self.push_call(function, arguments);
         self.ask()
     }
@@ -171,6 +177,12 @@ impl<'a> Agent<'a> {
         self.busy_until = time::after(size / SLOWEST_TOOL);
         let command = text!("{} {}", self.name_of(function), arguments);
         self.call(Function::WithHeartbeat, &command)
+    }
+
+    /// Calls a function, and fails with its complaint if it has one.
+    pub fn attempt(&mut self, function: Function, arguments: &[u8]) -> Result {
+        let command = text!("{} {}", self.name_of(function), arguments);
+        self.call(Function::Attempt, &command).map(drop)
     }
 
     /// Sends what was pushed, which must end in a reply, and returns that. This counts as progress.
@@ -229,6 +241,11 @@ impl<'a> Agent<'a> {
     /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
     pub fn repeat(&mut self, cause: &str) -> Result<usize> {
         self.check_progress(if self.request.repeats > 1 { STOPPED_ANSWERING } else { cause })?;
+        self.resend()
+    }
+
+    /// Like `repeat`, however late it is.
+    pub fn resend(&mut self) -> Result<usize> {
         self.request.repeats += 1;
         // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
         self.channel.write_controls(if self.activity == Activity::ReceivingTyped {
@@ -334,6 +351,8 @@ impl<'a> Agent<'a> {
                 return Err(error);
             }
         }
+        self.allow_for_leaving();
+        boost::lower(self)?;
         self.allow_for_leaving();
         self.push(b"exit 0");
         let count = self.post()?;

@@ -1,7 +1,8 @@
 //! `--capture`: a command's exact output, by way of files at the far end.
 
 use super::agent::{Activity, Agent};
-use super::download::{self, Download, Output};
+use super::download::{Download, Output};
+use super::fetch::check_channel;
 use super::script::{Function, variable};
 use super::{quote, remote, run};
 use crate::error::Result;
@@ -20,7 +21,7 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
     Agent::with(link, &mut |agent| {
         agent.name = text!("command");
         agent.start_within(&|serve| beside_the_agent(command, serve))?;
-        download::check_channel(agent)?;
+        check_channel(agent)?;
         if !remote::make_scratch(agent)? {
             return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
         }

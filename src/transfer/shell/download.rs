@@ -1,192 +1,201 @@
-//! Fetching the far end's file `$origin` in checked pieces.
+//! Putting the far end's file `$origin` together at this end, from what is here already and from pieces.
 
-use super::agent::{Activity, Agent};
-use super::piece_size::PieceSize;
+use super::agent::Agent;
+use super::compare::{self, Comparer, WINDOW};
+use super::fetch::{Fetcher, LARGEST_PIECE, UNIT};
 use super::script::{Function, variable};
-use super::tools::Direction;
-use super::{kernel_lines, remote, stream};
+use super::{boost, remote, stream};
 use crate::error::{About, Result};
 use crate::sys::Handle;
-use crate::sys::time;
 use crate::text;
-use crate::transfer::local::Replacement;
 use crate::transfer::meter::Meter;
+use crate::transfer::replacement::Replacement;
 use crate::transfer::sum::{Check, Sum};
 
-const LARGEST_PIECE: usize = 64 * 1024;
-/// Room for kernel messages in a piece. A far end that sends more than that is babbling.
-const SLACK: usize = 8 * 1024;
-/// Noise that looks like ^C ends a reader too, but not time after time.
-const MOST_READ_ERRORS: u32 = 4;
+pub const TOO_LONG_A_LISTING: &str = "its names take more than the limit of 4 MiB";
 
 /// Where the bytes go.
 pub enum Output<'a> {
     File(&'a Replacement),
     Stream(Handle),
+    /// With the most that it may hold.
+    Memory(&'a mut Vec<u8>, usize),
+}
+
+/// The output, and the account of what has gone to it.
+struct Delivery<'a> {
+    output: Output<'a>,
+    meter: &'a mut Meter,
+    whole: Sum,
+}
+
+impl Delivery<'_> {
+    fn write(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result {
+        match &mut self.output {
+            Output::File(replacement) => replacement.file.write_all(bytes).about(&replacement.target)?,
+            Output::Stream(handle) => stream::write(agent, *handle, bytes)?,
+            Output::Memory(held, most) if held.len() + bytes.len() <= *most => held.extend_from_slice(bytes),
+            Output::Memory(..) => return Err(agent.error(TOO_LONG_A_LISTING.as_bytes())),
+        }
+        self.count(agent, bytes);
+        Ok(())
+    }
+
+    fn count(&mut self, agent: &Agent, bytes: &[u8]) {
+        self.whole.add(bytes);
+        self.meter.count(bytes, b'\n');
+        self.meter.wire_bytes = Some(agent.channel.received);
+        self.meter.show();
+    }
+
+    fn offset(&self) -> u64 {
+        self.whole.length()
+    }
 }
 
 pub struct Download<'a> {
-    output: Output<'a>,
-    meter: &'a mut Meter,
+    pub fetcher: Fetcher,
+    delivery: Delivery<'a>,
     /// The size that the file had at first. A log that grows is not followed beyond it.
     size: Option<u64>,
     has_grown: bool,
-    /// Of all that has gone to the output.
-    whole: Sum,
-    piece_size: PieceSize,
-    read_errors: u32,
-    /// What to blame if no piece comes through.
-    pub suspicion: &'static str,
-}
-
-/// Fails if the far end's output does not reach us as it was printed.
-pub fn check_channel(agent: &Agent) -> Result {
-    if agent.channel.is_redrawn {
-        return Err(agent.error(
-            b"the shell is inside tmux, screen or the like, which changes its output; leave that first",
-        ));
-    }
-    Ok(())
+    /// Not all of it has come from the old file.
+    differs: bool,
 }
 
 impl<'a> Download<'a> {
-    /// Makes the far end's terminal ready for pieces.
     pub fn begin(
         agent: &mut Agent,
         output: Output<'a>,
         size: Option<u64>,
         meter: &'a mut Meter,
     ) -> Download<'a> {
-        if std::mem::replace(&mut agent.tools.direction, Direction::Take) != Direction::Take {
-            agent.push_inline(Function::BeginDownload);
-        }
-        if agent.tools.check == Check::None || !agent.tools.has("dd") {
-            agent.channel.timeout.keep_longest();
-        }
-        Download {
-            output,
-            meter,
-            size,
-            has_grown: false,
-            whole: Sum::new(agent.tools.check),
-            piece_size: PieceSize::new(agent.channel.settings(), LARGEST_PIECE),
-            read_errors: 0,
-            suspicion: "every piece arrives damaged; is the line noisy, or the file changing?",
-        }
+        let delivery = Delivery { output, meter, whole: Sum::new(agent.tools.check) };
+        Download { fetcher: Fetcher::begin(agent), delivery, size, has_grown: false, differs: false }
     }
 
-    /// Fetches the whole file, and checks it as a whole.
-    pub fn run(mut self, agent: &mut Agent) -> Result {
+    /// Gets the whole file, and checks it as a whole. Tells if it differs from the old file.
+    pub fn run(mut self, agent: &mut Agent) -> Result<bool> {
         if !agent.channel.settings().is_8_bit() {
             agent.call_slow(Function::Refuse8Bits, b"", self.size.unwrap_or(0).saturating_mul(10))?;
         }
-        if agent.tools.has("dd") {
+        let goes_on = match self.delivery.output {
+            Output::File(replacement) => {
+                self.resume(agent, replacement)? && self.fetch_differences(agent, replacement)?
+            }
+            _ => true,
+        };
+        if goes_on && agent.tools.has("dd") {
             self.fetch_until(agent, u64::MAX)?;
-        } else {
+        } else if goes_on {
             self.fetch_at_once(agent)?;
         }
-        self.check_whole(agent)
+        self.check_whole(agent).map(|()| self.differs)
     }
 
-    fn check_whole(&mut self, agent: &mut Agent) -> Result {
-        let (pattern, length) = (self.whole.pattern(), self.whole.length());
-        let mut agrees = |reader| {
-            let arguments = text!("{} {} {}", pattern, agent.name_of(reader), length);
-            agent.call_slow(Function::CheckOrigin, &arguments, length).map(|reply| reply.is_empty())
-        };
-        // A log that has grown since is still good as far as it was taken.
-        let is_good = self.whole.check() == Check::None
-            || !self.has_grown && agrees(Function::ReadWhole)?
-            || self.size.is_some() && agrees(Function::ReadStart)?;
-        self.meter.wire_bytes = Some(agent.channel.received);
-        if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
-    }
-
-    /// Passes checked bytes on to the output.
-    fn deliver(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result {
-        match self.output {
-            Output::File(replacement) => replacement.file.write_all(bytes).about(&replacement.target)?,
-            Output::Stream(handle) => stream::write(agent, handle, bytes)?,
+    /// Passes over what an earlier take has left in NAME.part, as far as it is right. Tells if the file goes on.
+    fn resume(&mut self, agent: &mut Agent, replacement: &Replacement) -> Result<bool> {
+        self.differs = replacement.file.status().is_ok_and(|part| part.size > 0);
+        let mut right = WINDOW;
+        while right == WINDOW && self.differs && compare::is_possible(agent) {
+            let offset = self.delivery.offset();
+            let window = read_window(*replacement.file, offset);
+            right = Comparer::default().compare(agent, offset, &window)?.prefix().min(window.len());
+            self.delivery.count(agent, &window[..right]);
         }
-        self.whole.add(bytes);
-        self.meter.count(bytes, b'\n');
-        self.meter.wire_bytes = Some(agent.channel.received);
-        self.meter.show();
-        Ok(())
+        replacement.file.truncate(self.delivery.offset()).about(&replacement.target)?;
+        Ok(right.is_multiple_of(compare::BLOCK))
     }
 
-    /// Fetches up to the offset `end`, which is a multiple of the smallest piece. Tells if the file goes on.
+    /// Fetches the blocks that differ from the old file's, as far as that goes. Tells if the file goes on.
+    fn fetch_differences(&mut self, agent: &mut Agent, replacement: &Replacement) -> Result<bool> {
+        let Some(old) = replacement.open_old().filter(|_| compare::is_possible(agent)) else {
+            return Ok(true);
+        };
+        let mut comparer = Comparer::default();
+        loop {
+            let offset = self.delivery.offset();
+            let window = read_window(*old, offset);
+            // What is beyond the first size is left to `fetch_until`, which knows when to stop.
+            if window.is_empty() || self.size.is_some_and(|size| offset >= size) {
+                return Ok(true);
+            }
+            let (matches, mut done) = (comparer.compare(agent, offset, &window)?, 0);
+            while done < window.len() {
+                let (is_same, end) = matches.run_at(done);
+                let goes_on = if is_same {
+                    self.delivery.write(agent, &window[done..end.min(window.len())])?;
+                    end <= window.len()
+                } else {
+                    self.fetch_until(agent, offset + end as u64)?
+                };
+                if !goes_on {
+                    return Ok(false);
+                }
+                done = end;
+            }
+        }
+    }
+
+    /// Call this before any new byte is written.
+    fn note_difference(&mut self) -> Result {
+        match self.delivery.output {
+            Output::File(replacement) if !std::mem::replace(&mut self.differs, true) => {
+                replacement.check_writable()
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fetches up to the offset `end`, and tells if the file goes on.
     fn fetch_until(&mut self, agent: &mut Agent, end: u64) -> Result<bool> {
-        const UNIT: u64 = PieceSize::SMALLEST as u64;
-        agent.note_progress(self.piece_size.get());
-        while self.whole.length() < end {
-            let offset = self.whole.length();
+        if self.size.is_none_or(|size| size > self.delivery.offset()) {
+            boost::raise(agent)?;
+        }
+        while let offset = self.delivery.offset()
+            && offset < end
+        {
             // Asking for a little more than the size shows whether the file ends there.
-            let to_the_end =
-                self.size.map_or(u64::MAX, |size| (size.saturating_sub(offset) / UNIT + 1) * UNIT);
-            let size = self.piece_size.get() as u64;
-            let wanted =
-                (size - size % if size < 4096 { UNIT } else { 512 }).min(to_the_end).min(end - offset);
-            let limit = agent.limit();
-            let Some(mut piece) = self.fetch_piece(agent, offset, wanted as usize)? else {
-                agent.set_limit(limit);
-                agent.check_progress(self.suspicion)?;
-                continue;
-            };
+            let to_the_end = self
+                .size
+                .map_or(u64::MAX, |size| size.saturating_sub(offset) / UNIT * UNIT)
+                .saturating_add(UNIT);
+            let (mut piece, mut goes_on) = self.fetcher.fetch(agent, offset, to_the_end.min(end - offset))?;
             if let Some(size) = self.size.filter(|&size| offset + piece.len() as u64 > size) {
-                // If the size has stayed the same, it was never the true one.
                 self.has_grown = remote::describe(agent, variable::ORIGIN, true)?.size() > Some(size);
-                match self.has_grown {
-                    true => piece.truncate(size.saturating_sub(offset) as usize),
-                    false => self.size = None,
+                if self.has_grown {
+                    piece.truncate(size.saturating_sub(offset) as usize);
+                    goes_on = false;
+                } else {
+                    // The size has stayed the same, so it was never the true one.
+                    self.size = None;
                 }
             }
-            self.deliver(agent, &piece)?;
-            if piece.len() < wanted as usize {
+            if !piece.is_empty() {
+                self.note_difference()?;
+            }
+            self.delivery.write(agent, &piece)?;
+            if !goes_on {
                 return Ok(false);
             }
-            agent.note_progress(self.piece_size.get());
         }
         Ok(true)
     }
 
-    /// None, if the piece was damaged. A short one is the last.
-    fn fetch_piece(&mut self, agent: &mut Agent, offset: u64, length: usize) -> Result<Option<Vec<u8>>> {
-        let block = 1 << (offset | length as u64 | 512).trailing_zeros();
-        let reader = agent.name_of(Function::ReadBlocks);
-        agent.push_call(
-            Function::SendPiece,
-            &text!("{} {} {} {}", reader, block, offset / block, length as u64 / block),
-        );
-        let mut data = Vec::new();
-        let sum = self.receive(agent, &mut data, &mut |_, _, data| Ok(data.len() < 2 * length + SLACK))?;
-        let wire_length = data.len();
-        // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
-        let piece = self.verify(agent, &mut data.clone(), &sum, length);
-        let piece =
-            piece.or_else(|| self.verify(agent, &mut kernel_lines::remove(&data, b"\r\n"), &sum, length));
-        self.piece_size.note(if wire_length == 0 { length } else { wire_length }, piece.is_some());
-        Ok(piece)
-    }
-
-    fn verify(&self, agent: &Agent, data: &mut Vec<u8>, sum: &[u8], most: usize) -> Option<Vec<u8>> {
-        let piece = agent.channel.remove_returns(data, true);
-        (piece.len() <= most && Check::shorten(&agent.tools.check.of(&piece)) == sum).then_some(piece)
-    }
-
-    /// Without `dd`, the file is one piece. It goes to the output as it comes, and is taken back if it was damaged.
+    /// Without `dd`, the file is one piece. It goes to a file as it comes, and is taken back if it was damaged.
     fn fetch_at_once(&mut self, agent: &mut Agent) -> Result {
+        self.note_difference()?;
         agent.note_progress(0);
+        let (delivery, limit) = (&mut self.delivery, agent.limit());
+        let counts_before = (delivery.meter.bytes, delivery.meter.lines);
         loop {
-            let reader = agent.name_of(Function::ReadWhole);
+            let (reader, mut data) = (agent.name_of(Function::ReadWhole), Vec::new());
             agent.push_call(Function::SendPiece, reader);
-            let (mut data, before) = (Vec::new(), (self.meter.bytes, self.meter.lines));
-            let limit = agent.limit();
-            let sum = self.receive(agent, &mut data, &mut |download, agent, data| {
+            let sum = self.fetcher.receive(agent, 0, &mut data, &mut |agent, data| {
                 agent.note_progress(0);
-                if matches!(download.output, Output::File(_)) {
+                if matches!(delivery.output, Output::File(_)) {
                     let bytes = agent.channel.remove_returns(data, false);
-                    download.deliver(agent, &bytes)?;
+                    delivery.write(agent, &bytes)?;
                 } else if data.len() > LARGEST_PIECE {
                     return Err(agent.error(
                         b"without dd at the far end, only 64 KiB can be checked before they are written",
@@ -194,51 +203,44 @@ impl<'a> Download<'a> {
                 }
                 Ok(true)
             })?;
-            let (rest, mut whole) = (agent.channel.remove_returns(&mut data, true), self.whole.clone());
+            let (rest, mut whole) = (agent.channel.remove_returns(&mut data, true), delivery.whole.clone());
             whole.add(&rest);
             if Check::shorten(&whole.word()) == sum {
-                return self.deliver(agent, &rest);
+                return delivery.write(agent, &rest);
             }
-            if let Output::File(replacement) = self.output {
+            if let Output::File(replacement) = delivery.output {
                 replacement.file.truncate(0).about(&replacement.target)?;
             }
-            (self.whole, (self.meter.bytes, self.meter.lines)) = (Sum::new(agent.tools.check), before);
+            delivery.whole = Sum::new(agent.tools.check);
+            (delivery.meter.bytes, delivery.meter.lines) = counts_before;
             agent.set_limit(limit);
-            agent.check_progress(self.suspicion)?;
+            agent.check_progress(self.fetcher.suspicion)?;
         }
     }
 
-    /// Sends the request for a piece, reads the piece into `data`, and returns the sum that the far end gives.
-    /// `on_data` is called as bytes come, and tells whether to read more.
-    fn receive(&mut self, agent: &mut Agent, data: &mut Vec<u8>, on_data: OnData) -> Result<Vec<u8>> {
-        agent.activity = Activity::Running;
-        let (mut count, mut has_begun) = (agent.post()?, false);
-        let sum = loop {
-            match agent.answer(count)? {
-                Some(answer) if answer != b"go" || has_begun => break answer,
-                Some(_) => (has_begun, count) = (true, 0),
-                None if agent.tools.check == Check::None => {
-                    return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
-                }
-                None => {
-                    count = agent.repeat(self.suspicion)?;
-                    continue;
-                }
-            }
-            while agent.channel.read_data(data, agent.channel.deadline(0).min(agent.limit()))? == Some(false)
-                && on_data(self, agent, data)?
-            {
-                // A piece that is still coming is not cut short by `timeout`.
-                agent.set_limit(agent.limit().max(time::after(1000 + agent.channel.round_trip(0))));
-            }
+    fn check_whole(&mut self, agent: &mut Agent) -> Result {
+        let (pattern, length) = (self.delivery.whole.pattern(), self.delivery.offset());
+        let is_unchecked = agent.tools.check == Check::None;
+        let mut agrees = |reader| {
+            let arguments = text!("{} {} {}", pattern, agent.name_of(reader), length);
+            agent.call_slow(Function::CheckOrigin, &arguments, length).map(|reply| reply.is_empty())
         };
-        agent.activity = Activity::Idle;
-        self.read_errors = if sum == b"bad" { self.read_errors + 1 } else { 0 };
-        if self.read_errors == MOST_READ_ERRORS {
-            return Err(agent.error(&text!("cannot be read beyond byte {}", self.whole.length())));
-        }
-        Ok(sum)
+        // A log that has grown since is still good as far as it was taken.
+        let is_good = is_unchecked
+            || !self.has_grown && agrees(Function::ReadWhole)?
+            || self.size.is_some_and(|size| length >= size) && agrees(Function::ReadStart)?;
+        self.delivery.meter.wire_bytes = Some(agent.channel.received);
+        if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }
 }
 
-type OnData<'f> = &'f mut dyn FnMut(&mut Download, &mut Agent, &mut Vec<u8>) -> Result<bool>;
+/// As much as can be read. What cannot is fetched instead.
+fn read_window(file: Handle, offset: u64) -> Vec<u8> {
+    let mut window = Vec::new();
+    if file.seek(offset).is_ok() {
+        while let wanted @ 1.. = WINDOW - window.len()
+            && file.read(&mut window, wanted).is_ok_and(|count| count > 0)
+        {}
+    }
+    window
+}

@@ -38,6 +38,16 @@ const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 impl Encoding {
+    /// A figure for comparing what two pieces cost on the wire.
+    pub fn estimate(self, piece: &[u8]) -> usize {
+        let is_costly = |byte: &&u8| match self {
+            Encoding::Raw | Encoding::Base64 => false,
+            Encoding::Typed => SPECIAL.contains(byte),
+            Encoding::Octal => !matches!(byte, b' '..=b'~'),
+        };
+        piece.len() + piece.iter().filter(is_costly).count() * if self == Encoding::Octal { 3 } else { 1 }
+    }
+
     /// None, if this piece has no safe form. A short enough one always has.
     pub fn encode(self, piece: &[u8]) -> Option<Encoded> {
         let (bytes, reader, arguments) = match self {

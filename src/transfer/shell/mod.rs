@@ -8,8 +8,9 @@
 //!   `run` needs no more than these.
 //! - `agent` is the script that serves requests. `tools` finds out what it can use, and `remote` asks it
 //!   about files.
-//! - `upload` and `download` move a file's bytes in checked pieces. `put`, `take` and `capture` decide
-//!   which bytes go where.
+//! - `upload` and `fetch` move one checked piece at a time. `compare`, `gzip` and `boost` save time.
+//! - `target` and `download` put a file together from pieces, at the far end and at this one.
+//! - `put`, `take` and `capture` decide which bytes go where, and `tree` does so for directories.
 
 mod console;
 mod kernel_lines;
@@ -26,8 +27,12 @@ mod agent;
 mod remote;
 mod tools;
 
+mod boost;
+mod compare;
 mod download;
 mod encoding;
+mod fetch;
+mod gzip;
 mod piece_size;
 mod stream;
 mod upload;
@@ -35,6 +40,8 @@ mod upload;
 mod capture;
 mod put;
 mod take;
+mod target;
+mod tree;
 
 pub(super) use {agent::Agent, capture::capture, login::log_in, put::put_with, take::take_with};
 pub use {put::put, run::run, take::take};

@@ -1,21 +1,18 @@
 //! put: a local file replaces one at the far end, whole or not at all.
 
 use super::agent::Agent;
-use super::remote::{self, Description, octal};
+use super::compare::{self, BLOCK, Comparer, Matches, WINDOW};
+use super::remote::{self, Description};
 use super::script::{Function, variable};
-use super::upload::Upload;
+use super::target::Target;
+use super::{stream, tree};
 use crate::error::Result;
 use crate::session::Link;
 use crate::settings::Var;
-use crate::transfer::local::{Source, may_replace_read_only};
+use crate::transfer::local::{self, Source};
 use crate::transfer::meter::Meter;
 use crate::transfer::sum::Sum;
 use crate::{fail, path, text, warn};
-
-/// How much of the file is held in memory.
-const WINDOW: usize = 64 * 1024;
-/// A file this small is sent sooner than the far end is asked whether it fits.
-const SMALL_FILE: u64 = 8 * 1024;
 
 pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let mut meter = Meter::start(0, link.settings());
@@ -25,6 +22,9 @@ pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
 
 pub fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
     (agent.name, agent.channel.sent) = (remote.to_vec(), 0);
+    if local::is_directory(local) {
+        return tree::put(agent, local, remote, meter);
+    }
     let source = open_source(agent, local)?;
     meter.total = source.status.size;
     agent.start()?;
@@ -33,19 +33,23 @@ pub fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Mete
     put_file(agent, &source, &old, meter)
 }
 
-fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> {
-    let (source, settings) = (Source::open(path)?, agent.channel.settings());
-    if !settings.is_8_bit() && !settings.on(Var::Printable) {
-        source.scan(agent.channel.link, u64::MAX, &mut |bytes| match bytes.is_ascii() {
-            true => Ok(()),
-            false => fail!(
-                Failed,
-                "{}: has 8-bit bytes, which this 7-bit line carries only with --printable",
-                path
-            ),
-        })?;
+pub fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> {
+    let source = Source::open_file_or_input(path)?;
+    if !source.is_input() && !carries_8_bits(agent) {
+        source.scan(agent.channel.link, u64::MAX, &mut |bytes| refuse_8_bits(bytes, path))?;
     }
     Ok(source)
+}
+
+fn carries_8_bits(agent: &Agent) -> bool {
+    agent.channel.settings().is_8_bit() || agent.channel.settings().on(Var::Printable)
+}
+
+fn refuse_8_bits(bytes: &[u8], path: &[u8]) -> Result {
+    if !bytes.is_ascii() {
+        fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line carries only with --printable", path);
+    }
+    Ok(())
 }
 
 /// Sets `$file` to the file that will be written. In a directory its name is `base`.
@@ -65,81 +69,115 @@ fn locate(agent: &mut Agent, remote: &[u8], base: &[u8]) -> Result<Description> 
 }
 
 /// Sends `source` to `$file`, which is described by `old`.
-fn put_file(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result {
-    if old.exists() && (old.is(b'L') || !old.is(b'f')) {
-        return Err(agent.error(b"not a regular file, so it is not replaced"));
+pub fn put_file(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result {
+    let target = Target::new(agent, source, old)?;
+    let mut put = Put {
+        source,
+        target,
+        meter,
+        whole: Sum::new(agent.tools.check),
+        window: Vec::new(),
+        has_ended: false,
+    };
+    put.resume(agent)?;
+    if compare::is_possible(agent) && !put.target.is_direct() {
+        put.send_differences(agent, old.size().unwrap_or(0))?;
     }
-    let mode = old.listing.map_or(source.mode() & !agent.tools.umask, |listing| listing.mode);
-    let is_direct = !agent.tools.has("mv") || !agent.tools.has("rm");
-    check_target(agent, source, old, is_direct)?;
-    let mut upload = Upload::begin(agent, is_direct)?;
-    // No one else may read it before it has its mode.
-    let umask = if agent.tools.has("chmod") { 0o77 } else { !mode & 0o77 };
-    agent.call(if is_direct { Function::BeginDirectly } else { Function::BeginPut }, &octal(umask))?;
+    while put.top_up(agent)? {
+        put.send(agent, put.window.len())?;
+    }
+    source.check_unchanged(agent.channel.link, &put.whole)?;
+    put.target.finish(agent, &put.whole)?;
+    put.meter.wire_bytes = Some(agent.channel.sent);
+    Ok(())
+}
 
-    let (mut whole, mut unsent) = (Sum::new(agent.tools.check), Vec::new());
-    loop {
-        source.top_up(&mut unsent, WINDOW)?;
-        if unsent.is_empty() {
-            break;
+struct Put<'a> {
+    source: &'a Source<'a>,
+    target: Target<'a>,
+    meter: &'a mut Meter,
+    /// Of the bytes that have been dealt with.
+    whole: Sum,
+    /// The next bytes.
+    window: Vec<u8>,
+    has_ended: bool,
+}
+
+impl Put<'_> {
+    /// Fills the window, and tells if anything is left.
+    fn top_up(&mut self, agent: &mut Agent) -> Result<bool> {
+        if !self.has_ended {
+            match self.source.is_input() {
+                true => stream::top_up(agent, &mut self.window, WINDOW)?,
+                false => self.source.top_up(&mut self.window, WINDOW)?,
+            }
+            // A file that has ended may yet grow.
+            self.has_ended = self.window.len() < WINDOW && self.source.is_input();
         }
-        let length = upload.send(agent, &unsent)?;
-        whole.add(&unsent[..length]);
-        meter.count(&unsent[..length], b'\n');
-        meter.wire_bytes = Some(agent.channel.sent);
-        meter.show();
-        unsent.drain(..length);
+        if !carries_8_bits(agent) {
+            refuse_8_bits(&self.window, self.source.path)?;
+        }
+        Ok(!self.window.is_empty())
     }
-    source.check_unchanged(agent.channel.link, &whole)?;
 
-    // Without ls the old mode is unknown, and a file that was written in place still has it.
-    let keeps_mode = is_direct && old.exists();
-    agent.push_assignment(variable::MODE, &if keeps_mode { text!("+") } else { octal(mode & 0o777) });
-    if let (Some(old), false) = (old.listing, is_direct) {
-        agent.push_call(Function::KeepOwner, &text!("{} {} {}", octal(mode), old.owner, old.group));
+    fn advance(&mut self, agent: &Agent, length: usize) {
+        self.whole.add(&self.window[..length]);
+        self.meter.count(&self.window[..length], b'\n');
+        self.meter.wire_bytes = Some(agent.channel.sent);
+        self.meter.show();
+        self.window.drain(..length);
     }
-    let (finish, size) =
-        (if is_direct { Function::FinishDirectly } else { Function::InstallFile }, whole.length());
-    if !agent.call_slow(finish, &whole.pattern(), size)?.is_empty() {
-        fail!(Failed, "remote {}: the copy differs from {}", agent.name, source.path);
-    }
-    meter.wire_bytes = Some(agent.channel.sent);
-    Ok(())
-}
 
-/// Finds before the data goes what would else be found at its end.
-fn check_target(agent: &mut Agent, source: &Source, old: &Description, is_direct: bool) -> Result {
-    let may_replace = old.listing.is_some_and(|old| may_replace_read_only(old.mode, source.mode()));
-    if old.exists() && !old.is(b'w') && !may_replace {
-        return Err(agent.error(b"not writable"));
+    /// Sends one piece from the first `most` bytes of the window, and returns its length.
+    fn send(&mut self, agent: &mut Agent, most: usize) -> Result<usize> {
+        let length = self.target.send(agent, self.whole.length(), &self.window[..most])?;
+        self.advance(agent, length);
+        Ok(length)
     }
-    if is_direct {
-        return Ok(());
-    }
-    if old.exists() && !agent.call(Function::IsMountPoint, b"")?.is_empty() {
-        return Err(
-            agent.error(b"a mount point, which cannot be replaced; put it elsewhere, and copy it with cat")
-        );
-    }
-    if source.status.size > SMALL_FILE
-        && let Some(free) = free_space(&agent.call(Function::ReportSpace, b"")?)
-        && free < source.status.size / 1024
-    {
-        let needed = source.status.size.div_ceil(1024);
-        return Err(agent.error(&text!(
-            "No space left on device: {} KiB are needed, and {} are free",
-            needed,
-            free
-        )));
-    }
-    Ok(())
-}
 
-/// In KiB, from the reply of `report_space`. A file system in RAM may report no size at all.
-fn free_space(reply: &[u8]) -> Option<u64> {
-    let mut words = text::words(reply);
-    let mut number = || text::decimal(words.next()?);
-    let (total, used, available) = (number().filter(|&total| total > 0)?, number()?, number()?);
-    // root may also use the blocks that are reserved.
-    Some(if reply.ends_with(b"root") { available.max(total.saturating_sub(used)) } else { available })
+    /// Passes over what an earlier put has left in NAME.part, as far as it is right.
+    fn resume(&mut self, agent: &mut Agent) -> Result {
+        let Some(size) = self.target.reopen_partial(agent)? else { return Ok(()) };
+        agent.push_assignment(variable::ORIGIN, &text!("${}", variable::TEMPORARY));
+        while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent)? {
+            let matches = Comparer::default().compare(agent, self.whole.length(), &self.window)?;
+            self.advance(agent, matches.prefix().min(self.window.len()));
+            if !self.window.is_empty() {
+                break;
+            }
+        }
+        self.target.resume_at(agent, self.whole.length(), size)
+    }
+
+    /// Sends the blocks that differ from the old file's, as far as that goes.
+    fn send_differences(&mut self, agent: &mut Agent, old_size: u64) -> Result {
+        let mut comparer = Comparer::default();
+        if old_size > 0 {
+            agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
+        }
+        while self.whole.length() < old_size
+            && self.whole.length().is_multiple_of(BLOCK as u64)
+            && self.top_up(agent)?
+        {
+            let matches = comparer.compare(agent, self.whole.length(), &self.window)?;
+            self.send_window(agent, matches)?;
+        }
+        Ok(())
+    }
+
+    fn send_window(&mut self, agent: &mut Agent, matches: Matches) -> Result {
+        let (mut done, length) = (0, self.window.len());
+        while done < length {
+            let (is_same, end) = matches.run_at(done);
+            let end = end.min(length);
+            if is_same {
+                self.advance(agent, end - done);
+                done = end;
+            }
+            while done < end {
+                done += self.send(agent, end - done)?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -3,6 +3,7 @@
 #
 #   report_space       replies "TOTAL USED AVAILABLE [root]" in KiB, if there is a df
 #   is_mount_point     replies "yes" if $file is mounted where it is, and so cannot be renamed over
+#   begin_partial      like begin_put, but $temporary is NAME.part, and stays
 #   install_file SUM   replies "bad" if the whole file's sum is not SUM
 
 report_space() {
@@ -23,6 +24,23 @@ begin_put() {
 	temporary=${file%/*}/.$_nonce
 	leftover=$temporary piece=$temporary.p
 	output=$(create "$temporary" 2>&1 && create "$piece" 2>&1) && reply || refuse
+}
+
+# The piece shows who we are, for telling whether an old NAME.part is ours.
+begin_partial() {
+	umask 77
+	temporary=$file.part piece=${file%/*}/.$_nonce.p leftover=
+	attempt create "$piece"
+}
+
+# Cuts $temporary to $1 blocks.
+cut_temporary() {
+	dd bs=4096 seek=$1 count=0 of="$temporary"
+}
+
+# Appends $2 blocks of the old file, after the first $1. cat's complaints are clearer than dd's.
+keep_blocks() {
+	read_blocks 4096 $1 $2 | cat >>"$temporary"
 }
 
 # The mode and the owner, which are $1 and $2:$3. Set-id bits must not pass to another owner than the old file's.

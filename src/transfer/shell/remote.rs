@@ -11,6 +11,7 @@ use crate::text;
 pub struct Listing {
     /// Without the bits of the file's type.
     pub mode: u32,
+    pub links: u32,
     pub owner: u32,
     pub group: u32,
     /// A device has none.
@@ -90,8 +91,8 @@ fn parse_listing(line: &[u8]) -> Option<Listing> {
         mode |= if b"sStT".contains(letter) { 0o4000 >> (at / 3) } else { 0 };
     }
     let mut number = || text::number(words.next()?);
-    let (_links, owner, group) = (number()?, number()?, number()?);
-    Some(Listing { mode, owner, group, size: words.next().and_then(text::decimal) })
+    let (links, owner, group) = (number()?, number()?, number()?);
+    Some(Listing { mode, links, owner, group, size: words.next().and_then(text::decimal) })
 }
 
 /// A mode or a umask, as an argument.

@@ -1,4 +1,5 @@
-//! Our own standard output and error, as the end of a transfer.
+//! Our own standard input, output and error, as the ends of a transfer. They may stand still for long,
+//! so the agent is kept alive meanwhile.
 
 use super::agent::Agent;
 use super::script::Function;
@@ -6,7 +7,7 @@ use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis};
-use crate::sys::{Errno, Handle};
+use crate::sys::{Errno, Handle, STDIN};
 use crate::user::report;
 
 /// How often the line and the signals get their turn during a wait.
@@ -15,17 +16,33 @@ const GLANCE: Millis = 100;
 const KEEP_ALIVE: Millis = 5000;
 
 /// Waits up to `timeout` for a stream to be ready.
-fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str) -> Result {
-    let (limit, mut asked_at) = (agent.channel.settings().deadline(Var::Timeout), time::now());
-    while !stream.ready(events, time::after(GLANCE)) {
+fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked_at: &mut Millis) -> Result {
+    let limit = agent.channel.settings().deadline(Var::Timeout);
+    loop {
+        if time::now() >= *asked_at + KEEP_ALIVE {
+            agent.call(Function::Reply, b"")?;
+            *asked_at = time::now();
+        }
+        if stream.ready(events, time::after(GLANCE)) {
+            return Ok(());
+        }
         agent.channel.link.pass_time(time::after(1))?;
         if time::now() >= limit {
             let seconds = agent.channel.settings().number(Var::Timeout);
             fail!(Failed, "{}: stood still for {} s; raise --timeout", name, seconds);
         }
-        if time::now() >= asked_at + KEEP_ALIVE {
-            agent.call(Function::Reply, b"")?;
-            asked_at = time::now();
+    }
+}
+
+/// Reads until `buffer` is `length` long, or the input ends.
+pub fn top_up(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result {
+    let mut asked_at = time::now();
+    while buffer.len() < length {
+        await_ready(agent, STDIN, libc::POLLIN, "the input", &mut asked_at)?;
+        match STDIN.read(buffer, length - buffer.len()) {
+            Ok(0) => break,
+            Err(errno) if !errno.is_transient() => return Err(Error::os(b"the input", errno)),
+            _ => {}
         }
     }
     Ok(())
@@ -37,8 +54,9 @@ pub fn write(agent: &mut Agent, stream: Handle, mut bytes: &[u8]) -> Result {
     if stream.is_terminal() {
         report::follow_cursor(bytes);
     }
+    let mut asked_at = time::now();
     while !bytes.is_empty() {
-        await_ready(agent, stream, libc::POLLOUT, "the output")?;
+        await_ready(agent, stream, libc::POLLOUT, "the output", &mut asked_at)?;
         // A pipe that has room takes this much without blocking.
         match stream.offer(&bytes[..bytes.len().min(libc::PIPE_BUF)]) {
             Ok(count) => bytes = &bytes[count..],

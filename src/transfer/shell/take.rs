@@ -1,13 +1,18 @@
 //! take: a file at the far end replaces a local one, whole or not at all.
 
 use super::agent::{Activity, Agent};
-use super::download::{self, Download, Output};
+use super::download::{Download, Output};
+use super::fetch::check_channel;
 use super::remote::{self, Description};
 use super::script::{Function, variable};
+use super::tree;
 use crate::error::Result;
 use crate::session::Link;
-use crate::transfer::local::{self, Replacement};
+use crate::settings::Var;
+use crate::sys::STDOUT;
+use crate::transfer::local;
 use crate::transfer::meter::Meter;
+use crate::transfer::replacement::Replacement;
 use crate::{path, text};
 
 /// The sizes that files in /proc and in /sys claim.
@@ -31,19 +36,22 @@ pub fn take_with(
 ) -> Result {
     (agent.name, agent.channel.received) = (remote.to_vec(), 0);
     agent.start()?;
-    download::check_channel(agent)?;
+    check_channel(agent)?;
     meter.check = Some(agent.tools.check.name());
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
     if found.is(b'd') {
-        return Err(agent.error(b"Is a directory"));
+        return tree::take(agent, &found, local, keeps_backup, meter);
     }
     check_readable(agent, &found)?;
     meter.total = found.size().unwrap_or(0);
+    if local == local::OUTPUT {
+        return fetch(agent, &found, Output::Stream(STDOUT), meter).map(drop);
+    }
     take_file(agent, &found, &local::locate(local, path::base(remote)), keeps_backup, meter)
 }
 
-fn check_readable(agent: &mut Agent, found: &Description) -> Result {
+pub fn check_readable(agent: &mut Agent, found: &Description) -> Result {
     if found.is(b'p') {
         return Err(agent.error(b"is a pipe or terminal"));
     }
@@ -58,7 +66,7 @@ fn check_readable(agent: &mut Agent, found: &Description) -> Result {
 }
 
 /// Fetches `$file`, which is described by `found`.
-fn take_file(
+pub fn take_file(
     agent: &mut Agent,
     found: &Description,
     target: &[u8],
@@ -67,18 +75,25 @@ fn take_file(
 ) -> Result {
     // Without ls the mode is unknown, and the copy must not be more open than it.
     let mode = found.listing.map_or(if found.is(b'x') { 0o700 } else { 0o600 }, |listing| listing.mode);
-    let replacement = Replacement::begin(target, mode)?;
+    // Without dd, bytes are written before they are checked.
+    let is_partial = agent.channel.settings().on(Var::Partial) && agent.tools.has("dd");
+    let (replacement, before) = (Replacement::begin(target, mode, is_partial)?, meter.bytes);
+    let differs = fetch(agent, found, Output::File(&replacement), meter)?;
+    if !differs && replacement.old_size() == Some(meter.bytes - before) {
+        replacement.discard();
+        return Ok(());
+    }
     replacement.check_writable()?;
-    fetch(agent, found, Output::File(&replacement), meter)?;
     replacement.commit(keeps_backup)
 }
 
-fn fetch(agent: &mut Agent, found: &Description, output: Output, meter: &mut Meter) -> Result {
+/// Tells if the file differs from the old one.
+fn fetch(agent: &mut Agent, found: &Description, output: Output, meter: &mut Meter) -> Result<bool> {
     agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
     let is_made_up = found.is(b'f') && found.size().is_none_or(|size| MADE_UP_SIZES.contains(&size));
     let mut download = Download::begin(agent, output, found.size().filter(|_| !is_made_up), meter);
     if is_made_up && !take_snapshot(agent)? {
-        download.suspicion = NO_ROOM_FOR_A_COPY;
+        download.fetcher.suspicion = NO_ROOM_FOR_A_COPY;
     }
     download.run(agent)
 }

@@ -30,6 +30,8 @@ pub struct Tools {
     pub umask: u32,
     /// What the far end's terminal is set for.
     pub direction: Direction,
+    /// These two are found out when they are first needed.
+    pub can_compress: Option<bool>,
     encoding: Option<Encoding>,
     has_printf: bool,
     /// Words, as `prove_tools` replies them.

@@ -41,6 +41,10 @@ prove_tools() {
 	)
 }
 
+prove_gzip() {
+	reply $(echo gzip | gzip | gzip -d)
+}
+
 prove_base64() {
 	reply $(echo YmFzZTY0 | base64 -d)
 }

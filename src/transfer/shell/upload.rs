@@ -1,7 +1,9 @@
 //! Sending bytes to the far end in checked pieces.
 
 use super::agent::{Activity, Agent};
+use super::boost;
 use super::encoding::{Encoded, Encoding};
+use super::gzip::{self, Compression};
 use super::piece_size::PieceSize;
 use super::script::Function;
 use super::tools::{self, Direction};
@@ -13,11 +15,21 @@ use crate::transfer::sum::Check;
 const LARGEST_PIECE: usize = 32 * 1024;
 const ALL_DAMAGED: &str = "every piece arrives damaged; if the far end overruns, try --chardelay=1";
 
+/// Some bytes of the file, made ready to go.
+struct Piece {
+    length: usize,
+    /// The sum of what the far end's reader will have, and the command that makes the file's bytes of that.
+    pattern: Vec<u8>,
+    unpacker: &'static str,
+    encoded: Encoded,
+}
+
 pub struct Upload {
     encoding: Encoding,
     /// The pieces go straight into the target, so a damaged one cannot be sent again.
     is_direct: bool,
     piece_size: PieceSize,
+    compression: Compression,
     /// The last piece's length in the file and on the wire. The next is likely to have the same ratio.
     ratio: (usize, usize),
 }
@@ -38,40 +50,69 @@ impl Upload {
         if is_direct || agent.tools.check == Check::None {
             agent.channel.timeout.keep_longest();
         }
+        boost::raise(agent)?;
         let piece_size = PieceSize::new(agent.channel.settings(), LARGEST_PIECE);
-        Ok(Upload { encoding, is_direct, piece_size, ratio: (1, 1) })
+        Ok(Upload { encoding, is_direct, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 
     /// Gets one piece from the start of `bytes` to the far end, and returns its length.
     pub fn send(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<usize> {
         agent.note_progress(self.piece_size.get());
         loop {
-            let size = self.piece_size.get();
-            let mut length = (size * self.ratio.0 / self.ratio.1).clamp(1, bytes.len());
-            let encoded = loop {
-                let fits = |encoded: &Encoded| encoded.bytes.len() <= (2 * size).min(LARGEST_PIECE + 1024);
-                match self.encoding.encode(&bytes[..length]).filter(fits) {
-                    Some(encoded) => break encoded,
-                    None => length = length.div_ceil(2),
-                }
-            };
-            self.ratio = (length, encoded.bytes.len());
-            let is_whole = self.send_piece(agent, &bytes[..length], &encoded)?;
-            self.piece_size.note(encoded.bytes.len(), is_whole);
+            boost::renew(agent)?;
+            let piece = self.prepare(agent, bytes)?;
+            self.ratio = (piece.length, piece.encoded.bytes.len());
+            let is_whole = self.send_piece(agent, &piece)?;
+            self.piece_size.note(piece.encoded.bytes.len(), is_whole);
             if is_whole {
-                return Ok(length);
+                return Ok(piece.length);
             }
             agent.check_progress(ALL_DAMAGED)?;
         }
     }
 
+    /// Takes as much of `bytes` as makes a piece of about the size that is due.
+    fn prepare(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<Piece> {
+        let size = self.piece_size.get();
+        let mut length =
+            (size as u64 * self.ratio.0 as u64 / self.ratio.1 as u64).clamp(1, bytes.len() as u64) as usize;
+        let can_carry_gzip = agent.channel.settings().is_8_bit() || self.encoding != Encoding::Typed;
+        let mut compresses = can_carry_gzip && !self.is_direct && self.compression.is_due(agent, length)?;
+        let (encoding, check) = (self.encoding, agent.tools.check);
+        loop {
+            let piece = |bytes: &[u8], unpacker| {
+                encoding.encode(bytes).map(|encoded| Piece {
+                    length,
+                    pattern: check.pattern_for(bytes),
+                    unpacker,
+                    encoded,
+                })
+            };
+            let plain = &bytes[..length];
+            let packed = compresses.then(|| gzip::pack(plain)).flatten();
+            let packed =
+                packed.filter(|packed| gzip::has_shrunk(encoding.estimate(packed), encoding.estimate(plain)));
+            if compresses {
+                compresses = packed.is_some();
+                self.compression.note(compresses);
+            }
+            match packed.map_or_else(|| piece(plain, "cat"), |packed| piece(&packed, "'gzip -d'")) {
+                Some(piece) if piece.encoded.bytes.len() <= (2 * size).min(LARGEST_PIECE + 1024) => {
+                    return Ok(piece);
+                }
+                _ => length = length.div_ceil(2),
+            }
+        }
+    }
+
     /// Tells if the piece has arrived whole.
-    fn send_piece(&self, agent: &mut Agent, piece: &[u8], encoded: &Encoded) -> Result<bool> {
+    fn send_piece(&self, agent: &mut Agent, piece: &Piece) -> Result<bool> {
+        let encoded = &piece.encoded;
         // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
         let tenths = (agent.channel.timeout.get() / 150 + agent.channel.round_trip(0) / 100).min(255);
         let reader = agent.name_of(encoded.reader);
-        let pattern = agent.tools.check.pattern_for(piece);
-        let arguments = text!("{} cat {} {} {}", pattern, reader, encoded.arguments, tenths);
+        let arguments =
+            text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, encoded.arguments, tenths);
         agent.push_call(
             if self.is_direct { Function::ReceiveDirectly } else { Function::ReceivePiece },
             &arguments,

@@ -1,11 +1,12 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015
-# download.sh: prints pieces of the file $origin.
+# fetch.sh: prints pieces of the file $origin.
 #
 #   send_piece READER...           replies "go", prints what READER reads, and replies with its sum, or
 #                                  with "bad" if READER fails
+#   send_packed READER...          the same through gzip. The sum is still that of what READER reads.
 #   check_origin SUM READER...     replies "bad" unless what READER reads has that sum
 
-begin_download() {
+begin_fetching() {
 	# From here on ^C ends a reader, such as one that waits on a device.
 	trap : INT
 	stty icanon isig -opost -ixon
@@ -33,6 +34,12 @@ print_sum() {
 send_piece() {
 	reply go
 	"$@" && reply $("$@" | print_sum) || reply bad
+}
+
+# gzip refuses to write to a terminal.
+send_packed() {
+	reply go
+	{ "$@" || echo bad; } | gzip | cat && reply $("$@" | print_sum) || reply bad
 }
 
 check_origin() {

@@ -1,0 +1,162 @@
+//! `boost`: both ends at a higher speed, for as long as the agent runs.
+//!
+//! The far end holds the higher speed only on a lease. A watchdog there restores the old one when the
+//! lease runs out, so a console is never stranded.
+
+use super::agent::Agent;
+use super::script::Function;
+use super::timeouts::ReplyTimeout;
+use crate::error::{Kind, Result};
+use crate::settings::Var;
+use crate::sys::time::{self, Millis};
+use crate::{text, warn};
+
+/// The lease until the new speed is proved, in seconds.
+const TRIAL_LEASE: u64 = 5;
+const LEASE: u64 = 45;
+const RENEWAL_INTERVAL: Millis = 10_000;
+/// How long the far end gets to run stty, before we change our own speed.
+const CHANGING_TIME: Millis = 80;
+/// How long we try at one speed, before we try the other.
+const TRYING_TIME: Millis = 1500;
+/// Runs of ones and zeroes of each length, which a wrong or marginal clock gets wrong.
+const PROOF: &str = "UUUU3333ffff@@@@ppppxxxx0000oooo____AAAAgggg8888UUUU3333ffff@@@@ppppxxxx0000oooo____";
+
+#[derive(Clone, Copy, Default)]
+pub enum Boost {
+    #[default]
+    NotTried,
+    Off,
+    On {
+        old_speed: u32,
+        renew_at: Millis,
+    },
+}
+
+/// Raises the speed if the user has asked for that. If it cannot be done, there is one warning.
+pub fn raise(agent: &mut Agent) -> Result {
+    let [old_speed, speed] = [Var::Baudrate, Var::Boost].map(|var| agent.channel.settings().number(var));
+    if !matches!(agent.boost, Boost::NotTried) || speed <= old_speed {
+        return Ok(());
+    }
+    agent.boost = Boost::Off;
+    if let Some(cause) = try_to_raise(agent, old_speed, speed)? {
+        warn!("no boost to {} baud: {}; going on at {}", speed, cause, old_speed);
+    }
+    Ok(())
+}
+
+/// Returns the cause, if both ends are at the old speed again.
+fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<&'static str>> {
+    let report = agent.call(Function::ReportSpeed, b"")?;
+    let (far_speed, sleep) = text::cut(&report, b' ');
+    // Without dd a take is one piece, during which the lease cannot be renewed.
+    if !agent.tools.has("stty") || sleep != b"sleep" || !agent.tools.has("dd") {
+        return Ok(Some("it needs stty, sleep and dd at the far end"));
+    }
+    if text::number(far_speed) != Some(old_speed) {
+        return Ok(Some("the far shell's terminal has another speed, so it is not this line"));
+    }
+    let can_do_it = agent.channel.link.set_speed(speed).is_ok();
+    if agent.channel.link.set_speed(old_speed).is_err() || !can_do_it {
+        return Ok(Some("this end cannot change to it"));
+    }
+    // It is defined now, while a request is sure to arrive.
+    agent.name_of(Function::StopWatchdog);
+    let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
+    agent.call(Function::StartWatchdog, &text!("{}", lease))?;
+    let lease_ends_at = time::after(lease * 1000);
+    agent.boost = Boost::On { old_speed, renew_at: 0 };
+    change_speed(agent, speed)?;
+    // The long lease is asked for only once both directions have been seen to work.
+    let limit = lease_ends_at - 1000;
+    if answers(agent, Function::Reply, PROOF.as_bytes(), limit)?
+        .is_some_and(|reply| reply == PROOF.as_bytes())
+        && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some()
+    {
+        agent.boost = Boost::On { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
+        return Ok(None);
+    }
+    agent.boost = Boost::Off;
+    agent.channel.link.set_speed(old_speed)?;
+    agent.channel.link.pass_time(lease_ends_at + CHANGING_TIME)?;
+    agent.channel.timeout = ReplyTimeout::new();
+    agent.call(Function::Reply, b"")?;
+    Ok(Some("the line does not work at that speed"))
+}
+
+/// Has the far end change its speed, and follows. There is no reply, as it could come at either speed.
+fn change_speed(agent: &mut Agent, speed: u32) -> Result {
+    agent.push(&text!("stty {}", speed));
+    let count = agent.post()?;
+    agent
+        .channel
+        .link
+        .pass_time(time::after(agent.channel.settings().sending_time(count) + CHANGING_TIME))?;
+    agent.channel.link.set_speed(speed)
+}
+
+/// Calls a function until `limit`. Silence is no failure here, and does not count against `timeout`.
+fn answers(
+    agent: &mut Agent,
+    function: Function,
+    arguments: &[u8],
+    limit: Millis,
+) -> Result<Option<Vec<u8>>> {
+    let usual_limit = agent.limit();
+    agent.set_limit(limit);
+    agent.push_call(function, arguments);
+    let mut count = agent.post()?;
+    let answer = loop {
+        match agent.answer(count)? {
+            None if time::now() < limit => count = agent.resend()?,
+            answer => break answer,
+        }
+    };
+    agent.set_limit(usual_limit);
+    Ok(answer)
+}
+
+/// Call this between requests, and at least every few seconds.
+pub fn renew(agent: &mut Agent) -> Result {
+    if let Boost::On { old_speed, renew_at } = agent.boost
+        && time::now() >= renew_at
+    {
+        agent.push_call(Function::StartWatchdog, &text!("{}", LEASE));
+        let count = agent.post()?;
+        agent.await_answer(count)?;
+        agent.boost = Boost::On { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
+    }
+    Ok(())
+}
+
+/// Brings both ends back to the old speed. This end gets there whatever happens.
+pub fn lower(agent: &mut Agent) -> Result {
+    let Boost::On { old_speed, .. } = agent.boost else { return Ok(()) };
+    let speed = agent.channel.settings().number(Var::Boost);
+    let outcome = lower_far_end(agent, speed, old_speed);
+    if !outcome.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+        agent.boost = Boost::Off;
+    }
+    outcome.and(agent.channel.link.set_speed(old_speed))
+}
+
+/// For when the far end is out of reach, and must be left to its watchdog.
+pub fn give_up(agent: &mut Agent) {
+    if let Boost::On { old_speed, .. } = std::mem::replace(&mut agent.boost, Boost::Off) {
+        let _ = agent.channel.link.set_speed(old_speed);
+    }
+}
+
+fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
+    while time::now() < agent.limit() {
+        agent.channel.link.set_speed(speed)?;
+        change_speed(agent, old_speed)?;
+        let limit = agent.limit().min(time::after(TRYING_TIME + agent.channel.round_trip(100)));
+        if answers(agent, Function::StopWatchdog, b"", limit)?.is_some() {
+            return Ok(());
+        }
+    }
+    warn!("the far end may be at {} baud; it returns to {} within {} s", speed, old_speed, LEASE);
+    Ok(())
+}

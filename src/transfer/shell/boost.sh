@@ -1,0 +1,29 @@
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007
+# boost.sh: sees to it that the far end returns to its old speed, whatever becomes of us.
+#
+#   report_speed             replies with the terminal's speed, and with "sleep" if that works
+#   start_watchdog SECONDS   restores $old_speed after that long, unless it is started again before
+
+report_speed() {
+	watchdog= old_speed=$(stty speed)
+	reply $old_speed $(sleep 0 && echo sleep)
+}
+
+start_watchdog() {
+	kill -9 $watchdog
+	# The input of a background command is /dev/null, but its output is the terminal. The trap lets it
+	# work even after the login has taken the terminal back.
+	{
+		trap '' TTOU
+		sleep $1
+		stty $old_speed <&1
+	} &
+	watchdog=$!
+	reply
+}
+
+stop_watchdog() {
+	kill -9 $watchdog
+	watchdog=
+	reply
+}

@@ -1,0 +1,161 @@
+//! Fetching checked pieces of the far end's file `$origin`.
+
+use super::agent::{Activity, Agent};
+use super::gzip::{self, Compression};
+use super::piece_size::PieceSize;
+use super::script::Function;
+use super::tools::Direction;
+use super::{boost, kernel_lines};
+use crate::error::Result;
+use crate::sys::time;
+use crate::text;
+use crate::transfer::sum::Check;
+
+pub const LARGEST_PIECE: usize = 64 * 1024;
+/// Every offset and length is a multiple of this.
+pub const UNIT: u64 = PieceSize::SMALLEST as u64;
+/// What `dd` reads at once, where the offset and the length allow it.
+const USUAL_BLOCK: u64 = 512;
+/// Room for kernel messages in a piece. A far end that sends more than that is babbling.
+const SLACK: usize = 8 * 1024;
+/// Noise that looks like ^C ends a reader too, but not time after time.
+const MOST_READ_ERRORS: u32 = 4;
+
+/// Is called as the bytes of a piece come, and tells whether to read more.
+pub type OnData<'a> = &'a mut dyn FnMut(&mut Agent, &mut Vec<u8>) -> Result<bool>;
+
+pub struct Fetcher {
+    piece_size: PieceSize,
+    compression: Compression,
+    /// How many bytes of the file the last piece had for each on the wire.
+    expansion: usize,
+    /// Since the last good piece.
+    read_errors: u32,
+    /// What to blame if no piece comes through.
+    pub suspicion: &'static str,
+}
+
+/// Fails if the far end's output does not reach us as it was printed.
+pub fn check_channel(agent: &Agent) -> Result {
+    if agent.channel.is_redrawn {
+        return Err(agent.error(
+            b"the shell is inside tmux, screen or the like, which changes its output; leave that first",
+        ));
+    }
+    Ok(())
+}
+
+impl Fetcher {
+    /// Makes the far end's terminal ready for pieces.
+    pub fn begin(agent: &mut Agent) -> Fetcher {
+        if std::mem::replace(&mut agent.tools.direction, Direction::Take) != Direction::Take {
+            agent.push_inline(Function::BeginFetching);
+        }
+        if agent.tools.check == Check::None || !agent.tools.has("dd") {
+            agent.channel.timeout.keep_longest();
+        }
+        Fetcher {
+            piece_size: PieceSize::new(agent.channel.settings(), LARGEST_PIECE),
+            compression: Compression::default(),
+            expansion: 1,
+            read_errors: 0,
+            suspicion: "every piece arrives damaged; is the line noisy, or the file changing?",
+        }
+    }
+
+    /// Fetches up to `most` bytes at `offset`, and tells whether the file may go on after them.
+    pub fn fetch(&mut self, agent: &mut Agent, offset: u64, most: u64) -> Result<(Vec<u8>, bool)> {
+        agent.note_progress(self.piece_size.get());
+        let limit = agent.limit();
+        loop {
+            let is_packed = agent.channel.settings().is_8_bit()
+                && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
+            let size = (self.piece_size.get() * if is_packed { self.expansion } else { 1 }).min(LARGEST_PIECE)
+                as u64;
+            let length =
+                most.min(size - size % if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK }) as usize;
+            if let Some(piece) = self.try_once(agent, offset, length, is_packed)? {
+                self.read_errors = 0;
+                let goes_on = piece.len() == length;
+                return Ok((piece, goes_on));
+            }
+            agent.set_limit(limit);
+            agent.check_progress(self.suspicion)?;
+        }
+    }
+
+    /// None, if the piece was damaged.
+    fn try_once(
+        &mut self,
+        agent: &mut Agent,
+        offset: u64,
+        length: usize,
+        is_packed: bool,
+    ) -> Result<Option<Vec<u8>>> {
+        boost::renew(agent)?;
+        let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
+        let reader = agent.name_of(Function::ReadBlocks);
+        let arguments = text!("{} {} {} {}", reader, block, offset / block, length as u64 / block);
+        agent.push_call(if is_packed { Function::SendPacked } else { Function::SendPiece }, &arguments);
+        // The far end's terminal may put a CR before every byte.
+        let most = 2 * length + SLACK;
+        let mut data = Vec::with_capacity(most + SLACK);
+        let sum = self.receive(agent, offset, &mut data, &mut |_, data| Ok(data.len() < most))?;
+        let verify = |mut data: Vec<u8>| {
+            let mut piece = agent.channel.remove_returns(&mut data, true);
+            if is_packed {
+                piece = gzip::unpack(&piece, length)?;
+            }
+            (piece.len() <= length && Check::shorten(&agent.tools.check.of(&piece)) == sum).then_some(piece)
+        };
+        // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
+        let piece = verify(data.clone()).or_else(|| verify(kernel_lines::remove(&data, b"\r\n")));
+        self.piece_size.note(if data.is_empty() { length } else { data.len() }, piece.is_some());
+        if is_packed {
+            let unpacked = piece.as_ref().map_or(length, Vec::len);
+            // The pipe to gzip hides a failure to read. Then little comes, and the next try is a plain one.
+            let is_suspect = piece.is_none() && data.len() < PieceSize::SMALLEST;
+            self.compression.note(gzip::has_shrunk(data.len(), unpacked) && !is_suspect);
+            self.expansion = if piece.is_some() { (unpacked / data.len().max(1)).max(1) } else { 1 };
+        }
+        Ok(piece)
+    }
+
+    /// Sends the request for a piece at `offset`, reads the piece into `data`, and returns the sum that the
+    /// far end gives for it.
+    pub fn receive(
+        &mut self,
+        agent: &mut Agent,
+        offset: u64,
+        data: &mut Vec<u8>,
+        on_data: OnData,
+    ) -> Result<Vec<u8>> {
+        agent.activity = Activity::Running;
+        let (mut count, mut has_begun) = (agent.post()?, false);
+        let sum = loop {
+            match agent.answer(count)? {
+                Some(answer) if answer != b"go" || has_begun => break answer,
+                Some(_) => (has_begun, count) = (true, 0),
+                None if agent.tools.check == Check::None => {
+                    return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
+                }
+                None => {
+                    count = agent.repeat(self.suspicion)?;
+                    continue;
+                }
+            }
+            while agent.channel.read_data(data, agent.channel.deadline(0).min(agent.limit()))? == Some(false)
+                && on_data(agent, data)?
+            {
+                // A piece that is still coming is not cut short by `timeout`.
+                agent.set_limit(agent.limit().max(time::after(1000 + agent.channel.round_trip(0))));
+            }
+        };
+        agent.activity = Activity::Idle;
+        self.read_errors += u32::from(sum == b"bad");
+        if self.read_errors == MOST_READ_ERRORS {
+            return Err(agent.error(&text!("cannot be read beyond byte {}", offset)));
+        }
+        Ok(sum)
+    }
+}

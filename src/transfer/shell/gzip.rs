@@ -1,0 +1,88 @@
+//! Compressing pieces with the `gzip` of each end. Each piece is packed by itself, so that the far end
+//! needs room for only one, and a damaged one costs no other.
+
+use super::agent::Agent;
+use super::script::Function;
+use crate::error::Result;
+use crate::settings::Var;
+use crate::sys::process::{Child, State};
+use crate::sys::time::{self, Millis};
+use crate::sys::{self, NOTHING};
+
+/// Below this length, gzip's header and our requests cost more than it saves.
+const SHORTEST_PIECE: usize = 200;
+/// Far more than gzip needs for one piece.
+const PATIENCE: Millis = 10_000;
+/// Data that has not shrunk is tried again after this many pieces at the latest.
+const LONGEST_PAUSE: u32 = 8;
+
+/// Decides piece by piece whether compressing is worth a try.
+#[derive(Default)]
+pub struct Compression {
+    /// The pieces that go plain before the next try, and how many did before the last.
+    plain_pieces: u32,
+    pause: u32,
+}
+
+impl Compression {
+    pub fn is_due(&mut self, agent: &mut Agent, length: usize) -> Result<bool> {
+        if self.plain_pieces > 0 {
+            self.plain_pieces -= 1;
+            return Ok(false);
+        }
+        Ok(length >= SHORTEST_PIECE && both_ends_have_it(agent)?)
+    }
+
+    pub fn note(&mut self, has_shrunk: bool) {
+        self.pause = if has_shrunk { 0 } else { (2 * self.pause).clamp(1, LONGEST_PAUSE) };
+        self.plain_pieces = self.pause;
+    }
+}
+
+fn both_ends_have_it(agent: &mut Agent) -> Result<bool> {
+    if agent.tools.can_compress.is_none() {
+        let is_wanted = agent.channel.settings().on(Var::Compress) && agent.tools.check.sees_contents();
+        let works_here =
+            || pack(b"text").and_then(|packed| unpack(&packed, 4)).is_some_and(|text| text == b"text");
+        agent.tools.can_compress =
+            Some(is_wanted && works_here() && agent.call(Function::ProveGzip, b"")? == b"gzip");
+    }
+    Ok(agent.tools.can_compress == Some(true))
+}
+
+/// Whether packing has saved enough to be worth its time.
+pub fn has_shrunk(packed: usize, plain: usize) -> bool {
+    packed * 100 < plain * 97
+}
+
+pub fn pack(bytes: &[u8]) -> Option<Vec<u8>> {
+    filter(&[b"gzip"], bytes, bytes.len() + 1024)
+}
+
+/// None, if the bytes are damaged or would be more than `most`.
+pub fn unpack(bytes: &[u8], most: usize) -> Option<Vec<u8>> {
+    filter(&[b"gzip", b"-d"], bytes, most)
+}
+
+/// Passes `input` through a local program. Its complaints are not shown, as damage is expected.
+fn filter(command: &[&[u8]], mut input: &[u8], most: usize) -> Option<Vec<u8>> {
+    let ((its_input, feed), (drain, its_output)) = (sys::pipe().ok()?, sys::pipe().ok()?);
+    let mut child = Child::spawn_silent(command, *its_input, *its_output).ok()?;
+    drop((its_input, its_output));
+    feed.set_blocking(false);
+    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), time::after(PATIENCE));
+    while output.len() <= most && time::now() < limit {
+        feed.take_if(|_| input.is_empty());
+        let feed = feed.as_deref().copied().unwrap_or(NOTHING);
+        let mut watched = [feed.watch(libc::POLLOUT), drain.watch(libc::POLLIN)];
+        sys::poll(&mut watched, limit);
+        if watched[0].found() != 0 {
+            input = &input[feed.offer(input).ok()?..];
+        }
+        if watched[1].found() != 0 && drain.read(&mut output, 16 * 1024).ok()? == 0 {
+            child.await_end(PATIENCE);
+            return (child.state == State::Exited(0)).then_some(output);
+        }
+    }
+    None
+}

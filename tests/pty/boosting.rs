@@ -1,0 +1,44 @@
+//! `boost`, on a wire that garbles while the two ends' speeds differ.
+
+use crate::rig::*;
+
+#[test]
+fn both_ends_go_up_and_come_down_again() {
+    let (said, was_raised) = boost::round_trip(&mut Shell::sh(), u32::MAX);
+    assert!(was_raised && !said.contains("boost"), "{said}");
+}
+
+#[test]
+fn a_speed_that_the_wire_cannot_carry_costs_one_warning() {
+    let (said, _) = boost::round_trip(&mut Shell::sh(), 115_200);
+    assert_eq!(said.matches("does not work at that speed; going on at 57600").count(), 1, "{said}");
+}
+
+#[test]
+fn it_does_not_boost_where_the_far_end_could_not_return_by_itself() {
+    let mut shell = Shell::start(&["sh"], Some(&[Shell::ROUTER_TOOLS, &["stty"]].concat()));
+    let (said, was_raised) = boost::round_trip(&mut shell, u32::MAX);
+    assert!(!was_raised && said.matches("needs stty, sleep").count() == 1, "{said}");
+
+    let outcome =
+        Setup::cu(&["--boost=921600", "--put", "file"]).file("file", "data").run_against(&Shell::sh());
+    assert!(outcome.succeeded().is_empty() && outcome.errors.contains("has another speed"), "{outcome:?}");
+}
+
+#[test]
+fn an_interrupt_brings_both_ends_down() {
+    for keys in ["~pfile new\r", "~tfile new\r"] {
+        let (mut shell, setup) = (Shell::sh(), Setup::cu(&["--boost=921600"]));
+        shell.run("stty 115200");
+        [&shell.home, &setup.home].iter().for_each(|home| _ = home.write("file", Random(1).bytes(2_000_000)));
+        let wire = follow_speeds(&setup.line, &shell.console, u32::MAX);
+        let mut cu = setup.connect();
+        cu.keyboard.send(keys);
+        wait_until("it is under way", || wire.sent() + wire.received() > 100_000);
+        cu.keyboard.send("\x03");
+        cu.screen.see("interrupted");
+        cu.keyboard.send("\x15echo $((6 * 7))\r");
+        cu.screen.see("42\r\n");
+        assert_eq!((boost::far_speed(&shell), cu.line_modes().output_speed()), (115_200, 115_200));
+    }
+}
