@@ -65,7 +65,7 @@ lint:
 
 # PARTS picks some of the parts in benches/main.rs.
 bench: $(RELEASE) $(STATIC)
-	packaging/need-packages cu picocom tio busybox-static lrzsz dash strace
+	packaging/need-packages cu picocom tio busybox-static lrzsz ckermit dash strace
 	NO_FRILLS=$(abspath $(RELEASE)) NO_FRILLS_STATIC=$(abspath $(STATIC)) \
 		$(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
 

@@ -7,6 +7,7 @@ mod contender;
 mod features;
 mod noise;
 mod relay;
+mod savings;
 mod soak;
 mod transfer;
 
@@ -15,6 +16,7 @@ const PARTS: &[(&str, fn())] = &[
     ("features", features::measure),
     ("transfer", transfer::race),
     ("noise", noise::measure),
+    ("savings", savings::measure),
     ("soak", soak::soak),
 ];
 
