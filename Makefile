@@ -43,7 +43,7 @@ test:
 
 test-real: $(RELEASE) $(STATIC)
 	tests/real/prepare target/real
-	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real
+	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=4
 
 test-static: dist
 	tests/static

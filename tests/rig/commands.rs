@@ -15,7 +15,8 @@ pub fn run_and_capture(shell: &mut Shell) {
         outcome(&["--run", "a=gr\u{fc}n", "--run", "echo $a", "--capture", "echo $a"]),
         (0, "gr\u{fc}n\n".repeat(2))
     );
-    assert_ne!(outcome(&["--run", "if"]).0, 0);
+    let broken = Setup::cu(&["--run", "if"]).run_against(shell);
+    assert!(broken.status != Some(0) && broken.errors == "[connected]\n", "{broken:?}");
     for action in ["--run", "--capture"] {
         let (status, output) = outcome(&[action, "set -eu; echo one; cd /nonesuch 2>/dev/null; echo two"]);
         assert!(status != 0 && output == "one\n");

@@ -23,13 +23,13 @@ begin_run() {
 	} 2>&-
 }
 
-# A syntax error must not end this script. `command` sees to that, where it can run eval. Elsewhere the
-# first line is parsed in a subshell beforehand.
+# An error must not end this script. `command` sees to that in most shells, but zsh and some builds of ash
+# cannot run eval with it, and mksh ignores it. So the first line is also parsed in a subshell beforehand.
 run_here() {
-	if { command eval :; } 2>&-; then
+	(eval "exit 0;$_first") && if { command eval :; } 2>&-; then
 		command eval "$_first"
 	else
-		(eval "exit 0;$_first") && eval "$_first"
+		eval "$_first"
 	fi && _first=0 || _first=$?
 }
 
