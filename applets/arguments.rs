@@ -27,7 +27,8 @@ pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
         let (letter, long) = if option.name.len() == 1 { (&*option.name, "") } else { ("", &*option.name) };
         parser.opt(letter, long, "", "", option.argument, Occur::Multi);
     }
-    let words = arguments.iter().map(|word| widen(if is_classic(word) { CLASSIC_PREFIX } else { "" }, word));
+    let is_special = |word: &[u8]| is_classic(word) || lacks_a_dash(own, word);
+    let words = arguments.iter().map(|word| widen(if is_special(word) { CLASSIC_PREFIX } else { "" }, word));
     let matches = parser.parse(words).map_err(|failure| explain(failure, arguments))?;
 
     // getopts groups the options by name, but actions must keep their order.
@@ -100,12 +101,24 @@ fn is_classic(word: &[u8]) -> bool {
     )
 }
 
+/// Whether it is a long option with one dash. As a cluster of letters, `-reconnect` would dial "onnect".
+fn lacks_a_dash(own: &[Opt], word: &[u8]) -> bool {
+    let name = text::cut(word.strip_prefix(b"-").unwrap_or_default(), b'=').0;
+    let is_flag = |letter: &u8| {
+        own.iter().any(|row| row.cell(Column::Letter) == [*letter] && meaning(row).0 == HasArg::No)
+    };
+    name.len() > 2 && long_option(own, name).is_some() && !name.iter().all(is_flag)
+}
+
 fn classic_effect(own: &[Opt], word: &[u8]) -> Result<(Effect, Option<Vec<u8>>)> {
     let cu_option = |name: &[u8]| long_option(own, name).map(|found| found.1);
     Ok(match word {
         b"-anytilda" => (Effect::Set(Var::Anytilda), None),
         b"-tandem" => (cu_option(b"xonxoff").unwrap_or(Effect::Set(Var::Tandem)), None),
         [b'-', b'-', ..] => fail!(Usage, "{}: no such option; see --help", text::cut(word, b'=').0),
+        _ if lacks_a_dash(own, word) => {
+            fail!(Usage, "{}: a long option starts with two dashes; write -{}", word, word)
+        }
         [_, digit] if cu_option(b"unit").is_some() => (Effect::Note(Note::Unit), Some(vec![*digit])),
         _ => (Effect::Set(Var::Baudrate), word.get(1..).map(<[u8]>::to_vec)),
     })

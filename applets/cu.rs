@@ -3,12 +3,12 @@
 use crate::Applet;
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
-use no_frills::directory::{Route, Target, ports, remote::Remote, uucp::Uucp};
+use no_frills::directory::{Route, Target, ports, remote::Remote, taylor::Taylor, uucp::Uucp};
 use no_frills::error::Result;
 use no_frills::settings::Var;
 use no_frills::sys::STDIN;
 use no_frills::user::report;
-use no_frills::{append, fail, line, path, text};
+use no_frills::{append, error, fail, line, path, text};
 
 pub const APPLET: Applet = Applet {
     name: "cu",
@@ -27,6 +27,7 @@ const OPTIONS: &[Opt] = options! {
     "l" "line"     "LINE"   "a path, or a name under /dev"                    Note(Note::Line);
     "s" "speed"    "N"      "the speed; also -N and --baud"                   Set(Var::Baudrate);
     ""  "baud"     "N"      ""                                                Set(Var::Baudrate);
+    "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
     "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
     ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
     "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
@@ -52,20 +53,29 @@ fn target(request: &Request) -> Result<Target> {
         remote: Remote::new(&request.settings),
         uucp: Uucp::default(),
         searched: Vec::new(),
+        has_used_port: false,
     };
     let mut target = match (request.value(Note::System), request.value(Note::Phone), operand) {
         (Some(_), _, Some(extra)) => fail!(Usage, "{}: -z has named a system already", extra),
-        (Some(name), ..) => search.system(name)?.ok_or_else(|| search.failure(name))?,
+        (Some(name), ..) => search.system(name)?.map_or_else(|| search.taylor_system(name), Ok)?,
         (None, Some(number), None) => search.number(number)?,
         (None, _, Some(operand)) => search.operand(operand)?,
+        (None, None, None) if request.has(Note::Port) => search.port(false)?,
         (None, None, None) if request.has(Note::Line) => Target::default(),
         (None, None, None) => ports::only_usb_port(request.has(Note::DryRun), "name a line with -l")?,
     };
     if let Some(number) = request.value(Note::Phone) {
+        if !number.iter().any(u8::is_ascii_digit) {
+            fail!(Usage, "-c {}: not a phone number; a long option starts with two dashes", number);
+        }
         if target.system.is_empty() && !target.is_call {
             target.settings.suggest(Var::Baudrate, b"300");
         }
         target.call(search.expanded(number)?);
+    }
+    // Taylor's own systems have heeded the port already, and for any other it replaces the line.
+    if request.has(Note::Port) && !search.has_used_port {
+        target.routes = search.port(target.is_call)?.routes;
     }
     if let Some(line) = request.value(Note::Line) {
         // What the files say of this line still holds.
@@ -88,7 +98,13 @@ fn target(request: &Request) -> Result<Target> {
     if request.has(Note::IgnoresCarrier) {
         target.needs_carrier = Some(false);
     }
-    let named = [request.value(Note::System), operand, request.value(Note::Phone), request.value(Note::Line)];
+    let named = [
+        request.value(Note::System),
+        operand,
+        request.value(Note::Phone),
+        request.value(Note::Line),
+        request.value(Note::Port),
+    ];
     target.settings.suggest(Var::Host, named.iter().flatten().copied().next().unwrap_or_default());
     target.settings.overlay(&request.settings);
     Ok(target)
@@ -99,16 +115,30 @@ struct Search<'a> {
     remote: Remote,
     uucp: Uucp,
     searched: Vec<u8>,
+    has_used_port: bool,
 }
 
 impl Search<'_> {
-    fn failure(&self, name: &[u8]) -> no_frills::error::Error {
-        no_frills::error!(
-            Failed,
-            "{}: unknown system or dial code; looked in {} and /dev",
-            name,
-            self.searched
-        )
+    /// The last place to look for a name, so that every other file wins.
+    fn taylor_system(&mut self, name: &[u8]) -> Result<Target> {
+        self.has_used_port = true;
+        let port = self.request.value(Note::Port);
+        let found = Taylor(&self.uucp).system(name, port, self.request.speed(), &mut self.searched)?;
+        found.ok_or_else(|| {
+            error!(Failed, "{}: unknown system or dial code; looked in {} and /dev", name, self.searched)
+        })
+    }
+
+    /// The port that `-p` names.
+    fn port(&mut self, is_call: bool) -> Result<Target> {
+        self.has_used_port = true;
+        let (name, mut searched) = (self.request.value(Note::Port).unwrap_or_default(), Vec::new());
+        if name.is_empty() {
+            fail!(Usage, "-p needs a port's name, and this one is empty");
+        }
+        let found = Taylor(&self.uucp).port(name, self.request.speed(), is_call, &mut searched)?;
+        let found = found.or_else(|| Target::existing_device(name, self.request.settings.on(Var::Reconnect)));
+        found.ok_or_else(|| error!(Failed, "{}: no such port in {}, and no such device", name, searched))
     }
 
     fn operand(&mut self, operand: &[u8]) -> Result<Target> {
@@ -118,7 +148,7 @@ impl Search<'_> {
             }
             return Ok(Target::device(operand));
         }
-        if text::number(operand).is_some_and(line::is_standard_speed) {
+        if text::number(operand).is_some_and(looks_like_a_speed) {
             fail!(
                 Usage,
                 "{} looks like a speed: write -s {}, or -c {} to dial it",
@@ -137,7 +167,7 @@ impl Search<'_> {
             return self.number(operand);
         }
         Target::existing_device(operand, self.request.settings.on(Var::Reconnect))
-            .ok_or_else(|| self.failure(operand))
+            .map_or_else(|| self.taylor_system(operand), Ok)
     }
 
     fn system(&mut self, name: &[u8]) -> Result<Option<Target>> {
@@ -160,16 +190,30 @@ impl Search<'_> {
         let (speed, mut searched) = (self.request.speed(), Vec::new());
         let mut target = Target::default();
         target.settings.suggest(Var::Baudrate, b"300");
-        target.routes = self.uucp.devices(b"ACU", Some(speed.unwrap_or(300)), &mut searched)?;
+        if self.request.has(Note::Port) {
+            target = self.port(true)?;
+        } else {
+            target.routes = self.uucp.devices(b"ACU", Some(speed.unwrap_or(300)), &mut searched)?;
+        }
         if target.routes.is_empty() && !self.request.has(Note::Line) {
-            let entry = text!("cu{}", speed.unwrap_or(0));
-            target = self.remote.find_for_number(&entry, &mut searched)?.unwrap_or(target);
-            append!(&mut searched, " (entry {}); name one with -l", entry);
+            let mut found = self.remote.find_dialler("cu", speed, &mut searched)?;
+            append!(&mut searched, " (entry cu{})", speed.unwrap_or(0));
+            if found.is_none() {
+                found = Taylor(&self.uucp).modems(speed, &mut searched)?;
+            }
+            target = found.unwrap_or(target);
+            append!(&mut searched, "; name one with -l");
         }
         target.searched = searched;
         target.call(self.expanded(number)?);
         Ok(target)
     }
+}
+
+fn looks_like_a_speed(number: u32) -> bool {
+    // Those of ESP8266s, 3D printers, MIDI and the like.
+    const ODD_SPEEDS: &str = "14400 28800 31250 56000 74880 76800 128000 153600 250000 256000 750000 1843200";
+    line::is_standard_speed(number) || text::position(ODD_SPEEDS, &text!("{}", number)).is_some()
 }
 
 /// Asks the user. It reads a byte at a time, as what follows the answer is for the line.

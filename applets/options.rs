@@ -14,6 +14,7 @@ pub enum Note {
     /// The digit of `-DIGIT`.
     Unit,
     Phone,
+    Port,
     System,
     Even,
     Odd,
@@ -42,6 +43,7 @@ pub enum Effect {
     Send,
     Expect,
     Break,
+    SetWords,
     Login,
     Run,
     Capture,
@@ -92,6 +94,7 @@ pub const COMMON: &[Opt] = options! {
     "" "send"     "TEXT"    "action: send this, in which \\r is Return"         Send;
     "" "expect"   "TEXT"    "action: wait for this"                             Expect;
     "" "break"    ""        "action: send a break"                              Break;
+    "" "set"      "WORDS"   "action: set variables, as ~s does"                 SetWords;
     "" "login"    "USER"    "action: log in, unless a shell is there"           Login;
     "" "run"      "COMMAND" "action: run this in the remote shell"              Run;
     "" "capture"  "COMMAND" "action: run this there, and give its exact output" Capture;

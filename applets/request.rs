@@ -27,7 +27,8 @@ impl Request {
 
     /// The speed, if one was given.
     pub fn speed(&self) -> Option<u32> {
-        self.settings.is_chosen(Var::Baudrate).then(|| self.settings.number(Var::Baudrate))
+        (self.settings.is_chosen(Var::Baudrate) && !self.settings.keeps_speed())
+            .then(|| self.settings.number(Var::Baudrate))
     }
 
     pub fn apply(&mut self, effect: Effect, value: Option<Vec<u8>>) -> Result {
@@ -58,6 +59,14 @@ impl Request {
             Effect::Send => self.actions.push(Action::Send(text::decode(given))),
             Effect::Expect => self.actions.push(Action::Expect(text::decode(given))),
             Effect::Break => self.actions.push(Action::Break),
+            Effect::SetWords => {
+                // A mistake is found before the line is opened. Words that only show something are left for later.
+                let mut trial = Settings::default();
+                let changes =
+                    |word: &&[u8]| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
+                text::words(given).filter(changes).try_for_each(|word| trial.obey(word))?;
+                self.actions.push(Action::Set(given.to_vec()));
+            }
             _ => self.add_transfer(effect, given)?,
         }
         Ok(())

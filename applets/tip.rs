@@ -56,7 +56,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     }
     if name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic) {
         let missing = error!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry, searched);
-        let mut target = remote.find_for_number(&default_entry, &mut searched)?.ok_or(missing)?;
+        let mut target = remote.find_dialler("tip", request.speed(), &mut searched)?.ok_or(missing)?;
         target.call(name.to_vec());
         return Ok(target);
     }

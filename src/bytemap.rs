@@ -18,6 +18,33 @@ pub fn map<'a>(maps: u32, bytes: &'a [u8], mapped: &'a mut Vec<u8>) -> &'a [u8] 
     mapped
 }
 
+/// Like `map`, for a stream. If the maps make a whole line end of CR and of LF alike, a pair of them is one.
+#[derive(Default)]
+pub(crate) struct Mapper {
+    /// The last byte, if it was a line end that the other kind may complete.
+    open_pair: Option<u8>,
+}
+
+impl Mapper {
+    pub fn apply<'a>(&mut self, maps: u32, bytes: &'a [u8], mapped: &'a mut Vec<u8>) -> &'a [u8] {
+        let ends_line = |byte| {
+            (0..MAPS.len()).any(|at| maps >> at & 1 != 0 && MAPS[at].0 == byte && MAPS[at].1.ends_with(b"\n"))
+        };
+        if maps == 0 || !ends_line(b'\r') || !ends_line(b'\n') {
+            return map(maps, bytes, mapped);
+        }
+        let mut single = bytes.to_vec();
+        single.retain(|&byte| {
+            let is_line_end = matches!(byte, b'\r' | b'\n');
+            let closes_pair = is_line_end && self.open_pair.is_some_and(|first| first != byte);
+            self.open_pair = (is_line_end && !closes_pair).then_some(byte);
+            !closes_pair
+        });
+        map(maps, &single, mapped);
+        mapped
+    }
+}
+
 /// Seven bits of `byte`, and the eighth that `kind` of parity asks for.
 pub fn with_parity(kind: u32, byte: u8) -> u8 {
     let is_odd = (byte & 0x7f).count_ones() % 2 == 1;

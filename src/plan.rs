@@ -8,13 +8,15 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::transfer::{self, Job};
 use crate::user::{keyboard::Mode, report};
-use crate::{error, fail, line, relay};
+use crate::{commands, error, fail, line, relay};
 
 /// One step of a script.
 pub enum Action {
     Send(Vec<u8>),
     Expect(Vec<u8>),
     Break,
+    /// Words as for `~s`.
+    Set(Vec<u8>),
     Transfer(Job),
 }
 
@@ -45,7 +47,13 @@ impl Plan {
         }
         let mut session = Session::new(target, self.is_cu)?;
         let mut call = None;
-        let outcome = self.connect(&mut session, &mut call).and_then(|()| self.converse(&mut session));
+        let outcome = match self.connect(&mut session, &mut call).and_then(|()| self.act(&mut session)) {
+            Err(_) if session.is_out_of_time() => {
+                let seconds = session.settings.number(Var::Duration);
+                Err(error!(Failed, "the duration of {} s ran out before all was done", seconds))
+            }
+            outcome => outcome.and_then(|()| self.converse(&mut session)),
+        };
         let status = session.leave(outcome);
         call.inspect(|call| call.log("terminated"));
         Ok(status)
@@ -89,7 +97,7 @@ impl Plan {
         Err(failure)
     }
 
-    fn converse(&self, session: &mut Session) -> Result {
+    fn act(&self, session: &mut Session) -> Result {
         if self.actions.is_empty() {
             // Before the greeting, so that whoever has seen it can type.
             session.keyboard.set_mode(Mode::Raw);
@@ -100,13 +108,20 @@ impl Plan {
             session.await_line()?;
             act(session, actions)?;
         }
+        if self.ends_by_sending() { session.drain() } else { Ok(()) }
+    }
+
+    fn ends_by_sending(&self) -> bool {
+        !self.stay && matches!(self.actions.last(), Some(Action::Send(_)))
+    }
+
+    fn converse(&self, session: &mut Session) -> Result {
         if self.is_interactive() {
             session.keyboard.set_mode(Mode::Raw);
             relay::show_hint(session);
             return relay::run(session, self.trusts_input, self.stay);
         }
-        if matches!(self.actions.last(), Some(Action::Send(_))) {
-            session.drain()?;
+        if self.ends_by_sending() {
             session.linger()?;
         }
         session.stop_receiving();
@@ -126,6 +141,7 @@ fn act(session: &mut Session, actions: &[Action]) -> Result {
             Ok(())
         }
         Action::Break => session.drain().and_then(|()| session.send_break(Session::DEFAULT_PULSE)),
+        Action::Set(words) => session.drain().and_then(|()| commands::set(session, words)),
         Action::Transfer(_) => {
             let mut jobs = Vec::new();
             for action in actions {

@@ -15,7 +15,8 @@ pub fn offset_at(moment: i64) -> i64 {
 
 pub fn offset_in(name: &[u8], moment: i64) -> i64 {
     let name = name.strip_prefix(b":").unwrap_or(name);
-    let path = text!("{}{}", if name.starts_with(b"/") { "" } else { "/usr/share/zoneinfo/" }, name);
+    let directory = sys::env(c"TZDIR").unwrap_or_else(|| text!("/usr/share/zoneinfo"));
+    let path = if name.starts_with(b"/") { name.to_vec() } else { text!("{}/{}", directory, name) };
     let from_file = fs::read(&path, 1 << 16).ok().and_then(|file| by_file(&file, moment));
     from_file.unwrap_or_else(|| by_rule(name, moment))
 }

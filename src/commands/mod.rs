@@ -1,6 +1,7 @@
 //! Escapes: what they are and how one is run.
 
 mod control;
+mod editor;
 mod files;
 mod local;
 pub mod prompt;
@@ -13,6 +14,7 @@ use crate::settings::Var;
 use crate::user::keyboard::Mode;
 use crate::{error, fail, text, warn};
 use table::{Command, Reach};
+pub(crate) use variables::set;
 
 /// Runs the escape that `key` names. None, if it names none, and so is meant for the line.
 pub(crate) fn run(session: &mut Session, key: u8, trusts_input: bool) -> Option<Result> {

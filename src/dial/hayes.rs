@@ -8,13 +8,19 @@ use crate::text;
 
 /// Replies on, and answer calls, as tip always has.
 const SET_UP: &[u8] = b"ATQ0S0=1\r";
-/// By their numbers, from 0. Those from 10 on are connections at some speed.
+/// The digits from 9 on differ by maker.
+const USE_WORDS: &[u8] = b"ATV1\r";
+/// By their numbers, from 0, for a modem that will not use words. Most of the higher ones are connections.
 const REPLIES: &[u8] = b"OK|CONNECT|RING|NO CARRIER|ERROR|CONNECT|NO DIALTONE|BUSY|NO ANSWER|CONNECT";
 const REFUSALS: &[u8] = b"NO |BUSY|ERROR|VOICE|DELAYED|BLACKLISTED|FAX";
 
 pub fn dial(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis) -> Result<Outcome> {
     link.reset_modem()?;
-    let Some(uses_digits) = wake(link, deadline)? else { return Ok(Outcome::NoModem) };
+    let Some(mut uses_digits) = wake(link, deadline)? else { return Ok(Outcome::NoModem) };
+    if uses_digits {
+        link.write(USE_WORDS)?;
+        uses_digits = acknowledgement(link, reply::share(deadline, 2))? != Some(false);
+    }
     link.write(&command(number, by_pulse))?;
     while let Some(line) = reply::line(link, deadline)? {
         let code = text::number(&line).filter(|&code| uses_digits && code < 256);
@@ -36,11 +42,18 @@ pub fn dial(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis
 fn wake(link: &mut dyn Link, deadline: Millis) -> Result<Option<bool>> {
     for tries_left in (1..=3).rev() {
         link.write(SET_UP)?;
-        let deadline = reply::share(deadline, tries_left);
-        while let Some(line) = reply::line(link, deadline)? {
-            if line == b"OK" || line == b"0" {
-                return Ok(Some(line == b"0"));
-            }
+        if let Some(uses_digits) = acknowledgement(link, reply::share(deadline, tries_left))? {
+            return Ok(Some(uses_digits));
+        }
+    }
+    Ok(None)
+}
+
+/// Waits for OK, and tells if it came as a digit.
+fn acknowledgement(link: &mut dyn Link, deadline: Millis) -> Result<Option<bool>> {
+    while let Some(line) = reply::line(link, deadline)? {
+        if line == b"OK" || line == b"0" {
+            return Ok(Some(line == b"0"));
         }
     }
     Ok(None)
@@ -51,6 +64,10 @@ fn command(number: &[u8], by_pulse: bool) -> Vec<u8> {
         return text!("AT{}\r", number);
     }
     let mut command = text!(if by_pulse { "ATDP" } else { "ATDT" });
+    // A service code, such as *99#, has no waits in it.
+    if number.ends_with(b"#") {
+        return text!("{}{}\r", command, number);
+    }
     for &byte in number.iter().filter(|&&byte| byte != b'-') {
         command.push(if b"=*w".contains(&byte) { b'W' } else { byte });
     }

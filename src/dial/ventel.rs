@@ -18,7 +18,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outc
         return Ok(Outcome::NoModem);
     }
     for &byte in number {
-        link.write(&[if b"=*w".contains(&byte) { b'&' } else { byte }])?;
+        link.write(&[if b"=*w".contains(&byte) && !number.ends_with(b"#") { b'&' } else { byte }])?;
         link.pass_time(time::after(KEY_GAP))?;
     }
     link.write(b"\r")?;

@@ -31,11 +31,25 @@ enum Sequel {
     IfColon,
 }
 
+/// What a backslash at the end of a line does.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Joining {
+    None,
+    /// It continues the line, whose next part may be indented at will.
+    Loose,
+    /// It continues the line, and an indent there is a blank.
+    Exact,
+}
+
 impl File {
     /// A file that is not there reads as empty. With `joins`, a backslash continues a line.
     pub fn load(path: &[u8], joins: bool) -> Result<File> {
+        File::load_with(path, if joins { Joining::Loose } else { Joining::None })
+    }
+
+    pub(super) fn load_with(path: &[u8], joining: Joining) -> Result<File> {
         match fs::read(path, MOST_BYTES + 1) {
-            Ok(contents) => File::parse(path, &contents, joins),
+            Ok(contents) => File::parse_with(path, &contents, joining),
             Err(Errno(libc::ENOENT | libc::ENOTDIR | libc::ENAMETOOLONG)) => {
                 Ok(File { path: path.to_vec(), absence: " (missing)", text: Vec::new() })
             }
@@ -44,11 +58,18 @@ impl File {
     }
 
     pub fn parse(path: &[u8], contents: &[u8], joins: bool) -> Result<File> {
+        File::parse_with(path, contents, if joins { Joining::Loose } else { Joining::None })
+    }
+
+    fn parse_with(path: &[u8], contents: &[u8], joining: Joining) -> Result<File> {
+        let joins = joining != Joining::None;
         if contents.len() > MOST_BYTES {
             fail!(Failed, "{}: larger than the limit of 4 MiB", path);
         }
-        if contents.contains(&0) || matches!(contents, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
-            fail!(Failed, "{}: is UTF-16, or not text at all; save it as UTF-8", path);
+        let converted = from_utf_16(contents);
+        let contents = converted.as_deref().unwrap_or(contents);
+        if contents.contains(&0) {
+            fail!(Failed, "{}: is not text; save it as UTF-8", path);
         }
         let line_end = if contents.contains(&b'\n') { b'\n' } else { b'\r' };
         let (mut text, mut sequel, mut rest) = (Vec::new(), Sequel::Nothing, contents);
@@ -79,7 +100,11 @@ impl File {
             };
             line = if is_void { &[] } else { &line[..line.len() - usize::from(continues)] };
 
-            if joins && !belongs && raw.first().is_some_and(u8::is_ascii_whitespace) && !is_void {
+            if joins
+                && (!belongs || joining == Joining::Exact)
+                && raw.first().is_some_and(u8::is_ascii_whitespace)
+                && !is_void
+            {
                 text.push(b' ');
             }
             text.extend_from_slice(line);
@@ -114,6 +139,23 @@ impl File {
             text::push_item(searched, &item);
         }
     }
+}
+
+/// The same text as UTF-8, if it is UTF-16. Without a byte-order mark, its first character is taken to be ASCII.
+fn from_utf_16(contents: &[u8]) -> Option<Vec<u8>> {
+    let is_little_endian = match contents {
+        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => true,
+        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => false,
+        _ => return None,
+    };
+    let unit = |pair: &[u8]| {
+        u16::from(pair[usize::from(is_little_endian)]) << 8 | u16::from(pair[usize::from(!is_little_endian)])
+    };
+    let mut converted = Vec::new();
+    for character in char::decode_utf16(contents.chunks_exact(2).map(unit)) {
+        converted.extend_from_slice(character.unwrap_or('?').encode_utf8(&mut [0; 4]).as_bytes());
+    }
+    Some(converted)
 }
 
 /// Text pasted from a web page has no-break spaces.

@@ -5,6 +5,7 @@ pub mod file;
 pub mod phones;
 pub mod ports;
 pub mod remote;
+pub mod taylor;
 pub mod tiprc;
 pub mod uucp;
 
@@ -86,7 +87,14 @@ impl Target {
             state("acu", &route.call_unit);
         }
         state("acu", &self.call_unit);
-        state("speed", &text!("{}", self.settings.number(Var::Baudrate)));
+        state(
+            "speed",
+            &if self.settings.keeps_speed() {
+                text!("keep")
+            } else {
+                text!("{}", self.settings.number(Var::Baudrate))
+            },
+        );
         facts
     }
 }

@@ -118,6 +118,19 @@ impl Remote {
         Ok(self.resolve(name, searched, false)?.map(|target| Target { system: Vec::new(), ..target }))
     }
 
+    /// The entry that dials numbers for an applet: the one for `speed`, or with none, for 0 or else for 300.
+    pub fn find_dialler(
+        &mut self,
+        applet: &str,
+        speed: Option<u32>,
+        searched: &mut Vec<u8>,
+    ) -> Result<Option<Target>> {
+        match self.find_for_number(&text!("{}{}", applet, speed.unwrap_or(0)), searched)? {
+            None if speed.is_none() => self.find_for_number(&text!("{}300", applet), searched),
+            found => Ok(found),
+        }
+    }
+
     fn resolve(
         &mut self,
         name: &[u8],

@@ -2,7 +2,7 @@
 //!
 //! A line of the systems file ends in a login script, so no field of it is shown before it has been checked.
 
-use super::file::{self, File};
+use super::file::{self, File, Joining};
 use super::{Route, Target};
 use crate::error::Result;
 use crate::settings::Var;
@@ -71,12 +71,21 @@ impl Default for Uucp {
 impl Uucp {
     /// Loads a file by its first name, or else by its later one.
     fn load(&self, names: [&str; 2], searched: &mut Vec<u8>) -> Result<File> {
+        self.load_with(names, Joining::Loose, searched)
+    }
+
+    pub(super) fn load_with(
+        &self,
+        names: [&str; 2],
+        joining: Joining,
+        searched: &mut Vec<u8>,
+    ) -> Result<File> {
         let [first, later] = names.map(|name| text!("{}/{}", self.directory, name));
         let path = if fs::status(&first).is_err() && fs::status(&later).is_ok() { later } else { first };
         // These files hold passwords. That most users may not read them must not hide the other ways to a line.
         let file = match fs::is_forbidden(&path) {
             true => File { path, absence: " (permission denied)", text: Vec::new() },
-            false => File::load(&path, true)?,
+            false => File::load_with(&path, joining)?,
         };
         file.note_in(searched);
         Ok(file)
@@ -96,7 +105,10 @@ impl Uucp {
         if prefix.is_empty() {
             return Ok(Some(number.to_vec()));
         }
-        let codes = self.load(["L-dialcodes", "Dialcodes"], searched)?;
+        let mut codes = self.load(["L-dialcodes", "Dialcodes"], searched)?;
+        if !codes.absence.is_empty() {
+            codes = self.load(["dialcode"; 2], &mut Vec::new())?;
+        }
         // A w is a wait for the dial tone, unless it is part of a code.
         let (bare, waits) = prefix.split_at(prefix.len() - usize::from(prefix.ends_with(b"w")));
         for &(prefix, waits) in &[(prefix, &[][..]), (bare, waits)] {

@@ -4,6 +4,7 @@ mod serial;
 mod transport;
 
 pub use serial::{holder, is_standard_speed};
+pub(crate) use transport::LARGEST_CHIP_BUFFER;
 pub use transport::Wiring;
 
 use crate::error::{Error, Result};

@@ -6,6 +6,9 @@ use crate::settings::Settings;
 use crate::sys::{self, Errno, Handle};
 use std::ffi::c_int;
 
+/// The most that a USB adapter's chip holds, unseen by its driver.
+pub(crate) const LARGEST_CHIP_BUFFER: usize = 640;
+
 /// What the line's flags depend on besides the variables.
 #[derive(Clone, Copy, Default)]
 pub struct Wiring {

@@ -8,7 +8,7 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
-use crate::user::{keyboard::Mode, report};
+use crate::user::{keyboard::Mode, report, sequence::PASTE_PATIENCE};
 use crate::{say, text, warn};
 use keys::{Keys, Token};
 
@@ -19,6 +19,8 @@ struct Relay<'a> {
     trusts_input: bool,
     /// An escape failed. A script learns of that from the exit status.
     has_failed: bool,
+    /// When a paste is over, unless more of it comes.
+    paste_ends_at: Millis,
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
@@ -26,10 +28,12 @@ pub fn run(session: &mut Session, trusts_piped_input: bool, stay: bool) -> Resul
     session.keyboard.set_mode(Mode::Raw);
     let keys = Keys::new(!session.keyboard.is_terminal);
     let trusts_input = session.keyboard.is_terminal || trusts_piped_input;
-    let mut relay = Relay { session, keys, trusts_input, has_failed: false };
+    let mut relay = Relay { session, keys, trusts_input, has_failed: false, paste_ends_at: NEVER };
     let outcome = relay.converse();
     let has_failed = relay.has_failed;
     match outcome {
+        Err(_) if session.is_out_of_time() && has_failed => return Err(Error::silent(Kind::Failed)),
+        Err(error) if session.is_out_of_time() => return Err(error),
         // A script is in no hurry: all that it sent before `~.` is to arrive.
         Err(error) if error.kind == Kind::Quit && !session.keyboard.is_terminal => {
             warn_of_unread_input(session)
@@ -86,7 +90,16 @@ impl Relay<'_> {
     /// Returns when the input has ended and all of it is queued.
     fn converse(&mut self) -> Result {
         loop {
+            let has_keys = !self.session.keyboard.typed.is_empty();
             let mut deadline = self.forward_keys()?;
+            if self.keys.is_pasting() {
+                if has_keys {
+                    self.paste_ends_at = time::after(PASTE_PATIENCE);
+                } else if time::now() >= self.paste_ends_at {
+                    self.keys.end_paste();
+                }
+                deadline = deadline.min(self.paste_ends_at);
+            }
             let keyboard = &self.session.keyboard;
             if keyboard.ended && keyboard.typed.is_empty() {
                 break;
@@ -132,23 +145,24 @@ impl Relay<'_> {
                 }
                 Token::Command(key) => {
                     session.keyboard.typed.consume(1);
-                    self.obey(key)?;
+                    self.obey(key, before.only_leaves())?;
                 }
             }
         }
         Ok(NEVER)
     }
 
-    fn obey(&mut self, key: u8) -> Result {
+    fn obey(&mut self, key: u8, only_leaves: bool) -> Result {
         let session = &mut *self.session;
         let escape = session.settings.key(Var::Escape).unwrap_or(key);
-        let outcome = if key == escape { None } else { commands::run(session, key, self.trusts_input) };
+        let is_data = key == escape || only_leaves && key != b'.';
+        let outcome = if is_data { None } else { commands::run(session, key, self.trusts_input) };
         match outcome {
             None => {
                 // A doubled escape sends one. What is no escape at all was meant for the line.
                 self.keys.sent(key, &session.settings);
                 let both = [escape, key];
-                let bytes = &both[usize::from(key == escape)..];
+                let bytes = &both[usize::from(key == escape && !only_leaves)..];
                 if session.room() == 0 && session.keyboard.is_terminal && time::now() >= session.stalls_at() {
                     session.drop_keys(bytes.len());
                     return Ok(());

@@ -4,10 +4,11 @@ pub mod beautify;
 mod divert;
 pub mod hex;
 pub mod markers;
+mod modes;
 mod record;
 pub mod stamp;
 
-use crate::bytemap;
+use crate::bytemap::Mapper;
 use crate::error::{Error, Kind, Result};
 use crate::queue::Queue;
 use crate::settings::{Settings, Var};
@@ -16,11 +17,14 @@ use crate::sys::{Errno, STDOUT, Watch};
 use crate::user::{report, sink::Sink};
 use divert::Diverter;
 use hex::Hex;
+use modes::Modes;
 use record::Record;
 use stamp::{Clock, Stamper};
 
 /// After this much quiet a row of hexadecimal is closed, so that each message starts a new one.
 const ROW_PATIENCE: Millis = 200;
+/// How long leaving waits for a terminal that takes nothing.
+const RESET_PATIENCE: Millis = 200;
 
 pub struct Screen {
     sink: Sink,
@@ -35,6 +39,8 @@ pub struct Screen {
     pub row_ends_at: Millis,
     clock: Clock,
     stamper: Stamper,
+    mapper: Mapper,
+    modes: Modes,
 }
 
 impl Screen {
@@ -50,6 +56,8 @@ impl Screen {
             row_ends_at: NEVER,
             clock: Clock::default(),
             stamper: Stamper::default(),
+            mapper: Mapper::default(),
+            modes: Modes::default(),
         }
     }
 
@@ -103,7 +111,7 @@ impl Screen {
             self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
             &filtered
         } else {
-            bytemap::map(settings.number(Var::Imap), bytes, &mut filtered)
+            self.mapper.apply(settings.number(Var::Imap), bytes, &mut filtered)
         };
         let bytes = self.stamper.apply(stamp, bytes, &mut stamped);
         self.write(bytes)
@@ -121,9 +129,31 @@ impl Screen {
         self.write(&rest)
     }
 
+    /// Call this when the line is lost. What comes after its return is then not taken for the rest of what came before.
+    pub(crate) fn mark_gap(&mut self, settings: &Settings) -> Result {
+        self.close_row()?;
+        if !settings.on(Var::Timestamp) {
+            return Ok(());
+        }
+        if let Some(record) = &mut self.record {
+            record.mark_gap(self.clock.stamp());
+        }
+        let ends_line = std::mem::take(&mut self.stamper.is_mid_line);
+        self.write(if ends_line { self.newline() } else { b"" })
+    }
+
+    /// Turns off what the far end has turned on in the terminal.
+    pub(crate) fn restore_modes(&mut self) {
+        let resets = std::mem::take(&mut self.modes).resets();
+        if !resets.is_empty() && self.sink.handle.ready(libc::POLLOUT, time::after(RESET_PATIENCE)) {
+            let _ = self.sink.offer(&resets);
+        }
+    }
+
     fn write(&mut self, bytes: &[u8]) -> Result {
         if self.is_terminal {
             report::follow_cursor(bytes);
+            self.modes.follow(bytes);
         }
         let skips_queue = self.backlog.is_empty() && !bytes.is_empty();
         let written = if skips_queue { self.sink.offer(bytes).map_err(failure)? } else { 0 };

@@ -2,16 +2,18 @@
 
 use super::beautify::Beautifier;
 use super::stamp::Stamper;
+use crate::bytemap::Mapper;
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::{Fd, fs};
-use crate::{bytemap, warn};
+use crate::{text, warn};
 
 pub struct Record {
     file: Fd,
     path: Vec<u8>,
     beautifier: Beautifier,
     stamper: Stamper,
+    mapper: Mapper,
     is_failing: bool,
 }
 
@@ -22,6 +24,7 @@ impl Record {
             path: path.to_vec(),
             beautifier: Beautifier::default(),
             stamper: Stamper::default(),
+            mapper: Mapper::default(),
             is_failing: false,
         })
     }
@@ -31,12 +34,24 @@ impl Record {
         let (mut mapped, mut beautified, mut stamped) = (Vec::new(), Vec::new(), Vec::new());
         let mut bytes = exact;
         if settings.on(Var::Beautify) {
-            let mapped = bytemap::map(settings.number(Var::Imap), exact, &mut mapped);
+            let mapped = self.mapper.apply(settings.number(Var::Imap), exact, &mut mapped);
             beautified.reserve(mapped.len());
             self.beautifier.apply(mapped, settings.text(Var::Exceptions), &mut beautified);
             bytes = &beautified;
         }
         let bytes = self.stamper.apply(stamp, bytes, &mut stamped);
+        self.append(bytes);
+    }
+
+    /// Ends a line that was cut short, and writes one that says why.
+    pub fn mark_gap(&mut self, stamp: &[u8]) {
+        self.beautifier = Beautifier::default();
+        if std::mem::take(&mut self.stamper.is_mid_line) {
+            self.append(&text!("\n{}[line lost]\n", stamp));
+        }
+    }
+
+    fn append(&mut self, bytes: &[u8]) {
         // It goes on trying, as a full disk may be cleared.
         if let Err(errno) = self.file.write_all(bytes)
             && !std::mem::replace(&mut self.is_failing, true)

@@ -27,6 +27,9 @@ impl Session {
             // What was typed before is meant for the old speed.
             self.flush_briefly();
         }
+        if self.settings.differ(old, &[Var::Duration]) {
+            self.ends_at = self.settings.deadline(Var::Duration);
+        }
         if self.settings.differ(old, Line::VARIABLES) {
             self.rewire(self.connection.wiring())?;
         }
@@ -47,7 +50,13 @@ impl Session {
 
     /// Sets the line's modes from the variables and `wiring`.
     pub fn rewire(&mut self, wiring: Wiring) -> Result {
-        self.connection.configure(&self.settings, wiring)
+        self.connection.configure(&self.settings, wiring).map(|()| self.learn_speed())
+    }
+
+    pub(super) fn learn_speed(&mut self) {
+        if self.settings.keeps_speed() {
+            self.settings.learn_speed(self.connection.line().map_or(0, Line::speed));
+        }
     }
 
     /// Runs a transfer, during which a lost line is a failure. With `is_binary`, XON/XOFF is off meanwhile.

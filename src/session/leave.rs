@@ -24,6 +24,7 @@ impl Session {
         if !matches!(kind, Some(Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed)) {
             outcome = outcome.and(self.flush_screen());
         }
+        self.screen.restore_modes();
         let status = outcome.as_ref().err().map_or(0, Error::status);
         if kind != Some(Kind::OutputClosed) {
             let _ = outcome.inspect_err(report::error);
@@ -32,6 +33,7 @@ impl Session {
                 warn!("standard output is stalled: {} bytes were dropped, not shown", self.unshown());
             }
             if self.connection.has_connected() && status == 0 {
+                self.say_as_taylor_does("Disconnected.");
                 say!("[EOT]");
             }
         }

@@ -27,6 +27,7 @@ use crate::line::{self, Line};
 use crate::screen::Screen;
 use crate::settings::{Settings, Var};
 use crate::sys::process::Child;
+use crate::sys::time::Millis;
 use crate::sys::{Handle, signal};
 use crate::user::keyboard::Keyboard;
 use crate::{append, error, text};
@@ -50,6 +51,8 @@ pub struct Session {
     signals: Handle,
     /// Set while we clean up at the far end on our way out. A terminal that hangs up does not stop that.
     ignores_terminal: bool,
+    /// When `duration` runs out. Once it has, this is 0.
+    ends_at: Millis,
 }
 
 /// What `~%status` shows of the traffic.
@@ -67,6 +70,7 @@ impl Session {
         target.routes.iter().for_each(|route| candidates.push(line::lasting_name(&route.line)));
         Ok(Session {
             signals: signal::catch().about(b"pipe")?,
+            ends_at: target.settings.deadline(Var::Duration),
             settings: std::mem::take(&mut target.settings),
             keyboard: Keyboard::open(),
             is_cu,
@@ -97,6 +101,11 @@ impl Session {
             append!(&mut summary, " {}", settings.describe(Var::Parity));
         }
         summary
+    }
+
+    /// Whether `duration` has run out. The wait in which it did has failed as for `~.`.
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.ends_at == 0
     }
 
     pub fn counts(&self) -> Counts {

@@ -2,14 +2,14 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::fail;
 use crate::line::{Line, Wiring};
 use crate::settings::Var;
-use crate::sys::time;
+use crate::sys::{STDERR, time};
+use crate::{fail, say};
 
 impl Session {
     pub fn open(&mut self, path: &[u8], wiring: Wiring) -> Result {
-        self.connection.open(path, &self.settings, wiring)
+        self.connection.open(path, &self.settings, wiring).map(|()| self.learn_speed())
     }
 
     /// Talks to `line` from now on, and returns the one that was open. A modem with a separate
@@ -29,8 +29,17 @@ impl Session {
     /// Says that the line is open and greets the far end, or else starts to wait for the line.
     pub fn announce(&mut self) {
         if self.connection.announce() {
+            self.learn_speed();
+            self.say_as_taylor_does("Connected.");
             // The greeting goes before the keys that were typed while waiting.
             self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);
+        }
+    }
+
+    /// Scripts for Taylor UUCP's cu wait for these words, and give it a terminal.
+    pub(super) fn say_as_taylor_does(&self, word: &str) {
+        if self.is_cu && STDERR.is_terminal() {
+            say!("{}", word);
         }
     }
 

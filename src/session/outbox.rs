@@ -1,6 +1,6 @@
 //! The send queue: bytes on their way to the line, and the rules for when they go.
 
-use crate::bytemap;
+use crate::bytemap::{self, Mapper};
 use crate::error::Result;
 use crate::fail;
 use crate::line::Line;
@@ -33,7 +33,10 @@ pub struct Outbox {
     paused_until: Millis,
     /// When to give up, if nothing more has been written by then.
     expires_at: Millis,
+    /// For `omap`.
+    pub mapper: Mapper,
     sent: u64,
+    sent_at_pause: u64,
     /// Bytes that were thrown away, and not yet reported.
     dropped: usize,
 }
@@ -49,7 +52,9 @@ impl Outbox {
             last_progress: 0,
             paused_until: 0,
             expires_at: NEVER,
+            mapper: Mapper::default(),
             sent: 0,
+            sent_at_pause: 0,
             dropped: 0,
         }
     }
@@ -140,7 +145,9 @@ impl Outbox {
             self.last_progress = time::now();
             if written == length && pause > 0 {
                 // The pause starts when the burst has left the wire. The clock may be behind by 1 ms.
-                let in_flight = line.unsent().max(written.min(FIFO_SIZE));
+                // cdc-acm counts whole buffers, but no more can be there than was written since the last pause.
+                let since_pause = self.sent - std::mem::replace(&mut self.sent_at_pause, self.sent);
+                let in_flight = (since_pause.min(line.unsent() as u64) as usize).max(written.min(FIFO_SIZE));
                 self.paused_until = self.last_progress + settings.wire_time(in_flight) + pause + 1;
                 self.last_progress = self.paused_until;
             }

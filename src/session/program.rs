@@ -8,7 +8,7 @@ use super::connection::Owner;
 use crate::error::{About, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
-use crate::sys::process::{Child, State};
+use crate::sys::process::{self, Child, State};
 use crate::sys::time::NEVER;
 use crate::sys::{self, Handle, STDIN, signal};
 use crate::user::{keyboard::Mode, report};
@@ -95,6 +95,12 @@ impl Session {
 
     /// Stops as a job does. With `keeps_showing`, a copy of this process shows the line meanwhile.
     pub fn suspend(&mut self, keeps_showing: bool) -> Result {
+        if !process::has_job_control() {
+            fail!(
+                Failed,
+                "no shell with job control started this, so it cannot be stopped; ~! starts a local shell"
+            );
+        }
         report::end_line();
         let mode = self.keyboard.set_mode(Mode::Released);
         let mut viewer = None;

@@ -4,7 +4,7 @@ use super::Session;
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
-use crate::text;
+use crate::{text, warn};
 
 impl Session {
     /// Shows all of the inbox, unless standard output has yet to take what came before.
@@ -55,6 +55,9 @@ impl Session {
     /// Shows replies until the line has been quiet for `linger`.
     pub fn linger(&mut self) -> Result {
         let (mut count_when_quiet, mut deadline) = (None, 0);
+        let count_at_start = self.inbox.received();
+        let mut hint_at =
+            if self.settings.on(Var::Duration) { NEVER } else { self.settings.deadline(Var::Timeout) };
         loop {
             // While the screen is behind, the line is not read, and so cannot be called quiet.
             let is_behind = self.screen.backlog() > 0;
@@ -63,6 +66,12 @@ impl Session {
                 deadline = time::after(self.settings.number(Var::Linger).into());
             } else if time::now() >= deadline {
                 return Ok(());
+            }
+            if !is_behind && time::now() >= hint_at && self.inbox.received() != count_at_start {
+                hint_at = NEVER;
+                warn!(
+                    "the line has not fallen quiet, so its replies are still shown; --duration=SECONDS would end this"
+                );
             }
             self.wait(if is_behind { NEVER } else { deadline })?;
         }

@@ -2,16 +2,14 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::line::Line;
+use crate::line::{LARGEST_CHIP_BUFFER, Line};
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::report;
-use crate::{bytemap, fail, warn};
+use crate::{fail, warn};
 
 /// How often to ask the driver about its own queue. Nothing announces that it is empty.
 pub(super) const DRAIN_INTERVAL: Millis = 5;
-/// The most that a USB adapter's chip holds, unseen by its driver.
-const LARGEST_CHIP_BUFFER: usize = 640;
 
 impl Session {
     /// How many bytes `queue` may be given.
@@ -34,12 +32,15 @@ impl Session {
         if self.settings.on(Var::Halfduplex) {
             report::echo_keys(keys);
         }
-        self.queue(bytemap::map(self.settings.number(Var::Omap), keys, &mut mapped))
+        let keys = self.outbox.mapper.apply(self.settings.number(Var::Omap), keys, &mut mapped);
+        self.queue(keys)
     }
 
     /// Queues any amount, through `omap`, and waits for room if it must.
     pub fn send(&mut self, bytes: &[u8]) -> Result {
-        for piece in bytemap::map(self.settings.number(Var::Omap), bytes, &mut Vec::new()).chunks(4096) {
+        for piece in
+            self.outbox.mapper.apply(self.settings.number(Var::Omap), bytes, &mut Vec::new()).chunks(4096)
+        {
             while self.room() < piece.len() {
                 self.wait(self.stall_deadline()?)?;
             }
@@ -78,7 +79,9 @@ impl Session {
 
     /// How many bytes are in our queue and in the driver's.
     pub(super) fn unsent(&self) -> usize {
-        self.outbox.len() + self.connection.line().map_or(0, Line::unsent)
+        // cdc-acm counts whole buffers.
+        self.outbox.len()
+            + (self.connection.line().map_or(0, Line::unsent) as u64).min(self.outbox.sent()) as usize
     }
 
     pub(super) fn is_drained(&self) -> bool {
@@ -93,7 +96,8 @@ impl Session {
                 (unsent, last_progress) = (self.unsent(), time::now());
             }
             // Some adapters never say that their chip's buffer is empty.
-            if unsent == 0 && time::now() > last_progress + 100 + self.settings.wire_time(LARGEST_CHIP_BUFFER)
+            if unsent == 0
+                && time::now() > last_progress + 100 + self.settings.wire_time(2 * LARGEST_CHIP_BUFFER)
             {
                 break;
             }

@@ -48,7 +48,13 @@ impl Session {
         let line = self.connection.line();
         let (write_events, transmit_at) =
             if line.is_some() { self.outbox.poll_needs(&self.settings) } else { (0, NEVER) };
-        let next_timer = self.connection.retry_at().min(self.screen.row_ends_at);
+        let ends_at = if self.is_out_of_time() { NEVER } else { self.ends_at };
+        let next_timer = self
+            .connection
+            .retry_at()
+            .min(self.screen.row_ends_at)
+            .min(self.keyboard.retry_at())
+            .min(ends_at);
         let mut watched = [
             self.keyboard.source().watch(libc::POLLIN),
             line.map_or(NOTHING, Line::handle).watch(write_events | if reads { libc::POLLIN } else { 0 }),
@@ -90,6 +96,13 @@ impl Session {
     }
 
     fn run_timers(&mut self) -> Result {
+        if !self.is_out_of_time() && time::now() >= self.ends_at {
+            self.ends_at = 0;
+            return Err(Error::silent(Kind::Quit));
+        }
+        if time::now() >= self.keyboard.retry_at() {
+            self.keyboard.apply_mode();
+        }
         if time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;
         }
@@ -107,7 +120,7 @@ impl Session {
         match self.inbox.read(line, &self.settings, is_all_else_idle) {
             Ok(1..) => Ok(()),
             Err(errno) if errno.is_transient() && !has_fault => Ok(()),
-            _ => self.connection.handle_loss(&self.settings),
+            _ => self.handle_loss(),
         }
     }
 
@@ -117,9 +130,19 @@ impl Session {
         match self.outbox.transmit(line, &self.settings) {
             Ok(0) => {}
             Ok(_) => self.report_dropped(),
-            Err(_) => self.connection.handle_loss(&self.settings)?,
+            Err(_) => self.handle_loss()?,
         }
         Ok(())
+    }
+
+    fn handle_loss(&mut self) -> Result {
+        if self.reconnects() {
+            if self.connection.is_owned_by(Owner::Relay) {
+                self.show_received()?;
+            }
+            self.screen.mark_gap(&self.settings)?;
+        }
+        self.connection.handle_loss(&self.settings)
     }
 
     fn handle_signals(&mut self) -> Result {

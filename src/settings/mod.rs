@@ -102,6 +102,17 @@ impl Settings {
         if self.on(var) { Millis::from(self.number(var)) * 1000 } else { NEVER }
     }
 
+    pub fn keeps_speed(&self) -> bool {
+        self.text(Var::Baudrate) == value::KEEP
+    }
+
+    /// With `baudrate=keep`, notes what the line's speed is.
+    pub(crate) fn learn_speed(&mut self, speed: u32) {
+        if self.keeps_speed() && speed > 0 {
+            self.values[Var::Baudrate as usize].number = speed;
+        }
+    }
+
     /// How long `count` bytes take on the wire.
     pub fn wire_time(&self, count: usize) -> Millis {
         count as Millis * 10_000 / Millis::from(self.number(Var::Baudrate))

@@ -18,7 +18,7 @@ macro_rules! variables {
 variables! {
     //           kind   name           short    cap  default       help
     Anytilda     Flag   "anytilda"     ""       ""   "off"         "take escapes anywhere in a line"
-    Baudrate     Speed  "baudrate"     "ba"     "br" "115200"      "speed of the line"
+    Baudrate     Speed  "baudrate"     "ba"     "br" "115200"      "speed of the line, or keep"
     Beautify     Flag   "beautify"     "be"     "be" "on"          "keep control codes out of the record"
     Boost        Number "boost"        ""       ""   "0"           "speed for the length of a put or take"
     Chardelay    Number "chardelay"    "cdelay" "cl" "0"           "ms to pause after each byte sent"
@@ -27,6 +27,7 @@ variables! {
     Disconnect   Text   "disconnect"   "di"     "di" ""            "sent on leaving"
     Divert       Flag   "divert"       ""       ""   "off"         "let the far end write files here with ~>"
     Dtr          Flag   "dtr"          ""       ""   "on"          "the DTR signal"
+    Duration     Number "duration"     ""       ""   "0"           "seconds after which to leave; 0 for never"
     Echocheck    Flag   "echocheck"    "ec"     "ec" "off"         "wait for prompt after each line of a file"
     Eofread      Text   "eofread"      "eofr"   "ie" ""            "any of these ends a received text"
     Eofwrite     Text   "eofwrite"     "eofw"   "oe" ""            "sent after a text"

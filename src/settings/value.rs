@@ -29,6 +29,9 @@ pub mod parity {
     pub const ONE: u32 = 4;
 }
 
+/// The speed that leaves a port's own as it is.
+pub(super) const KEEP: &[u8] = b"keep";
+
 const MAP_NAMES: &str = "crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs";
 /// In the order of their names: a byte, and what it becomes.
 pub const MAPS: [(u8, &[u8]); 8] = [
@@ -83,7 +86,11 @@ impl Kind {
                 text::position("off on no yes 0 1 false true", &text).ok_or("on or off")? as u32 % 2
             }
             Kind::Number => text::number(&text).ok_or("a whole number")?,
-            Kind::Speed => text::number(&text).filter(|&speed| speed > 0).ok_or("a speed, such as 115200")?,
+            // Until a line has told its own speed, the default stands in for it.
+            Kind::Speed if text == KEEP => 115_200,
+            Kind::Speed => {
+                text::number(&text).filter(|&speed| speed > 0).ok_or("a speed, such as 115200, or keep")?
+            }
             Kind::Key => (text.len() < 2).then_some(0).ok_or("one character, ^X or none")?,
             Kind::Text | Kind::Fixed => 0,
             Kind::Path => (!text.is_empty()).then_some(0).ok_or("a path")?,

@@ -104,6 +104,8 @@ fn swap_line(old: i32, new: i32) {
 fn release(line: Handle) {
     let _ = line.set_break(false);
     line.set_exclusive(false);
+    // Without this, the next program's open would wait for a carrier.
+    let _ = line.tell(tty::IGNORE_CARRIER, 1);
     // close(2) waits for unsent bytes. But a pty has none, and there a flush takes back what was sent.
     if line.ask(tty::UNSENT_BYTES).is_ok_and(|count| count > 0) {
         line.discard_output();

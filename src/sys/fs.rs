@@ -1,59 +1,19 @@
 //! Files and directories.
 
-use super::{CText, Fd, Handle, Result, check, check_size, copy_of};
+pub use super::status::Status;
+use super::{CText, Errno, Fd, Handle, Result, check, check_size, copy_of};
 use std::ffi::c_int;
 
 const PATH_MAX: usize = libc::PATH_MAX as usize;
 
-#[derive(Clone, Copy)]
-pub struct Status {
-    pub mode: u32,
-    pub size: u64,
-    pub owner: u32,
-    pub group: u32,
-    pub links: u32,
-    /// Seconds and nanoseconds.
-    pub modified: (u64, u32),
-    /// Which device a device node stands for.
-    pub device: u64,
-    identity: (u64, u64),
-}
-
-impl Status {
-    /// `kind` is one of the `S_IF` constants.
-    pub fn is(&self, kind: u32) -> bool {
-        self.mode & libc::S_IFMT == kind
-    }
-
-    fn from(call: &dyn Fn(&mut libc::stat) -> c_int) -> Result<Status> {
-        // SAFETY: stat holds only integers.
-        let mut raw = unsafe { std::mem::zeroed() };
-        check(call(&mut raw))?;
-        Ok(Status {
-            mode: raw.st_mode,
-            size: raw.st_size as u64,
-            owner: raw.st_uid,
-            group: raw.st_gid,
-            links: raw.st_nlink as _,
-            modified: (raw.st_mtime as _, raw.st_mtime_nsec as _),
-            device: raw.st_rdev as _,
-            identity: (raw.st_dev as _, raw.st_ino as _),
-        })
-    }
-}
-
 /// Of the file that `path` leads to.
 pub fn status(path: &[u8]) -> Result<Status> {
-    let path = CText::new(path)?;
-    // SAFETY: a C string and a stat to fill.
-    Status::from(&|raw| unsafe { libc::stat(path.as_ptr(), raw) })
+    Status::of(libc::AT_FDCWD, path, 0)
 }
 
 /// Of `path` itself, even if it is a link.
 pub(crate) fn link_status(path: &[u8]) -> Result<Status> {
-    let path = CText::new(path)?;
-    // SAFETY: a C string and a stat to fill.
-    Status::from(&|raw| unsafe { libc::lstat(path.as_ptr(), raw) })
+    Status::of(libc::AT_FDCWD, path, libc::AT_SYMLINK_NOFOLLOW)
 }
 
 pub fn is(path: &[u8], kind: u32) -> bool {
@@ -101,7 +61,7 @@ pub fn rename(from: &[u8], to: &[u8]) -> Result<()> {
 
 /// Whether we lack the right to read it.
 pub fn is_forbidden(path: &[u8]) -> bool {
-    access(path, libc::R_OK) == Err(super::Errno(libc::EACCES))
+    access(path, libc::R_OK) == Err(Errno(libc::EACCES))
 }
 
 pub fn check_writable(path: &[u8]) -> Result<()> {
@@ -178,8 +138,7 @@ pub(crate) fn entries(path: &[u8], most: usize) -> Result<Vec<Vec<u8>>> {
 
 impl Handle {
     pub fn status(self) -> Result<Status> {
-        // SAFETY: a stat to fill.
-        Status::from(&|raw| unsafe { libc::fstat(self.0, raw) })
+        Status::of(self.0, b"", libc::AT_EMPTY_PATH)
     }
 
     pub fn seek(self, offset: u64) -> Result<()> {

@@ -3,7 +3,7 @@
 //! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
 //!
-//! Each module imports only those before it: `time`, `fd`, `fs`, `signal`, `tty`, `process`, `cleanup`,
+//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `signal`, `tty`, `process`, `cleanup`,
 //! `start`. `heap` stands alone.
 
 #![allow(unsafe_code)]
@@ -15,6 +15,7 @@ pub mod heap;
 pub mod process;
 pub mod signal;
 pub mod start;
+mod status;
 pub mod time;
 pub mod tty;
 

@@ -29,6 +29,29 @@ pub fn umask() -> u32 {
     }
 }
 
+pub(crate) fn group() -> c_int {
+    // SAFETY: takes no arguments.
+    unsafe { libc::getpgrp() }
+}
+
+/// Whether standard input is our controlling terminal, and another job has it.
+pub(crate) fn is_in_background() -> bool {
+    STDIN.ask(tty::FOREGROUND_GROUP).is_ok_and(|foreground| foreground != group())
+}
+
+/// Whether we are a job that a shell would continue after a stop.
+pub(crate) fn has_job_control() -> bool {
+    // SAFETY: takes no pointers.
+    let session = unsafe { libc::getsid(0) };
+    // A shell without job control keeps us in its own group, and does not stop with us.
+    let leader = super::fs::read(&crate::text!("/proc/{}/status", group() as u32), 4096).unwrap_or_default();
+    let ignored =
+        crate::text::words(&leader).skip_while(|&word| word != b"SigIgn:").nth(1).unwrap_or_default();
+    let (digit, bit) = ((libc::SIGTSTP as usize - 1) / 4, (libc::SIGTSTP - 1) % 4);
+    let digit = ignored.iter().rev().nth(digit).and_then(|&digit| char::from(digit).to_digit(16));
+    group() > 0 && group() != session && digit.is_none_or(|digit| digit >> bit & 1 == 0)
+}
+
 pub fn exists(process: u32) -> bool {
     let Ok(process @ 1..) = i32::try_from(process) else { return false };
     signal::send(process, 0) || Errno::last() == Errno(libc::EPERM)
@@ -159,8 +182,7 @@ impl Child {
 
     /// Puts it in the foreground, if that is ours to give, and lets it go on.
     pub fn give_terminal(&mut self) {
-        // SAFETY: takes no arguments.
-        let own = unsafe { libc::getpgrp() };
+        let own = group();
         if STDIN.ask(tty::FOREGROUND_GROUP) == Ok(own) {
             // We go on writing to the terminal, and take it back, from the background.
             signal::set_action(libc::SIGTTOU, libc::SIG_IGN);

@@ -27,6 +27,20 @@ pub fn after(delay: Millis) -> Millis {
 
 /// Seconds since 1970, and the milliseconds after them.
 pub fn wall_clock() -> (i64, u32) {
+    #[cfg(target_pointer_width = "32")]
+    if let Some(time) = wide_wall_clock() {
+        return time;
+    }
     let time = read(libc::CLOCK_REALTIME);
     (time.tv_sec as _, (time.tv_nsec / 1_000_000) as u32)
+}
+
+/// The C library's own call ends in 2038 on these processors. Linux has had this one since 5.1.
+#[cfg(target_pointer_width = "32")]
+fn wide_wall_clock() -> Option<(i64, u32)> {
+    const CLOCK_GETTIME64: libc::c_long = if cfg!(target_arch = "mips") { 4403 } else { 403 };
+    let mut time = [0i64; 2];
+    // SAFETY: the call fills two 64-bit numbers.
+    let outcome = unsafe { libc::syscall(CLOCK_GETTIME64, libc::CLOCK_REALTIME, &raw mut time) };
+    (outcome == 0).then_some((time[0], (time[1] / 1_000_000) as u32))
 }

@@ -21,6 +21,8 @@ pub const FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCGPGRP as _);
 pub const SET_FOREGROUND_GROUP: IntRequest = IntRequest(libc::TIOCSPGRP as _);
 pub const MODEM_SIGNALS: IntRequest = IntRequest(libc::TIOCMGET as _);
 pub const SET_MODEM_SIGNALS: IntRequest = IntRequest(libc::TIOCMSET as _);
+/// Sets `CLOCAL` alone.
+pub(crate) const IGNORE_CARRIER: IntRequest = IntRequest(libc::TIOCSSOFTCAR as _);
 pub const SET_DISCIPLINE: IntRequest = IntRequest(libc::TIOCSETD as _);
 
 impl Handle {
@@ -78,6 +80,16 @@ impl Handle {
         // SAFETY: TIOCGICOUNT fills a serial_icounter_struct, which is twenty ints.
         check(unsafe { libc::ioctl(self.0, libc::TIOCGICOUNT as _, &raw mut counts) })?;
         Ok([counts[6], counts[7], counts[8], counts[9], counts[10]])
+    }
+
+    /// The highest speed of a UART of the 8250 family, which makes the others by dividing it.
+    pub(crate) fn uart_base_speed(self) -> Option<u32> {
+        const PLAIN_UART_TYPES: std::ops::RangeInclusive<u32> = 1..=9;
+        let mut serial = [0u32; 20];
+        // SAFETY: TIOCGSERIAL fills a serial_struct, which is 72 bytes at most.
+        check(unsafe { libc::ioctl(self.0, libc::TIOCGSERIAL as _, &raw mut serial) }).ok()?;
+        let [kind, _, _, _, _, _, _, base, ..] = serial;
+        (PLAIN_UART_TYPES.contains(&kind) && base < 1 << 30 && base > 0).then_some(base)
     }
 
     /// Keeps the polarity and delays that the board's description gave. Returns what the driver made of it.

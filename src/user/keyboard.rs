@@ -3,11 +3,15 @@
 use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::queue::Queue;
-use crate::sys::{Handle, NOTHING, STDIN, cleanup, signal};
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{Handle, NOTHING, STDIN, cleanup, process, signal};
+use std::cell::Cell;
 
 const CAPACITY: usize = 8192;
 /// While a command is at work, ^C must be seen even behind a long paste.
 const BUSY_CAPACITY: usize = 256 * 1024;
+/// How often a job in the background looks whether it has been given the terminal.
+const FOREGROUND_INTERVAL: Millis = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -24,7 +28,11 @@ pub struct Keyboard {
     pub is_terminal: bool,
     /// A pipe or file has no more to give.
     pub ended: bool,
+    /// Earlier answers at prompts, oldest first.
+    pub(crate) history: Vec<Vec<u8>>,
     mode: Mode,
+    /// While we are in the background, when to look again. A shell's `fg` sends no signal to a job that runs.
+    retry_at: Cell<Millis>,
 }
 
 impl Keyboard {
@@ -33,7 +41,9 @@ impl Keyboard {
             typed: Queue::default(),
             is_terminal: STDIN.is_terminal(),
             ended: false,
+            history: Vec::new(),
             mode: Mode::Released,
+            retry_at: Cell::new(NEVER),
         }
     }
 
@@ -46,9 +56,12 @@ impl Keyboard {
 
     /// Also needed after a stop, when the shell has had the terminal.
     pub fn apply_mode(&self) {
+        self.retry_at.set(NEVER);
         // From the background a change would stop the program, when it was told to end.
         if self.mode == Mode::Released || signal::ending().is_some() {
             cleanup::restore_terminal();
+        } else if self.is_terminal && process::is_in_background() {
+            self.retry_at.set(time::after(FOREGROUND_INTERVAL));
         } else if self.is_terminal {
             // A terminal that refuses is gone, which the next read reports.
             let _ = cleanup::change_terminal(&|modes| {
@@ -63,9 +76,15 @@ impl Keyboard {
         }
     }
 
+    /// When to call `apply_mode` again.
+    pub(crate) fn retry_at(&self) -> Millis {
+        self.retry_at.get()
+    }
+
     /// What to poll for keys: nothing, while there is no room or use for them.
     pub fn source(&self) -> Handle {
-        let wanted = self.mode != Mode::Released && !self.ended && self.room() > 0;
+        let wanted =
+            self.mode != Mode::Released && !self.ended && self.room() > 0 && self.retry_at() == NEVER;
         if wanted { STDIN } else { NOTHING }
     }
 

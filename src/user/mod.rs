@@ -2,4 +2,5 @@
 
 pub mod keyboard;
 pub mod report;
+pub(crate) mod sequence;
 pub mod sink;

@@ -87,9 +87,18 @@ pub fn echo(text: &[u8]) {
 
 /// Takes back the `echo` of `text`, counting one column for each character shown.
 pub fn erase(text: &[u8]) {
+    for_each_column(text, b"\x08 \x08");
+}
+
+/// Moves the cursor back over the `echo` of `text`.
+pub(crate) fn move_back(text: &[u8]) {
+    for_each_column(text, b"\x08");
+}
+
+fn for_each_column(text: &[u8], keys: &[u8]) {
     let mut shown = Vec::new();
     text::push_visible(&mut shown, text);
-    shown.iter().filter(|byte| !(0x80..0xc0).contains(*byte)).for_each(|_| write(b"\x08 \x08"));
+    write(&keys.repeat(shown.iter().filter(|byte| !(0x80..0xc0).contains(*byte)).count()));
 }
 
 /// The local echo of a half-duplex line, where Return also starts a new line.

@@ -1,7 +1,7 @@
 //! What must hold for any input. The seeded tests and the fuzzer both feed these.
 
 use crate::far_end::FarEnd;
-use no_frills::directory::{file::File, phones, remote::Remote, uucp::Uucp};
+use no_frills::directory::{file::File, phones, remote::Remote, taylor::Taylor, uucp::Uucp};
 use no_frills::relay::keys::{Keys, Token};
 use no_frills::screen::{beautify::Beautifier, hex::Hex, markers::Event, markers::Markers, stamp::Stamper};
 use no_frills::settings::{self, Settings};
@@ -17,7 +17,11 @@ pub struct Target {
 }
 
 pub const TARGETS: &[Target] = &[
-    Target { name: "keys", check: keys, words: "~¦~¦\r¦\n¦.¦a¦;¦\x10¦\x01" },
+    Target {
+        name: "keys",
+        check: keys,
+        words: "~¦~¦\r¦\n¦.¦a¦;¦\x10¦\x01¦\x03¦\x1b¦\x1b[¦\x1b]¦\x1b[200~¦\x1b[201~¦1;2R¦M¦\\",
+    },
     Target {
         name: "filters",
         check: filters,
@@ -38,6 +42,11 @@ pub const TARGETS: &[Target] = &[
         name: "uucp",
         check: uucp,
         words: "\na Any ¦\nACU ¦\nc ¦ACU ¦DIR ¦tty1 ¦Any ¦300 ¦300-¦c555 ¦w¦- ¦\\\n¦#¦,¦ ",
+    },
+    Target {
+        name: "taylor",
+        check: taylor,
+        words: "\nport ¦\nsystem ¦\nalternate¦\nalias ¦\ntype ¦\nspeed ¦\nspeed-range ¦\nphone ¦\ncarrier ¦a¦a ¦type ¦direct¦300 ¦y¦#¦\\¦\\\n¦\0",
     },
     Target {
         name: "zone",
@@ -70,6 +79,8 @@ fn any_split<T: PartialEq + std::fmt::Debug>(
 }
 
 fn keys(input: &[u8]) {
+    // A report is passed between an escape and its key only if it comes in one piece.
+    let input = &input[..text::find(input, b"~\x1b").unwrap_or(input.len())];
     let mut settings = Settings::default();
     let options: [&[u8]; 4] = [b"eol=;", b"force=^P", b"raisechar=^A", b"anytilda"];
     for (_, word) in options.iter().enumerate().filter(|(at, _)| input.len() >> at & 1 == 1) {
@@ -223,6 +234,19 @@ fn xmodem(input: &[u8]) {
         {
             assert!(text::count(input, 0x06) >= 4, "good without an ACK for each block and the end");
         }
+    }
+}
+
+fn taylor(input: &[u8]) {
+    ["port", "sys"].iter().for_each(|name| std::fs::write(scratch().join(name), input).unwrap());
+    let uucp = Uucp { directory: scratch().as_os_str().as_bytes().into() };
+    let by_system = Taylor(&uucp).system(b"a", None, None, &mut Vec::new());
+    for target in [by_system, Taylor(&uucp).port(b"a", Some(300), false, &mut Vec::new())]
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        assert!(!target.routes.is_empty());
     }
 }
 

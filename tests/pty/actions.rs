@@ -104,3 +104,54 @@ fn a_break_comes_between_the_sends_around_it() {
     setup.run().succeeded();
     setup.line.master.expect("ab");
 }
+
+#[test]
+fn set_changes_variables_between_actions() {
+    let mut cu = Setup::cu(&[
+        "--send=a",
+        "--expect=b",
+        "--set",
+        "baudrate=9600 omap=crlf",
+        r"--send=c\r",
+        "--expect=d",
+    ])
+    .start();
+    cu.line.expect("a");
+    assert_eq!(cu.line_modes().output_speed(), 115_200);
+    cu.line.send("b");
+    cu.line.expect("c\n");
+    assert_eq!(cu.line_modes().output_speed(), 9600);
+    Setup::cu(&["--set", "bogus=1"]).run().refused(2, &["bogus"]);
+}
+
+#[test]
+fn duration_ends_a_line_that_never_falls_quiet_and_fails_an_action() {
+    for (words, status, said) in [
+        (&["--duration=2"][..], 0, "[EOT]"),
+        (&["--duration=2", "--send=AT"], 0, "[EOT]"),
+        (&["--duration=2", "--stay"], 0, "[EOT]"),
+        (&["--duration=2", "--expect=never"], 1, "the duration of 2 s ran out"),
+    ] {
+        let mut cu = Setup::cu(words).piped_input().output_to(std::process::Stdio::null()).start();
+        cu.keyboard.close();
+        wait_until("it ends", || {
+            cu.line.offer(b"$GPGGA\r\n", std::time::Duration::ZERO);
+            cu.child.try_wait().unwrap().is_some()
+        });
+        cu.exits(status);
+        cu.screen.see(said);
+    }
+    let mut interactive = Rig::tip(&["--duration=1"]);
+    interactive.exits(0);
+}
+
+#[test]
+fn a_line_that_never_falls_quiet_gets_a_hint() {
+    let mut cu = Setup::cu(&["--timeout=1"]).piped_input().output_to(std::process::Stdio::null()).start();
+    cu.keyboard.close();
+    wait_until("the hint comes", || {
+        cu.line.send("$GPGGA\r\n");
+        find(&cu.screen.rest(), "--duration").is_some()
+    });
+    cu.exits(0);
+}

@@ -29,6 +29,10 @@ impl Hayes {
     fn is_dialled(self, line: &mut End, command: &str) {
         self.hears(line, "ATQ0S0=1\r");
         self.says(line, "OK", "0");
+        if self.uses_digits {
+            self.hears(line, "ATV1\r");
+            PLAIN.says(line, "OK", "");
+        }
         self.hears(line, command);
     }
 }
@@ -57,6 +61,52 @@ fn reaches_a_shell(mut rig: Rig) {
     rig.keyboard.send("echo $((6 * 7))\r");
     rig.screen.see("42\r\n");
     rig.leave();
+    assert!(rig.line_modes().control_modes.contains(ControlModes::CLOCAL));
+}
+
+#[test]
+fn a_modem_that_keeps_to_digits_is_still_understood() {
+    let (mut tip, modem) = (Setup::entry("du:pn=1").start(), Hayes { echoes: false, uses_digits: true });
+    for command in ["ATQ0S0=1\r", "ATV1\r"] {
+        modem.hears(&mut tip.line, command);
+        modem.says(&tip.line, "", "0");
+    }
+    modem.hears(&mut tip.line, "ATDT1\r");
+    modem.says(&tip.line, "", "12");
+    reaches_a_shell(tip);
+}
+
+#[test]
+fn a_service_code_is_dialled_as_it_is() {
+    for mut rig in callers("hayes", "*99***1#").map(Setup::start) {
+        PLAIN.is_dialled(&mut rig.line, "ATDT*99***1#\r");
+    }
+}
+
+#[test]
+fn a_number_falls_back_on_the_entry_for_300_baud() {
+    for applet in ["tip", "cu"] {
+        let setup = Setup::new(&[applet, "--dry-run", "5550100"])
+            .file("remote", &format!("{applet}300:dv=/dev/a:du:"));
+        assert_eq!(setup.run().succeeded(), "number: 5550100\nline: /dev/a\nspeed: 300\n");
+    }
+}
+
+#[test]
+fn a_slip_on_the_command_line_is_not_dialled() {
+    for (word, advice) in [
+        ("-reconnect", "write --reconnect"),
+        ("-record=x1", "write --record=x1"),
+        ("-reconect", "two dashes"),
+        ("74880", "-s 74880"),
+    ] {
+        let mut setup = Setup::cu(&[word]);
+        setup.run().refused(2, &[advice]);
+        assert_eq!(setup.line.master.rest(), b"");
+    }
+    let mut setup = Setup::cu(&["--send", "-reconnect", "--linger=0"]);
+    setup.run().succeeded();
+    setup.line.master.expect("-reconnect");
 }
 
 #[test]
@@ -65,8 +115,8 @@ fn hayes_modems_of_every_habit_hand_over_to_a_shell() {
         for mut rig in callers("hayes", "9w555-1212=3*4").map(Setup::start) {
             let modem = Hayes { echoes, uses_digits };
             modem.is_dialled(&mut rig.line, "ATDT9W5551212W3W4\r");
-            modem.says(&rig.line, "RING", "2");
-            modem.says(&rig.line, "CONNECT 9600/ARQ", "12");
+            PLAIN.says(&rig.line, "RING", "2");
+            PLAIN.says(&rig.line, "CONNECT 9600/ARQ", "12");
             reaches_a_shell(rig);
         }
     }

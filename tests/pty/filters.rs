@@ -111,3 +111,26 @@ fn a_long_break_can_be_interrupted() {
     cu.screen.see("interrupted");
     cu.nothing_was_sent();
 }
+
+#[test]
+fn a_pair_of_line_ends_is_one_when_each_is_mapped_to_a_whole_one() {
+    let mut cu = Rig::cu(&["--imap=lfcrlf,crcrlf", "--record=log"]);
+    cu.line.send("a\r");
+    cu.screen.expect("a\r\n");
+    cu.line.send("\nb\r\n\r\nc\n\rd\n\ne");
+    cu.screen.expect("b\r\n\r\nc\r\nd\r\n\r\ne");
+    cu.home.expect("log", "a\nb\n\nc\nd\n\ne");
+}
+
+#[test]
+fn tzdir_says_where_the_zones_are() {
+    let setup = Setup::cu(&["--timestamp", "--expect=x"]).env("TZ", "Here").env("TZDIR", ".");
+    // A zone file of version 2 with no changes, and a rule that is five and a half hours east of UTC.
+    let header = [&b"TZif2"[..], &[0; 39]].concat();
+    setup.home.write("Here", [&header[..], &header, b"\nHERE-5:30\n"].concat());
+    let minutes_now = || std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() / 60 + 330;
+    setup.line.master.send("x");
+    let (before, shown, after) = (minutes_now(), setup.run().output, minutes_now());
+    let stamp = |minutes: u64| format!("[{:02}:{:02}:", minutes / 60 % 24, minutes % 60);
+    assert!((before..=after).any(|minutes| shown.starts_with(&stamp(minutes))), "{shown}");
+}

@@ -94,3 +94,13 @@ fn the_users_own_terminal_is_refused_under_any_name() {
         cu.screen.see("your own terminal");
     }
 }
+
+#[test]
+fn keep_leaves_the_speed_as_it_is() {
+    let setup = Setup::cu(&["-s", "keep"]);
+    setup.line.change(|modes| modes.set_speed(4800).unwrap());
+    let mut cu = setup.start();
+    cu.screen.see(" 4800 8N1");
+    assert_eq!(cu.set("hf ba?"), "baudrate=keep\r\n");
+    assert_eq!(cu.line_modes().output_speed(), 4800);
+}

@@ -111,3 +111,18 @@ fn a_lock_file_that_may_not_be_read_is_left_alone() {
     setup.run().succeeded();
     assert!(lock.exists());
 }
+
+#[test]
+fn a_stale_lock_file_does_not_hide_a_newer_exclusive_holder() {
+    let setup = Setup::cu(&["--linger=0"]);
+    setup.locks.write(lock_name(&setup.line.path), format!("{DEAD_PID:10}\n"));
+    let mut holder = std::process::Command::new("sleep")
+        .arg("60")
+        .stdin(setup.line.slave.try_clone().unwrap())
+        .spawn()
+        .unwrap();
+    rustix::termios::ioctl_tiocexcl(&setup.line.slave).unwrap();
+    let outcome = setup.run();
+    holder.kill().and_then(|()| holder.wait()).unwrap();
+    outcome.refused(3, &["in use by pid "]);
+}

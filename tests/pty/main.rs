@@ -33,6 +33,8 @@ mod remote;
 mod saved_files;
 mod savings;
 mod targets;
+mod taylor_files;
+mod terminals;
 mod text;
 mod trees;
 mod uucp;

@@ -99,11 +99,11 @@ fn a_value_that_looks_like_a_speed_stays_a_value() {
 #[test]
 fn greeting_tells_the_way_out() {
     let mut cu = Setup::cu(&["-s", "9600"]).start();
-    cu.screen.expect(format!("[connected]\r\n[{} 9600 8N1: Enter ~. leaves", cu.line_path));
+    cu.screen.expect(format!("[connected]\r\nConnected.\r\n[{} 9600 8N1: Enter ~. leaves", cu.line_path));
     cu.leave();
     cu.screen.see("[EOT]\r\n");
     Setup::cu(&[]).env("SSH_TTY", "/dev/pts/9").start().screen.see("Enter ~~. leaves");
     let mut quiet = Rig::cu(&["--no-verbose"]);
     quiet.leave();
-    quiet.screen.expect("[EOT]\r\n");
+    quiet.screen.expect("Connected.\r\nDisconnected.\r\n[EOT]\r\n");
 }

@@ -71,3 +71,35 @@ fn a_script_learns_of_a_bad_word_from_the_status() {
     cu.keyboard.send("~sbogus\n~.");
     cu.exits(1);
 }
+
+#[test]
+fn the_arrow_keys_home_end_and_delete_move_and_edit() {
+    let mut tip = Rig::tip(&[]);
+    for (keys, value) in [
+        ("i=ac\x1b[Db\x1b[Hd\x1b[F\u{e9}", "abc\u{e9}"),
+        ("di=\u{e9}x\x1bOD\x1bOD\x1b[3~\x1b[Cy\x1b[1~\x1b[4~\x1b[24;9R\x1b[5~z", "xyz"),
+        ("\x1b[200~di=pasted\r\x1b[201~\x7f!", "pasted!"),
+    ] {
+        tip.keyboard.send(format!("~s{keys}\r"));
+        tip.screen.see("\r\n");
+        assert_eq!(tip.set("di?"), format!("disconnect={value}\r\n"));
+    }
+    tip.nothing_was_sent();
+}
+
+#[test]
+fn up_brings_earlier_answers_back() {
+    let mut tip = Rig::tip(&[]);
+    tip.keyboard.send("~%send one\r~%send two\r~%\x1b[A\x1b[A\x1b[A\r~%send new\x1b[A\x1b[B\r");
+    tip.line.expect("onetwoonenew");
+}
+
+#[test]
+fn tab_completes_a_local_name() {
+    let mut tip = Setup::tip(&[]).file("some dir/first", "1").file("some dir/firm ware", "2").connect();
+    tip.keyboard.send("~>so\t\t\t");
+    let listed = tip.screen.see("~> Filename: some\\ dir/fir");
+    assert!(listed.contains("first") && listed.contains("firm ware"), "{listed}");
+    tip.keyboard.send("m\t\r~>'some dir/firs\t'\r");
+    tip.line.expect("21");
+}

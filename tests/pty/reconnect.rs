@@ -135,3 +135,22 @@ fn nothing_of_a_broken_transfer_reaches_the_board_that_returns() {
     cu.keyboard.send("key");
     board.master.expect("key");
 }
+
+#[test]
+fn a_new_boot_starts_a_fresh_stamped_line_and_the_record_marks_the_gap() {
+    let setup = awaiting(&["--timestamp", "--record=log"]);
+    let board = plug_in(&setup.home);
+    let mut cu = setup.connect();
+    board.master.send("half a li\x1b[");
+    cu.screen.see("half a li\x1b[");
+    unplug(&cu.home, board);
+    cu.screen.see("[waiting");
+    let board = plug_in(&cu.home);
+    cu.screen.see("Connected.\r\n");
+    board.master.send("U-Boot\n");
+    assert_eq!(cu.screen.see("] U-Boot").len(), "[00:00:00.000".len());
+    cu.leave();
+    let log = String::from_utf8(cu.home.read("log")).unwrap();
+    let unstamped: Vec<_> = log.lines().map(|line| line.split_once("] ").unwrap().1).collect();
+    assert_eq!(unstamped, ["half a li", "[line lost]", "U-Boot"]);
+}

@@ -21,10 +21,14 @@ fn forms(clean: &str) -> Vec<Vec<u8>> {
         clean.replace(' ', "\u{a0}"),
     ];
     let latin_1 = [b"# Gr\xfc\xdfe\n", clean.as_bytes()].concat();
-    texts.into_iter().map(String::into_bytes).chain([latin_1]).collect()
+    let utf_16 = ["\u{feff}", ""].into_iter().flat_map(|mark| {
+        let text = format!("{mark}{}# \u{1f50c}", clean.replace('\n', "\r\n"));
+        [u16::to_le_bytes, u16::to_be_bytes].map(|bytes_of| text.encode_utf16().flat_map(bytes_of).collect())
+    });
+    texts.into_iter().map(String::into_bytes).chain([latin_1]).chain(utf_16).collect()
 }
 
-/// Each form of the file `name` gives what the clean one does, and UTF-16 is refused by name.
+/// Each form of the file `name` gives what the clean one does, and what is no text is refused by name.
 fn reads_alike(setup: Setup, name: &str, clean: &str, expected: &str) {
     setup.home.write(name, clean);
     let wanted = setup.run();
@@ -34,14 +38,8 @@ fn reads_alike(setup: Setup, name: &str, clean: &str, expected: &str) {
         let got = setup.run();
         assert_eq!((&got.output, &got.errors), (&wanted.output, &wanted.errors), "{}", form.escape_ascii());
     }
-    for mark in ["\u{feff}", ""] {
-        for bytes_of in [u16::to_le_bytes, u16::to_be_bytes] {
-            setup
-                .home
-                .write(name, format!("{mark}{clean}").encode_utf16().flat_map(bytes_of).collect::<Vec<_>>());
-            assert!(setup.run().errors.contains(&format!("{name}: is UTF-16")));
-        }
-    }
+    setup.home.write(name, "\0\0binary");
+    assert!(setup.run().errors.contains(&format!("{name}: is not text")));
 }
 
 fn lab() -> Setup {
@@ -66,6 +64,19 @@ fn uucp_files_read_alike_in_every_form() {
         let setup =
             files.iter().fold(Setup::new(&["cu", "-n", "hub"]), |setup, file| setup.file(file.0, file.1));
         reads_alike(setup, name, clean, "number: 1312555\nline: /dev/ttyM\nspeed: 1200\n");
+    }
+}
+
+#[test]
+fn taylors_files_read_alike_in_every_form() {
+    let files = [
+        ("sys", "system box\nport board\n"),
+        ("port", "port board\ntype direct\ndevice \\\n\t/dev/a\nspeed 1200\n"),
+    ];
+    for (name, clean) in files {
+        let setup =
+            files.iter().fold(Setup::new(&["cu", "-n", "box"]), |setup, file| setup.file(file.0, file.1));
+        reads_alike(setup, name, clean, "line: /dev/a\nspeed: 1200\n");
     }
 }
 

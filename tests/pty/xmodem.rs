@@ -171,3 +171,50 @@ fn a_block_is_not_repeated_into_a_prompt() {
     cu.screen.see("the receiver has gone");
     assert!(find(&cu.line.rest(), "touch").is_none());
 }
+
+#[test]
+fn a_receiver_that_repeats_its_c_starts_it_and_text_does_not() {
+    for request in ["C", "C\r\n", "\0C.", "waiting: C\r\n"] {
+        let mut cu = sending("--xmodem", b"data");
+        wait_until("it starts", || {
+            cu.line.send(request);
+            cu.line.some(std::time::Duration::from_millis(50)).starts_with(b"\x01\x01\xfedata")
+        });
+    }
+    let mut cu = Setup::cu(&["--xmodem=file", "--timeout=1"]).file("file", "data").start();
+    wait_until("it gives up", || {
+        cu.line.offer(b"(C) ACME, Ctrl-C stops. CPU: Cortex, I2C: ready\r\n", std::time::Duration::ZERO);
+        cu.child.try_wait().unwrap().is_some()
+    });
+    cu.screen.see("no receiver asked");
+    assert_eq!(cu.line.rest(), b"");
+}
+
+#[test]
+fn a_c_asks_for_a_block_again_at_once() {
+    // Had it to wait for each, the time would run out.
+    let setup = Setup::cu(&["--xmodem=file", "--timeout=5"]).file("file", &"x".repeat(256));
+    let mut cu = setup.start();
+    cu.line.send("C");
+    for (number, answer) in [(1, "C"), (1, ACK)].into_iter().chain([(2, "C"); 8]).chain([(2, ACK)]) {
+        block(&mut cu.line, number, true);
+        cu.line.send(answer);
+    }
+    cu.line.expect("\x04");
+}
+
+#[test]
+fn a_header_is_not_repeated_while_the_receiver_erases_its_flash() {
+    let setup = Setup::cu(&["--ymodem=file"]);
+    // Its size and its date need more than 32 bits.
+    let file = std::fs::File::create(setup.home.join("file")).unwrap();
+    file.set_len(5 << 30).unwrap();
+    file.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(0o50_000_000_000)).unwrap();
+    let mut cu = setup.start();
+    cu.line.send("C");
+    let header = block(&mut cu.line, 0, true).unwrap();
+    assert!(header.starts_with(b"file\x005368709120 50000000000 "), "{}", header.escape_ascii());
+    assert_eq!(cu.line.some(std::time::Duration::from_secs(10)), b"");
+    cu.line.send("\x06C");
+    assert!(block(&mut cu.line, 1, true).is_some());
+}

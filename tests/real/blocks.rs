@@ -71,3 +71,68 @@ fn u_boot_loads_by_loady_and_loadx() {
     let tries = cu(&["--send", r"printenv tries\r", "--expect", "tries=", "--expect", "\n"]);
     assert!(tries.succeeded().ends_with("tries=x\r\n"), "the last command was repeated: {tries:?}");
 }
+
+fn load_and_check(setup: Setup, data: &[u8]) {
+    let setup = setup.args(&[
+        "--expect",
+        "=> ",
+        "--send",
+        r"crc32 0x2000000 $filesize\r",
+        "--expect",
+        "==> ",
+        "--expect",
+        "=> ",
+    ]);
+    setup.home.write("image", data);
+    let outcome = setup.run();
+    assert!(outcome.succeeded().contains(&format!("==> {:08x}", crc32(data))), "{outcome:?}");
+}
+
+#[test]
+fn u_boot_bears_damaged_blocks_a_higher_speed_and_an_interrupt() {
+    let (machine, data) = (Machine::u_boot(), Random(4).bytes(20_000));
+    let setup =
+        Setup::cu(&["--send", r"^C", "--expect", "=> ", "--send", r"loady 0x2000000\r", "--ymodem", "image"]);
+    let mut blocks = 0;
+    let damage: Tamper = Box::new(move |bytes| {
+        if bytes.len() > 1000 {
+            blocks += 1;
+            bytes[500] ^= u8::from(blocks % 4 == 1);
+        }
+    });
+    let wire = Wire::new(&setup.line.master, &machine.console, None, damage, Box::new(|_| {}));
+    load_and_check(setup, &data);
+    drop(wire);
+
+    let setup = machine.dial(&["cu", "-s", "57600", "-l"]).args(&[
+        "--send",
+        r"setenv baudrate 57600\r",
+        "--expect",
+        "ENTER",
+    ]);
+    let setup = setup.args(&[
+        "--send",
+        r"\r",
+        "--expect",
+        "=> ",
+        "--send",
+        r"loady 0x2000000 115200\r",
+        "--expect",
+        "ENTER",
+    ]);
+    let setup =
+        setup.args(&["--set", "baudrate=115200", "--send", r"\r", "--ymodem", "image", "--expect", "ESC"]);
+    load_and_check(setup.args(&["--set", "baudrate=57600", "--send", r"\E"]), &data[1..]);
+
+    let mut cu = Rig::cu(&[]);
+    cu.home.write("image", Random(5).bytes(500_000));
+    let wire = Wire::new(&cu.line, &machine.console, Some(115_200), Box::new(|_| {}), Box::new(|_| {}));
+    cu.keyboard.send("loady 0x2000000\r~%ymodem image\r");
+    wait_until("it is in the middle of a block", || {
+        wire.sent() > 3000 && (300..700).contains(&(wire.sent() % 1029))
+    });
+    cu.keyboard.send("\x03");
+    cu.screen.see("interrupted");
+    // Left to its own timeouts, U-Boot would take more than twice as long as this waits.
+    cu.screen.see("=> ");
+}

@@ -22,6 +22,9 @@ fn the_16550_gets_speed_format_break_and_signals() {
     guest.start("cu -l ttyS1 -s 921600");
     assert!(guest.exits(1).contains("asked for 921600 baud, got 115200"));
 
+    assert!(guest.connect("cu -l ttyS1 -s 74880").contains("nearest speed is 57600"));
+    guest.leave();
+
     assert!(guest.connect("cu -l ttyS1 --rs485").contains("asked for rs485 on, got off"));
     guest.types("~%speed 921600\r~%status\r");
     guest.see("/dev/ttyS1 115200 8N1");
@@ -47,6 +50,11 @@ fn the_16550_gets_speed_format_break_and_signals() {
     guest.connect("cu -l ttyS1 --no-hangup");
     guest.leave();
     assert_eq!(guest.signals(), [3]);
+
+    // A second cu is refused before its open could raise the signals.
+    guest.start("cu -l ttyS1 --no-dtr --no-rts --expect end & sleep 2; cu -l ttyS1");
+    assert!(guest.exits(3).contains("in use"));
+    assert_eq!(guest.signals().last(), Some(&0));
 }
 
 #[test]
@@ -75,6 +83,9 @@ fn an_entry_without_dc_ends_with_its_carrier() {
     guest.connect("REMOTE=board:dv=/dev/ttyS1: tip board");
     guest.drop_carrier_and_cts();
     guest.exits(4);
+    // The next program's open does not wait for the carrier.
+    guest.start("timeout 5 sh -c ': </dev/ttyS1'");
+    guest.exits(0);
     // It never waits for a carrier.
     guest.connect("REMOTE=board:dv=/dev/ttyS1: tip board");
     guest.leave();

@@ -112,6 +112,8 @@ impl Machine {
     pub fn u_boot() -> Machine {
         let mut machine = Machine::start(Scratch::new(), |qemu| {
             qemu.args(["-bios", "/usr/lib/u-boot/qemu-x86/u-boot.rom", "-monitor", "none"]);
+            // Without this its clock runs wrong, which hides faults of timing.
+            qemu.args(["-icount", "shift=4,align=on"]);
         });
         machine.console.see("=> ");
         machine

@@ -14,4 +14,6 @@ mod in_the_way;
 mod machine;
 mod peers;
 mod shells;
+mod speedless;
+mod taylor_cu;
 mod zones;

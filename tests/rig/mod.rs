@@ -11,6 +11,7 @@ pub mod noise;
 mod random;
 mod scratch;
 mod shell;
+pub mod taylor;
 pub mod tree;
 pub mod trips;
 mod wire;

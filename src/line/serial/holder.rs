@@ -1,5 +1,6 @@
 //! Finds out who has a line, without opening it.
 
+use crate::sys::time::{self, Millis};
 use crate::sys::{self, fs, process};
 use crate::{path, text};
 
@@ -28,19 +29,41 @@ pub(super) fn is_alive(pid: u32) -> bool {
 
 /// The holder of the lock file, or else of the flock, or else a process that has the device open.
 pub fn find(line: &[u8], device: u64) -> Option<u32> {
-    named_in(&lock_path(line)).filter(|&pid| is_alive(pid)).or_else(|| {
-        let mut opener = None;
-        for pid in fs::names(b"/proc").iter().filter_map(|name| text::number(name)) {
-            let Some(number) = descriptor_for(pid, device).filter(|_| pid != process::id()) else { continue };
-            let details = fs::read(&text!("/proc/{}/fdinfo/{}", pid, number), 512).unwrap_or_default();
-            if text::contains(&details, b"FLOCK") {
-                return Some(pid);
-            }
-            // The newest: a terminal server that made the device has it open as well.
+    named_in(&lock_path(line)).filter(|&pid| is_alive(pid)).or_else(|| find_opener(device, None))
+}
+
+/// The holder of the flock, or else a process that has the device open. With `since`, which is in
+/// seconds and nanoseconds, only one that started after that moment.
+pub(super) fn find_opener(device: u64, since: Option<(u64, u32)>) -> Option<u32> {
+    let mut opener = None;
+    for pid in fs::names(b"/proc").iter().filter_map(|name| text::number(name)) {
+        let Some(number) = descriptor_for(pid, device).filter(|_| pid != process::id()) else { continue };
+        let details = fs::read(&text!("/proc/{}/fdinfo/{}", pid, number), 512).unwrap_or_default();
+        if text::contains(&details, b"FLOCK") {
+            return Some(pid);
+        }
+        // The newest: a terminal server that made the device has it open as well.
+        if since.is_none_or(|since| age(pid).is_some_and(|age| age < millis_since(since))) {
             opener = Some(pid);
         }
-        opener
-    })
+    }
+    opener
+}
+
+/// How long a process has run at least.
+fn age(pid: u32) -> Option<Millis> {
+    const TICK: Millis = 10;
+    let status = fs::read(&text!("/proc/{}/stat", pid), 1024).ok()?;
+    // The start is the 22nd field. The second is the name, which may hold anything.
+    let after_name = status.rsplit(|&byte| byte == b')').next()?;
+    let started_at = text::decimal(text::words(after_name).nth(19)?)?.saturating_add(1).saturating_mul(TICK);
+    Some(time::now().saturating_sub(started_at))
+}
+
+fn millis_since((seconds, nanoseconds): (u64, u32)) -> Millis {
+    let (now, millis) = time::wall_clock();
+    let then = seconds.saturating_mul(1000).saturating_add((nanoseconds / 1_000_000).into());
+    (now as u64 * 1000 + u64::from(millis)).saturating_sub(then)
 }
 
 fn descriptor_for(pid: u32, device: u64) -> Option<Vec<u8>> {

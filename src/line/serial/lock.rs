@@ -11,21 +11,31 @@ use crate::{append, text, warn};
 /// The major numbers of pseudo-terminals.
 const PTY_MAJORS: std::ops::RangeInclusive<u32> = 136..=143;
 
+pub fn is_pty(device: u64) -> bool {
+    PTY_MAJORS.contains(&libc::major(device as _))
+}
+
+/// Fails if the lock file names a live process. Tells if it names a dead one.
+pub fn heed_lock_file(path: &[u8]) -> Result<bool> {
+    let named = holder::named_in(&holder::lock_path(path));
+    if named.is_some_and(holder::is_alive) {
+        return Err(in_use(path, named));
+    }
+    Ok(named.is_some())
+}
+
 pub fn take(line: Fd, path: &[u8], device: u64) -> Result<(Claim, Option<Transient>)> {
     // First, as it is the one without a race: it keeps two of us from judging one lock file.
     if line.lock() == Err(Errno(libc::EWOULDBLOCK)) {
         return Err(in_use(path, holder::find(path, device)));
     }
-    let lock_path = holder::lock_path(path);
-    let named = holder::named_in(&lock_path);
-    if named.is_some_and(holder::is_alive) {
-        return Err(in_use(path, named));
-    }
-    // Root's open succeeds in spite of TIOCEXCL, and on a pty the flag outlives a killed holder.
+    let (lock_path, is_stale) = (holder::lock_path(path), heed_lock_file(path)?);
+    // Root's open succeeds in spite of TIOCEXCL, and the flag can outlive a killed holder.
     if line.ask(tty::IS_EXCLUSIVE).is_ok_and(|flag| flag != 0) {
-        let holder_died = named.is_some();
-        let holder = holder::find(path, device);
-        if !holder_died && (holder.is_some() || !PTY_MAJORS.contains(&libc::major(device as _))) {
+        // A process that is older than a stale lock has kept the flag alive, and has not set it.
+        let written_at = fs::status(&lock_path).ok().filter(|_| is_stale).map(|status| status.modified);
+        let holder = holder::find_opener(device, written_at);
+        if holder.is_some() || !is_stale && !is_pty(device) {
             return Err(in_use(path, holder));
         }
         warn!("{}: left exclusive by a program that is gone; taking it", path);

@@ -7,16 +7,19 @@ mod refusal;
 
 pub use modes::is_standard_speed;
 
-use super::transport::{Transport, Wiring};
+use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring};
 use crate::error::{About, Result};
-use crate::settings::Settings;
+use crate::settings::{Settings, Var};
 use crate::sys::cleanup::{Claim, Transient};
-use crate::sys::{self, Errno, Handle, STDIN, fs, tty};
+use crate::sys::{self, Errno, Handle, STDIN, fs, time, tty};
 use crate::{fail, text};
+use std::cell::Cell;
 use std::ffi::c_int;
 
 /// The device number of /dev/tty.
 const CONTROLLING_TERMINAL: u64 = 5 << 8;
+/// In bits, with parity and two stop bits.
+const LONGEST_CHARACTER: u64 = 12;
 
 /// An open, locked device. Dropping it frees the locks and leaves the device raw and at its speed:
 /// the old speed would garble the last bytes on USB adapters, and the old echo would feed a board
@@ -25,7 +28,37 @@ pub struct Serial {
     path: Vec<u8>,
     // In this order, so that the device is free by the time the lock file goes.
     claim: Claim,
+    carrier: CarrierReset,
     _lock_file: Option<Transient>,
+    needs_carrier: Cell<bool>,
+    /// The speed that `configure` has last set and checked.
+    speed: Cell<u32>,
+    /// When the bytes written so far will have left the wire, in microseconds. It is kept only for an
+    /// adapter that cannot tell when its chip's buffer is empty.
+    wire_busy_until: Option<Cell<u64>>,
+}
+
+/// Turns `CLOCAL` on for the next program, whose open would else wait for a carrier. Once the carrier
+/// is lost our descriptor is dead, so that takes a new one.
+#[derive(Default)]
+struct CarrierReset(Option<Vec<u8>>);
+
+impl Drop for CarrierReset {
+    fn drop(&mut self) {
+        if let Some(Ok(device)) = self.0.as_ref().map(|path| fs::open(path, libc::O_RDWR)) {
+            let _ = device.tell(tty::IGNORE_CARRIER, 1);
+        }
+    }
+}
+
+impl Drop for Serial {
+    fn drop(&mut self) {
+        // The claim sees to it if the descriptor still works.
+        if self.handle().is_terminal() || !self.needs_carrier.get() {
+            return;
+        }
+        self.carrier.0 = Some(std::mem::take(&mut self.path));
+    }
 }
 
 impl Serial {
@@ -35,6 +68,8 @@ impl Serial {
         if !status.is(libc::S_IFCHR) {
             return Err(refuse(Errno(libc::ENOTTY)));
         }
+        // Opening raises DTR and RTS, which would reset the board of whoever holds the line.
+        lock::heed_lock_file(path)?;
         let device = fs::open(path, libc::O_RDWR).map_err(refuse)?;
         device.modes().map_err(refuse)?;
         let real = device.ask(tty::REAL_DEVICE);
@@ -45,7 +80,22 @@ impl Serial {
             fail!(Failed, "{}: this is your own terminal; name the serial line", path);
         }
         let (claim, _lock_file) = lock::take(device, path, status.device)?;
-        Ok(Serial { path: path.to_vec(), claim, _lock_file })
+        let hides_buffer =
+            !lock::is_pty(status.device) && claim.handle().ask(tty::TRANSMITTER_EMPTY).is_err();
+        Ok(Serial {
+            path: path.to_vec(),
+            claim,
+            carrier: CarrierReset::default(),
+            _lock_file,
+            needs_carrier: Cell::new(false),
+            speed: Cell::new(0),
+            wire_busy_until: hides_buffer.then(Cell::default),
+        })
+    }
+
+    /// In microseconds.
+    fn wire_time(&self, count: usize) -> u64 {
+        count as u64 * LONGEST_CHARACTER * 1_000_000 / u64::from(self.speed.get().max(1))
     }
 }
 
@@ -54,13 +104,29 @@ impl Transport for Serial {
         self.claim.handle()
     }
 
+    fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
+        let count = self.handle().offer(bytes)?;
+        if let Some(busy_until) = &self.wire_busy_until {
+            busy_until.set(busy_until.get().max(time::now() * 1000) + self.wire_time(count));
+        }
+        Ok(count)
+    }
+
     fn unsent(&self) -> usize {
         self.handle().ask(tty::UNSENT_BYTES).unwrap_or(0) as usize
     }
 
     /// The chip has a buffer of its own, behind the driver's.
     fn is_drained(&self) -> bool {
-        self.unsent() == 0 && self.handle().ask(tty::TRANSMITTER_EMPTY) != Ok(0)
+        if self.unsent() > 0 {
+            return false;
+        }
+        let Some(busy_until) = &self.wire_busy_until else {
+            return self.handle().ask(tty::TRANSMITTER_EMPTY) != Ok(0);
+        };
+        let now = time::now() * 1000;
+        busy_until.set(busy_until.get().min(now + self.wire_time(LARGEST_CHIP_BUFFER)));
+        now >= busy_until.get()
     }
 
     fn discard_unsent(&self) {
@@ -71,7 +137,14 @@ impl Transport for Serial {
     }
 
     fn configure(&self, settings: &Settings, wiring: Wiring) -> Result {
-        modes::configure(self.handle(), &self.path, settings, wiring)
+        self.needs_carrier.set(wiring.needs_carrier);
+        modes::configure(self.handle(), &self.path, settings, wiring)?;
+        let speed =
+            if settings.keeps_speed() { modes::speed(self.handle()) } else { settings.number(Var::Baudrate) };
+        if self.speed.replace(speed) != speed && !settings.keeps_speed() {
+            modes::check_speed(self.handle(), &self.path, speed);
+        }
+        Ok(())
     }
 
     fn check_modes(&self, settings: &Settings) {

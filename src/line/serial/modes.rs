@@ -54,12 +54,21 @@ fn format_of(flags: tcflag_t) -> [u8; 3] {
     ]
 }
 
+/// A flag that means nothing to any driver.
+const UNUSED_FLAG: tcflag_t = 0x4000;
+
+/// Whether two speeds are close enough for a UART.
+fn agree(one: u32, other: u32) -> bool {
+    u64::from(one.abs_diff(other)) * 100 <= u64::from(other) * 3
+}
+
 pub fn configure(line: Handle, path: &[u8], settings: &Settings, wiring: Wiring) -> Result {
     let wanted = settings.number(Var::Baudrate);
     let mut modes = line.modes().about(path)?;
     // An odd speed takes a second call. Until then the old one stays, unless it is 0, which hangs up.
     let old_code = Some(modes.c_cflag & libc::CBAUD).filter(|&code| code != libc::B0);
-    modes.c_cflag = speed_code(wanted).or(old_code).unwrap_or(libc::B9600)
+    let new_code = speed_code(wanted).filter(|_| !settings.keeps_speed());
+    modes.c_cflag = new_code.or(old_code).unwrap_or(libc::B9600)
         | libc::CREAD
         | format_flags(settings.text(Var::Format))
         | bits_if(settings.on(Var::Hardwareflow), libc::CRTSCTS)
@@ -78,15 +87,51 @@ pub fn configure(line: Handle, path: &[u8], settings: &Settings, wiring: Wiring)
         Ok(()) | Err(Errno(libc::EINVAL)) => {}
         failure => failure.about(path)?,
     }
+    if settings.keeps_speed() {
+        return Ok(());
+    }
     if !is_standard_speed(wanted) {
         // If this fails the speed is still the old one, which is reported below.
         let _ = line.set_exact_speed(wanted);
     }
     let got = speed(line);
-    if u64::from(got.abs_diff(wanted)) * 100 > u64::from(wanted) * 3 {
+    if !agree(got, wanted) && has_other_speeds(line, got) {
         fail!(Failed, "{}: asked for {} baud, got {}; the port cannot do that speed", path, wanted, got);
     }
     Ok(())
+}
+
+/// Tells if the driver takes the flags that `edit` changes. The line is left as it was.
+fn takes_change(line: Handle, edit: &dyn Fn(tcflag_t) -> tcflag_t) -> bool {
+    let Ok(before) = line.modes() else { return true };
+    let mut changed = before;
+    changed.c_cflag = edit(before.c_cflag);
+    let _ = line.set_modes(&changed);
+    let is_taken = line.modes().is_ok_and(|after| after.c_cflag != before.c_cflag);
+    let _ = line.set_modes(&before);
+    is_taken
+}
+
+/// Mobile modems, USB gadgets and virtual consoles have no speed, and report one that never changes.
+fn has_other_speeds(line: Handle, current: u32) -> bool {
+    let other = if current == 9600 { libc::B19200 } else { libc::B9600 };
+    takes_change(line, &|flags| flags & !libc::CBAUD | other)
+}
+
+/// Warns if the wire's speed is not the one that was asked for, although `configure` has accepted it.
+pub fn check_speed(line: Handle, path: &[u8], wanted: u32) {
+    let reported = speed(line);
+    // The kernel undoes every change of flags for a driver that has no speed. One that takes some has a fixed speed.
+    if !agree(reported, wanted) && takes_change(line, &|flags| flags ^ UNUSED_FLAG) {
+        warn!("{}: asked for {} baud, but the port's speed is fixed at {}", path, wanted, reported);
+    }
+    // A 16550 divides its clock by a whole number, and its driver reports the speed that was asked for.
+    if let Some(base) = line.uart_base_speed() {
+        let real = base / ((base + wanted / 2) / wanted).max(1);
+        if !agree(real, wanted) {
+            warn!("{}: asked for {} baud, but this UART's nearest speed is {}", path, wanted, real);
+        }
+    }
 }
 
 /// Warns of a format or flow control that the driver did not take. The line may work all the same.

@@ -25,9 +25,9 @@ say_goodbye() {
 serve() {
 	# This also keeps ksh93 from reading with its line editor.
 	exec 2>/dev/null
-	# zsh is a Bourne shell only when asked. Other shells lack this command.
-	emulate -R sh
-	set -fC +muxv
+	# zsh is a Bourne shell only when asked, and traps TSTP only without job control. Other shells lack this command.
+	emulate -R sh && set +m
+	set -fC +uxv
 	unset IFS
 	# A child of bash that dies of a signal that bash has caught gives the terminal back to the login.
 	trap '' HUP INT QUIT PIPE TSTP

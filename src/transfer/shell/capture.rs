@@ -50,10 +50,15 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
 }
 
 /// The agent's descriptor 3 is a pipe to `await_command`, and its output goes to the terminal by way of 4.
-/// The trap keeps ^C from ending the subshell that waits for both.
 fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
     let (assignment, waiter) = (quote::command(command), Function::AwaitCommand.body());
-    let script = text!("{};trap : INT;{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0", assignment, serve, waiter);
+    let script = text!(
+        "{};{};{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0",
+        assignment,
+        Function::PreparePipeline.body(),
+        serve,
+        waiter
+    );
     run::check_length(&script).map(|()| script)
 }
 

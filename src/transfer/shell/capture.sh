@@ -8,8 +8,16 @@
 #   NAME.e    standard error
 #   NAME.s    the status, and a dot once the other two are complete
 
+# This runs in the subshell that waits for both, which ^C must not end.
+prepare_pipeline() {
+	trap : INT
+	case $- in
+	*m*) set +m ;;
+	esac
+}
+
 await_command() {
-	set +mxv
+	set +xv
 	trap '' TSTP
 	read -r _second || exit 0
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand

@@ -1,6 +1,8 @@
 //! Sending by XMODEM and YMODEM.
 
-use crate::error::Result;
+mod start;
+
+use crate::error::{Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis};
@@ -8,6 +10,7 @@ use crate::transfer::local::Source;
 use crate::transfer::sum::crc16;
 use crate::transfer::{Protocol, meter::Meter};
 use crate::{append, fail, path, text};
+use start::Repeats;
 
 const SOH: u8 = 0x01;
 const STX: u8 = 0x02;
@@ -22,13 +25,21 @@ const LARGE: usize = 1024;
 
 /// A start byte is followed by this much quiet. A letter of a banner is not.
 const QUIET: Millis = 150;
-/// How long a receiver gets to answer a block, which it may have to write to flash first.
-const ANSWER_TIME: Millis = 5000;
+/// The same for a `C` that answers a block. A USB adapter may hold bytes back for 16 ms.
+const SHORT_QUIET: Millis = 30;
+/// How long a receiver gets to answer a block. An STM32 erases its flash first.
+const ANSWER_TIME: Millis = 12_000;
+/// How long a cancellation waits for the block at hand to arrive, beyond its time on the wire.
+const CANCEL_TIME: Millis = 500;
+/// The backspaces are for a shell, if the receiver has already gone.
+const CANCELLATION: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
 
 #[derive(PartialEq)]
 enum Answer {
     Ack,
     Nak,
+    /// A `C`, with which U-Boot asks for any block again.
+    Again,
     Text,
     Nothing,
 }
@@ -40,6 +51,10 @@ struct Sender<'a> {
     /// The byte before the one last read.
     previous: u8,
     last: u8,
+    /// The receiver has asked for a start, and has not acknowledged a block since.
+    is_starting: bool,
+    /// When the block that awaits its answer will have left the wire.
+    arrives_at: Option<Millis>,
 }
 
 pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Result<Meter> {
@@ -50,14 +65,21 @@ pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Resul
     for path in paths {
         total += Source::open(path)?.status.size;
     }
-    let mut sender =
-        Sender { meter: Meter::start(total, link.settings()), link, uses_crc: true, previous: 0, last: 0 };
+    let mut sender = Sender {
+        meter: Meter::start(total, link.settings()),
+        link,
+        uses_crc: true,
+        previous: 0,
+        last: 0,
+        is_starting: true,
+        arrives_at: None,
+    };
     sender.await_start(true)?;
     sender.meter = Meter::start(total, sender.link.settings());
     if let Err(error) = sender.send_all(protocol, paths) {
-        sender.link.retract();
-        // The backspaces are for a shell, if the receiver has already gone.
-        let _ = sender.link.write(b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08");
+        if error.kind != Kind::Lost {
+            let _ = sender.cancel();
+        }
         return Err(error);
     }
     sender.meter.check = Some(if sender.uses_crc { "checked by CRC" } else { "checked by sum" });
@@ -94,17 +116,37 @@ impl Sender<'_> {
         Ok(byte)
     }
 
+    /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
+    fn cancel(&mut self) -> Result {
+        let arrives_at = self.arrives_at.unwrap_or(0).min(time::after(3000));
+        let deadline = arrives_at + CANCEL_TIME;
+        // A second ^C only ends the wait.
+        while let Ok(Some(byte)) = self.link.read(deadline)
+            && ![ACK, NAK, WANTS_CRC].contains(&byte)
+        {}
+        self.link.retract();
+        self.link.write(CANCELLATION)
+    }
+
+    fn is_quiet_for(&mut self, time: Millis) -> Result<bool> {
+        Ok(self.link.peek(time::after(time + self.link.settings().wire_time(2)))?.is_none())
+    }
+
     fn await_start(&mut self, is_first: bool) -> Result {
-        let deadline = self.link.settings().deadline(Var::Timeout);
+        let (deadline, mut repeats) = (self.link.settings().deadline(Var::Timeout), Repeats::default());
+        self.is_starting = true;
         while let Some(byte) = self.read(deadline)? {
             let is_in_a_word = self.previous.is_ascii_alphanumeric() && self.previous != WANTS_CRC;
-            if (byte == NAK || byte == WANTS_CRC && !is_in_a_word)
-                && (!is_first
-                    || self.link.peek(time::after(QUIET + self.link.settings().wire_time(2)))?.is_none())
-            {
+            let is_start = byte == NAK || byte == WANTS_CRC && !is_in_a_word;
+            let has_repeated = repeats.note(self.previous, byte, is_start);
+            if is_start && (!is_first || has_repeated || self.is_quiet_for(QUIET)?) {
                 // In a batch, a NAK may only mean that the receiver is tired of waiting.
                 self.uses_crc = if is_first { byte == WANTS_CRC } else { self.uses_crc };
                 return Ok(());
+            }
+            // Looking ahead reads on, whatever the deadline.
+            if time::now() >= deadline {
+                break;
             }
         }
         let seconds = self.link.settings().number(Var::Timeout);
@@ -164,52 +206,81 @@ impl Sender<'_> {
     fn deliver(&mut self, block: &[u8], ends_batch: bool) -> Result {
         let sending_time = self.link.settings().sending_time(block.len());
         let limit = self.link.settings().deadline(Var::Timeout).saturating_add(sending_time);
-        let (mut cause, mut unanswered) = ("does not answer", 0);
+        let (mut cause, mut unanswered, mut late_time) = ("does not answer", 0, 0);
         while time::now() < limit {
             // An answer to an earlier copy must not be taken for the answer to this one.
             while self.read(0)?.is_some() {}
             self.link.write(block)?;
-            let mut answer = self.answer(sending_time, time::after(sending_time + ANSWER_TIME).min(limit))?;
+            self.arrives_at = Some(time::after(sending_time));
+            let mut answer = self.answer(block, time::after(sending_time + ANSWER_TIME).min(limit))?;
             // The receiver may have gone, and at a prompt a block would be run, and EOT end the login.
             while answer == Answer::Text && !ends_batch && block != [EOT] && time::now() < limit {
-                answer = match self.answer(sending_time, limit)? {
+                answer = match self.answer(block, limit)? {
                     Answer::Nothing => Answer::Text,
                     clear => clear,
                 };
             }
+            self.arrives_at = None;
             match answer {
-                Answer::Ack => return self.skip_late_acks(unanswered, sending_time),
+                Answer::Ack => {
+                    self.is_starting = false;
+                    return self.skip_late_acks(unanswered, sending_time + late_time);
+                }
                 Answer::Nak => cause = "refuses every block",
+                // A receiver that wants another batch asks without end.
+                Answer::Again if !ends_batch || unanswered < 2 => {
+                    cause = "refuses every block";
+                    // Its `C` may have crossed the block, and then it acknowledges both copies.
+                    (unanswered, late_time) =
+                        (unanswered + usize::from(self.is_starting), late_time.max(QUIET));
+                }
                 _ if ends_batch => return Ok(()),
                 Answer::Text if block == [EOT] => {
                     fail!(Failed, "the receiver left without acknowledging the end of the file")
                 }
                 Answer::Text => cause = "has gone",
-                Answer::Nothing => unanswered += 1,
+                Answer::Again | Answer::Nothing => (unanswered, late_time) = (unanswered + 1, 1000),
             }
         }
         fail!(Failed, "the receiver {}, after {} bytes", cause, self.meter.bytes)
     }
 
-    fn answer(&mut self, sending_time: Millis, mut deadline: Millis) -> Result<Answer> {
-        let mut text_length = 0;
+    fn answer(&mut self, block: &[u8], mut deadline: Millis) -> Result<Answer> {
+        let (mut text_length, mut is_asked_again) = (0u64, false);
+        let arrives_at = self.arrives_at.unwrap_or(0);
         while let Some(byte) = self.read(deadline)? {
             match byte {
                 ACK => return Ok(Answer::Ack),
                 NAK => return Ok(Answer::Nak),
-                // A start byte may have crossed the block on the wire.
-                WANTS_CRC if text_length == 0 => deadline = deadline.min(time::after(sending_time + 1000)),
-                _ => text_length += 1u64,
+                // A `C` that was sent before the block had arrived is no answer to it. After a header the
+                // receiver may be busy for long, so such a one does not count at all.
+                WANTS_CRC if text_length <= 1 && self.is_starting => {
+                    let may_have_crossed = time::now() < arrives_at;
+                    if !may_have_crossed || block.get(1) != Some(&0) {
+                        let grace = if may_have_crossed { arrives_at + 1000 } else { time::after(QUIET) };
+                        (deadline, is_asked_again) = (deadline.min(grace), true);
+                    }
+                }
+                WANTS_CRC if text_length <= 1 && self.is_quiet_for(SHORT_QUIET)? => return Ok(Answer::Again),
+                WANTS_CRC if text_length == 0 => {}
+                _ => text_length += 1,
+            }
+            if time::now() >= deadline {
+                break;
             }
         }
         // One stray byte is a damaged answer.
-        Ok(if text_length > 1 { Answer::Text } else { Answer::Nothing })
+        Ok(match text_length {
+            2.. => Answer::Text,
+            _ if is_asked_again => Answer::Again,
+            _ => Answer::Nothing,
+        })
     }
 
     /// A receiver that was only slow acknowledges each copy. Taken for the next block's, that would put us one ahead.
-    fn skip_late_acks(&mut self, most: usize, sending_time: Millis) -> Result {
+    fn skip_late_acks(&mut self, most: usize, patience: Millis) -> Result {
         for _ in 0..most {
-            if self.link.peek(time::after(sending_time + 1000))? != Some(ACK) {
+            if self.link.peek(time::after(patience))? != Some(ACK) {
                 break;
             }
             self.link.skip();

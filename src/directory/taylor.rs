@@ -1,0 +1,285 @@
+//! Taylor UUCP's `port` and `sys` files. Only what says how to reach a line is read.
+//!
+//! Each line is a keyword and its values. `port NAME` or `system NAME` starts an entry, and the lines
+//! before the first entry are defaults for all. Of a repeated keyword the last counts.
+
+use super::file::{self, File, JOINT, Joining};
+use super::uucp::Uucp;
+use super::{Route, Target};
+use crate::error::Result;
+use crate::settings::Var;
+use crate::{error, fail, path, text};
+
+/// What a port is, by the order of `PORT_TYPES`. Taylor's other types lead to no line.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    #[default]
+    Modem,
+    Direct,
+    Other,
+}
+
+const IS_LEFT_OUT: bool = !cfg!(feature = "taylor");
+const PORT_TYPES: &str = "modem direct";
+/// The dialers that go by the same names here. Any other is a chat script, most likely for a Hayes modem.
+const KNOWN_DIALERS: &str = "hayespulse ventel";
+
+#[derive(Clone, Default)]
+struct Port {
+    name: Vec<u8>,
+    kind: Kind,
+    device: Vec<u8>,
+    call_unit: Vec<u8>,
+    dialer: Vec<u8>,
+    /// 0 leaves the speed as it is.
+    speed: u32,
+    speed_range: (u32, u32),
+    carrier: Option<bool>,
+    lacks_hardware_flow: bool,
+}
+
+/// One way to call a system: its entry, or one of its alternates.
+#[derive(Clone, Default)]
+struct Choice {
+    port_name: Vec<u8>,
+    /// The port, if the entry itself describes it.
+    own_port: Option<Port>,
+    speed: u32,
+    phone: Vec<u8>,
+}
+
+/// A line's words, with its keyword in lower case. `#` starts a comment anywhere, unless a backslash comes before it.
+fn words(line: &[u8]) -> Vec<Vec<u8>> {
+    let mut plain = Vec::new();
+    for &byte in line.iter().filter(|&&byte| byte != JOINT) {
+        if byte == b'#' && plain.pop_if(|last| *last == b'\\').is_none() {
+            break;
+        }
+        plain.push(byte);
+    }
+    let mut words: Vec<_> = text::words(&plain).take(64).map(<[u8]>::to_vec).collect();
+    words.first_mut().into_iter().for_each(|keyword| keyword.make_ascii_lowercase());
+    words
+}
+
+fn number(keyword: &[u8], value: &[u8]) -> Result<u32> {
+    text::number(value).ok_or_else(|| error!(Failed, "{} {}: expected a whole number", keyword, value))
+}
+
+fn boolean(keyword: &[u8], value: &[u8]) -> Result<bool> {
+    match value.first().map(u8::to_ascii_lowercase) {
+        Some(b'y' | b't') => Ok(true),
+        Some(b'n' | b'f') => Ok(false),
+        _ => fail!(Failed, "{} {}: expected true or false", keyword, value),
+    }
+}
+
+impl Port {
+    fn take(&mut self, words: &[Vec<u8>]) -> Result {
+        let word = |at: usize| words.get(at).map_or(&[][..], |word| word);
+        let (keyword, value) = (&word(0).to_ascii_lowercase()[..], word(1));
+        match keyword {
+            b"type" => {
+                let known = text::position(PORT_TYPES, &value.to_ascii_lowercase());
+                self.kind = known.map_or(Kind::Other, |at| [Kind::Modem, Kind::Direct][at]);
+            }
+            b"device" => self.device = value.to_vec(),
+            b"dial-device" => self.call_unit = path::device(value),
+            b"dialer" if text::position(KNOWN_DIALERS, value).is_some() => self.dialer = value.to_vec(),
+            b"speed" | b"baud" => self.speed = number(keyword, value)?,
+            b"speed-range" | b"baud-range" => {
+                self.speed_range = (number(keyword, value)?, number(keyword, word(2))?)
+            }
+            b"carrier" => self.carrier = Some(boolean(keyword, value)?),
+            b"hardflow" => self.lacks_hardware_flow = !boolean(keyword, value)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn can_do(&self, speed: u32) -> bool {
+        match self.speed_range {
+            (_, 0) => speed == 0 || self.speed == 0 || self.speed == speed,
+            (lowest, highest) => speed == 0 || (lowest..=highest).contains(&speed),
+        }
+    }
+
+    fn route(&self) -> Route {
+        let device = if self.device.is_empty() { &self.name } else { &self.device };
+        Route { call_unit: self.call_unit.clone(), dialer: self.dialer.clone(), ..Route::to(device) }
+    }
+}
+
+impl Choice {
+    fn take(&mut self, words: &[Vec<u8>]) -> Result {
+        match words {
+            [keyword, name] if keyword == b"port" => (self.port_name, self.own_port) = (name.clone(), None),
+            [keyword, command @ ..] if keyword == b"port" => {
+                self.port_name.clear();
+                self.own_port.get_or_insert_default().take(command)?
+            }
+            [keyword, value, ..] if keyword == b"speed" || keyword == b"baud" => {
+                self.speed = number(keyword, value)?
+            }
+            [keyword, value, ..] if keyword == b"phone" || keyword == b"address" => {
+                self.phone = value.clone()
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The ports that `is_wanted` takes. A mistake matters only in the defaults, or in a port of that `name`.
+fn read_ports(file: &File, name: &[u8], is_wanted: &dyn Fn(&Port) -> bool) -> Result<Vec<Port>> {
+    let (mut ports, mut defaults, mut current) = (Vec::new(), Port::default(), None::<Port>);
+    let mut finish = |port: Option<Port>| {
+        let port = port.filter(|port| {
+            (name.is_empty() || port.name == name) && port.kind != Kind::Other && is_wanted(port)
+        });
+        port.map_or(Ok(()), |port| file::push_bounded(&mut ports, port))
+    };
+    for line in file.lines() {
+        match &words(line)[..] {
+            [keyword, name, ..] if keyword == b"port" => {
+                finish(current.replace(Port { name: name.clone(), ..defaults.clone() }))?
+            }
+            words => {
+                let matters = current.as_ref().is_none_or(|port| port.name == name);
+                if let (Err(error), true) = (current.as_mut().unwrap_or(&mut defaults).take(words), matters) {
+                    return Err(file.blame(file.offset(line), error));
+                }
+            }
+        }
+    }
+    finish(current).map(|()| ports)
+}
+
+/// The choices for the system with this name or alias, in order.
+fn read_choices(file: &File, name: &[u8]) -> Result<Vec<Choice>> {
+    // The defaults are entry 0.
+    let entries = || {
+        file.lines().scan(0, |entry, line| {
+            let words = words(line);
+            *entry += usize::from(words.first().is_some_and(|keyword| keyword == b"system"));
+            Some((*entry, line, words))
+        })
+    };
+    let names_it = |words: &[Vec<u8>]| matches!(words, [keyword, value, ..] if (keyword == b"system" || keyword == b"alias") && value == name);
+    let Some((wanted, ..)) = entries().find(|(entry, _, words)| *entry > 0 && names_it(words)) else {
+        return Ok(Vec::new());
+    };
+    let (mut choices, mut in_default_alternate) = (vec![Choice::default()], false);
+    for (entry, line, words) in entries().filter(|(entry, ..)| *entry == 0 || *entry == wanted) {
+        let is_alternate = words.first().is_some_and(|keyword| keyword == b"alternate");
+        in_default_alternate = entry == 0 && (in_default_alternate || is_alternate);
+        if in_default_alternate {
+            continue;
+        }
+        if is_alternate {
+            let first = choices[0].clone();
+            file::push_bounded(&mut choices, first)?;
+        }
+        let last = choices.len() - 1;
+        choices[last].take(&words).map_err(|error| file.blame(file.offset(line), error))?;
+    }
+    Ok(choices)
+}
+
+/// The first port gives the settings. The others of its kind are tried if that one is in use.
+fn target_for(ports: &[Port], speed: u32, is_call: bool) -> Option<Target> {
+    let first = ports.first()?;
+    let mut target = Target {
+        needs_carrier: first.carrier.filter(|_| is_call || first.kind == Kind::Direct),
+        ..Target::default()
+    };
+    let speed_of = |port: &Port| if speed == 0 { port.speed } else { speed };
+    let is_alike = |port: &&Port| port.kind == first.kind && speed_of(port) == speed_of(first);
+    target.routes = ports.iter().filter(is_alike).map(Port::route).collect();
+    target.settings.suggest(
+        Var::Baudrate,
+        &if speed_of(first) == 0 { text!("keep") } else { text!("{}", speed_of(first)) },
+    );
+    target.settings.suggest(Var::Hardwareflow, if first.lacks_hardware_flow { b"off" } else { b"on" });
+    Some(target)
+}
+
+pub struct Taylor<'a>(pub &'a Uucp);
+
+impl Taylor<'_> {
+    /// The ports of that name, or of any if it is empty. Only if none of that name can do
+    /// `speed` are the others taken.
+    fn ports(&self, name: &[u8], speed: u32, searched: &mut Vec<u8>) -> Result<Vec<Port>> {
+        if IS_LEFT_OUT {
+            return if name.is_empty() {
+                Ok(Vec::new())
+            } else {
+                Err(error!(Failed, "-p was left out of this build"))
+            };
+        }
+        let file = self.0.load_with(["port"; 2], Joining::Exact, searched)?;
+        let ports = read_ports(&file, name, &|port| port.can_do(speed))?;
+        if ports.is_empty() && !name.is_empty() { read_ports(&file, name, &|_| true) } else { Ok(ports) }
+    }
+
+    /// The port of that name. `speed` is the user's choice, if there is one.
+    pub fn port(
+        &self,
+        name: &[u8],
+        speed: Option<u32>,
+        is_call: bool,
+        searched: &mut Vec<u8>,
+    ) -> Result<Option<Target>> {
+        let speed = speed.unwrap_or(0);
+        Ok(target_for(&self.ports(name, speed, searched)?, speed, is_call))
+    }
+
+    /// The modems that can do `speed`.
+    pub fn modems(&self, speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Option<Target>> {
+        let mut ports = self.ports(b"", speed.unwrap_or(0), searched)?;
+        ports.retain(|port| port.kind == Kind::Modem);
+        Ok(target_for(&ports, speed.unwrap_or(0), true))
+    }
+
+    /// The first choice for the system that leads to a line. With `port_name`, it goes by way of that port.
+    pub fn system(
+        &self,
+        name: &[u8],
+        port_name: Option<&[u8]>,
+        speed: Option<u32>,
+        searched: &mut Vec<u8>,
+    ) -> Result<Option<Target>> {
+        if IS_LEFT_OUT {
+            return Ok(None);
+        }
+        let file = self.0.load_with(["sys"; 2], Joining::Exact, searched)?;
+        let choices = read_choices(&file, name)?;
+        for choice in &choices {
+            let speed = speed.unwrap_or(choice.speed);
+            let ports = match (port_name.unwrap_or(&choice.port_name), &choice.own_port) {
+                ([], Some(port)) if port.kind != Kind::Other => vec![port.clone()],
+                ([], None) if speed != 0 => self.ports(b"", speed, searched)?,
+                ([], _) => continue,
+                (port_name, _) => self.ports(port_name, speed, searched)?,
+            };
+            let is_call =
+                ports.first().is_some_and(|port| port.kind == Kind::Modem) && !choice.phone.is_empty();
+            let Some(mut target) = target_for(&ports, speed, is_call) else { continue };
+            target.system = name.to_vec();
+            if is_call {
+                target.call(self.0.expand(&choice.phone, searched)?.unwrap_or_else(|| choice.phone.clone()));
+            }
+            return Ok(Some(target));
+        }
+        if !choices.is_empty() {
+            fail!(
+                Failed,
+                "{}: its entry in {} names no port that leads to a line; looked in {}",
+                name,
+                file.path,
+                searched
+            );
+        }
+        Ok(None)
+    }
+}

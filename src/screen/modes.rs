@@ -1,0 +1,114 @@
+//! The modes that the far end has turned on in the user's terminal, so that we can turn them off on leaving.
+
+use crate::append;
+
+const ESC: u8 = 0x1b;
+const SHIFT_OUT: u8 = 0x0e;
+const SHIFT_IN: u8 = 0x0f;
+
+/// DEC's private modes, and whether each is normally on: the cursor keys, wrapping, the cursor, the mouse,
+/// focus reports, the marks around a paste, and the alternate screen.
+const PRIVATE_MODES: [(u16, bool); 17] = [
+    (1, false),
+    (7, true),
+    (25, true),
+    (9, false),
+    (1000, false),
+    (1001, false),
+    (1002, false),
+    (1003, false),
+    (1005, false),
+    (1006, false),
+    (1015, false),
+    (1016, false),
+    (1004, false),
+    (2004, false),
+    (47, false),
+    (1047, false),
+    (1049, false),
+];
+/// The bits after those of the private modes, and what undoes each.
+const CHARACTER_SET: usize = PRIVATE_MODES.len();
+const SHIFTED: usize = CHARACTER_SET + 1;
+const KEYPAD: usize = CHARACTER_SET + 2;
+const OTHER_RESETS: [&[u8]; 3] = [b"\x1b(B", b"\x0f", b"\x1b>"];
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum State {
+    #[default]
+    Text,
+    Escape,
+    /// After `ESC (`.
+    CharacterSet,
+    /// After `ESC [`.
+    Control,
+    /// After `ESC [ ?`, with the number at hand and a bit for each mode that was named before it.
+    Private(u16, u32),
+}
+
+#[derive(Default)]
+pub struct Modes {
+    state: State,
+    /// A bit for each mode that is not as it normally is.
+    changed: u32,
+}
+
+impl Modes {
+    pub fn follow(&mut self, mut bytes: &[u8]) {
+        loop {
+            if self.state == State::Text {
+                let Some(at) = memchr::memchr3(ESC, SHIFT_OUT, SHIFT_IN, bytes) else { return };
+                bytes = &bytes[at..];
+            }
+            let [byte, rest @ ..] = bytes else { return };
+            (self.state, bytes) = (self.step(*byte), rest);
+        }
+    }
+
+    fn step(&mut self, byte: u8) -> State {
+        match (self.state, byte) {
+            (_, ESC) => return State::Escape,
+            (_, SHIFT_OUT | SHIFT_IN) => self.note(SHIFTED, byte == SHIFT_OUT),
+            (State::Escape, b'[') => return State::Control,
+            (State::Escape, b'(') => return State::CharacterSet,
+            (State::Escape, b'=' | b'>') => self.note(KEYPAD, byte == b'='),
+            // A full reset.
+            (State::Escape, b'c') => self.changed = 0,
+            (State::CharacterSet, _) => self.note(CHARACTER_SET, byte != b'B'),
+            (State::Control, b'?') => return State::Private(0, 0),
+            (State::Private(number, named), b'0'..=b'9') => {
+                return State::Private(number.saturating_mul(10).saturating_add((byte - b'0').into()), named);
+            }
+            (State::Private(number, named), b';' | b'h' | b'l') => {
+                let named =
+                    named | PRIVATE_MODES.iter().position(|mode| mode.0 == number).map_or(0, |at| 1 << at);
+                if byte == b';' {
+                    return State::Private(0, named);
+                }
+                for (at, mode) in PRIVATE_MODES.iter().enumerate().filter(|(at, _)| named >> at & 1 == 1) {
+                    self.note(at, mode.1 != (byte == b'h'));
+                }
+            }
+            _ => {}
+        }
+        State::Text
+    }
+
+    fn note(&mut self, bit: usize, is_changed: bool) {
+        self.changed = self.changed & !(1 << bit) | u32::from(is_changed) << bit;
+    }
+
+    /// What puts the terminal back as it normally is.
+    pub fn resets(&self) -> Vec<u8> {
+        let mut resets = Vec::new();
+        for bit in (0..=KEYPAD).filter(|bit| self.changed >> bit & 1 == 1) {
+            match PRIVATE_MODES.get(bit) {
+                Some(&(number, is_on)) => {
+                    append!(&mut resets, "\x1b[?{}{}", u32::from(number), if is_on { "h" } else { "l" })
+                }
+                None => resets.extend_from_slice(OTHER_RESETS[bit - CHARACTER_SET]),
+            }
+        }
+        resets
+    }
+}

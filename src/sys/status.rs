@@ -1,0 +1,95 @@
+//! What the kernel knows of a file.
+
+use super::{CText, Errno, Result, check};
+use std::ffi::c_int;
+
+#[derive(Clone, Copy)]
+pub struct Status {
+    pub mode: u32,
+    pub size: u64,
+    pub owner: u32,
+    pub group: u32,
+    pub links: u32,
+    /// Seconds and nanoseconds.
+    pub modified: (u64, u32),
+    /// Which device a device node stands for.
+    pub device: u64,
+    pub(super) identity: (u64, u64),
+}
+
+impl Status {
+    /// `kind` is one of the `S_IF` constants.
+    pub fn is(&self, kind: u32) -> bool {
+        self.mode & libc::S_IFMT == kind
+    }
+
+    /// The C library's stat has 32-bit times on some processors, so statx(2) comes first.
+    pub(super) fn of(directory: c_int, path: &[u8], flags: c_int) -> Result<Status> {
+        const BASIC_FIELDS: u32 = 0x7ff;
+        let (path, mut raw) = (CText::new(path)?, Statx::default());
+        // SAFETY: a C string, and a structure as large as the kernel's.
+        let outcome = unsafe {
+            libc::syscall(libc::SYS_statx, directory, path.as_ptr(), flags, BASIC_FIELDS, &raw mut raw)
+        };
+        match check(outcome as c_int) {
+            // Linux before 4.11, or a container that forbids the call.
+            Err(Errno(libc::ENOSYS | libc::EPERM)) => return Status::the_old_way(directory, &path, flags),
+            outcome => outcome?,
+        };
+        let [major, minor, own_major, own_minor] = raw.devices;
+        Ok(Status {
+            mode: raw.mode.into(),
+            size: raw.size,
+            owner: raw.owner,
+            group: raw.group,
+            links: raw.links,
+            modified: (raw.times[3].seconds.max(0) as u64, raw.times[3].nanoseconds),
+            device: libc::makedev(major, minor) as _,
+            identity: (libc::makedev(own_major, own_minor) as _, raw.inode),
+        })
+    }
+
+    fn the_old_way(directory: c_int, path: &CText, flags: c_int) -> Result<Status> {
+        // SAFETY: stat holds only integers.
+        let mut raw: libc::stat64 = unsafe { std::mem::zeroed() };
+        // SAFETY: a C string and a stat to fill.
+        check(unsafe { libc::fstatat64(directory, path.as_ptr(), &mut raw, flags) })?;
+        Ok(Status {
+            mode: raw.st_mode,
+            size: raw.st_size as u64,
+            owner: raw.st_uid,
+            group: raw.st_gid,
+            links: raw.st_nlink as _,
+            modified: (raw.st_mtime as libc::c_ulong as _, raw.st_mtime_nsec as _),
+            device: raw.st_rdev as _,
+            identity: (raw.st_dev as _, raw.st_ino as _),
+        })
+    }
+}
+
+/// The kernel's `struct statx`, which is the same on every processor.
+#[derive(Default)]
+#[repr(C)]
+struct Statx {
+    _mask_and_attributes: [u64; 2],
+    links: u32,
+    owner: u32,
+    group: u32,
+    mode: u16,
+    inode: u64,
+    size: u64,
+    _blocks_and_mask: [u64; 2],
+    /// Of the last access, the birth, the last change of status, and the last write.
+    times: [StatxTime; 4],
+    /// The major and minor numbers that a node stands for, and those of the file system.
+    devices: [u32; 4],
+    _spare: [u64; 14],
+}
+
+#[derive(Default)]
+#[repr(C)]
+struct StatxTime {
+    seconds: i64,
+    nanoseconds: u32,
+    _spare: u32,
+}

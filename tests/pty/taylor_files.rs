@@ -1,0 +1,71 @@
+//! Taylor UUCP's `port` and `sys` files.
+
+use crate::rig::*;
+use rustix::termios::ControlModes;
+
+fn dry_run(words: &[&str]) -> Setup {
+    Setup::new(&["cu", "-n"]).args(words).file("port", taylor::PORT).file("sys", taylor::SYS)
+}
+
+#[test]
+fn each_system_leads_to_its_line() {
+    for (name, facts) in taylor::SYSTEMS.into_iter().chain([("crate", taylor::SYSTEMS[0].1)]) {
+        assert_eq!(dry_run(&[name]).run().succeeded(), format!("system: {name}\n{facts}"));
+    }
+}
+
+#[test]
+fn a_port_can_be_named_alone_or_with_a_system_or_number() {
+    for (words, facts) in [
+        (&["-p", "fast"][..], "line: /dev/ttyD\nspeed: 57600\n"),
+        (&["--port=fast", "-s", "300"], "line: /dev/ttyD\nspeed: 300\n"),
+        (&["-p", "fast", "-z", "box"], "system: box\nline: /dev/ttyD\nspeed: 57600\n"),
+        (&["-p", "modem", "5551212"], "number: 5551212\nline: /dev/ttyM\nspeed: 1200\n"),
+        (&["-c", "5551212"], "number: 5551212\nline: /dev/ttyM\nspeed: 1200\n"),
+    ] {
+        assert_eq!(dry_run(words).run().succeeded(), facts, "{words:?}");
+    }
+}
+
+#[test]
+fn our_older_files_win() {
+    for (name, contents) in [("L.sys", "box Any DIR 300 /dev/old\n"), ("remote", "box:dv=/dev/old:")] {
+        assert_eq!(
+            dry_run(&["box"]).file(name, contents).run().succeeded(),
+            "system: box\nline: /dev/old\nspeed: 300\n"
+        );
+    }
+}
+
+#[test]
+fn a_mistake_is_named_with_its_place_but_only_where_it_matters() {
+    let port = "port bad\nspeed fast\nport odd\ncarrier maybe\nport good\ntype direct\n";
+    dry_run(&["-p", "bad"]).file("port", port).run().refused(1, &["port:2: speed fast"]);
+    dry_run(&["-p", "odd"]).file("port", port).run().refused(1, &["port:4: carrier maybe"]);
+    assert_eq!(
+        dry_run(&["-p", "good"]).file("port", port).run().succeeded(),
+        "line: /dev/good\nspeed: keep\n"
+    );
+    dry_run(&["-p", "nonesuch"]).run().refused(1, &["nonesuch: no such port"]);
+    dry_run(&["box"]).file("port", "").run().refused(1, &["box", "no port"]);
+}
+
+#[test]
+fn flow_control_and_carrier_reach_the_line() {
+    for (lines, option, has_flow, needs_carrier) in [
+        ("", "--verbose", true, false),
+        ("hardflow no\ncarrier yes", "--verbose", false, true),
+        ("", "-f", false, false),
+    ] {
+        let port = format!("port board\ntype direct\ndevice {{line}}\n{lines}");
+        let modes = Setup::new(&["cu", "-p", "board", option])
+            .file("port", &port)
+            .connect()
+            .line_modes()
+            .control_modes;
+        assert_eq!(
+            (modes.contains(ControlModes::CRTSCTS), !modes.contains(ControlModes::CLOCAL)),
+            (has_flow, needs_carrier)
+        );
+    }
+}
