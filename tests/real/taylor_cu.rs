@@ -10,11 +10,12 @@ set timeout 30
 proc need {text} { expect -exact $text {} timeout { exit 2 } eof { exit 3 } }
 eval spawn $argv
 need "Connected."
+# Taylor's cu makes the terminal raw only after that word.
+send "echo \$((5 * 7))\r"
+need "35"
 send "echo \$((6 * 7))\r"
 need "42"
-send "~"
-sleep 0.5
-send ".\r"
+send "~.\r"
 need "Disconnected."
 expect eof
 exit [lindex [wait] 3]
