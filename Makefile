@@ -56,7 +56,7 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) clippy --locked --test real -- -D warnings
-	for set in cu tip cu,tip cu,dial cu,transfer tip,dial tip,transfer; do \
+	for set in cu tip cu,tip cu,dial cu,transfer cu,taylor cu,network tip,share tip,dial tip,transfer; do \
 		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings && \
 		$(CARGO) build --locked --no-default-features --features $$set --target-dir target/features || exit; \
 	done
@@ -65,7 +65,7 @@ lint:
 
 # PARTS picks some of the parts in benches/main.rs.
 bench: $(RELEASE) $(STATIC)
-	packaging/need-packages cu picocom tio busybox-static lrzsz ckermit dash strace
+	packaging/need-packages cu picocom tio busybox-static lrzsz ckermit socat netcat-openbsd dash strace
 	NO_FRILLS=$(abspath $(RELEASE)) NO_FRILLS_STATIC=$(abspath $(STATIC)) \
 		$(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
 

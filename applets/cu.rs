@@ -142,7 +142,10 @@ impl Search<'_> {
     }
 
     fn operand(&mut self, operand: &[u8]) -> Result<Target> {
-        if operand.contains(&b'/') {
+        // No entry's name can hold a colon or a bar.
+        if operand.contains(&b'/')
+            || line::is_network_name(operand) && operand.iter().any(|byte| b":|".contains(byte))
+        {
             if self.request.has(Note::Line) {
                 fail!(Usage, "{}: -l has named a line already", operand);
             }

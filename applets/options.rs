@@ -44,6 +44,7 @@ pub enum Effect {
     Expect,
     Break,
     SetWords,
+    Exec,
     Login,
     Run,
     Capture,
@@ -95,6 +96,7 @@ pub const COMMON: &[Opt] = options! {
     "" "expect"   "TEXT"    "action: wait for this"                             Expect;
     "" "break"    ""        "action: send a break"                              Break;
     "" "set"      "WORDS"   "action: set variables, as ~s does"                 SetWords;
+    "" "exec"     "COMMAND" "action: lend $LINE to a local command"             Exec;
     "" "login"    "USER"    "action: log in, unless a shell is there"           Login;
     "" "run"      "COMMAND" "action: run this in the remote shell"              Run;
     "" "capture"  "COMMAND" "action: run this there, and give its exact output" Capture;

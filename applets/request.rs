@@ -59,6 +59,7 @@ impl Request {
             Effect::Send => self.actions.push(Action::Send(text::decode(given))),
             Effect::Expect => self.actions.push(Action::Expect(text::decode(given))),
             Effect::Break => self.actions.push(Action::Break),
+            Effect::Exec if !given.is_empty() => self.actions.push(Action::Exec(given.to_vec())),
             Effect::SetWords => {
                 // A mistake is found before the line is opened. Words that only show something are left for later.
                 let mut trial = Settings::default();

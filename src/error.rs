@@ -18,7 +18,7 @@ pub enum Kind {
     OutputClosed,
     /// The user typed `~.`.
     Quit,
-    /// A remote command ended with this status.
+    /// A command, remote or local, ended with this status.
     Remote(u8),
 }
 

@@ -17,6 +17,8 @@ pub enum Action {
     Break,
     /// Words as for `~s`.
     Set(Vec<u8>),
+    /// A local command, which gets the line.
+    Exec(Vec<u8>),
     Transfer(Job),
 }
 
@@ -78,8 +80,9 @@ impl Plan {
         }
         let mut failure = error!(Failed, "");
         for route in &target.routes {
-            match session.open(&route.line, wiring) {
+            match self.open(session, &route.line, wiring) {
                 Ok(()) => return session.prepare_screen(),
+                Err(error) if !matches!(error.kind, Kind::Failed | Kind::InUse) => return Err(error),
                 // One that is in use tells more than one that is missing.
                 Err(error) if failure.kind == Kind::InUse && error.kind != Kind::InUse => {
                     report::error(&error)
@@ -94,7 +97,19 @@ impl Plan {
             report::error(&failure);
             return session.prepare_screen();
         }
+        if failure.kind == Kind::Failed && !line::is_present(first) && !line::is_network_name(first) {
+            fail!(Failed, "{}, or wait for it with --reconnect", failure.message);
+        }
         Err(failure)
+    }
+
+    /// A script takes a turn on a line that is shared.
+    fn open(&self, session: &mut Session, line: &[u8], wiring: Wiring) -> Result {
+        let needs_it_closed = self.actions.iter().any(|action| matches!(action, Action::Exec(_)));
+        if !self.is_interactive() && session.borrow(line, wiring, needs_it_closed)? {
+            return Ok(());
+        }
+        session.open(line, wiring)
     }
 
     fn act(&self, session: &mut Session) -> Result {
@@ -124,6 +139,7 @@ impl Plan {
         if self.ends_by_sending() {
             session.linger()?;
         }
+        session.mirror_unread()?;
         session.stop_receiving();
         Ok(())
     }
@@ -142,6 +158,7 @@ fn act(session: &mut Session, actions: &[Action]) -> Result {
         }
         Action::Break => session.drain().and_then(|()| session.send_break(Session::DEFAULT_PULSE)),
         Action::Set(words) => session.drain().and_then(|()| commands::set(session, words)),
+        Action::Exec(command) => session.exec(command, false),
         Action::Transfer(_) => {
             let mut jobs = Vec::new();
             for action in actions {

@@ -3,7 +3,7 @@
 //! Their output goes to standard error, as standard output is for what the line brings.
 
 use super::{files::REMOTE_COMMAND, prompt};
-use crate::error::{About, Result};
+use crate::error::{About, Kind, Result};
 use crate::session::{Link, Session};
 use crate::settings::Var;
 use crate::sys::process::State;
@@ -87,4 +87,13 @@ pub fn lend_line(session: &mut Session, command: &[u8]) -> Result {
         say!("[back on {}]", session.path());
     }
     Ok(())
+}
+
+pub fn exec(session: &mut Session, command: &[u8]) -> Result {
+    // At a terminal a failure is only reported. A script ends with the command's status.
+    let goes_on = session.keyboard.is_terminal;
+    session.exec(command, goes_on).map_err(|error| match error.kind {
+        Kind::Remote(_) if goes_on => error.as_kind(Kind::Failed),
+        _ => error,
+    })
 }

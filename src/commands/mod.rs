@@ -19,7 +19,7 @@ pub(crate) use variables::set;
 /// Runs the escape that `key` names. None, if it names none, and so is meant for the line.
 pub(crate) fn run(session: &mut Session, key: u8, trusts_input: bool) -> Option<Result> {
     if key == b'%' {
-        return Some(run_named(session));
+        return Some(run_named(session, trusts_input));
     }
     let command = table::find(session, &[key])?;
     if command.reach == Reach::Programs && !trusts_input {
@@ -47,12 +47,21 @@ fn run_key(session: &mut Session, command: &Command) -> Result {
     carry_out(session, command, &argument)
 }
 
-fn run_named(session: &mut Session) -> Result {
+fn run_named(session: &mut Session, trusts_input: bool) -> Result {
     let escape = session.settings.text(Var::Escape).to_vec();
     let line = prompt::require(session, &text!("{}%", escape))?;
     let (word, argument) = text::span(&line, |byte| !byte.is_ascii_whitespace());
     let command = table::find(session, &text!("%{}", word))
         .ok_or_else(|| error!(Failed, "{}%{}: no such command; {}? lists them", escape, word, escape))?;
+    if command.reach == Reach::Programs && !trusts_input {
+        fail!(
+            Failed,
+            "{}%{}: input that is not a terminal runs programs only with -E '{}'",
+            escape,
+            word,
+            escape
+        );
+    }
     let (is_missing, is_unwanted) = (!command.takes_empty, command.arguments().is_empty());
     if if argument.is_empty() { is_missing } else { is_unwanted } {
         fail!(Failed, "usage: {}%{} {}", escape, word, command.arguments());

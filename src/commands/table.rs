@@ -94,6 +94,7 @@ commands! {
     Both "%send"     ""                 "TEXT"         Nothing  control::send,        "send bytes, such as ^C or \\xff"
     Both "%resize"   ""                 ""             Nothing  control::resize,      "type the stty command for this window"
     Both "%status"   ""                 ""             Nothing  control::status,      "show settings, signals and counts"
+    Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "lend $LINE to a local command"
     Both "%?"        ""                 ""             Nothing  list,                 "list the escapes"
 }
 

@@ -53,6 +53,39 @@ pub fn split(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     (&text[..at], text.get(at + 1..).unwrap_or_default())
 }
 
+/// Like `split`, but blind also to a separator within a name in double quotes, which may start a list of
+/// devices or follow a comma in it.
+fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
+    let mut at = 0;
+    loop {
+        let rest = &text[at..];
+        if let [b'"', quoted @ ..] = rest.trim_ascii_start()
+            && let Some(length) = memchr::memchr(b'"', quoted)
+        {
+            at = text.len() - quoted.len() + length + 1;
+        }
+        let item = split(&text[at..], b',').0;
+        let (to_separator, to_comma) = (split(item, separator).0.len(), item.len());
+        if to_separator < to_comma || separator == b',' || at + to_comma == text.len() {
+            return (&text[..at + to_separator], text.get(at + to_separator + 1..).unwrap_or_default());
+        }
+        at += to_comma + 1;
+    }
+}
+
+/// The first field of an entry's capabilities, and those after it.
+pub fn split_field(fields: &[u8]) -> (&[u8], &[u8]) {
+    let (field, later) = split(fields, b':');
+    match name_of(field) {
+        (b"dv", value @ [b'=', ..]) if value.contains(&b'"') => {
+            let start = field.len() - value.len() + 1;
+            let (devices, later) = split_devices(&fields[start..], b':');
+            (&fields[..start + devices.len()], later)
+        }
+        _ => (field, later),
+    }
+}
+
 /// A field's name, and the rest from its `=`, `#` or `@` on.
 fn name_of(field: &[u8]) -> (&[u8], &[u8]) {
     let (name, rest) = text::span(field, |byte| !b"=#@".contains(byte));
@@ -143,10 +176,13 @@ impl Entry {
         let mut devices = raw(Own::Devices);
         while !devices.is_empty() {
             let device;
-            (device, devices) = split(devices, b',');
-            if !text::trim(device).is_empty() {
-                super::file::push_bounded(&mut target.routes, Route::to(&text::decode(text::trim(device))))?;
-            }
+            (device, devices) = split_devices(devices, b',');
+            let name = match text::trim(device) {
+                [] => continue,
+                [b'"', name @ .., b'"'] => name.to_vec(),
+                written => text::decode(written),
+            };
+            super::file::push_bounded(&mut target.routes, Route::to(&name))?;
         }
         Ok((target, text::decode(raw(Own::Numbers))))
     }
@@ -154,6 +190,14 @@ impl Entry {
 
 /// The names under /dev/serial hold colons, which end a field unless they are spelled out.
 fn check_colons(field: &[u8], device: &[u8], mut later: &[u8]) -> Result {
+    if device.contains(&b'"') {
+        return Ok(());
+    }
+    if text::position("tcp socket telnet rfc2217 unix", device).is_some()
+        && fs::status(&path::device(device)).is_err()
+    {
+        fail!(Failed, "a colon ends a field; put the line in double quotes, as in dv=\"tcp:host:port\"");
+    }
     if let Some(next) = text::parts(device, b" \t;").skip(1).find(|word| has_value(word)) {
         fail!(Failed, "{}: a colon must come before it", next);
     }

@@ -11,7 +11,7 @@ pub mod uucp;
 
 use crate::settings::{Settings, Var};
 use crate::sys::fs;
-use crate::{append, path, text};
+use crate::{append, line, path, text};
 
 /// One way to the far end.
 #[derive(Clone, Default)]
@@ -24,7 +24,8 @@ pub struct Route {
 
 impl Route {
     pub fn to(device: &[u8]) -> Route {
-        Route { line: path::device(device), ..Route::default() }
+        let line = if line::is_network_name(device) { device.to_vec() } else { path::device(device) };
+        Route { line, ..Route::default() }
     }
 }
 
@@ -56,7 +57,7 @@ impl Target {
 
     /// The device of that name, if it is there, or if it looks like one and is `awaited`.
     pub fn existing_device(name: &[u8], awaited: bool) -> Option<Target> {
-        let is_there = fs::is(&path::device(name), libc::S_IFCHR);
+        let is_there = fs::is(&path::device(name), libc::S_IFCHR) || line::is_network_name(name);
         (is_there || awaited && (name.starts_with(b"tty") || name.contains(&b'/')))
             .then(|| Target::device(name))
     }

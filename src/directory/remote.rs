@@ -1,6 +1,6 @@
 //! The remote file: finding entries, and following `tc=`.
 
-use super::capabilities::{Entry, has_value, split};
+use super::capabilities::{Entry, has_value, split_field};
 use super::file::{File, JOINT};
 use super::{Target, phones};
 use crate::error::Result;
@@ -166,7 +166,7 @@ impl Remote {
             let offset = place.1 + whole.len() - rest.trim_ascii_start().len();
             let blame = |remote: &Remote, error| remote.sources[place.0].file.blame(offset, error);
             let raw;
-            (raw, rest) = split(rest, b':');
+            (raw, rest) = split_field(rest);
             let mut field = text::trim(raw).to_vec();
             field.retain(|&byte| byte != JOINT);
             let Some(name) = entry.take(&field, rest).map_err(|error| blame(self, error))? else { continue };

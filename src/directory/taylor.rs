@@ -16,11 +16,13 @@ enum Kind {
     #[default]
     Modem,
     Direct,
+    Tcp,
+    Pipe,
     Other,
 }
 
 const IS_LEFT_OUT: bool = !cfg!(feature = "taylor");
-const PORT_TYPES: &str = "modem direct";
+const PORT_TYPES: &str = "modem direct tcp pipe";
 /// The dialers that go by the same names here. Any other is a chat script, most likely for a Hayes modem.
 const KNOWN_DIALERS: &str = "hayespulse ventel";
 
@@ -29,6 +31,9 @@ struct Port {
     name: Vec<u8>,
     kind: Kind,
     device: Vec<u8>,
+    /// The number or name of a TCP port, and the command of a pipe as the shell takes it.
+    service: Vec<u8>,
+    command: Vec<u8>,
     call_unit: Vec<u8>,
     dialer: Vec<u8>,
     /// 0 leaves the speed as it is.
@@ -81,9 +86,12 @@ impl Port {
         match keyword {
             b"type" => {
                 let known = text::position(PORT_TYPES, &value.to_ascii_lowercase());
-                self.kind = known.map_or(Kind::Other, |at| [Kind::Modem, Kind::Direct][at]);
+                self.kind =
+                    known.map_or(Kind::Other, |at| [Kind::Modem, Kind::Direct, Kind::Tcp, Kind::Pipe][at]);
             }
             b"device" => self.device = value.to_vec(),
+            b"service" => self.service = value.to_vec(),
+            b"command" => self.command = shell_words(&words[1..]),
             b"dial-device" => self.call_unit = path::device(value),
             b"dialer" if text::position(KNOWN_DIALERS, value).is_some() => self.dialer = value.to_vec(),
             b"speed" | b"baud" => self.speed = number(keyword, value)?,
@@ -104,10 +112,43 @@ impl Port {
         }
     }
 
-    fn route(&self) -> Route {
-        let device = if self.device.is_empty() { &self.name } else { &self.device };
-        Route { call_unit: self.call_unit.clone(), dialer: self.dialer.clone(), ..Route::to(device) }
+    /// `host` is for a TCP port.
+    fn route(&self, host: &[u8]) -> Route {
+        let line = match self.kind {
+            Kind::Tcp if host.contains(&b':') => text!("tcp:[{}]:{}", host, port_number(&self.service)),
+            Kind::Tcp => text!("tcp:{}:{}", host, port_number(&self.service)),
+            Kind::Pipe => text!("|{}", self.command),
+            _ if self.device.is_empty() => self.name.clone(),
+            _ => self.device.clone(),
+        };
+        Route { call_unit: self.call_unit.clone(), dialer: self.dialer.clone(), ..Route::to(&line) }
     }
+}
+
+/// Taylor runs a command without a shell, so its words must stay as they are.
+fn shell_words(words: &[Vec<u8>]) -> Vec<u8> {
+    let mut command = Vec::new();
+    for word in words {
+        for &byte in word {
+            command.extend_from_slice(
+                &[b'\\', byte][usize::from(byte.is_ascii_alphanumeric() || b"-_./:@,".contains(&byte))..],
+            );
+        }
+        command.push(b' ');
+    }
+    command.pop();
+    command
+}
+
+/// A service's number, from /etc/services if it is given by name.
+fn port_number(service: &[u8]) -> Vec<u8> {
+    if service.is_empty() || text::number(service).is_some() {
+        return text!("{}", if service.is_empty() { b"540" } else { service });
+    }
+    let services = File::load(b"/etc/services", false).unwrap_or_default();
+    let entry =
+        services.lines().map(file::fields).find(|fields| fields.contains(&service) && fields.len() > 1);
+    entry.map_or(service, |fields| text::cut(fields[1], b'/').0).to_vec()
 }
 
 impl Choice {
@@ -187,7 +228,7 @@ fn read_choices(file: &File, name: &[u8]) -> Result<Vec<Choice>> {
 }
 
 /// The first port gives the settings. The others of its kind are tried if that one is in use.
-fn target_for(ports: &[Port], speed: u32, is_call: bool) -> Option<Target> {
+fn target_for(ports: &[Port], speed: u32, is_call: bool, host: &[u8]) -> Option<Target> {
     let first = ports.first()?;
     let mut target = Target {
         needs_carrier: first.carrier.filter(|_| is_call || first.kind == Kind::Direct),
@@ -195,7 +236,7 @@ fn target_for(ports: &[Port], speed: u32, is_call: bool) -> Option<Target> {
     };
     let speed_of = |port: &Port| if speed == 0 { port.speed } else { speed };
     let is_alike = |port: &&Port| port.kind == first.kind && speed_of(port) == speed_of(first);
-    target.routes = ports.iter().filter(is_alike).map(Port::route).collect();
+    target.routes = ports.iter().filter(is_alike).map(|port| port.route(host)).collect();
     target.settings.suggest(
         Var::Baudrate,
         &if speed_of(first) == 0 { text!("keep") } else { text!("{}", speed_of(first)) },
@@ -231,14 +272,14 @@ impl Taylor<'_> {
         searched: &mut Vec<u8>,
     ) -> Result<Option<Target>> {
         let speed = speed.unwrap_or(0);
-        Ok(target_for(&self.ports(name, speed, searched)?, speed, is_call))
+        Ok(target_for(&self.ports(name, speed, searched)?, speed, is_call, name))
     }
 
     /// The modems that can do `speed`.
     pub fn modems(&self, speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Option<Target>> {
         let mut ports = self.ports(b"", speed.unwrap_or(0), searched)?;
         ports.retain(|port| port.kind == Kind::Modem);
-        Ok(target_for(&ports, speed.unwrap_or(0), true))
+        Ok(target_for(&ports, speed.unwrap_or(0), true, b""))
     }
 
     /// The first choice for the system that leads to a line. With `port_name`, it goes by way of that port.
@@ -264,7 +305,8 @@ impl Taylor<'_> {
             };
             let is_call =
                 ports.first().is_some_and(|port| port.kind == Kind::Modem) && !choice.phone.is_empty();
-            let Some(mut target) = target_for(&ports, speed, is_call) else { continue };
+            let host = if choice.phone.is_empty() { name } else { &choice.phone };
+            let Some(mut target) = target_for(&ports, speed, is_call, host) else { continue };
             target.system = name.to_vec();
             if is_call {
                 target.call(self.0.expand(&choice.phone, searched)?.unwrap_or_else(|| choice.phone.clone()));

@@ -1,40 +1,44 @@
 //! The line: whatever the bytes travel over. Only this module knows which kinds there are.
 
+mod command;
+mod connect;
+mod dns;
+mod loan;
+mod name;
+mod opening;
 mod serial;
+mod socket;
+mod telnet;
 mod transport;
 
+pub use name::is_network_name;
 pub use serial::{holder, is_standard_speed};
-pub(crate) use transport::LARGEST_CHIP_BUFFER;
 pub use transport::Wiring;
+pub(crate) use {
+    name::lasting_name,
+    opening::{Opening, is_present, may_open_later},
+    transport::LARGEST_CHIP_BUFFER,
+};
 
-use crate::error::{Error, Result};
+/// The readers of what a network sends, for the property tests.
+#[doc(hidden)]
+pub mod parsers {
+    pub use super::dns::push_answers as dns_answers;
+    pub use super::telnet::parser::Parser as Telnet;
+}
+
+use crate::error::{Error, Kind, Result};
 use crate::settings::{Settings, Var};
-use crate::sys::{self, Handle, fs};
+use crate::sys::{self, Errno, Fd, Handle, signal};
 use crate::user::report;
-use crate::{error, fail, path};
-use serial::Serial;
+use crate::{error, fail, warn};
 use std::ffi::c_int;
-use transport::Transport;
+use transport::{Loss, Transport};
 
 /// An open line. Dropping it closes it and frees its locks.
 pub struct Line {
     pub path: Vec<u8>,
     transport: Box<dyn Transport>,
-}
-
-/// A name for the same line that stays right when the current directory changes.
-pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
-    path::absolute(name)
-}
-
-/// Whether it is worth trying to open this line now. The answer costs microseconds.
-pub(crate) fn is_present(name: &[u8]) -> bool {
-    fs::status(name).is_ok()
-}
-
-/// Whether waiting could make this line open: it is missing, or is not ours yet.
-pub(crate) fn may_open_later(name: &[u8]) -> bool {
-    fs::check_writable(name).is_err()
 }
 
 impl Line {
@@ -51,8 +55,49 @@ impl Line {
     /// The variables that `apply_signals` reads.
     pub const SIGNAL_VARIABLES: &[Var] = &[Var::Dtr, Var::Rts, Var::Rs485];
 
+    /// Waits until the line is open. Only a signal cuts that short.
     pub fn open(path: &[u8], settings: &Settings, wiring: Wiring) -> Result<Line> {
-        let line = Line { path: path.to_vec(), transport: Box::new(Serial::open(path)?) };
+        let mut opening = Opening::new(path);
+        while signal::ending().is_none() {
+            if let Some(line) = opening.advance(settings, wiring)? {
+                return Ok(line);
+            }
+            let (watch, deadline) = opening.needs();
+            sys::poll(&mut [watch], deadline);
+        }
+        Err(Error::silent(Kind::Fatal))
+    }
+
+    /// Goes on with a line that another process has lent us. `kind` is what `loan` gave there.
+    pub(crate) fn borrow(
+        path: &[u8],
+        kind: u8,
+        descriptor: Fd,
+        settings: &Settings,
+        wiring: Wiring,
+    ) -> Result<Line> {
+        Line::set_up(path, loan::resume(path, kind, descriptor), settings, wiring)
+    }
+
+    pub(crate) fn loan(&self) -> u8 {
+        self.transport.loan()
+    }
+
+    /// Undoes what a borrower may have left behind. `signals` are those from before the loan.
+    pub(crate) fn end_loan(&self, signals: Option<c_int>) {
+        self.handle().set_blocking(false);
+        self.transport.end_loan();
+        let _ = self.transport.set_break(false);
+        signals.inspect(|&levels| self.transport.set_signals(levels));
+    }
+
+    fn set_up(
+        path: &[u8],
+        transport: Box<dyn Transport>,
+        settings: &Settings,
+        wiring: Wiring,
+    ) -> Result<Line> {
+        let line = Line { path: path.to_vec(), transport };
         // First, as a board that resets on these signals should see them for the shortest time.
         line.apply_signals(settings);
         line.configure(settings, wiring)?;
@@ -74,6 +119,36 @@ impl Line {
 
     pub(crate) fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
         self.transport.write(bytes)
+    }
+
+    pub(crate) fn write_events(&self, wanted: i16) -> i16 {
+        self.transport.write_events(wanted)
+    }
+
+    /// Whether a local program cannot be given `handle` as it is.
+    pub(crate) fn is_encoded(&self) -> bool {
+        self.transport.is_encoded()
+    }
+
+    /// Whether it has a speed, a format and flow control that can be set.
+    pub(crate) fn has_modes(&self) -> bool {
+        self.transport.has_modes()
+    }
+
+    pub(crate) fn takes_defaults(&self) -> bool {
+        self.transport.takes_defaults()
+    }
+
+    /// The error for a line that has failed.
+    pub(crate) fn loss(&self, name: &[u8], wiring: Wiring) -> Error {
+        match self.transport.loss() {
+            Loss::Device => {
+                let carrier = if wiring.needs_carrier { "no carrier, or " } else { "" };
+                error!(Lost, "{}: line lost; {}the device is gone", name, carrier)
+            }
+            Loss::Busy(words) => error!(InUse, "{}: the port is busy; its server says: {}", name, words),
+            Loss::Because(cause) => error!(Lost, "{}: line lost; {}", name, cause),
+        }
     }
 
     /// How many written bytes have yet to leave the driver.
@@ -98,6 +173,16 @@ impl Line {
     /// Warns of a format or flow control that the line did not take. It may work all the same.
     pub fn check_modes(&self, settings: &Settings) {
         self.transport.check_modes(settings);
+        let is_wanted = |var| settings.is_chosen(var) && (var == Var::Format || settings.on(var));
+        let wants_modes = is_wanted(Var::Baudrate) && !settings.keeps_speed()
+            || is_wanted(Var::Format)
+            || is_wanted(Var::Hardwareflow);
+        if wants_modes && !self.has_modes() {
+            warn!(
+                "{}: this line has no speed, format or flow control to set; set them at its other end",
+                self.path
+            );
+        }
     }
 
     /// The speed that the line reports, or 0 if it has none.
@@ -106,7 +191,10 @@ impl Line {
     }
 
     pub(crate) fn set_break(&self, on: bool) -> Result {
-        self.transport.set_break(on).map_err(|errno| Error::os(b"break", errno))
+        self.transport.set_break(on).map_err(|errno| match errno {
+            Errno(libc::EOPNOTSUPP) => error!(Failed, "{}: this line cannot send a break", self.path),
+            _ => Error::os(b"break", errno),
+        })
     }
 
     pub(crate) fn error_counts(&self) -> Option<[u32; 5]> {
@@ -144,11 +232,7 @@ impl Line {
         }
         let wanted = settings.on(Var::Rs485);
         if settings.is_chosen(Var::Rs485) && self.transport.set_rs485(wanted) != wanted {
-            crate::warn!(
-                "{}: asked for rs485 {}",
-                self.path,
-                if wanted { "on, got off" } else { "off, got on" }
-            );
+            warn!("{}: asked for rs485 {}", self.path, if wanted { "on, got off" } else { "off, got on" });
         }
     }
 }

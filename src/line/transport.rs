@@ -19,6 +19,15 @@ pub struct Wiring {
     pub discipline: Option<u32>,
 }
 
+/// Why a line has ended.
+pub enum Loss {
+    /// The device is gone, or its carrier is.
+    Device,
+    /// A server has turned us away with these words.
+    Busy(Vec<u8>),
+    Because(Vec<u8>),
+}
+
 pub trait Transport {
     /// The descriptor to poll. It does not block.
     fn handle(&self) -> Handle;
@@ -32,6 +41,39 @@ pub trait Transport {
     fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
         self.handle().offer(bytes)
     }
+
+    /// The poll(2) events to wait for before `write`, given those that the send queue wants.
+    /// A transport that has bytes of its own to send is then written to, even with none.
+    fn write_events(&self, wanted: i16) -> i16 {
+        wanted
+    }
+
+    /// Whether the descriptor carries a protocol, and not just the line's bytes.
+    fn is_encoded(&self) -> bool {
+        false
+    }
+
+    /// Whether it has a speed, a format and flow control that can be set.
+    fn has_modes(&self) -> bool {
+        false
+    }
+
+    /// Whether it is set as the variables say, even where no one has chosen their values.
+    fn takes_defaults(&self) -> bool {
+        false
+    }
+
+    fn loss(&self) -> Loss {
+        Loss::Device
+    }
+
+    /// What another process needs to know, besides the descriptor, to go on with this line.
+    fn loan(&self) -> u8 {
+        super::loan::STREAM
+    }
+
+    /// Another process has had the line, and may have changed its settings.
+    fn end_loan(&self) {}
 
     /// How many written bytes are still on this machine.
     fn unsent(&self) -> usize {

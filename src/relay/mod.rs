@@ -40,7 +40,7 @@ pub fn run(session: &mut Session, trusts_piped_input: bool, stay: bool) -> Resul
         }
         Err(error) => return Err(error),
         Ok(()) if stay => loop {
-            session.wait(session.stall_deadline()?)?;
+            session.wait_or_lend(session.stall_deadline()?)?;
         },
         Ok(()) => {
             session.await_line()?;
@@ -107,7 +107,7 @@ impl Relay<'_> {
             if !keyboard.is_terminal {
                 deadline = self.session.stall_deadline()?;
             }
-            self.session.wait(deadline)?;
+            self.session.wait_or_lend(deadline)?;
         }
         match self.session.settings.key(Var::Escape) {
             Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),

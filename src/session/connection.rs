@@ -1,14 +1,23 @@
-//! The state of the connection: opening the line, losing it, and getting it back.
+//! The state of the connection: opening the line, losing it, lending it, and getting it back.
 
-use crate::error::{Error, Kind, Result};
-use crate::line::{self, Line, Wiring};
+use crate::error::{Kind, Result};
+use crate::line::{self, Line, Opening, Wiring};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{NOTHING, Watch};
 use crate::user::report;
-use crate::{error, fail, say};
+use crate::{fail, say};
 
-/// How often to look for a missing line. Nothing portable announces a new device.
+/// How often to look for a missing device. Nothing portable announces a new one.
 const RETRY_INTERVAL: Millis = 150;
+/// The same for a device that a flasher has just made disappear, whose first words are wanted.
+const EAGER_INTERVAL: Millis = 20;
+/// The pauses between tries of a server: the first, the longest in the first minute, and the longest after it.
+const FIRST_BACKOFF: Millis = 200;
+const EARLY_BACKOFF: Millis = 2000;
+const LATE_BACKOFF: Millis = 10_000;
+/// A connection that ends sooner than this was no success, and does not reset the pauses.
+const SHORT_CONNECTION: Millis = 2000;
 
 /// Who is using the open line.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,18 +28,47 @@ pub enum Owner {
     Transfer,
     /// A local program, which reads and writes the line itself.
     Program,
+    /// Another process. Until it is done, the line counts as not connected.
+    Borrower,
+}
+
+#[derive(Default)]
+struct Waiting {
+    retry_at: Millis,
+    /// The try that is under way.
+    opening: Option<Opening>,
+    /// We have let go of the line ourselves, so it is taken back even without `reconnect`.
+    is_taking_back: bool,
+    /// Why the line would not open at the last try, so that each reason is given only once.
+    last_open_error: Vec<u8>,
 }
 
 #[derive(Default)]
 enum State {
     #[default]
     Closed,
-    Waiting {
-        retry_at: Millis,
-        /// Why the line would not open at the last try, so that each reason is given only once.
-        last_open_error: Vec<u8>,
-    },
+    Waiting(Waiting),
     Open(Line, Owner),
+}
+
+/// Spaces out the tries of a server, or of a command.
+#[derive(Default)]
+struct Backoff {
+    pause: Millis,
+    started_at: Millis,
+    connected_at: Millis,
+}
+
+impl Backoff {
+    fn next_pause(&mut self) -> Millis {
+        let connected_at = std::mem::replace(&mut self.connected_at, NEVER);
+        if self.pause == 0 || time::now().saturating_sub(connected_at) >= SHORT_CONNECTION {
+            (self.pause, self.started_at) = (FIRST_BACKOFF / 2, time::now());
+        }
+        let is_early = time::now() < self.started_at + 60_000;
+        self.pause = (2 * self.pause).min(if is_early { EARLY_BACKOFF } else { LATE_BACKOFF });
+        self.pause
+    }
 }
 
 #[derive(Default)]
@@ -38,9 +76,13 @@ pub struct Connection {
     state: State,
     /// The line's name for messages. It outlasts the line.
     path: Vec<u8>,
+    /// The name under which the line was last opened, in a form that outlasts a change of directory.
+    lasting_name: Vec<u8>,
     wiring: Wiring,
-    /// The names under which a missing line may return.
+    /// The names under which a missing line may return, and how many tries have been made.
     candidates: Vec<Vec<u8>>,
+    tries: usize,
+    backoff: Backoff,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
     is_call: bool,
@@ -57,6 +99,10 @@ impl Connection {
         &self.path
     }
 
+    pub fn lasting_name(&self) -> &[u8] {
+        &self.lasting_name
+    }
+
     pub fn greeting(&self) -> &[u8] {
         &self.greeting
     }
@@ -67,7 +113,7 @@ impl Connection {
 
     pub fn line(&self) -> Option<&Line> {
         match &self.state {
-            State::Open(line, _) => Some(line),
+            State::Open(line, owner) if *owner != Owner::Borrower => Some(line),
             _ => None,
         }
     }
@@ -82,20 +128,24 @@ impl Connection {
         }
     }
 
-    pub fn open(&mut self, path: &[u8], settings: &Settings, wiring: Wiring) -> Result {
+    /// Closes the line, and notes which is about to be opened, and how.
+    pub fn prepare(&mut self, path: &[u8], wiring: Wiring) {
         self.close();
         (self.path, self.wiring) = (path.to_vec(), wiring);
-        self.state = State::Open(Line::open(path, settings, wiring)?, Owner::Relay);
-        Ok(())
     }
 
     /// Puts `line` in the place of the open one, and returns that.
     pub fn replace_line(&mut self, line: Line) -> Option<Line> {
         self.path = line.path.clone();
-        match std::mem::replace(&mut self.state, State::Open(line, Owner::Relay)) {
+        match self.adopt(line) {
             State::Open(old, _) => Some(old),
             _ => None,
         }
+    }
+
+    fn adopt(&mut self, line: Line) -> State {
+        (self.lasting_name, self.backoff.connected_at) = (line::lasting_name(&line.path), time::now());
+        std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
     }
 
     /// Closes the line, or stops waiting for it.
@@ -121,7 +171,8 @@ impl Connection {
     /// Reports that the line is open, and returns true. If it is missing, this starts to wait for it.
     pub fn announce(&mut self) -> bool {
         if self.line().is_none() {
-            self.start_waiting(time::after(RETRY_INTERVAL));
+            let pause = self.next_pause();
+            self.start_waiting(time::after(pause));
             say!("[waiting for {}]", self.path);
             return false;
         }
@@ -130,68 +181,94 @@ impl Connection {
         true
     }
 
+    fn next_pause(&mut self) -> Millis {
+        if line::is_network_name(&self.path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
+    }
+
     /// Chooses the name that messages give for a line that has not opened yet.
     pub fn set_path(&mut self, path: &[u8]) {
         self.path = path.to_vec();
     }
 
     pub fn start_waiting(&mut self, retry_at: Millis) {
-        self.state = State::Waiting { retry_at, last_open_error: Vec::new() };
+        self.state = State::Waiting(Waiting { retry_at, ..Waiting::default() });
     }
 
-    /// When to call `retry`.
-    pub fn retry_at(&self) -> Millis {
-        match self.state {
-            State::Waiting { retry_at, .. } => retry_at,
-            _ => NEVER,
+    /// Starts to wait for the very line that we have let go of.
+    pub fn start_taking_back(&mut self) {
+        self.state = State::Waiting(Waiting { is_taking_back: true, ..Waiting::default() });
+    }
+
+    /// What to wait for before `retry`, and for how long at most.
+    pub fn retry_needs(&self) -> (Watch, Millis) {
+        match &self.state {
+            State::Waiting(Waiting { opening: Some(opening), .. }) => opening.needs(),
+            State::Waiting(waiting) => (NOTHING.watch(0), waiting.retry_at),
+            _ => (NOTHING.watch(0), NEVER),
         }
     }
 
-    /// Tries to open a missing line, and tells if it did.
+    /// Goes on with opening a missing line, and tells if that has succeeded.
     pub fn retry(&mut self, settings: &Settings) -> Result<bool> {
-        if !self.reconnects(settings) {
+        let reconnects = self.reconnects(settings);
+        let State::Waiting(waiting) = &mut self.state else { return Ok(false) };
+        if !reconnects && !waiting.is_taking_back {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
-        let State::Waiting { retry_at, last_open_error } = &mut self.state else { return Ok(false) };
-        *retry_at = time::after(RETRY_INTERVAL);
-        let Some(path) = self.candidates.iter().find(|path| line::is_present(path)) else { return Ok(false) };
-        match Line::open(path, settings, self.wiring) {
-            Ok(line) => {
+        if waiting.opening.is_none() {
+            let names = if waiting.is_taking_back {
+                std::slice::from_ref(&self.lasting_name)
+            } else {
+                &self.candidates
+            };
+            // A server is always there to be tried, so those of a list take turns.
+            let first = if line::is_network_name(&self.path) { self.tries } else { 0 };
+            let mut in_turn = (0..names.len()).map(|at| &names[(first + at) % names.len()]);
+            waiting.opening = in_turn.find(|name| line::is_present(name)).map(|name| Opening::new(name));
+            self.tries += 1;
+        }
+        let mut extra_pause = 0;
+        match waiting.opening.as_mut().map(|opening| opening.advance(settings, self.wiring)) {
+            None => {}
+            Some(Ok(None)) => return Ok(false),
+            Some(Ok(Some(line))) => {
                 if self.candidates.len() > 1 {
                     self.path = line.path.clone();
                 }
-                self.state = State::Open(line, Owner::Relay);
-                Ok(true)
+                self.adopt(line);
+                return Ok(true);
             }
             // A new device is often refused for a moment, while udev or ModemManager has it.
-            Err(refusal) => {
-                if refusal.message != *last_open_error {
+            Some(Err(refusal)) => {
+                if refusal.message != waiting.last_open_error {
                     report::error(&refusal);
-                    *last_open_error = refusal.message.clone();
+                    waiting.last_open_error = refusal.message.clone();
                 }
                 // Finding the program that holds it reads all of /proc, so that is done less often.
-                *retry_at += if refusal.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
-                Ok(false)
+                extra_pause = if refusal.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
             }
         }
+        let mut waiting = std::mem::take(waiting);
+        let pause = self.next_pause();
+        let is_eager = waiting.is_taking_back && pause == RETRY_INTERVAL;
+        (waiting.opening, waiting.retry_at) =
+            (None, time::after(extra_pause + if is_eager { EAGER_INTERVAL } else { pause }));
+        self.state = State::Waiting(waiting);
+        Ok(false)
     }
 
     /// Deals with a line that has failed: either starts to wait for it, or returns the error.
     pub fn handle_loss(&mut self, settings: &Settings) -> Result {
         let can_wait = self.is_owned_by(Owner::Relay) && self.reconnects(settings);
+        let Some(loss) = self.line().map(|line| line.loss(&self.path, self.wiring)) else { return Ok(()) };
         // Close it first. While the dead descriptor is open, a replugged USB adapter gets a new name.
         self.close();
         if !can_wait {
-            return Err(self.loss());
+            return Err(loss);
         }
-        report::error(&self.loss());
+        report::error(&loss);
         self.announce();
         Ok(())
-    }
-
-    fn loss(&self) -> Error {
-        let carrier = if self.wiring.needs_carrier { "no carrier, or " } else { "" };
-        error!(Lost, "{}: line lost; {}the device is gone", self.path, carrier)
     }
 
     /// Ends a call by dropping DTR. Closing would do that too, but only if no one else has the line open.

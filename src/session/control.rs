@@ -27,6 +27,9 @@ impl Session {
             // What was typed before is meant for the old speed.
             self.flush_briefly();
         }
+        if self.settings.differ(old, &[Var::Share]) {
+            self.follow_share();
+        }
         if self.settings.differ(old, &[Var::Duration]) {
             self.ends_at = self.settings.deadline(Var::Duration);
         }
@@ -35,7 +38,7 @@ impl Session {
         }
         let changed = |vars| self.settings.differ(old, vars);
         if let Some(line) = self.connection.line() {
-            if changed(&[Var::Format, Var::Hardwareflow]) {
+            if changed(&[Var::Format, Var::Hardwareflow]) || changed(&[Var::Baudrate]) && !line.has_modes() {
                 line.check_modes(&self.settings);
             }
             if changed(Line::SIGNAL_VARIABLES) {
@@ -53,9 +56,13 @@ impl Session {
         self.connection.configure(&self.settings, wiring).map(|()| self.learn_speed())
     }
 
+    /// Where the speed is not ours to choose, the time on the wire is worked out from the line's own.
     pub(super) fn learn_speed(&mut self) {
-        if self.settings.keeps_speed() {
-            self.settings.learn_speed(self.connection.line().map_or(0, Line::speed));
+        if let Some(line) = self.connection.line()
+            && (self.settings.keeps_speed()
+                || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate))
+        {
+            self.settings.learn_speed(line.speed());
         }
     }
 

@@ -7,8 +7,8 @@ use crate::queue::Queue;
 use crate::settings::{Settings, Var};
 use crate::{bytemap, sys, warn};
 
-/// A terminal gives no more than this in one read.
-const READ_SIZE: usize = 4096;
+/// For a socket. A terminal gives no more than 4 KiB in one read, and the rest is then never touched.
+const READ_SIZE: usize = 16 * 1024;
 /// After a read of this many bytes, more are likely waiting, so the next read skips poll(2).
 /// That saves a quarter of the CPU time under a flood.
 const FLOOD_SIZE: usize = 1024;

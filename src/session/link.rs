@@ -86,6 +86,7 @@ impl Link for Session {
 
     fn show(&mut self, bytes: &[u8]) -> Result {
         self.screen.show(bytes, &self.settings)?;
+        self.mirror(bytes)?;
         while self.screen.backlog() > 0 {
             self.poll(NEVER)?;
         }
@@ -116,6 +117,9 @@ impl Link for Session {
     }
 
     fn set_speed(&mut self, speed: u32) -> Result {
+        if self.line().is_ok_and(|line| !line.has_modes()) {
+            fail!(Failed, "this line has no speed to change");
+        }
         self.settings.set(Var::Baudrate, &text!("{}", speed))?;
         self.rewire(self.connection.wiring())
     }

@@ -9,6 +9,7 @@ mod inbox;
 mod outbox;
 
 mod control;
+mod exec;
 mod leave;
 mod link;
 mod open;
@@ -17,6 +18,7 @@ mod password;
 mod program;
 mod receive;
 mod send;
+mod share;
 mod wait;
 
 pub use link::Link;
@@ -34,6 +36,7 @@ use crate::{append, error, text};
 use connection::Connection;
 use inbox::Inbox;
 use outbox::Outbox;
+use share::Sharing;
 
 pub struct Session {
     pub settings: Settings,
@@ -45,6 +48,7 @@ pub struct Session {
     connection: Connection,
     outbox: Outbox,
     inbox: Inbox,
+    sharing: Sharing,
     /// The local program that an escape has started.
     program: Option<Child>,
     /// The pipe that carries the number of each signal caught.
@@ -78,6 +82,7 @@ impl Session {
             connection: Connection::new(candidates, std::mem::take(&mut target.greeting), target.is_call),
             outbox: Outbox::new(),
             inbox: Inbox::default(),
+            sharing: Sharing::default(),
             program: None,
             ignores_terminal: false,
         })
@@ -95,6 +100,9 @@ impl Session {
     /// The line, its speed and its format.
     pub fn describe(&self) -> Vec<u8> {
         let settings = &self.settings;
+        if self.connection.line().is_some_and(|line| !line.takes_defaults() && line.speed() == 0) {
+            return self.path().to_vec();
+        }
         let mut summary =
             text!("{} {} {}", self.path(), settings.number(Var::Baudrate), settings.text(Var::Format));
         if settings.on(Var::Parity) {

@@ -2,14 +2,24 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::line::{Line, Wiring};
+use crate::line::{Line, Opening, Wiring};
 use crate::settings::Var;
 use crate::sys::{STDERR, time};
 use crate::{fail, say};
 
 impl Session {
     pub fn open(&mut self, path: &[u8], wiring: Wiring) -> Result {
-        self.connection.open(path, &self.settings, wiring).map(|()| self.learn_speed())
+        self.connection.prepare(path, wiring);
+        let mut opening = Opening::new(path);
+        loop {
+            if let Some(line) = opening.advance(&self.settings, wiring)? {
+                self.connection.replace_line(line);
+                self.learn_speed();
+                return Ok(());
+            }
+            let (watch, deadline) = opening.needs();
+            self.poll_for(watch, deadline)?;
+        }
     }
 
     /// Talks to `line` from now on, and returns the one that was open. A modem with a separate
@@ -30,6 +40,7 @@ impl Session {
     pub fn announce(&mut self) {
         if self.connection.announce() {
             self.learn_speed();
+            self.follow_share();
             self.say_as_taylor_does("Connected.");
             // The greeting goes before the keys that were typed while waiting.
             self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);

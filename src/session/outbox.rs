@@ -81,6 +81,11 @@ impl Outbox {
         self.last_progress
     }
 
+    /// The line was not ours for a while, which is no stall.
+    pub fn restart_stall_timer(&mut self) {
+        self.last_progress = time::now();
+    }
+
     pub fn paused_until(&self) -> Millis {
         self.paused_until
     }

@@ -8,9 +8,9 @@ use super::connection::Owner;
 use crate::error::{About, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
-use crate::sys::process::{self, Child, State};
+use crate::sys::process::{self, Child, Placement, State};
 use crate::sys::time::NEVER;
-use crate::sys::{self, Handle, STDIN, signal};
+use crate::sys::{self, Handle, STDERR, STDIN, net, signal};
 use crate::user::{keyboard::Mode, report};
 
 impl Session {
@@ -24,6 +24,18 @@ impl Session {
         output: Handle,
         takes_terminal: bool,
     ) -> Result {
+        self.start_program_with(command, input, output, takes_terminal, &[])
+    }
+
+    /// Each of `assignments` is a `NAME=value` for its environment.
+    pub(super) fn start_program_with(
+        &mut self,
+        command: &[u8],
+        input: Option<Handle>,
+        output: Handle,
+        takes_terminal: bool,
+        assignments: &[Vec<u8>],
+    ) -> Result {
         let (nothing, _) = sys::pipe().about(b"pipe")?;
         let input = input.unwrap_or(if self.keyboard.is_terminal { STDIN } else { *nothing });
         report::end_line();
@@ -32,7 +44,9 @@ impl Session {
         }
         let words = [self.settings.text(Var::Shell), b"-c", command];
         let words = &words[..if command.is_empty() { 1 } else { 3 }];
-        self.program = Some(Child::spawn(words, input, output, takes_terminal).about(b"fork")?);
+        let placement = if takes_terminal { Placement::Foreground } else { Placement::Background };
+        self.program =
+            Some(Child::spawn_with(words, [input, output, STDERR], placement, assignments).about(b"fork")?);
         Ok(())
     }
 
@@ -80,6 +94,9 @@ impl Session {
     /// Runs a program with the line as its input and output. Call it inside `transfer`.
     pub fn lend_line(&mut self, command: &[u8]) -> Result<State> {
         self.drain()?;
+        if cfg!(feature = "network") && self.line()?.is_encoded() {
+            return self.relay_for_program(command);
+        }
         let line = self.line()?.handle();
         line.set_blocking(true);
         self.connection.set_owner(Owner::Program);
@@ -91,6 +108,29 @@ impl Session {
             line.handle().set_blocking(false);
         }
         outcome
+    }
+
+    /// Like `lend_line`, for a line whose descriptor a program cannot use. The bytes go by way of us.
+    fn relay_for_program(&mut self, command: &[u8]) -> Result<State> {
+        let (ours, theirs) = net::socket_pair().about(b"socket")?;
+        ours.set_blocking(false);
+        self.start_program(command, Some(*theirs), *theirs, false)?;
+        drop(theirs);
+        loop {
+            let (room, has_input) = (self.room(), !self.inbox.is_empty());
+            let events = if room > 0 { libc::POLLIN } else { 0 } | if has_input { libc::POLLOUT } else { 0 };
+            if !self.poll_for(if room > 0 { *ours } else { sys::NOTHING }.watch(events), NEVER)? {
+                continue;
+            }
+            let taken = ours.offer(self.inbox.bytes()).unwrap_or(0);
+            self.inbox.consume(taken);
+            let mut output = Vec::new();
+            match ours.read(&mut output, room) {
+                Ok(1..) => self.queue(&output)?,
+                Err(errno) if errno.is_transient() => {}
+                _ => return self.await_program(false),
+            }
+        }
     }
 
     /// Stops as a job does. With `keeps_showing`, a copy of this process shows the line meanwhile.

@@ -12,7 +12,7 @@ impl Session {
         if self.inbox.is_empty() || self.screen.backlog() > 0 {
             return Ok(());
         }
-        let shown = self.screen.show(self.inbox.bytes(), &self.settings);
+        let shown = self.screen.show(self.inbox.bytes(), &self.settings).and(self.mirror(self.inbox.bytes()));
         self.inbox.clear();
         shown
     }
@@ -39,6 +39,7 @@ impl Session {
                 let end = text::find(&recent, wanted).map(|at| at + wanted.len());
                 let length = end.unwrap_or(recent.len()) - already_shown;
                 let shown = self.screen.show(&self.inbox.bytes()[..length], &self.settings);
+                let shown = shown.and(self.mirror(&self.inbox.bytes()[..length]));
                 self.inbox.consume(length);
                 if shown.is_err() || end.is_some() {
                     return shown.map(|()| true);

@@ -7,7 +7,6 @@
 use super::Session;
 use super::connection::Owner;
 use crate::error::{Error, Kind, Result};
-use crate::line::Line;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, cleanup, signal};
 
@@ -48,16 +47,19 @@ impl Session {
         let line = self.connection.line();
         let (write_events, transmit_at) =
             if line.is_some() { self.outbox.poll_needs(&self.settings) } else { (0, NEVER) };
+        // Without a line, its place goes to the borrower that has it, or to the try to open it.
+        let (retry_watch, retry_at) = self.connection.retry_needs();
+        let line_watch = match line {
+            Some(line) => {
+                line.handle().watch(line.write_events(write_events) | if reads { libc::POLLIN } else { 0 })
+            }
+            None => self.borrower_watch().unwrap_or(retry_watch),
+        };
         let ends_at = if self.is_out_of_time() { NEVER } else { self.ends_at };
-        let next_timer = self
-            .connection
-            .retry_at()
-            .min(self.screen.row_ends_at)
-            .min(self.keyboard.retry_at())
-            .min(ends_at);
+        let next_timer = retry_at.min(self.screen.row_ends_at).min(self.keyboard.retry_at()).min(ends_at);
         let mut watched = [
             self.keyboard.source().watch(libc::POLLIN),
-            line.map_or(NOTHING, Line::handle).watch(write_events | if reads { libc::POLLIN } else { 0 }),
+            line_watch,
             self.screen_watch(),
             self.signals.watch(libc::POLLIN),
             other,
@@ -72,6 +74,14 @@ impl Session {
         }
         if keyboard != 0 {
             self.keyboard.read()?;
+        }
+        if line != 0 && self.connection.line().is_none() {
+            if self.borrower_watch().is_some() {
+                self.hear_borrower(line)?
+            } else {
+                self.retry()?
+            }
+            return Ok(other != 0);
         }
         if line & !libc::POLLOUT != 0 {
             self.receive(line)?;
@@ -106,7 +116,11 @@ impl Session {
         if time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;
         }
-        if time::now() >= self.connection.retry_at() && self.connection.retry(&self.settings)? {
+        if time::now() >= self.connection.retry_needs().1 { self.retry() } else { Ok(()) }
+    }
+
+    fn retry(&mut self) -> Result {
+        if self.connection.retry(&self.settings)? {
             self.announce();
         }
         Ok(())
@@ -135,7 +149,7 @@ impl Session {
         Ok(())
     }
 
-    fn handle_loss(&mut self) -> Result {
+    pub(super) fn handle_loss(&mut self) -> Result {
         if self.reconnects() {
             if self.connection.is_owned_by(Owner::Relay) {
                 self.show_received()?;

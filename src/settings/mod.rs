@@ -106,11 +106,9 @@ impl Settings {
         self.text(Var::Baudrate) == value::KEEP
     }
 
-    /// With `baudrate=keep`, notes what the line's speed is.
+    /// Notes a speed that no one has chosen. For a line that tells none, 0 gives the usual one.
     pub(crate) fn learn_speed(&mut self, speed: u32) {
-        if self.keeps_speed() && speed > 0 {
-            self.values[Var::Baudrate as usize].number = speed;
-        }
+        self.values[Var::Baudrate as usize].number = if speed > 0 { speed } else { value::USUAL_SPEED };
     }
 
     /// How long `count` bytes take on the wire.

@@ -64,6 +64,7 @@ variables! {
     Rs485        Flag   "rs485"        ""       ""   "off"         "the driver's RS-485 mode"
     Rts          Flag   "rts"          ""       ""   "on"          "the RTS signal"
     Script       Flag   "script"       "sc"     "sc" "off"         "write the record"
+    Share        Flag   "share"        ""       ""   "off"         "let your own scripts take turns on the line"
     Softflow     Flag   "softflow"     ""       ""   "off"         "obey the far end's XOFF"
     Tabexpand    Flag   "tabexpand"    "tab"    "tb" "off"         "send a file's tabs as eight blanks"
     Tandem       Flag   "tandem"       "ta"     "ta" "off"         "send XOFF when behind; on in tip"

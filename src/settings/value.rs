@@ -31,6 +31,7 @@ pub mod parity {
 
 /// The speed that leaves a port's own as it is.
 pub(super) const KEEP: &[u8] = b"keep";
+pub(super) const USUAL_SPEED: u32 = 115_200;
 
 const MAP_NAMES: &str = "crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs";
 /// In the order of their names: a byte, and what it becomes.
@@ -87,7 +88,7 @@ impl Kind {
             }
             Kind::Number => text::number(&text).ok_or("a whole number")?,
             // Until a line has told its own speed, the default stands in for it.
-            Kind::Speed if text == KEEP => 115_200,
+            Kind::Speed if text == KEEP => USUAL_SPEED,
             Kind::Speed => {
                 text::number(&text).filter(|&speed| speed > 0).ok_or("a speed, such as 115200, or keep")?
             }

@@ -4,7 +4,7 @@
 //! for that, the handler calls `everything`, so all state here is safe to read from a handler.
 
 use super::tty::{self, Termios};
-use super::{CText, Fd, Handle, Result, STDIN, process, signal};
+use super::{CText, Fd, Handle, Result, STDIN, child, signal};
 use std::ffi::c_char;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
@@ -131,5 +131,5 @@ fn everything() {
     for line in LINES.iter().map(|place| place.load(SeqCst)).filter(|&line| line != 0) {
         release(Handle(line));
     }
-    process::kill_child();
+    child::kill_all();
 }

@@ -3,15 +3,17 @@
 //! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
 //!
-//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `signal`, `tty`, `process`, `cleanup`,
+//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`, `child`, `process`, `cleanup`,
 //! `start`. `heap` stands alone.
 
 #![allow(unsafe_code)]
 
+mod child;
 pub mod cleanup;
 mod fd;
 pub mod fs;
 pub mod heap;
+pub(crate) mod net;
 pub mod process;
 pub mod signal;
 pub mod start;
@@ -84,7 +86,7 @@ pub fn env(name: &CStr) -> Option<Vec<u8>> {
 }
 
 pub(crate) fn env_even_if_empty(name: &CStr) -> Option<Vec<u8>> {
-    // SAFETY: `name` is a C string, and only a child that is about to exec changes the environment.
+    // SAFETY: `name` is a C string, and this program never changes its environment.
     let value = unsafe { libc::getenv(name.as_ptr()) };
     // SAFETY: what getenv returns is null or a C string.
     (!value.is_null()).then(|| unsafe { copy_of(value) })

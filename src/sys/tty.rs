@@ -14,6 +14,7 @@ pub const IS_EXCLUSIVE: IntRequest = IntRequest(libc::TIOCGEXCL as _);
 pub const UNSENT_BYTES: IntRequest = IntRequest(libc::TIOCOUTQ as _);
 pub const UNREAD_BYTES: IntRequest = IntRequest(libc::FIONREAD as _);
 pub const TRANSMITTER_EMPTY: IntRequest = IntRequest(libc::TIOCSERGETLSR as _);
+const SET_PTY_LOCK: IntRequest = IntRequest(libc::TIOCSPTLCK as _);
 pub const PTY_NUMBER: IntRequest = IntRequest(libc::TIOCGPTN as _);
 /// The terminal that /dev/tty or /dev/console stands for.
 pub const REAL_DEVICE: IntRequest = IntRequest(libc::TIOCGDEV as _);
@@ -64,6 +65,18 @@ impl Handle {
         // SAFETY: these requests take no argument.
         check(unsafe { libc::ioctl(self.0, if on { libc::TIOCSBRK } else { libc::TIOCCBRK } as _, 0) })
             .map(drop)
+    }
+
+    /// Unlocks the other side of a new pseudo-terminal, and returns its path.
+    pub(crate) fn unlock_pty(self) -> Result<Vec<u8>> {
+        self.tell(SET_PTY_LOCK, 0)?;
+        Ok(crate::text!("/dev/pts/{}", self.ask(PTY_NUMBER)? as u32))
+    }
+
+    pub(crate) fn set_window_size(self, (rows, columns): (u32, u32)) {
+        let size = [rows as u16, columns as u16, 0, 0];
+        // SAFETY: TIOCSWINSZ reads four shorts.
+        unsafe { libc::ioctl(self.0, libc::TIOCSWINSZ as _, &raw const size) };
     }
 
     /// Rows and columns.

@@ -37,4 +37,4 @@ macro_rules! properties {
     )*};
 }
 
-properties!(keys filters markers remote words uucp taylor zone modem xmodem shell);
+properties!(keys filters markers remote words uucp taylor zone modem network xmodem shell);

@@ -2,6 +2,7 @@
 
 use crate::far_end::FarEnd;
 use no_frills::directory::{file::File, phones, remote::Remote, taylor::Taylor, uucp::Uucp};
+use no_frills::line::parsers;
 use no_frills::relay::keys::{Keys, Token};
 use no_frills::screen::{beautify::Beautifier, hex::Hex, markers::Event, markers::Markers, stamp::Stamper};
 use no_frills::settings::{self, Settings};
@@ -57,6 +58,11 @@ pub const TARGETS: &[Target] = &[
         name: "modem",
         check: modem,
         words: "OK¦0¦1¦\r¦\n¦CONNECT¦BUSY¦$¦DIAL: ¦...¦!¦\u{ff}¦\u{ff}¦999",
+    },
+    Target {
+        name: "network",
+        check: network,
+        words: "\u{ff}¦\u{ff}¦\u{ff}\u{fa}¦\u{ff}\u{f0}¦\u{fb}¦\u{fd}¦,¦\0¦\0\x01\0\x01\0\0\0\0\0\x04¦\u{c0}\x0c¦\x03¦data",
     },
     Target { name: "xmodem", check: xmodem, words: "C¦C\u{ff}¦\x15¦\x06¦\x18¦\u{ff}¦text" },
     Target {
@@ -235,6 +241,26 @@ fn xmodem(input: &[u8]) {
             assert!(text::count(input, 0x06) >= 4, "good without an ACK for each block and the end");
         }
     }
+}
+
+fn network(input: &[u8]) {
+    let read = |pieces: &mut dyn Iterator<Item = &[u8]>| {
+        let (mut parser, mut data, mut commands) = (parsers::Telnet::default(), Vec::new(), Vec::new());
+        for piece in pieces {
+            parser.feed(piece, &mut data, &mut |command| commands.push(format!("{command:?}")));
+        }
+        (data, commands)
+    };
+    let (data, commands) = any_split(input, read);
+    assert!(data.len() + 3 * commands.len() <= input.len());
+    let doubled: Vec<u8> = input.iter().flat_map(|&byte| vec![byte; 1 + usize::from(byte == 0xff)]).collect();
+    assert_eq!(read(&mut doubled.chunks(3)), (input.to_vec(), Vec::new()));
+    // Whatever came before, data gets through again.
+    assert!(read(&mut [input, &[b'x'; 1100]].into_iter()).0.ends_with(b"x"));
+
+    let mut addresses = Vec::new();
+    parsers::dns_answers(input, 1, &mut addresses);
+    assert!(15 * addresses.len() <= input.len());
 }
 
 fn taylor(input: &[u8]) {

@@ -11,7 +11,7 @@ use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring};
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::cleanup::{Claim, Transient};
-use crate::sys::{self, Errno, Handle, STDIN, fs, time, tty};
+use crate::sys::{self, Errno, Fd, Handle, STDIN, fs, time, tty};
 use crate::{fail, text};
 use std::cell::Cell;
 use std::ffi::c_int;
@@ -80,9 +80,18 @@ impl Serial {
             fail!(Failed, "{}: this is your own terminal; name the serial line", path);
         }
         let (claim, _lock_file) = lock::take(device, path, status.device)?;
-        let hides_buffer =
-            !lock::is_pty(status.device) && claim.handle().ask(tty::TRANSMITTER_EMPTY).is_err();
-        Ok(Serial {
+        Ok(Serial::new(path, claim, _lock_file))
+    }
+
+    /// A device whose locks another process holds.
+    pub fn borrowed(path: &[u8], device: Fd) -> Serial {
+        Serial::new(path, Claim::new(device), None)
+    }
+
+    fn new(path: &[u8], claim: Claim, _lock_file: Option<Transient>) -> Serial {
+        let is_pty = claim.handle().status().is_ok_and(|status| lock::is_pty(status.device));
+        let hides_buffer = !is_pty && claim.handle().ask(tty::TRANSMITTER_EMPTY).is_err();
+        Serial {
             path: path.to_vec(),
             claim,
             carrier: CarrierReset::default(),
@@ -90,7 +99,7 @@ impl Serial {
             needs_carrier: Cell::new(false),
             speed: Cell::new(0),
             wire_busy_until: hides_buffer.then(Cell::default),
-        })
+        }
     }
 
     /// In microseconds.
@@ -145,6 +154,18 @@ impl Transport for Serial {
             modes::check_speed(self.handle(), &self.path, speed);
         }
         Ok(())
+    }
+
+    fn has_modes(&self) -> bool {
+        true
+    }
+
+    fn takes_defaults(&self) -> bool {
+        true
+    }
+
+    fn loan(&self) -> u8 {
+        super::loan::SERIAL
     }
 
     fn check_modes(&self, settings: &Settings) {

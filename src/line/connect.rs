@@ -1,0 +1,166 @@
+//! Making a TCP connection without blocking: the look-up, and then each address in turn.
+
+use super::dns;
+use crate::error::{About, Error, Result};
+use crate::sys::net::{self, Address};
+use crate::sys::process::Child;
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{self, Errno, Fd, NOTHING, Watch};
+use crate::{error, fail, text};
+use std::net::IpAddr;
+
+const MOST_ADDRESSES: usize = 16;
+/// The most that one address gets while there are others to try.
+const TURN: Millis = 3000;
+/// What the look-up writes before the addresses, if a name server has answered.
+const ANSWERED: u8 = b'+';
+
+/// A server that loses power says nothing. With these, in seconds, that is noticed within a minute.
+const KEEPALIVE: [(i32, i32); 4] = [
+    (libc::TCP_KEEPIDLE, 20),
+    (libc::TCP_KEEPINTVL, 5),
+    (libc::TCP_KEEPCNT, 5),
+    (libc::TCP_USER_TIMEOUT, 45 * 1000),
+];
+
+enum Step {
+    /// A look-up blocks, so a copy of this process does it and writes the result to the pipe.
+    LookingUp(Child, Fd),
+    Connecting(Fd),
+    Between,
+}
+
+pub struct Connector {
+    name: Vec<u8>,
+    port: u16,
+    step: Step,
+    /// Those still to be tried, last first.
+    addresses: Vec<IpAddr>,
+    last_failure: Errno,
+    /// When to give up on the step at hand, and on all of it.
+    pub deadline: Millis,
+    limit: Millis,
+}
+
+impl Connector {
+    pub fn start(name: &[u8], host: &[u8], port: u16, limit: Millis) -> Result<Connector> {
+        let (mut addresses, mut step) = (Vec::new(), Step::Between);
+        addresses.extend(dns::parse_address(host));
+        if addresses.is_empty() {
+            let (reader, writer) = sys::pipe().about(b"pipe")?;
+            let (child, _) = Child::copy(&mut |_| _ = writer.write(&look_up(host))).about(b"fork")?;
+            step = Step::LookingUp(child, reader);
+        }
+        Ok(Connector {
+            name: name.to_vec(),
+            port,
+            step,
+            addresses,
+            last_failure: Errno(libc::ETIMEDOUT),
+            deadline: limit,
+            limit,
+        })
+    }
+
+    pub fn watch(&self) -> Watch {
+        match &self.step {
+            Step::LookingUp(_, pipe) => pipe.watch(libc::POLLIN),
+            Step::Connecting(socket) => socket.watch(libc::POLLOUT),
+            Step::Between => NOTHING.watch(0),
+        }
+    }
+
+    /// Goes on as far as it can without waiting. Returns the socket once it is connected.
+    pub fn advance(&mut self) -> Result<Option<Fd>> {
+        let mut watched = [self.watch()];
+        sys::poll(&mut watched, 0);
+        let is_ready = watched[0].found() != 0;
+        if !is_ready && !matches!(self.step, Step::Between) && time::now() < self.deadline {
+            return Ok(None);
+        }
+        match std::mem::replace(&mut self.step, Step::Between) {
+            Step::LookingUp(_child, pipe) => {
+                self.addresses = self.read_addresses(is_ready.then_some(pipe))?
+            }
+            Step::Connecting(socket) => {
+                match if is_ready { socket.connection_result() } else { Err(Errno(libc::ETIMEDOUT)) } {
+                    Ok(()) => {
+                        socket.set_option(libc::IPPROTO_TCP, libc::TCP_NODELAY, 1);
+                        socket.set_option(libc::SOL_SOCKET, libc::SO_KEEPALIVE, 1);
+                        KEEPALIVE
+                            .iter()
+                            .for_each(|&(option, value)| socket.set_option(libc::IPPROTO_TCP, option, value));
+                        return Ok(Some(socket));
+                    }
+                    Err(errno) => self.note_failure(errno),
+                }
+            }
+            Step::Between => {}
+        }
+        while let Some(address) = self.addresses.pop() {
+            match Address::inet(address, self.port).connect(libc::SOCK_STREAM) {
+                Ok(socket) => {
+                    self.step = Step::Connecting(socket);
+                    self.deadline =
+                        self.limit.min(if self.addresses.is_empty() { NEVER } else { time::after(TURN) });
+                    return Ok(None);
+                }
+                Err(errno) => self.note_failure(errno),
+            }
+        }
+        Err(explain(&self.name, self.last_failure))
+    }
+
+    /// A refusal tells more than that another of the host's addresses cannot be reached.
+    fn note_failure(&mut self, errno: Errno) {
+        if self.last_failure != Errno(libc::ECONNREFUSED) {
+            self.last_failure = errno;
+        }
+    }
+
+    fn read_addresses(&self, pipe: Option<Fd>) -> Result<Vec<IpAddr>> {
+        let (mut report, mut addresses) = (Vec::new(), Vec::new());
+        pipe.inspect(|pipe| _ = pipe.read(&mut report, 1 + 16 * MOST_ADDRESSES));
+        let [ANSWERED, all @ ..] = &report[..] else {
+            fail!(
+                Failed,
+                "{}: unknown host, as no name server answers; check the network, or give an address",
+                self.name
+            );
+        };
+        for address in all.as_chunks::<16>().0.iter().rev() {
+            addresses.push(IpAddr::from(*address).to_canonical());
+        }
+        if addresses.is_empty() {
+            fail!(Failed, "{}: unknown host; check its name", self.name);
+        }
+        Ok(addresses)
+    }
+}
+
+/// Runs in the copy. Each address is written as one of IPv6.
+fn look_up(host: &[u8]) -> Vec<u8> {
+    let found = if cfg!(target_env = "musl") { dns::look_up(host) } else { net::look_up(host) };
+    let Some(addresses) = found else { return text!("-") };
+    let mut report = vec![ANSWERED];
+    for address in addresses.into_iter().take(MOST_ADDRESSES) {
+        report.extend_from_slice(&match address {
+            IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
+            IpAddr::V6(address) => address.octets(),
+        });
+    }
+    report
+}
+
+pub fn explain(name: &[u8], errno: Errno) -> Error {
+    match errno.0 {
+        libc::ECONNREFUSED => {
+            error!(Failed, "{}: connection refused; check that the server runs, and its port", name)
+        }
+        libc::ETIMEDOUT => {
+            error!(Failed, "{}: timed out; check that the host is up, or raise --timeout", name)
+        }
+        libc::EAGAIN => error!(InUse, "{}: the port is busy; its server has a client already", name),
+        _ => Error::os(name, errno),
+    }
+}

@@ -1,0 +1,78 @@
+//! What a line's name says of its kind.
+
+use crate::error::Result;
+use crate::sys::fs;
+use crate::{fail, path, text};
+
+const TELNET_PORT: u16 = 23;
+
+/// What travels over a connection besides the line's own bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    Raw,
+    Telnet,
+    Rfc2217,
+}
+
+pub enum Name<'a> {
+    Device,
+    Tcp(Protocol, &'a [u8]),
+    Unix(&'a [u8]),
+    Command(&'a [u8]),
+}
+
+impl Name<'_> {
+    pub fn of(name: &[u8]) -> Name<'_> {
+        if let Some(command) = name.strip_prefix(b"|") {
+            return Name::Command(command);
+        }
+        let (scheme, rest) = text::cut(name, b':');
+        let rest = rest.strip_prefix(b"//").unwrap_or(rest);
+        match scheme {
+            _ if scheme == name && !fs::is(name, libc::S_IFSOCK) => Name::Device,
+            _ if scheme == name => Name::Unix(name),
+            b"tcp" | b"socket" => Name::Tcp(Protocol::Raw, rest),
+            b"telnet" => Name::Tcp(Protocol::Telnet, rest),
+            b"rfc2217" => Name::Tcp(Protocol::Rfc2217, rest),
+            b"unix" => Name::Unix(rest),
+            _ if fs::is(name, libc::S_IFSOCK) => Name::Unix(name),
+            _ => Name::Device,
+        }
+    }
+}
+
+/// Whether a name stands for a socket or a command, and so is not to be looked for under /dev.
+pub fn is_network_name(name: &[u8]) -> bool {
+    !matches!(Name::of(name), Name::Device)
+}
+
+/// A name for the same line that stays right when the current directory changes.
+pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
+    match Name::of(name) {
+        Name::Unix(socket) if socket != name => text!("unix:{}", path::absolute(socket)),
+        Name::Device | Name::Unix(_) => path::absolute(name),
+        _ => name.to_vec(),
+    }
+}
+
+/// Splits `HOST:PORT`, where an IPv6 address is in brackets. `name` is for the message.
+pub fn host_and_port<'a>(name: &[u8], protocol: Protocol, address: &'a [u8]) -> Result<(&'a [u8], u16)> {
+    let address = address.strip_suffix(b"/").unwrap_or(address);
+    let (host, port) = match address {
+        [b'[', rest @ ..] if rest.contains(&b']') => text::cut(rest, b']'),
+        _ => text::span(address, |&byte| byte != b':'),
+    };
+    let port = match port {
+        [] if protocol == Protocol::Telnet => Some(TELNET_PORT),
+        [b':', digits @ ..] => text::number(digits).and_then(|port| port.try_into().ok()),
+        _ => None,
+    };
+    match port {
+        Some(port @ 1..) if !host.is_empty() && !host.contains(&b'[') => Ok((host, port)),
+        _ => fail!(
+            Failed,
+            "{}: expected HOST:PORT, with a port from 1 to 65535, and an IPv6 address in brackets",
+            name
+        ),
+    }
+}

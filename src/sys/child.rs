@@ -1,0 +1,250 @@
+//! Child processes.
+
+use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, signal, time, tty};
+use std::ffi::{CStr, c_char, c_int};
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+/// No child inherits this variable.
+pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
+
+/// The process groups of a local program, of a command that is the line, and of a look-up. 0 is a free place.
+static CHILDREN: [AtomicI32; 3] = [const { AtomicI32::new(0) }; 3];
+
+unsafe extern "C" {
+    static mut environ: *const *const c_char;
+}
+
+fn swap_child(old: i32, new: i32) {
+    if let Some(place) = CHILDREN.iter().find(|place| place.load(SeqCst) == old) {
+        place.store(new, SeqCst);
+    }
+}
+
+/// It is safe to call from a signal handler.
+pub(super) fn kill_all() {
+    for group in CHILDREN.iter().map(|place| place.load(SeqCst)).filter(|&group| group > 0) {
+        signal::send(-group, libc::SIGKILL);
+    }
+}
+
+/// Our own process group.
+pub(super) fn group() -> c_int {
+    // SAFETY: takes no arguments.
+    unsafe { libc::getpgrp() }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Placement {
+    Background,
+    /// It has our terminal from its first instruction.
+    Foreground,
+    /// In a session of its own, with its input as its controlling terminal.
+    OwnTerminal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Running,
+    Stopped,
+    Exited(u8),
+    Killed(c_int),
+}
+
+/// A process that leads a group of its own. If it still runs when this is dropped, the group is ended.
+pub struct Child {
+    id: libc::pid_t,
+    pub state: State,
+    /// Our own group, while the child's has the terminal.
+    parent_group: Option<c_int>,
+}
+
+/// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
+fn fork(placement: Placement) -> Result<Option<Child>> {
+    let _held = signal::Held::all();
+    // SAFETY: there is only one thread, so the copy may go on as it likes, and has no use for the
+    // locks and handlers that make fork(3) large.
+    let id = check(unsafe {
+        libc::syscall(libc::SYS_clone, libc::SIGCHLD as libc::c_long, 0usize, 0usize, 0usize, 0usize)
+    } as c_int)?;
+    // The leader of a group cannot start a session, which makes it a leader anyway.
+    if placement != Placement::OwnTerminal {
+        // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
+        unsafe { libc::setpgid(id, id) };
+    }
+    if id == 0 {
+        signal::uncatch();
+        return Ok(None);
+    }
+    swap_child(0, id);
+    Ok(Some(Child { id, state: State::Running, parent_group: None }))
+}
+
+/// Our environment without the password, and with `assignments`.
+fn environment_with(assignments: &[CText]) -> Vec<*const c_char> {
+    let name_of = |entry: *const c_char| {
+        // SAFETY: each entry is a C string that lasts as long as the program, or as `assignments`.
+        crate::text::cut(unsafe { CStr::from_ptr(entry) }.to_bytes(), b'=').0
+    };
+    let mut entries = Vec::new();
+    assignments.iter().for_each(|assignment| entries.push(assignment.as_ptr()));
+    // SAFETY: `environ` is null or a list that ends in null, and nothing changes it meanwhile.
+    unsafe {
+        let mut next = environ;
+        while let Some(&entry) = next.as_ref().filter(|entry| !entry.is_null()) {
+            let is_replaced = assignments.iter().any(|new| name_of(new.as_ptr()) == name_of(entry));
+            if name_of(entry) != PASSWORD_VARIABLE.to_bytes() && !is_replaced {
+                entries.push(entry);
+            }
+            next = next.add(1);
+        }
+    }
+    entries.push(std::ptr::null());
+    entries
+}
+
+impl Child {
+    /// Runs `words` with this input and output, our standard error, and no other descriptor.
+    /// With `takes_terminal` it is in the foreground from its first instruction.
+    pub fn spawn(words: &[&[u8]], input: Handle, output: Handle, takes_terminal: bool) -> Result<Child> {
+        let placement = if takes_terminal { Placement::Foreground } else { Placement::Background };
+        Child::spawn_with(words, [input, output, STDERR], placement, &[])
+    }
+
+    /// Like `spawn`, but its standard error is a pipe that no one reads.
+    pub(crate) fn spawn_silent(words: &[&[u8]], input: Handle, output: Handle) -> Result<Child> {
+        let (_, errors) = super::pipe()?;
+        Child::spawn_with(words, [input, output, *errors], Placement::Background, &[])
+    }
+
+    /// Each of `assignments` is a `NAME=value` for its environment.
+    pub(crate) fn spawn_with(
+        words: &[&[u8]],
+        streams: [Handle; 3],
+        placement: Placement,
+        assignments: &[Vec<u8>],
+    ) -> Result<Child> {
+        let (mut texts, mut pointers) = (Vec::new(), vec![std::ptr::null(); words.len() + 1]);
+        for (word, pointer) in words.iter().zip(&mut pointers) {
+            let text = CText::new(word)?;
+            *pointer = text.as_ptr();
+            texts.push(text);
+        }
+        let mut variables = Vec::new();
+        for assignment in assignments {
+            variables.push(CText::new(assignment)?);
+        }
+        // The child waits for this pipe to close, which is when it has been given the terminal.
+        let (child_end, parent_end) = super::pipe()?;
+        if let Some(mut child) = fork(placement)? {
+            if placement == Placement::Foreground {
+                child.give_terminal();
+            }
+            return Ok(child);
+        }
+        drop(parent_end);
+        let _ = child_end.read(&mut Vec::new(), 1);
+        let environment = environment_with(&variables);
+        // SAFETY: both lists hold C strings and end in null. What is closed here is never used again.
+        unsafe {
+            streams.iter().zip(0..).for_each(|(stream, number)| _ = libc::dup2(stream.0, number));
+            (3..1024).for_each(|number| _ = libc::close(number));
+            if placement == Placement::OwnTerminal {
+                libc::setsid();
+                libc::ioctl(0, libc::TIOCSCTTY as _, 0);
+            }
+            environ = environment.as_ptr();
+            libc::execvp(pointers[0], pointers.as_ptr());
+            let mut complaint = Vec::new();
+            crate::text::push_visible(&mut complaint, words[0]);
+            let _ = STDERR.write(&crate::text!("{}: {}\n", complaint, Errno::last().text()));
+            libc::_exit(127)
+        }
+    }
+
+    /// Runs `work` in a copy of this process. The pipe that it gets hangs up when the
+    /// descriptor returned here is closed, or this process is gone.
+    pub fn copy(work: &mut dyn FnMut(Handle)) -> Result<(Child, Fd)> {
+        let (child_end, parent_end) = super::pipe()?;
+        if let Some(child) = fork(Placement::Background)? {
+            return Ok((child, parent_end));
+        }
+        drop(parent_end);
+        signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
+        work(*child_end);
+        // SAFETY: takes no pointers. Nothing is dropped: the locks are the original's.
+        unsafe { libc::_exit(0) }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.state, State::Exited(_) | State::Killed(_))
+    }
+
+    /// Brings `state` up to date.
+    pub fn check(&mut self) {
+        if self.has_ended() {
+            return;
+        }
+        let mut status = 0;
+        // SAFETY: waitpid writes one int.
+        if unsafe { libc::waitpid(self.id, &mut status, libc::WNOHANG | libc::WUNTRACED) } <= 0 {
+            return;
+        }
+        self.state = match status {
+            _ if libc::WIFSTOPPED(status) => State::Stopped,
+            _ if libc::WIFEXITED(status) => State::Exited(libc::WEXITSTATUS(status) as u8),
+            _ => State::Killed(libc::WTERMSIG(status)),
+        };
+        if self.has_ended() {
+            swap_child(self.id, 0);
+            self.take_terminal();
+        }
+    }
+
+    /// Puts it in the foreground, if that is ours to give, and lets it go on.
+    pub fn give_terminal(&mut self) {
+        let own = group();
+        if STDIN.ask(tty::FOREGROUND_GROUP) == Ok(own) {
+            // We go on writing to the terminal, and take it back, from the background.
+            signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
+            let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, self.id);
+            self.parent_group = Some(own);
+        }
+        if self.parent_group.is_some() {
+            signal::send(-self.id, libc::SIGCONT);
+            self.state = State::Running;
+        }
+    }
+
+    fn take_terminal(&mut self) {
+        if let Some(own) = self.parent_group.take() {
+            let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, own);
+            signal::set_action(libc::SIGTTOU, libc::SIG_DFL);
+        }
+    }
+
+    /// Waits for the end, but no longer than `patience`.
+    pub fn await_end(&mut self, patience: time::Millis) {
+        let deadline = time::after(patience);
+        self.check();
+        while !self.has_ended() && time::now() < deadline {
+            super::poll(&mut [], time::after(2));
+            self.check();
+        }
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        if self.has_ended() {
+            return;
+        }
+        // A hang-up lets a shell end its jobs, and an editor save its work.
+        for &signal in &[libc::SIGHUP, libc::SIGKILL] {
+            // A child that is to start a session has no group until it has.
+            let _ = signal::send(-self.id, signal) || signal::send(self.id, signal);
+            signal::send(-self.id, libc::SIGCONT);
+            self.await_end(300);
+        }
+        self.take_terminal();
+    }
+}
