@@ -13,6 +13,7 @@ mod guest;
 mod in_the_way;
 mod machine;
 mod peers;
+mod servers;
 mod shells;
 mod speedless;
 mod taylor_cu;
