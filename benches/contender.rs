@@ -24,14 +24,18 @@ pub struct Contender {
 }
 
 impl Contender {
-    /// Runs a shell command that has the line's path in `$LINE`.
+    /// Runs a shell command that has the line's path in `$LINE`. One that names `$PORT` gets a socket there instead.
     pub fn launch(command: &str) -> Contender {
-        let (line, terminal, home) = (Pty::raw(), Pty::raw(), Scratch::new());
+        let (mut line, terminal, home, server) = (Pty::raw(), Pty::raw(), Scratch::new(), Server::new());
         // Taylor cu opens the line as user uucp.
         line.slave.set_permissions(fs::Permissions::from_mode(0o666)).unwrap();
         let mut launcher = on_terminal(&terminal.slave);
         launcher.args(["sh", "-c", command]).env("LINE", &line.path).current_dir(home.path());
-        Contender { child: launcher.spawn().unwrap(), line, terminal, home }
+        let child = launcher.env("PORT", server.port.to_string()).spawn().unwrap();
+        if command.contains("$PORT") {
+            line.master = server.accept();
+        }
+        Contender { child, line, terminal, home }
     }
 
     /// Launches, and waits until it relays and has said all that it has to say.

@@ -13,6 +13,7 @@ mod transfer;
 
 const PARTS: &[(&str, fn())] = &[
     ("relay", relay::race),
+    ("socket", relay::race_over_a_socket),
     ("features", features::measure),
     ("transfer", transfer::race),
     ("noise", noise::measure),

@@ -180,3 +180,21 @@ pub fn race() {
     judge("resident KB", figures[2][2], 0.0..=300.0);
     judge("anonymous KB", figures[2][3], 0.0..=72.0);
 }
+
+pub fn race_over_a_socket() {
+    let own = format!("exec {} cu -l tcp:127.0.0.1:$PORT", crate::static_binary().display());
+    let commands = [&own, "exec socat - tcp:127.0.0.1:$PORT", "exec nc -n 127.0.0.1 $PORT"];
+    for (name, flow) in [("receive", Flow::Receive), ("send", Flow::Send), ("both", Flow::Both)] {
+        let [own, socat, nc] = medians(&commands, flow)[..] else { unreachable!() };
+        println!(
+            "{name}, CPU ms/MB: no-frills {:.1}, socat {:.1}, nc {:.1}",
+            own.cpu_per_mb, socat.cpu_per_mb, nc.cpu_per_mb
+        );
+        judge(
+            "CPU over the cheaper peer's",
+            own.cpu_per_mb / socat.cpu_per_mb.min(nc.cpu_per_mb),
+            0.0..=1.25,
+        );
+        judge("share kept", own.kept, 1.0..=1.0);
+    }
+}
