@@ -24,7 +24,7 @@ $(RELEASE): $(SOURCES)
 	$(CARGO) build --locked --release
 	@touch $@
 
-dist/no-frills-%: $(SOURCES) packaging/static packaging/link
+dist/no-frills-%: $(SOURCES) packaging/static packaging/link packaging/seldom-run.ld
 	packaging/static $*
 
 static: dist/no-frills-$(ARCH)
