@@ -58,7 +58,9 @@ impl Diverter {
         if self.has_hinted {
             return;
         }
-        self.markers.read(bytes, &mut |event| self.has_hinted |= matches!(event, Event::Begin { .. }));
+        // Under a flood, looking at all of it would cost a tenth of the CPU time, which a hint is not worth.
+        let start = &bytes[..bytes.len().min(1024)];
+        self.markers.read(start, &mut |event| self.has_hinted |= matches!(event, Event::Begin { .. }));
         if self.has_hinted {
             warn!("the far end asked to write a local file; ~%divert or --divert would allow that");
         }
