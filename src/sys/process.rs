@@ -1,7 +1,9 @@
 //! This process.
 
+#[cfg(feature = "transfer")]
+pub(crate) use super::child::PASSWORD_VARIABLE;
+pub(crate) use super::child::Placement;
 pub use super::child::{Child, State};
-pub(crate) use super::child::{PASSWORD_VARIABLE, Placement};
 
 use super::child::group;
 use super::{Errno, STDIN, signal, tty};
