@@ -1,5 +1,6 @@
 //! Escapes that act on the connection itself.
 
+use super::confirm;
 use crate::error::{About, Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
@@ -23,7 +24,8 @@ fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
 
 pub fn send_break(session: &mut Session, millis: &[u8]) -> Result {
     let length = length(session, millis)?;
-    session.send_break(length)
+    session.send_break(length)?;
+    confirm(session, b"break sent")
 }
 
 pub fn pulse_dtr(session: &mut Session, _: &[u8]) -> Result {
@@ -38,7 +40,8 @@ pub fn pulse(session: &mut Session, argument: &[u8]) -> Result {
         _ => fail!(Failed, "{}: expected dtr or rts", name),
     };
     let length = length(session, text::trim(millis))?;
-    session.pulse(signal, length)
+    session.pulse(signal, length)?;
+    confirm(session, &text!("{} pulsed", name.to_ascii_uppercase()))
 }
 
 pub fn suspend(session: &mut Session, _: &[u8]) -> Result {

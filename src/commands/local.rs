@@ -2,23 +2,23 @@
 //!
 //! Their output goes to standard error, as standard output is for what the line brings.
 
-use super::{files::REMOTE_COMMAND, prompt};
+use super::{confirm, files::REMOTE_COMMAND, prompt};
 use crate::error::{About, Kind, Result};
 use crate::session::{Link, Session};
-use crate::settings::Var;
 use crate::sys::process::State;
 use crate::sys::time::NEVER;
 use crate::sys::{self, Handle, STDERR, fs};
-use crate::transfer::text;
+use crate::transfer::text::{receive, type_stream};
 use crate::user::keyboard::Mode;
-use crate::{fail, say};
+use crate::{fail, text};
 
 pub fn cd(session: &mut Session, answer: &[u8]) -> Result {
     let directory = prompt::one_path(session, if answer.is_empty() { b"~" } else { answer });
     if directory.is_empty() {
         fail!(Failed, "HOME is not set");
     }
-    fs::change_directory(&directory).about(&directory)
+    fs::change_directory(&directory).about(&directory)?;
+    confirm(session, &text!("the local directory is {}", directory))
 }
 
 pub fn shell(session: &mut Session, command: &[u8]) -> Result {
@@ -26,10 +26,8 @@ pub fn shell(session: &mut Session, command: &[u8]) -> Result {
     let outcome = session.await_program(true);
     // Raw first, so that whoever has seen the message can type.
     session.keyboard.set_mode(Mode::Raw);
-    if outcome.is_ok() && session.settings.on(Var::Verbose) {
-        say!("[back on {}]", session.path());
-    }
-    outcome.map(drop)
+    outcome?;
+    confirm(session, &text!("back on {}", session.path()))
 }
 
 fn judge(command: &[u8], state: State) -> Result {
@@ -45,7 +43,7 @@ pub fn send_output(session: &mut Session, command: &[u8]) -> Result {
     session.keyboard.set_mode(Mode::Busy);
     session.start_program(command, None, *writer, false)?;
     drop(writer);
-    session.transfer(false, &mut |session| text::type_stream(session, *reader))?;
+    session.transfer(false, &mut |session| type_stream(session, *reader))?;
     judge(command, session.await_program(false)?)
 }
 
@@ -57,7 +55,7 @@ pub fn feed(session: &mut Session, command: &[u8]) -> Result {
     session.start_program(command, Some(*reader), STDERR, false)?;
     drop(reader);
     let received =
-        text::receive(session, &remote_command, false, &mut |session, text| pour(session, *writer, text));
+        receive(session, &remote_command, false, &mut |session, text| pour(session, *writer, text));
     drop(writer);
     // Without eofread, ^C is how the text ends. The program still has its work to do.
     let state = match received {
@@ -83,10 +81,7 @@ fn pour(session: &mut Session, pipe: Handle, mut text: &[u8]) -> Result {
 pub fn lend_line(session: &mut Session, command: &[u8]) -> Result {
     session.keyboard.set_mode(Mode::Busy);
     session.transfer(true, &mut |session| judge(command, session.lend_line(command)?))?;
-    if session.settings.on(Var::Verbose) {
-        say!("[back on {}]", session.path());
-    }
-    Ok(())
+    confirm(session, &text!("back on {}", session.path()))
 }
 
 pub fn exec(session: &mut Session, command: &[u8]) -> Result {

@@ -12,7 +12,7 @@ use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::user::keyboard::Mode;
-use crate::{error, fail, text, warn};
+use crate::{error, fail, say, text, warn};
 use table::{Command, Reach};
 pub(crate) use variables::set;
 
@@ -84,4 +84,12 @@ fn carry_out(session: &mut Session, command: &Command, argument: &[u8]) -> Resul
     session.end_program();
     session.keyboard.set_mode(Mode::Raw);
     outcome
+}
+
+/// Says that an escape has worked, where nothing else would show it.
+fn confirm(session: &Session, done: &[u8]) -> Result {
+    if session.settings.on(Var::Verbose) {
+        say!("[{}]", done);
+    }
+    Ok(())
 }

@@ -28,6 +28,7 @@ enum Column {
     /// A key with a prompt reads a line, which is the argument of `run`.
     Prompt,
     Arguments,
+    /// An escape without help shares the next one's row in the list, which must fit 24 rows.
     Help,
 }
 
@@ -55,46 +56,46 @@ macro_rules! commands {
 
 commands! {
     //   name        prompt             arguments      reach    run                   help
-    Both "."         ""                 ""             Nothing  control::quit,        "leave"
+    Both "."         ""                 ""             Nothing  control::quit,        ""
     Both "\x04"      ""                 ""             Nothing  control::quit,        "leave"
-    Both "c"         "[cd] "            "[DIR]"        Files    local::cd,            "change the local directory"
+    Both "p"         "[put] "           "FROM [TO]"    Files    files::put,           ""
+    Both "%put"      ""                 "FROM [TO]"    Files    files::put,           "copy a file to the remote shell"
+    Both "t"         "[take] "          "FROM [TO]"    Files    files::take,          ""
+    Both "%take"     ""                 "FROM [TO]"    Files    files::take,          "copy a file from the remote shell"
+    Both "R"         "[record] "        "[FILE]"       Files    variables::record,    "start a record, or stop it"
+    Both "s"         "[set] "           "WORD..."      Nothing  variables::set,       "set or show: name=value, name, !name, name?, all"
+    Both "S"         "[speed] "         "N"            Nothing  variables::speed,     ""
+    Both "%speed"    ""                 "N"            Nothing  variables::speed,     "change the speed"
+    Both "#"         ""                 ""             Nothing  control::send_break,  ""
+    Both "%break"    ""                 "[MS]"         Nothing  control::send_break,  "send a break"
+    Both "D"         ""                 ""             Nothing  control::pulse_dtr,   ""
+    Both "%pulse"    ""                 "dtr|rts [MS]" Nothing  control::pulse,       "invert DTR, or the signal named, for a moment"
+    Both "%status"   ""                 ""             Nothing  control::status,      "show settings, signals and counts"
+    Both "%resize"   ""                 ""             Nothing  control::resize,      "type the stty command for this window"
+    Both "%send"     ""                 "TEXT"         Nothing  control::send,        "send bytes, such as ^C or \\xff"
+    Both "c"         "[cd] "            "[DIR]"        Files    local::cd,            ""
+    Both "%cd"       ""                 "[DIR]"        Files    local::cd,            "change the local directory"
     Tip  "!"         ""                 ""             Programs local::shell,         "start a local shell"
     Cu   "!"         "!"                "[COMMAND]"    Programs local::shell,         "run a local command or shell"
     Both "$"         "$Local command: " "COMMAND"      Programs local::send_output,   "send a local command's output"
     Both "|"         "|Local command: " "COMMAND"      Programs local::feed,          "pipe remote output to a local command"
-    Both "C"         "CLocal command: " "COMMAND"      Programs local::lend_line,     "give the line to a program, such as sz"
-    Both "+"         "+Local command: " "COMMAND"      Programs local::lend_line,     "the same"
-    Both ">"         "> Filename: "     "FILE"         Files    files::send_text,     "send a text"
-    Tip  "<"         "< Filename: "     "FILE"         Files    files::receive_text,  "receive a text"
-    Cu   "<"         "< Filename: "     "FILE"         Files    files::type_file,     "send a file as if typed"
-    Both "p"         "[put] "           "FROM [TO]"    Files    files::put,           "copy a file to the remote shell"
-    Both "t"         "[take] "          "FROM [TO]"    Files    files::take,          "copy a file from it"
-    Both "X"         "[xmodem] "        "FILE"         Files    files::xmodem,        "send by XMODEM"
-    Both "R"         "[record] "        "[FILE]"       Files    variables::record,    "start a record, or stop it"
-    Both "s"         "[set] "           "WORD..."      Nothing  variables::set,       "name=value, name, !name, name? or all"
-    Both "S"         "[speed] "         "N"            Nothing  variables::speed,     "change the speed"
-    Both "#"         ""                 ""             Nothing  control::send_break,  "send a break"
-    Both "D"         ""                 ""             Nothing  control::pulse_dtr,   "pulse DTR"
-    Both "\x1a"      ""                 ""             Nothing  control::suspend,     "stop, until the shell's fg"
-    Both "\x19"      ""                 ""             Nothing  control::stop_keys,   "stop, but go on showing the line"
-    Both "?"         ""                 ""             Nothing  list,                 "list the escapes"
-    Both "%put"      ""                 "FROM [TO]"    Files    files::put,           "as p"
-    Both "%take"     ""                 "FROM [TO]"    Files    files::take,          "as t"
-    Both "%xmodem"   ""                 "FILE"         Files    files::xmodem,        "as X"
-    Both "%xmodem1k" ""                 "FILE"         Files    files::xmodem1k,      "send by XMODEM, in 1K blocks"
-    Both "%ymodem"   ""                 "FILE..."      Files    files::ymodem,        "send by YMODEM"
-    Both "%cd"       ""                 "[DIR]"        Files    local::cd,            "as c"
-    Both "%speed"    ""                 "N"            Nothing  variables::speed,     "as S"
-    Both "%anytilda" ""                 ""             Nothing  variables::anytilda,  "toggle escapes in mid-line"
-    Both "%xclude"   ""                 ""             Nothing  variables::xclude,    "toggle exclusive use"
-    Both "%tandem"   ""                 ""             Nothing  variables::tandem,    "toggle XON/XOFF, both ways"
-    Both "%divert"   ""                 ""             Files    variables::divert,    "toggle diversions"
-    Both "%break"    ""                 "[MS]"         Nothing  control::send_break,  "send a break"
-    Both "%pulse"    ""                 "dtr|rts [MS]" Nothing  control::pulse,       "invert a signal for a moment"
-    Both "%send"     ""                 "TEXT"         Nothing  control::send,        "send bytes, such as ^C or \\xff"
-    Both "%resize"   ""                 ""             Nothing  control::resize,      "type the stty command for this window"
-    Both "%status"   ""                 ""             Nothing  control::status,      "show settings, signals and counts"
-    Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "lend $LINE to a local command"
+    Both "C"         "CLocal command: " "COMMAND"      Programs local::lend_line,     ""
+    Both "+"         "+Local command: " "COMMAND"      Programs local::lend_line,     "give the open line to a program, such as sz"
+    Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "free the line for a flasher, as $LINE"
+    Both ">"         "> Filename: "     "FILE"         Files    files::send_text,     ""
+    Tip  "<"         "< Filename: "     "FILE"         Files    files::receive_text,  "send a text (>), or receive one (<)"
+    Cu   "<"         "< Filename: "     "FILE"         Files    files::type_file,     "send a text (>), or a file as if typed (<)"
+    Both "X"         "[xmodem] "        "FILE"         Files    files::xmodem,        ""
+    Both "%xmodem"   ""                 "FILE"         Files    files::xmodem,        ""
+    Both "%xmodem1k" ""                 "FILE"         Files    files::xmodem1k,      ""
+    Both "%ymodem"   ""                 "FILE..."      Files    files::ymodem,        "send by XMODEM or YMODEM"
+    Both "%anytilda" ""                 ""             Nothing  variables::anytilda,  ""
+    Both "%xclude"   ""                 ""             Nothing  variables::xclude,    ""
+    Both "%tandem"   ""                 ""             Nothing  variables::tandem,    ""
+    Both "%divert"   ""                 ""             Files    variables::divert,    "toggle that variable"
+    Both "\x1a"      ""                 ""             Nothing  control::suspend,     ""
+    Both "\x19"      ""                 ""             Nothing  control::stop_keys,   "stop until fg; ^Y goes on showing the line"
+    Both "?"         ""                 ""             Nothing  list,                 ""
     Both "%?"        ""                 ""             Nothing  list,                 "list the escapes"
 }
 
@@ -127,13 +128,19 @@ pub fn find(session: &Session, name: &[u8]) -> Option<&'static Command> {
 
 fn list(session: &mut Session, _: &[u8]) -> Result {
     let escape = session.settings.text(Var::Escape);
-    let row = |name: &[u8], arguments: &[u8], help: &[u8]| {
-        let mut usage = Vec::new();
-        text::push_visible(&mut usage, &text!("{}{} {}", escape, name, arguments));
-        text::pad(&mut usage, 22);
-        say!("{}{}", usage, help);
-    };
-    of(session).for_each(|command| row(command.name(), command.arguments(), command.cell(Column::Help)));
-    row(escape, b"", b"send the escape character");
+    let mut usage = Vec::new();
+    for command in of(session) {
+        text::push_visible(&mut usage, &text!("{}{} ", escape, command.name()));
+        if let help @ [_, ..] = command.cell(Column::Help) {
+            say_row(text!("{}{}", std::mem::take(&mut usage), command.arguments()), help);
+        }
+    }
+    text::push_visible(&mut usage, &escape.repeat(2));
+    say_row(usage, b"send the escape character");
     Ok(())
+}
+
+fn say_row(mut usage: Vec<u8>, help: &[u8]) {
+    text::pad(&mut usage, 27);
+    say!("{} {}", usage, help);
 }

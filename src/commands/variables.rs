@@ -1,6 +1,6 @@
 //! Escapes that set variables.
 
-use super::prompt;
+use super::{confirm, prompt};
 use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
@@ -22,7 +22,8 @@ pub fn set(session: &mut Session, words: &[u8]) -> Result {
 pub fn speed(session: &mut Session, speed: &[u8]) -> Result {
     let old = session.settings.clone();
     session.settings.set(Var::Baudrate, speed)?;
-    session.apply_settings(old)
+    session.apply_settings(old)?;
+    confirm(session, &session.describe())
 }
 
 pub fn record(session: &mut Session, answer: &[u8]) -> Result {
@@ -32,7 +33,9 @@ pub fn record(session: &mut Session, answer: &[u8]) -> Result {
         session.settings.set_exactly(Var::Record, &path)?;
     }
     session.settings.set_flag(Var::Script, !answer.is_empty());
-    session.apply_settings(old)
+    session.apply_settings(old)?;
+    let file = session.settings.text(Var::Record);
+    confirm(session, &if answer.is_empty() { text!("not recording") } else { text!("recording to {}", file) })
 }
 
 /// Gives all of `vars` the opposite of the first one's value.

@@ -64,14 +64,10 @@ pub fn show_hint(session: &Session) {
     let escape = settings.text(Var::Escape);
     // ssh takes the first tilde for itself.
     let is_doubled = escape == b"~" && sys::env(c"SSH_TTY").or_else(|| sys::env(c"SSH_CONNECTION")).is_some();
+    let typed = if is_doubled { b"~~" } else { escape };
     let way_out = match escape {
         [] => text!("no escapes; a signal ends it"),
-        _ => text!(
-            "Enter {}{}. leaves, {}? lists the escapes",
-            if is_doubled { "~" } else { "" },
-            escape,
-            escape
-        ),
+        _ => text!("Enter {}. leaves, {}? lists the escapes", typed, typed),
     };
     say!("[{}: {}]", session.describe(), way_out);
 }

@@ -121,7 +121,7 @@ fn speed_changes_at_once_or_not_at_all() {
 fn help_and_unknown_commands() {
     let mut cu = Rig::cu(&[]);
     cu.keyboard.send("~%?\r~%bogus\r~%break\r");
-    cu.screen.see("~< FILE               send a file as if typed");
+    cu.screen.see("or a file as if typed (<)");
     cu.screen.see("~%bogus: no such command; ~? lists them");
     cu.nothing_was_sent();
 }
