@@ -8,6 +8,8 @@ const ROW: usize = 16;
 #[derive(Default)]
 pub struct Hex {
     row: Vec<u8>,
+    /// The text has no bars around it, which leaves room for a timestamp in 80 columns.
+    pub(super) is_narrow: bool,
 }
 
 impl Hex {
@@ -29,7 +31,8 @@ impl Hex {
     pub fn close_row(&mut self, newline: &[u8], shown: &mut Vec<u8>) {
         if self.is_mid_row() {
             shown.resize(shown.len() + 3 * (ROW - self.row.len()), b' ');
-            crate::append!(shown, " |{}|{}", self.row, newline);
+            let bar = if self.is_narrow { "" } else { "|" };
+            crate::append!(shown, " {}{}{}{}", bar, self.row, bar, newline);
             self.row.clear();
         }
     }

@@ -107,6 +107,7 @@ impl Screen {
             if self.stamper.is_mid_line && !self.hex.is_mid_row() {
                 filtered.extend_from_slice(self.newline());
             }
+            self.hex.is_narrow = self.is_terminal && !stamp.is_empty();
             self.hex.apply(bytes, self.newline(), &mut filtered);
             self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
             &filtered

@@ -70,7 +70,8 @@ impl Meter {
         if let Some(wire_bytes) = self.wire_bytes {
             append!(&mut details, "; {} bytes on the wire", wire_bytes);
         }
-        say!("{} lines transferred in {}{}", self.lines, duration(seconds), details);
+        let plural = if self.lines == 1 { "" } else { "s" };
+        say!("{} line{} transferred in {}{}", self.lines, plural, duration(seconds), details);
     }
 }
 
