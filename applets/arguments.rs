@@ -1,5 +1,7 @@
 //! From a command line to a request. getopts does the parsing.
 
+use crate::Applet;
+use crate::mistakes::no_such_option;
 use crate::options::{COMMON, Column, Effect, Note, Opt};
 use crate::request::Request;
 use getopts::{Fail, HasArg, Occur};
@@ -20,7 +22,8 @@ struct Declared {
     effect: Option<Effect>,
 }
 
-pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
+pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
+    let own = applet.options;
     let declared = declare(own, arguments);
     let mut parser = getopts::Options::new();
     for option in &declared {
@@ -29,7 +32,7 @@ pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
     }
     let is_special = |word: &[u8]| is_classic(word) || lacks_a_dash(own, word);
     let words = arguments.iter().map(|word| widen(if is_special(word) { CLASSIC_PREFIX } else { "" }, word));
-    let matches = parser.parse(words).map_err(|failure| explain(failure, arguments))?;
+    let matches = parser.parse(words).map_err(|failure| explain(applet, failure, arguments))?;
 
     // getopts groups the options by name, but actions must keep their order.
     let mut given: Vec<(usize, Option<Effect>, Option<Vec<u8>>)> = Vec::new();
@@ -47,6 +50,9 @@ pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
             Some(effect) => (effect, value),
             None => classic_effect(own, &value.unwrap_or_default())?,
         };
+        if let (Effect::Set(Var::Record), Some(file)) = (effect, &value) {
+            check_record_name(own, file, arguments)?;
+        }
         request.apply(effect, value).map_err(|error| error.as_kind(ErrorKind::Usage))?;
     }
     if let [_, extra, ..] = &matches.free[..] {
@@ -56,6 +62,15 @@ pub fn parse(own: &[Opt], arguments: &[Vec<u8>]) -> Result<Request> {
     }
     request.operand = matches.free.first().map(|operand| narrow(operand));
     Ok(request)
+}
+
+/// In `--record --timestamp`, the file's name was forgotten. After an equals sign, any name is meant.
+fn check_record_name(own: &[Opt], file: &[u8], arguments: &[Vec<u8>]) -> Result {
+    let is_option = file.strip_prefix(b"--").is_some_and(|name| long_option(own, name).is_some());
+    if is_option && !arguments.iter().any(|word| text::cut(word, b'=').1 == file) {
+        fail!(Usage, "--record needs a file's name, and {} is an option; write --record=FILE", file);
+    }
+    Ok(())
 }
 
 /// Every letter, and those long options that some word names. There are more than a hundred long
@@ -82,7 +97,8 @@ fn meaning(row: &Opt) -> (HasArg, Effect) {
 
 /// A long option is a row of the tables, a variable, or `no-` and a variable.
 fn long_option(own: &[Opt], name: &[u8]) -> Option<(HasArg, Effect)> {
-    if let Some(row) = own.iter().chain(COMMON).find(|row| row.cell(Column::Long) == name) {
+    if let Some(row) = own.iter().chain(COMMON).find(|row| !name.is_empty() && row.cell(Column::Long) == name)
+    {
         return Some(meaning(row));
     }
     if let Some(var) = name.strip_prefix(b"no-").and_then(Var::named) {
@@ -124,14 +140,10 @@ fn classic_effect(own: &[Opt], word: &[u8]) -> Result<(Effect, Option<Vec<u8>>)>
     })
 }
 
-fn explain(failure: Fail, arguments: &[Vec<u8>]) -> Error {
+fn explain(applet: &Applet, failure: Fail, arguments: &[Vec<u8>]) -> Error {
     match failure {
         Fail::UnexpectedArgument(name) => error!(Usage, "--{} takes no value", name),
-        Fail::UnrecognizedOption(name) => match &narrow(&name)[..] {
-            b"log" => error!(Usage, "--log: to save what the line sends, use --record=FILE"),
-            [letter] => error!(Usage, "-{}: no such option; see --help", [*letter]),
-            long => error!(Usage, "--{}: no such option; see --help", long),
-        },
+        Fail::UnrecognizedOption(name) => no_such_option(applet, &narrow(&name)),
         // No option is required, and each may be repeated, so only the last word can be at fault.
         _ => error!(Usage, "{} needs a value; see --help", arguments.last().map_or(&[][..], |last| last)),
     }

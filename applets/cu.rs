@@ -18,15 +18,16 @@ pub const APPLET: Applet = Applet {
 
 usage: cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]
 ",
+    simplest_use: "cu -l LINE -s 9600",
     options: OPTIONS,
     target,
 };
 
 const OPTIONS: &[Opt] = options! {
     //  long       value    help                                              effect
-    "l" "line"     "LINE"   "a path, or a name under /dev"                    Note(Note::Line);
-    "s" "speed"    "N"      "the speed; also -N and --baud"                   Set(Var::Baudrate);
-    ""  "baud"     "N"      ""                                                Set(Var::Baudrate);
+    "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
+    "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
+    ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
     "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
     "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
     ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
@@ -125,7 +126,9 @@ impl Search<'_> {
         let port = self.request.value(Note::Port);
         let found = Taylor(&self.uucp).system(name, port, self.request.speed(), &mut self.searched)?;
         found.ok_or_else(|| {
-            error!(Failed, "{}: unknown system or dial code; looked in {} and /dev", name, self.searched)
+            Target::missing_device(name).unwrap_or_else(|| {
+                error!(Failed, "{}: unknown system or dial code; looked in {} and /dev", name, self.searched)
+            })
         })
     }
 

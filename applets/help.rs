@@ -1,13 +1,16 @@
-//! `--help` and `--version`.
+//! `--help`, `--list-options` and `--version`.
 
 use crate::Applet;
 use crate::options::{COMMON, Column};
 use no_frills::error::Result;
-use no_frills::settings::{self, Kind};
+use no_frills::settings::{self, Kind, Var};
 use no_frills::user::report;
 use no_frills::{append, text};
 
-pub const OVERVIEW: &str = "  no-frills cu -l /dev/ttyUSB0 -s 115200
+pub const OVERVIEW: &str = "no-frills is tip and cu, which connect this terminal to a serial line.
+To leave either, press Enter, then type a tilde and a dot: ~.
+
+  no-frills cu -l /dev/ttyUSB0 -s 115200
   no-frills tip -115200 /dev/ttyUSB0
   no-frills --install -s /usr/bin
 
@@ -17,37 +20,111 @@ usage: no-frills APPLET [ARGUMENT...]   each has its own --help
        no-frills --version
 ";
 
+const WAY_OUT: &str = "connects this terminal to a serial line.
+To leave, press Enter, then type a tilde and a dot: ~.
+Enter and then ~? lists the other keys. Under ssh, type the tilde twice.";
+
+/// Each heading, and the long names or letters under it. What is not named here comes last.
+const GROUPS: &str = "\
+Common options|line speed ports record timestamp reconnect help
+Actions, which run in the order given|send expect break set exec login run capture put take as xmodem xmodem1k ymodem
+Scripts|stay timeout duration linger share restricted
+The line|baudrate format parity hardwareflow softflow tandem xonxoff nortscts nostop dtr rts hangup rs485 xclude e o
+Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose E h t
+Put and take|recursive partial boost compress printable
+Systems and calls|dry-run port system phone dialtimeout a unit d i n";
+
+/// An option, from the applet's table or from that of the variables.
+pub struct Entry {
+    pub letter: &'static [u8],
+    pub long: &'static [u8],
+    /// What stands for its value, if it takes one.
+    pub placeholder: &'static [u8],
+    /// Empty, if it is another spelling of the one before it.
+    pub help: &'static [u8],
+    pub variable: Option<Var>,
+}
+
+pub fn entries(applet: &Applet) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    for row in applet.options.iter().chain(COMMON) {
+        entries.push(Entry {
+            letter: row.cell(Column::Letter),
+            long: row.cell(Column::Long),
+            placeholder: row.cell(Column::Placeholder),
+            help: row.cell(Column::Help),
+            variable: None,
+        });
+    }
+    for &var in settings::ALL {
+        let (placeholder, help) = (var.kind().placeholder().as_bytes(), var.cell(settings::Column::Help));
+        // Those without help are not options.
+        if !help.is_empty() {
+            let placeholder = text::cut(placeholder, b'=').1;
+            entries.push(Entry { letter: b"", long: var.name(), placeholder, help, variable: Some(var) });
+        }
+    }
+    entries
+}
+
 pub fn print_version() -> Result {
     report::answer(concat!("no-frills ", env!("CARGO_PKG_VERSION"), "\n").as_bytes())
 }
 
 pub fn print(applet: &Applet) -> Result {
-    let mut page = text!("{}\n", applet.introduction);
-    for option in applet.options.iter().chain(COMMON).filter(|option| !option.cell(Column::Help).is_empty()) {
-        let (letter, long) = (option.cell(Column::Letter), option.cell(Column::Long));
-        let mut usage = match (letter, long) {
-            ([], _) => text!("--{}", long),
-            (_, []) => text!("-{}", letter),
-            _ => text!("-{}, --{}", letter, long),
-        };
-        append!(&mut usage, " {}", option.cell(Column::Placeholder));
-        push_row(&mut page, usage, option.cell(Column::Help));
-    }
-    append!(&mut page, "\nVariables, with their defaults. --no-NAME turns one off:\n");
-    // Those without help are not options.
-    for var in settings::ALL.iter().filter(|var| !var.cell(settings::Column::Help).is_empty()) {
-        let mut help = var.cell(settings::Column::Help).to_vec();
-        match var.cell(settings::Column::Default) {
-            [] => {}
-            b"off" if var.kind() == Kind::Flag => {}
-            default => append!(&mut help, " [{}]", default),
+    let mut page = text!("{} {}\n\n{}", applet.name, WAY_OUT, applet.introduction);
+    let mut entries = entries(applet);
+    for group in text::parts(GROUPS.as_bytes(), b"\n") {
+        append!(&mut page, "\n{}:\n", text::cell(group, 0));
+        for name in text::words(text::cell(group, 1)) {
+            let found = entries.iter().position(|entry| entry.long == name || entry.letter == name);
+            found.inspect(|&at| push_row(&mut page, &entries.remove(at)));
         }
-        push_row(&mut page, text!("--{}{}", var.name(), var.kind().placeholder()), &help);
     }
+    append!(&mut page, "\nOther options:\n");
+    entries.iter().filter(|entry| !entry.help.is_empty()).for_each(|entry| push_row(&mut page, entry));
+    append!(
+        &mut page,
+        "\nDefaults are in brackets. --no-NAME turns one off. See also: man {}\n",
+        applet.name
+    );
     report::answer(&page)
 }
 
-fn push_row(page: &mut Vec<u8>, mut usage: Vec<u8>, help: &[u8]) {
+fn push_row(page: &mut Vec<u8>, entry: &Entry) {
+    let mut usage = match (entry.letter, entry.long) {
+        ([], long) => text!("--{}", long),
+        (letter, []) => text!("-{}", letter),
+        (letter, long) => text!("-{}, --{}", letter, long),
+    };
+    if !entry.placeholder.is_empty() {
+        append!(&mut usage, "{}{}", if entry.variable.is_some() { "=" } else { " " }, entry.placeholder);
+    }
     text::pad(&mut usage, 22);
-    append!(page, "  {}{}\n", usage, help);
+    append!(page, "  {}{}", usage, entry.help);
+    // The signals are left as they are, unless someone sets them.
+    let variable = entry.variable.filter(|var| !matches!(var, Var::Dtr | Var::Rts));
+    match variable.map_or(&[][..], |var| var.cell(settings::Column::Default)) {
+        [] | b"off" => page.push(b'\n'),
+        default => append!(page, " [{}]\n", default),
+    }
+}
+
+/// For the completion scripts: each spelling, what stands for its value, some likely values, and its help.
+pub fn list_options(applet: &Applet) -> Result {
+    let mut listing = Vec::new();
+    for entry in entries(applet) {
+        let kind = entry.variable.map(Var::kind);
+        let is_speed = entry.placeholder == b"SPEED" || entry.variable == Some(Var::Boost);
+        let values = if is_speed { Some(Kind::Speed) } else { kind }.map_or("", Kind::likely_values);
+        for (dashes, name) in [("-", entry.letter), ("--", entry.long)] {
+            if !name.is_empty() {
+                append!(&mut listing, "{}{}|{}|{}|{}\n", dashes, name, entry.placeholder, values, entry.help);
+            }
+        }
+        if kind.is_some_and(Kind::can_be_off) {
+            append!(&mut listing, "--no-{}|||turn {} off\n", entry.long, entry.long);
+        }
+    }
+    report::answer(&listing)
 }

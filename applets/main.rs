@@ -6,6 +6,7 @@ mod arguments;
 #[cfg(feature = "cu")]
 mod cu;
 mod help;
+mod mistakes;
 mod options;
 mod request;
 #[cfg(feature = "tip")]
@@ -15,9 +16,9 @@ use no_frills::directory::{Target, ports, remote::Remote};
 use no_frills::error::{About, Result};
 use no_frills::plan::Plan;
 use no_frills::settings::Var;
-use no_frills::sys::fs;
+use no_frills::sys::{STDOUT, fs};
 use no_frills::user::report;
-use no_frills::{append, fail, path, text};
+use no_frills::{append, fail, path, text, warn};
 use options::{Note, Opt};
 use request::Request;
 
@@ -27,6 +28,8 @@ pub struct Applet {
     name: &'static str,
     /// What `--help` says before the options: three examples, then the usage.
     introduction: &'static str,
+    /// How it is given a line and a speed.
+    simplest_use: &'static str,
     options: &'static [Opt],
     target: fn(&Request) -> Result<Target>,
 }
@@ -75,16 +78,15 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
 
 fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
     report::set_applet(applet.name);
-    let request = arguments::parse(applet.options, arguments)?;
+    let request = arguments::parse(applet, arguments)?;
     if request.has(Note::Help) {
         help::print(applet)?;
+    } else if request.has(Note::ListOptions) {
+        help::list_options(applet)?;
     } else if request.has(Note::Version) {
         help::print_version()?;
     } else if request.has(Note::Ports) {
-        let mut listing = Vec::new();
-        ports::list(&mut listing);
-        let entries = Remote::new(&request.settings).list(&mut listing);
-        report::answer(&listing).and(entries)?;
+        list_ports(&request)?;
     } else if request.has(Note::DryRun) {
         report::answer(&(applet.target)(&request)?.describe())?;
     } else {
@@ -98,6 +100,24 @@ fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
         return plan.run();
     }
     Ok(0)
+}
+
+/// Only a terminal gets headings, since scripts read the rows.
+fn list_ports(request: &Request) -> Result {
+    let (mut ports, mut entries) = (Vec::new(), Vec::new());
+    ports::list(&mut ports);
+    let outcome = Remote::new(&request.settings).list(&mut entries);
+    if ports.is_empty() {
+        warn!("found no serial port; plug the adapter in, and see if dmesg names a driver for it");
+    }
+    for (heading, rows) in [
+        ("PORT            DRIVER      ADAPTER, STABLE NAME AND HOLDER\n", ports),
+        ("NAME            KIND   OTHER NAMES\n", entries),
+    ] {
+        let heading = if STDOUT.is_terminal() && !rows.is_empty() { heading } else { "" };
+        report::answer(&text!("{}{}", heading, rows))?;
+    }
+    outcome
 }
 
 fn list() -> Result {

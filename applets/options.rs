@@ -25,6 +25,7 @@ pub enum Note {
     Ports,
     Stay,
     Help,
+    ListOptions,
     Version,
 }
 
@@ -92,21 +93,22 @@ pub const COMMON: &[Opt] = options! {
     // long       value     help                                                effect
     "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
     "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
-    "" "send"     "TEXT"    "action: send this, in which \\r is Return"         Send;
-    "" "expect"   "TEXT"    "action: wait for this"                             Expect;
-    "" "break"    ""        "action: send a break"                              Break;
-    "" "set"      "WORDS"   "action: set variables, as ~s does"                 SetWords;
-    "" "exec"     "COMMAND" "action: lend $LINE to a local command"             Exec;
-    "" "login"    "USER"    "action: log in, unless a shell is there"           Login;
-    "" "run"      "COMMAND" "action: run this in the remote shell"              Run;
-    "" "capture"  "COMMAND" "action: run this there, and give its exact output" Capture;
-    "" "put"      "FILE"    "action: copy a file to the remote shell"           Put;
-    "" "take"     "FILE"    "action: copy a file from it"                       Take;
-    "" "as"       "NAME"    "where the put or take before it goes"              As;
-    "" "xmodem"   "FILE"    "action: send by XMODEM"                            Blocks(Protocol::Xmodem);
-    "" "xmodem1k" "FILE"    "action: the same, in 1K blocks"                    Blocks(Protocol::Xmodem1k);
-    "" "ymodem"   "FILE"    "action: send by YMODEM; several make a batch"      Blocks(Protocol::Ymodem);
+    "" "send"     "TEXT"    "send this, in which \\r is Return"                 Send;
+    "" "expect"   "TEXT"    "wait for this"                                     Expect;
+    "" "break"    ""        "send a break"                                      Break;
+    "" "set"      "WORDS"   "set variables, as ~s does"                         SetWords;
+    "" "exec"     "COMMAND" "lend $LINE to a local command"                     Exec;
+    "" "login"    "USER"    "log in, unless a shell is there"                   Login;
+    "" "run"      "COMMAND" "run this in the remote shell"                      Run;
+    "" "capture"  "COMMAND" "run this there, and give its exact output"         Capture;
+    "" "put"      "FILE"    "copy a file to the remote shell"                   Put;
+    "" "take"     "NAME"    "copy a file from it"                               Take;
+    "" "as"       "PATH"    "where the put or take before it goes"              As;
+    "" "xmodem"   "FILE"    "send by XMODEM"                                    Blocks(Protocol::Xmodem);
+    "" "xmodem1k" "FILE"    "the same, in 1K blocks"                            Blocks(Protocol::Xmodem1k);
+    "" "ymodem"   "FILE"    "send by YMODEM; several make a batch"              Blocks(Protocol::Ymodem);
     "" "stay"     ""        "go on after the actions, and after the input ends" Note(Note::Stay);
     "" "help"     ""        "print this"                                        Note(Note::Help);
+    "" "list-options" ""    "print the options for a completion script"         Note(Note::ListOptions);
     "" "version"  ""        "print the version"                                 Note(Note::Version);
 };

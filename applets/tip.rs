@@ -16,6 +16,7 @@ pub const APPLET: Applet = Applet {
 
 usage: tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]
 ",
+    simplest_use: "tip -9600 LINE",
     options: OPTIONS,
     target,
 };
@@ -63,6 +64,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     if let Some(target) = Target::existing_device(name, request.settings.on(Var::Reconnect)) {
         return Ok(target);
     }
+    Target::missing_device(name).map_or(Ok(()), Err)?;
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
     fail!(Failed, "{}{}: unknown host; looked in {} and /dev", name, origin, searched)
 }

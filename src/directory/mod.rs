@@ -9,9 +9,10 @@ pub mod taylor;
 pub mod tiprc;
 pub mod uucp;
 
+use crate::error::Error;
 use crate::settings::{Settings, Var};
 use crate::sys::fs;
-use crate::{append, line, path, text};
+use crate::{append, error, line, path, text};
 
 /// One way to the far end.
 #[derive(Clone, Default)]
@@ -58,8 +59,14 @@ impl Target {
     /// The device of that name, if it is there, or if it looks like one and is `awaited`.
     pub fn existing_device(name: &[u8], awaited: bool) -> Option<Target> {
         let is_there = fs::is(&path::device(name), libc::S_IFCHR) || line::is_network_name(name);
-        (is_there || awaited && (name.starts_with(b"tty") || name.contains(&b'/')))
-            .then(|| Target::device(name))
+        (is_there || awaited && looks_like_a_device(name)).then(|| Target::device(name))
+    }
+
+    /// What to say of a name that nothing has, if it was likely meant for a device.
+    pub fn missing_device(name: &[u8]) -> Option<Error> {
+        let advice = "check the name and the cable, or wait for it with --reconnect";
+        looks_like_a_device(name)
+            .then(|| error!(Failed, "{}: no such device; {}", path::device(name), advice))
     }
 
     /// Makes it a call to this number alone.
@@ -98,4 +105,8 @@ impl Target {
         );
         facts
     }
+}
+
+fn looks_like_a_device(name: &[u8]) -> bool {
+    name.starts_with(b"tty") || name.contains(&b'/')
 }

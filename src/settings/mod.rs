@@ -49,6 +49,18 @@ impl Var {
         let word = if word == b"localecho" || word == b"le" { b"halfduplex" } else { word };
         Var::find(Column::Name, word).or_else(|| Var::find(Column::Abbreviation, word))
     }
+
+    /// The one that picocom, tio or stty has this word for. It only serves to suggest our own name.
+    pub fn foreign(word: &[u8]) -> Option<Var> {
+        const WORDS: [(&str, Var); 5] = [
+            ("speed", Var::Baudrate),
+            ("echo local-echo", Var::Halfduplex),
+            ("flow crtscts", Var::Hardwareflow),
+            ("logfile log-file", Var::Record),
+            ("databits stopbits", Var::Format),
+        ];
+        WORDS.iter().find(|(words, _)| text::position(words, word).is_some()).map(|&(_, var)| var)
+    }
 }
 
 #[derive(Clone)]

@@ -68,6 +68,17 @@ impl Kind {
         }
     }
 
+    /// Some values for completion to offer, with blanks between them.
+    pub fn likely_values(self) -> &'static str {
+        match self {
+            Kind::Speed => "9600 19200 38400 57600 74880 115200 230400 460800 921600 1500000",
+            Kind::Check => "none even odd zero one",
+            Kind::Frame => "8N1 7E1 7O1 8E1 8O1 8N2",
+            Kind::Maps => MAP_NAMES,
+            _ => "",
+        }
+    }
+
     /// Whether `!name` and `--no-name` mean something.
     pub fn can_be_off(self) -> bool {
         matches!(self, Kind::Flag | Kind::Key | Kind::Text | Kind::Check | Kind::Maps)

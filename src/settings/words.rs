@@ -1,13 +1,13 @@
 //! The language of `~s` and `.tiprc`: `name`, `!name`, `name=value`, `name?` and `all`.
 
 use super::{ALL, Kind, Settings, Var};
-use crate::error::Result;
-use crate::{error, fail, say, text};
+use crate::error::{Error, Result};
+use crate::{error, fail, say, spelling, text};
 
 impl Settings {
     /// Sets or shows what one word names.
     pub fn obey(&mut self, word: &[u8]) -> Result {
-        let find = |name| Var::named(name).ok_or_else(|| error!(Failed, "{}: no such variable", name));
+        let find = |name| Var::named(name).ok_or_else(|| no_such_variable(name));
         let (name, value) = text::cut(word, b'=');
         let (var, value, on) = match word {
             b"all" => {
@@ -39,5 +39,13 @@ impl Settings {
             (Kind::Key | Kind::Maps, []) => text!("{}=none", var.name()),
             (_, value) => text!("{}={}", var.name(), value),
         }
+    }
+}
+
+fn no_such_variable(name: &[u8]) -> Error {
+    let nearest = || spelling::nearest(name, &mut ALL.iter().map(|var| var.name()));
+    match Var::foreign(name).map(Var::name).or_else(nearest) {
+        Some(meant) => error!(Failed, "{}: no such variable; did you mean {}?", name, meant),
+        None => error!(Failed, "{}: no such variable", name),
     }
 }

@@ -21,6 +21,7 @@ mod login;
 mod looking;
 mod manuals;
 mod network;
+mod newcomer;
 mod noise;
 mod pipes;
 mod ports;

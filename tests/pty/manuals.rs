@@ -1,4 +1,4 @@
-//! The manual pages and the completion script, held against the program's own tables.
+//! The manual pages, held against the program's own tables.
 
 use crate::rig::*;
 
@@ -33,31 +33,30 @@ fn each_variable_abbreviation_and_capability_is_documented() {
 
 #[test]
 fn each_escape_is_documented_and_no_other() {
-    let mut tip = Rig::tip(&[]);
-    tip.keyboard.send("~?");
-    let help = tip.screen.see("send the escape character");
-    let mut listed: Vec<_> = help.lines().filter_map(|line| line.split(' ').next()).collect();
-    let items = items("man/tip.1");
-    let mut documented: Vec<_> = items
-        .iter()
-        .map(String::as_str)
-        .filter(|word| word.starts_with('~') && *word != "~/.tiprc")
-        .collect();
-    listed.sort();
-    documented.sort();
-    assert_eq!(listed, documented);
+    for (mut rig, page) in [(Rig::tip(&[]), "man/tip.1"), (Rig::cu(&[]), "man/cu.1")] {
+        rig.keyboard.send("~?");
+        let help = rig.screen.see("send the escape character");
+        let mut listed: Vec<_> = help.split_whitespace().filter(|word| word.starts_with('~')).collect();
+        let items = items(page);
+        let mut documented: Vec<_> = items
+            .iter()
+            .map(String::as_str)
+            .filter(|word| word.starts_with('~') && *word != "~/.tiprc")
+            .collect();
+        listed.sort();
+        documented.sort();
+        assert_eq!(listed, documented);
+    }
 }
 
 #[test]
 fn each_option_is_documented() {
     let documented = [items("man/cu.1"), items("man/tip.1")].concat();
     for applet in ["cu", "tip"] {
-        let help = Setup::new(&[applet, "--help"]).run().output;
-        let options = help.split("Variables").next().unwrap().lines().filter(|line| line.starts_with("  -"));
-        for option in
-            options.flat_map(|line| line.split([' ', ',']).filter_map(|word| word.strip_prefix('-')).take(1))
-        {
-            assert!(documented.iter().any(|word| word == option), "-{option}");
+        let listing = Setup::new(&[applet, "--list-options"]).run();
+        for option in listing.succeeded().lines().map(|row| &row[1..row.find('|').unwrap()]) {
+            let variable = option.trim_start_matches("-no").trim_start_matches('-');
+            assert!(documented.iter().any(|word| word == option || word == variable), "-{option}");
         }
     }
 }

@@ -11,11 +11,12 @@ fn lists_its_applets() {
 }
 
 #[test]
-fn help_starts_with_three_examples_and_version_works_everywhere() {
+fn help_starts_with_the_way_out_and_version_works_everywhere() {
     for (words, name) in [(&[][..], "no-frills"), (&["cu"], "cu"), (&["tip"], "tip")] {
         let help = Setup::new(words).args(&["--help"]).run();
         assert_eq!((help.status, help.errors.as_str()), (Some(0), ""));
-        let examples: Vec<_> = help.output.lines().take_while(|line| !line.is_empty()).collect();
+        assert!(help.output.lines().nth(1).unwrap().ends_with(" ~."));
+        let examples: Vec<_> = help.output.split("\n\n").nth(1).unwrap().lines().collect();
         assert_eq!(examples.len(), 3);
         assert!(examples.iter().all(|example| example.contains(name)));
         assert!(help.output.lines().all(|line| line.len() <= 80), "{}", help.output);
@@ -102,7 +103,7 @@ fn greeting_tells_the_way_out() {
     cu.screen.expect(format!("[connected]\r\nConnected.\r\n[{} 9600 8N1: Enter ~. leaves", cu.line_path));
     cu.leave();
     cu.screen.see("[EOT]\r\n");
-    Setup::cu(&[]).env("SSH_TTY", "/dev/pts/9").start().screen.see("Enter ~~. leaves");
+    Setup::cu(&[]).env("SSH_TTY", "/dev/pts/9").start().screen.see("Enter ~~. leaves, ~~? lists");
     let mut quiet = Rig::cu(&["--no-verbose"]);
     quiet.leave();
     quiet.screen.expect("Connected.\r\nDisconnected.\r\n[EOT]\r\n");

@@ -1,0 +1,29 @@
+//! Finding the word that someone meant.
+
+/// The one of `known` that `word` most likely stands for: one that it starts, or that is a slip or two away.
+pub fn nearest<'a>(word: &[u8], known: &mut dyn Iterator<Item = &'a [u8]>) -> Option<&'a [u8]> {
+    // Anything is near a very short word.
+    let (mut best, mut fewest) = (None, if word.len() < 3 { 0 } else { 2 + usize::from(word.len() > 5) });
+    for candidate in known {
+        let slips = if candidate.starts_with(word) { 1 } else { distance(word, candidate, 2) };
+        if slips < fewest {
+            (best, fewest) = (Some(candidate), slips);
+        }
+    }
+    best
+}
+
+/// How many letters must be added, dropped, changed or swapped, whatever their case. It stops counting after `most`.
+fn distance(one: &[u8], other: &[u8], most: usize) -> usize {
+    let ([first, rest @ ..], [other_first, other_rest @ ..]) = (one, other) else {
+        return one.len() + other.len();
+    };
+    if first.eq_ignore_ascii_case(other_first) {
+        return distance(rest, other_rest, most);
+    }
+    let Some(most) = most.checked_sub(1) else { return 1 };
+    let is_swap = rest.first() == Some(other_first) && other_rest.first() == Some(first);
+    let skipped = usize::from(is_swap);
+    let changed = distance(&rest[skipped..], &other_rest[skipped..], most);
+    1 + changed.min(distance(rest, other, most)).min(distance(one, other_rest, most))
+}
