@@ -9,6 +9,7 @@ mod blocks;
 mod completion;
 mod console;
 mod drivers;
+mod examples;
 mod guest;
 mod in_the_way;
 mod machine;
