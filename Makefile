@@ -11,12 +11,14 @@ BINARY ?= $(RELEASE)
 STATIC = dist/no-frills-x86_64
 BUILDS = x86_64 aarch64 armv7 mips mipsel riscv64 x86_64-lean
 SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
-COMPLETIONS = $(DESTDIR)$(DATADIR)/bash-completion/completions
+BASHDIR ?= $(DATADIR)/bash-completion/completions
+ZSHDIR ?= $(DATADIR)/zsh/site-functions
+FISHDIR ?= $(DATADIR)/fish/vendor_completions.d
 DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=8
 
-.PHONY: all demo test test-real test-static test-install lint bench fuzz static dist size install uninstall clean
+.PHONY: all demo test test-real test-static test-install test-deb lint bench fuzz static dist deb size install uninstall clean
 
 all: $(RELEASE)
 
@@ -31,6 +33,9 @@ static: dist/no-frills-$(ARCH)
 
 dist: $(BUILDS:%=dist/no-frills-%)
 	cd dist && sha256sum $(BUILDS:%=no-frills-%) >SHA256SUMS
+
+deb:
+	packaging/deb
 
 size: $(BUILDS:%=dist/no-frills-%)
 	packaging/size $(BUILDS)
@@ -50,6 +55,9 @@ test-static: dist
 
 test-install: $(RELEASE) $(STATIC)
 	tests/install
+
+test-deb: $(RELEASE) deb
+	tests/packages
 
 lint:
 	packaging/need-packages shellcheck mandoc
@@ -73,23 +81,28 @@ fuzz:
 	tests/fuzz/run $(PARTS)
 
 install: $(BINARY)
-	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(COMPLETIONS)" "$(DOCUMENTS)"
+	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(DOCUMENTS)"
+	install -d "$(DESTDIR)$(BASHDIR)" "$(DESTDIR)$(ZSHDIR)" "$(DESTDIR)$(FISHDIR)"
 	install -m 755 $(BINARY) "$(DESTDIR)$(BINDIR)/no-frills"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/tip"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/cu"
 	install -m 644 man/*.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 man/*.5 "$(DESTDIR)$(MANDIR)/man5"
-	install -m 644 packaging/completion.bash "$(COMPLETIONS)/tip"
-	ln -sf tip "$(COMPLETIONS)/cu"
-	install -m 644 packaging/remote.example LICENSE "$(DOCUMENTS)"
+	install -m 644 packaging/completion/tip.bash "$(DESTDIR)$(BASHDIR)/tip"
+	ln -sf tip "$(DESTDIR)$(BASHDIR)/cu"
+	install -m 644 packaging/completion/tip.zsh "$(DESTDIR)$(ZSHDIR)/_no-frills"
+	install -m 644 packaging/completion/tip.fish "$(DESTDIR)$(FISHDIR)/tip.fish"
+	ln -sf tip.fish "$(DESTDIR)$(FISHDIR)/cu.fish"
+	install -m 644 packaging/remote.example docs/guide.md LICENSE "$(DOCUMENTS)"
 
 uninstall:
 	for name in tip cu; do \
 		[ "$$(readlink "$(DESTDIR)$(BINDIR)/$$name")" != no-frills ] || rm "$(DESTDIR)$(BINDIR)/$$name"; \
 	done
-	rm -f "$(DESTDIR)$(BINDIR)/no-frills" "$(COMPLETIONS)/tip" "$(COMPLETIONS)/cu"
+	rm -f "$(DESTDIR)$(BINDIR)/no-frills" "$(DESTDIR)$(BASHDIR)/tip" "$(DESTDIR)$(BASHDIR)/cu"
+	rm -f "$(DESTDIR)$(ZSHDIR)/_no-frills" "$(DESTDIR)$(FISHDIR)/tip.fish" "$(DESTDIR)$(FISHDIR)/cu.fish"
 	for page in man/*; do rm -f "$(DESTDIR)$(MANDIR)/man$${page##*.}/$${page#man/}"; done
-	rm -f "$(DOCUMENTS)/remote.example" "$(DOCUMENTS)/LICENSE"
+	rm -f "$(DOCUMENTS)/remote.example" "$(DOCUMENTS)/guide.md" "$(DOCUMENTS)/LICENSE"
 	[ ! -d "$(DOCUMENTS)" ] || rmdir "$(DOCUMENTS)"
 
 clean:
