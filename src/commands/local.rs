@@ -78,9 +78,9 @@ fn pour(session: &mut Session, pipe: Handle, mut text: &[u8]) -> Result {
     Ok(())
 }
 
-pub fn lend_line(session: &mut Session, command: &[u8]) -> Result {
+pub fn give_line(session: &mut Session, command: &[u8]) -> Result {
     session.keyboard.set_mode(Mode::Busy);
-    session.transfer(true, &mut |session| judge(command, session.lend_line(command)?))?;
+    session.transfer(true, &mut |session| judge(command, session.run_program_on_line(command)?))?;
     confirm(session, &text!("back on {}", session.path()))
 }
 

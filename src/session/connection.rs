@@ -10,7 +10,7 @@ use crate::{fail, say};
 
 /// How often to look for a missing device. Nothing portable announces a new one.
 const RETRY_INTERVAL: Millis = 150;
-/// The same for a device that a flasher has just made disappear, whose first words are wanted.
+/// The same for a device that a flasher has just made disappear, so that its first output is not missed.
 const EAGER_INTERVAL: Millis = 20;
 /// The pauses between tries of a server: the first, the longest in the first minute, and the longest after it.
 const FIRST_BACKOFF: Millis = 200;
@@ -221,7 +221,7 @@ impl Connection {
             } else {
                 &self.candidates
             };
-            // A server is always there to be tried, so those of a list take turns.
+            // `is_present` is always true of a server, so each try starts further on in the list.
             let first = if line::is_network_name(&self.path) { self.tries } else { 0 };
             let mut in_turn = (0..names.len()).map(|at| &names[(first + at) % names.len()]);
             waiting.opening = in_turn.find(|name| line::is_present(name)).map(|name| Opening::new(name));

@@ -11,7 +11,7 @@ use std::ffi::CStr;
 
 /// Tells a cu or tip that the command starts that this line is its own already, and no turn is needed.
 /// `LINE` cannot serve for that, as people set it themselves.
-pub(super) const LENT_VARIABLE: &CStr = c"NO_FRILLS_LENT";
+pub(super) const EXEC_LINE_VARIABLE: &CStr = c"NO_FRILLS_LENT";
 
 impl Session {
     /// Closes the line and frees its locks, but leaves DTR up, which keeps a board from resetting.
@@ -35,7 +35,7 @@ impl Session {
         self.drain()?;
         self.let_go()?;
         let name = self.connection.lasting_name();
-        let assignments = [text!("LINE={}", name), text!("{}={}", LENT_VARIABLE.to_bytes(), name)];
+        let assignments = [text!("LINE={}", name), text!("{}={}", EXEC_LINE_VARIABLE.to_bytes(), name)];
         let outcome = self.start_program_with(command, None, STDERR, true, &assignments);
         let outcome =
             outcome.and_then(|()| self.await_program(false)).and_then(|state| judge(command, state));

@@ -1,6 +1,7 @@
 //! The end of a session, however it comes.
 
 use super::Session;
+use super::connection::Owner;
 use super::send::DRAIN_INTERVAL;
 use crate::error::{Error, Kind, Result};
 use crate::settings::Var;
@@ -65,7 +66,7 @@ impl Session {
     /// From here on a lost line stays lost.
     pub(super) fn stop_reconnecting(&mut self) {
         self.settings.set_flag(Var::Reconnect, false);
-        if self.connection.line().is_none() {
+        if self.connection.line().is_none() && !self.connection.is_owned_by(Owner::Borrower) {
             self.connection.close();
         }
     }

@@ -111,7 +111,7 @@ impl Session {
         summary
     }
 
-    /// Whether `duration` has run out. The wait in which it did has failed as for `~.`.
+    /// Whether `duration` has run out. The wait that noticed this returned `Kind::Quit`.
     pub(crate) fn is_out_of_time(&self) -> bool {
         self.ends_at == 0
     }

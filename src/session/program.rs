@@ -92,7 +92,7 @@ impl Session {
     }
 
     /// Runs a program with the line as its input and output. Call it inside `transfer`.
-    pub fn lend_line(&mut self, command: &[u8]) -> Result<State> {
+    pub fn run_program_on_line(&mut self, command: &[u8]) -> Result<State> {
         self.drain()?;
         if cfg!(feature = "network") && self.line()?.is_encoded() {
             return self.relay_for_program(command);
@@ -110,7 +110,7 @@ impl Session {
         outcome
     }
 
-    /// Like `lend_line`, for a line whose descriptor a program cannot use. The bytes go by way of us.
+    /// Like `run_program_on_line`, for a line whose descriptor a program cannot use. The bytes go by way of us.
     fn relay_for_program(&mut self, command: &[u8]) -> Result<State> {
         let (ours, theirs) = net::socket_pair().about(b"socket")?;
         ours.set_blocking(false);
@@ -119,11 +119,17 @@ impl Session {
         loop {
             let (room, has_input) = (self.room(), !self.inbox.is_empty());
             let events = if room > 0 { libc::POLLIN } else { 0 } | if has_input { libc::POLLOUT } else { 0 };
-            if !self.poll_for(if room > 0 { *ours } else { sys::NOTHING }.watch(events), NEVER)? {
+            if !self.poll_for(if events != 0 { *ours } else { sys::NOTHING }.watch(events), NEVER)? {
                 continue;
             }
-            let taken = ours.offer(self.inbox.bytes()).unwrap_or(0);
-            self.inbox.consume(taken);
+            // The line's input must keep moving, or a far end that echoes would stop reading.
+            match ours.offer(self.inbox.bytes()) {
+                Ok(taken) => self.inbox.consume(taken),
+                Err(_) => self.show_received()?,
+            }
+            if room == 0 {
+                continue;
+            }
             let mut output = Vec::new();
             match ours.read(&mut output, room) {
                 Ok(1..) => self.queue(&output)?,
@@ -159,8 +165,8 @@ impl Session {
 
     /// Runs in the copy, until the original closes its end of `pipe`.
     fn show_until_closed(&mut self, pipe: Handle) {
-        // The signal pipe, the send queue and the locks belong to the original.
-        self.signals = sys::NOTHING;
+        // The signal pipe, the send queue, the locks and any borrower belong to the original.
+        (self.signals, self.sharing) = (sys::NOTHING, Default::default());
         self.outbox.discard(None);
         self.stop_reconnecting();
         while let Ok(false) = self.wait_for(pipe.watch(libc::POLLIN), NEVER) {}

@@ -1,6 +1,7 @@
 //! Sending: putting bytes in the outbox, and waiting for them to go.
 
 use super::Session;
+use super::connection::Owner;
 use crate::error::Result;
 use crate::line::{LARGEST_CHIP_BUFFER, Line};
 use crate::settings::Var;
@@ -119,7 +120,10 @@ impl Session {
 
     /// When `timeout` runs out for a line that takes nothing. Fails if it has.
     pub fn stall_deadline(&self) -> Result<Millis> {
-        if self.is_flushed() { Ok(NEVER) } else { self.deadline_after(self.outbox.last_progress()) }
+        if self.is_flushed() || self.connection.is_owned_by(Owner::Borrower) {
+            return Ok(NEVER);
+        }
+        self.deadline_after(self.outbox.last_progress())
     }
 
     fn deadline_after(&self, last_progress: Millis) -> Result<Millis> {

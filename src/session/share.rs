@@ -11,7 +11,7 @@
 
 use super::Session;
 use super::connection::Owner;
-use super::exec::LENT_VARIABLE;
+use super::exec::EXEC_LINE_VARIABLE;
 use crate::error::Result;
 use crate::line::{self, Line, Wiring, holder};
 use crate::settings::{Settings, Var};
@@ -25,8 +25,8 @@ const IS_BUILT: bool = cfg!(feature = "share");
 const MOST_WAITING: c_int = 128;
 const WANTS_DESCRIPTOR: &[u8] = b"d";
 const WANTS_IT_CLOSED: &[u8] = b"c";
-/// A borrower sends its wish as soon as it has connected.
-const WISH_TIME: Millis = 500;
+/// A borrower sends its request as soon as it has connected.
+const REQUEST_TIMEOUT: Millis = 500;
 /// What a borrower takes over from the holder, unless it has chosen otherwise.
 const INHERITED: [Var; 9] = [
     Var::Format,
@@ -46,7 +46,7 @@ pub struct Sharing {
     /// The connection to the borrower whose turn it is, and the modem signals from before that.
     turn: Option<(Fd, Option<c_int>)>,
     /// The connection to the holder, if we are the borrower.
-    lender: Option<Fd>,
+    holder_socket: Option<Fd>,
 }
 
 /// The same for every name of one device.
@@ -74,7 +74,7 @@ fn own_peer(socket: Handle) -> Option<u32> {
 impl Session {
     /// Starts or stops listening, as `share` says. Call it whenever the line has opened.
     pub(super) fn follow_share(&mut self) {
-        if !self.settings.on(Var::Share) || self.sharing.lender.is_some() {
+        if !self.settings.on(Var::Share) || self.sharing.holder_socket.is_some() {
             self.sharing.listener = None;
         } else if !IS_BUILT {
             warn!("share was left out of this build");
@@ -104,13 +104,16 @@ impl Session {
     }
 
     fn lend(&mut self, borrower: Fd) -> Result {
-        let (Some(process), mut wish) = (own_peer(*borrower), Vec::new()) else { return Ok(()) };
-        if !borrower.ready(libc::POLLIN, time::after(WISH_TIME)) || borrower.read(&mut wish, 1) != Ok(1) {
+        let (Some(process), mut request) = (own_peer(*borrower), Vec::new()) else { return Ok(()) };
+        if !borrower.ready(libc::POLLIN, time::after(REQUEST_TIMEOUT))
+            || borrower.read(&mut request, 1) != Ok(1)
+        {
             return Ok(());
         }
         self.flush_briefly();
         let Some(line) = self.connection.line() else { return Ok(()) };
-        let (signals, descriptor) = (line.signals().ok(), (wish == WANTS_DESCRIPTOR).then(|| line.handle()));
+        let (signals, descriptor) =
+            (line.signals().ok(), (request == WANTS_DESCRIPTOR).then(|| line.handle()));
         let mut grant = text!("{} baudrate={}", [line.loan()], self.settings.number(Var::Baudrate));
         INHERITED.iter().for_each(|&var| append!(&mut grant, " {}", self.settings.describe(var)));
         let name = holder::describe(process);
@@ -139,7 +142,7 @@ impl Session {
     pub(super) fn hear_borrower(&mut self, events: i16) -> Result {
         let Some((borrower, signals)) = &self.sharing.turn else { return Ok(()) };
         let (mut seen, signals) = (Vec::new(), *signals);
-        // One that has gone has left no more than a socket holds.
+        // After the borrower has closed, all is read. The socket's buffer bounds the amount.
         let has_gone = events != libc::POLLIN;
         while borrower.read(&mut seen, 4096).is_ok_and(|count| count > 0) && has_gone {}
         self.screen.show(&seen, &self.settings)?;
@@ -164,14 +167,14 @@ impl Session {
     /// Waits for a turn, if the line's holder shares it. Tells if the line is open now. If not, it is to be
     /// opened as usual, which with `needs_it_closed` the holder has made possible.
     pub(crate) fn borrow(&mut self, path: &[u8], wiring: Wiring, needs_it_closed: bool) -> Result<bool> {
-        if !IS_BUILT || sys::env(LENT_VARIABLE).is_some_and(|lent| identity(&lent) == identity(path)) {
+        if !IS_BUILT || sys::env(EXEC_LINE_VARIABLE).is_some_and(|lent| identity(&lent) == identity(path)) {
             return Ok(false);
         }
-        let Ok(lender) = address(path).connect(libc::SOCK_STREAM) else { return Ok(false) };
-        let Some(process) = own_peer(*lender) else { return Ok(false) };
-        let _ = lender.write(if needs_it_closed { WANTS_IT_CLOSED } else { WANTS_DESCRIPTOR });
+        let Ok(holder_socket) = address(path).connect(libc::SOCK_STREAM) else { return Ok(false) };
+        let Some(process) = own_peer(*holder_socket) else { return Ok(false) };
+        let _ = holder_socket.write(if needs_it_closed { WANTS_IT_CLOSED } else { WANTS_DESCRIPTOR });
         let deadline = self.settings.deadline(Var::Timeout);
-        while !self.poll_for(lender.watch(libc::POLLIN), deadline)? {
+        while !self.poll_for(holder_socket.watch(libc::POLLIN), deadline)? {
             if time::now() >= deadline {
                 let (name, seconds) = (holder::describe(process), self.settings.number(Var::Timeout));
                 fail!(
@@ -184,10 +187,10 @@ impl Session {
             }
         }
         // The holder may have left instead.
-        let (grant, descriptor) = lender.receive_with(512).unwrap_or_default();
+        let (grant, descriptor) = holder_socket.receive_with(512).unwrap_or_default();
         let [kind, words @ ..] = &grant[..] else { return Ok(false) };
         inherit(&mut self.settings, words);
-        self.sharing.lender = Some(lender);
+        self.sharing.holder_socket = Some(holder_socket);
         let Some(descriptor) = descriptor else { return Ok(false) };
         self.connection.prepare(path, wiring);
         self.connection.replace_line(Line::borrow(path, *kind, descriptor, &self.settings, wiring)?);
@@ -196,13 +199,15 @@ impl Session {
 
     /// Has the holder show bytes, if we are a borrower.
     pub(super) fn mirror(&self, mut bytes: &[u8]) -> Result {
-        let Some(lender) = self.sharing.lender.as_deref().filter(|_| IS_BUILT) else { return Ok(()) };
+        let Some(holder_socket) = self.sharing.holder_socket.as_deref().filter(|_| IS_BUILT) else {
+            return Ok(());
+        };
         while !bytes.is_empty() && signal::ending().is_none() {
             // A holder that has left needs to see no more.
-            let Ok(count) = lender.offer(bytes) else { break };
+            let Ok(count) = holder_socket.offer(bytes) else { break };
             bytes = &bytes[count..];
             let deadline = self.settings.deadline(Var::Timeout);
-            if count == 0 && !lender.ready(libc::POLLOUT, deadline) && time::now() >= deadline {
+            if count == 0 && !holder_socket.ready(libc::POLLOUT, deadline) && time::now() >= deadline {
                 fail!(InUse, "{}: its holder has stopped, and shows nothing of what we see", self.path());
             }
         }

@@ -47,7 +47,7 @@ impl Session {
         let line = self.connection.line();
         let (write_events, transmit_at) =
             if line.is_some() { self.outbox.poll_needs(&self.settings) } else { (0, NEVER) };
-        // Without a line, its place goes to the borrower that has it, or to the try to open it.
+        // With no line, this slot watches the borrower's socket, or the open that is in progress.
         let (retry_watch, retry_at) = self.connection.retry_needs();
         let line_watch = match line {
             Some(line) => {

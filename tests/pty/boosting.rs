@@ -42,3 +42,21 @@ fn an_interrupt_brings_both_ends_down() {
         assert_eq!((boost::far_speed(&shell), cu.line_modes().output_speed()), (115_200, 115_200));
     }
 }
+
+#[test]
+fn a_sum_that_takes_longer_than_the_lease_does_not_end_the_boost() {
+    let (mut shell, setup) = (Shell::sh(), Setup::cu(&["--boost=921600", "--timeout=5", "--put", "file"]));
+    // Every long lease runs out while the whole file is summed.
+    let sleep = r#"[ "$1" != 45 ] || while [ ! -e expired ] && [ -e bin ]; do /bin/sleep 0.1; done
+        [ "$1" = 45 ] || exec /bin/sleep "$1""#;
+    let md5sum = r#"cat "$@" >copy; [ "$(wc -c <copy)" -lt 600000 ] || { : >expired; /bin/sleep 1; rm expired; }
+        exec /usr/bin/md5sum <copy"#;
+    shell.home.write("bin/sleep", format!("#!/bin/sh\n{sleep}"));
+    shell.home.write("bin/md5sum", format!("#!/bin/sh\n{md5sum}"));
+    shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH; stty 115200");
+    setup.home.write("file", vec![0; 600_000]);
+    let _wire = follow_speeds(&setup.line, &shell.console, u32::MAX);
+    let outcome = setup.run();
+    assert!(outcome.succeeded().is_empty() && !outcome.errors.contains("boost"), "{outcome:?}");
+    assert_eq!(shell.home.read("copy").len(), 600_000);
+}

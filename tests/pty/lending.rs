@@ -147,3 +147,30 @@ fn a_borrower_can_flash_and_can_borrow_a_socket() {
     holder.keyboard.send("key");
     far.until("key");
 }
+
+#[test]
+fn a_telnet_borrower_takes_over_the_text_mode_and_the_holder_restores_the_signals() {
+    let server = Server::new();
+    let mut holder = Setup::new(&["cu", "--share", "-l", &server.line("rfc2217:")]).connect();
+    let mut far = server.accept();
+    // DO COM-PORT, and WONT BINARY.
+    far.send(b"\xff\xfd\x2c\xff\xfc\x00ready");
+    holder.screen.see("ready");
+    let mut script =
+        Setup::new(&["cu", "-l", &server.line("rfc2217:"), "--no-dtr", "--expect", "a\\rb"]).start();
+    let set_control = |value: u8| [0xff, 0xfa, 0x2c, 5, value];
+    far.until(set_control(9));
+    far.send("a\r\0b");
+    assert!(script.wait().success());
+    far.until(set_control(8));
+}
+
+#[test]
+fn a_holders_piped_input_outlasts_a_turn_that_is_longer_than_its_timeout() {
+    let mut holder = Setup::cu(&["--share", "--timeout=1"]).piped_input().connect();
+    let mut script = borrower(&holder, &["--expect", "never", "--timeout=2"]).start();
+    holder.screen.see("has the line");
+    holder.keyboard.send("key");
+    assert_eq!(script.wait().code(), Some(1));
+    holder.line.expect("key");
+}

@@ -203,3 +203,18 @@ fn rfc_2217_sets_only_what_was_chosen_and_only_after_the_server_agrees() {
     server.accept().until("key");
     rig.screen.see("does not speak RFC 2217");
 }
+
+#[test]
+fn a_program_can_send_and_receive_at_once_over_telnet() {
+    let server = Server::new();
+    let mut rig = cu(&server.line("telnet:")).connect();
+    let mut far = server.accept();
+    far.expect(GREETING);
+    // More than all the buffers hold, and the far end reads nothing until it has sent as much.
+    rig.keyboard.send("~Chead -c 20000000 /dev/zero & head -c 20000000 | wc -c >count; wait\r");
+    far.until([0]);
+    far.send(vec![b'x'; 20_000_000]);
+    far.take(19_999_999);
+    rig.screen.see("[back on");
+    assert_eq!(rig.home.read("count"), b"20000000\n");
+}

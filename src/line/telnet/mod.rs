@@ -141,8 +141,12 @@ impl Telnet {
     }
 
     /// Goes on with a connection that another process has set up.
-    pub fn resume(name: &[u8], socket: Socket, has_port: bool) -> Telnet {
-        Telnet::new(name, socket, if has_port { Agreement::Agreed } else { Agreement::None }, true)
+    pub fn resume(name: &[u8], socket: Socket, has_port: bool, pads_returns: bool) -> Telnet {
+        let mut telnet =
+            Telnet::new(name, socket, if has_port { Agreement::Agreed } else { Agreement::None }, true);
+        let state = telnet.state.get_mut();
+        (state.pads_returns, state.port.doubts_signals) = (pads_returns, true);
+        telnet
     }
 
     /// Changes the state, and sends what that calls for. A failure shows at the next read or write.
@@ -238,7 +242,8 @@ impl Transport for Telnet {
     }
 
     fn loan(&self) -> u8 {
-        if self.has_modes() { loan::RFC_2217 } else { loan::TELNET }
+        let kind = if self.has_modes() { loan::RFC_2217 } else { loan::TELNET };
+        if self.state.borrow().pads_returns { kind.to_ascii_uppercase() } else { kind }
     }
 
     fn end_loan(&self) {

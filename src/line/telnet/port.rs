@@ -29,7 +29,7 @@ const RTS_ON: u8 = 11;
 pub struct Port {
     /// Commands that wait to be sent.
     pub commands: Vec<u8>,
-    /// What was last asked for. The server's configuration stands for all that the user has not chosen.
+    /// What was last asked for. Settings that the user did not choose keep the server's values.
     asked_speed: Option<u32>,
     asked_format: Vec<u8>,
     asked_flow: u8,
@@ -39,6 +39,8 @@ pub struct Port {
     pub speed: u32,
     /// `TIOCM_` bits.
     pub signals: c_int,
+    /// Another process has used the port, so DTR and RTS may not be as `signals` says.
+    pub doubts_signals: bool,
 }
 
 impl Port {
@@ -51,6 +53,7 @@ impl Port {
             unconfirmed: 0,
             speed: 0,
             signals: libc::TIOCM_DTR | libc::TIOCM_RTS,
+            doubts_signals: false,
         }
     }
 
@@ -99,7 +102,7 @@ impl Port {
 
     /// Someone else has used the port, so all is asked for again, and the speed is put back.
     pub fn forget(&mut self) {
-        (self.asked_format, self.asked_flow) = (Vec::new(), 0);
+        (self.asked_format, self.asked_flow, self.doubts_signals) = (Vec::new(), 0, true);
         let asked = self.asked_speed;
         self.set_speed(asked.filter(|&asked| asked > 0).unwrap_or(self.speed));
         self.asked_speed = asked;
@@ -110,9 +113,10 @@ impl Port {
     }
 
     pub fn set_signals(&mut self, levels: c_int) {
+        let sets_both = std::mem::take(&mut self.doubts_signals);
         for (bit, on) in [(libc::TIOCM_DTR, DTR_ON), (libc::TIOCM_RTS, RTS_ON)] {
-            if (levels ^ self.signals) & bit != 0 {
-                self.signals ^= bit;
+            if sets_both || (levels ^ self.signals) & bit != 0 {
+                self.signals = self.signals & !bit | levels & bit;
                 self.command(SET_CONTROL, &[on + u8::from(levels & bit == 0)]);
             }
         }

@@ -26,7 +26,7 @@ const MOST_INTERRUPTS: usize = 20;
 /// How long each step of leaving may take once `timeout` has run out.
 const LAST_WAIT: Millis = 700;
 
-/// What may have the far end's terminal in the place of the agent's loop.
+/// Which remote command may be running while the agent's loop waits.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Activity {
     Idle,
@@ -176,7 +176,11 @@ impl<'a> Agent<'a> {
         }
         self.busy_until = time::after(size / SLOWEST_TOOL);
         let command = text!("{} {}", self.name_of(function), arguments);
-        self.call(Function::WithHeartbeat, &command)
+        if !matches!(self.boost, Boost::On { .. }) {
+            return self.call(Function::WithHeartbeat, &command);
+        }
+        let command = text!("{} {} {}", boost::LEASE, self.name_of(Function::WithHeartbeat), command);
+        self.call(Function::SuspendWatchdog, &command)
     }
 
     /// Calls a function, and fails with its complaint if it has one.
@@ -256,7 +260,7 @@ impl<'a> Agent<'a> {
         self.channel.write(&self.request.lines).map(|()| self.request.lines.len())
     }
 
-    /// Repeats the last request until it is answered. `count` bytes have to get ahead of the answer.
+    /// Repeats the last request until it is answered. `count` bytes must be sent first, which extends the wait.
     pub fn await_answer(&mut self, mut count: usize) -> Result<Vec<u8>> {
         loop {
             if let Some(answer) = self.answer(count)? {

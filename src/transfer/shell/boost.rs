@@ -13,7 +13,7 @@ use crate::{text, warn};
 
 /// The lease until the new speed is proved, in seconds.
 const TRIAL_LEASE: u64 = 5;
-const LEASE: u64 = 45;
+pub const LEASE: u64 = 45;
 const RENEWAL_INTERVAL: Millis = 10_000;
 /// How long the far end gets to run stty, before we change our own speed.
 const CHANGING_TIME: Millis = 80;

@@ -3,14 +3,14 @@
 #
 #   report_speed             replies with the terminal's speed, and with "sleep" if that works
 #   start_watchdog SECONDS   restores $old_speed after that long, unless it is started again before
+#   suspend_watchdog SECONDS COMMAND...   runs a long command, and starts the watchdog anew after it
 
 report_speed() {
 	watchdog= old_speed=$(stty speed)
 	reply $old_speed $(sleep 0 && echo sleep)
 }
 
-start_watchdog() {
-	kill -9 $watchdog
+restore_speed_after() {
 	# The input of a background command is /dev/null, but its output is the terminal. The trap lets it
 	# work even after the login has taken the terminal back.
 	{
@@ -19,7 +19,21 @@ start_watchdog() {
 		stty $old_speed <&1
 	} &
 	watchdog=$!
+}
+
+start_watchdog() {
+	kill -9 $watchdog
+	restore_speed_after $1
 	reply
+}
+
+# No request can renew the lease while the command runs.
+suspend_watchdog() {
+	kill -9 $watchdog
+	lease=$1
+	shift
+	"$@"
+	restore_speed_after $lease
 }
 
 stop_watchdog() {

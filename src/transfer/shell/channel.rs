@@ -19,7 +19,7 @@ pub const LONGEST_SCRIPT: usize = 3800;
 const LONGEST_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
-/// The control characters that a reply may hold: those of the test for programs in the way.
+/// The control characters that a reply may hold: those of the test for tmux, screen and conserver.
 const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
 
 pub enum Reply {
@@ -70,7 +70,7 @@ impl<'a> Channel<'a> {
         self.link.write(bytes)
     }
 
-    /// Writes keys that only help, and that `printable` forbids.
+    /// Writes optional control characters, unless `printable` is on.
     pub fn write_controls(&mut self, keys: &[u8]) -> Result {
         if self.settings().on(Var::Printable) { Ok(()) } else { self.write(keys) }
     }

@@ -33,7 +33,7 @@ const LITERAL_NEXT: u8 = 0x16;
 const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
 /// The least that POSIX lets a terminal hold of one line is 255.
 const LONGEST_LINE: usize = 240;
-/// It makes up at once for a few lost bytes. What is left of it reads as empty lines.
+/// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 

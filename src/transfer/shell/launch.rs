@@ -63,7 +63,7 @@ pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
     }
 }
 
-/// Two unequal lines end a first command that still waits, and the token ends an agent.
+/// Two unequal lines end a launch command that is still in `read`, and the token ends an agent.
 fn abandon(channel: &mut Channel) -> Result {
     // ^Q undoes a stray ^S.
     channel.write_controls(b"\x11")?;

@@ -26,7 +26,7 @@ begin_put() {
 	output=$(create "$temporary" 2>&1 && create "$piece" 2>&1) && reply || refuse
 }
 
-# The piece shows who we are, for telling whether an old NAME.part is ours.
+# The owner of the new piece file is our user, for telling whether an old NAME.part is ours.
 begin_partial() {
 	umask 77
 	temporary=$file.part piece=${file%/*}/.$_nonce.p leftover=
