@@ -56,9 +56,12 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
         request.apply(effect, value).map_err(|error| error.as_kind(ErrorKind::Usage))?;
     }
     if let [_, extra, ..] = &matches.free[..] {
-        let is_number = text::number(extra.as_bytes()).is_some();
-        let hint = if is_number { "a speed is written with a dash" } else { "see --help" };
-        fail!(Usage, "{}: one operand too many; {}", narrow(extra), hint);
+        let extra = narrow(extra);
+        let advice = match text::number(&extra) {
+            Some(speed) => text!("a speed is written with a dash, as in -{}", speed),
+            None => text!("{}", request.advice_on_a_copy().unwrap_or("see --help")),
+        };
+        fail!(Usage, "{}: one operand too many; {}", extra, advice);
     }
     request.operand = matches.free.first().map(|operand| narrow(operand));
     Ok(request)
@@ -143,7 +146,7 @@ fn classic_effect(own: &[Opt], word: &[u8]) -> Result<(Effect, Option<Vec<u8>>)>
 fn explain(applet: &Applet, failure: Fail, arguments: &[Vec<u8>]) -> Error {
     match failure {
         Fail::UnexpectedArgument(name) => error!(Usage, "--{} takes no value", name),
-        Fail::UnrecognizedOption(name) => no_such_option(applet, &narrow(&name)),
+        Fail::UnrecognizedOption(name) => no_such_option(applet, &narrow(&name), arguments),
         // No option is required, and each may be repeated, so only the last word can be at fault.
         _ => error!(Usage, "{} needs a value; see --help", arguments.last().map_or(&[][..], |last| last)),
     }

@@ -1,6 +1,7 @@
 //! cu: its options, and what its operand means.
 
 use crate::Applet;
+use crate::mistakes::REMOTE_ADVICE;
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, ports, remote::Remote, taylor::Taylor, uucp::Uucp};
@@ -18,7 +19,7 @@ pub const APPLET: Applet = Applet {
 
 usage: cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]
 ",
-    simplest_use: "cu -l LINE -s 9600",
+    simplest_use: "cu -l LINE -s {}",
     options: OPTIONS,
     target,
 };
@@ -127,7 +128,12 @@ impl Search<'_> {
         let found = Taylor(&self.uucp).system(name, port, self.request.speed(), &mut self.searched)?;
         found.ok_or_else(|| {
             Target::missing_device(name).unwrap_or_else(|| {
-                error!(Failed, "{}: unknown system or dial code; looked in {} and /dev", name, self.searched)
+                let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
+                let advice = advice.unwrap_or(REMOTE_ADVICE);
+                error!(
+                    Failed,
+                    "{}: unknown system or dial code; looked in {} and /dev; {}", name, self.searched, advice
+                )
             })
         })
     }
@@ -161,6 +167,16 @@ impl Search<'_> {
                 operand,
                 operand,
                 operand
+            );
+        }
+        // In picocom and tio, -d takes the number of data bits.
+        if let (true, &[bits @ b'5'..=b'8']) = (self.request.has(Note::IgnoresCarrier), operand) {
+            fail!(
+                Usage,
+                "-d {}: for the data bits write --format={}N1, or -c {} to dial",
+                [bits],
+                [bits],
+                [bits]
             );
         }
         if operand.first().is_some_and(u8::is_ascii_digit) {

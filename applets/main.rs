@@ -28,7 +28,7 @@ pub struct Applet {
     name: &'static str,
     /// What `--help` says before the options: three examples, then the usage.
     introduction: &'static str,
-    /// How it is given a line and a speed.
+    /// How it is given a line and a speed, with `{}` for the speed.
     simplest_use: &'static str,
     options: &'static [Opt],
     target: fn(&Request) -> Result<Target>,

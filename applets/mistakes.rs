@@ -1,4 +1,4 @@
-//! What to say of an option that does not exist.
+//! What to say of an option or a name that does not exist.
 
 use crate::Applet;
 use crate::help::entries;
@@ -6,11 +6,24 @@ use no_frills::error::Error;
 use no_frills::settings::Var;
 use no_frills::{error, spelling, text};
 
+pub const REMOTE_ADVICE: &str = "$REMOTE can name a file of your own";
+
 /// How other programs, and the other applet, spell the options for the speed and the line.
 const SPEED_AND_LINE: &str = "b s speed baud l D line device port";
 
-/// `name` comes without its dashes.
-pub fn no_such_option(applet: &Applet, name: &[u8]) -> Error {
+/// Options that people expect, and what does their job here.
+const EXPECTED: &str = "\
+log|to save what the line sends, use --record=FILE
+list list-devices|did you mean --ports?
+get download|did you mean --take?
+upload|did you mean --put?
+noreset|did you mean --no-hangup?
+password|--login reads the password from $NO_FRILLS_PASSWORD";
+
+/// `name` comes without its dashes. `arguments` are searched for the speed that was meant.
+pub fn no_such_option(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Error {
+    let expected = text::parts(EXPECTED.as_bytes(), b"\n")
+        .find(|row| text::words(text::cell(row, 0)).any(|word| word == name));
     let dashes = if name.len() == 1 { "-" } else { "--" };
     let (negation, positive) = name.strip_prefix(b"no-").map_or(("", name), |rest| ("no-", rest));
     let meant = Var::foreign(positive)
@@ -18,9 +31,12 @@ pub fn no_such_option(applet: &Applet, name: &[u8]) -> Error {
         .or_else(|| spelling::nearest(positive, &mut entries(applet).iter().map(|entry| entry.long)));
     let advice = match meant {
         _ if text::position(SPEED_AND_LINE, name).is_some() => {
-            text!("give the line and the speed like this: {}", applet.simplest_use)
+            let mut numbers = arguments.iter().map(|word| text::span(word, |byte| !byte.is_ascii_digit()).1);
+            let speed = numbers.find_map(|digits| text::number(digits).filter(|&speed| speed >= 300));
+            let example = text!(applet.simplest_use, speed.unwrap_or(115_200));
+            text!("give the line and the speed like this: {}", example)
         }
-        _ if name == b"log" => text!("to save what the line sends, use --record=FILE"),
+        _ if expected.is_some() => text::cell(expected.unwrap_or_default(), 1).to_vec(),
         // Only a variable has an opposite.
         Some(meant) if negation.is_empty() || Var::named(meant).is_some() => {
             text!("did you mean --{}{}?", negation, meant)

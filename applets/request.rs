@@ -31,6 +31,13 @@ impl Request {
             .then(|| self.settings.number(Var::Baudrate))
     }
 
+    /// For a stray operand, since `~p` and `~t` take a second name and `--put` and `--take` do not.
+    pub fn advice_on_a_copy(&self) -> Option<&'static str> {
+        let is_copy =
+            |action: &Action| matches!(action, Action::Transfer(Job::Put { .. } | Job::Take { .. }));
+        self.actions.iter().any(is_copy).then_some("to name a copy, write --as NAME")
+    }
+
     pub fn apply(&mut self, effect: Effect, value: Option<Vec<u8>>) -> Result {
         let settings = &mut self.settings;
         let given = value.as_deref().unwrap_or_default();

@@ -1,6 +1,7 @@
 //! tip: its options, and what its operand means.
 
 use crate::Applet;
+use crate::mistakes::REMOTE_ADVICE;
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Target, ports, remote::Remote, tiprc};
@@ -16,7 +17,7 @@ pub const APPLET: Applet = Applet {
 
 usage: tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]
 ",
-    simplest_use: "tip -9600 LINE",
+    simplest_use: "tip -{} LINE",
     options: OPTIONS,
     target,
 };
@@ -66,5 +67,5 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     }
     Target::missing_device(name).map_or(Ok(()), Err)?;
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
-    fail!(Failed, "{}{}: unknown host; looked in {} and /dev", name, origin, searched)
+    fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, REMOTE_ADVICE)
 }

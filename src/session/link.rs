@@ -86,7 +86,11 @@ impl Link for Session {
 
     fn show(&mut self, bytes: &[u8]) -> Result {
         self.screen.show(bytes, &self.settings)?;
-        self.mirror(bytes)?;
+        // A command's output has LF line ends, and the holder's terminal is raw.
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            let bare = line.strip_suffix(b"\n").filter(|text| !text.ends_with(b"\r"));
+            bare.map_or_else(|| self.mirror(line), |text| self.mirror(&text!("{}\r\n", text)))?;
+        }
         while self.screen.backlog() > 0 {
             self.poll(NEVER)?;
         }

@@ -149,7 +149,12 @@ impl Session {
 
     pub(super) fn report_dropped(&mut self) {
         if let count @ 1.. = self.outbox.take_dropped() {
-            warn!("{}: {} bytes were dropped, not sent", self.path(), count);
+            warn!(
+                "{}: {} {} dropped, not sent",
+                self.path(),
+                count,
+                if count == 1 { "byte was" } else { "bytes were" }
+            );
         }
     }
 }

@@ -18,7 +18,7 @@ macro_rules! variables {
 variables! {
     //           kind   name           short    cap  default       help
     Anytilda     Flag   "anytilda"     ""       ""   "off"         "take escapes anywhere in a line"
-    Baudrate     Speed  "baudrate"     "ba"     "br" "115200"      "speed of the line, or keep"
+    Baudrate     Speed  "baudrate"     "ba"     "br" "115200"      "the speed, or keep to leave it as it is"
     Beautify     Flag   "beautify"     "be"     "be" "on"          "keep control codes out of the record"
     Boost        Number "boost"        ""       ""   "0"           "a higher speed, just for a put or take"
     Chardelay    Number "chardelay"    "cdelay" "cl" "0"           "ms to pause after each byte sent"
@@ -63,7 +63,7 @@ variables! {
     Restricted   Flag   "restricted"   ""       ""   "off"         "keep escapes from local programs and files"
     Rs485        Flag   "rs485"        ""       ""   "off"         "the driver's RS-485 mode"
     Rts          Flag   "rts"          ""       ""   "on"          "raise RTS; it is left alone unless you set it"
-    Script       Flag   "script"       "sc"     "sc" "off"         "write the record"
+    Script       Flag   "script"       "sc"     "sc" "off"         "turn the record on, as --record does"
     Share        Flag   "share"        ""       ""   "off"         "let your own scripts take turns on the line"
     Softflow     Flag   "softflow"     ""       ""   "off"         "obey the far end's XOFF"
     Tabexpand    Flag   "tabexpand"    "tab"    "tb" "off"         "send a file's tabs as eight blanks"

@@ -1,5 +1,6 @@
 //! `--exec` and `--share`.
 
+use crate::escapes::under_job_control;
 use crate::reconnect::{plug_in, unplug};
 use crate::rig::*;
 use rustix::process::Signal;
@@ -76,7 +77,7 @@ fn a_script_takes_a_turn_and_the_holder_sees_what_it_sees() {
     assert_eq!(script.run().succeeded(), "SECRET\n");
     holder.screen.see("has the line");
     let seen = holder.screen.see("[the line is yours again]");
-    assert!(seen.contains("SECRET") && !seen.contains("secret") && !seen.contains("eval"), "{seen}");
+    assert!(seen.contains("SECRET\r\n") && !seen.contains("secret") && !seen.contains("eval"), "{seen}");
     assert!(find(&holder.home.read("log"), "SECRET").is_some());
     holder.keyboard.send("echo $((6 * 7))\r");
     holder.screen.see("42\r\n");
@@ -173,4 +174,22 @@ fn a_holders_piped_input_outlasts_a_turn_that_is_longer_than_its_timeout() {
     holder.keyboard.send("key");
     assert_eq!(script.wait().code(), Some(1));
     holder.line.expect("key");
+}
+
+#[test]
+fn a_holder_that_is_stopped_during_a_turn_keeps_its_lock() {
+    let mut setup = Setup::cu(&[]);
+    let mut shell = under_job_control(&setup, "--share");
+    let mut script = Setup::new(&["cu", "-l", &setup.line.path, "--send", "x", "--expect", "end"]).start();
+    setup.line.master.expect("x");
+    let terminal = &mut shell.console.master;
+    terminal.send("~\x19");
+    terminal.see(PROMPT);
+    setup.line.master.send("end");
+    assert!(script.wait().success());
+    terminal.send("fg\r");
+    terminal.see("yours again");
+    assert_eq!(setup.locks.names().len(), 1);
+    terminal.send("~.");
+    terminal.see("[EOT]");
 }

@@ -34,7 +34,12 @@ fn a_wrong_spelling_gets_the_right_one() {
     for (words, advice) in [
         ("cu -b 9600", "cu -l LINE -s 9600"),
         ("cu -b9600", "cu -l LINE -s 9600"),
-        ("cu -D /dev/null", "cu -l LINE -s 9600"),
+        ("cu -D /dev/null", "cu -l LINE -s 115200"),
+        ("cu -l {line} -d 8", "--format=8N1"),
+        ("cu {line} 57600", "-57600"),
+        ("tip {line} --put a b", "--as NAME"),
+        ("cu --list", "did you mean --ports?"),
+        ("cu --get a", "did you mean --take?"),
         ("tip -l {line} -s 9600", "tip -9600 LINE"),
         ("tip --speed=9600", "tip -9600 LINE"),
         ("cu --timestmp", "did you mean --timestamp?"),
@@ -102,6 +107,13 @@ fn ports_has_headings_only_at_a_terminal_and_says_when_there_are_none() {
     assert_eq!(some().run().succeeded().lines().count(), 2);
     let mut at_terminal = some().start();
     ["PORT ", "ttyUSB0", "NAME ", "lab"].iter().for_each(|word| _ = at_terminal.screen.see(word));
+}
+
+#[test]
+fn a_name_that_leads_nowhere_gets_advice() {
+    Setup::cu(&["--put", "a", "b"]).run().refused(1, &["b: unknown", "--as NAME"]);
+    Setup::new(&["cu", "router"]).run().refused(1, &["$REMOTE"]);
+    Setup::new(&["cu", "-l", "127.0.0.1:7"]).run().refused(1, &["tcp:HOST:PORT"]);
 }
 
 #[test]

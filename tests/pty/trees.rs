@@ -35,7 +35,7 @@ fn it_needs_recursive_deletes_nothing_and_skips_special_files() {
         fs::set_permissions(from.write("d/program", "new"), fs::Permissions::from_mode(0o6777)).unwrap();
         rustix::fs::mkfifoat(rustix::fs::CWD, from.join("d/pipe"), 0o600.into()).unwrap();
         to.write("e/other", "kept");
-        setup.run_against(&shell).failed("Is a directory; to copy it, turn recursive on");
+        setup.run_against(&shell).failed("Is a directory; to copy it, use --recursive");
         setup = setup.arg("--recursive");
         let (outcome, to) = (setup.run_against(&shell), ends(is_put, &setup, &shell).1);
         assert!(

@@ -18,7 +18,7 @@ const MOST_LEVELS: u32 = 64;
 const MOST_ENTRIES: usize = 100_000;
 /// For the listings of all the levels that a take is in.
 const LISTING_ROOM: usize = 4 * 1024 * 1024;
-const NEEDS_RECURSIVE: &str = "Is a directory; to copy it, turn recursive on";
+const NEEDS_RECURSIVE: &str = "Is a directory; to copy it, use --recursive or ~s recursive";
 
 /// Keeps a tree that is too large, or that a far end makes up without end, from taking for ever.
 #[derive(Default)]
