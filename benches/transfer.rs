@@ -63,13 +63,13 @@ pub fn race() {
         tools,
     };
     let (own, router) = (ours(&crate::static_binary(), ""), Some(Shell::ROUTER_TOOLS));
-    let (put, take) = (("~%put file\r", "lines transferred"), ("~%take file\r", "lines transferred"));
+    let (put, take) = (("~%put file\r", " transferred in "), ("~%take file\r", " transferred in "));
     let cases = [
         case("put", &own, put, true, None),
         case("put, no stty", &own, put, true, router),
         case("take", &own, take, false, None),
         case("take, no stty", &own, take, false, router),
-        case("YMODEM to rb", &own, ("rb\r~%ymodem file\r", "lines transferred"), true, None),
+        case("YMODEM to rb", &own, ("rb\r~%ymodem file\r", " transferred in "), true, None),
         case("lrzsz sz to rz", &own, ("rz\r~Csz file\r", "[back on"), true, None),
         case("Taylor cu put", TAYLOR_CU, ("\r…~…%…put file file\n", "[connected]"), true, None),
         case("Taylor cu take", TAYLOR_CU, ("\r…~…%…take file file\n", "[connected]"), false, None),
