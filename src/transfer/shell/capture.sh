@@ -20,6 +20,9 @@ await_command() {
 	set +xv
 	trap '' TSTP
 	read -r _second || exit 0
+	# ksh93 waits only for the last command of a pipeline, so this one must not end before the agent.
+	trap 'trap "" INT; read -r _second' 0
+	trap exit INT
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
 	# before `&&` or `||`, where `set -e` has no effect.
 	{
@@ -34,12 +37,12 @@ await_command() {
 start_command() {
 	trap leave_capture 0
 	create "$scratch.e" && create "$scratch.s" && echo "$scratch" >&3 && reply || reply '!'
-	exec 3>&-
 }
 
 leave_capture() {
 	rm -f "$scratch.e" "$scratch.s"
 	leave
+	echo >&3
 }
 
 # Replies with what NAME.s holds, a slash, and the sizes of the other two files.
