@@ -111,7 +111,7 @@ fn list_ports(request: &Request) -> Result {
         warn!("found no serial port; plug the adapter in, and see if dmesg names a driver for it");
     }
     for (heading, rows) in [
-        ("PORT            DRIVER      ADAPTER, STABLE NAME AND HOLDER\n", ports),
+        ("PORT            DRIVER, ADAPTER, STABLE NAME AND HOLDER\n", ports),
         ("NAME            KIND   OTHER NAMES\n", entries),
     ] {
         let heading = if STDOUT.is_terminal() && !rows.is_empty() { heading } else { "" };

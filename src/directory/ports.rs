@@ -6,9 +6,6 @@ use crate::line::holder;
 use crate::sys::{self, fs};
 use crate::{append, fail, path, text};
 
-/// At a terminal, the column of drivers ends here, to fit under its heading.
-const DRIVER_END: usize = 26;
-
 /// `$PORTS_ROOT` is for a host's /sys and /dev that are mounted elsewhere.
 fn under_root(path: &[u8]) -> Vec<u8> {
     text!("{}{}", sys::env(c"PORTS_ROOT").unwrap_or_default(), path)
@@ -69,9 +66,6 @@ pub fn list(listing: &mut Vec<u8>) {
             ["device/driver", "device/../../driver"].map(|link| fs::read_link(&attribute(&name, link)));
         let mut drivers = drivers.iter().flatten().map(|driver| path::base(driver));
         line.extend_from_slice(drivers.find(|driver| *driver != b"port").unwrap_or(b"-"));
-        if sys::STDOUT.is_terminal() {
-            line.resize(line.len().max(DRIVER_END), b' ');
-        }
         for &above in &["device/../", "device/../../"] {
             let usb = |leaf: &str| contents(&text!("{}{}", attribute(&name, above), leaf));
             if !usb("idVendor").is_empty() || !usb("product").is_empty() {
@@ -90,7 +84,7 @@ pub fn list(listing: &mut Vec<u8>) {
         if let Some(pid) = holder::find(&device(&name), number) {
             append!(&mut line, "  in use by {}", holder::describe(pid));
         }
-        text::push_visible(listing, line.trim_ascii_end());
+        text::push_visible(listing, &line);
         listing.push(b'\n');
     }
 }
