@@ -25,5 +25,6 @@ pub fn run_and_capture(shell: &mut Shell) {
     assert_eq!(outcome(&["--run", "set -o errexit", "--run", "false; echo on"]), (0, "on\n".into()));
     let exact = r"[ -t 0 ] || [ -t 1 ] || [ -t 2 ] || printf 'a\r\n\0\n'; cat";
     assert_eq!(outcome(&["--capture", exact]), (0, "a\r\n\0\n".into()));
+    assert_eq!(outcome(&["--run", &format!(": {}; echo long", "a".repeat(2000))]), (0, "long\n".into()));
     shell.is_as_it_was();
 }

@@ -13,8 +13,9 @@
 
 launch() {
 	echo $_nonce=
-	read -r _first
-	read -r _second
+	# With a standard error, ksh93 would read with its line editor, which takes only 1024 bytes.
+	read -r _first 2>&-
+	read -r _second 2>&-
 	# After `&&`, a `set -e` in the script would have no effect.
 	if [ "$_first" = "$_second" ]; then
 		eval "${_first#?}"
