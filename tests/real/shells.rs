@@ -129,6 +129,15 @@ fn with_an_interrupt(command: &[&str]) {
         assert_eq!(shell.home.names(), ["far"]);
         assert!(shell.home.read("far") == data);
     }
+    // The program itself makes the file, since a shell can miss a signal while it starts one.
+    let mut capture = Setup::cu(&["--capture", "flock started sleep 600"]).start();
+    let wire = Wire::clean(&capture.line, &shell.console.master);
+    wait_until("the command runs", || shell.home.join("started").exists());
+    capture.keyboard.send("\x03");
+    capture.wait();
+    drop(wire);
+    shell.is_as_it_was();
+    assert_eq!(shell.home.names(), ["far", "started"]);
 }
 
 #[test]

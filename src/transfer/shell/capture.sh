@@ -25,12 +25,24 @@ await_command() {
 	trap exit INT
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
 	# before `&&` or `||`, where `set -e` has no effect.
+	# Each subshell traps ^C. One of bash's that died of it would give the terminal back to the login.
 	{
+		trap exit INT
 		{
-			(eval "$_first") </dev/null 2>&1 >&3 3>&- 4>&-
+			trap exit INT
+			(
+				trap exit INT
+				eval "$_first"
+			) </dev/null 2>&1 >&3 3>&- 4>&-
 			echo $? >>"$_second.s"
-		} | (cat >>"$_second.e" || rm -f "$_second")
-	} 3>&1 | (cat >>"$_second" || rm -f "$_second")
+		} | (
+			trap '' INT
+			cat >>"$_second.e" || rm -f "$_second"
+		)
+	} 3>&1 | (
+		trap '' INT
+		cat >>"$_second" || rm -f "$_second"
+	)
 	[ -s "$_second.s" ] && echo . >>"$_second.s" || rm -f "$_second"
 }
 
