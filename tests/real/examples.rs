@@ -4,6 +4,7 @@ use crate::machine::Machine;
 use crate::rig::*;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
+use std::time::Instant;
 
 /// What stands in for the programs that the examples name, at either end.
 const STAND_INS: [(&str, &str); 6] = [
@@ -67,8 +68,10 @@ fn run(block: &str) {
 
     // Wherever an example stays connected, the board must answer, and the way out must work.
     let (terminal, mut shown) = (&mut setup.terminal.master, Vec::new());
+    let deadline = Instant::now() + PATIENCE;
     wait_until(block, || {
         shown.extend(terminal.rest());
+        assert!(Instant::now() < deadline, "{block} did not end: {}", shown.escape_ascii());
         if find(&shown, "~. leaves").is_some() {
             terminal.send("echo $((6 * 7))\r");
             terminal.see("42\r");
