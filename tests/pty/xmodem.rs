@@ -148,6 +148,24 @@ fn a_batch_carries_names_and_sizes() {
 }
 
 #[test]
+fn the_prompt_after_a_batch_is_seen_though_the_last_ack_is_lost() {
+    for before in ["", "C", "\r\n"] {
+        let setup = Setup::cu(&["--ymodem=file", "--expect", "board=> ", "--timeout=5"]);
+        let mut cu = setup.file("file", "data").start();
+        cu.line.send("C");
+        block(&mut cu.line, 0, true);
+        cu.line.send("\x06C");
+        blocks(&mut cu.line, true);
+        cu.line.send("C");
+        assert_eq!(block(&mut cu.line, 0, true).unwrap(), [0; 128]);
+        cu.line.send(format!("{before}board=> "));
+        cu.exits(0);
+        cu.screen.see("board=> ");
+        assert_eq!(cu.line.rest(), b"");
+    }
+}
+
+#[test]
 fn a_late_ack_does_not_put_the_sender_ahead() {
     let mut cu = sending("--xmodem", &[7; 256]);
     cu.line.send("C");

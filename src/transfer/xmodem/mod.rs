@@ -212,10 +212,11 @@ impl Sender<'_> {
             while self.read(0)?.is_some() {}
             self.link.write(block)?;
             self.arrives_at = Some(time::after(sending_time));
-            let mut answer = self.answer(block, time::after(sending_time + ANSWER_TIME).min(limit))?;
+            let deadline = time::after(sending_time + ANSWER_TIME).min(limit);
+            let mut answer = self.answer(block, ends_batch, deadline)?;
             // The receiver may have gone, and at a prompt a block would be run, and EOT end the login.
             while answer == Answer::Text && !ends_batch && block != [EOT] && time::now() < limit {
-                answer = match self.answer(block, limit)? {
+                answer = match self.answer(block, ends_batch, limit)? {
                     Answer::Nothing => Answer::Text,
                     clear => clear,
                 };
@@ -245,10 +246,16 @@ impl Sender<'_> {
         fail!(Failed, "the receiver {}, after {} bytes", cause, self.meter.bytes)
     }
 
-    fn answer(&mut self, block: &[u8], mut deadline: Millis) -> Result<Answer> {
+    fn answer(&mut self, block: &[u8], ends_batch: bool, mut deadline: Millis) -> Result<Answer> {
         let (mut text_length, mut is_asked_again) = (0u64, false);
         let arrives_at = self.arrives_at.unwrap_or(0);
-        while let Some(byte) = self.read(deadline)? {
+        while let Some(byte) = self.link.peek(deadline)? {
+            // A receiver may lose its last ACK as it exits, as rb does on a pseudo-terminal. The prompt
+            // that comes instead stays unread, for the screen and for `--expect`.
+            if ends_batch && ![ACK, NAK, CAN, WANTS_CRC].contains(&byte) {
+                return Ok(Answer::Text);
+            }
+            self.read(deadline)?;
             match byte {
                 ACK => return Ok(Answer::Ack),
                 NAK => return Ok(Answer::Nak),
