@@ -7,7 +7,7 @@ use super::script::Function;
 use super::tools::Direction;
 use super::{boost, kernel_lines};
 use crate::error::Result;
-use crate::sys::time;
+use crate::sys::time::{self, Millis};
 use crate::text;
 use crate::transfer::sum::Check;
 
@@ -18,6 +18,9 @@ pub const UNIT: u64 = PieceSize::SMALLEST as u64;
 const USUAL_BLOCK: u64 = 512;
 /// Room for kernel messages in a piece. A far end that sends more than that is babbling.
 const SLACK: usize = 8 * 1024;
+/// A busy far end may pause this long in a piece. Giving up costs the whole piece, so the wait is longer than
+/// for a reply. Noise seldom makes us wait it out, as either marker of the closing reply ends it.
+const LONGEST_PAUSE: Millis = 3000;
 /// Noise that looks like ^C ends a reader too, but not time after time.
 const MOST_READ_ERRORS: u32 = 4;
 
@@ -43,6 +46,10 @@ pub fn check_channel(agent: &Agent) -> Result {
         ));
     }
     Ok(())
+}
+
+fn pause_deadline(agent: &Agent) -> Millis {
+    agent.channel.deadline(0).max(time::after(LONGEST_PAUSE)).min(agent.limit())
 }
 
 impl Fetcher {
@@ -144,7 +151,7 @@ impl Fetcher {
                     continue;
                 }
             }
-            while agent.channel.read_data(data, agent.channel.deadline(0).min(agent.limit()))? == Some(false)
+            while agent.channel.read_data(data, pause_deadline(agent))? == Some(false)
                 && on_data(agent, data)?
             {
                 // A piece that is still coming is not cut short by `timeout`.
