@@ -88,8 +88,9 @@ fn an_open_quote_and_half_a_command_are_cleared() {
 
 #[test]
 fn a_far_end_that_falls_silent_is_given_up_at_the_timeout() {
-    for action in ["--put", "--take"] {
-        let (shell, setup) = (Shell::sh(), Setup::cu(&[action, "file", "--timeout=2"]));
+    // At the higher speed, the time runs out before a piece is asked for again.
+    for (action, speed) in [("--put", "-115200"), ("--take", "-115200"), ("--take", "-460800")] {
+        let (shell, setup) = (Shell::sh(), Setup::cu(&[action, "file", speed, "--timeout=2"]));
         [&shell.home, &setup.home].into_iter().zip(1..).for_each(|(home, seed)| {
             home.write("file", Random(seed).bytes(200_000));
         });

@@ -20,7 +20,7 @@ const SLOWEST_TOOL: u64 = 100;
 const LARGE_FILE: u64 = 512 * 1024;
 /// From this length on, a command is cheaper to send once with its sum than to send twice.
 const LONG_COMMAND: usize = 110;
-const STOPPED_ANSWERING: &str = "the shell has stopped answering";
+pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
 const MOST_STARTS: u32 = 3;
 const MOST_INTERRUPTS: usize = 20;
 /// How long each step of leaving may take once `timeout` has run out.

@@ -1,6 +1,6 @@
 //! Fetching checked pieces of the far end's file `$origin`.
 
-use super::agent::{Activity, Agent};
+use super::agent::{Activity, Agent, STOPPED_ANSWERING};
 use super::gzip::{self, Compression};
 use super::piece_size::PieceSize;
 use super::script::Function;
@@ -139,6 +139,7 @@ impl Fetcher {
     ) -> Result<Vec<u8>> {
         agent.activity = Activity::Running;
         let (mut count, mut has_begun) = (agent.post()?, false);
+        let mut cause = self.suspicion;
         let sum = loop {
             match agent.answer(count)? {
                 Some(answer) if answer != b"go" || has_begun => break answer,
@@ -147,13 +148,16 @@ impl Fetcher {
                     return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                 }
                 None => {
-                    count = agent.repeat(self.suspicion)?;
+                    count = agent.repeat(cause)?;
                     continue;
                 }
             }
-            while agent.channel.read_data(data, pause_deadline(agent))? == Some(false)
-                && on_data(agent, data)?
-            {
+            loop {
+                let has_ended = agent.channel.read_data(data, pause_deadline(agent))?;
+                cause = if has_ended.is_none() { STOPPED_ANSWERING } else { self.suspicion };
+                if has_ended != Some(false) || !on_data(agent, data)? {
+                    break;
+                }
                 // A piece that is still coming is not cut short by `timeout`.
                 agent.set_limit(agent.limit().max(time::after(1000 + agent.channel.round_trip(0))));
             }
