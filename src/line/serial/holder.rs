@@ -43,7 +43,8 @@ pub(super) fn find_opener(device: u64, since: Option<(u64, u32)>) -> Option<u32>
             return Some(pid);
         }
         // The newest: a terminal server that made the device has it open as well.
-        if since.is_none_or(|since| age(pid).is_some_and(|age| age < millis_since(since))) {
+        // Both times are cut to milliseconds, so a tie may be a process that started later.
+        if since.is_none_or(|since| age(pid).is_some_and(|age| age <= millis_since(since))) {
             opener = Some(pid);
         }
     }
