@@ -30,9 +30,7 @@ impl Noise {
         // Each line goes where the wire will be when the line is due.
         Box::new(move |bytes| {
             let offset = |due: Instant| (due - Instant::now().min(due)).as_secs_f64() * f64::from(BAUD / 10);
-            while let at = offset(due) as usize
-                && at < bytes.len()
-            {
+            while let Some(at) = Some(offset(due) as usize).filter(|&at| at < bytes.len()) {
                 bytes.splice(at..at, KERNEL_LINE.iter().copied());
                 due = due.max(Instant::now()) + period;
             }

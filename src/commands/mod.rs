@@ -62,8 +62,9 @@ fn run_named(session: &mut Session, trusts_input: bool) -> Result {
             escape
         );
     }
-    let (is_missing, is_unwanted) = (!command.takes_empty, command.arguments().is_empty());
-    if if argument.is_empty() { is_missing } else { is_unwanted } {
+    let is_missing = argument.is_empty() && !command.takes_empty;
+    let is_unwanted = !argument.is_empty() && command.arguments().is_empty();
+    if is_missing || is_unwanted {
         fail!(Failed, "usage: {}%{} {}", escape, word, command.arguments());
     }
     carry_out(session, command, text::trim(argument))

@@ -59,9 +59,8 @@ fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     let mut at = 0;
     loop {
         let rest = &text[at..];
-        if let [b'"', quoted @ ..] = rest.trim_ascii_start()
-            && let Some(length) = memchr::memchr(b'"', quoted)
-        {
+        let quoted = rest.trim_ascii_start().strip_prefix(b"\"").unwrap_or_default();
+        if let Some(length) = memchr::memchr(b'"', quoted) {
             at = text.len() - quoted.len() + length + 1;
         }
         let item = split(&text[at..], b',').0;

@@ -128,8 +128,8 @@ impl Connector {
                 self.name
             );
         };
-        for address in all.as_chunks::<16>().0.iter().rev() {
-            addresses.push(IpAddr::from(*address).to_canonical());
+        for address in all.chunks(16).rev().flat_map(<[u8; 16]>::try_from) {
+            addresses.push(IpAddr::from(address).to_canonical());
         }
         if addresses.is_empty() {
             fail!(Failed, "{}: unknown host; check its name", self.name);

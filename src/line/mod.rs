@@ -225,10 +225,8 @@ impl Line {
             mask |= if settings.is_chosen(var) { bit } else { 0 };
             levels |= if settings.on(var) { bit } else { 0 };
         }
-        if mask != 0
-            && let Err(error) = self.set_signals(mask, levels)
-        {
-            report::error(&error);
+        if mask != 0 {
+            let _ = self.set_signals(mask, levels).inspect_err(report::error);
         }
         let wanted = settings.on(Var::Rs485);
         if settings.is_chosen(Var::Rs485) && self.transport.set_rs485(wanted) != wanted {

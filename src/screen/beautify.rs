@@ -83,8 +83,8 @@ fn plain_length(bytes: &[u8]) -> usize {
     let is_plain =
         |word: u64| (word | word.wrapping_sub(0x20 * EACH) | word.wrapping_add(EACH)) & (0x80 * EACH) == 0;
     let mut rest = bytes;
-    while let Some((word, after)) = rest.split_first_chunk()
-        && is_plain(u64::from_ne_bytes(*word))
+    while let Some((_, after)) =
+        rest.split_first_chunk().filter(|(word, _)| is_plain(u64::from_ne_bytes(**word)))
     {
         rest = after;
     }

@@ -53,9 +53,8 @@ impl Record {
 
     fn append(&mut self, bytes: &[u8]) {
         // It goes on trying, as a full disk may be cleared.
-        if let Err(errno) = self.file.write_all(bytes)
-            && !std::mem::replace(&mut self.is_failing, true)
-        {
+        let Err(errno) = self.file.write_all(bytes) else { return };
+        if !std::mem::replace(&mut self.is_failing, true) {
             warn!("{}: {}; the record is incomplete", self.path, errno.text());
         }
     }

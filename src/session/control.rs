@@ -58,10 +58,8 @@ impl Session {
 
     /// Where the speed is not ours to choose, the time on the wire is worked out from the line's own.
     pub(super) fn learn_speed(&mut self) {
-        if let Some(line) = self.connection.line()
-            && (self.settings.keeps_speed()
-                || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate))
-        {
+        let Some(line) = self.connection.line() else { return };
+        if self.settings.keeps_speed() || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate) {
             self.settings.learn_speed(line.speed());
         }
     }

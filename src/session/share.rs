@@ -96,9 +96,8 @@ impl Session {
         if self.wait_for(listener.watch(libc::POLLIN), deadline)?
             && IS_BUILT
             && self.connection.line().is_some()
-            && let Ok(borrower) = listener.accept()
         {
-            return self.lend(borrower);
+            return listener.accept().map_or(Ok(()), |borrower| self.lend(borrower));
         }
         Ok(())
     }

@@ -85,7 +85,7 @@ impl Sum {
             self.block[self.length as usize % 64] = byte;
             self.length += 1;
             match self.check {
-                Check::Md5 if self.length.is_multiple_of(64) => md5_round(&mut self.state, &self.block),
+                Check::Md5 if self.length % 64 == 0 => md5_round(&mut self.state, &self.block),
                 Check::Cksum => self.state[0] = crc_step(self.state[0], byte, 0x04c1_1db7),
                 _ => {}
             }

@@ -114,11 +114,10 @@ impl Keyboard {
 
     /// Fails if a command is at work and the interrupt key was typed. Keys before that one are void.
     pub fn check_interrupt(&mut self) -> Result {
-        if self.mode == Mode::Busy
-            && self.is_terminal
-            && !self.typed.is_empty()
-            && let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed)
-        {
+        if self.mode != Mode::Busy || !self.is_terminal || self.typed.is_empty() {
+            return Ok(());
+        }
+        if let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed) {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");
         }

@@ -49,7 +49,7 @@ pub fn dangerous_data(seed: u64, lines: usize) -> Vec<u8> {
 
 /// One put or take, by the seed, with `command` as the far shell. Tells if it succeeded.
 pub fn one_transfer(command: &[&str], seed: u64) -> bool {
-    let is_put = seed.is_multiple_of(2);
+    let is_put = seed % 2 == 0;
     let more: &[&str] = [&["stty", "tr"][..], &["stty"], &[]][seed as usize / 2 % 3];
     let shell = Shell::start(command, Some(&[Shell::ROUTER_TOOLS, &["touch", "printf"], more].concat()));
     let data = dangerous_data(seed, 200);
@@ -91,7 +91,7 @@ pub fn mostly_succeeds(runs: u64, trial: impl Fn(u64) -> bool + Sync) {
 
 /// A directory with a file that compresses, one that has changed a little, one that was cut off, and a link.
 pub fn one_directory(command: &[&str], seed: u64) -> bool {
-    let (shell, is_put) = (Shell::start(command, None), seed.is_multiple_of(2));
+    let (shell, is_put) = (Shell::start(command, None), seed % 2 == 0);
     let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, "d", "-s", "460800", "--timeout=15"]);
     let setup = setup.args(&["--recursive", "--partial"]);
     let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };

@@ -46,7 +46,7 @@ impl Shell {
             None => std::env::var_os("PATH").unwrap_or_default(),
         };
         let mut launcher = on_terminal(&console.slave);
-        launcher.arg(locate("env")).arg("-i").arg(format!("PATH={}", search.display()));
+        launcher.arg(locate("env")).arg("-i").arg(format!("PATH={}", search.to_string_lossy()));
         launcher.args(["HOME", "TMPDIR"].map(|name| format!("{name}={}", home.path().display())));
         launcher.args([&format!("PS1={PROMPT}"), "TERM=xterm", "HISTFILE=/dev/null", "LANG=C.UTF-8"]);
         launcher.arg(locate(command[0])).args(&command[1..]).arg("-i").current_dir(home.path());

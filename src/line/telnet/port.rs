@@ -75,10 +75,9 @@ impl Port {
         if self.asked_speed != Some(speed) {
             self.set_speed(speed);
         }
-        if let format @ &[data_bits, parity, stop_bits] = settings.text(Var::Format)
-            && settings.is_chosen(Var::Format)
-            && self.asked_format != format
-        {
+        let format = settings.text(Var::Format);
+        let is_new = settings.is_chosen(Var::Format) && self.asked_format != format;
+        if let (true, &[data_bits, parity, stop_bits]) = (is_new, format) {
             self.asked_format = format.to_vec();
             self.command(SET_DATA_BITS, &[data_bits - b'0']);
             self.command(
@@ -129,10 +128,8 @@ impl Port {
                 self.speed = u32::from_be_bytes([a, b, c, d]);
                 let is_last_answer = self.unconfirmed == 1;
                 self.unconfirmed = self.unconfirmed.saturating_sub(1);
-                if let Some(asked @ 1..) = self.asked_speed
-                    && is_last_answer
-                    && self.speed.abs_diff(asked) > asked / 32
-                {
+                let asked = self.asked_speed.unwrap_or(0);
+                if asked > 0 && is_last_answer && self.speed.abs_diff(asked) > asked / 32 {
                     warn!("{}: asked for {} baud, got {}", name, asked, self.speed);
                 }
             }

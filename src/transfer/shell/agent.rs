@@ -349,10 +349,9 @@ impl<'a> Agent<'a> {
         self.busy_until = 0;
         if self.activity != Activity::Idle {
             self.allow_for_leaving();
-            if let Err(error) = self.stop_activity()
-                && (error.kind != Kind::Failed || self.state == State::Gone)
-            {
-                return Err(error);
+            match self.stop_activity() {
+                Err(error) if error.kind != Kind::Failed || self.state == State::Gone => return Err(error),
+                _ => {}
             }
         }
         self.allow_for_leaving();

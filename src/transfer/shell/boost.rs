@@ -119,9 +119,8 @@ fn answers(
 
 /// Call this between requests, and at least every few seconds.
 pub fn renew(agent: &mut Agent) -> Result {
-    if let Boost::On { old_speed, renew_at } = agent.boost
-        && time::now() >= renew_at
-    {
+    let Boost::On { old_speed, renew_at } = agent.boost else { return Ok(()) };
+    if time::now() >= renew_at {
         agent.push_call(Function::StartWatchdog, &text!("{}", LEASE));
         let count = agent.post()?;
         agent.await_answer(count)?;

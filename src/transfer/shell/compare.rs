@@ -47,7 +47,7 @@ impl Comparer {
         let mut bits = 0;
         if blocks > 0 && compare_runs(agent, offset, window, blocks)? == 1 {
             bits = (1 << blocks) - 1;
-        } else if blocks > 1 && (self.misses < 2 || self.misses.is_multiple_of(SAMPLING)) {
+        } else if blocks > 1 && (self.misses < 2 || self.misses % SAMPLING == 0) {
             bits = compare_runs(agent, offset, window, 1)?;
         }
         self.misses = if bits == 0 { self.misses + 1 } else { 0 };

@@ -104,7 +104,7 @@ impl<'a> Download<'a> {
             self.delivery.count(agent, &window[..right]);
         }
         replacement.file.truncate(self.delivery.offset()).about(&replacement.target)?;
-        Ok(right.is_multiple_of(compare::BLOCK))
+        Ok(right % compare::BLOCK == 0)
     }
 
     /// Fetches the blocks that differ from the old file's, as far as that goes. Tells if the file goes on.
@@ -152,9 +152,8 @@ impl<'a> Download<'a> {
         if self.size.is_none_or(|size| size > self.delivery.offset()) {
             boost::raise(agent)?;
         }
-        while let offset = self.delivery.offset()
-            && offset < end
-        {
+        while self.delivery.offset() < end {
+            let offset = self.delivery.offset();
             // Asking for a little more than the size shows whether the file ends there.
             let to_the_end = self
                 .size
@@ -238,9 +237,11 @@ impl<'a> Download<'a> {
 fn read_window(file: Handle, offset: u64) -> Vec<u8> {
     let mut window = Vec::new();
     if file.seek(offset).is_ok() {
-        while let wanted @ 1.. = WINDOW - window.len()
-            && file.read(&mut window, wanted).is_ok_and(|count| count > 0)
-        {}
+        while let wanted @ 1.. = WINDOW - window.len() {
+            if file.read(&mut window, wanted).unwrap_or(0) == 0 {
+                break;
+            }
+        }
     }
     window
 }

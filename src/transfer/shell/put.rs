@@ -156,7 +156,7 @@ impl Put<'_> {
             agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
         }
         while self.whole.length() < old_size
-            && self.whole.length().is_multiple_of(BLOCK as u64)
+            && self.whole.length() % BLOCK as u64 == 0
             && self.top_up(agent)?
         {
             let matches = comparer.compare(agent, self.whole.length(), &self.window)?;

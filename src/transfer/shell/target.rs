@@ -104,10 +104,9 @@ impl<'a> Target<'a> {
                 .error(b"a mount point, which cannot be replaced; put it elsewhere, and copy it with cat"));
         }
         let needed = self.source.status.size.saturating_sub(self.length);
-        if needed > SMALL_FILE
-            && let Some(free) = free_space(&agent.call(Function::ReportSpace, b"")?)
-            && free < needed / 1024
-        {
+        let free =
+            if needed > SMALL_FILE { free_space(&agent.call(Function::ReportSpace, b"")?) } else { None };
+        if let Some(free) = free.filter(|&free| free < needed / 1024) {
             let needed = needed.div_ceil(1024);
             return Err(agent.error(&text!(
                 "No space left on device: {} KiB are needed, and {} are free",

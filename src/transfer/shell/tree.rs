@@ -259,8 +259,8 @@ fn make_directory(path: &[u8], mode: u32, is_named: bool) -> Result<bool> {
         Err(Errno(libc::EEXIST)) => {}
         outcome => return outcome.map(|()| true).about(path),
     }
-    if !if is_named { fs::status(path) } else { fs::link_status(path) }.is_ok_and(|old| old.is(libc::S_IFDIR))
-    {
+    let old = if is_named { fs::status(path) } else { fs::link_status(path) };
+    if !old.is_ok_and(|old| old.is(libc::S_IFDIR)) {
         fail!(Failed, "{}: not a directory, so it is not replaced", path);
     }
     Ok(false)
