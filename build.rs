@@ -1,5 +1,5 @@
-//! Squeezes the far end's programs, `src/transfer/shell/*.sh`, so that the wire pays nothing for their
-//! comments, layout and long names. `src/transfer/shell/script.rs` includes the result.
+//! Squeezes the far end's programs, `src/transfer/shell/*/*.sh`, so that the wire pays nothing for their
+//! comments, layout and long names. `agent/script.rs` there includes the result.
 //!
 //! Only a plain subset of shell is accepted, and anything else fails the build:
 //!
@@ -13,6 +13,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::path::PathBuf;
 use std::{env, fs};
 
 const FOLDER: &str = "src/transfer/shell";
@@ -33,12 +34,8 @@ pub struct Function {
 
 fn main() {
     println!("cargo::rerun-if-changed={FOLDER}");
-    let mut paths: Vec<_> = fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
-    paths.sort();
-    let source: String = paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     let Squeezed { functions, variables } =
-        squeeze(&source).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
+        squeeze(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
 
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
     for (index, function) in functions.iter().enumerate() {
@@ -58,6 +55,16 @@ fn main() {
          const CALLS: &[u128] = &{calls:?};\n"
     );
     fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
+}
+
+/// All the programs, one after another.
+pub fn sources() -> String {
+    let entries =
+        |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
+    paths.sort();
+    paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect()
 }
 
 pub fn squeeze(source: &str) -> Result<Squeezed, String> {

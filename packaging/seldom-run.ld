@@ -17,6 +17,7 @@ SECTIONS {
 		*(.text._RN[vC][MN]*9no_frills9directory5ports*)
 		*(.text._RN[vC][MN]*9no_frills9directory6taylor*)
 		*(.text._RN[vC][MN]*9no_frills9directory4uucp*)
+		*(.text._RN[vC][MN]*9no_frills7console*)
 		*(.text._RN[vC][MN]*9no_frills4dial*)
 		*(.text._RN[vC][MN]*9no_frills8transfer*)
 	}

@@ -11,6 +11,7 @@ pub mod text;
 
 mod accounts;
 pub mod error;
+mod nonce;
 pub mod path;
 mod queue;
 pub mod zone;
@@ -27,6 +28,9 @@ pub mod screen;
 
 mod session;
 pub use session::Link;
+
+#[cfg(feature = "transfer")]
+mod console;
 
 #[cfg_attr(not(feature = "dial"), path = "dial/left_out.rs")]
 pub mod dial;

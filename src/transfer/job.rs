@@ -1,30 +1,36 @@
-//! Hands a job to the protocol that can do it.
+//! What can be asked of the `transfer` feature.
 
-use super::meter::Meter;
-use super::shell::{self, Agent};
-use super::{Job, xmodem};
-use crate::error::Result;
-use crate::session::Session;
-
-/// Does one job, or several copies with one agent.
-pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
-    session.transfer(true, &mut |session| match jobs {
-        [Job::Login(user)] => shell::log_in(session, user),
-        [Job::Run(command)] => shell::run(session, command),
-        [Job::Capture(command)] => shell::capture(session, command),
-        [Job::Blocks(protocol, paths)] => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
-        _ => Agent::with(session, &mut |agent| jobs.iter().try_for_each(|job| copy(agent, job))),
-    })
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Protocol {
+    Xmodem,
+    Xmodem1k,
+    Ymodem,
 }
 
-fn copy(agent: &mut Agent, job: &Job) -> Result {
-    let mut meter = Meter::start(0, agent.channel.settings());
-    match job {
-        Job::Put { local, remote } => shell::put_with(agent, local, remote, &mut meter)?,
-        Job::Take { remote, local } => shell::take_with(agent, remote, local, false, &mut meter)?,
-        Job::TakeWithBackup { remote, local } => shell::take_with(agent, remote, local, true, &mut meter)?,
-        _ => return Ok(()),
+pub enum Job {
+    Put {
+        local: Vec<u8>,
+        remote: Vec<u8>,
+    },
+    Take {
+        remote: Vec<u8>,
+        local: Vec<u8>,
+    },
+    /// A take whose local name is the remote one. An old file outside the current directory is kept as `NAME~`.
+    TakeWithBackup {
+        remote: Vec<u8>,
+        local: Vec<u8>,
+    },
+    Run(Vec<u8>),
+    Capture(Vec<u8>),
+    /// The user's name.
+    Login(Vec<u8>),
+    Blocks(Protocol, Vec<Vec<u8>>),
+}
+
+impl Job {
+    /// Whether it is a put or a take. Those in a row share one start-up.
+    pub(crate) fn is_copy(&self) -> bool {
+        matches!(self, Job::Put { .. } | Job::Take { .. } | Job::TakeWithBackup { .. })
     }
-    meter.finish();
-    Ok(())
 }

@@ -32,7 +32,7 @@ impl Replacement {
             let file = open_partial(&name)?;
             (name, None, file)
         } else {
-            let name = path::absolute(&text!("{}.{}", path::split(target).0, super::nonce::nonce()));
+            let name = path::absolute(&text!("{}.{}", path::split(target).0, crate::nonce::nonce()));
             let (guard, file) = Transient::create(&name, 0o600).about(target)?;
             (name, Some(guard), file)
         };

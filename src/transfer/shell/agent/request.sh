@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2015,SC2254,SC2295
-# agent.sh: the loop that serves requests, in a subshell at the far end.
+# request.sh: the loop that serves requests, in a subshell at the far end.
 #
 #   request   "#NONCE)NUMBER COMMAND", on two lines. It runs only if they are equal.
 #   script    "#)TEXT", on one line. It is only kept, for a request that knows its sum.

@@ -1,54 +1,36 @@
 //! take: a file at the far end replaces a local one, whole or not at all.
 
-use super::agent::{Activity, Agent};
 use super::download::{Download, Output};
-use super::fetch::check_channel;
 use super::remote::{self, Description};
-use super::script::{Function, variable};
-use super::tree;
 use crate::error::Result;
-use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::STDOUT;
+use crate::text;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
-use crate::{path, text};
+use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Activity, Agent};
 
 /// The sizes that files in /proc and in /sys claim.
 const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
 const NO_ROOM_FOR_A_COPY: &str =
     "every piece arrives damaged; if the file keeps changing, make room for a copy in $TMPDIR or /tmp there";
 
-pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result<Meter> {
-    let mut meter = Meter::start(0, link.settings());
-    Agent::with(link, &mut |agent| take_with(agent, remote, local, false, &mut meter))?;
-    Ok(meter)
-}
-
-/// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
-pub fn take_with(
+/// Fetches `$file`, which is described by `found`, to `local`, or into it as `base` if that is a directory.
+pub fn take(
     agent: &mut Agent,
-    remote: &[u8],
-    local: &[u8],
+    found: &Description,
+    (local, base): (&[u8], &[u8]),
     keeps_backup: bool,
     meter: &mut Meter,
 ) -> Result {
-    (agent.name, agent.channel.received) = (remote.to_vec(), 0);
-    agent.start()?;
-    check_channel(agent)?;
-    meter.check = Some(agent.tools.check.name());
-    remote::select(agent, remote)?;
-    let found = remote::describe(agent, variable::FILE, true)?;
-    if found.is(b'd') {
-        return tree::take(agent, &found, local, keeps_backup, meter);
-    }
-    check_readable(agent, &found)?;
+    check_readable(agent, found)?;
     meter.total = found.size().unwrap_or(0);
     if local == local::OUTPUT {
-        return fetch(agent, &found, Output::Stream(STDOUT), meter).map(drop);
+        return fetch(agent, found, Output::Stream(STDOUT), meter).map(drop);
     }
-    take_file(agent, &found, &local::locate(local, path::base(remote)), keeps_backup, meter)
+    take_file(agent, found, &local::locate(local, base), keeps_backup, meter)
 }
 
 pub fn check_readable(agent: &mut Agent, found: &Description) -> Result {
@@ -76,7 +58,7 @@ pub fn take_file(
     // Without ls the mode is unknown, and the copy must not be more open than it.
     let mode = found.listing.map_or(if found.is(b'x') { 0o700 } else { 0o600 }, |listing| listing.mode);
     // Without dd, bytes are written before they are checked.
-    let is_partial = agent.channel.settings().on(Var::Partial) && agent.tools.has("dd");
+    let is_partial = agent.settings().on(Var::Partial) && agent.tools().has("dd");
     let (replacement, before) = (Replacement::begin(target, mode, is_partial)?, meter.bytes);
     let differs = fetch(agent, found, Output::File(&replacement), meter)?;
     if !differs && replacement.old_size() == Some(meter.bytes - before) {
@@ -104,8 +86,8 @@ fn take_snapshot(agent: &mut Agent) -> Result<bool> {
         return Ok(false);
     }
     // The copying may block, as it does on /proc/kmsg.
-    agent.activity = Activity::Running;
+    agent.set_activity(Activity::Running);
     let is_copied = agent.call(Function::TakeSnapshot, b"")?.is_empty();
-    agent.activity = Activity::Idle;
+    agent.set_activity(Activity::Idle);
     Ok(is_copied)
 }

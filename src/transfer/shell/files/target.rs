@@ -2,14 +2,14 @@
 //!
 //! Nothing is created there until a byte differs from the old file's, so an identical one is left alone.
 
-use super::agent::Agent;
-use super::compare::BLOCK;
 use super::remote::{self, Description, octal};
-use super::script::{Function, variable};
-use super::upload::Upload;
 use crate::error::Result;
 use crate::settings::Var;
 use crate::transfer::local::{NOT_OUR_PARTIAL_FILE, Source, may_replace_read_only};
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::pieces::compare::BLOCK;
+use crate::transfer::shell::pieces::upload::Upload;
 use crate::transfer::sum::Sum;
 use crate::{fail, text};
 
@@ -44,12 +44,12 @@ impl<'a> Target<'a> {
         if old.exists() && (old.is(b'L') || !old.is(b'f')) {
             return Err(agent.error(b"not a regular file, so it is not replaced"));
         }
-        let method = match agent.channel.settings().on(Var::Partial) {
-            _ if !agent.tools.has("mv") || !agent.tools.has("rm") => Method::Direct,
+        let method = match agent.settings().on(Var::Partial) {
+            _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Method::Direct,
             true => Method::Partial,
             false => Method::Temporary,
         };
-        let mode = old.listing.map_or(source.mode() & !agent.tools.umask, |listing| listing.mode);
+        let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
         Ok(Target { source, old, method, mode, upload: None, length: 0 })
     }
 
@@ -71,7 +71,7 @@ impl<'a> Target<'a> {
         let our_user = remote::describe(agent, variable::PIECE, false)?.listing.map(|listing| listing.owner);
         let is_ours = found.listing.is_some_and(|part| Some(part.owner) == our_user && part.links == 1);
         let Some(size) = found.size().filter(|_| is_ours && !found.is(b'L')) else {
-            fail!(Failed, "remote {}.part: {}", agent.name, NOT_OUR_PARTIAL_FILE);
+            fail!(Failed, "remote {}.part: {}", agent.name(), NOT_OUR_PARTIAL_FILE);
         };
         agent.push(&text!("chmod 600 {}", remote::argument(variable::TEMPORARY)));
         self.upload = Some(Upload::begin(agent, false)?);
@@ -121,7 +121,7 @@ impl<'a> Target<'a> {
         self.check(agent)?;
         let upload = Upload::begin(agent, self.is_direct())?;
         // No one else may read it before it has its mode.
-        let umask = octal(if agent.tools.has("chmod") { 0o77 } else { !self.mode & 0o77 });
+        let umask = octal(if agent.tools().has("chmod") { 0o77 } else { !self.mode & 0o77 });
         match self.method {
             Method::Temporary => drop(agent.call(Function::BeginPut, &umask)?),
             Method::Direct => drop(agent.call(Function::BeginDirectly, &umask)?),
@@ -170,7 +170,7 @@ impl<'a> Target<'a> {
         }
         let finish = if self.is_direct() { Function::FinishDirectly } else { Function::InstallFile };
         if !agent.call_slow(finish, &whole.pattern(), whole.length())?.is_empty() {
-            fail!(Failed, "remote {}: the copy differs from {}", agent.name, self.source.path);
+            fail!(Failed, "remote {}: the copy differs from {}", agent.name(), self.source.path);
         }
         Ok(())
     }

@@ -1,14 +1,14 @@
 //! Fetching checked pieces of the far end's file `$origin`.
 
-use super::agent::{Activity, Agent, STOPPED_ANSWERING};
 use super::gzip::{self, Compression};
 use super::piece_size::PieceSize;
-use super::script::Function;
-use super::tools::Direction;
-use super::{boost, kernel_lines};
+use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::sys::time::{self, Millis};
 use crate::text;
+use crate::transfer::shell::agent::Direction;
+use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Activity, Agent, STOPPED_ANSWERING};
 use crate::transfer::sum::Check;
 
 pub const LARGEST_PIECE: usize = 64 * 1024;
@@ -40,7 +40,7 @@ pub struct Fetcher {
 
 /// Fails if the far end's output does not reach us as it was printed.
 pub fn check_channel(agent: &Agent) -> Result {
-    if agent.channel.is_redrawn {
+    if agent.channel().is_redrawn {
         return Err(agent.error(
             b"the shell is inside tmux, screen or the like, which changes its output; leave that first",
         ));
@@ -49,20 +49,20 @@ pub fn check_channel(agent: &Agent) -> Result {
 }
 
 fn pause_deadline(agent: &Agent) -> Millis {
-    agent.channel.deadline(0).max(time::after(LONGEST_PAUSE)).min(agent.limit())
+    agent.channel().deadline(0).max(time::after(LONGEST_PAUSE)).min(agent.limit())
 }
 
 impl Fetcher {
     /// Makes the far end's terminal ready for pieces.
     pub fn begin(agent: &mut Agent) -> Fetcher {
-        if std::mem::replace(&mut agent.tools.direction, Direction::Take) != Direction::Take {
+        if std::mem::replace(&mut agent.path().direction, Direction::Take) != Direction::Take {
             agent.push_inline(Function::BeginFetching);
         }
-        if agent.tools.check == Check::None || !agent.tools.has("dd") {
-            agent.channel.timeout.keep_longest();
+        if agent.tools().check == Check::None || !agent.tools().has("dd") {
+            agent.wait_longest();
         }
         Fetcher {
-            piece_size: PieceSize::new(agent.channel.settings(), LARGEST_PIECE),
+            piece_size: PieceSize::new(agent.settings(), LARGEST_PIECE),
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,
@@ -75,7 +75,7 @@ impl Fetcher {
         agent.note_progress(self.piece_size.get());
         let limit = agent.limit();
         loop {
-            let is_packed = agent.channel.settings().is_8_bit()
+            let is_packed = agent.settings().is_8_bit()
                 && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
             let size = (self.piece_size.get() * if is_packed { self.expansion } else { 1 }).min(LARGEST_PIECE)
                 as u64;
@@ -99,7 +99,7 @@ impl Fetcher {
         length: usize,
         is_packed: bool,
     ) -> Result<Option<Vec<u8>>> {
-        boost::renew(agent)?;
+        agent.renew_lease()?;
         let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
         let reader = agent.name_of(Function::ReadBlocks);
         let arguments = text!("{} {} {} {}", reader, block, offset / block, length as u64 / block);
@@ -109,11 +109,11 @@ impl Fetcher {
         let mut data = Vec::with_capacity(most + SLACK);
         let sum = self.receive(agent, offset, &mut data, &mut |_, data| Ok(data.len() < most))?;
         let verify = |mut data: Vec<u8>| {
-            let mut piece = agent.channel.remove_returns(&mut data, true);
+            let mut piece = agent.channel().remove_returns(&mut data, true);
             if is_packed {
                 piece = gzip::unpack(&piece, length)?;
             }
-            (piece.len() <= length && Check::shorten(&agent.tools.check.of(&piece)) == sum).then_some(piece)
+            (piece.len() <= length && Check::shorten(&agent.tools().check.of(&piece)) == sum).then_some(piece)
         };
         // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
         let piece = verify(data.clone()).or_else(|| verify(kernel_lines::remove(&data, b"\r\n")));
@@ -137,14 +137,14 @@ impl Fetcher {
         data: &mut Vec<u8>,
         on_data: OnData,
     ) -> Result<Vec<u8>> {
-        agent.activity = Activity::Running;
+        agent.set_activity(Activity::Running);
         let (mut count, mut has_begun) = (agent.post()?, false);
         let mut cause = self.suspicion;
         let sum = loop {
             match agent.answer(count)? {
                 Some(answer) if answer != b"go" || has_begun => break answer,
                 Some(_) => (has_begun, count) = (true, 0),
-                None if agent.tools.check == Check::None => {
+                None if agent.tools().check == Check::None => {
                     return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                 }
                 None => {
@@ -153,16 +153,16 @@ impl Fetcher {
                 }
             }
             loop {
-                let has_ended = agent.channel.read_data(data, pause_deadline(agent))?;
+                let has_ended = agent.read_data(data, pause_deadline(agent))?;
                 cause = if has_ended.is_none() { STOPPED_ANSWERING } else { self.suspicion };
                 if has_ended != Some(false) || !on_data(agent, data)? {
                     break;
                 }
                 // A piece that is still coming is not cut short by `timeout`.
-                agent.set_limit(agent.limit().max(time::after(1000 + agent.channel.round_trip(0))));
+                agent.set_limit(agent.limit().max(time::after(1000 + agent.channel().round_trip(0))));
             }
         };
-        agent.activity = Activity::Idle;
+        agent.set_activity(Activity::Idle);
         self.read_errors += u32::from(sum == b"bad");
         if self.read_errors == MOST_READ_ERRORS {
             return Err(agent.error(&text!("cannot be read beyond byte {}", offset)));

@@ -1,12 +1,12 @@
 //! Getting a script to the far end's shell undamaged, and starting it.
 
-use super::channel::{ABORT_TOKEN, Channel, Reply};
-use super::console::Console;
+use super::channel::{Channel, Reply};
 use super::script::{Function, variable};
+use crate::console::{ABORT_TOKEN, Console};
 use crate::error::{Kind, Result};
+use crate::nonce::nonce;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis};
-use crate::transfer::nonce::nonce;
 use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";

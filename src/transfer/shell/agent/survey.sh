@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
-# tools.sh: finds out what the far end can do, by doing it, and takes over the terminal.
+# survey.sh: finds out what the far end can do, by doing it, and takes over the terminal.
 #
 #   try_checker   replies with the sum of the nonce, and with "<^A>" if there is a printf
 #   prove_tools   replies with the umask, and the name of each tool that has worked

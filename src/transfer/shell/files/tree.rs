@@ -1,10 +1,8 @@
 //! Directories, both ways. Links are copied as links, and never followed below the directory that the user named.
 
-use super::agent::Agent;
 use super::download::{Download, Output, TOO_LONG_A_LISTING};
 use super::put::{open_source, put_file};
 use super::remote::{self, Description, octal};
-use super::script::{Function, variable};
 use super::take::{check_readable, take_file};
 use crate::error::{About, Result};
 use crate::settings::Var;
@@ -12,6 +10,8 @@ use crate::sys::fs::{self, Status};
 use crate::sys::{Errno, process, time};
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::{Function, variable};
 use crate::{fail, text, warn};
 
 const MOST_LEVELS: u32 = 64;
@@ -60,17 +60,16 @@ fn leave_folder(agent: &mut Agent) {
 }
 
 pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
-    if !agent.channel.settings().on(Var::Recursive) {
+    if !agent.settings().on(Var::Recursive) {
         fail!(Failed, "{}: {}", local, NEEDS_RECURSIVE);
     }
     meter.total = measure(agent, local, &mut Limits::default())?;
     agent.start()?;
-    meter.check = Some(agent.tools.check.name());
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
     put_directory(agent, local, fs::status(local).about(local)?, &found, &mut Limits::default(), meter)?;
     agent.call(Function::Reply, b"")?;
-    meter.wire_bytes = Some(agent.channel.sent);
+    meter.wire_bytes = Some(agent.channel().sent);
     Ok(())
 }
 
@@ -90,7 +89,7 @@ fn measure(agent: &mut Agent, directory: &[u8], limits: &mut Limits) -> Result<u
     }
     limits.level -= 1;
     // ^C is heard here.
-    agent.channel.link.pass_time(time::after(1)).map(|()| total)
+    agent.link().pass_time(time::after(1)).map(|()| total)
 }
 
 /// Copies a local directory to `$file`, which is described by `old`.
@@ -102,7 +101,7 @@ fn put_directory(
     limits: &mut Limits,
     meter: &mut Meter,
 ) -> Result {
-    let (file, mode) = (remote::argument(variable::FILE), status.mode & 0o777 & !agent.tools.umask);
+    let (file, mode) = (remote::argument(variable::FILE), status.mode & 0o777 & !agent.tools().umask);
     if !old.exists() {
         // We must be able to fill it, whatever mode it is to have.
         agent.push(&text!("umask {}", octal(!mode & 0o77)));
@@ -113,9 +112,9 @@ fn put_directory(
     let names = fs::entries(directory, MOST_ENTRIES + 1).about(directory)?;
     limits.enter(directory, names.len())?;
     enter_folder(agent);
-    let parent = agent.name.clone();
+    let parent = agent.name().to_vec();
     for name in &names {
-        agent.name = text!("{}/{}", parent, name);
+        agent.set_name(text!("{}/{}", parent, name));
         put_entry(agent, &text!("{}/{}", directory, name), name, limits, meter)?;
     }
     leave_folder(agent);
@@ -157,7 +156,7 @@ pub fn take(
     keeps_backup: bool,
     meter: &mut Meter,
 ) -> Result {
-    if !agent.channel.settings().on(Var::Recursive) {
+    if !agent.settings().on(Var::Recursive) {
         return Err(agent.error(NEEDS_RECURSIVE.as_bytes()));
     }
     if local == local::OUTPUT {
@@ -168,7 +167,7 @@ pub fn take(
     }
     let mut take = Take { limits: Limits::default(), listing_room: LISTING_ROOM, keeps_backup, meter };
     take.directory(agent, found, local)?;
-    meter.wire_bytes = Some(agent.channel.received);
+    meter.wire_bytes = Some(agent.channel().received);
     Ok(())
 }
 
@@ -196,10 +195,10 @@ impl Take<'_> {
 
         let mode = found.listing.map_or(0o700, |listing| listing.mode & 0o777) & !process::umask();
         let is_new = make_directory(directory, mode, self.limits.level == 1)?;
-        let parent = agent.name.clone();
+        let parent = agent.name().to_vec();
         self.listing_room -= listing.len();
         for name in names {
-            agent.name = text!("{}/{}", parent, name);
+            agent.set_name(text!("{}/{}", parent, name));
             if name.contains(&b'/') {
                 return Err(agent.error(b"the far end lists a name with a slash in it, which is refused"));
             }
@@ -231,7 +230,7 @@ impl Take<'_> {
         } else {
             warn!(
                 "remote {}: {}, so it is skipped",
-                agent.name,
+                agent.name(),
                 if found.exists() { "a special file" } else { "gone" }
             );
             Ok(())

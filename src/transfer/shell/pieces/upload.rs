@@ -1,14 +1,15 @@
 //! Sending bytes to the far end in checked pieces.
 
-use super::agent::{Activity, Agent};
-use super::boost;
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
+use super::path::choose_encoding;
 use super::piece_size::PieceSize;
-use super::script::Function;
-use super::tools::{self, Direction};
 use crate::error::Result;
 use crate::text;
+use crate::transfer::shell::agent::Direction;
+use crate::transfer::shell::agent::boost;
+use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Activity, Agent};
 use crate::transfer::sum::Check;
 
 /// With its request, a piece must fit what `Link::write` takes.
@@ -37,8 +38,8 @@ pub struct Upload {
 impl Upload {
     /// Makes the far end's terminal ready for pieces.
     pub fn begin(agent: &mut Agent, is_direct: bool) -> Result<Upload> {
-        let encoding = tools::encoding(agent)?;
-        if std::mem::replace(&mut agent.tools.direction, Direction::Put) != Direction::Put {
+        let encoding = choose_encoding(agent)?;
+        if std::mem::replace(&mut agent.path().direction, Direction::Put) != Direction::Put {
             // From here on, noise that looks like ^C must not end a reader.
             agent.push(b"trap '' INT");
             agent.push(if encoding == Encoding::Raw {
@@ -47,11 +48,11 @@ impl Upload {
                 b"stty iexten"
             });
         }
-        if is_direct || agent.tools.check == Check::None {
-            agent.channel.timeout.keep_longest();
+        if is_direct || agent.tools().check == Check::None {
+            agent.wait_longest();
         }
         boost::raise(agent)?;
-        let piece_size = PieceSize::new(agent.channel.settings(), LARGEST_PIECE);
+        let piece_size = PieceSize::new(agent.settings(), LARGEST_PIECE);
         Ok(Upload { encoding, is_direct, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 
@@ -59,7 +60,7 @@ impl Upload {
     pub fn send(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<usize> {
         agent.note_progress(self.piece_size.get());
         loop {
-            boost::renew(agent)?;
+            agent.renew_lease()?;
             let piece = self.prepare(agent, bytes)?;
             self.ratio = (piece.length, piece.encoded.bytes.len());
             let is_whole = self.send_piece(agent, &piece)?;
@@ -76,9 +77,9 @@ impl Upload {
         let size = self.piece_size.get();
         let mut length =
             (size as u64 * self.ratio.0 as u64 / self.ratio.1 as u64).clamp(1, bytes.len() as u64) as usize;
-        let can_carry_gzip = agent.channel.settings().is_8_bit() || self.encoding != Encoding::Typed;
+        let can_carry_gzip = agent.settings().is_8_bit() || self.encoding != Encoding::Typed;
         let mut compresses = can_carry_gzip && !self.is_direct && self.compression.is_due(agent, length)?;
-        let (encoding, check) = (self.encoding, agent.tools.check);
+        let (encoding, check) = (self.encoding, agent.tools().check);
         loop {
             let piece = |bytes: &[u8], unpacker| {
                 encoding.encode(bytes).map(|encoded| Piece {
@@ -109,7 +110,7 @@ impl Upload {
     fn send_piece(&self, agent: &mut Agent, piece: &Piece) -> Result<bool> {
         let encoded = &piece.encoded;
         // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
-        let tenths = (agent.channel.timeout.get() / 150 + agent.channel.round_trip(0) / 100).min(255);
+        let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
         let reader = agent.name_of(encoded.reader);
         let arguments =
             text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, encoded.arguments, tenths);
@@ -117,9 +118,12 @@ impl Upload {
             if self.is_direct { Function::ReceiveDirectly } else { Function::ReceivePiece },
             &arguments,
         );
-        agent.activity =
-            if self.encoding == Encoding::Typed { Activity::ReceivingTyped } else { Activity::Receiving };
-        agent.channel.link.set_perishable(true);
+        agent.set_activity(if self.encoding == Encoding::Typed {
+            Activity::ReceivingTyped
+        } else {
+            Activity::Receiving
+        });
+        agent.link().set_perishable(true);
         let mut count = agent.post()?;
         let mut has_sent = false;
         let verdict = loop {
@@ -129,20 +133,20 @@ impl Upload {
                 Some(_) if has_sent => agent.check_progress(ALL_DAMAGED)?,
                 Some(_) => {
                     (has_sent, count) = (true, encoded.bytes.len());
-                    agent.channel.write(&encoded.bytes)?;
+                    agent.write(&encoded.bytes)?;
                 }
                 None => {
                     // On a stalled line the piece could outwait the agent, and reach a prompt.
-                    agent.channel.link.retract();
-                    if self.is_direct || agent.tools.check == Check::None {
+                    agent.link().retract();
+                    if self.is_direct || agent.tools().check == Check::None {
                         return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                     }
                     count = agent.repeat(ALL_DAMAGED)?;
                 }
             }
         };
-        agent.channel.link.set_perishable(false);
-        agent.activity = Activity::Idle;
+        agent.link().set_perishable(false);
+        agent.set_activity(Activity::Idle);
         Ok(verdict.is_empty())
     }
 }

@@ -1,16 +1,14 @@
 //! Our side of the loop that runs in the far end's shell during a put, take or capture.
 //!
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
-//! progress. The agent runs each only once. However it ends, it removes its files and restores the terminal.
+//! progress. The agent runs each only once.
 
-use super::boost::{self, Boost};
-use super::channel::{ABORT_TOKEN, Channel, LONGEST_SCRIPT, Reply};
-use super::launch::{Place, launch};
+use super::channel::{Channel, LONGEST_SCRIPT, Reply};
 use super::script::{Defined, Function};
-use super::tools::{self, Tools};
-use crate::error::{Error, Kind, Result};
+use super::tools::{Path, Tools};
+use crate::error::{Error, Result};
 use crate::session::Link;
-use crate::settings::Var;
+use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis};
 use crate::{append, error, text};
 
@@ -21,10 +19,9 @@ const LARGE_FILE: u64 = 512 * 1024;
 /// From this length on, a command is cheaper to send once with its sum than to send twice.
 const LONG_COMMAND: usize = 110;
 pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
-const MOST_STARTS: u32 = 3;
-const MOST_INTERRUPTS: usize = 20;
-/// How long each step of leaving may take once `timeout` has run out.
-const LAST_WAIT: Millis = 700;
+/// How long the far end holds a boosted speed without word from us, in seconds.
+pub(super) const LEASE: u64 = 45;
+pub(super) const RENEWAL_INTERVAL: Millis = 10_000;
 
 /// Which remote command may be running while the agent's loop waits.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,13 +36,24 @@ pub enum Activity {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+pub(super) enum State {
     NotStarted,
     Serving,
     /// It has let `timeout` pass, so leaving must not take long.
     Stalled,
     /// It has said goodbye, asked or not: bash may end it on a ^C.
     Gone,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Speed {
+    Usual,
+    /// A boost has failed or is over, and is not tried again.
+    Settled,
+    Boosted {
+        old_speed: u32,
+        renew_at: Millis,
+    },
 }
 
 #[derive(Default)]
@@ -58,13 +66,13 @@ struct Request {
 }
 
 pub struct Agent<'a> {
-    pub channel: Channel<'a>,
-    pub tools: Tools,
-    pub activity: Activity,
-    pub boost: Boost,
+    pub(super) channel: Channel<'a>,
+    pub(super) tools: Tools,
+    pub(super) activity: Activity,
+    pub(super) speed: Speed,
+    pub(super) state: State,
     /// The remote name of the file at hand, for messages.
-    pub name: Vec<u8>,
-    state: State,
+    name: Vec<u8>,
     defined: Defined,
     /// Commands that will go with the next request.
     pending: Vec<u8>,
@@ -76,13 +84,12 @@ pub struct Agent<'a> {
 }
 
 impl<'a> Agent<'a> {
-    /// Runs `work`, and whatever comes of it, sends away the agent that it has started.
-    pub fn with(link: &'a mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
-        let mut agent = Agent {
+    pub(super) fn new(link: &'a mut dyn Link) -> Agent<'a> {
+        Agent {
             channel: Channel::new(link),
             tools: Tools::default(),
             activity: Activity::Idle,
-            boost: Boost::NotTried,
+            speed: Speed::Usual,
             name: Vec::new(),
             state: State::NotStarted,
             defined: Defined::default(),
@@ -90,44 +97,83 @@ impl<'a> Agent<'a> {
             request: Request::default(),
             limit: 0,
             busy_until: 0,
-        };
-        let outcome = work(&mut agent);
-        match &outcome {
-            Err(error) if error.kind == Kind::Lost => agent.state = State::Gone,
-            Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
-            _ => {}
         }
-        // People press ^C more than once, and an agent that stayed would eat their keys.
-        let mut dismissed = agent.dismiss();
-        for _ in 0..MOST_INTERRUPTS {
-            if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
-                dismissed = agent.dismiss();
-            }
-        }
-        boost::give_up(&mut agent);
-        outcome.and(dismissed)
     }
 
-    /// Starts the loop at the far end, unless it runs already.
-    pub fn start(&mut self) -> Result {
-        if self.state == State::NotStarted { self.start_within(&|serve| Ok(serve.to_vec())) } else { Ok(()) }
+    /// Forgets all that an earlier loop has known, and returns the script that starts a new one.
+    pub(super) fn reset(&mut self) -> Vec<u8> {
+        (self.state, self.defined, self.tools) = (State::NotStarted, Defined::default(), Tools::default());
+        self.request = Request::default();
+        self.defined.inline(Function::Serve)
     }
 
-    /// Starts the loop as a part of the script that `surround` makes of it.
-    pub fn start_within(&mut self, surround: &dyn Fn(&[u8]) -> Result<Vec<u8>>) -> Result {
-        let mut starts = 0;
-        loop {
-            (self.state, self.defined, self.tools) =
-                (State::NotStarted, Defined::default(), Tools::default());
-            self.request = Request::default();
-            launch(&mut self.channel, &surround(&self.defined.inline(Function::Serve))?, Place::Subshell)?;
-            (self.state, starts) = (State::Serving, starts + 1);
-            match tools::survey(self) {
-                // Until the survey has adapted the loop to the shell, noise can end it.
-                Err(_) if self.state == State::Gone && starts < MOST_STARTS => {}
-                outcome => return outcome,
-            }
+    /// Drops what was pushed, and heeds no heartbeat any more.
+    pub(super) fn abandon_work(&mut self) {
+        (self.pending, self.busy_until) = (Vec::new(), 0);
+    }
+
+    pub fn link(&mut self) -> &mut dyn Link {
+        self.channel.link
+    }
+
+    pub fn settings(&self) -> &Settings {
+        self.channel.settings()
+    }
+
+    pub fn channel(&self) -> &Channel<'a> {
+        &self.channel
+    }
+
+    /// Sends a piece, or keys that are no request.
+    pub fn write(&mut self, bytes: &[u8]) -> Result {
+        self.channel.write(bytes)
+    }
+
+    /// As `Channel::read_data`.
+    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
+        self.channel.read_data(data, deadline)
+    }
+
+    /// For requests that cannot be repeated.
+    pub fn wait_longest(&mut self) {
+        self.channel.timeout.keep_longest();
+    }
+
+    pub fn tools(&self) -> &Tools {
+        &self.tools
+    }
+
+    pub fn path(&mut self) -> &mut Path {
+        &mut self.tools.path
+    }
+
+    pub fn set_activity(&mut self, activity: Activity) {
+        self.activity = activity;
+    }
+
+    pub fn name(&self) -> &[u8] {
+        &self.name
+    }
+
+    pub fn set_name(&mut self, name: Vec<u8>) {
+        self.name = name;
+    }
+
+    /// Counts the bytes on the wire from nothing again.
+    pub fn reset_counts(&mut self) {
+        (self.channel.sent, self.channel.received) = (0, 0);
+    }
+
+    /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
+    pub fn renew_lease(&mut self) -> Result {
+        let Speed::Boosted { old_speed, renew_at } = self.speed else { return Ok(()) };
+        if time::now() >= renew_at {
+            self.push_call(Function::StartWatchdog, &text!("{}", LEASE));
+            let count = self.post()?;
+            self.await_answer(count)?;
+            self.speed = Speed::Boosted { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
         }
+        Ok(())
     }
 
     pub fn error(&self, cause: &[u8]) -> Error {
@@ -164,7 +210,7 @@ impl<'a> Agent<'a> {
     /// Calls a function that replies, and returns the reply. This counts as progress.
     pub fn call(&mut self, function: Function, arguments: &[u8]) -> Result<Vec<u8>> {
         self.note_progress(self.pending.len());
-        boost::renew(self)?;
+        self.renew_lease()?;
         self.push_call(function, arguments);
         self.ask()
     }
@@ -176,10 +222,10 @@ impl<'a> Agent<'a> {
         }
         self.busy_until = time::after(size / SLOWEST_TOOL);
         let command = text!("{} {}", self.name_of(function), arguments);
-        if !matches!(self.boost, Boost::On { .. }) {
+        if !matches!(self.speed, Speed::Boosted { .. }) {
             return self.call(Function::WithHeartbeat, &command);
         }
-        let command = text!("{} {} {}", boost::LEASE, self.name_of(Function::WithHeartbeat), command);
+        let command = text!("{} {} {}", LEASE, self.name_of(Function::WithHeartbeat), command);
         self.call(Function::SuspendWatchdog, &command)
     }
 
@@ -324,48 +370,6 @@ impl<'a> Agent<'a> {
         let count = self.post()?;
         self.await_answer(count)?;
         self.activity = Activity::Idle;
-        Ok(())
-    }
-
-    fn dismiss(&mut self) -> Result {
-        self.channel.link.set_perishable(false);
-        let outcome =
-            if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
-        if self.state == State::Gone {
-            self.channel.link.retract();
-            return Ok(());
-        }
-        outcome
-    }
-
-    /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
-    fn allow_for_leaving(&mut self) {
-        let usual = 3000 + self.channel.timeout.get() + self.channel.round_trip(8192);
-        self.limit = time::after(if self.state == State::Stalled { LAST_WAIT } else { usual });
-    }
-
-    fn ask_to_leave(&mut self) -> Result {
-        self.pending.clear();
-        self.busy_until = 0;
-        if self.activity != Activity::Idle {
-            self.allow_for_leaving();
-            match self.stop_activity() {
-                Err(error) if error.kind != Kind::Failed || self.state == State::Gone => return Err(error),
-                _ => {}
-            }
-        }
-        self.allow_for_leaving();
-        boost::lower(self)?;
-        self.allow_for_leaving();
-        self.push(b"exit 0");
-        let count = self.post()?;
-        if self.answer(count)?.is_none() {
-            // If only the goodbye was lost, these are comments at the prompt.
-            self.channel.write_controls(b"\x11")?;
-            self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
-            self.allow_for_leaving();
-            self.answer(count)?;
-        }
         Ok(())
     }
 }

@@ -3,9 +3,9 @@
 //! In none of them does a bare `~` follow a line end or another control character, since ssh, cu and tip
 //! would take it for an escape.
 
-use super::channel::ABORT_TOKEN;
-use super::quote;
-use super::script::Function;
+use crate::console::ABORT_TOKEN;
+use crate::transfer::shell::agent::quote;
+use crate::transfer::shell::agent::script::Function;
 use crate::{append, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

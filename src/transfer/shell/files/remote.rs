@@ -1,10 +1,10 @@
 //! Naming and describing the far end's files.
 
-use super::agent::Agent;
-use super::quote;
-use super::script::{Function, variable};
 use crate::error::Result;
 use crate::text;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::quote;
+use crate::transfer::shell::agent::script::{Function, variable};
 
 /// What `ls -l` shows of a file.
 #[derive(Clone, Copy)]
@@ -108,5 +108,5 @@ pub const NO_SCRATCH: &str =
 
 /// Tells whether `$scratch` is now a private file, which the agent will remove.
 pub fn make_scratch(agent: &mut Agent) -> Result<bool> {
-    Ok(agent.tools.has("rm") && agent.call(Function::MakeScratch, b"")?.is_empty())
+    Ok(agent.tools().has("rm") && agent.call(Function::MakeScratch, b"")?.is_empty())
 }

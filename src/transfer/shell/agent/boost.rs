@@ -3,7 +3,7 @@
 //! The far end holds the higher speed only on a lease. A watchdog there restores the old one when the
 //! lease runs out, so a console is never stranded.
 
-use super::agent::Agent;
+use super::request::{Agent, LEASE, RENEWAL_INTERVAL, Speed};
 use super::script::Function;
 use super::timeouts::ReplyTimeout;
 use crate::error::{Kind, Result};
@@ -13,8 +13,6 @@ use crate::{text, warn};
 
 /// The lease until the new speed is proved, in seconds.
 const TRIAL_LEASE: u64 = 5;
-pub const LEASE: u64 = 45;
-const RENEWAL_INTERVAL: Millis = 10_000;
 /// How long the far end gets to run stty, before we change our own speed.
 const CHANGING_TIME: Millis = 80;
 /// How long we try at one speed, before we try the other.
@@ -22,24 +20,13 @@ const TRYING_TIME: Millis = 1500;
 /// Runs of ones and zeroes of each length, which a wrong or marginal clock gets wrong.
 const PROOF: &str = "UUUU3333ffff@@@@ppppxxxx0000oooo____AAAAgggg8888UUUU3333ffff@@@@ppppxxxx0000oooo____";
 
-#[derive(Clone, Copy, Default)]
-pub enum Boost {
-    #[default]
-    NotTried,
-    Off,
-    On {
-        old_speed: u32,
-        renew_at: Millis,
-    },
-}
-
 /// Raises the speed if the user has asked for that. If it cannot be done, there is one warning.
 pub fn raise(agent: &mut Agent) -> Result {
     let [old_speed, speed] = [Var::Baudrate, Var::Boost].map(|var| agent.channel.settings().number(var));
-    if !matches!(agent.boost, Boost::NotTried) || speed <= old_speed {
+    if agent.speed != Speed::Usual || speed <= old_speed {
         return Ok(());
     }
-    agent.boost = Boost::Off;
+    agent.speed = Speed::Settled;
     if let Some(cause) = try_to_raise(agent, old_speed, speed)? {
         warn!("no boost to {} baud: {}; going on at {}", speed, cause, old_speed);
     }
@@ -66,7 +53,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
     agent.call(Function::StartWatchdog, &text!("{}", lease))?;
     let lease_ends_at = time::after(lease * 1000);
-    agent.boost = Boost::On { old_speed, renew_at: 0 };
+    agent.speed = Speed::Boosted { old_speed, renew_at: 0 };
     change_speed(agent, speed)?;
     // The long lease is asked for only once both directions have been seen to work.
     let limit = lease_ends_at - 1000;
@@ -74,10 +61,10 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
         .is_some_and(|reply| reply == PROOF.as_bytes())
         && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some()
     {
-        agent.boost = Boost::On { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
+        agent.speed = Speed::Boosted { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
         return Ok(None);
     }
-    agent.boost = Boost::Off;
+    agent.speed = Speed::Settled;
     agent.channel.link.set_speed(old_speed)?;
     agent.channel.link.pass_time(lease_ends_at + CHANGING_TIME)?;
     agent.channel.timeout = ReplyTimeout::new();
@@ -117,32 +104,20 @@ fn answers(
     Ok(answer)
 }
 
-/// Call this between requests, and at least every few seconds.
-pub fn renew(agent: &mut Agent) -> Result {
-    let Boost::On { old_speed, renew_at } = agent.boost else { return Ok(()) };
-    if time::now() >= renew_at {
-        agent.push_call(Function::StartWatchdog, &text!("{}", LEASE));
-        let count = agent.post()?;
-        agent.await_answer(count)?;
-        agent.boost = Boost::On { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
-    }
-    Ok(())
-}
-
 /// Brings both ends back to the old speed. This end gets there whatever happens.
 pub fn lower(agent: &mut Agent) -> Result {
-    let Boost::On { old_speed, .. } = agent.boost else { return Ok(()) };
+    let Speed::Boosted { old_speed, .. } = agent.speed else { return Ok(()) };
     let speed = agent.channel.settings().number(Var::Boost);
     let outcome = lower_far_end(agent, speed, old_speed);
     if !outcome.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
-        agent.boost = Boost::Off;
+        agent.speed = Speed::Settled;
     }
     outcome.and(agent.channel.link.set_speed(old_speed))
 }
 
 /// For when the far end is out of reach, and must be left to its watchdog.
 pub fn give_up(agent: &mut Agent) {
-    if let Boost::On { old_speed, .. } = std::mem::replace(&mut agent.boost, Boost::Off) {
+    if let Speed::Boosted { old_speed, .. } = std::mem::replace(&mut agent.speed, Speed::Settled) {
         let _ = agent.channel.link.set_speed(old_speed);
     }
 }

@@ -1,10 +1,6 @@
 //! `--capture`: a command's exact output, by way of files at the far end.
 
-use super::agent::{Activity, Agent};
-use super::download::{Download, Output};
-use super::fetch::check_channel;
-use super::script::{Function, variable};
-use super::{quote, remote, run};
+use super::run;
 use crate::error::Result;
 use crate::session::Link;
 use crate::settings::Var;
@@ -12,6 +8,12 @@ use crate::sys::time::{self, Millis};
 use crate::sys::{STDERR, STDOUT};
 use crate::text;
 use crate::transfer::meter::Meter;
+use crate::transfer::shell::agent::quote;
+use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Activity, Agent};
+use crate::transfer::shell::files::download::{Download, Output};
+use crate::transfer::shell::files::remote;
+use crate::transfer::shell::pieces::fetch::check_channel;
 
 const FIRST_PAUSE: Millis = 10;
 const LONGEST_PAUSE: Millis = 500;
@@ -19,13 +21,13 @@ const LONGEST_PAUSE: Millis = 500;
 pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
     let mut outcome = Ok(());
     Agent::with(link, &mut |agent| {
-        agent.name = text!("command");
+        agent.set_name(text!("command"));
         agent.start_within(&|serve| beside_the_agent(command, serve))?;
         check_channel(agent)?;
         if !remote::make_scratch(agent)? {
             return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
         }
-        agent.activity = Activity::Running;
+        agent.set_activity(Activity::Running);
         agent.call(Function::StartCommand, b"")?;
         outcome = match await_status(agent)? {
             Some(status) => run::pass_on_status(&status),
@@ -33,10 +35,10 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
             None => {
                 agent.note_progress(0);
                 agent.stop_activity()?;
-                Err(run::silence_error(agent.channel.settings()))
+                Err(run::silence_error(agent.settings()))
             }
         };
-        agent.activity = Activity::Idle;
+        agent.set_activity(Activity::Idle);
         for (suffix, stream) in [("", STDOUT), (".e", STDERR)] {
             agent.push_assignment(variable::ORIGIN, &text!("${}{}", variable::SCRATCH, suffix));
             let size = remote::describe(agent, variable::ORIGIN, true)?.size();
@@ -71,11 +73,11 @@ fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
             return Ok(Some(reply));
         }
         if reply != last_reply {
-            (last_reply, limit) = (reply, agent.channel.settings().deadline(Var::Timeout));
+            (last_reply, limit) = (reply, agent.settings().deadline(Var::Timeout));
         } else if time::now() >= limit {
             return Ok(None);
         }
-        agent.channel.link.pass_time(time::after(pause))?;
+        agent.link().pass_time(time::after(pause))?;
         pause = LONGEST_PAUSE.min(2 * pause);
     }
 }

@@ -1,15 +1,16 @@
 //! Putting the far end's file `$origin` together at this end, from what is here already and from pieces.
 
-use super::agent::Agent;
-use super::compare::{self, Comparer, WINDOW};
-use super::fetch::{Fetcher, LARGEST_PIECE, UNIT};
-use super::script::{Function, variable};
-use super::{boost, remote, stream};
+use super::{remote, stream};
 use crate::error::{About, Result};
 use crate::sys::Handle;
 use crate::text;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::boost;
+use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
+use crate::transfer::shell::pieces::fetch::{Fetcher, LARGEST_PIECE, UNIT};
 use crate::transfer::sum::{Check, Sum};
 
 pub const TOO_LONG_A_LISTING: &str = "its names take more than the limit of 4 MiB";
@@ -44,7 +45,7 @@ impl Delivery<'_> {
     fn count(&mut self, agent: &Agent, bytes: &[u8]) {
         self.whole.add(bytes);
         self.meter.count(bytes, b'\n');
-        self.meter.wire_bytes = Some(agent.channel.received);
+        self.meter.wire_bytes = Some(agent.channel().received);
         self.meter.show();
     }
 
@@ -70,13 +71,13 @@ impl<'a> Download<'a> {
         size: Option<u64>,
         meter: &'a mut Meter,
     ) -> Download<'a> {
-        let delivery = Delivery { output, meter, whole: Sum::new(agent.tools.check) };
+        let delivery = Delivery { output, meter, whole: Sum::new(agent.tools().check) };
         Download { fetcher: Fetcher::begin(agent), delivery, size, has_grown: false, differs: false }
     }
 
     /// Gets the whole file, and checks it as a whole. Tells if it differs from the old file.
     pub fn run(mut self, agent: &mut Agent) -> Result<bool> {
-        if !agent.channel.settings().is_8_bit() {
+        if !agent.settings().is_8_bit() {
             agent.call_slow(Function::Refuse8Bits, b"", self.size.unwrap_or(0).saturating_mul(10))?;
         }
         let goes_on = match self.delivery.output {
@@ -85,7 +86,7 @@ impl<'a> Download<'a> {
             }
             _ => true,
         };
-        if goes_on && agent.tools.has("dd") {
+        if goes_on && agent.tools().has("dd") {
             self.fetch_until(agent, u64::MAX)?;
         } else if goes_on {
             self.fetch_at_once(agent)?;
@@ -193,7 +194,7 @@ impl<'a> Download<'a> {
             let sum = self.fetcher.receive(agent, 0, &mut data, &mut |agent, data| {
                 agent.note_progress(0);
                 if matches!(delivery.output, Output::File(_)) {
-                    let bytes = agent.channel.remove_returns(data, false);
+                    let bytes = agent.channel().remove_returns(data, false);
                     delivery.write(agent, &bytes)?;
                 } else if data.len() > LARGEST_PIECE {
                     return Err(agent.error(
@@ -202,7 +203,7 @@ impl<'a> Download<'a> {
                 }
                 Ok(true)
             })?;
-            let (rest, mut whole) = (agent.channel.remove_returns(&mut data, true), delivery.whole.clone());
+            let (rest, mut whole) = (agent.channel().remove_returns(&mut data, true), delivery.whole.clone());
             whole.add(&rest);
             if Check::shorten(&whole.word()) == sum {
                 return delivery.write(agent, &rest);
@@ -210,7 +211,7 @@ impl<'a> Download<'a> {
             if let Output::File(replacement) = delivery.output {
                 replacement.file.truncate(0).about(&replacement.target)?;
             }
-            delivery.whole = Sum::new(agent.tools.check);
+            delivery.whole = Sum::new(agent.tools().check);
             (delivery.meter.bytes, delivery.meter.lines) = counts_before;
             agent.set_limit(limit);
             agent.check_progress(self.fetcher.suspicion)?;
@@ -219,7 +220,7 @@ impl<'a> Download<'a> {
 
     fn check_whole(&mut self, agent: &mut Agent) -> Result {
         let (pattern, length) = (self.delivery.whole.pattern(), self.delivery.offset());
-        let is_unchecked = agent.tools.check == Check::None;
+        let is_unchecked = agent.tools().check == Check::None;
         let mut agrees = |reader| {
             let arguments = text!("{} {} {}", pattern, agent.name_of(reader), length);
             agent.call_slow(Function::CheckOrigin, &arguments, length).map(|reply| reply.is_empty())
@@ -228,7 +229,7 @@ impl<'a> Download<'a> {
         let is_good = is_unchecked
             || !self.has_grown && agrees(Function::ReadWhole)?
             || self.size.is_some_and(|size| length >= size) && agrees(Function::ReadStart)?;
-        self.delivery.meter.wire_bytes = Some(agent.channel.received);
+        self.delivery.meter.wire_bytes = Some(agent.channel().received);
         if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }
 }

@@ -1,13 +1,13 @@
 //! Compressing pieces with the `gzip` of each end. Each piece is packed by itself, so that the far end
 //! needs room for only one, and a damaged one costs no other.
 
-use super::agent::Agent;
-use super::script::Function;
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::process::{Child, State};
 use crate::sys::time::{self, Millis};
 use crate::sys::{self, NOTHING};
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::Function;
 
 /// Below this length, gzip's header and our requests cost more than it saves.
 const SHORTEST_PIECE: usize = 200;
@@ -40,14 +40,14 @@ impl Compression {
 }
 
 fn both_ends_have_it(agent: &mut Agent) -> Result<bool> {
-    if agent.tools.can_compress.is_none() {
-        let is_wanted = agent.channel.settings().on(Var::Compress) && agent.tools.check.sees_contents();
+    if agent.path().can_compress.is_none() {
+        let is_wanted = agent.settings().on(Var::Compress) && agent.tools().check.sees_contents();
         let works_here =
             || pack(b"text").and_then(|packed| unpack(&packed, 4)).is_some_and(|text| text == b"text");
-        agent.tools.can_compress =
+        agent.path().can_compress =
             Some(is_wanted && works_here() && agent.call(Function::ProveGzip, b"")? == b"gzip");
     }
-    Ok(agent.tools.can_compress == Some(true))
+    Ok(agent.path().can_compress == Some(true))
 }
 
 /// Whether packing has saved enough to be worth its time.

@@ -1,34 +1,23 @@
 //! put: a local file replaces one at the far end, whole or not at all.
 
-use super::agent::Agent;
-use super::compare::{self, BLOCK, Comparer, Matches, WINDOW};
 use super::remote::{self, Description};
-use super::script::{Function, variable};
+use super::stream;
 use super::target::Target;
-use super::{stream, tree};
 use crate::error::Result;
-use crate::session::Link;
 use crate::settings::Var;
-use crate::transfer::local::{self, Source};
+use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::pieces::compare::{self, BLOCK, Comparer, Matches, WINDOW};
 use crate::transfer::sum::Sum;
 use crate::{fail, path, text, warn};
 
-pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
-    let mut meter = Meter::start(0, link.settings());
-    Agent::with(link, &mut |agent| put_with(agent, local, remote, &mut meter))?;
-    Ok(meter)
-}
-
-pub fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
-    (agent.name, agent.channel.sent) = (remote.to_vec(), 0);
-    if local::is_directory(local) {
-        return tree::put(agent, local, remote, meter);
-    }
+/// Sends the file `local` to `remote`, or into it if that is a directory.
+pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
     let source = open_source(agent, local)?;
     meter.total = source.status.size;
     agent.start()?;
-    meter.check = Some(agent.tools.check.name());
     let old = locate(agent, remote, path::base(local))?;
     put_file(agent, &source, &old, meter)
 }
@@ -36,13 +25,13 @@ pub fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Mete
 pub fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> {
     let source = Source::open_file_or_input(path)?;
     if !source.is_input() && !carries_8_bits(agent) {
-        source.scan(agent.channel.link, u64::MAX, &mut |bytes| refuse_8_bits(bytes, path))?;
+        source.scan(agent.link(), u64::MAX, &mut |bytes| refuse_8_bits(bytes, path))?;
     }
     Ok(source)
 }
 
 fn carries_8_bits(agent: &Agent) -> bool {
-    agent.channel.settings().is_8_bit() || agent.channel.settings().on(Var::Printable)
+    agent.settings().is_8_bit() || agent.settings().on(Var::Printable)
 }
 
 fn refuse_8_bits(bytes: &[u8], path: &[u8]) -> Result {
@@ -62,7 +51,7 @@ fn locate(agent: &mut Agent, remote: &[u8], base: &[u8]) -> Result<Description> 
     }
     if found.is(b'L') {
         let target = agent.call(Function::FollowLinks, b"")?;
-        warn!("remote {} is a link, so the file that is written is {}", agent.name, target);
+        warn!("remote {} is a link, so the file that is written is {}", agent.name(), target);
         found = remote::describe(agent, variable::FILE, false)?;
     }
     Ok(found)
@@ -75,7 +64,7 @@ pub fn put_file(agent: &mut Agent, source: &Source, old: &Description, meter: &m
         source,
         target,
         meter,
-        whole: Sum::new(agent.tools.check),
+        whole: Sum::new(agent.tools().check),
         window: Vec::new(),
         has_ended: false,
     };
@@ -86,9 +75,9 @@ pub fn put_file(agent: &mut Agent, source: &Source, old: &Description, meter: &m
     while put.top_up(agent)? {
         put.send(agent, put.window.len())?;
     }
-    source.check_unchanged(agent.channel.link, &put.whole)?;
+    source.check_unchanged(agent.link(), &put.whole)?;
     put.target.finish(agent, &put.whole)?;
-    put.meter.wire_bytes = Some(agent.channel.sent);
+    put.meter.wire_bytes = Some(agent.channel().sent);
     Ok(())
 }
 
@@ -123,7 +112,7 @@ impl Put<'_> {
     fn advance(&mut self, agent: &Agent, length: usize) {
         self.whole.add(&self.window[..length]);
         self.meter.count(&self.window[..length], b'\n');
-        self.meter.wire_bytes = Some(agent.channel.sent);
+        self.meter.wire_bytes = Some(agent.channel().sent);
         self.meter.show();
         self.window.drain(..length);
     }

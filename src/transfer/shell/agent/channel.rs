@@ -5,14 +5,12 @@
 
 use super::timeouts::ReplyTimeout;
 use crate::error::Result;
+use crate::nonce::nonce;
 use crate::screen::beautify::Beautifier;
 use crate::session::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis};
-use crate::transfer::nonce::nonce;
 
-/// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
-pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// What Linux lets a program read as one line, less our own words.
 pub const LONGEST_SCRIPT: usize = 3800;
 /// Room for a path.

@@ -2,7 +2,7 @@
 //!
 //! Nothing that the far end prints meanwhile is shown or recorded, since it could echo the password.
 
-use super::console::{Console, LOGIN_DELAY, REACTION_TIME, SETTLING_TIME, Sight};
+use super::look::{Console, LOGIN_DELAY, REACTION_TIME, SETTLING_TIME, Sight};
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::Var;

@@ -1,13 +1,13 @@
 //! Our own standard input, output and error, as the ends of a transfer. They may stand still for long,
 //! so the agent is kept alive meanwhile.
 
-use super::agent::Agent;
-use super::script::Function;
 use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis};
 use crate::sys::{Errno, Handle, STDIN};
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::Function;
 use crate::user::report;
 
 /// How often the line and the signals get their turn during a wait.
@@ -17,7 +17,7 @@ const KEEP_ALIVE: Millis = 5000;
 
 /// Waits up to `timeout` for a stream to be ready.
 fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked_at: &mut Millis) -> Result {
-    let limit = agent.channel.settings().deadline(Var::Timeout);
+    let limit = agent.settings().deadline(Var::Timeout);
     loop {
         if time::now() >= *asked_at + KEEP_ALIVE {
             agent.call(Function::Reply, b"")?;
@@ -26,9 +26,9 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
         if stream.ready(events, time::after(GLANCE)) {
             return Ok(());
         }
-        agent.channel.link.pass_time(time::after(1))?;
+        agent.link().pass_time(time::after(1))?;
         if time::now() >= limit {
-            let seconds = agent.channel.settings().number(Var::Timeout);
+            let seconds = agent.settings().number(Var::Timeout);
             fail!(Failed, "{}: stood still for {} s; raise --timeout", name, seconds);
         }
     }
@@ -50,7 +50,7 @@ pub fn top_up(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result 
 
 pub fn write(agent: &mut Agent, stream: Handle, mut bytes: &[u8]) -> Result {
     // What earlier actions have shown goes first.
-    agent.channel.link.show(b"")?;
+    agent.link().show(b"")?;
     if stream.is_terminal() {
         report::follow_cursor(bytes);
     }

@@ -1,9 +1,9 @@
 //! Finding the blocks of a local file that the far end's `$origin` has at the same offset.
 
-use super::agent::Agent;
-use super::script::Function;
 use crate::error::Result;
 use crate::text;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::Function;
 use crate::transfer::sum::{Check, Sum};
 
 pub const BLOCK: usize = 4096;
@@ -13,7 +13,7 @@ pub const WINDOW: usize = 16 * BLOCK;
 const SAMPLING: u32 = 4;
 
 pub fn is_possible(agent: &Agent) -> bool {
-    agent.tools.check.sees_contents() && agent.tools.has("dd")
+    agent.tools().check.sees_contents() && agent.tools().has("dd")
 }
 
 /// A bit for each block of a window, which is set if both ends have the same bytes there.
@@ -62,8 +62,8 @@ fn compare_runs(agent: &mut Agent, offset: u64, window: &[u8], blocks: usize) ->
         agent.call(Function::SumRuns, &text!("{} {} {}", offset / BLOCK as u64, blocks, runs.len()))?;
     let mut bits = 0;
     for (index, (run, far_sum)) in runs.zip(text::words(&reply)).enumerate() {
-        let mut sum = Sum::new(agent.tools.check);
-        sum.add(&text!("{}\n", agent.channel.nonce));
+        let mut sum = Sum::new(agent.tools().check);
+        sum.add(&text!("{}\n", agent.channel().nonce));
         sum.add(run);
         bits |= u32::from(Check::shorten(&sum.word()) == far_sum) << index;
     }

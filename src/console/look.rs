@@ -3,16 +3,17 @@
 //! Until a shell has answered, the keys must be harmless whatever gets them. A getty takes any word for
 //! a name, U-Boot repeats its last command on a bare Return, and ^C would end a program that is at work.
 
-use super::channel::ABORT_TOKEN;
 use super::kernel_lines;
 use crate::error::Result;
+use crate::nonce::nonce;
 use crate::screen::beautify::Beautifier;
 use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
-use crate::transfer::nonce::nonce;
 use crate::{fail, say, text};
 
+/// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
+pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// How much of the far end's output is looked at.
 const HISTORY: usize = 2048;
 /// With the keys that wake the console, four probes stay within 200 bytes.

@@ -1,13 +1,13 @@
 //! `--run`: one command in the far end's own shell, so that `cd` and variables last.
 
-use super::channel::{Channel, LONGEST_SCRIPT, Reply};
-use super::launch::{Place, launch};
-use super::quote;
-use super::script::Function;
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::time;
+use crate::transfer::shell::agent::channel::{Channel, LONGEST_SCRIPT, Reply};
+use crate::transfer::shell::agent::launch::{Place, launch};
+use crate::transfer::shell::agent::quote;
+use crate::transfer::shell::agent::script::Function;
 use crate::{error, fail, text, warn};
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {

@@ -1,0 +1,18 @@
+//! Hands a job to the protocol that can do it.
+
+use super::job::Job;
+use super::{shell, xmodem};
+use crate::console;
+use crate::error::Result;
+use crate::session::Session;
+
+/// Does one job, or several copies with one agent.
+pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
+    session.transfer(true, &mut |session| match jobs {
+        [Job::Login(user)] => console::log_in(session, user),
+        [Job::Run(command)] => shell::run(session, command),
+        [Job::Capture(command)] => shell::capture(session, command),
+        [Job::Blocks(protocol, paths)] => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
+        _ => shell::copy_all(session, jobs),
+    })
+}

@@ -1,0 +1,99 @@
+//! Starting the agent, and sending it away. However it ends, it removes its files and restores the terminal.
+
+use super::boost;
+use super::launch::{Place, launch};
+use super::request::{Activity, Agent, State};
+use super::survey::survey;
+use crate::console::ABORT_TOKEN;
+use crate::error::{Kind, Result};
+use crate::session::Link;
+use crate::sys::time::{self, Millis};
+use crate::text;
+
+const MOST_STARTS: u32 = 3;
+const MOST_INTERRUPTS: usize = 20;
+/// How long each step of leaving may take once `timeout` has run out.
+const LAST_WAIT: Millis = 700;
+
+impl Agent<'_> {
+    /// Runs `work`, and whatever comes of it, sends away the agent that it has started.
+    pub fn with(link: &mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
+        let mut agent = Agent::new(link);
+        let outcome = work(&mut agent);
+        match &outcome {
+            Err(error) if error.kind == Kind::Lost => agent.state = State::Gone,
+            Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
+            _ => {}
+        }
+        // People press ^C more than once, and an agent that stayed would eat their keys.
+        let mut dismissed = agent.dismiss();
+        for _ in 0..MOST_INTERRUPTS {
+            if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+                dismissed = agent.dismiss();
+            }
+        }
+        boost::give_up(&mut agent);
+        outcome.and(dismissed)
+    }
+
+    /// Starts the loop at the far end, unless it runs already.
+    pub fn start(&mut self) -> Result {
+        if self.state == State::NotStarted { self.start_within(&|serve| Ok(serve.to_vec())) } else { Ok(()) }
+    }
+
+    /// Starts the loop as a part of the script that `surround` makes of it.
+    pub fn start_within(&mut self, surround: &dyn Fn(&[u8]) -> Result<Vec<u8>>) -> Result {
+        let mut starts = 0;
+        loop {
+            let script = surround(&self.reset())?;
+            launch(&mut self.channel, &script, Place::Subshell)?;
+            (self.state, starts) = (State::Serving, starts + 1);
+            match survey(self) {
+                // Until the survey has adapted the loop to the shell, noise can end it.
+                Err(_) if self.state == State::Gone && starts < MOST_STARTS => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn dismiss(&mut self) -> Result {
+        self.channel.link.set_perishable(false);
+        let outcome =
+            if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
+        if self.state == State::Gone {
+            self.channel.link.retract();
+            return Ok(());
+        }
+        outcome
+    }
+
+    /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
+    fn allow_for_leaving(&mut self) {
+        let usual = 3000 + self.channel.timeout.get() + self.channel.round_trip(8192);
+        self.set_limit(time::after(if self.state == State::Stalled { LAST_WAIT } else { usual }));
+    }
+
+    fn ask_to_leave(&mut self) -> Result {
+        self.abandon_work();
+        if self.activity != Activity::Idle {
+            self.allow_for_leaving();
+            match self.stop_activity() {
+                Err(error) if error.kind != Kind::Failed || self.state == State::Gone => return Err(error),
+                _ => {}
+            }
+        }
+        self.allow_for_leaving();
+        boost::lower(self)?;
+        self.allow_for_leaving();
+        self.push(b"exit 0");
+        let count = self.post()?;
+        if self.answer(count)?.is_none() {
+            // If only the goodbye was lost, these are comments at the prompt.
+            self.channel.write_controls(b"\x11")?;
+            self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
+            self.allow_for_leaving();
+            self.answer(count)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,20 @@
+//! The agent: a loop in the far end's shell that serves our requests.
+//!
+//! - `script` has its functions, and `quote` turns the user's text into their arguments.
+//! - `channel` frames replies, `timeouts` says how long they may take, and `launch` starts a script.
+//! - `request` is our side of the loop. `survey` fills in its `tools`, and `boost` raises its speed.
+//! - `lifetime` starts it and sends it away.
+
+pub mod boost;
+pub mod channel;
+pub mod launch;
+mod lifetime;
+pub mod quote;
+mod request;
+pub mod script;
+mod survey;
+mod timeouts;
+mod tools;
+
+pub use request::{Activity, Agent, STOPPED_ANSWERING};
+pub use tools::Direction;

@@ -1,0 +1,53 @@
+//! Finding out what the far end can do, by having it done.
+
+use super::request::Agent;
+use super::script::{Function, variable};
+use crate::error::Result;
+use crate::transfer::sum::Check;
+use crate::{text, warn};
+
+/// The first requests to a new agent.
+pub fn survey(agent: &mut Agent) -> Result {
+    choose_check(agent)?;
+    let read_seconds = 20 + agent.channel.settings().sending_time(1000) / 1000;
+    agent.push(&text!("set -- -t{}", read_seconds));
+    agent.push_inline(Function::TakeOver);
+    agent.push_inline(Function::ProveTools);
+    let proven = agent.ask()?;
+    let umask = text::words(&proven).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
+    agent.tools.umask = umask.iter().fold(0, |mask, digit| mask << 3 & 0o777 | u32::from(digit & 7));
+    agent.tools.proven = proven;
+    agent.channel.echoes = !agent.tools.has("stty");
+    if agent.tools.has("text-only") {
+        let reader = agent.name_of(Function::ReadInSubshell);
+        agent.push_assignment(variable::LINE_READER, reader);
+        agent.call(Function::Reply, b"")?;
+    }
+    Ok(())
+}
+
+/// Takes the best sum that comes out right for a text that we know.
+fn choose_check(agent: &mut Agent) -> Result {
+    let mut has_wrong_sum = false;
+    for check in [Check::Md5, Check::Cksum, Check::Size, Check::None] {
+        agent.push_assignment(variable::CHECKER, &text!("'{}'", check.command()));
+        agent.push_inline(Function::TryChecker);
+        let reply = agent.ask()?;
+        let (sum, control_test) = text::cut(&reply, b'<');
+        let sum = text::words(sum).next().unwrap_or_default();
+        // A terminal emulator has no way to draw ^A.
+        agent.channel.is_redrawn = control_test == b">";
+        if sum == check.of(&text!("{}\n", agent.channel.nonce)) {
+            (agent.tools.check, agent.tools.has_printf) = (check, !control_test.is_empty());
+            break;
+        }
+        has_wrong_sum |= !sum.is_empty();
+    }
+    match agent.tools.check {
+        Check::Md5 => {}
+        Check::Cksum if !has_wrong_sum => {}
+        Check::Cksum => warn!("the far end's md5sum gives wrong sums, so cksum is used"),
+        _ => warn!("the far end has no md5sum or cksum that works, so damage may go unnoticed"),
+    }
+    Ok(())
+}

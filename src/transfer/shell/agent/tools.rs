@@ -1,0 +1,43 @@
+//! What is known of the far end: its sums, its tools, and the way to it.
+
+use crate::text;
+use crate::transfer::sum::Check;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Direction {
+    #[default]
+    None,
+    Put,
+    Take,
+}
+
+/// What the pieces of one file have found out, and those of the next need not find out again.
+#[derive(Clone, Copy, Default)]
+pub struct Path {
+    /// What the far end's terminal is set for.
+    pub direction: Direction,
+    pub can_compress: Option<bool>,
+    pub passes_controls: Option<bool>,
+    pub has_base64: Option<bool>,
+}
+
+#[derive(Default)]
+pub struct Tools {
+    pub check: Check,
+    /// The user's own, as the agent changes it.
+    pub umask: u32,
+    pub has_printf: bool,
+    pub(super) path: Path,
+    /// Words, as `prove_tools` replies them.
+    pub(super) proven: Vec<u8>,
+}
+
+impl Tools {
+    pub fn has(&self, tool: &str) -> bool {
+        text::words(&self.proven).any(|word| word == tool.as_bytes())
+    }
+
+    pub fn can_check_scripts(&self) -> bool {
+        self.check.sees_contents() && self.has_printf
+    }
+}

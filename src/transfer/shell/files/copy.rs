@@ -1,0 +1,71 @@
+//! put and take as the user asks for them, of a file or of a directory.
+
+use super::{put, remote, take, tree};
+use crate::error::Result;
+use crate::path;
+use crate::session::Link;
+use crate::transfer::job::Job;
+use crate::transfer::local;
+use crate::transfer::meter::Meter;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::variable;
+use crate::transfer::shell::pieces::fetch::check_channel;
+
+pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
+    let mut meter = Meter::start(0, link.settings());
+    Agent::with(link, &mut |agent| put_with(agent, local, remote, &mut meter))?;
+    Ok(meter)
+}
+
+pub fn take(link: &mut dyn Link, remote: &[u8], local: &[u8]) -> Result<Meter> {
+    let mut meter = Meter::start(0, link.settings());
+    Agent::with(link, &mut |agent| take_with(agent, remote, local, false, &mut meter))?;
+    Ok(meter)
+}
+
+/// Does the puts and takes among `jobs` with one agent, and reports each.
+pub fn copy_all(link: &mut dyn Link, jobs: &[&Job]) -> Result {
+    Agent::with(link, &mut |agent| {
+        for job in jobs {
+            let mut meter = Meter::start(0, agent.settings());
+            match job {
+                Job::Put { local, remote } => put_with(agent, local, remote, &mut meter)?,
+                Job::Take { remote, local } => take_with(agent, remote, local, false, &mut meter)?,
+                Job::TakeWithBackup { remote, local } => take_with(agent, remote, local, true, &mut meter)?,
+                Job::Run(_) | Job::Capture(_) | Job::Login(_) | Job::Blocks(..) => continue,
+            }
+            meter.finish();
+        }
+        Ok(())
+    })
+}
+
+fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
+    agent.set_name(remote.to_vec());
+    agent.reset_counts();
+    let put = if local::is_directory(local) { tree::put } else { put::put };
+    put(agent, local, remote, meter)?;
+    meter.check = Some(agent.tools().check.name());
+    Ok(())
+}
+
+/// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
+fn take_with(
+    agent: &mut Agent,
+    remote: &[u8],
+    local: &[u8],
+    keeps_backup: bool,
+    meter: &mut Meter,
+) -> Result {
+    agent.set_name(remote.to_vec());
+    agent.reset_counts();
+    agent.start()?;
+    check_channel(agent)?;
+    meter.check = Some(agent.tools().check.name());
+    remote::select(agent, remote)?;
+    let found = remote::describe(agent, variable::FILE, true)?;
+    if found.is(b'd') {
+        return tree::take(agent, &found, local, keeps_backup, meter);
+    }
+    take::take(agent, &found, (local, path::base(remote)), keeps_backup, meter)
+}

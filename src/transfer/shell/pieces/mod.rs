@@ -1,0 +1,12 @@
+//! Moving one checked piece at a time: `upload` to the far end, and `fetch` from it.
+//!
+//! `path` finds out which `encoding` gets through, and `piece_size` how much to risk at once.
+//! `gzip` and `compare` save time.
+
+pub mod compare;
+mod encoding;
+pub mod fetch;
+mod gzip;
+mod path;
+mod piece_size;
+pub mod upload;
