@@ -6,7 +6,7 @@ use super::look::{Console, LOGIN_DELAY, REACTION_TIME, SETTLING_TIME, Sight};
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::Var;
-use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::time::{Millis, NEVER};
 use crate::{fail, text};
 
 /// A console that is silent for this long is not booting. U-Boot counts down once a second.
@@ -38,8 +38,8 @@ pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
 fn await_login_prompt(console: &mut Console) -> Result<bool> {
     let chatter_time = CHATTER_TIME.min(console.link.settings().patience(Var::Timeout) / 2);
     let (mut sight, mut wakings, mut typed_at) = (Sight::Nothing, 0, 0);
-    while time::now() < console.limit {
-        let now = time::now();
+    while console.link.now() < console.limit {
+        let now = console.link.now();
         let is_quiet = now >= console.heard_at + QUIET_TIME || now >= console.text_changed_at + chatter_time;
         let may_type = wakings < MOST_WAKINGS && now >= typed_at + LOGIN_DELAY;
         sight = match sight {
@@ -58,7 +58,7 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
             }
             _ => match console.listen(SETTLING_TIME, SETTLING_TIME)? {
                 // The wait may have ended in the middle of a message.
-                _ if time::now() < console.text_changed_at + SETTLING_TIME => Sight::Nothing,
+                _ if console.link.now() < console.text_changed_at + SETTLING_TIME => Sight::Nothing,
                 sight => sight,
             },
         };
@@ -73,7 +73,7 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
 fn is_shell(console: &mut Console, sight: Sight) -> Result<bool> {
     Ok(match sight {
         Sight::Prompt | Sight::Continuation => true,
-        Sight::Unknown if time::now() >= console.text_changed_at + REACTION_TIME => {
+        Sight::Unknown if console.link.now() >= console.text_changed_at + REACTION_TIME => {
             matches!(console.probe(LOGIN_DELAY)?, Sight::Answer | Sight::Csh | Sight::Fish)
         }
         _ => false,
@@ -82,9 +82,9 @@ fn is_shell(console: &mut Console, sight: Sight) -> Result<bool> {
 
 /// Types a line at a prompt. Tells whether a password is asked for next. If not, a shell has started.
 fn answer(console: &mut Console, line: &[u8], is_name: bool) -> Result<bool> {
-    console.limit = console.link.settings().deadline(Var::Timeout);
+    console.limit = console.link.deadline();
     console.type_keys(&text!("{}\r", line))?;
-    while time::now() < console.limit {
+    while console.link.now() < console.limit {
         let sight = console.listen(REACTION_TIME, SETTLING_TIME)?;
         if sight == Sight::Login || console.shows("ogin incorrect") {
             fail!(Failed, "login: the name or the password was refused; it is not tried again");
@@ -93,7 +93,7 @@ fn answer(console: &mut Console, line: &[u8], is_name: bool) -> Result<bool> {
             return Ok(true);
         }
         // The echo of our own line may look like a prompt, until its line end has come.
-        let has_settled = time::now() >= console.text_changed_at + SETTLING_TIME;
+        let has_settled = console.link.now() >= console.text_changed_at + SETTLING_TIME;
         if has_settled && console.shows("\n") && is_shell(console, sight)? {
             return Ok(false);
         }

@@ -9,7 +9,7 @@ use crate::nonce::nonce;
 use crate::screen::beautify::Beautifier;
 use crate::session::Link;
 use crate::settings::Var;
-use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::time::{Millis, NEVER};
 use crate::{fail, say, text};
 
 /// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
@@ -70,14 +70,14 @@ pub struct Console<'a> {
 impl<'a> Console<'a> {
     pub fn new(link: &'a mut dyn Link) -> Console<'a> {
         Console {
-            limit: link.settings().deadline(Var::Timeout),
-            link,
+            limit: link.deadline(),
             heard: Vec::new(),
             text: Vec::new(),
-            heard_at: time::now(),
-            text_changed_at: time::now(),
+            heard_at: link.now(),
+            text_changed_at: link.now(),
             notice_at: NEVER,
             nonce: nonce(),
+            link,
         }
     }
 
@@ -97,7 +97,7 @@ impl<'a> Console<'a> {
         while let Some(byte) = self.link.read(0)? {
             self.heard.push(byte);
         }
-        self.heard_at = time::now();
+        self.heard_at = self.link.now();
         let mut plain = Vec::new();
         Beautifier::default().apply(&kernel_lines::remove(&self.heard, b"\n"), b"\n", &mut plain);
         // The start of a kernel message looks like text until its time stamp is whole.
@@ -113,9 +113,9 @@ impl<'a> Console<'a> {
 
     /// Waits up to `patience` for a new prompt of any kind, which counts once `settling` has passed in silence.
     pub fn listen(&mut self, patience: Millis, settling: Millis) -> Result<Sight> {
-        let start = time::now();
+        let start = self.link.now();
         let echo_time = self.link.settings().sending_time(128);
-        let end = self.limit.min(time::after(patience.saturating_add(echo_time)));
+        let end = self.limit.min(self.link.after(patience.saturating_add(echo_time)));
         let mut is_new = false;
         loop {
             let sight = self.sight();
@@ -127,11 +127,11 @@ impl<'a> Console<'a> {
                 Sight::Unknown => settled_at + settling.max(SETTLING_TIME),
                 _ => settled_at + settling,
             });
-            if time::now() >= self.notice_at && sight != Sight::Answer {
+            if self.link.now() >= self.notice_at && sight != Sight::Answer {
                 self.notice_at = NEVER;
                 say!("[waiting for a shell]");
             }
-            if time::now() >= deadline {
+            if self.link.now() >= deadline {
                 return Ok(sight);
             }
             let before = self.text.clone();
@@ -183,7 +183,7 @@ impl<'a> Console<'a> {
 
     /// Clears what was typed at the far end, and has it show its prompt.
     fn wake(&mut self) -> Result<Sight> {
-        self.hear(time::after(2))?;
+        self.hear(self.link.after(2))?;
         if let sight @ (Sight::Login | Sight::Password) = self.sight() {
             return Ok(sight);
         }
@@ -218,7 +218,7 @@ impl<'a> Console<'a> {
 
     /// Returns once a Bourne shell is at its prompt, or fails at `limit`.
     pub fn await_shell(&mut self) -> Result {
-        self.notice_at = time::after(NOTICE_DELAY);
+        self.notice_at = self.link.after(NOTICE_DELAY);
         let mut sight = self.wake()?;
         let (mut probes, mut has_interrupted) = (0, false);
         let mut obstacle = None;
@@ -232,7 +232,7 @@ impl<'a> Console<'a> {
                 Sight::Prompt => obstacle = None,
                 _ => {}
             }
-            if time::now() >= self.limit {
+            if self.link.now() >= self.limit {
                 let guess = "it may be a login prompt, a boot loader or a program at work";
                 fail!(
                     Failed,

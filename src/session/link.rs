@@ -28,6 +28,20 @@ pub trait Link {
     /// Stops watching the keyboard and the terminal, so that the far end can be cleaned up after they are gone.
     fn ignore_user(&mut self);
 
+    /// The clock of all deadlines. A simulated link has its own.
+    fn now(&self) -> Millis {
+        time::now()
+    }
+
+    fn after(&self, delay: Millis) -> Millis {
+        self.now().saturating_add(delay)
+    }
+
+    /// When `timeout` will have run out, if it starts now.
+    fn deadline(&self) -> Millis {
+        self.after(self.settings().patience(Var::Timeout))
+    }
+
     /// Changes the speed at once, and `baudrate` with it.
     fn set_speed(&mut self, _: u32) -> Result {
         fail!(Failed, "this line has no speed to change")
@@ -44,7 +58,7 @@ pub trait Link {
     /// Like `read`, with a deadline that is set only if there is a wait.
     fn read_within(&mut self, patience: Millis) -> Result<Option<u8>> {
         match self.read(0)? {
-            None => self.read(time::after(patience)),
+            None => self.read(self.after(patience)),
             byte => Ok(byte),
         }
     }
@@ -53,6 +67,11 @@ pub trait Link {
     fn pass_time(&mut self, deadline: Millis) -> Result {
         while self.read(deadline)?.is_some() {}
         Ok(())
+    }
+
+    /// Like `pass_time`, for a length of time.
+    fn pause(&mut self, length: Millis) -> Result {
+        self.pass_time(self.after(length))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::sum::Sum;
 use crate::error::{About, Error, Result};
 use crate::session::Link;
-use crate::sys::{Errno, Fd, Handle, STDIN, fs, time};
+use crate::sys::{Errno, Fd, Handle, STDIN, fs};
 use crate::{fail, path, text, warn};
 
 /// These two names mean our own streams, even where /dev lacks them.
@@ -106,7 +106,7 @@ impl Source<'_> {
             }
             look(&bytes)?;
             most -= bytes.len() as u64;
-            link.pass_time(time::after(1))?;
+            link.pause(1)?;
         }
     }
 }

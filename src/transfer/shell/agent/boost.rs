@@ -8,7 +8,7 @@ use super::script::Function;
 use super::timeouts::ReplyTimeout;
 use crate::error::{Kind, Result};
 use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::{text, warn};
 
 /// The lease until the new speed is proved, in seconds.
@@ -52,7 +52,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     agent.name_of(Function::StopWatchdog);
     let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
     agent.call(Function::StartWatchdog, &text!("{}", lease))?;
-    let lease_ends_at = time::after(lease * 1000);
+    let lease_ends_at = agent.channel.link.after(lease * 1000);
     agent.speed = Speed::Boosted { old_speed, renew_at: 0 };
     change_speed(agent, speed)?;
     // The long lease is asked for only once both directions have been seen to work.
@@ -61,7 +61,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
         .is_some_and(|reply| reply == PROOF.as_bytes())
         && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some()
     {
-        agent.speed = Speed::Boosted { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
+        agent.speed = Speed::Boosted { old_speed, renew_at: agent.channel.link.after(RENEWAL_INTERVAL) };
         return Ok(None);
     }
     agent.speed = Speed::Settled;
@@ -76,10 +76,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
 fn change_speed(agent: &mut Agent, speed: u32) -> Result {
     agent.push(&text!("stty {}", speed));
     let count = agent.post()?;
-    agent
-        .channel
-        .link
-        .pass_time(time::after(agent.channel.settings().sending_time(count) + CHANGING_TIME))?;
+    agent.channel.link.pause(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
     agent.channel.link.set_speed(speed)
 }
 
@@ -96,7 +93,7 @@ fn answers(
     let mut count = agent.post()?;
     let answer = loop {
         match agent.answer(count)? {
-            None if time::now() < limit => count = agent.resend()?,
+            None if agent.channel.link.now() < limit => count = agent.resend()?,
             answer => break answer,
         }
     };
@@ -123,10 +120,10 @@ pub fn give_up(agent: &mut Agent) {
 }
 
 fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
-    while time::now() < agent.limit() {
+    while agent.channel.link.now() < agent.limit() {
         agent.channel.link.set_speed(speed)?;
         change_speed(agent, old_speed)?;
-        let limit = agent.limit().min(time::after(TRYING_TIME + agent.channel.round_trip(100)));
+        let limit = agent.limit().min(agent.channel.link.after(TRYING_TIME + agent.channel.round_trip(100)));
         if answers(agent, Function::StopWatchdog, b"", limit)?.is_some() {
             return Ok(());
         }

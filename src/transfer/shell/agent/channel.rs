@@ -9,7 +9,7 @@ use crate::nonce::nonce;
 use crate::screen::beautify::Beautifier;
 use crate::session::Link;
 use crate::settings::{Settings, Var};
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 
 /// What Linux lets a program read as one line, less our own words.
 pub const LONGEST_SCRIPT: usize = 3800;
@@ -80,7 +80,7 @@ impl<'a> Channel<'a> {
 
     /// When the reply to `count` bytes is overdue.
     pub fn deadline(&self, count: usize) -> Millis {
-        time::after(self.timeout.get() + self.round_trip(count))
+        self.link.after(self.timeout.get() + self.round_trip(count))
     }
 
     /// Appends `byte` to `data`, unless it belongs to a marker. Tells if it was a marker's last.
@@ -157,7 +157,7 @@ impl<'a> Channel<'a> {
             }
             // A redrawn screen shows old markers again.
             if is_impatient && !self.is_redrawn {
-                deadline = deadline.min(time::after(self.timeout.get() / 4 + self.round_trip(0)));
+                deadline = deadline.min(self.link.after(self.timeout.get() / 4 + self.round_trip(0)));
             }
             previous = Some(current);
         }

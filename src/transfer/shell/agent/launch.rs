@@ -5,8 +5,7 @@ use super::script::{Function, variable};
 use crate::console::{ABORT_TOKEN, Console};
 use crate::error::{Kind, Result};
 use crate::nonce::nonce;
-use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
@@ -31,8 +30,7 @@ enum Attempt {
 
 /// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
 pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
-    let limit =
-        channel.settings().deadline(Var::Timeout).saturating_add(channel.round_trip(2 * script.len()));
+    let limit = channel.link.deadline().saturating_add(channel.round_trip(2 * script.len()));
     let mut attempt = Attempt::Lost;
     loop {
         if attempt == Attempt::Lost {
@@ -54,7 +52,7 @@ pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
                 abandon(channel)?;
             }
         }
-        if time::now() >= limit {
+        if channel.link.now() >= limit {
             fail!(
                 Failed,
                 "the shell answers, but longer lines reach it damaged; if it overruns, try --chardelay=1"

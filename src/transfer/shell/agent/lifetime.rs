@@ -7,7 +7,7 @@ use super::survey::survey;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Kind, Result};
 use crate::session::Link;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::text;
 
 const MOST_STARTS: u32 = 3;
@@ -70,7 +70,7 @@ impl Agent<'_> {
     /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
     fn allow_for_leaving(&mut self) {
         let usual = 3000 + self.channel.timeout.get() + self.channel.round_trip(8192);
-        self.set_limit(time::after(if self.state == State::Stalled { LAST_WAIT } else { usual }));
+        self.set_limit(self.channel.link.after(if self.state == State::Stalled { LAST_WAIT } else { usual }));
     }
 
     fn ask_to_leave(&mut self) -> Result {

@@ -8,8 +8,8 @@ use super::script::{Defined, Function};
 use super::tools::{Path, Tools};
 use crate::error::{Error, Result};
 use crate::session::Link;
-use crate::settings::{Settings, Var};
-use crate::sys::time::{self, Millis};
+use crate::settings::Settings;
+use crate::sys::time::Millis;
 use crate::{append, error, text};
 
 /// Bytes a millisecond that even a slow router's tools get through.
@@ -167,11 +167,11 @@ impl<'a> Agent<'a> {
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
     pub fn renew_lease(&mut self) -> Result {
         let Speed::Boosted { old_speed, renew_at } = self.speed else { return Ok(()) };
-        if time::now() >= renew_at {
+        if self.channel.link.now() >= renew_at {
             self.push_call(Function::StartWatchdog, &text!("{}", LEASE));
             let count = self.post()?;
             self.await_answer(count)?;
-            self.speed = Speed::Boosted { old_speed, renew_at: time::after(RENEWAL_INTERVAL) };
+            self.speed = Speed::Boosted { old_speed, renew_at: self.channel.link.after(RENEWAL_INTERVAL) };
         }
         Ok(())
     }
@@ -220,7 +220,7 @@ impl<'a> Agent<'a> {
         if size < LARGE_FILE {
             return self.call(function, arguments);
         }
-        self.busy_until = time::after(size / SLOWEST_TOOL);
+        self.busy_until = self.channel.link.after(size / SLOWEST_TOOL);
         let command = text!("{} {}", self.name_of(function), arguments);
         if !matches!(self.speed, Speed::Boosted { .. }) {
             return self.call(Function::WithHeartbeat, &command);
@@ -244,8 +244,7 @@ impl<'a> Agent<'a> {
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
     pub fn note_progress(&mut self, count: usize) {
-        self.limit =
-            self.channel.settings().deadline(Var::Timeout).saturating_add(self.channel.round_trip(count));
+        self.limit = self.channel.link.deadline().saturating_add(self.channel.round_trip(count));
     }
 
     /// Gives up at `limit`, until there is progress.
@@ -259,7 +258,7 @@ impl<'a> Agent<'a> {
 
     /// Fails with `cause` if `timeout` has passed without progress.
     pub fn check_progress(&mut self, cause: &str) -> Result {
-        if time::now() < self.limit {
+        if self.channel.link.now() < self.limit {
             return Ok(());
         }
         self.state = State::Stalled;
@@ -318,7 +317,7 @@ impl<'a> Agent<'a> {
 
     /// The next answer to the last request, if it comes in time and whole.
     pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
-        let due_at = time::after(self.channel.settings().sending_time(count));
+        let due_at = self.channel.link.after(self.channel.settings().sending_time(count));
         let mut deadline = self.channel.deadline(count);
         loop {
             let reply = match self.channel.reply(deadline.min(self.limit), true)? {
@@ -334,7 +333,7 @@ impl<'a> Agent<'a> {
                     self.state = State::Gone;
                     return Err(self.error(b"the shell has left the transfer"));
                 }
-                (b"busy", _) if time::now() < self.busy_until => {
+                (b"busy", _) if self.channel.link.now() < self.busy_until => {
                     self.note_progress(0);
                     deadline = self.channel.deadline(0) + 1000;
                 }
@@ -350,7 +349,7 @@ impl<'a> Agent<'a> {
                 (_, [b'!', cause @ ..]) => return Err(self.error(cause)),
                 (_, answer) => {
                     if self.request.repeats == 0 {
-                        self.channel.timeout.note_reply(time::now().saturating_sub(due_at));
+                        self.channel.timeout.note_reply(self.channel.link.now().saturating_sub(due_at));
                     }
                     return Ok(Some(answer.to_vec()));
                 }

@@ -3,8 +3,7 @@
 use super::run;
 use crate::error::Result;
 use crate::session::Link;
-use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::sys::{STDERR, STDOUT};
 use crate::text;
 use crate::transfer::meter::Meter;
@@ -73,11 +72,11 @@ fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
             return Ok(Some(reply));
         }
         if reply != last_reply {
-            (last_reply, limit) = (reply, agent.settings().deadline(Var::Timeout));
-        } else if time::now() >= limit {
+            (last_reply, limit) = (reply, agent.link().deadline());
+        } else if agent.link().now() >= limit {
             return Ok(None);
         }
-        agent.link().pass_time(time::after(pause))?;
+        agent.link().pause(pause)?;
         pause = LONGEST_PAUSE.min(2 * pause);
     }
 }

@@ -3,7 +3,6 @@
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::settings::{Settings, Var};
-use crate::sys::time;
 use crate::transfer::shell::agent::channel::{Channel, LONGEST_SCRIPT, Reply};
 use crate::transfer::shell::agent::launch::{Place, launch};
 use crate::transfer::shell::agent::quote;
@@ -66,7 +65,7 @@ fn may_end_the_shell(command: &[u8]) -> bool {
 fn show_output(channel: &mut Channel) -> Result {
     let mut output = Vec::new();
     loop {
-        let found = channel.read_data(&mut output, time::after(channel.settings().patience(Var::Timeout)))?;
+        let found = channel.read_data(&mut output, channel.link.deadline())?;
         let bytes = channel.remove_returns(&mut output, found != Some(false));
         channel.link.show(&bytes)?;
         match found {

@@ -4,7 +4,7 @@
 use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::sys::{Errno, Handle, STDIN};
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::Function;
@@ -17,17 +17,17 @@ const KEEP_ALIVE: Millis = 5000;
 
 /// Waits up to `timeout` for a stream to be ready.
 fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked_at: &mut Millis) -> Result {
-    let limit = agent.settings().deadline(Var::Timeout);
+    let limit = agent.link().deadline();
     loop {
-        if time::now() >= *asked_at + KEEP_ALIVE {
+        if agent.link().now() >= *asked_at + KEEP_ALIVE {
             agent.call(Function::Reply, b"")?;
-            *asked_at = time::now();
+            *asked_at = agent.link().now();
         }
-        if stream.ready(events, time::after(GLANCE)) {
+        if stream.ready(events, agent.link().after(GLANCE)) {
             return Ok(());
         }
-        agent.link().pass_time(time::after(1))?;
-        if time::now() >= limit {
+        agent.link().pause(1)?;
+        if agent.link().now() >= limit {
             let seconds = agent.settings().number(Var::Timeout);
             fail!(Failed, "{}: stood still for {} s; raise --timeout", name, seconds);
         }
@@ -36,7 +36,7 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
 
 /// Reads until `buffer` is `length` long, or the input ends.
 pub fn top_up(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result {
-    let mut asked_at = time::now();
+    let mut asked_at = agent.link().now();
     while buffer.len() < length {
         await_ready(agent, STDIN, libc::POLLIN, "the input", &mut asked_at)?;
         match STDIN.read(buffer, length - buffer.len()) {
@@ -54,7 +54,7 @@ pub fn write(agent: &mut Agent, stream: Handle, mut bytes: &[u8]) -> Result {
     if stream.is_terminal() {
         report::follow_cursor(bytes);
     }
-    let mut asked_at = time::now();
+    let mut asked_at = agent.link().now();
     while !bytes.is_empty() {
         await_ready(agent, stream, libc::POLLOUT, "the output", &mut asked_at)?;
         // A pipe that has room takes this much without blocking.

@@ -7,7 +7,7 @@ use super::take::{check_readable, take_file};
 use crate::error::{About, Result};
 use crate::settings::Var;
 use crate::sys::fs::{self, Status};
-use crate::sys::{Errno, process, time};
+use crate::sys::{Errno, process};
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::Agent;
@@ -89,7 +89,7 @@ fn measure(agent: &mut Agent, directory: &[u8], limits: &mut Limits) -> Result<u
     }
     limits.level -= 1;
     // ^C is heard here.
-    agent.link().pass_time(time::after(1)).map(|()| total)
+    agent.link().pause(1).map(|()| total)
 }
 
 /// Copies a local directory to `$file`, which is described by `old`.

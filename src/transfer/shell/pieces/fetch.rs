@@ -4,7 +4,7 @@ use super::gzip::{self, Compression};
 use super::piece_size::PieceSize;
 use crate::console::kernel_lines;
 use crate::error::Result;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::text;
 use crate::transfer::shell::agent::Direction;
 use crate::transfer::shell::agent::script::Function;
@@ -48,8 +48,8 @@ pub fn check_channel(agent: &Agent) -> Result {
     Ok(())
 }
 
-fn pause_deadline(agent: &Agent) -> Millis {
-    agent.channel().deadline(0).max(time::after(LONGEST_PAUSE)).min(agent.limit())
+fn pause_deadline(agent: &mut Agent) -> Millis {
+    agent.link().after(LONGEST_PAUSE).max(agent.channel().deadline(0)).min(agent.limit())
 }
 
 impl Fetcher {
@@ -62,7 +62,7 @@ impl Fetcher {
             agent.wait_longest();
         }
         Fetcher {
-            piece_size: PieceSize::new(agent.settings(), LARGEST_PIECE),
+            piece_size: PieceSize::new(agent.link(), LARGEST_PIECE),
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,
@@ -117,7 +117,11 @@ impl Fetcher {
         };
         // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
         let piece = verify(data.clone()).or_else(|| verify(kernel_lines::remove(&data, b"\r\n")));
-        self.piece_size.note(if data.is_empty() { length } else { data.len() }, piece.is_some());
+        self.piece_size.note(
+            if data.is_empty() { length } else { data.len() },
+            piece.is_some(),
+            agent.link().now(),
+        );
         if is_packed {
             let unpacked = piece.as_ref().map_or(length, Vec::len);
             // The pipe to gzip hides a failure to read. Then little comes, and the next try is a plain one.
@@ -153,13 +157,15 @@ impl Fetcher {
                 }
             }
             loop {
-                let has_ended = agent.read_data(data, pause_deadline(agent))?;
+                let deadline = pause_deadline(agent);
+                let has_ended = agent.read_data(data, deadline)?;
                 cause = if has_ended.is_none() { STOPPED_ANSWERING } else { self.suspicion };
                 if has_ended != Some(false) || !on_data(agent, data)? {
                     break;
                 }
                 // A piece that is still coming is not cut short by `timeout`.
-                agent.set_limit(agent.limit().max(time::after(1000 + agent.channel().round_trip(0))));
+                let soonest = agent.link().now() + 1000 + agent.channel().round_trip(0);
+                agent.set_limit(agent.limit().max(soonest));
             }
         };
         agent.set_activity(Activity::Idle);

@@ -3,7 +3,7 @@
 use super::encoding::Encoding;
 use crate::error::Result;
 use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::text;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::{Function, variable};
@@ -43,7 +43,7 @@ fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
         for keys in TEST_KEYS {
             agent.write(keys)?;
             let pause = KEY_PAUSE + agent.settings().sending_time(keys.len());
-            agent.link().pass_time(time::after(pause))?;
+            agent.link().pause(pause)?;
         }
         // The keys have become the agent's script. A longer request would replace it.
         if agent.call(Function::Reply, &text!("\"${}\"", variable::SCRIPT))? == INTACT_KEYS {

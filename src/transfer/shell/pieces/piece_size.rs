@@ -3,8 +3,8 @@
 //! Each piece costs a request and its replies, and a damaged one is lost whole. The best trade between
 //! the two is the square root of that fixed cost times the distance between faults.
 
-use crate::settings::Settings;
-use crate::sys::time::{self, Millis};
+use crate::session::Link;
+use crate::sys::time::Millis;
 
 /// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
 const OVERHEAD: u64 = 400;
@@ -27,15 +27,15 @@ impl PieceSize {
     pub const SMALLEST: usize = 128;
 
     /// The first piece takes a second.
-    pub fn new(settings: &Settings, largest: usize) -> PieceSize {
-        let size = (1000 * 1024 / settings.sending_time(1024).max(1)) as usize;
+    pub fn new(link: &dyn Link, largest: usize) -> PieceSize {
+        let size = (1000 * 1024 / link.settings().sending_time(1024).max(1)) as usize;
         PieceSize {
             size: size.clamp(PieceSize::SMALLEST, largest),
             largest,
             good_bytes: 0,
             faults: 0,
             faults_in_a_row: 0,
-            started_at: time::now(),
+            started_at: link.now(),
         }
     }
 
@@ -44,8 +44,8 @@ impl PieceSize {
     }
 
     /// Notes how a piece of `length` bytes has fared.
-    pub fn note(&mut self, length: usize, is_whole: bool) {
-        let took = time::now() - std::mem::replace(&mut self.started_at, time::now());
+    pub fn note(&mut self, length: usize, is_whole: bool, now: Millis) {
+        let took = now - std::mem::replace(&mut self.started_at, now);
         if is_whole {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
             self.size *= if took < LONG_PIECE { 2 } else { 1 };

@@ -52,7 +52,7 @@ impl Upload {
             agent.wait_longest();
         }
         boost::raise(agent)?;
-        let piece_size = PieceSize::new(agent.settings(), LARGEST_PIECE);
+        let piece_size = PieceSize::new(agent.link(), LARGEST_PIECE);
         Ok(Upload { encoding, is_direct, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 
@@ -64,7 +64,7 @@ impl Upload {
             let piece = self.prepare(agent, bytes)?;
             self.ratio = (piece.length, piece.encoded.bytes.len());
             let is_whole = self.send_piece(agent, &piece)?;
-            self.piece_size.note(piece.encoded.bytes.len(), is_whole);
+            self.piece_size.note(piece.encoded.bytes.len(), is_whole, agent.link().now());
             if is_whole {
                 return Ok(piece.length);
             }
