@@ -57,10 +57,11 @@ struct Choice {
 fn words(line: &[u8]) -> Vec<Vec<u8>> {
     let mut plain = Vec::new();
     for &byte in line.iter().filter(|&&byte| byte != JOINT) {
-        if byte == b'#' && plain.pop_if(|last| *last == b'\\').is_none() {
-            break;
+        match (byte, plain.last_mut()) {
+            (b'#', Some(last @ b'\\')) => *last = byte,
+            (b'#', _) => break,
+            _ => plain.push(byte),
         }
-        plain.push(byte);
     }
     let mut words: Vec<_> = text::words(&plain).take(64).map(<[u8]>::to_vec).collect();
     words.first_mut().into_iter().for_each(|keyword| keyword.make_ascii_lowercase());
