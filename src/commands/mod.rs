@@ -14,7 +14,7 @@ use crate::settings::Var;
 use crate::user::keyboard::Mode;
 use crate::{error, fail, say, text, warn};
 use table::{Command, Reach};
-pub(crate) use variables::set;
+pub(crate) use variables::{invert, set};
 
 /// Runs the escape that `key` names. None, if it names none, and so is meant for the line.
 pub(crate) fn run(session: &mut Session, key: u8, trusts_input: bool) -> Option<Result> {

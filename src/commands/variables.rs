@@ -7,43 +7,44 @@ use crate::settings::Var;
 use crate::user::report;
 use crate::{say, text};
 
+/// A word that is wrong is skipped, with a message.
 pub fn set(session: &mut Session, words: &[u8]) -> Result {
-    let old = session.settings.clone();
     let mut outcome = Ok(());
-    for word in text::words(words) {
-        if let Err(error) = session.settings.obey(word) {
-            report::error(&error);
-            outcome = Err(Error::silent(Kind::Failed));
+    session.change(&mut |settings| {
+        for word in text::words(words) {
+            if settings.obey(word).inspect_err(report::error).is_err() {
+                outcome = Err(Error::silent(Kind::Failed));
+            }
         }
-    }
-    session.apply_settings(old).and(outcome)
+        Ok(())
+    })?;
+    outcome
 }
 
 pub fn speed(session: &mut Session, speed: &[u8]) -> Result {
-    let old = session.settings.clone();
-    session.settings.set(Var::Baudrate, speed)?;
-    session.apply_settings(old)?;
+    session.change(&mut |settings| settings.set(Var::Baudrate, speed))?;
     confirm(session, &session.describe())
 }
 
 pub fn record(session: &mut Session, answer: &[u8]) -> Result {
-    let old = session.settings.clone();
-    if !answer.is_empty() {
-        let path = prompt::one_path(session, answer);
-        session.settings.set_exactly(Var::Record, &path)?;
-    }
-    session.settings.set_flag(Var::Script, !answer.is_empty());
-    session.apply_settings(old)?;
+    let path = prompt::one_path(session, answer);
+    session.change(&mut |settings| {
+        settings.set_flag(Var::Script, !answer.is_empty());
+        if answer.is_empty() { Ok(()) } else { settings.set_exactly(Var::Record, &path) }
+    })?;
     let file = session.settings.text(Var::Record);
     confirm(session, &if answer.is_empty() { text!("not recording") } else { text!("recording to {}", file) })
 }
 
-/// Gives all of `vars` the opposite of the first one's value.
+/// Gives all of `vars` the opposite of the first one's value. Tells if that was on.
+pub fn invert(session: &mut Session, vars: &[Var]) -> Result<bool> {
+    let was_on = session.settings.on(vars[0]);
+    session.change(&mut |settings| vars.iter().try_for_each(|&var| settings.switch(var, !was_on)))?;
+    Ok(was_on)
+}
+
 fn toggle(session: &mut Session, vars: &[Var]) -> Result {
-    let old = session.settings.clone();
-    let was_on = old.on(vars[0]);
-    vars.iter().for_each(|&var| session.settings.set_flag(var, !was_on));
-    session.apply_settings(old)?;
+    let was_on = invert(session, vars)?;
     say!("{} was {}", vars[0].name(), if was_on { "ON" } else { "OFF" });
     Ok(())
 }

@@ -137,7 +137,7 @@ impl Relay<'_> {
                 Token::Prefix => session.keyboard.typed.consume(1),
                 Token::ToggleRaise => {
                     session.keyboard.typed.consume(1);
-                    session.settings.set_flag(Var::Raise, !session.settings.on(Var::Raise));
+                    commands::invert(session, &[Var::Raise])?;
                 }
                 Token::Command(key) => {
                     session.keyboard.typed.consume(1);

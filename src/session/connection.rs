@@ -86,6 +86,8 @@ pub struct Connection {
     /// Sent each time the line opens.
     greeting: Vec<u8>,
     is_call: bool,
+    /// The session is ending, so a line that is lost stays lost.
+    is_final: bool,
     /// `[connected]` has been said at least once.
     has_connected: bool,
 }
@@ -165,7 +167,11 @@ impl Connection {
 
     /// A call costs money, and is not made again unasked.
     pub fn reconnects(&self, settings: &Settings) -> bool {
-        settings.on(Var::Reconnect) && !self.is_call
+        settings.on(Var::Reconnect) && !self.is_call && !self.is_final
+    }
+
+    pub fn stop_reconnecting(&mut self) {
+        self.is_final = true;
     }
 
     /// Reports that the line is open, and returns true. If it is missing, this starts to wait for it.

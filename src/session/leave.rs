@@ -65,7 +65,7 @@ impl Session {
 
     /// From here on a lost line stays lost.
     pub(super) fn stop_reconnecting(&mut self) {
-        self.settings.set_flag(Var::Reconnect, false);
+        self.connection.stop_reconnecting();
         if self.connection.line().is_none() && !self.connection.is_owned_by(Owner::Borrower) {
             self.connection.close();
         }

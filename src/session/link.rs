@@ -143,7 +143,6 @@ impl Link for Session {
         if self.line().is_ok_and(|line| !line.has_modes()) {
             fail!(Failed, "this line has no speed to change");
         }
-        self.settings.set(Var::Baudrate, &text!("{}", speed))?;
-        self.rewire(self.connection.wiring())
+        self.change(&mut |settings| settings.set(Var::Baudrate, &text!("{}", speed)))
     }
 }

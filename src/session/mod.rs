@@ -8,6 +8,7 @@ mod connection;
 mod inbox;
 mod outbox;
 
+mod change;
 mod control;
 mod exec;
 mod leave;

@@ -188,7 +188,7 @@ impl Session {
         // The holder may have left instead.
         let (grant, descriptor) = holder_socket.receive_with(512).unwrap_or_default();
         let [kind, words @ ..] = &grant[..] else { return Ok(false) };
-        inherit(&mut self.settings, words);
+        self.change(&mut |settings| inherit(settings, words))?;
         self.sharing.holder_socket = Some(holder_socket);
         let Some(descriptor) = descriptor else { return Ok(false) };
         self.connection.prepare(path, wiring);
@@ -219,7 +219,7 @@ impl Session {
     }
 }
 
-fn inherit(settings: &mut Settings, words: &[u8]) {
+fn inherit(settings: &mut Settings, words: &[u8]) -> Result {
     for word in text::words(words) {
         let (name, value) = match text::cut(word, b'=') {
             ([b'!', name @ ..], _) => (name, &b"off"[..]),
@@ -228,4 +228,5 @@ fn inherit(settings: &mut Settings, words: &[u8]) {
         };
         Var::named(name).inspect(|&var| settings.suggest(var, value));
     }
+    Ok(())
 }

@@ -1,0 +1,74 @@
+//! The one way to change the settings.
+
+use super::Session;
+use super::connection::Owner;
+use crate::error::Result;
+use crate::line::{Line, Wiring};
+use crate::settings::{Settings, Var};
+
+impl Session {
+    /// Has `edit` change a copy of the settings, and puts all of that into effect, or none of it.
+    pub fn change(&mut self, edit: &mut dyn FnMut(&mut Settings) -> Result) -> Result {
+        let mut new = self.settings.clone();
+        edit(&mut new)?;
+        // What was typed before is meant for the old speed. A transfer knows when its bytes have gone.
+        if new.differ(&self.settings, &[Var::Baudrate, Var::Format])
+            && self.connection.is_owned_by(Owner::Relay)
+        {
+            self.flush_briefly();
+        }
+        if let Err(error) = self.attempt(&new) {
+            let _ = self.rewire(self.connection.wiring());
+            return Err(error);
+        }
+        let old = std::mem::replace(&mut self.settings, new);
+        self.follow_settings(&old)
+    }
+
+    /// The steps that can fail. The one that can be undone comes first, since opening a record creates a file.
+    fn attempt(&mut self, new: &Settings) -> Result {
+        if new.differ(&self.settings, Line::VARIABLES) {
+            self.connection.configure(new, self.connection.wiring())?;
+        }
+        if new.differ(&self.settings, &[Var::Script, Var::Record]) {
+            self.screen.follow_script(new)?;
+        }
+        Ok(())
+    }
+
+    /// The steps that at worst give a warning.
+    fn follow_settings(&mut self, old: &Settings) -> Result {
+        if self.settings.differ(old, Line::VARIABLES) {
+            self.learn_speed();
+        }
+        if self.settings.differ(old, &[Var::Share]) {
+            self.follow_share();
+        }
+        let changed = |vars| self.settings.differ(old, vars);
+        if changed(&[Var::Duration]) {
+            self.ends_at = self.settings.deadline(Var::Duration);
+        }
+        if let Some(line) = self.connection.line() {
+            if changed(&[Var::Format, Var::Hardwareflow]) || changed(&[Var::Baudrate]) && !line.has_modes() {
+                line.check_modes(&self.settings);
+            }
+            if changed(Line::SIGNAL_VARIABLES) {
+                line.apply_signals(&self.settings);
+            }
+        }
+        self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)
+    }
+
+    /// Sets the line's modes from the variables and `wiring`.
+    pub fn rewire(&mut self, wiring: Wiring) -> Result {
+        self.connection.configure(&self.settings, wiring).map(|()| self.learn_speed())
+    }
+
+    /// Where the speed is not ours to choose, the time on the wire is worked out from the line's own.
+    pub(super) fn learn_speed(&mut self) {
+        let Some(line) = self.connection.line() else { return };
+        if self.settings.keeps_speed() || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate) {
+            self.settings.learn_speed(line.speed());
+        }
+    }
+}
