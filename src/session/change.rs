@@ -15,7 +15,7 @@ impl Session {
         if new.differ(&self.settings, &[Var::Baudrate, Var::Format])
             && self.connection.is_owned_by(Owner::Relay)
         {
-            self.flush_briefly();
+            self.flush_briefly()?;
         }
         if let Err(error) = self.attempt(&new) {
             let _ = self.rewire(self.connection.wiring());
@@ -46,7 +46,7 @@ impl Session {
         }
         let changed = |vars| self.settings.differ(old, vars);
         if changed(&[Var::Duration]) {
-            self.ends_at = self.settings.deadline(Var::Duration);
+            self.ending.set_due_at(self.settings.deadline(Var::Duration));
         }
         if let Some(line) = self.connection.line() {
             if changed(&[Var::Format, Var::Hardwareflow]) || changed(&[Var::Baudrate]) && !line.has_modes() {
@@ -56,7 +56,8 @@ impl Session {
                 line.apply_signals(&self.settings);
             }
         }
-        self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)
+        let outcome = self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings);
+        self.keep_reason(outcome)
     }
 
     /// Sets the line's modes from the variables and `wiring`.

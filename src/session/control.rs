@@ -19,6 +19,7 @@ impl Session {
         let outcome = self.rewire(Wiring { is_transparent: is_binary, ..usual }).and_then(|()| work(self));
         self.connection.set_owner(Owner::Relay);
         self.outbox.set_expiring(false);
+        self.ending.end_grace();
         // This also undoes what a local program did to the modes.
         let outcome = outcome.and(self.rewire(usual));
         if self.connection.line().is_some() || !self.reconnects() {
@@ -26,6 +27,7 @@ impl Session {
         }
         // Nothing of the transfer may reach a board that has restarted.
         self.outbox.discard(None);
+        self.ending.forget_loss();
         self.connection.start_waiting(time::now());
         outcome.map_err(|error| if error.kind == Kind::Lost { error.as_kind(Kind::Failed) } else { error })
     }
@@ -33,7 +35,7 @@ impl Session {
     /// This does not wait long for queued bytes, because a stalled line is when a break is wanted most.
     pub fn send_break(&mut self, length: Millis) -> Result {
         self.line()?;
-        self.flush_briefly();
+        self.flush_briefly()?;
         self.line()?.set_break(true)?;
         let waited = self.pause_until(time::after(length));
         let _ = self.line().and_then(|line| line.set_break(false));

@@ -14,15 +14,23 @@ const BRIEF_FLUSH_LIMIT: Millis = 1500;
 /// `flush_briefly` gives up sooner when nothing has moved for this long.
 const BRIEF_FLUSH_STALL: Millis = 500;
 
+/// Unless the user is waiting to get out, a slow reader gets every byte.
+fn is_urgent(outcome: &Result) -> bool {
+    let is_urgent = |kind| matches!(kind, Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed);
+    outcome.as_ref().is_err_and(|error| is_urgent(error.kind))
+}
+
 impl Session {
     /// Ends the session, reports `outcome`, and returns the exit status.
     pub fn leave(mut self, outcome: Result) -> u8 {
         self.keyboard.set_mode(Mode::Released);
         self.end_program();
+        let reason = self.ending.take();
+        let is_urgent = is_urgent(&outcome) || is_urgent(&reason);
+        let outcome = outcome.and(reason);
         let kind = outcome.as_ref().err().map(|error| error.kind);
         let mut outcome = outcome.and(self.disconnect(kind.is_none()));
-        // Unless the user is waiting to get out, a slow reader gets every byte.
-        if !matches!(kind, Some(Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed)) {
+        if !is_urgent {
             outcome = outcome.and(self.flush_screen());
         }
         self.screen.restore_modes();
@@ -54,7 +62,9 @@ impl Session {
                 outcome = self.drain();
             }
         }
-        self.flush_briefly();
+        self.ending.forget_loss();
+        let _ = self.flush_briefly();
+        self.ending.forget_loss();
         let _ = self.screen.set_diverting(false, &self.settings).and(self.screen.close_row());
         self.connection.hang_up(&self.settings);
         self.outbox.count_dropped(self.unsent());
@@ -72,22 +82,23 @@ impl Session {
     }
 
     /// Waits for the line and the screen to take what is queued for them. It gives up when they stall.
-    pub(super) fn flush_briefly(&mut self) {
+    pub(super) fn flush_briefly(&mut self) -> Result {
         let limit = time::after(BRIEF_FLUSH_LIMIT);
         let (mut last_counts, mut deadline) = (None, 0);
-        while self.show_received().is_ok()
-            && (self.connection.line().is_some() && !self.is_drained() || self.unshown() > 0)
-        {
+        self.show_received()?;
+        while self.connection.line().is_some() && !self.is_drained() || self.unshown() > 0 {
             let counts = Some((self.unsent(), self.unshown()));
             if counts != last_counts {
                 let next_write = time::now().max(self.outbox.paused_until());
                 deadline = limit.min(next_write + BRIEF_FLUSH_STALL + self.settings.wire_time(64));
                 last_counts = counts;
             }
-            if time::now() >= deadline || self.poll(time::after(DRAIN_INTERVAL)).is_err() {
-                return;
+            if time::now() >= deadline {
+                break;
             }
+            self.wait(time::after(DRAIN_INTERVAL))?;
         }
+        Ok(())
     }
 
     fn flush_screen(&mut self) -> Result {

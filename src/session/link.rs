@@ -7,6 +7,10 @@ use crate::sys::time::{self, Millis, NEVER};
 use crate::user::keyboard::Mode;
 use crate::{fail, text};
 
+/// How long tidying up at the far end may put off the end, beyond the time that queued bytes need, and in all.
+const GRACE: Millis = 10_000;
+const LONGEST_GRACE: Millis = 30_000;
+
 /// What is read here is not shown on the screen. Any call may fail for ^C, a signal or a lost line.
 pub trait Link {
     fn settings(&self) -> &Settings;
@@ -25,7 +29,8 @@ pub trait Link {
     fn set_perishable(&mut self, on: bool);
     /// Drops DTR for a moment, if the line has one, which hangs a modem up and wakes it.
     fn reset_modem(&mut self) -> Result;
-    /// Stops watching the keyboard and the terminal, so that the far end can be cleaned up after they are gone.
+    /// Stops watching the keyboard and the terminal, so that the far end can be tidied up after they are gone.
+    /// Until then every wait fails again with the reason to end. From then on waits work, for 30 s at most.
     fn ignore_user(&mut self);
 
     /// The clock of all deadlines. A simulated link has its own.
@@ -136,7 +141,10 @@ impl Link for Session {
 
     fn ignore_user(&mut self) {
         self.keyboard.set_mode(Mode::Released);
-        self.ignores_terminal = true;
+        // Only once, or a caller could put the end off for ever.
+        if !std::mem::replace(&mut self.ignores_terminal, true) {
+            self.ending.grant_grace(LONGEST_GRACE.min(GRACE + self.settings.wire_time(8192)));
+        }
     }
 
     fn set_speed(&mut self, speed: u32) -> Result {

@@ -5,6 +5,7 @@
 //! waiting in `wait`.
 
 mod connection;
+mod ending;
 mod inbox;
 mod outbox;
 
@@ -30,11 +31,11 @@ use crate::line::{self, Line};
 use crate::screen::Screen;
 use crate::settings::{Settings, Var};
 use crate::sys::process::Child;
-use crate::sys::time::Millis;
 use crate::sys::{Handle, signal};
 use crate::user::keyboard::Keyboard;
 use crate::{append, error, text};
 use connection::Connection;
+use ending::Ending;
 use inbox::Inbox;
 use outbox::Outbox;
 use share::Sharing;
@@ -52,12 +53,12 @@ pub struct Session {
     sharing: Sharing,
     /// The local program that an escape has started.
     program: Option<Child>,
+    program_outlasts_line: bool,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
     /// Set while we clean up at the far end on our way out. A terminal that hangs up does not stop that.
     ignores_terminal: bool,
-    /// When `duration` runs out. Once it has, this is 0.
-    ends_at: Millis,
+    ending: Ending,
 }
 
 /// What `~%status` shows of the traffic.
@@ -75,7 +76,7 @@ impl Session {
         target.routes.iter().for_each(|route| candidates.push(line::lasting_name(&route.line)));
         Ok(Session {
             signals: signal::catch().about(b"pipe")?,
-            ends_at: target.settings.deadline(Var::Duration),
+            ending: Ending::new(target.settings.deadline(Var::Duration)),
             settings: std::mem::take(&mut target.settings),
             keyboard: Keyboard::open(),
             is_cu,
@@ -85,6 +86,7 @@ impl Session {
             inbox: Inbox::default(),
             sharing: Sharing::default(),
             program: None,
+            program_outlasts_line: false,
             ignores_terminal: false,
         })
     }
@@ -114,7 +116,7 @@ impl Session {
 
     /// Whether `duration` has run out. The wait that noticed this returned `Kind::Quit`.
     pub(crate) fn is_out_of_time(&self) -> bool {
-        self.ends_at == 0
+        self.ending.is_out_of_time()
     }
 
     pub fn counts(&self) -> Counts {

@@ -9,6 +9,7 @@ use crate::{fail, say};
 
 impl Session {
     pub fn open(&mut self, path: &[u8], wiring: Wiring) -> Result {
+        self.ending.forget_loss();
         self.connection.prepare(path, wiring);
         let mut opening = Opening::new(path);
         loop {

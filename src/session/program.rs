@@ -5,7 +5,7 @@
 
 use super::Session;
 use super::connection::Owner;
-use crate::error::{About, Kind, Result};
+use crate::error::{About, Result};
 use crate::fail;
 use crate::settings::Var;
 use crate::sys::process::{self, Child, Placement, State};
@@ -73,15 +73,14 @@ impl Session {
     /// Shows the line until the program has ended, and tells how it did.
     /// With `outlasts_line`, a lost line is reported only after that, as it is no reason to kill an editor.
     pub fn await_program(&mut self, outlasts_line: bool) -> Result<State> {
-        let mut loss = Ok(());
+        self.program_outlasts_line = outlasts_line;
         while let Some(program) = &self.program {
             if program.has_ended() {
-                return loss.map(|()| program.state);
+                let state = program.state;
+                self.program_outlasts_line = false;
+                return self.poll(0).map(|()| state);
             }
-            match self.wait(NEVER) {
-                Err(error) if error.kind == Kind::Lost && outlasts_line => loss = Err(error),
-                outcome => outcome?,
-            }
+            self.wait(NEVER)?;
         }
         Ok(State::Exited(0))
     }
@@ -151,7 +150,7 @@ impl Session {
         let mode = self.keyboard.set_mode(Mode::Released);
         let mut viewer = None;
         if keeps_showing {
-            self.flush_briefly();
+            self.flush_briefly()?;
             viewer = Some(Child::copy(&mut |pipe| self.show_until_closed(pipe)).about(b"fork")?);
         }
         signal::stop_job();
@@ -171,6 +170,6 @@ impl Session {
         self.stop_reconnecting();
         while let Ok(false) = self.wait_for(pipe.watch(libc::POLLIN), NEVER) {}
         self.inbox.stop_reading();
-        self.flush_briefly();
+        let _ = self.flush_briefly();
     }
 }

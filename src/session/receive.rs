@@ -14,7 +14,7 @@ impl Session {
         }
         let shown = self.screen.show(self.inbox.bytes(), &self.settings).and(self.mirror(self.inbox.bytes()));
         self.inbox.clear();
-        shown
+        self.keep_reason(shown)
     }
 
     /// How many received bytes have yet to reach standard output.

@@ -109,7 +109,7 @@ impl Session {
         {
             return Ok(());
         }
-        self.flush_briefly();
+        self.flush_briefly()?;
         let Some(line) = self.connection.line() else { return Ok(()) };
         let (signals, descriptor) =
             (line.signals().ok(), (request == WANTS_DESCRIPTOR).then(|| line.handle()));

@@ -36,7 +36,31 @@ impl Session {
 
     /// Like `poll`, and tells if `other` is ready.
     pub fn poll_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+        self.check_ending()?;
         self.keyboard.check_interrupt()?;
+        let outcome = self.poll_once(other, deadline);
+        let is_ready = matches!(outcome, Ok(true));
+        self.keep_reason(outcome.map(drop))?;
+        self.check_ending().map(|()| is_ready)
+    }
+
+    fn check_ending(&self) -> Result {
+        // A lost line is no reason to kill an editor.
+        self.ending.check(self.program.is_some() && self.program_outlasts_line)
+    }
+
+    /// Every error that the connection cannot go on after passes here.
+    pub(super) fn keep_reason(&mut self, outcome: Result) -> Result {
+        match outcome {
+            Err(error) if !error.is_recoverable() => {
+                self.ending.keep(error);
+                self.check_ending()
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn poll_once(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
         let reads = self.inbox.wants_input() && !self.connection.is_owned_by(Owner::Program);
         if reads && self.inbox.try_skip_poll() {
             self.receive(libc::POLLIN)?;
@@ -55,8 +79,8 @@ impl Session {
             }
             None => self.borrower_watch().unwrap_or(retry_watch),
         };
-        let ends_at = if self.is_out_of_time() { NEVER } else { self.ends_at };
-        let next_timer = retry_at.min(self.screen.row_ends_at).min(self.keyboard.retry_at()).min(ends_at);
+        let next_timer =
+            retry_at.min(self.screen.row_ends_at).min(self.keyboard.retry_at()).min(self.ending.next_timer());
         let mut watched = [
             self.keyboard.source().watch(libc::POLLIN),
             line_watch,
@@ -106,10 +130,7 @@ impl Session {
     }
 
     fn run_timers(&mut self) -> Result {
-        if !self.is_out_of_time() && time::now() >= self.ends_at {
-            self.ends_at = 0;
-            return Err(Error::silent(Kind::Quit));
-        }
+        self.ending.follow_clock();
         if time::now() >= self.keyboard.retry_at() {
             self.keyboard.apply_mode();
         }
@@ -163,8 +184,8 @@ impl Session {
         let mut numbers = Vec::new();
         let _ = self.signals.read(&mut numbers, 64);
         let came = |signal| numbers.contains(&(signal as u8));
-        let is_ignored = |signal| self.ignores_terminal && signal == libc::SIGHUP;
-        if signal::ending().is_some_and(|signal| came(signal) && !is_ignored(signal)) {
+        let has_hung_up = came(libc::SIGHUP) && !self.ignores_terminal;
+        if has_hung_up || came(libc::SIGINT) || came(libc::SIGQUIT) || came(libc::SIGTERM) {
             return Err(Error::silent(Kind::Fatal));
         }
         if came(libc::SIGTSTP) {

@@ -5,7 +5,7 @@ use super::launch::{Place, launch};
 use super::request::{Activity, Agent, State};
 use super::survey::survey;
 use crate::console::ABORT_TOKEN;
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::sys::time::Millis;
 use crate::text;
@@ -20,17 +20,18 @@ impl Agent<'_> {
     pub fn with(link: &mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
         let mut agent = Agent::new(link);
         let outcome = work(&mut agent);
-        match &outcome {
-            Err(error) if error.kind == Kind::Lost => agent.state = State::Gone,
-            Err(error) if !error.is_recoverable() => agent.channel.link.ignore_user(),
-            _ => {}
-        }
-        // People press ^C more than once, and an agent that stayed would eat their keys.
-        let mut dismissed = agent.dismiss();
+        let mut dismissed = agent.dismiss_after(outcome.as_ref().err());
+        let mut is_ending = outcome.as_ref().is_err_and(|error| !error.is_recoverable());
         for _ in 0..MOST_INTERRUPTS {
-            if dismissed.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
-                dismissed = agent.dismiss();
+            let Err(error) = &dismissed else { break };
+            // People press ^C more than once, and an agent that stayed would eat their keys.
+            // A reason to end that comes only now gets its grace too.
+            if error.kind == Kind::Failed
+                || !error.is_recoverable() && std::mem::replace(&mut is_ending, true)
+            {
+                break;
             }
+            dismissed = agent.dismiss_after(Some(error));
         }
         boost::give_up(&mut agent);
         outcome.and(dismissed)
@@ -56,7 +57,12 @@ impl Agent<'_> {
         }
     }
 
-    fn dismiss(&mut self) -> Result {
+    fn dismiss_after(&mut self, error: Option<&Error>) -> Result {
+        match error {
+            Some(error) if error.kind == Kind::Lost => self.state = State::Gone,
+            Some(error) if !error.is_recoverable() => self.channel.link.ignore_user(),
+            _ => {}
+        }
         self.channel.link.set_perishable(false);
         let outcome =
             if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
