@@ -13,7 +13,7 @@ pub const TAYLOR_CU: &str = "exec /usr/bin/cu --nostop -s 115200 -l $LINE";
 
 /// The command that runs a build of no-frills as cu.
 pub fn ours(binary: &std::ffi::OsStr, options: &str) -> String {
-    format!("exec {} cu -l $LINE {options}", binary.display())
+    format!("exec {} cu -l $LINE {options}", binary.to_string_lossy())
 }
 
 pub struct Contender {

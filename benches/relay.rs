@@ -182,7 +182,7 @@ pub fn race() {
 }
 
 pub fn race_over_a_socket() {
-    let own = format!("exec {} cu -l tcp:127.0.0.1:$PORT", crate::static_binary().display());
+    let own = format!("exec {} cu -l tcp:127.0.0.1:$PORT", crate::static_binary().to_string_lossy());
     let commands = [&own, "exec socat - tcp:127.0.0.1:$PORT", "exec nc -n 127.0.0.1 $PORT"];
     for (name, flow) in [("receive", Flow::Receive), ("send", Flow::Send), ("both", Flow::Both)] {
         let [own, socat, nc] = medians(&commands, flow)[..] else { unreachable!() };

@@ -41,7 +41,7 @@ fn cost(command: &str, is_put: bool, data: &[u8], old: Option<&[u8]>) -> f64 {
 }
 
 fn wire_bytes() {
-    let ours = |action| format!("{} cu -l $LINE {action} file", crate::static_binary().display());
+    let ours = |action| format!("{} cu -l $LINE {action} file", crate::static_binary().to_string_lossy());
     let kermit = "kermit -Y -C \"set line $LINE, set carrier-watch off, output kermit -Y -i -w -r\\13, send /binary file, exit\"";
     let senders = [
         (ours("--put"), true),

@@ -7,8 +7,8 @@
  */
 SECTIONS {
 	.text.seldom_run : {
-		*(.text._RN[vC][MN]*9no_frills7session7program*)
-		*(.text._RN[vC][MN]*9no_frills7session4exec*)
+		*(.text._RN[vC][MN]*9no_frills5local7program*)
+		*(.text._RN[vC][MN]*9no_frills5local4exec*)
 		*(.text._RN[vC][MN]*9no_frills3sys5child*)
 		*(.text._RN[vC][MN]*9no_frills8commands*)
 		*(.text._RN[vC][MN]*9no_frills4line6telnet*)

@@ -29,8 +29,8 @@ pub mod screen;
 mod session;
 pub use session::Link;
 
-#[cfg(feature = "transfer")]
 mod console;
+mod local;
 
 #[cfg_attr(not(feature = "dial"), path = "dial/left_out.rs")]
 pub mod dial;

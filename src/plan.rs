@@ -4,11 +4,12 @@ use crate::dial::{self, Call};
 use crate::directory::Target;
 use crate::error::{Kind, Result};
 use crate::line::Wiring;
+use crate::local::{exec, share::Sharing};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::transfer::{self, Job};
 use crate::user::{keyboard::Mode, report};
-use crate::{commands, error, fail, line, relay};
+use crate::{commands, console, error, fail, line, relay, screen};
 
 /// One step of a script.
 pub enum Action {
@@ -48,13 +49,14 @@ impl Plan {
             );
         }
         let mut session = Session::new(target, self.is_cu)?;
-        let mut call = None;
-        let outcome = match self.connect(&mut session, &mut call).and_then(|()| self.act(&mut session)) {
+        let (mut call, mut sharing) = (None, Sharing::default());
+        let connected = self.connect(&mut session, &mut sharing, &mut call);
+        let outcome = match connected.and_then(|()| self.act(&mut session, &mut sharing)) {
             Err(_) if session.is_out_of_time() => {
-                let seconds = session.settings.number(Var::Duration);
+                let seconds = session.settings().number(Var::Duration);
                 Err(error!(Failed, "the duration of {} s ran out before all was done", seconds))
             }
-            outcome => outcome.and_then(|()| self.converse(&mut session)),
+            outcome => outcome.and_then(|()| self.converse(&mut session, &mut sharing)),
         };
         let status = session.leave(outcome);
         call.inspect(|call| call.log("terminated"));
@@ -65,23 +67,23 @@ impl Plan {
         self.actions.is_empty() || self.stay
     }
 
-    fn connect(&self, session: &mut Session, call: &mut Option<Call>) -> Result {
+    fn connect(&self, session: &mut Session, sharing: &mut Sharing, call: &mut Option<Call>) -> Result {
         let target = &self.target;
         let needs_carrier = target.needs_carrier.unwrap_or(target.is_call);
         let wiring = Wiring { needs_carrier, discipline: target.discipline, is_transparent: false };
         if target.is_call {
-            // Before the call, which costs money.
-            session.prepare_screen()?;
-            if self.is_interactive() && session.keyboard.is_terminal {
-                session.keyboard.set_mode(Mode::Busy);
+            // The call costs money, so a record that cannot be written is found first.
+            screen::check_record(session.settings())?;
+            if self.is_interactive() && session.keyboard().is_terminal {
+                session.keyboard().set_mode(Mode::Busy);
             }
             *call = Some(dial::call(session, target, wiring)?);
             return Ok(());
         }
         let mut failure = error!(Failed, "");
         for route in &target.routes {
-            match self.open(session, &route.line, wiring) {
-                Ok(()) => return session.prepare_screen(),
+            match self.open(session, sharing, &route.line, wiring) {
+                Ok(()) => return Ok(()),
                 Err(error) if !matches!(error.kind, Kind::Failed | Kind::InUse) => return Err(error),
                 // One that is in use tells more than one that is missing.
                 Err(error) if failure.kind == Kind::InUse && error.kind != Kind::InUse => {
@@ -92,10 +94,10 @@ impl Plan {
         }
         // Waiting mends a device that is missing or not yet ours, but not a speed that it cannot do.
         let first = &target.routes[0].line;
-        if session.reconnects() && failure.kind != Kind::InUse && line::may_open_later(first) {
-            session.set_awaited_path(first);
+        if session.settings().on(Var::Reconnect) && failure.kind != Kind::InUse && line::may_open_later(first)
+        {
             report::error(&failure);
-            return session.prepare_screen();
+            return Ok(());
         }
         if failure.kind == Kind::Failed && !line::is_present(first) && !line::is_network_name(first) {
             fail!(Failed, "{}, or wait for it with --reconnect", failure.message);
@@ -104,23 +106,24 @@ impl Plan {
     }
 
     /// A script takes a turn on a line that is shared.
-    fn open(&self, session: &mut Session, line: &[u8], wiring: Wiring) -> Result {
+    fn open(&self, session: &mut Session, sharing: &mut Sharing, line: &[u8], wiring: Wiring) -> Result {
         let needs_it_closed = self.actions.iter().any(|action| matches!(action, Action::Exec(_)));
-        if !self.is_interactive() && session.borrow(line, wiring, needs_it_closed)? {
+        if !self.is_interactive() && sharing.borrow(session, line, wiring, needs_it_closed)? {
             return Ok(());
         }
         session.open(line, wiring)
     }
 
-    fn act(&self, session: &mut Session) -> Result {
+    fn act(&self, session: &mut Session, sharing: &mut Sharing) -> Result {
         if self.actions.is_empty() {
             // Before the greeting, so that whoever has seen it can type.
-            session.keyboard.set_mode(Mode::Raw);
+            session.keyboard().set_mode(Mode::Raw);
         }
-        session.announce();
+        session.begin(&self.target.routes[0].line)?;
         let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
         for actions in self.actions.chunk_by(|one, next| is_copy(one) && is_copy(next)) {
             session.await_line()?;
+            sharing.follow(session);
             act(session, actions)?;
         }
         if self.ends_by_sending() { session.drain() } else { Ok(()) }
@@ -130,16 +133,16 @@ impl Plan {
         !self.stay && matches!(self.actions.last(), Some(Action::Send(_)))
     }
 
-    fn converse(&self, session: &mut Session) -> Result {
+    fn converse(&self, session: &mut Session, sharing: &mut Sharing) -> Result {
         if self.is_interactive() {
-            session.keyboard.set_mode(Mode::Raw);
+            session.keyboard().set_mode(Mode::Raw);
+            sharing.follow(session);
             relay::show_hint(session);
-            return relay::run(session, self.trusts_input, self.stay);
+            return relay::run(session, sharing, self.trusts_input, self.stay);
         }
         if self.ends_by_sending() {
-            session.linger()?;
+            console::linger(session)?;
         }
-        session.mirror_unread()?;
         session.stop_receiving();
         Ok(())
     }
@@ -150,15 +153,15 @@ fn act(session: &mut Session, actions: &[Action]) -> Result {
     match &actions[0] {
         Action::Send(bytes) => session.send(bytes),
         Action::Expect(wanted) => {
-            if !session.expect(wanted, session.settings.deadline(Var::Timeout))? {
-                let seconds = session.settings.number(Var::Timeout);
+            if !console::expect(session, wanted, session.settings().deadline(Var::Timeout))? {
+                let seconds = session.settings().number(Var::Timeout);
                 fail!(Failed, "\"{}\" did not come within {} s", wanted, seconds);
             }
             Ok(())
         }
-        Action::Break => session.drain().and_then(|()| session.send_break(Session::DEFAULT_PULSE)),
+        Action::Break => session.drain().and_then(|()| commands::send_plain_break(session)),
         Action::Set(words) => session.drain().and_then(|()| commands::set(session, words)),
-        Action::Exec(command) => session.exec(command, false),
+        Action::Exec(command) => exec::exec(session, command, false),
         Action::Transfer(_) => {
             let mut jobs = Vec::new();
             for action in actions {
@@ -167,7 +170,10 @@ fn act(session: &mut Session, actions: &[Action]) -> Result {
                 }
             }
             // The prompt that follows is no part of the output.
-            transfer::run(session, &jobs).inspect_err(|_| session.stop_receiving())
+            transfer::run(session, &jobs).inspect_err(|_| {
+                session.consume(usize::MAX);
+                session.stop_receiving();
+            })
         }
     }
 }

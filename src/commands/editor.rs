@@ -35,9 +35,9 @@ pub fn read(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
     let mut paste_ends_at = 0;
     report::echo(prompt);
     loop {
-        let Some(key) = session.keyboard.typed.pop() else {
+        let Some(key) = session.keyboard().typed.pop() else {
             editor.draw();
-            session.wait(NEVER)?;
+            session.wait(&mut [], NEVER)?;
             continue;
         };
         let is_pasted = time::now() < paste_ends_at;
@@ -46,21 +46,21 @@ pub fn read(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
             Event::PasteStart => paste_ends_at = time::after(PASTE_PATIENCE),
             Event::PasteEnd => paste_ends_at = 0,
             Event::Key(last, number) if !is_pasted => {
-                editor.special_key(last, number, &session.keyboard.history)
+                editor.special_key(last, number, &session.keyboard().history)
             }
             // A line end in a paste must not start what the user has yet to look at.
             Event::Plain if is_pasted => editor.insert(&[if key.is_ascii_whitespace() { b' ' } else { key }]),
-            Event::Plain if key == b'\r' || key == b'\n' || session.keyboard.interrupts(key) => {
+            Event::Plain if key == b'\r' || key == b'\n' || session.keyboard().interrupts(key) => {
                 editor.cursor = editor.line.len();
                 editor.draw();
                 report::end_line();
-                if session.keyboard.interrupts(key) {
+                if session.keyboard().interrupts(key) {
                     return Err(Error::silent(Kind::Interrupted));
                 }
-                remember(&mut session.keyboard.history, &editor.line);
+                remember(&mut session.keyboard().history, &editor.line);
                 return Ok(editor.line);
             }
-            Event::Plain if key == b'\t' => editor.complete(&session.settings),
+            Event::Plain if key == b'\t' => editor.complete(session.settings()),
             Event::Plain => editor.plain_key(key),
             _ => {}
         }

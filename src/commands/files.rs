@@ -3,7 +3,7 @@
 use super::prompt;
 use crate::error::{About, Result};
 use crate::fail;
-use crate::session::{Link, Session};
+use crate::session::{Link, Owner, Session};
 use crate::sys::fs;
 use crate::transfer::{self, Job, Protocol, text};
 use crate::user::keyboard::Mode;
@@ -12,8 +12,8 @@ pub const REMOTE_COMMAND: &[u8] = b"List command for remote host: ";
 
 fn send(session: &mut Session, answer: &[u8], style: text::Style) -> Result {
     let path = prompt::one_path(session, answer);
-    session.keyboard.set_mode(Mode::Busy);
-    session.transfer(false, &mut |session| text::send(session, &path, style))
+    session.keyboard().set_mode(Mode::Busy);
+    session.with_line(Owner::Text, &mut |session| text::send(session, &path, style))
 }
 
 pub fn send_text(session: &mut Session, answer: &[u8]) -> Result {
@@ -29,13 +29,15 @@ pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
     let command = prompt::require(session, REMOTE_COMMAND)?;
     session.line()?;
     let file = fs::open(&path, libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC).about(&path)?;
-    session.keyboard.set_mode(Mode::Busy);
-    let prompt = text::receive(session, &command, true, &mut |_, text| file.write_all(text).about(&path))?;
+    session.keyboard().set_mode(Mode::Busy);
+    let prompt = text::receive(session, &command, true, &mut |session, bytes| {
+        text::write_all(session, *file, bytes)?.about(&path)
+    })?;
     session.show(&prompt)
 }
 
 fn start(session: &mut Session, job: &Job) -> Result {
-    session.keyboard.set_mode(Mode::Busy);
+    session.keyboard().set_mode(Mode::Busy);
     transfer::run(session, &[job])
 }
 
@@ -50,7 +52,7 @@ fn from_and_to(answer: &[u8]) -> Result<[Vec<u8>; 2]> {
 
 pub fn put(session: &mut Session, answer: &[u8]) -> Result {
     let [from, to] = from_and_to(answer)?;
-    let (local, remote) = (session.settings.local_path(&from), if to.is_empty() { from } else { to });
+    let (local, remote) = (session.settings().local_path(&from), if to.is_empty() { from } else { to });
     if local == b"/dev/stdin" {
         fail!(Failed, "{}: that is where the keys come from; use --put for it", local);
     }
@@ -59,7 +61,7 @@ pub fn put(session: &mut Session, answer: &[u8]) -> Result {
 
 pub fn take(session: &mut Session, answer: &[u8]) -> Result {
     let [remote, to] = from_and_to(answer)?;
-    let local = session.settings.local_path(if to.is_empty() { &remote } else { &to });
+    let local = session.settings().local_path(if to.is_empty() { &remote } else { &to });
     start(
         session,
         &if to.is_empty() { Job::TakeWithBackup { remote, local } } else { Job::Take { remote, local } },
@@ -76,6 +78,6 @@ pub fn xmodem1k(session: &mut Session, answer: &[u8]) -> Result {
 
 pub fn ymodem(session: &mut Session, answer: &[u8]) -> Result {
     let mut paths = prompt::split_names(answer)?;
-    paths.iter_mut().for_each(|path| *path = session.settings.local_path(path));
+    paths.iter_mut().for_each(|path| *path = session.settings().local_path(path));
     start(session, &Job::Blocks(Protocol::Ymodem, paths))
 }

@@ -1,14 +1,13 @@
 //! Escapes that run local programs, and `~c`.
-//!
-//! Their output goes to standard error, as standard output is for what the line brings.
 
-use super::{confirm, files::REMOTE_COMMAND, prompt};
+use super::{files::REMOTE_COMMAND, messages::confirm, prompt};
 use crate::error::{About, Kind, Result};
-use crate::session::{Link, Session};
-use crate::sys::process::State;
-use crate::sys::time::NEVER;
-use crate::sys::{self, Handle, STDERR, fs};
-use crate::transfer::text::{receive, type_stream};
+use crate::local::exec;
+use crate::local::program::{self, Program};
+use crate::session::{Link, Owner, Session};
+use crate::sys::process::{Placement, State};
+use crate::sys::{self, Handle, fs};
+use crate::transfer::text::{receive, type_stream, write_all};
 use crate::user::keyboard::Mode;
 use crate::{fail, text};
 
@@ -22,12 +21,12 @@ pub fn cd(session: &mut Session, answer: &[u8]) -> Result {
 }
 
 pub fn shell(session: &mut Session, command: &[u8]) -> Result {
-    session.start_program(command, None, STDERR, true)?;
-    let outcome = session.await_program(true);
+    Program::new(command, Placement::Foreground).start(session)?;
+    let outcome = program::await_end(session);
     // Raw first, so that whoever has seen the message can type.
-    session.keyboard.set_mode(Mode::Raw);
+    session.keyboard().set_mode(Mode::Raw);
     outcome?;
-    confirm(session, &text!("back on {}", session.path()))
+    confirm(session, &text!("back on {}", session.connection().path()))
 }
 
 fn judge(command: &[u8], state: State) -> Result {
@@ -40,19 +39,19 @@ fn judge(command: &[u8], state: State) -> Result {
 
 pub fn send_output(session: &mut Session, command: &[u8]) -> Result {
     let (reader, writer) = sys::pipe().about(b"pipe")?;
-    session.keyboard.set_mode(Mode::Busy);
-    session.start_program(command, None, *writer, false)?;
+    session.keyboard().set_mode(Mode::Busy);
+    Program { output: *writer, ..Program::new(command, Placement::Background) }.start(session)?;
     drop(writer);
-    session.transfer(false, &mut |session| type_stream(session, *reader))?;
-    judge(command, session.await_program(false)?)
+    session.with_line(Owner::Text, &mut |session| type_stream(session, *reader))?;
+    judge(command, program::await_end(session)?)
 }
 
 pub fn feed(session: &mut Session, command: &[u8]) -> Result {
     let remote_command = prompt::require(session, REMOTE_COMMAND)?;
     let (reader, writer) = sys::pipe().about(b"pipe")?;
     writer.set_blocking(false);
-    session.keyboard.set_mode(Mode::Busy);
-    session.start_program(command, Some(*reader), STDERR, false)?;
+    session.keyboard().set_mode(Mode::Busy);
+    Program { input: Some(*reader), ..Program::new(command, Placement::Background) }.start(session)?;
     drop(reader);
     let received =
         receive(session, &remote_command, false, &mut |session, text| pour(session, *writer, text));
@@ -60,34 +59,27 @@ pub fn feed(session: &mut Session, command: &[u8]) -> Result {
     // Without eofread, ^C is how the text ends. The program still has its work to do.
     let state = match received {
         Err(error) if !error.is_recoverable() => return Err(error),
-        _ => session.await_program(false)?,
+        _ => program::await_end(session)?,
     };
     received.and_then(|prompt| session.show(&prompt))?;
     judge(command, state)
 }
 
 /// A program that has stopped reading, such as `head`, wants no more: the rest is thrown away.
-fn pour(session: &mut Session, pipe: Handle, mut text: &[u8]) -> Result {
-    while !text.is_empty() {
-        match pipe.offer(text) {
-            Ok(0) => drop(session.poll_for(pipe.watch(libc::POLLOUT), NEVER)?),
-            Ok(count) => text = &text[count..],
-            Err(_) => break,
-        }
-    }
-    Ok(())
+fn pour(session: &mut Session, pipe: Handle, text: &[u8]) -> Result {
+    write_all(session, pipe, text).map(drop)
 }
 
 pub fn give_line(session: &mut Session, command: &[u8]) -> Result {
-    session.keyboard.set_mode(Mode::Busy);
-    session.transfer(true, &mut |session| judge(command, session.run_program_on_line(command)?))?;
-    confirm(session, &text!("back on {}", session.path()))
+    session.keyboard().set_mode(Mode::Busy);
+    judge(command, program::run_on_line(session, command)?)?;
+    confirm(session, &text!("back on {}", session.connection().path()))
 }
 
 pub fn exec(session: &mut Session, command: &[u8]) -> Result {
     // At a terminal a failure is only reported. A script ends with the command's status.
-    let goes_on = session.keyboard.is_terminal;
-    session.exec(command, goes_on).map_err(|error| match error.kind {
+    let goes_on = session.keyboard().is_terminal;
+    exec::exec(session, command, goes_on).map_err(|error| match error.kind {
         Kind::Remote(_) if goes_on => error.as_kind(Kind::Failed),
         _ => error,
     })

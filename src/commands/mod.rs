@@ -4,6 +4,7 @@ mod control;
 mod editor;
 mod files;
 mod local;
+mod messages;
 pub mod prompt;
 mod table;
 mod variables;
@@ -12,7 +13,9 @@ use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::user::keyboard::Mode;
-use crate::{error, fail, say, text, warn};
+use crate::{error, fail, text, warn};
+pub(crate) use control::send_plain_break;
+pub(crate) use messages::describe;
 use table::{Command, Reach};
 pub(crate) use variables::{invert, set};
 
@@ -23,7 +26,7 @@ pub(crate) fn run(session: &mut Session, key: u8, trusts_input: bool) -> Option<
     }
     let command = table::find(session, &[key])?;
     if command.reach == Reach::Programs && !trusts_input {
-        let escape = session.settings.text(Var::Escape);
+        let escape = session.settings().text(Var::Escape);
         warn!(
             "{}{} was sent as data: input that is not a terminal runs programs only with -E '{}'",
             escape,
@@ -39,7 +42,7 @@ fn run_key(session: &mut Session, command: &Command) -> Result {
     let mut argument = Vec::new();
     if !command.prompt().is_empty() {
         argument =
-            prompt::ask(session, &text!("{}{}", session.settings.text(Var::Escape), command.prompt()))?;
+            prompt::ask(session, &text!("{}{}", session.settings().text(Var::Escape), command.prompt()))?;
         if argument.is_empty() && !command.takes_empty {
             return Err(Error::silent(Kind::Interrupted));
         }
@@ -48,7 +51,7 @@ fn run_key(session: &mut Session, command: &Command) -> Result {
 }
 
 fn run_named(session: &mut Session, trusts_input: bool) -> Result {
-    let escape = session.settings.text(Var::Escape).to_vec();
+    let escape = session.settings().text(Var::Escape).to_vec();
     let line = prompt::require(session, &text!("{}%", escape))?;
     let (word, argument) = text::span(&line, |byte| !byte.is_ascii_whitespace());
     let command = table::find(session, &text!("%{}", word))
@@ -72,25 +75,17 @@ fn run_named(session: &mut Session, trusts_input: bool) -> Result {
 
 fn carry_out(session: &mut Session, command: &Command, argument: &[u8]) -> Result {
     // Only now, so that the argument does not go to the line.
-    if command.reach != Reach::Nothing && session.settings.on(Var::Restricted) {
+    if command.reach != Reach::Nothing && session.settings().on(Var::Restricted) {
         fail!(
             Failed,
             "{}{}: not allowed in restricted mode",
-            session.settings.text(Var::Escape),
+            session.settings().text(Var::Escape),
             command.name()
         );
     }
 
     let outcome = (command.run)(session, argument);
-    session.end_program();
-    session.keyboard.set_mode(Mode::Raw);
+    session.keyboard().end_job();
+    session.keyboard().set_mode(Mode::Raw);
     outcome
-}
-
-/// Says that an escape has worked, where nothing else would show it.
-fn confirm(session: &Session, done: &[u8]) -> Result {
-    if session.settings.on(Var::Verbose) {
-        say!("[{}]", done);
-    }
-    Ok(())
 }

@@ -9,9 +9,9 @@ use crate::{fail, text};
 
 /// Shows `prompt`, and returns the answer without blanks around it. The line stays on the screen meanwhile.
 pub fn ask(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
-    let mode = session.keyboard.set_mode(Mode::Raw);
+    let mode = session.keyboard().set_mode(Mode::Raw);
     let answer = read_line(session, prompt);
-    session.keyboard.set_mode(mode);
+    session.keyboard().set_mode(mode);
     answer
 }
 
@@ -23,7 +23,7 @@ pub fn require(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn read_line(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
-    let answer = if session.keyboard.is_terminal {
+    let answer = if session.keyboard().is_terminal {
         editor::read(session, prompt)?
     } else {
         read_from_script(session)?
@@ -37,8 +37,8 @@ fn read_line(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
 fn read_from_script(session: &mut Session) -> Result<Vec<u8>> {
     let mut answer = Vec::new();
     loop {
-        match session.keyboard.typed.pop().or(session.keyboard.ended.then_some(b'\n')) {
-            None => session.wait(NEVER)?,
+        match session.keyboard().typed.pop().or(session.keyboard().ended.then_some(b'\n')) {
+            None => drop(session.wait(&mut [], NEVER)?),
             Some(b'\n') => return Ok(answer),
             Some(b'\r') => return skip_line_feed(session).map(|()| answer),
             Some(byte) if answer.len() <= LONGEST_ANSWER => answer.push(byte),
@@ -49,11 +49,11 @@ fn read_from_script(session: &mut Session) -> Result<Vec<u8>> {
 
 /// A script saved with CR LF.
 fn skip_line_feed(session: &mut Session) -> Result {
-    if session.keyboard.typed.is_empty() {
-        session.wait(0)?;
+    if session.keyboard().typed.is_empty() {
+        session.wait(&mut [], 0)?;
     }
-    if session.keyboard.typed.first() == Some(&b'\n') {
-        session.keyboard.typed.consume(1);
+    if session.keyboard().typed.first() == Some(&b'\n') {
+        session.keyboard().typed.consume(1);
     }
     Ok(())
 }
@@ -83,7 +83,7 @@ pub fn split_names(mut line: &[u8]) -> Result<Vec<Vec<u8>>> {
 
 /// An answer that is one local path. Blanks in it need no quotes.
 pub fn one_path(session: &Session, answer: &[u8]) -> Vec<u8> {
-    session.settings.local_path(match split_names(answer).as_deref() {
+    session.settings().local_path(match split_names(answer).as_deref() {
         Ok([name]) => name,
         _ => answer,
     })

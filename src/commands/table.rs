@@ -118,7 +118,7 @@ impl Command {
 }
 
 fn of(session: &Session) -> impl Iterator<Item = &'static Command> {
-    let foreign = if session.is_cu { Applets::Tip } else { Applets::Cu };
+    let foreign = if session.is_cu() { Applets::Tip } else { Applets::Cu };
     COMMANDS.iter().filter(move |command| command.applets != foreign)
 }
 
@@ -127,7 +127,7 @@ pub fn find(session: &Session, name: &[u8]) -> Option<&'static Command> {
 }
 
 fn list(session: &mut Session, _: &[u8]) -> Result {
-    let escape = session.settings.text(Var::Escape);
+    let escape = session.settings().text(Var::Escape);
     let mut usage = Vec::new();
     for command in of(session) {
         text::push_visible(&mut usage, &text!("{}{} ", escape, command.name()));

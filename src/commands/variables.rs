@@ -1,6 +1,7 @@
 //! Escapes that set variables.
 
-use super::{confirm, prompt};
+use super::messages::{confirm, describe};
+use super::prompt;
 use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::settings::Var;
@@ -23,7 +24,7 @@ pub fn set(session: &mut Session, words: &[u8]) -> Result {
 
 pub fn speed(session: &mut Session, speed: &[u8]) -> Result {
     session.change(&mut |settings| settings.set(Var::Baudrate, speed))?;
-    confirm(session, &session.describe())
+    confirm(session, &describe(session))
 }
 
 pub fn record(session: &mut Session, answer: &[u8]) -> Result {
@@ -32,13 +33,13 @@ pub fn record(session: &mut Session, answer: &[u8]) -> Result {
         settings.set_flag(Var::Script, !answer.is_empty());
         if answer.is_empty() { Ok(()) } else { settings.set_exactly(Var::Record, &path) }
     })?;
-    let file = session.settings.text(Var::Record);
+    let file = session.settings().text(Var::Record);
     confirm(session, &if answer.is_empty() { text!("not recording") } else { text!("recording to {}", file) })
 }
 
 /// Gives all of `vars` the opposite of the first one's value. Tells if that was on.
 pub fn invert(session: &mut Session, vars: &[Var]) -> Result<bool> {
-    let was_on = session.settings.on(vars[0]);
+    let was_on = session.settings().on(vars[0]);
     session.change(&mut |settings| vars.iter().try_for_each(|&var| settings.switch(var, !was_on)))?;
     Ok(was_on)
 }

@@ -3,6 +3,7 @@
 //! Nothing that the far end prints meanwhile is shown or recorded, since it could echo the password.
 
 use super::look::{Console, LOGIN_DELAY, REACTION_TIME, SETTLING_TIME, Sight};
+use super::password::password;
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::Var;
@@ -27,7 +28,7 @@ pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
     if !answer(&mut console, user, true)? {
         return Ok(());
     }
-    let password = session.password(user)?;
+    let password = password(session, user)?;
     if answer(&mut Console::new(session), &password, false)? {
         fail!(Failed, "login: asked for a second password, which is not given; has the first expired?");
     }

@@ -7,7 +7,7 @@ pub mod ventel;
 
 use crate::directory::{Route, Target};
 use crate::error::{Kind, Result};
-use crate::line::{Line, Wiring};
+use crate::line::Wiring;
 use crate::session::{Link, Session};
 use crate::settings::Var;
 use crate::sys::time::Millis;
@@ -47,7 +47,7 @@ pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Re
             Failed,
             "{}: no phone number in its pn capability or in {}",
             target.system,
-            session.settings.text(Var::Phones)
+            session.settings().text(Var::Phones)
         );
     }
     // A control character would end the dial command, and start another.
@@ -85,14 +85,15 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
     let (call_unit, mut data_line) = (target.call_unit_of(route), None);
     let is_separate = !call_unit.is_empty() && !crate::sys::fs::is_same_file(call_unit, &route.line);
     if is_separate {
-        data_line = session.replace_line(Line::open(call_unit, &session.settings, dialling)?);
+        data_line = session.swap_line(None, dialling);
+        session.open(call_unit, dialling)?;
     }
     for number in &target.numbers {
-        let mut call = Call::new(&session.settings, &target.system, number, &dialer);
-        if session.settings.on(Var::Verbose) {
+        let mut call = Call::new(session.settings(), &target.system, number, &dialer);
+        if session.settings().on(Var::Verbose) {
             say!("dialing {}...", number);
         }
-        let deadline = session.settings.deadline(Var::Dialtimeout);
+        let deadline = session.settings().deadline(Var::Dialtimeout);
         let outcome = dial(session, &dialer, number, deadline);
         call.log(match &outcome {
             Ok(Outcome::Connected) => "completed",
@@ -101,12 +102,17 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
         });
         match outcome {
             Ok(Outcome::Connected) => {
-                call.unit = data_line.and_then(|line| session.replace_line(line));
+                call.unit = data_line.and_then(|line| session.swap_line(Some(line), dialling));
                 return session.rewire(wiring).map(|()| Some(call));
             }
             Ok(Outcome::Refused(word)) => say!("{}: {}", number, word),
             Ok(Outcome::NoModem) => {
-                fail!(Failed, "{}: no {} modem answers; check its power and speed", session.path(), dialer)
+                fail!(
+                    Failed,
+                    "{}: no {} modem answers; check its power and speed",
+                    session.connection().path(),
+                    dialer
+                )
             }
             Err(error) => {
                 // Any key makes a modem give up dialling.

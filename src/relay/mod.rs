@@ -2,18 +2,20 @@
 
 pub mod keys;
 
-use crate::commands;
 use crate::error::{Error, Kind, Result};
+use crate::local::share::Sharing;
 use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
 use crate::user::{keyboard::Mode, report, sequence::PASTE_PATIENCE};
+use crate::{commands, console};
 use crate::{say, text, warn};
 use keys::{Keys, Token};
 
 struct Relay<'a> {
     session: &'a mut Session,
+    sharing: &'a mut Sharing,
     keys: Keys,
     /// Escapes may run local programs.
     trusts_input: bool,
@@ -24,28 +26,33 @@ struct Relay<'a> {
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
-pub fn run(session: &mut Session, trusts_piped_input: bool, stay: bool) -> Result {
-    session.keyboard.set_mode(Mode::Raw);
-    let keys = Keys::new(!session.keyboard.is_terminal);
-    let trusts_input = session.keyboard.is_terminal || trusts_piped_input;
-    let mut relay = Relay { session, keys, trusts_input, has_failed: false, paste_ends_at: NEVER };
+pub(crate) fn run(
+    session: &mut Session,
+    sharing: &mut Sharing,
+    trusts_piped_input: bool,
+    stay: bool,
+) -> Result {
+    session.keyboard().set_mode(Mode::Raw);
+    let keys = Keys::new(!session.keyboard().is_terminal);
+    let trusts_input = session.keyboard().is_terminal || trusts_piped_input;
+    let mut relay = Relay { session, sharing, keys, trusts_input, has_failed: false, paste_ends_at: NEVER };
     let outcome = relay.converse();
     let has_failed = relay.has_failed;
     match outcome {
         Err(_) if session.is_out_of_time() && has_failed => return Err(Error::silent(Kind::Failed)),
         Err(error) if session.is_out_of_time() => return Err(error),
         // A script is in no hurry: all that it sent before `~.` is to arrive.
-        Err(error) if error.kind == Kind::Quit && !session.keyboard.is_terminal => {
+        Err(error) if error.kind == Kind::Quit && !session.keyboard().is_terminal => {
             warn_of_unread_input(session)
         }
         Err(error) => return Err(error),
         Ok(()) if stay => loop {
-            session.wait_or_lend(session.stall_deadline()?)?;
+            sharing.wait_or_lend(session, session.stall_deadline()?)?;
         },
         Ok(()) => {
             session.await_line()?;
             session.drain()?;
-            session.linger()?;
+            console::linger(session)?;
         }
     }
     if has_failed {
@@ -56,9 +63,9 @@ pub fn run(session: &mut Session, trusts_piped_input: bool, stay: bool) -> Resul
 }
 
 /// Tells a user at a terminal where they are and how to get out.
-pub fn show_hint(session: &Session) {
-    let settings = &session.settings;
-    if !session.keyboard.is_terminal || !settings.on(Var::Verbose) {
+pub(crate) fn show_hint(session: &mut Session) {
+    let (is_terminal, settings) = (session.keyboard().is_terminal, session.settings());
+    if !is_terminal || !settings.on(Var::Verbose) {
         return;
     }
     let escape = settings.text(Var::Escape);
@@ -69,11 +76,11 @@ pub fn show_hint(session: &Session) {
         [] => text!("no escapes; a signal ends it"),
         _ => text!("Enter {}. leaves, {}? lists the escapes", typed, typed),
     };
-    say!("[{}: {}]", session.describe(), way_out);
+    say!("[{}: {}]", commands::describe(session), way_out);
 }
 
 fn warn_of_unread_input(session: &mut Session) {
-    let keyboard = &mut session.keyboard;
+    let keyboard = session.keyboard();
     if keyboard.source() == STDIN && STDIN.ready(libc::POLLIN, 0) {
         let _ = keyboard.read();
     }
@@ -86,7 +93,7 @@ impl Relay<'_> {
     /// Returns when the input has ended and all of it is queued.
     fn converse(&mut self) -> Result {
         loop {
-            let has_keys = !self.session.keyboard.typed.is_empty();
+            let has_keys = !self.session.keyboard().typed.is_empty();
             let mut deadline = self.forward_keys()?;
             if self.keys.is_pasting() {
                 if has_keys {
@@ -96,16 +103,16 @@ impl Relay<'_> {
                 }
                 deadline = deadline.min(self.paste_ends_at);
             }
-            let keyboard = &self.session.keyboard;
+            let keyboard = self.session.keyboard();
             if keyboard.ended && keyboard.typed.is_empty() {
                 break;
             }
             if !keyboard.is_terminal {
                 deadline = self.session.stall_deadline()?;
             }
-            self.session.wait_or_lend(deadline)?;
+            self.sharing.wait_or_lend(self.session, deadline)?;
         }
-        match self.session.settings.key(Var::Escape) {
+        match self.session.settings().key(Var::Escape) {
             Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),
             _ => Ok(()),
         }
@@ -113,35 +120,40 @@ impl Relay<'_> {
 
     /// Deals with all the keys that it can. If some must wait, returns when to look again.
     fn forward_keys(&mut self) -> Result<Millis> {
-        while !self.session.keyboard.typed.is_empty() {
+        while !self.session.keyboard().typed.is_empty() {
             let session = &mut *self.session;
-            let (room, typed) = (session.room(), &session.keyboard.typed);
-            let before = self.keys;
+            let (room, before) = (session.outbox().room(), self.keys);
+            let typed = std::mem::take(&mut session.keyboard().typed);
             let length = if room == 0 { typed.len() } else { room.min(typed.len()) };
-            match self.keys.next(&typed[..length], &session.settings) {
-                Token::Data(count) if room > 0 => {
-                    let typed = std::mem::take(&mut session.keyboard.typed);
-                    let queued = session.queue_keys(&typed[..count]);
-                    session.keyboard.typed = typed;
-                    session.keyboard.typed.consume(count);
-                    queued?;
-                }
-                Token::Data(count) if session.keyboard.is_terminal && time::now() >= session.stalls_at() => {
+            let token = self.keys.next(&typed[..length], session.settings());
+            let queued = match token {
+                Token::Data(count) if room > 0 => session.queue_keys(&typed[..count]),
+                _ => Ok(()),
+            };
+            session.keyboard().typed = typed;
+            queued?;
+            match token {
+                Token::Data(count) if room > 0 => session.keyboard().typed.consume(count),
+                Token::Data(count)
+                    if session.keyboard().is_terminal
+                        && time::now() >= session.outbox().stalls_at(session.settings()) =>
+                {
                     session.drop_keys(count);
-                    session.keyboard.typed.consume(count);
+                    session.keyboard().typed.consume(count);
                 }
                 Token::Data(_) => {
                     self.keys = before;
-                    return Ok(session.stalls_at());
+                    return Ok(session.outbox().stalls_at(session.settings()));
                 }
-                Token::Prefix => session.keyboard.typed.consume(1),
+                Token::Prefix => session.keyboard().typed.consume(1),
                 Token::ToggleRaise => {
-                    session.keyboard.typed.consume(1);
+                    session.keyboard().typed.consume(1);
                     commands::invert(session, &[Var::Raise])?;
                 }
                 Token::Command(key) => {
-                    session.keyboard.typed.consume(1);
+                    session.keyboard().typed.consume(1);
                     self.obey(key, before.only_leaves())?;
+                    self.sharing.follow(self.session);
                 }
             }
         }
@@ -150,16 +162,19 @@ impl Relay<'_> {
 
     fn obey(&mut self, key: u8, only_leaves: bool) -> Result {
         let session = &mut *self.session;
-        let escape = session.settings.key(Var::Escape).unwrap_or(key);
+        let escape = session.settings().key(Var::Escape).unwrap_or(key);
         let is_data = key == escape || only_leaves && key != b'.';
         let outcome = if is_data { None } else { commands::run(session, key, self.trusts_input) };
         match outcome {
             None => {
                 // A doubled escape sends one. What is no escape at all was meant for the line.
-                self.keys.sent(key, &session.settings);
+                self.keys.sent(key, session.settings());
                 let both = [escape, key];
                 let bytes = &both[usize::from(key == escape && !only_leaves)..];
-                if session.room() == 0 && session.keyboard.is_terminal && time::now() >= session.stalls_at() {
+                if session.outbox().room() == 0
+                    && session.keyboard().is_terminal
+                    && time::now() >= session.outbox().stalls_at(session.settings())
+                {
                     session.drop_keys(bytes.len());
                     return Ok(());
                 }

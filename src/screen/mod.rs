@@ -1,23 +1,26 @@
-//! Where received bytes go: through the filters that are on, to standard output and the record.
+//! Where received bytes go: through the filters that are on, to standard output, the record and the mirror.
 
 pub mod beautify;
 mod divert;
 pub mod hex;
 pub mod markers;
+mod mirror;
 mod modes;
+mod outlet;
 mod record;
 pub mod stamp;
 
 use crate::bytemap::Mapper;
 use crate::error::{Error, Kind, Result};
-use crate::queue::Queue;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
-use crate::sys::{Errno, STDOUT, Watch};
+use crate::sys::{Errno, Fd, NOTHING, STDOUT, Watch, fs};
 use crate::user::{report, sink::Sink};
 use divert::Diverter;
 use hex::Hex;
+use mirror::Mirror;
 use modes::Modes;
+use outlet::Outlet;
 use record::Record;
 use stamp::{Clock, Stamper};
 
@@ -27,11 +30,10 @@ const ROW_PATIENCE: Millis = 200;
 const RESET_PATIENCE: Millis = 200;
 
 pub struct Screen {
-    sink: Sink,
+    output: Outlet,
     pub is_terminal: bool,
-    /// What standard output has not taken yet. The line is not read until it has.
-    backlog: Queue,
     record: Option<Record>,
+    mirror: Option<Mirror>,
     diverter: Diverter,
     diverts: bool,
     hex: Hex,
@@ -46,10 +48,10 @@ pub struct Screen {
 impl Screen {
     pub fn open() -> Screen {
         Screen {
-            sink: Sink::open(STDOUT),
+            output: Outlet::new(Sink::open(STDOUT)),
             is_terminal: STDOUT.is_terminal(),
-            backlog: Queue::default(),
             record: None,
+            mirror: None,
             diverter: Diverter::default(),
             diverts: false,
             hex: Hex::default(),
@@ -80,8 +82,48 @@ impl Screen {
         Ok(())
     }
 
+    pub(crate) fn close_record(&mut self) {
+        self.record = None;
+    }
+
+    /// How many bytes standard output has yet to take.
     pub fn backlog(&self) -> usize {
-        self.backlog.len()
+        self.output.backlog()
+    }
+
+    /// The same for standard output, the record and the mirror together.
+    pub(crate) fn whole_backlog(&self) -> usize {
+        self.backlog() + self.other_outlets().iter().flatten().map(|outlet| outlet.backlog()).sum::<usize>()
+    }
+
+    fn other_outlets(&self) -> [Option<&Outlet>; 2] {
+        [self.record.as_ref().map(Record::outlet), self.mirror.as_ref().map(Mirror::outlet)]
+    }
+
+    /// What to poll for the record and for the mirror.
+    pub(crate) fn other_watches(&self) -> [Watch; 2] {
+        self.other_outlets().map(|outlet| {
+            outlet.filter(|outlet| outlet.backlog() > 0).map_or(NOTHING.watch(0), Outlet::watch)
+        })
+    }
+
+    /// Acts on what poll(2) found for `other_watches`.
+    pub(crate) fn resume_others(&mut self, [for_record, for_mirror]: [i16; 2]) {
+        self.record.iter_mut().filter(|_| for_record != 0).for_each(Record::resume);
+        self.mirror.iter_mut().filter(|_| for_mirror != 0).for_each(Mirror::resume);
+    }
+
+    pub(crate) fn set_mirror(&mut self, socket: Option<Fd>) {
+        self.mirror = socket.map(Mirror::new);
+    }
+
+    /// Writes to the mirror alone.
+    pub(crate) fn mirror(&mut self, bytes: &[u8]) {
+        self.mirror.iter_mut().for_each(|mirror| mirror.write(bytes));
+    }
+
+    pub(crate) fn mirror_stalled_since(&self) -> Option<Millis> {
+        self.mirror.as_ref()?.stalled_since()
     }
 
     /// With all filters off, this copies nothing.
@@ -146,8 +188,9 @@ impl Screen {
     /// Turns off what the far end has turned on in the terminal.
     pub(crate) fn restore_modes(&mut self) {
         let resets = std::mem::take(&mut self.modes).resets();
-        if !resets.is_empty() && self.sink.handle.ready(libc::POLLOUT, time::after(RESET_PATIENCE)) {
-            let _ = self.sink.offer(&resets);
+        let sink = self.output.sink();
+        if !resets.is_empty() && sink.handle.ready(libc::POLLOUT, time::after(RESET_PATIENCE)) {
+            let _ = sink.offer(&resets);
         }
     }
 
@@ -156,15 +199,12 @@ impl Screen {
             report::follow_cursor(bytes);
             self.modes.follow(bytes);
         }
-        let skips_queue = self.backlog.is_empty() && !bytes.is_empty();
-        let written = if skips_queue { self.sink.offer(bytes).map_err(failure)? } else { 0 };
-        self.backlog.push(&bytes[written..]);
-        Ok(())
+        self.output.write(bytes).map_err(failure)
     }
 
     /// Even with nothing to write, poll(2) tells when the reader is gone.
     pub fn watch(&self) -> Watch {
-        self.sink.handle.watch(if self.backlog.is_empty() { 0 } else { libc::POLLOUT })
+        self.output.watch()
     }
 
     /// Acts on what poll(2) found for `watch`.
@@ -172,8 +212,17 @@ impl Screen {
         if found & !libc::POLLOUT != 0 {
             return Err(failure(Errno(if self.is_terminal { libc::EIO } else { libc::EPIPE })));
         }
-        let written = self.sink.offer(&self.backlog).map_err(failure)?;
-        self.backlog.consume(written);
+        self.output.resume().map_err(failure)
+    }
+}
+
+/// Fails if `script` is on, and its file cannot be written.
+pub(crate) fn check_record(settings: &Settings) -> Result {
+    let path = settings.text(Var::Record);
+    // Opening and closing a FIFO would tell its reader that all has come.
+    if settings.on(Var::Script) && !fs::is(path, libc::S_IFIFO) {
+        Record::open(path).map(drop)
+    } else {
         Ok(())
     }
 }

@@ -1,15 +1,18 @@
 //! The file that `script` writes.
 
 use super::beautify::Beautifier;
+use super::outlet::Outlet;
 use super::stamp::Stamper;
 use crate::bytemap::Mapper;
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
-use crate::sys::{Fd, fs};
+use crate::sys::{self, Fd, fs};
+use crate::user::sink::Sink;
 use crate::{text, warn};
 
 pub struct Record {
-    file: Fd,
+    outlet: Outlet,
+    _file: Fd,
     path: Vec<u8>,
     beautifier: Beautifier,
     stamper: Stamper,
@@ -19,8 +22,10 @@ pub struct Record {
 
 impl Record {
     pub fn open(path: &[u8]) -> Result<Record> {
+        let file = fs::open(path, libc::O_WRONLY | libc::O_CREAT | libc::O_APPEND).about(path)?;
         Ok(Record {
-            file: fs::open(path, libc::O_WRONLY | libc::O_CREAT | libc::O_APPEND).about(path)?,
+            outlet: Outlet::new(Sink::private(*file)),
+            _file: file,
             path: path.to_vec(),
             beautifier: Beautifier::default(),
             stamper: Stamper::default(),
@@ -52,10 +57,32 @@ impl Record {
     }
 
     fn append(&mut self, bytes: &[u8]) {
-        // It goes on trying, as a full disk may be cleared.
-        let Err(errno) = self.file.write_all(bytes) else { return };
+        let outcome = self.outlet.write(bytes);
+        self.report(outcome);
+    }
+
+    pub fn outlet(&self) -> &Outlet {
+        &self.outlet
+    }
+
+    pub fn resume(&mut self) {
+        let outcome = self.outlet.resume();
+        self.report(outcome);
+    }
+
+    /// A failure is told once. Writing goes on, as a full disk may be cleared.
+    fn report(&mut self, outcome: sys::Result<()>) {
+        let Err(errno) = outcome else { return };
         if !std::mem::replace(&mut self.is_failing, true) {
             warn!("{}: {}; the record is incomplete", self.path, errno.text());
+        }
+    }
+}
+
+impl Drop for Record {
+    fn drop(&mut self) {
+        if let count @ 1.. = self.outlet.backlog() {
+            warn!("{} is stalled: {} bytes were dropped, not recorded", self.path, count);
         }
     }
 }

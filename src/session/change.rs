@@ -11,10 +11,9 @@ impl Session {
     pub fn change(&mut self, edit: &mut dyn FnMut(&mut Settings) -> Result) -> Result {
         let mut new = self.settings.clone();
         edit(&mut new)?;
-        // What was typed before is meant for the old speed. A transfer knows when its bytes have gone.
-        if new.differ(&self.settings, &[Var::Baudrate, Var::Format])
-            && self.connection.is_owned_by(Owner::Relay)
-        {
+        // What is queued is meant for the old speed, or the old record. A transfer knows when its bytes have gone.
+        let needs_flush = new.differ(&self.settings, &[Var::Baudrate, Var::Format, Var::Script, Var::Record]);
+        if needs_flush && self.connection.is_owned_by(Owner::Relay) {
             self.flush_briefly()?;
         }
         if let Err(error) = self.attempt(&new) {
@@ -40,9 +39,6 @@ impl Session {
     fn follow_settings(&mut self, old: &Settings) -> Result {
         if self.settings.differ(old, Line::VARIABLES) {
             self.learn_speed();
-        }
-        if self.settings.differ(old, &[Var::Share]) {
-            self.follow_share();
         }
         let changed = |vars| self.settings.differ(old, vars);
         if changed(&[Var::Duration]) {

@@ -4,9 +4,10 @@ use crate::error::{Kind, Result};
 use crate::line::{self, Line, Opening, Wiring};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
-use crate::sys::{NOTHING, Watch};
+use crate::sys::{Fd, Handle, NOTHING, Watch};
 use crate::user::report;
 use crate::{fail, say};
+use std::ffi::c_int;
 
 /// How often to look for a missing device. Nothing portable announces a new one.
 const RETRY_INTERVAL: Millis = 150;
@@ -24,12 +25,20 @@ const SHORT_CONNECTION: Millis = 2000;
 pub enum Owner {
     /// The keyboard and the screen, or a script's actions.
     Relay,
-    /// A transfer. It cannot go on over a line that was lost and has returned.
-    Transfer,
+    /// A transfer of text. No transfer can go on over a line that was lost and has returned.
+    Text,
+    /// A transfer to which XON and XOFF are data.
+    Binary,
     /// A local program, which reads and writes the line itself.
     Program,
-    /// Another process. Until it is done, the line counts as not connected.
-    Borrower,
+}
+
+/// Another process's turn on the line. Until it is over, the line counts as not connected.
+pub struct Turn {
+    /// It carries what the borrower shows, and closes when the borrower is done.
+    pub socket: Fd,
+    /// The modem signals from before.
+    pub signals: Option<c_int>,
 }
 
 #[derive(Default)]
@@ -74,6 +83,7 @@ impl Backoff {
 #[derive(Default)]
 pub struct Connection {
     state: State,
+    turn: Option<Turn>,
     /// The line's name for messages. It outlasts the line.
     path: Vec<u8>,
     /// The name under which the line was last opened, in a form that outlasts a change of directory.
@@ -88,8 +98,8 @@ pub struct Connection {
     is_call: bool,
     /// The session is ending, so a line that is lost stays lost.
     is_final: bool,
-    /// `[connected]` has been said at least once.
-    has_connected: bool,
+    /// How often `[connected]` has been said.
+    count: u32,
 }
 
 impl Connection {
@@ -109,19 +119,28 @@ impl Connection {
         &self.greeting
     }
 
-    pub fn has_connected(&self) -> bool {
-        self.has_connected
+    /// How often the line has been connected.
+    pub fn count(&self) -> u32 {
+        self.count
+    }
+
+    pub fn borrower(&self) -> Option<Handle> {
+        self.turn.as_ref().map(|turn| *turn.socket)
+    }
+
+    pub fn swap_turn(&mut self, turn: Option<Turn>) -> Option<Turn> {
+        std::mem::replace(&mut self.turn, turn)
     }
 
     pub fn line(&self) -> Option<&Line> {
         match &self.state {
-            State::Open(line, owner) if *owner != Owner::Borrower => Some(line),
+            State::Open(line, _) if self.turn.is_none() => Some(line),
             _ => None,
         }
     }
 
     pub fn is_owned_by(&self, owner: Owner) -> bool {
-        matches!(self.state, State::Open(_, current) if current == owner)
+        self.turn.is_none() && matches!(self.state, State::Open(_, current) if current == owner)
     }
 
     pub fn set_owner(&mut self, owner: Owner) {
@@ -130,16 +149,15 @@ impl Connection {
         }
     }
 
-    /// Closes the line, and notes which is about to be opened, and how.
-    pub fn prepare(&mut self, path: &[u8], wiring: Wiring) {
-        self.close();
-        (self.path, self.wiring) = (path.to_vec(), wiring);
-    }
-
     /// Puts `line` in the place of the open one, and returns that.
-    pub fn replace_line(&mut self, line: Line) -> Option<Line> {
-        self.path = line.path.clone();
-        match self.adopt(line) {
+    pub fn swap_line(&mut self, line: Option<Line>, wiring: Wiring) -> Option<Line> {
+        self.wiring = wiring;
+        line.as_ref().inspect(|line| self.set_path(&line.path));
+        let old = match line {
+            Some(line) => self.adopt(line),
+            None => std::mem::take(&mut self.state),
+        };
+        match old {
             State::Open(old, _) => Some(old),
             _ => None,
         }
@@ -182,7 +200,7 @@ impl Connection {
             say!("[waiting for {}]", self.path);
             return false;
         }
-        self.has_connected = true;
+        self.count = self.count.saturating_add(1);
         say!("[connected]");
         true
     }

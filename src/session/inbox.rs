@@ -45,7 +45,7 @@ impl Inbox {
     }
 
     pub fn consume(&mut self, count: usize) {
-        self.queue.consume(count);
+        self.queue.consume(count.min(self.queue.len()));
     }
 
     pub fn clear(&mut self) {

@@ -4,6 +4,7 @@ use super::Session;
 use crate::error::Result;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{self, Watch};
 use crate::user::keyboard::Mode;
 use crate::{fail, text};
 
@@ -45,6 +46,12 @@ pub trait Link {
     /// When `timeout` will have run out, if it starts now.
     fn deadline(&self) -> Millis {
         self.after(self.settings().patience(Var::Timeout))
+    }
+
+    /// Waits for up to two local descriptors, and tells if one is ready. It may return before the deadline.
+    fn wait_for(&mut self, watched: &mut [Watch], deadline: Millis) -> Result<bool> {
+        sys::poll(watched, time::after(deadline.saturating_sub(self.now())));
+        Ok(watched.iter().any(|watch| watch.found() != 0))
     }
 
     /// Changes the speed at once, and `baudrate` with it.
@@ -90,7 +97,7 @@ impl Link for Session {
             if time::now() >= deadline {
                 return Ok(None);
             }
-            self.poll(deadline)?;
+            self.poll(&mut [], deadline)?;
         }
         Ok(self.inbox.bytes().first().copied())
     }
@@ -101,28 +108,29 @@ impl Link for Session {
 
     fn write(&mut self, bytes: &[u8]) -> Result {
         // What is still queued from earlier tries must go first, or a stalled line would fill memory.
-        while self.room() < bytes.len() && !self.outbox.is_empty() {
+        while self.outbox.room() < bytes.len() && !self.outbox.is_empty() {
             self.inbox.clear();
-            self.poll(self.stall_deadline()?)?;
+            self.poll(&mut [], self.stall_deadline()?)?;
         }
         self.queue(bytes)
     }
 
     fn show(&mut self, bytes: &[u8]) -> Result {
-        self.screen.show(bytes, &self.settings)?;
+        let outcome = self.screen.show(bytes, &self.settings);
+        self.keep_reason(outcome)?;
         // A command's output has LF line ends, and the holder's terminal is raw.
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
             let bare = line.strip_suffix(b"\n").filter(|text| !text.ends_with(b"\r"));
-            bare.map_or_else(|| self.mirror(line), |text| self.mirror(&text!("{}\r\n", text)))?;
+            self.screen.mirror(&bare.map_or_else(|| line.to_vec(), |text| text!("{}\r\n", text)));
         }
-        while self.screen.backlog() > 0 {
-            self.poll(NEVER)?;
+        while self.screen.whole_backlog() > 0 {
+            self.poll(&mut [], NEVER)?;
         }
         Ok(())
     }
 
     fn retract(&mut self) {
-        self.discard_unsent();
+        self.outbox.discard(self.connection.line());
     }
 
     fn set_perishable(&mut self, on: bool) {
@@ -132,11 +140,11 @@ impl Link for Session {
     fn reset_modem(&mut self) -> Result {
         for &level in &[0, libc::TIOCM_DTR] {
             if self.line()?.set_signals(libc::TIOCM_DTR, level).is_ok() {
-                self.pause_until(time::after(300))?;
+                self.pause(300)?;
             }
         }
         // Answers to an earlier try must not be taken for answers to this one.
-        self.pass_time(time::after(20))
+        self.pause(20)
     }
 
     fn ignore_user(&mut self) {
@@ -145,6 +153,10 @@ impl Link for Session {
         if !std::mem::replace(&mut self.ignores_terminal, true) {
             self.ending.grant_grace(LONGEST_GRACE.min(GRACE + self.settings.wire_time(8192)));
         }
+    }
+
+    fn wait_for(&mut self, watched: &mut [Watch], deadline: Millis) -> Result<bool> {
+        self.poll(watched, deadline)
     }
 
     fn set_speed(&mut self, speed: u32) -> Result {

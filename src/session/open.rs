@@ -8,40 +8,48 @@ use crate::sys::{STDERR, time};
 use crate::{fail, say};
 
 impl Session {
+    /// Closes the line that is open, if one is, and opens this one.
     pub fn open(&mut self, path: &[u8], wiring: Wiring) -> Result {
-        self.ending.forget_loss();
-        self.connection.prepare(path, wiring);
+        self.swap_line(None, wiring);
+        self.connection.set_path(path);
         let mut opening = Opening::new(path);
         loop {
             if let Some(line) = opening.advance(&self.settings, wiring)? {
-                self.connection.replace_line(line);
-                self.learn_speed();
+                self.swap_line(Some(line), wiring);
                 return Ok(());
             }
             let (watch, deadline) = opening.needs();
-            self.poll_for(watch, deadline)?;
+            self.poll(&mut [watch], deadline)?;
         }
     }
 
-    /// Talks to `line` from now on, and returns the one that was open. A modem with a separate
-    /// call unit is dialled on one line and used on another.
-    pub fn replace_line(&mut self, line: Line) -> Option<Line> {
+    /// Talks to `line` from now on, and returns the one that was open. Nothing that was queued passes from
+    /// one to the other. A modem with a separate call unit is dialled on one line and used on another.
+    pub fn swap_line(&mut self, line: Option<Line>, wiring: Wiring) -> Option<Line> {
+        self.ending.forget_loss();
         self.inbox.clear();
         self.outbox.discard(None);
-        self.connection.replace_line(line)
+        let old = self.connection.swap_line(line, wiring);
+        self.learn_speed();
+        old
     }
 
-    /// Opens the record. Call it after the line has opened, so that a refused line leaves no file behind.
-    pub fn prepare_screen(&mut self) -> Result {
+    /// Opens the record, and says that the line is open. If no line is, it starts to wait for `awaited`.
+    /// A line that was refused has left no record behind, since this comes after `open`.
+    pub fn begin(&mut self, awaited: &[u8]) -> Result {
         self.screen.follow_script(&self.settings)?;
-        self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)
+        self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)?;
+        if self.connection.line().is_none() {
+            self.connection.set_path(awaited);
+        }
+        self.announce();
+        Ok(())
     }
 
     /// Says that the line is open and greets the far end, or else starts to wait for the line.
-    pub fn announce(&mut self) {
+    pub(super) fn announce(&mut self) {
         if self.connection.announce() {
             self.learn_speed();
-            self.follow_share();
             self.say_as_taylor_does("Connected.");
             // The greeting goes before the keys that were typed while waiting.
             self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);
@@ -55,25 +63,20 @@ impl Session {
         }
     }
 
-    /// Whether a missing line is waited for.
-    pub fn reconnects(&self) -> bool {
-        self.connection.reconnects(&self.settings)
-    }
-
-    /// Names the line that `announce` will wait for.
-    pub fn set_awaited_path(&mut self, path: &[u8]) {
-        self.connection.set_path(path);
-    }
-
     /// Waits for a line that is missing, but no longer than `timeout`.
     pub fn await_line(&mut self) -> Result {
         let deadline = self.settings.deadline(Var::Timeout);
         while self.connection.line().is_none() {
             if time::now() >= deadline {
                 let seconds = self.settings.number(Var::Timeout);
-                fail!(Failed, "{}: still missing after {} s; raise --timeout", self.path(), seconds);
+                fail!(
+                    Failed,
+                    "{}: still missing after {} s; raise --timeout",
+                    self.connection.path(),
+                    seconds
+                );
             }
-            self.poll(deadline)?;
+            self.poll(&mut [], deadline)?;
         }
         Ok(())
     }

@@ -34,7 +34,7 @@ pub struct Outbox {
     /// When to give up, if nothing more has been written by then.
     expires_at: Millis,
     /// For `omap`.
-    pub mapper: Mapper,
+    pub(super) mapper: Mapper,
     sent: u64,
     sent_at_pause: u64,
     /// Bytes that were thrown away, and not yet reported.

@@ -2,79 +2,46 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::settings::Var;
-use crate::sys::time::{self, Millis, NEVER};
-use crate::{text, warn};
+use crate::sys::Fd;
 
 impl Session {
-    /// Shows all of the inbox, unless standard output has yet to take what came before.
-    pub(super) fn show_received(&mut self) -> Result {
-        if self.inbox.is_empty() || self.screen.backlog() > 0 {
-            return Ok(());
+    /// Shows up to `most` bytes of the inbox, and returns how many. That is none while the screen is behind.
+    pub fn show_received(&mut self, most: usize) -> Result<usize> {
+        if self.inbox.is_empty() || self.screen.whole_backlog() > 0 {
+            return Ok(0);
         }
-        let shown = self.screen.show(self.inbox.bytes(), &self.settings).and(self.mirror(self.inbox.bytes()));
-        self.inbox.clear();
-        self.keep_reason(shown)
+        let count = most.min(self.inbox.bytes().len());
+        let outcome = self.show_at_once(count);
+        self.keep_reason(outcome).map(|()| count)
     }
 
-    /// How many received bytes have yet to reach standard output.
+    pub(super) fn show_at_once(&mut self, count: usize) -> Result {
+        let bytes = &self.inbox.bytes()[..count];
+        self.screen.mirror(bytes);
+        let outcome = self.screen.show(bytes, &self.settings);
+        self.inbox.consume(count);
+        outcome
+    }
+
+    /// How many received bytes have yet to reach standard output or the record.
     pub(super) fn unshown(&self) -> usize {
-        self.screen.backlog() + self.inbox.bytes().len()
+        self.screen.whole_backlog() + self.inbox.bytes().len()
     }
 
-    /// Forgets what the line has brought and no one has asked for, and reads no more.
+    /// Takes bytes out of the inbox unshown.
+    pub fn consume(&mut self, count: usize) {
+        self.inbox.consume(count);
+    }
+
+    /// Reads no more. What is in the inbox, such as the prompt after a command, goes to the mirror alone.
     pub fn stop_receiving(&mut self) {
+        self.screen.mirror(self.inbox.bytes());
         self.inbox.clear();
         self.inbox.stop_reading();
     }
 
-    /// Shows what the line brings, up to the end of `wanted` and no further. False, if the deadline came first.
-    pub fn expect(&mut self, wanted: &[u8], deadline: Millis) -> Result<bool> {
-        // The last bytes that were shown, since `wanted` may be split over two reads.
-        let mut recent = Vec::new();
-        loop {
-            if self.screen.backlog() == 0 {
-                let already_shown = recent.len();
-                recent.extend_from_slice(self.inbox.bytes());
-                let end = text::find(&recent, wanted).map(|at| at + wanted.len());
-                let length = end.unwrap_or(recent.len()) - already_shown;
-                let shown = self.screen.show(&self.inbox.bytes()[..length], &self.settings);
-                let shown = shown.and(self.mirror(&self.inbox.bytes()[..length]));
-                self.inbox.consume(length);
-                if shown.is_err() || end.is_some() {
-                    return shown.map(|()| true);
-                }
-                recent.drain(..recent.len().saturating_sub(wanted.len()));
-            }
-            if time::now() >= deadline {
-                return Ok(false);
-            }
-            self.poll(deadline)?;
-        }
-    }
-
-    /// Shows replies until the line has been quiet for `linger`.
-    pub fn linger(&mut self) -> Result {
-        let (mut count_when_quiet, mut deadline) = (None, 0);
-        let count_at_start = self.inbox.received();
-        let mut hint_at =
-            if self.settings.on(Var::Duration) { NEVER } else { self.settings.deadline(Var::Timeout) };
-        loop {
-            // While the screen is behind, the line is not read, and so cannot be called quiet.
-            let is_behind = self.screen.backlog() > 0;
-            if is_behind || count_when_quiet != Some(self.inbox.received()) {
-                count_when_quiet = (!is_behind).then(|| self.inbox.received());
-                deadline = time::after(self.settings.number(Var::Linger).into());
-            } else if time::now() >= deadline {
-                return Ok(());
-            }
-            if !is_behind && time::now() >= hint_at && self.inbox.received() != count_at_start {
-                hint_at = NEVER;
-                warn!(
-                    "the line has not fallen quiet, so its replies are still shown; --duration=SECONDS would end this"
-                );
-            }
-            self.wait(if is_behind { NEVER } else { deadline })?;
-        }
+    /// From here on, all that is shown also goes to the process at the other end of `socket`.
+    pub fn mirror_to(&mut self, socket: Fd) {
+        self.screen.set_mirror(Some(socket));
     }
 }

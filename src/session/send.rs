@@ -1,7 +1,6 @@
 //! Sending: putting bytes in the outbox, and waiting for them to go.
 
 use super::Session;
-use super::connection::Owner;
 use crate::error::Result;
 use crate::line::{LARGEST_CHIP_BUFFER, Line};
 use crate::settings::Var;
@@ -10,15 +9,14 @@ use crate::user::report;
 use crate::{fail, warn};
 
 /// How often to ask the driver about its own queue. Nothing announces that it is empty.
-pub(super) const DRAIN_INTERVAL: Millis = 5;
+const DRAIN_INTERVAL: Millis = 5;
+/// The most that `flush_briefly` takes. With closing the line, this keeps a typed `~.` under 2 s.
+const BRIEF_FLUSH_LIMIT: Millis = 1500;
+/// `flush_briefly` gives up sooner when nothing has moved for this long.
+const BRIEF_FLUSH_STALL: Millis = 500;
 
 impl Session {
-    /// How many bytes `queue` may be given.
-    pub fn room(&self) -> usize {
-        self.outbox.room()
-    }
-
-    /// Queues bytes as they are. It never waits.
+    /// Queues bytes as they are. It never waits, so the caller must see to it that the outbox has room.
     pub fn queue(&mut self, bytes: &[u8]) -> Result {
         let line = self.connection.line();
         self.outbox.check_expiry(line)?;
@@ -42,38 +40,20 @@ impl Session {
         for piece in
             self.outbox.mapper.apply(self.settings.number(Var::Omap), bytes, &mut Vec::new()).chunks(4096)
         {
-            while self.room() < piece.len() {
-                self.wait(self.stall_deadline()?)?;
+            while self.outbox.room() < piece.len() {
+                self.wait(&mut [], self.stall_deadline()?)?;
             }
             self.queue(piece)?;
         }
         Ok(())
     }
 
-    /// Like `send`, for an escape. At a terminal it does not wait, as a stalled line would trap the user.
-    pub fn send_or_refuse(&mut self, bytes: &[u8]) -> Result {
-        if self.keyboard.is_terminal && self.room() < bytes.len() {
-            fail!(Failed, "{}: the line is stalled; nothing was sent", self.path());
-        }
-        self.send(bytes)
-    }
-
-    /// Drops what is in our queue and in the driver's.
-    pub fn discard_unsent(&mut self) {
-        self.outbox.discard(self.connection.line());
-    }
-
-    /// Whether the driver has taken all that was queued.
-    pub fn is_flushed(&self) -> bool {
-        self.outbox.is_empty()
-    }
-
     /// Waits until the driver has taken all that is queued. The line is shown meanwhile.
     pub fn flush(&mut self) -> Result {
         // At least once, so that ^C and the far end are heard.
-        self.wait(0)?;
-        while !self.is_flushed() {
-            self.wait(self.stall_deadline()?)?;
+        self.wait(&mut [], 0)?;
+        while !self.outbox.is_empty() {
+            self.wait(&mut [], self.stall_deadline()?)?;
         }
         Ok(())
     }
@@ -85,8 +65,8 @@ impl Session {
             + (self.connection.line().map_or(0, Line::unsent) as u64).min(self.outbox.sent()) as usize
     }
 
-    pub(super) fn is_drained(&self) -> bool {
-        self.is_flushed() && self.connection.line().is_none_or(Line::is_drained)
+    fn is_drained(&self) -> bool {
+        self.outbox.is_empty() && self.connection.line().is_none_or(Line::is_drained)
     }
 
     /// Waits until all that was queued is on the wire.
@@ -103,24 +83,39 @@ impl Session {
                 break;
             }
             let deadline = self.deadline_after(last_progress)?;
-            if self.is_flushed() {
-                self.poll(time::after(DRAIN_INTERVAL))?;
+            if self.outbox.is_empty() {
+                self.poll(&mut [], time::after(DRAIN_INTERVAL))?;
             } else {
                 // A far end that echoes takes no more until its echo is read.
-                self.wait(deadline)?;
+                self.wait(&mut [], deadline)?;
             }
         }
         Ok(())
     }
 
-    /// When the line will count as stalled, if it takes nothing more. Keys are dropped from then on.
-    pub fn stalls_at(&self) -> Millis {
-        self.outbox.stalls_at(&self.settings)
+    /// Waits for the line and the screen to take what is queued for them. It gives up when they stall.
+    pub fn flush_briefly(&mut self) -> Result {
+        let limit = time::after(BRIEF_FLUSH_LIMIT);
+        let (mut last_counts, mut deadline) = (None, 0);
+        self.show_received(usize::MAX)?;
+        while self.connection.line().is_some() && !self.is_drained() || self.unshown() > 0 {
+            let counts = Some((self.unsent(), self.unshown()));
+            if counts != last_counts {
+                let next_write = time::now().max(self.outbox.paused_until());
+                deadline = limit.min(next_write + BRIEF_FLUSH_STALL + self.settings.wire_time(64));
+                last_counts = counts;
+            }
+            if time::now() >= deadline {
+                break;
+            }
+            self.wait(&mut [], time::after(DRAIN_INTERVAL))?;
+        }
+        Ok(())
     }
 
     /// When `timeout` runs out for a line that takes nothing. Fails if it has.
     pub fn stall_deadline(&self) -> Result<Millis> {
-        if self.is_flushed() || self.connection.is_owned_by(Owner::Borrower) {
+        if self.outbox.is_empty() || self.connection.borrower().is_some() {
             return Ok(NEVER);
         }
         self.deadline_after(self.outbox.last_progress())
@@ -129,7 +124,7 @@ impl Session {
     fn deadline_after(&self, last_progress: Millis) -> Result<Millis> {
         let deadline = last_progress.saturating_add(self.settings.patience(Var::Timeout));
         if time::now() >= deadline {
-            let (path, seconds) = (self.path(), self.settings.number(Var::Timeout));
+            let (path, seconds) = (self.connection.path(), self.settings.number(Var::Timeout));
             fail!(
                 Failed,
                 "{}: the line took nothing for {} s; check flow control, or raise --timeout",
@@ -143,7 +138,10 @@ impl Session {
     /// Counts keys that a stalled line had no room for.
     pub fn drop_keys(&mut self, count: usize) {
         if self.outbox.count_dropped(count) {
-            warn!("{}: the line is stalled; keys are dropped until it moves, but escapes work", self.path());
+            warn!(
+                "{}: the line is stalled; keys are dropped until it moves, but escapes work",
+                self.connection.path()
+            );
         }
     }
 
@@ -151,7 +149,7 @@ impl Session {
         if let count @ 1.. = self.outbox.take_dropped() {
             warn!(
                 "{}: {} {} dropped, not sent",
-                self.path(),
+                self.connection.path(),
                 count,
                 if count == 1 { "byte was" } else { "bytes were" }
             );

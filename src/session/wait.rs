@@ -1,52 +1,38 @@
-//! The one way to wait. Whatever the program is doing, it waits here, so that the queues keep moving,
-//! and signals, ^C and a lost line are noticed.
-//!
-//! Each call handles one round of events and returns. `wait` shows what the line brings, and `poll`
-//! leaves it in the inbox for the caller.
+//! The one way to wait.
 
 use super::Session;
 use super::connection::Owner;
 use crate::error::{Error, Kind, Result};
+use crate::fail;
+use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, cleanup, signal};
 
-impl Session {
-    pub fn wait(&mut self, deadline: Millis) -> Result {
-        self.wait_for(NOTHING.watch(0), deadline).map(drop)
-    }
+/// How many descriptors the session watches for itself, and how many more a client may bring.
+const OWN_WATCHES: usize = 6;
+const MOST_OTHERS: usize = 2;
 
-    /// Like `wait`, and tells if `other` is ready.
-    pub fn wait_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
-        self.show_received()?;
-        let is_ready = self.poll_for(other, deadline)?;
-        self.show_received()?;
+impl Session {
+    /// Like `poll`, but shows what the line brings.
+    pub fn wait(&mut self, others: &mut [Watch], deadline: Millis) -> Result<bool> {
+        self.show_received(usize::MAX)?;
+        let is_ready = self.poll(others, deadline)?;
+        self.show_received(usize::MAX)?;
         Ok(is_ready)
     }
 
-    pub(super) fn poll(&mut self, deadline: Millis) -> Result {
-        self.poll_for(NOTHING.watch(0), deadline).map(drop)
-    }
-
-    pub fn pause_until(&mut self, deadline: Millis) -> Result {
-        while time::now() < deadline {
-            self.poll(deadline)?;
-        }
-        Ok(())
-    }
-
-    /// Like `poll`, and tells if `other` is ready.
-    pub fn poll_for(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+    /// Handles one round of events, and tells if one of `others` is ready. It may return before the deadline.
+    pub fn poll(&mut self, others: &mut [Watch], deadline: Millis) -> Result<bool> {
         self.check_ending()?;
         self.keyboard.check_interrupt()?;
-        let outcome = self.poll_once(other, deadline);
-        let is_ready = matches!(outcome, Ok(true));
-        self.keep_reason(outcome.map(drop))?;
-        self.check_ending().map(|()| is_ready)
+        let outcome = self.poll_once(others, deadline);
+        self.keep_reason(outcome)?;
+        self.check_ending().map(|()| others.iter().any(|watch| watch.found() != 0))
     }
 
     fn check_ending(&self) -> Result {
         // A lost line is no reason to kill an editor.
-        self.ending.check(self.program.is_some() && self.program_outlasts_line)
+        self.ending.check(self.keyboard.has_foreground_job())
     }
 
     /// Every error that the connection cannot go on after passes here.
@@ -60,12 +46,12 @@ impl Session {
         }
     }
 
-    fn poll_once(&mut self, other: Watch, deadline: Millis) -> Result<bool> {
+    fn poll_once(&mut self, others: &mut [Watch], deadline: Millis) -> Result {
         let reads = self.inbox.wants_input() && !self.connection.is_owned_by(Owner::Program);
         if reads && self.inbox.try_skip_poll() {
             self.receive(libc::POLLIN)?;
             if !self.inbox.is_empty() {
-                return Ok(false);
+                return Ok(());
             }
         }
         let line = self.connection.line();
@@ -79,33 +65,45 @@ impl Session {
             }
             None => self.borrower_watch().unwrap_or(retry_watch),
         };
-        let next_timer =
-            retry_at.min(self.screen.row_ends_at).min(self.keyboard.retry_at()).min(self.ending.next_timer());
-        let mut watched = [
+        let timers = [
+            self.screen.row_ends_at,
+            self.keyboard.retry_at(),
+            self.ending.next_timer(),
+            self.mirror_deadline(),
+        ];
+        let next_timer = timers.into_iter().fold(retry_at, Millis::min);
+        let [record_watch, mirror_watch] = self.screen.other_watches();
+        let mut watched = [NOTHING.watch(0); OWN_WATCHES + MOST_OTHERS];
+        let watched = &mut watched[..OWN_WATCHES + others.len()];
+        watched[..OWN_WATCHES].copy_from_slice(&[
             self.keyboard.source().watch(libc::POLLIN),
             line_watch,
             self.screen_watch(),
+            record_watch,
+            mirror_watch,
             self.signals.watch(libc::POLLIN),
-            other,
-        ];
-        sys::poll(&mut watched, deadline.min(transmit_at).min(next_timer));
-        let [keyboard, line, screen, signals, other] = watched.map(|watch| watch.found());
+        ]);
+        watched[OWN_WATCHES..].copy_from_slice(others);
+        sys::poll(watched, deadline.min(transmit_at).min(next_timer));
+        others.copy_from_slice(&watched[OWN_WATCHES..]);
+        let [keyboard, line, screen, record, mirror, signals] = std::array::from_fn(|at| watched[at].found());
+
         if signals != 0 {
             self.handle_signals()?;
         }
         if screen != 0 {
             self.screen.handle_events(screen)?;
         }
+        self.screen.resume_others([record, mirror]);
         if keyboard != 0 {
             self.keyboard.read()?;
         }
         if line != 0 && self.connection.line().is_none() {
-            if self.borrower_watch().is_some() {
-                self.hear_borrower(line)?
+            return if self.connection.borrower().is_some() {
+                self.hear_borrower(line)
             } else {
-                self.retry()?
-            }
-            return Ok(other != 0);
+                self.retry()
+            };
         }
         if line & !libc::POLLOUT != 0 {
             self.receive(line)?;
@@ -113,10 +111,12 @@ impl Session {
         if line & libc::POLLOUT != 0 || transmit_at != NEVER && time::now() >= transmit_at {
             self.transmit()?;
         }
-        if next_timer != NEVER {
-            self.run_timers()?;
-        }
-        Ok(other != 0)
+        if next_timer != NEVER { self.run_timers() } else { Ok(()) }
+    }
+
+    fn mirror_deadline(&self) -> Millis {
+        let since = self.screen.mirror_stalled_since();
+        since.map_or(NEVER, |since| since.saturating_add(self.settings.patience(Var::Timeout)))
     }
 
     /// Standard output is polled for room, and to learn when its reader has gone.
@@ -134,6 +134,14 @@ impl Session {
         if time::now() >= self.keyboard.retry_at() {
             self.keyboard.apply_mode();
         }
+        if time::now() >= self.mirror_deadline() {
+            self.screen.set_mirror(None);
+            fail!(
+                InUse,
+                "{}: its holder has stopped, and shows nothing of what we see",
+                self.connection.path()
+            );
+        }
         if time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;
         }
@@ -150,7 +158,7 @@ impl Session {
     /// `events` is what poll(2) found on the line.
     fn receive(&mut self, events: i16) -> Result {
         let Some(line) = self.connection.line() else { return Ok(()) };
-        let is_all_else_idle = self.outbox.is_empty() && self.screen.backlog() == 0;
+        let is_all_else_idle = self.outbox.is_empty() && self.screen.whole_backlog() == 0;
         let has_fault = events & !(libc::POLLIN | libc::POLLOUT) != 0;
         match self.inbox.read(line, &self.settings, is_all_else_idle) {
             Ok(1..) => Ok(()),
@@ -171,9 +179,9 @@ impl Session {
     }
 
     pub(super) fn handle_loss(&mut self) -> Result {
-        if self.reconnects() {
+        if self.connection.reconnects(&self.settings) {
             if self.connection.is_owned_by(Owner::Relay) {
-                self.show_received()?;
+                self.show_received(usize::MAX)?;
             }
             self.screen.mark_gap(&self.settings)?;
         }
@@ -196,7 +204,7 @@ impl Session {
             self.keyboard.apply_mode();
         }
         if came(libc::SIGCHLD) {
-            self.check_program()?;
+            self.keyboard.follow_job()?;
         }
         Ok(())
     }

@@ -1,6 +1,5 @@
 //! This process.
 
-#[cfg(feature = "transfer")]
 pub(crate) use super::child::PASSWORD_VARIABLE;
 pub(crate) use super::child::Placement;
 pub use super::child::{Child, State};

@@ -4,11 +4,11 @@ use super::job::Job;
 use super::{shell, xmodem};
 use crate::console;
 use crate::error::Result;
-use crate::session::Session;
+use crate::session::{Owner, Session};
 
 /// Does one job, or several copies with one agent.
 pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
-    session.transfer(true, &mut |session| match jobs {
+    session.with_line(Owner::Binary, &mut |session| match jobs {
         [Job::Login(user)] => console::log_in(session, user),
         [Job::Run(command)] => shell::run(session, command),
         [Job::Capture(command)] => shell::capture(session, command),

@@ -2,11 +2,11 @@
 
 use super::meter::Meter;
 use crate::error::{About, Error, Kind, Result};
-use crate::session::{Link, Session};
+use crate::session::{Link, Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
-use crate::sys::{Errno, Handle, fs};
-use crate::{fail, say, text};
+use crate::sys::{self, Errno, Handle, fs};
+use crate::{console, fail, say, text};
 
 /// How long a line must stay unfinished to be taken for a prompt.
 const PROMPT_QUIET: Millis = 300;
@@ -27,7 +27,7 @@ pub enum Style {
 fn read_some(session: &mut Session, source: Handle, name: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     loop {
-        if session.wait_for(source.watch(libc::POLLIN), NEVER)? {
+        if session.wait(&mut [source.watch(libc::POLLIN)], NEVER)? {
             match source.read(&mut bytes, 512) {
                 Err(errno) if errno.is_transient() => {}
                 outcome => return outcome.map(|_| bytes).about(name),
@@ -36,9 +36,21 @@ fn read_some(session: &mut Session, source: Handle, name: &[u8]) -> Result<Vec<u
     }
 }
 
+/// Writes to a file or pipe that does not block, at its own pace. The inner error is the write's.
+pub(crate) fn write_all(session: &mut Session, target: Handle, mut bytes: &[u8]) -> Result<sys::Result<()>> {
+    while !bytes.is_empty() {
+        match target.offer(bytes) {
+            Ok(0) => drop(session.poll(&mut [target.watch(libc::POLLOUT)], NEVER)?),
+            Ok(count) => bytes = &bytes[count..],
+            Err(errno) => return Ok(Err(errno)),
+        }
+    }
+    Ok(Ok(()))
+}
+
 /// After ^C, what is queued must not follow.
 fn retract_on_failure(session: &mut Session, outcome: Result) -> Result {
-    outcome.inspect_err(|_| session.discard_unsent())
+    outcome.inspect_err(|_| session.retract())
 }
 
 /// Sends all that comes from `source`, as keys.
@@ -61,16 +73,16 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
     if status.is(libc::S_IFDIR) {
         return Err(Error::os(path, Errno(libc::EISDIR)));
     }
-    let (mut meter, mut last) = (Meter::start(status.size, &session.settings), b'\n');
+    let (mut meter, mut last) = (Meter::start(status.size, session.settings()), b'\n');
     let mut copy = || loop {
         let bytes = read_some(session, *file, path)?;
         if bytes.is_empty() {
             return Ok(());
         }
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
-            session.queue_keys(&keys_for(line, &mut last, style, &session.settings))?;
+            session.queue_keys(&keys_for(line, &mut last, style, session.settings()))?;
             meter.count(line, b'\n');
-            if last == b'\n' && session.settings.on(Var::Echocheck) {
+            if last == b'\n' && session.settings().on(Var::Echocheck) {
                 await_prompt(session, meter.lines)?;
             }
             session.flush()?;
@@ -79,10 +91,10 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
     };
     let outcome = copy();
     let outcome = retract_on_failure(session, outcome);
-    let ending = session.settings.text(Var::Eofwrite).to_vec();
+    let ending = session.settings().text(Var::Eofwrite).to_vec();
     // Even after ^C, so that the remote command ends. A terminal takes ^D for the end only on a fresh line.
     if style == Style::Text && !ending.is_empty() {
-        if (last != b'\n' || outcome.is_err()) && !session.settings.on(Var::Rawftp) {
+        if (last != b'\n' || outcome.is_err()) && !session.settings().on(Var::Rawftp) {
             session.queue_keys(b"\r")?;
         }
         session.queue(&ending)?;
@@ -107,12 +119,12 @@ fn keys_for(bytes: &[u8], last: &mut u8, style: Style, settings: &Settings) -> V
 }
 
 fn await_prompt(session: &mut Session, line: u64) -> Result {
-    let prompt = session.settings.text(Var::Prompt).to_vec();
+    let prompt = session.settings().text(Var::Prompt).to_vec();
     // The wait begins when the line has gone, which with chardelay takes a while.
     loop {
-        let is_sent = session.is_flushed();
-        let deadline = if is_sent { session.settings.deadline(Var::Etimeout) } else { time::after(50) };
-        if session.expect(&prompt, deadline)? {
+        let is_sent = session.outbox().is_empty();
+        let deadline = if is_sent { session.settings().deadline(Var::Etimeout) } else { time::after(50) };
+        if console::expect(session, &prompt, deadline)? {
             return Ok(());
         }
         if is_sent {
@@ -131,12 +143,12 @@ pub type Output<'a> = &'a mut dyn FnMut(&mut Session, &[u8]) -> Result;
 
 /// Sends `command` and captures its output. Returns the prompt that ended it, if one did.
 pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Output) -> Result<Vec<u8>> {
-    if session.settings.text(Var::Eofread).is_empty() && session.keyboard.is_terminal {
+    if session.settings().text(Var::Eofread).is_empty() && session.keyboard().is_terminal {
         say!("[eofread is not set, so type ^C at the end]");
     }
     let mut capture =
-        Capture { text: Vec::new(), unfinished: 0, meter: Meter::start(0, &session.settings), counts };
-    let outcome = session.transfer(false, &mut |session| {
+        Capture { text: Vec::new(), unfinished: 0, meter: Meter::start(0, session.settings()), counts };
+    let outcome = session.with_line(Owner::Text, &mut |session| {
         session.flush()?;
         session.queue_keys(&text!("{}\r", command))?;
         capture.run(session, command, output)
@@ -168,7 +180,7 @@ struct Capture {
 
 impl Capture {
     fn run(&mut self, session: &mut Session, command: &[u8], output: Output) -> Result {
-        let settings = session.settings.clone();
+        let settings = session.settings().clone();
         let (ends, frame) =
             (settings.text(Var::Eofread), (settings.number(Var::Framesize) as usize).min(LARGEST_FRAME));
         let mut early = skip_echo(session, command)?.into_iter();
@@ -215,7 +227,7 @@ impl Capture {
 fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
     let (mut heard, mut unmatched) = (Vec::new(), command);
     while heard.len() < 4 * command.len() + LONGEST_PROMPT {
-        let Some(byte) = session.read_within(session.settings.patience(Var::Timeout))? else { break };
+        let Some(byte) = session.read_within(session.settings().patience(Var::Timeout))? else { break };
         heard.push(byte);
         // A line editor adds codes of its own, and breaks a long echo with CR CR LF.
         if unmatched.first().is_some_and(|next| next.eq_ignore_ascii_case(&byte)) {
@@ -223,7 +235,7 @@ fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
         } else if byte == b'\n' && unmatched.is_empty() {
             return Ok(Vec::new());
         } else if byte == b'\n' && !heard.ends_with(b"\r\r\n") && !text::trim(&heard).is_empty()
-            || byte.is_ascii_control() && session.settings.text(Var::Eofread).contains(&byte)
+            || byte.is_ascii_control() && session.settings().text(Var::Eofread).contains(&byte)
         {
             break;
         }

@@ -1,8 +1,10 @@
-//! Standard input: what was typed and not yet dealt with, and the terminal's mode.
+//! Standard input: what was typed and not yet dealt with, the terminal's mode, and the local
+//! program that may have the terminal for a while.
 
 use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::queue::Queue;
+use crate::sys::process::{Child, State};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Handle, NOTHING, STDIN, cleanup, process, signal};
 use std::cell::Cell;
@@ -33,6 +35,14 @@ pub struct Keyboard {
     mode: Mode,
     /// While we are in the background, when to look again. A shell's `fg` sends no signal to a job that runs.
     retry_at: Cell<Millis>,
+    job: Option<Job>,
+}
+
+/// A local program. Unless it starts in the foreground, it runs in the background while we watch for ^C.
+/// If it then uses the terminal, the kernel stops it. We put it in the foreground, and let it go on.
+struct Job {
+    child: Child,
+    starts_in_foreground: bool,
 }
 
 impl Keyboard {
@@ -44,6 +54,7 @@ impl Keyboard {
             history: Vec::new(),
             mode: Mode::Released,
             retry_at: Cell::new(NEVER),
+            job: None,
         }
     }
 
@@ -120,6 +131,48 @@ impl Keyboard {
         if let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed) {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");
+        }
+        Ok(())
+    }
+
+    /// There is one job at most.
+    pub(crate) fn start_job(&mut self, child: Child, starts_in_foreground: bool) {
+        self.job = Some(Job { child, starts_in_foreground });
+    }
+
+    /// Ends the job, if it still runs.
+    pub(crate) fn end_job(&mut self) {
+        self.job = None;
+    }
+
+    /// How the job has ended. None, while it runs.
+    pub(crate) fn job_end(&self) -> Option<State> {
+        self.job
+            .as_ref()
+            .map_or(Some(State::Exited(0)), |job| job.child.has_ended().then_some(job.child.state))
+    }
+
+    pub(crate) fn has_foreground_job(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.starts_in_foreground && !job.child.has_ended())
+    }
+
+    /// Call this on SIGCHLD.
+    pub(crate) fn follow_job(&mut self) -> Result {
+        let Some(job) = self.job.as_mut().filter(|job| !job.child.has_ended()) else { return Ok(()) };
+        job.child.check();
+        match job.child.state {
+            State::Running => {}
+            State::Stopped => {
+                self.mode = Mode::Released;
+                cleanup::restore_terminal();
+                job.child.give_terminal();
+            }
+            ended => {
+                self.set_mode(Mode::Busy);
+                if ended == State::Killed(libc::SIGINT) {
+                    fail!(Interrupted, "interrupted");
+                }
+            }
         }
         Ok(())
     }

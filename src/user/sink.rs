@@ -26,6 +26,11 @@ impl Sink {
         }
     }
 
+    /// For a descriptor of our own that does not block.
+    pub(crate) fn private(handle: Handle) -> Sink {
+        Sink { handle, burst: None }
+    }
+
     /// Writes what there is room for, which may be nothing.
     pub fn offer(self, bytes: &[u8]) -> sys::Result<usize> {
         match self.burst {

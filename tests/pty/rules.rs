@@ -1,8 +1,10 @@
 //! The rules that a session keeps, whatever its clients do.
 
 use crate::rig::*;
+use rustix::fs::{CWD, FileType, Mode, OFlags};
 use rustix::process::Signal;
 use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
 
 #[track_caller]
 fn ends_by_sigterm(cu: &mut Rig) {
@@ -54,4 +56,68 @@ fn a_misspelt_word_is_only_skipped() {
     let mut cu = Rig::cu(&[]);
     assert!(cu.set("baudrate=9600 nonesuch").contains("nonesuch: no such variable"));
     assert_eq!(cu.line_modes().output_speed(), 9600);
+}
+
+/// Makes a FIFO in the run's folder, and returns its reading end.
+fn fifo(setup: &Setup, name: &str) -> End {
+    let path = setup.home.join(name);
+    rustix::fs::mknodat(CWD, &path, FileType::Fifo, Mode::RWXU, 0).unwrap();
+    End::new(rustix::fs::open(&path, OFlags::RDWR | OFlags::CLOEXEC, Mode::empty()).unwrap())
+}
+
+/// Sends until the line is held back, and returns how much went. The screen is read meanwhile.
+fn send_until_held_back(cu: &mut Rig, bytes: &[u8]) -> usize {
+    let mut sent = 0;
+    while let count @ 1.. =
+        cu.line.offer(&bytes[sent..bytes.len().min(sent + 2000)], Duration::from_millis(500))
+    {
+        sent += count;
+        cu.screen.absorb();
+    }
+    sent
+}
+
+#[test]
+fn a_slow_record_holds_the_line_back_and_gets_every_byte() {
+    let (setup, bytes) = (Setup::cu(&["--record=fifo", "--no-beautify"]), b"0123456789".repeat(20_000));
+    let (mut record, mut cu) = (fifo(&setup, "fifo"), setup.connect());
+    let mut sent = send_until_held_back(&mut cu, &bytes);
+    assert!(sent < bytes.len(), "the line was not held back");
+    let mut recorded = Vec::new();
+    wait_until("all is recorded", || {
+        sent += cu.line.offer(&bytes[sent..], Duration::ZERO);
+        cu.screen.absorb();
+        recorded.extend(record.rest());
+        recorded.len() >= bytes.len()
+    });
+    assert!(recorded == bytes);
+    cu.leave();
+}
+
+#[test]
+fn a_stalled_record_lets_the_user_leave_and_counts_what_it_drops() {
+    let setup = Setup::cu(&["--record=fifo"]);
+    let (mut record, mut cu) = (fifo(&setup, "fifo"), setup.connect());
+    send_until_held_back(&mut cu, &[b'x'; 200_000]);
+    cu.leave();
+    let shown = cu.screen.see("fifo is stalled: ").matches('x').count();
+    let dropped: usize = cu.screen.see(" bytes were dropped, not recorded").parse().unwrap();
+    assert_eq!(record.rest().len() + dropped, shown);
+}
+
+#[test]
+fn a_received_text_waits_for_a_slow_fifo() {
+    let (setup, text) = (Setup::tip(&["--eofread=^D"]), "0123456789\n".repeat(20_000));
+    let (mut saved, mut tip) = (fifo(&setup, "fifo"), setup.connect());
+    tip.keyboard.send("~<fifo\rcat\r");
+    tip.line.expect("cat\r");
+    let bytes = format!("cat\r\n{text}\x04").into_bytes();
+    let (mut sent, mut got) = (send_until_held_back(&mut tip, &bytes), Vec::new());
+    wait_until("all is saved", || {
+        sent += tip.line.offer(&bytes[sent..], Duration::ZERO);
+        got.extend(saved.rest());
+        got.len() >= text.len()
+    });
+    assert!(got == text.as_bytes());
+    tip.leave();
 }

@@ -10,8 +10,6 @@ use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::Function;
 use crate::user::report;
 
-/// How often the line and the signals get their turn during a wait.
-const GLANCE: Millis = 100;
 /// An agent that hears nothing for a minute leaves.
 const KEEP_ALIVE: Millis = 5000;
 
@@ -23,10 +21,9 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
             agent.call(Function::Reply, b"")?;
             *asked_at = agent.link().now();
         }
-        if stream.ready(events, agent.link().after(GLANCE)) {
+        if agent.link().wait_for(&mut [stream.watch(events)], limit.min(*asked_at + KEEP_ALIVE))? {
             return Ok(());
         }
-        agent.link().pause(1)?;
         if agent.link().now() >= limit {
             let seconds = agent.settings().number(Var::Timeout);
             fail!(Failed, "{}: stood still for {} s; raise --timeout", name, seconds);

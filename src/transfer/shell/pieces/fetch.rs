@@ -108,15 +108,18 @@ impl Fetcher {
         let most = 2 * length + SLACK;
         let mut data = Vec::with_capacity(most + SLACK);
         let sum = self.receive(agent, offset, &mut data, &mut |_, data| Ok(data.len() < most))?;
-        let verify = |mut data: Vec<u8>| {
-            let mut piece = agent.channel().remove_returns(&mut data, true);
-            if is_packed {
-                piece = gzip::unpack(&piece, length)?;
-            }
-            (piece.len() <= length && Check::shorten(&agent.tools().check.of(&piece)) == sum).then_some(piece)
+        let mut verify = |mut data: Vec<u8>| -> Result<Option<Vec<u8>>> {
+            let bytes = agent.channel().remove_returns(&mut data, true);
+            let piece = if is_packed { gzip::unpack(agent.link(), &bytes, length)? } else { Some(bytes) };
+            Ok(piece.filter(|piece| {
+                piece.len() <= length && Check::shorten(&agent.tools().check.of(piece)) == sum
+            }))
         };
         // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
-        let piece = verify(data.clone()).or_else(|| verify(kernel_lines::remove(&data, b"\r\n")));
+        let piece = match verify(data.clone())? {
+            None => verify(kernel_lines::remove(&data, b"\r\n"))?,
+            whole => whole,
+        };
         self.piece_size.note(
             if data.is_empty() { length } else { data.len() },
             piece.is_some(),

@@ -2,10 +2,11 @@
 //! needs room for only one, and a damaged one costs no other.
 
 use crate::error::Result;
+use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::process::{Child, State};
-use crate::sys::time::{self, Millis};
-use crate::sys::{self, NOTHING};
+use crate::sys::time::Millis;
+use crate::sys::{self, Fd, NOTHING};
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::Function;
 
@@ -13,6 +14,8 @@ use crate::transfer::shell::agent::script::Function;
 const SHORTEST_PIECE: usize = 200;
 /// Far more than gzip needs for one piece.
 const PATIENCE: Millis = 10_000;
+/// How long it gets to exit, once it has closed its output.
+const EXIT_TIME: Millis = 1000;
 /// Data that has not shrunk is tried again after this many pieces at the latest.
 const LONGEST_PAUSE: u32 = 8;
 
@@ -42,12 +45,15 @@ impl Compression {
 fn both_ends_have_it(agent: &mut Agent) -> Result<bool> {
     if agent.path().can_compress.is_none() {
         let is_wanted = agent.settings().on(Var::Compress) && agent.tools().check.sees_contents();
-        let works_here =
-            || pack(b"text").and_then(|packed| unpack(&packed, 4)).is_some_and(|text| text == b"text");
         agent.path().can_compress =
-            Some(is_wanted && works_here() && agent.call(Function::ProveGzip, b"")? == b"gzip");
+            Some(is_wanted && works_here(agent.link())? && agent.call(Function::ProveGzip, b"")? == b"gzip");
     }
     Ok(agent.path().can_compress == Some(true))
+}
+
+fn works_here(link: &mut dyn Link) -> Result<bool> {
+    let Some(packed) = pack(link, b"text")? else { return Ok(false) };
+    Ok(unpack(link, &packed, 4)?.is_some_and(|text| text == b"text"))
 }
 
 /// Whether packing has saved enough to be worth its time.
@@ -55,34 +61,40 @@ pub fn has_shrunk(packed: usize, plain: usize) -> bool {
     packed * 100 < plain * 97
 }
 
-pub fn pack(bytes: &[u8]) -> Option<Vec<u8>> {
-    filter(&[b"gzip"], bytes, bytes.len() + 1024)
+pub fn pack(link: &mut dyn Link, bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+    filter(link, &[b"gzip"], bytes, bytes.len() + 1024)
 }
 
 /// None, if the bytes are damaged or would be more than `most`.
-pub fn unpack(bytes: &[u8], most: usize) -> Option<Vec<u8>> {
-    filter(&[b"gzip", b"-d"], bytes, most)
+pub fn unpack(link: &mut dyn Link, bytes: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
+    filter(link, &[b"gzip", b"-d"], bytes, most)
 }
 
-/// Passes `input` through a local program. Its complaints are not shown, as damage is expected.
-fn filter(command: &[&[u8]], mut input: &[u8], most: usize) -> Option<Vec<u8>> {
-    let ((its_input, feed), (drain, its_output)) = (sys::pipe().ok()?, sys::pipe().ok()?);
-    let mut child = Child::spawn_silent(command, *its_input, *its_output).ok()?;
-    drop((its_input, its_output));
+/// Starts a local program, and returns it with the pipes to it and from it. Its complaints are not shown,
+/// as damage is expected.
+fn start(command: &[&[u8]]) -> sys::Result<(Child, Fd, Fd)> {
+    let ((its_input, feed), (drain, its_output)) = (sys::pipe()?, sys::pipe()?);
     feed.set_blocking(false);
-    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), time::after(PATIENCE));
-    while output.len() <= most && time::now() < limit {
+    Ok((Child::spawn_silent(command, *its_input, *its_output)?, feed, drain))
+}
+
+/// Passes `input` through a local program. None, if that fails.
+fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
+    let Ok((mut child, feed, drain)) = start(command) else { return Ok(None) };
+    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(PATIENCE));
+    while output.len() <= most && link.now() < limit {
         feed.take_if(|_| input.is_empty());
         let feed = feed.as_deref().copied().unwrap_or(NOTHING);
         let mut watched = [feed.watch(libc::POLLOUT), drain.watch(libc::POLLIN)];
-        sys::poll(&mut watched, limit);
+        link.wait_for(&mut watched, limit)?;
         if watched[0].found() != 0 {
-            input = &input[feed.offer(input).ok()?..];
+            let Ok(count) = feed.offer(input) else { break };
+            input = &input[count..];
         }
-        if watched[1].found() != 0 && drain.read(&mut output, 16 * 1024).ok()? == 0 {
-            child.await_end(PATIENCE);
-            return (child.state == State::Exited(0)).then_some(output);
+        if watched[1].found() != 0 && drain.read(&mut output, 16 * 1024) == Ok(0) {
+            child.await_end(EXIT_TIME);
+            return Ok((child.state == State::Exited(0)).then_some(output));
         }
     }
-    None
+    Ok(None)
 }

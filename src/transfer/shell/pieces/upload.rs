@@ -90,7 +90,7 @@ impl Upload {
                 })
             };
             let plain = &bytes[..length];
-            let packed = compresses.then(|| gzip::pack(plain)).flatten();
+            let packed = if compresses { gzip::pack(agent.link(), plain)? } else { None };
             let packed =
                 packed.filter(|packed| gzip::has_shrunk(encoding.estimate(packed), encoding.estimate(plain)));
             if compresses {

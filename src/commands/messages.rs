@@ -1,0 +1,27 @@
+//! What several escapes say.
+
+use crate::error::Result;
+use crate::session::Session;
+use crate::settings::Var;
+use crate::{append, say, text};
+
+/// Says that an escape has worked, where nothing else would show it.
+pub fn confirm(session: &Session, done: &[u8]) -> Result {
+    if session.settings().on(Var::Verbose) {
+        say!("[{}]", done);
+    }
+    Ok(())
+}
+
+/// The line, its speed and its format.
+pub fn describe(session: &Session) -> Vec<u8> {
+    let (path, settings) = (session.connection().path(), session.settings());
+    if session.line().is_ok_and(|line| !line.takes_defaults() && line.speed() == 0) {
+        return path.to_vec();
+    }
+    let mut summary = text!("{} {} {}", path, settings.number(Var::Baudrate), settings.text(Var::Format));
+    if settings.on(Var::Parity) {
+        append!(&mut summary, " {}", settings.describe(Var::Parity));
+    }
+    summary
+}

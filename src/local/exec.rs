@@ -1,0 +1,49 @@
+//! Letting go of the line for a local command, such as a flasher, and taking it back.
+
+use super::program::{self, Program};
+use crate::error::{Kind, Result};
+use crate::session::Session;
+use crate::settings::Var;
+use crate::sys::process::{Placement, State};
+use crate::user::keyboard::Mode;
+use crate::{error, fail, text};
+use std::ffi::CStr;
+
+/// Tells a cu or tip that the command starts that this line is its own already, and no turn is needed.
+/// `LINE` cannot serve for that, as people set it themselves.
+pub(super) const EXEC_LINE_VARIABLE: &CStr = c"NO_FRILLS_LENT";
+
+/// Runs `command` with the line's name in `$LINE`. Its status becomes ours, unless it is 0.
+/// With `goes_on`, the line is taken back even then.
+pub fn exec(session: &mut Session, command: &[u8], goes_on: bool) -> Result {
+    if session.settings().on(Var::Restricted) {
+        fail!(Failed, "--exec: not allowed in restricted mode");
+    }
+    session.line()?;
+    session.drain()?;
+    session.release_line()?;
+    let name = session.connection().lasting_name();
+    let assignments = &[text!("LINE={}", name), text!("{}={}", EXEC_LINE_VARIABLE.to_bytes(), name)];
+    let outcome = Program { assignments, ..Program::new(command, Placement::Foreground) }.start(session);
+    let outcome = outcome.and_then(|()| program::await_end(session)).and_then(|state| judge(command, state));
+    session.keyboard().end_job();
+    session.keyboard().set_mode(if goes_on { Mode::Busy } else { Mode::Released });
+    let is_ending = |kind| matches!(kind, Kind::Fatal | Kind::Quit | Kind::OutputClosed);
+    if outcome.as_ref().is_err_and(|error| !goes_on || is_ending(error.kind)) {
+        return outcome;
+    }
+    match session.take_line_back() {
+        Err(error) if error.kind == Kind::Lost => Err(error),
+        taken_back => outcome.and(taken_back),
+    }
+}
+
+fn judge(command: &[u8], state: State) -> Result {
+    let status = match state {
+        State::Exited(0) => return Ok(()),
+        State::Exited(status) => status,
+        State::Killed(signal) => 128 + signal as u8,
+        _ => 1,
+    };
+    Err(error!(Failed, "{}: exit status {}", command, u32::from(status)).as_kind(Kind::Remote(status)))
+}

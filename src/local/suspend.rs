@@ -1,0 +1,32 @@
+//! Stopping as a job does, until the shell's `fg`.
+
+use crate::error::{About, Result};
+use crate::fail;
+use crate::session::Session;
+use crate::sys::process::{self, Child};
+use crate::sys::signal;
+use crate::user::{keyboard::Mode, report};
+
+/// With `keeps_showing`, a copy of this process shows the line meanwhile.
+pub fn suspend(session: &mut Session, keeps_showing: bool) -> Result {
+    if !process::has_job_control() {
+        fail!(
+            Failed,
+            "no shell with job control started this, so it cannot be stopped; ~! starts a local shell"
+        );
+    }
+    report::end_line();
+    let mode = session.keyboard().set_mode(Mode::Released);
+    let mut viewer = None;
+    if keeps_showing {
+        session.flush_briefly()?;
+        viewer = Some(Child::copy(&mut |pipe| session.view_until(pipe)).about(b"fork")?);
+    }
+    signal::stop_job();
+    if let Some((mut copy, pipe)) = viewer {
+        drop(pipe);
+        copy.await_end(2000);
+    }
+    session.keyboard().set_mode(mode);
+    Ok(())
+}
