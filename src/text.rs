@@ -34,9 +34,27 @@ macro_rules! numbers_are_pieces {
 }
 numbers_are_pieces!(u32, u64, usize);
 
+/// How many `{}`s a template has.
+pub const fn placeholders(template: &str) -> usize {
+    let (mut rest, mut count) = (template.as_bytes(), 0);
+    while let [first, after @ ..] = rest {
+        count += (*first == b'{' && matches!(after, [b'}', ..])) as usize;
+        rest = after;
+    }
+    count
+}
+
 /// Calls `$function` with its leading arguments, then a template and the pieces for its `{}`s.
+/// A template that is written out must have one `{}` for each piece, or it does not compile.
 #[macro_export]
 macro_rules! with_pieces {
+    ($function:path, $($leading:expr,)* ; $template:literal $(, $piece:expr)* $(,)?) => {{
+        const _: () = assert!(
+            $crate::text::placeholders($template) == <[&str]>::len(&[$(stringify!($piece)),*]),
+            "the template must have one placeholder for each piece"
+        );
+        $crate::with_pieces!($function, $($leading,)* ; ($template) $(, $piece)*)
+    }};
     ($function:path, $($leading:expr,)* ; $template:expr $(, $piece:expr)* $(,)?) => {{
         #[allow(unused_imports)]
         use $crate::text::AsPiece as _;
@@ -257,4 +275,28 @@ pub fn decode(mut text: &[u8]) -> Vec<u8> {
         text = rest;
     }
     bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn placeholders_are_counted_as_they_are_filled() {
+        assert_eq!([placeholders(""), placeholders("{} {x} {}"), placeholders("${{}%/*}")], [0, 2, 1]);
+        assert_eq!(text!("${{}%/*} {}", "a", 10u32), b"${a%/*} 10");
+    }
+
+    #[test]
+    fn each_notation_gives_its_byte() {
+        assert_eq!(decode(br"^C^?^ \E\r\072\x3a\xg\\"), b"\x03\x7f^ \x1b\r::xg\\");
+    }
+
+    #[test]
+    fn a_number_is_digits_alone_and_must_fit() {
+        assert_eq!(number(b"4294967295"), Some(u32::MAX));
+        for wrong in ["", " 1", "+1", "1k", "4294967296"] {
+            assert_eq!(number(wrong.as_bytes()), None, "{wrong}");
+        }
+    }
 }
