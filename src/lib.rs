@@ -5,6 +5,7 @@
 // What only a feature uses is unused without it.
 #![cfg_attr(not(all(feature = "dial", feature = "transfer")), allow(dead_code))]
 
+mod sequence;
 pub mod spelling;
 pub mod sys;
 pub mod text;

@@ -7,7 +7,7 @@ use crate::sys::fs;
 use crate::sys::time::{self, NEVER};
 use crate::user::keyboard::control_key;
 use crate::user::report;
-use crate::user::sequence::{Event, PASTE_PATIENCE, Parser};
+use crate::user::special_keys::{Event, PASTE_PATIENCE, SpecialKeys};
 use crate::{path, say, text};
 
 /// One byte more is taken, which shows that the answer was too long.
@@ -31,7 +31,7 @@ struct Editor<'a> {
 
 /// Shows `prompt`, and returns the answer. The line from the far end stays on the screen meanwhile.
 pub fn read(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
-    let (mut editor, mut parser) = (Editor { prompt, ..Editor::default() }, Parser::default());
+    let (mut editor, mut parser) = (Editor { prompt, ..Editor::default() }, SpecialKeys::default());
     let mut paste_ends_at = 0;
     report::echo(prompt);
     loop {

@@ -1,8 +1,9 @@
 //! The escape machine: tells what is typed for the line from what is typed for us.
 
+use crate::sequence::ESC;
 use crate::settings::{Settings, Var};
 use crate::text;
-use crate::user::sequence::{ESC, Event, Parser};
+use crate::user::special_keys::{Event, SpecialKeys};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Token {
@@ -35,7 +36,7 @@ pub struct Keys {
     /// Input from a pipe or file, where lines end in LF.
     is_piped: bool,
     /// A terminal's own sequences go to the line like any key, but no byte of them is an escape.
-    parser: Parser,
+    parser: SpecialKeys,
     /// The state before the sequence at hand, which comes back if that was not typed.
     state_before: State,
     is_pasting: bool,

@@ -8,7 +8,7 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
-use crate::user::{keyboard::Mode, report, sequence::PASTE_PATIENCE};
+use crate::user::{keyboard::Mode, report, special_keys::PASTE_PATIENCE};
 use crate::{commands, console};
 use crate::{say, text, warn};
 use keys::{Keys, Token};

@@ -1,27 +1,14 @@
 //! Keeps text, and drops control characters, ANSI sequences and ill-formed UTF-8.
 
+use crate::sequence::{ESC, Event, Parser};
 use crate::text;
 
-const ESC: u8 = 0x1b;
 /// A sequence that noise began must not swallow what follows without end.
 const LONGEST_SEQUENCE: usize = 512;
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum State {
-    #[default]
-    Text,
-    Escape,
-    /// After ESC and a character such as `(`.
-    Intermediate,
-    /// After `ESC [`.
-    Parameters,
-    /// A window title or the like, up to BEL or `ESC \`.
-    String,
-}
-
 #[derive(Default)]
 pub struct Beautifier {
-    state: State,
+    parser: Parser,
     sequence_length: usize,
     /// The start of a UTF-8 character.
     partial: Vec<u8>,
@@ -30,33 +17,28 @@ pub struct Beautifier {
 impl Beautifier {
     pub fn apply(&mut self, mut bytes: &[u8], exceptions: &[u8], kept: &mut Vec<u8>) {
         loop {
-            if self.state == State::Text && self.partial.is_empty() {
+            if self.parser.is_idle() && self.partial.is_empty() {
                 let plain;
                 (plain, bytes) = bytes.split_at(plain_length(bytes));
                 kept.extend_from_slice(plain);
             }
             let [byte, rest @ ..] = bytes else { return };
-            if !self.is_in_sequence(*byte) {
+            if self.is_in_sequence(*byte, exceptions) {
+                self.partial.clear();
+            } else {
                 self.take(*byte, exceptions, kept);
             }
             bytes = rest;
         }
     }
 
-    fn is_in_sequence(&mut self, byte: u8) -> bool {
-        self.sequence_length += 1;
-        let (next, belongs) = match (self.state, byte) {
-            _ if self.sequence_length > LONGEST_SEQUENCE => (State::Text, false),
-            (State::Escape, b'[') | (State::Parameters, 0x20..=0x3f) => (State::Parameters, true),
-            (State::Escape, b']' | b'P' | b'X' | b'^' | b'_') => (State::String, true),
-            (State::Escape | State::Intermediate, 0x20..=0x2f) => (State::Intermediate, true),
-            (State::String, 0x20..) => (State::String, true),
-            (State::Escape | State::Intermediate | State::Parameters, 0x30..=0x7e)
-            | (State::String, 0x07) => (State::Text, true),
-            _ => (State::Text, false),
-        };
-        self.state = next;
-        belongs
+    fn is_in_sequence(&mut self, byte: u8, exceptions: &[u8]) -> bool {
+        self.sequence_length = if byte == ESC { 0 } else { self.sequence_length.saturating_add(1) };
+        if self.sequence_length > LONGEST_SEQUENCE || byte == ESC && exceptions.contains(&ESC) {
+            self.parser = Parser::default();
+            return false;
+        }
+        self.parser.feed(byte) != Event::Plain
     }
 
     fn take(&mut self, byte: u8, exceptions: &[u8], kept: &mut Vec<u8>) {
@@ -66,8 +48,6 @@ impl Beautifier {
         if exceptions.contains(&byte) {
             kept.push(byte);
             self.partial.clear();
-        } else if byte == ESC {
-            (self.state, self.sequence_length) = (State::Escape, 0);
         } else if byte >= b' ' && byte != 0x7f {
             self.partial.push(byte);
             if text::printable_length(&self.partial) > 0 {

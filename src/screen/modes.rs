@@ -1,8 +1,8 @@
 //! The modes that the far end has turned on in the user's terminal, so that we can turn them off on leaving.
 
 use crate::append;
+use crate::sequence::{ESC, Event, Parser};
 
-const ESC: u8 = 0x1b;
 const SHIFT_OUT: u8 = 0x0e;
 const SHIFT_IN: u8 = 0x0f;
 
@@ -33,22 +33,9 @@ const SHIFTED: usize = CHARACTER_SET + 1;
 const KEYPAD: usize = CHARACTER_SET + 2;
 const OTHER_RESETS: [&[u8]; 3] = [b"\x1b(B", b"\x0f", b"\x1b>"];
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum State {
-    #[default]
-    Text,
-    Escape,
-    /// After `ESC (`.
-    CharacterSet,
-    /// After `ESC [`.
-    Control,
-    /// After `ESC [ ?`, with the number at hand and a bit for each mode that was named before it.
-    Private(u16, u32),
-}
-
 #[derive(Default)]
 pub struct Modes {
-    state: State,
+    parser: Parser,
     /// A bit for each mode that is not as it normally is.
     changed: u32,
 }
@@ -56,42 +43,34 @@ pub struct Modes {
 impl Modes {
     pub fn follow(&mut self, mut bytes: &[u8]) {
         loop {
-            if self.state == State::Text {
+            if self.parser.is_idle() {
                 let Some(at) = memchr::memchr3(ESC, SHIFT_OUT, SHIFT_IN, bytes) else { return };
                 bytes = &bytes[at..];
             }
             let [byte, rest @ ..] = bytes else { return };
-            (self.state, bytes) = (self.step(*byte), rest);
+            self.step(*byte);
+            bytes = rest;
         }
     }
 
-    fn step(&mut self, byte: u8) -> State {
-        match (self.state, byte) {
-            (_, ESC) => return State::Escape,
-            (_, SHIFT_OUT | SHIFT_IN) => self.note(SHIFTED, byte == SHIFT_OUT),
-            (State::Escape, b'[') => return State::Control,
-            (State::Escape, b'(') => return State::CharacterSet,
-            (State::Escape, b'=' | b'>') => self.note(KEYPAD, byte == b'='),
+    fn step(&mut self, byte: u8) {
+        let event = self.parser.feed(byte);
+        let parser = self.parser;
+        match (event, parser.sign(), byte) {
+            (Event::Plain, _, SHIFT_OUT | SHIFT_IN) => self.note(SHIFTED, byte == SHIFT_OUT),
+            (Event::Escape, 0, b'=' | b'>') => self.note(KEYPAD, byte == b'='),
             // A full reset.
-            (State::Escape, b'c') => self.changed = 0,
-            (State::CharacterSet, _) => self.note(CHARACTER_SET, byte != b'B'),
-            (State::Control, b'?') => return State::Private(0, 0),
-            (State::Private(number, named), b'0'..=b'9') => {
-                return State::Private(number.saturating_mul(10).saturating_add((byte - b'0').into()), named);
-            }
-            (State::Private(number, named), b';' | b'h' | b'l') => {
-                let named =
-                    named | PRIVATE_MODES.iter().position(|mode| mode.0 == number).map_or(0, |at| 1 << at);
-                if byte == b';' {
-                    return State::Private(0, named);
-                }
-                for (at, mode) in PRIVATE_MODES.iter().enumerate().filter(|(at, _)| named >> at & 1 == 1) {
-                    self.note(at, mode.1 != (byte == b'h'));
+            (Event::Escape, 0, b'c') => self.changed = 0,
+            (Event::Escape, b'(', _) => self.note(CHARACTER_SET, byte != b'B'),
+            (Event::Control, b'?', b'h' | b'l') => {
+                for (at, &(number, is_on)) in PRIVATE_MODES.iter().enumerate() {
+                    if parser.numbers().contains(&number) {
+                        self.note(at, is_on != (byte == b'h'));
+                    }
                 }
             }
             _ => {}
         }
-        State::Text
     }
 
     fn note(&mut self, bit: usize, is_changed: bool) {

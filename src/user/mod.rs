@@ -2,5 +2,5 @@
 
 pub mod keyboard;
 pub mod report;
-pub(crate) mod sequence;
 pub mod sink;
+pub(crate) mod special_keys;
