@@ -9,6 +9,7 @@ mod sequence;
 pub mod spelling;
 pub mod sys;
 pub mod text;
+mod words;
 
 mod accounts;
 pub mod error;

@@ -8,7 +8,7 @@ use crate::sys::time::{self, NEVER};
 use crate::user::keyboard::control_key;
 use crate::user::report;
 use crate::user::special_keys::{Event, PASTE_PATIENCE, SpecialKeys};
-use crate::{path, say, text};
+use crate::{path, say, text, words};
 
 /// One byte more is taken, which shows that the answer was too long.
 pub const LONGEST_ANSWER: usize = 4096;
@@ -175,18 +175,15 @@ impl Editor<'_> {
         if settings.on(Var::Restricted) {
             return;
         }
-        let (word, is_quoted) = last_word(&self.line[..self.cursor]);
-        let (directory, start) = path::split(&word);
+        let typed = words::split(&self.line[..self.cursor]);
+        let (directory, start) = path::split(typed.last.as_deref().unwrap_or_default());
         let directory = settings.local_path(if directory.is_empty() { b"./" } else { directory });
         let mut names = fs::entries(&directory, 100_000).unwrap_or_default();
         names.retain(|name| name.starts_with(start) && (name[0] != b'.' || !start.is_empty()));
         let Some(first) = names.first() else { return };
         let certain = names.iter().map(|name| common_length(first, name)).min().unwrap_or(0).max(start.len());
         let certain = if names.len() == 1 { first.len() } else { certain };
-        for &byte in &first[start.len()..certain] {
-            let needs_backslash = !is_quoted && b" \t'\"\\$&;|<>()*?[`!#".contains(&byte);
-            self.insert(&[b'\\', byte][usize::from(!needs_backslash)..]);
-        }
+        self.insert(&words::quoted(&first[start.len()..certain], typed.quote));
         if names.len() == 1 && fs::is(&text!("{}{}", directory, first), libc::S_IFDIR) {
             self.insert(b"/");
         } else if names.len() > 1 && certain == start.len() {
@@ -203,19 +200,4 @@ impl Editor<'_> {
             (self.shown, self.shown_cursor) = (Vec::new(), 0);
         }
     }
-}
-
-/// The last word of a line without its quotes and backslashes, and whether a quote is open in it.
-fn last_word(line: &[u8]) -> (Vec<u8>, bool) {
-    let (mut word, mut quote, mut bytes) = (Vec::new(), None, line.iter().copied());
-    while let Some(byte) = bytes.next() {
-        match (byte, quote) {
-            (b' ', None) => word.clear(),
-            (b'\\', None) => word.extend(bytes.next()),
-            (b'\'' | b'"', None) => quote = Some(byte),
-            _ if quote == Some(byte) => quote = None,
-            _ => word.push(byte),
-        }
-    }
-    (word, quote.is_some())
 }

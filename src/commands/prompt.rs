@@ -5,7 +5,7 @@ use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::sys::time::NEVER;
 use crate::user::keyboard::Mode;
-use crate::{fail, text};
+use crate::{fail, text, words};
 
 /// Shows `prompt`, and returns the answer without blanks around it. The line stays on the screen meanwhile.
 pub fn ask(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
@@ -59,26 +59,13 @@ fn skip_line_feed(session: &mut Session) -> Result {
 }
 
 /// Splits at blanks. Quotes and backslashes work as in a shell, but nothing is expanded.
-pub fn split_names(mut line: &[u8]) -> Result<Vec<Vec<u8>>> {
-    let (mut names, mut name, mut quote) = (Vec::new(), None, None);
-    while let [byte, rest @ ..] = line {
-        line = rest;
-        match (*byte, quote, rest) {
-            (b' ' | b'\t', None, _) => names.extend(name.take()),
-            (b'\'' | b'"', None, _) => (quote, name) = (Some(*byte), name.or(Some(Vec::new()))),
-            _ if quote == Some(*byte) => quote = None,
-            (b'\\', None, [next, rest @ ..]) | (b'\\', Some(b'"'), [next @ (b'"' | b'\\'), rest @ ..]) => {
-                name.get_or_insert_default().push(*next);
-                line = rest;
-            }
-            _ => name.get_or_insert_default().push(*byte),
-        }
-    }
-    if quote.is_some() {
+pub fn split_names(line: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let mut words = words::split(line);
+    if words.quote.is_some() {
         fail!(Failed, "a quote is not closed");
     }
-    names.extend(name);
-    Ok(names)
+    words.ended.extend(words.last);
+    Ok(words.ended)
 }
 
 /// An answer that is one local path. Blanks in it need no quotes.
