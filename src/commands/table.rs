@@ -1,18 +1,11 @@
 //! The table of escapes.
 
+use super::trust::Reach;
 use super::{control, files, local, variables};
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::Var;
 use crate::{say, text};
-
-/// What an escape touches on this machine, which decides whether it is allowed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
-    Nothing,
-    Files,
-    Programs,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Applets {

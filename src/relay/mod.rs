@@ -17,8 +17,8 @@ struct Relay<'a> {
     session: &'a mut Session,
     sharing: &'a mut Sharing,
     keys: Keys,
-    /// Escapes may run local programs.
-    trusts_input: bool,
+    /// Input that is not a terminal may run local programs too.
+    is_script: bool,
     /// An escape failed. A script learns of that from the exit status.
     has_failed: bool,
     /// When a paste is over, unless more of it comes.
@@ -26,16 +26,10 @@ struct Relay<'a> {
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
-pub(crate) fn run(
-    session: &mut Session,
-    sharing: &mut Sharing,
-    trusts_piped_input: bool,
-    stay: bool,
-) -> Result {
+pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool, stay: bool) -> Result {
     session.keyboard().set_mode(Mode::Raw);
     let keys = Keys::new(!session.keyboard().is_terminal);
-    let trusts_input = session.keyboard().is_terminal || trusts_piped_input;
-    let mut relay = Relay { session, sharing, keys, trusts_input, has_failed: false, paste_ends_at: NEVER };
+    let mut relay = Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER };
     let outcome = relay.converse();
     let has_failed = relay.has_failed;
     match outcome {
@@ -164,7 +158,7 @@ impl Relay<'_> {
         let session = &mut *self.session;
         let escape = session.settings().key(Var::Escape).unwrap_or(key);
         let is_data = key == escape || only_leaves && key != b'.';
-        let outcome = if is_data { None } else { commands::run(session, key, self.trusts_input) };
+        let outcome = if is_data { None } else { commands::run(session, key, self.is_script) };
         match outcome {
             None => {
                 // A doubled escape sends one. What is no escape at all was meant for the line.
