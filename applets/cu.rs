@@ -1,11 +1,11 @@
 //! cu: its options, and what its operand means.
 
-use crate::Applet;
-use crate::mistakes::REMOTE_ADVICE;
+use crate::applet::{Applet, REMOTE_ADVICE};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, ports, remote::Remote, taylor::Taylor, uucp::Uucp};
 use no_frills::error::Result;
+use no_frills::feature::Feature;
 use no_frills::settings::Var;
 use no_frills::sys::STDIN;
 use no_frills::user::report;
@@ -13,39 +13,40 @@ use no_frills::{append, error, fail, line, path, text};
 
 pub const APPLET: Applet = Applet {
     name: "cu",
-    introduction: "  cu -l /dev/ttyUSB0 -s 115200
-  cu -l ttyUSB0 --reconnect --timestamp --record=boot.log
-  cu -l ttyUSB0 --put firmware.bin --as /tmp/fw.bin --run 'ls -l /tmp'
-
-usage: cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]
-",
-    simplest_use: "cu -l LINE -s {}",
+    usage: "cu [OPTION...] [SYSTEM | NUMBER | LINE | dir]",
+    examples: if Feature::Help.is_built() { EXAMPLES } else { "" },
+    simplest_use: ["cu -l LINE -s ", ""],
     options: OPTIONS,
     target,
 };
 
+const EXAMPLES: &str = "  cu -l /dev/ttyUSB0 -s 115200
+  cu -l ttyUSB0 --reconnect --timestamp --record=boot.log
+  cu -l ttyUSB0 --put firmware.bin --as /tmp/fw.bin --run 'ls -l /tmp'
+";
+
 const OPTIONS: &[Opt] = options! {
-    //  long       value    help                                              effect
-    "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
-    "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
-    ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
-    "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
-    "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
-    ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
-    "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
-    "z" "system"   "NAME"   "call this system"                                Note(Note::System);
-    "i" ""         ""       "ask which entry of L.sys to use"                 Note(Note::AsksWhich);
-    "n" ""         ""       "as --dry-run"                                    Note(Note::DryRun);
-    "e" ""         ""       "even parity"                                     Note(Note::Even);
-    "o" ""         ""       "odd parity; with -e, mark"                       Note(Note::Odd);
-    "h" ""         ""       "half duplex"                                     Set(Var::Halfduplex);
-    "t" ""         ""       "the far end is a terminal: CR becomes CR LF"     ToTerminal;
-    "d" ""         ""       "ignore carrier"                                  Note(Note::IgnoresCarrier);
-    "r" ""         ""       "as --restricted"                                 Set(Var::Restricted);
-    "E" ""         "CHAR"   "the escape character, or none"                   Set(Var::Escape);
-    "f" "nortscts" ""       "no RTS/CTS"                                      Off(Var::Hardwareflow);
-    ""  "xonxoff"  ""       "XON/XOFF both ways; also -tandem"                SetBoth(Var::Tandem, Var::Softflow, true);
-    ""  "nostop"   ""       "no XON/XOFF"                                     SetBoth(Var::Tandem, Var::Softflow, false);
+    //       long       value    help                                              effect
+    Core "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
+    Core "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
+    Core ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
+    Core "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
+    Core "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
+    Core ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
+    Core "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
+    Core "z" "system"   "NAME"   "call this system"                                Note(Note::System);
+    Core "i" ""         ""       "ask which entry of L.sys to use"                 Note(Note::AsksWhich);
+    Core "n" ""         ""       "as --dry-run"                                    Note(Note::DryRun);
+    Core "e" ""         ""       "even parity"                                     Note(Note::Even);
+    Core "o" ""         ""       "odd parity; with -e, mark"                       Note(Note::Odd);
+    Core "h" ""         ""       "half duplex"                                     Set(Var::Halfduplex);
+    Core "t" ""         ""       "the far end is a terminal: CR becomes CR LF"     ToTerminal;
+    Core "d" ""         ""       "ignore carrier"                                  Note(Note::IgnoresCarrier);
+    Core "r" ""         ""       "as --restricted"                                 Set(Var::Restricted);
+    Core "E" ""         "CHAR"   "the escape character, or none"                   Set(Var::Escape);
+    Core "f" "nortscts" ""       "no RTS/CTS"                                      Off(Var::Hardwareflow);
+    Core ""  "xonxoff"  ""       "XON/XOFF both ways; also -tandem"                SetBoth(Var::Tandem, Var::Softflow, true);
+    Core ""  "nostop"   ""       "no XON/XOFF"                                     SetBoth(Var::Tandem, Var::Softflow, false);
 };
 
 fn target(request: &Request) -> Result<Target> {

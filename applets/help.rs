@@ -1,8 +1,9 @@
 //! `--help`, `--list-options` and `--version`.
 
-use crate::Applet;
+use crate::applet::Applet;
 use crate::options::{COMMON, Column};
 use no_frills::error::Result;
+use no_frills::feature::Feature;
 use no_frills::settings::{self, Kind, Var};
 use no_frills::user::report;
 use no_frills::{append, text};
@@ -47,19 +48,19 @@ pub struct Entry {
 
 pub fn entries(applet: &Applet) -> Vec<Entry> {
     let mut entries = Vec::new();
-    for row in applet.options.iter().chain(COMMON) {
+    for row in applet.options.iter().chain(COMMON).filter(|row| row.feature.is_built()) {
         entries.push(Entry {
             letter: row.cell(Column::Letter),
             long: row.cell(Column::Long),
             placeholder: row.cell(Column::Placeholder),
-            help: row.cell(Column::Help),
+            help: row.help.as_bytes(),
             variable: None,
         });
     }
     for &var in settings::ALL {
         let (placeholder, help) = (var.kind().placeholder().as_bytes(), var.cell(settings::Column::Help));
         // Those without help are not options.
-        if !help.is_empty() {
+        if !help.is_empty() && var.feature().is_built() {
             let placeholder = text::cut(placeholder, b'=').1;
             entries.push(Entry { letter: b"", long: var.name(), placeholder, help, variable: Some(var) });
         }
@@ -72,13 +73,19 @@ pub fn print_version() -> Result {
 }
 
 pub fn print(applet: &Applet) -> Result {
-    let mut page = text!("{} {}\n\n{}", applet.name, WAY_OUT, applet.introduction);
+    if !Feature::Help.is_built() {
+        return print_short(applet);
+    }
+    let mut page = text!("{} {}\n\n{}\nusage: {}\n", applet.name, WAY_OUT, applet.examples, applet.usage);
     let mut entries = entries(applet);
     for group in text::parts(GROUPS.as_bytes(), b"\n") {
-        append!(&mut page, "\n{}:\n", text::cell(group, 0));
+        let mut rows = Vec::new();
         for name in text::words(text::cell(group, 1)) {
             let found = entries.iter().position(|entry| entry.long == name || entry.letter == name);
-            found.inspect(|&at| push_row(&mut page, &entries.remove(at)));
+            found.inspect(|&at| push_row(&mut rows, &entries.remove(at)));
+        }
+        if !rows.is_empty() {
+            append!(&mut page, "\n{}:\n{}", text::cell(group, 0), rows);
         }
     }
     append!(&mut page, "\nOther options:\n");
@@ -86,6 +93,24 @@ pub fn print(applet: &Applet) -> Result {
     append!(
         &mut page,
         "\nDefaults are in brackets. --no-NAME turns one off. See also: man {}\n",
+        applet.name
+    );
+    report::answer(&page)
+}
+
+/// Only the one-letter options, without a word on each.
+fn print_short(applet: &Applet) -> Result {
+    let mut page = text!("{} {}\n\nusage: {}\n      ", applet.name, WAY_OUT, applet.usage);
+    for row in applet.options.iter().filter(|row| !row.cell(Column::Letter).is_empty()) {
+        append!(
+            &mut page,
+            " {}",
+            text::trim(&text!("-{} {}", row.cell(Column::Letter), row.cell(Column::Placeholder)))
+        );
+    }
+    append!(
+        &mut page,
+        "\n       --VARIABLE[=VALUE] --dry-run --help --version\nSee also: man {}\n",
         applet.name
     );
     report::answer(&page)
@@ -112,6 +137,7 @@ fn push_row(page: &mut Vec<u8>, entry: &Entry) {
 
 /// For the completion scripts: each spelling, what stands for its value, some likely values, and its help.
 pub fn list_options(applet: &Applet) -> Result {
+    Feature::Help.require(b"--list-options")?;
     let mut listing = Vec::new();
     for entry in entries(applet) {
         let kind = entry.variable.map(Var::kind);

@@ -2,44 +2,35 @@
 
 #![no_main]
 
+mod applet;
 mod arguments;
-#[cfg(feature = "cu")]
 mod cu;
+mod getopt;
 mod help;
 mod mistakes;
+mod old_forms;
 mod options;
 mod request;
-#[cfg(feature = "tip")]
 mod tip;
 
-use no_frills::directory::{Target, ports, remote::Remote};
-use no_frills::error::{About, Result};
+use applet::Applet;
+use no_frills::directory::{ports, remote::Remote};
+use no_frills::error::{About, Kind, Result};
+use no_frills::feature::Feature;
 use no_frills::plan::Plan;
 use no_frills::settings::Var;
 use no_frills::sys::{STDOUT, fs};
 use no_frills::user::report;
 use no_frills::{append, fail, path, text, warn};
-use options::{Note, Opt};
+use options::Note;
 use request::Request;
 
 no_frills::entry_point!(start);
 
-pub struct Applet {
-    name: &'static str,
-    /// What `--help` says before the options: three examples, then the usage.
-    introduction: &'static str,
-    /// How it is given a line and a speed, with `{}` for the speed.
-    simplest_use: &'static str,
-    options: &'static [Opt],
-    target: fn(&Request) -> Result<Target>,
-}
-
 /// Sorted by name.
-const APPLETS: &[Applet] = &[
-    #[cfg(feature = "cu")]
-    cu::APPLET,
-    #[cfg(feature = "tip")]
-    tip::APPLET,
+const APPLETS: &[Option<Applet>] = &[
+    if Feature::Cu.is_built() { Some(cu::APPLET) } else { None },
+    if Feature::Tip.is_built() { Some(tip::APPLET) } else { None },
 ];
 
 fn start(arguments: &[Vec<u8>]) -> u8 {
@@ -54,11 +45,12 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
         let name = if index == 0 { path::base(word) } else { word };
         // As someone's login shell, the name has a dash in front.
         let name = name.strip_prefix(b"-").filter(|_| index == 0).unwrap_or(name);
-        if let Some(applet) = APPLETS.iter().find(|applet| applet.name.as_bytes() == name) {
+        if let Some(applet) = APPLETS.iter().flatten().find(|applet| applet.name.as_bytes() == name) {
             return run(applet, &arguments[index + 1..]);
         }
         if name == b"cu" || name == b"tip" {
-            fail!(Usage, "{}: left out of this build", name);
+            let feature = if name == b"cu" { Feature::Cu } else { Feature::Tip };
+            return Err(feature.absence(name).as_kind(Kind::Usage));
         }
     }
     let word = |index: usize| arguments.get(index).map_or(&[][..], |word| word);
@@ -67,7 +59,6 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
         (b"--list", 2) => list(),
         (b"--install", 3) if !word(2).starts_with(b"-") => install(word(0), word(2), false),
         (b"--install", 4) if word(2) == b"-s" => install(word(0), word(3), true),
-
         (b"--version", _) => help::print_version(),
         (b"--install", _) => fail!(Usage, "usage: no-frills --install [-s] DIR"),
         (b"", _) => fail!(Usage, "name an applet, as in no-frills cu -l /dev/ttyUSB0; see --help"),
@@ -104,6 +95,7 @@ fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
 
 /// Only a terminal gets headings, since scripts read the rows.
 fn list_ports(request: &Request) -> Result {
+    Feature::Ports.require(b"--ports")?;
     let (mut ports, mut entries) = (Vec::new(), Vec::new());
     ports::list(&mut ports);
     let outcome = Remote::new(&request.settings).list(&mut entries);
@@ -122,7 +114,7 @@ fn list_ports(request: &Request) -> Result {
 
 fn list() -> Result {
     let mut names = Vec::new();
-    for applet in APPLETS {
+    for applet in APPLETS.iter().flatten() {
         append!(&mut names, "{}\n", applet.name);
     }
     report::answer(&names)
@@ -132,7 +124,7 @@ fn install(called_as: &[u8], directory: &[u8], symbolic: bool) -> Result {
     let program =
         fs::read_link(b"/proc/self/exe").unwrap_or_else(|_| path::absolute(&path::follow(called_as)));
     fs::status(&program).about(&program)?;
-    for applet in APPLETS {
+    for applet in APPLETS.iter().flatten() {
         let name = text!("{}/{}", directory, applet.name);
         // Installing twice is no error, but another program of that name is never replaced.
         if !fs::is_same_file(&name, &program) {

@@ -1,12 +1,11 @@
 //! What to say of an option or a name that does not exist.
 
-use crate::Applet;
+use crate::applet::Applet;
 use crate::help::entries;
 use no_frills::error::Error;
+use no_frills::feature::Feature;
 use no_frills::settings::Var;
 use no_frills::{error, spelling, text};
-
-pub const REMOTE_ADVICE: &str = "$REMOTE can name a file of your own";
 
 /// How other programs, and the other applet, spell the options for the speed and the line.
 const SPEED_AND_LINE: &str = "b s speed baud l D line device port";
@@ -22,19 +21,24 @@ password|--login reads the password from $NO_FRILLS_PASSWORD";
 
 /// `name` comes without its dashes. `arguments` are searched for the speed that was meant.
 pub fn no_such_option(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Error {
+    let dashes = if name.len() == 1 { "-" } else { "--" };
+    let advice = if Feature::Help.is_built() { advice(applet, name, arguments) } else { text!("see --help") };
+    error!(Usage, "{}{}: no such option; {}", dashes, name, advice)
+}
+
+fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
     let expected = text::parts(EXPECTED.as_bytes(), b"\n")
         .find(|row| text::words(text::cell(row, 0)).any(|word| word == name));
-    let dashes = if name.len() == 1 { "-" } else { "--" };
     let (negation, positive) = name.strip_prefix(b"no-").map_or(("", name), |rest| ("no-", rest));
     let meant = Var::foreign(positive)
         .map(Var::name)
         .or_else(|| spelling::nearest(positive, &mut entries(applet).iter().map(|entry| entry.long)));
-    let advice = match meant {
+    match meant {
         _ if text::position(SPEED_AND_LINE, name).is_some() => {
             let mut numbers = arguments.iter().map(|word| text::span(word, |byte| !byte.is_ascii_digit()).1);
             let speed = numbers.find_map(|digits| text::number(digits).filter(|&speed| speed >= 300));
-            let example = text!(applet.simplest_use, speed.unwrap_or(115_200));
-            text!("give the line and the speed like this: {}", example)
+            let [before, after] = applet.simplest_use;
+            text!("give the line and the speed like this: {}{}{}", before, speed.unwrap_or(115_200), after)
         }
         _ if expected.is_some() => text::cell(expected.unwrap_or_default(), 1).to_vec(),
         // Only a variable has an opposite.
@@ -42,6 +46,5 @@ pub fn no_such_option(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Er
             text!("did you mean --{}{}?", negation, meant)
         }
         _ => text!("see --help"),
-    };
-    error!(Usage, "{}{}: no such option; {}", dashes, name, advice)
+    }
 }

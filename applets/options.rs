@@ -1,13 +1,13 @@
 //! The options that are not variables.
 
-use no_frills::settings::Var;
+use getopts::HasArg;
+use no_frills::feature::Feature;
+use no_frills::settings::{Kind, Var};
 use no_frills::text;
 use no_frills::transfer::Protocol;
 
 /// Options that only take note of something.
 #[derive(Clone, Copy)]
-// Each applet uses some of these.
-#[cfg_attr(not(all(feature = "cu", feature = "tip")), allow(dead_code))]
 pub enum Note {
     Line,
     CallUnit,
@@ -32,7 +32,6 @@ pub enum Note {
 pub const NOTES: usize = Note::Version as usize + 1;
 
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cu"), allow(dead_code))]
 pub enum Effect {
     /// Gives the variable the option's value. A flag with no value is turned on.
     Set(Var),
@@ -41,6 +40,12 @@ pub enum Effect {
     SetBoth(Var, Var, bool),
     ToTerminal,
     Note(Note),
+    Act(Step),
+}
+
+/// Options that add an action, or change the last one.
+#[derive(Clone, Copy)]
+pub enum Step {
     Send,
     Expect,
     Break,
@@ -59,6 +64,9 @@ pub enum Effect {
 pub struct Opt {
     /// One string, because a pointer and a length for each cell would outweigh the text.
     pub cells: &'static str,
+    /// An option without help is another spelling of the one before it.
+    pub help: &'static str,
+    pub feature: Feature,
     pub effect: Effect,
 }
 
@@ -68,21 +76,54 @@ pub enum Column {
     Long,
     /// What the help calls the value. It is empty if the option takes none.
     Placeholder,
-    /// An option without help is another spelling of the one before it.
-    Help,
 }
 
 impl Opt {
     pub fn cell(&self, column: Column) -> &'static [u8] {
         text::cell(self.cells.as_bytes(), column as usize)
     }
+
+    pub fn meaning(&self) -> Meaning {
+        let argument = if self.cell(Column::Placeholder).is_empty() { HasArg::No } else { HasArg::Yes };
+        Meaning { argument, feature: self.feature, effect: self.effect }
+    }
 }
 
-/// Builds a table of options. A row has the cells of `Column`, and then an `Effect`.
+/// What an option's name stands for.
+#[derive(Clone, Copy)]
+pub struct Meaning {
+    pub argument: HasArg,
+    /// Without this feature, the option is refused.
+    pub feature: Feature,
+    pub effect: Effect,
+}
+
+/// A long option is a row of the tables, a variable, or `no-` and a variable. `own` is the applet's table.
+pub fn long_option(own: &[Opt], name: &[u8]) -> Option<Meaning> {
+    let is_named = |row: &&Opt| !name.is_empty() && row.cell(Column::Long) == name;
+    if let Some(row) = own.iter().chain(COMMON).find(is_named) {
+        return Some(row.meaning());
+    }
+    let (var, argument, effect) = match name.strip_prefix(b"no-").and_then(Var::named) {
+        Some(var) => (var, HasArg::No, Effect::Off(var)),
+        None => {
+            // People who type --log mean the record, and not the call log.
+            let var = Var::named(name).filter(|&var| var != Var::Log)?;
+            (var, if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes }, Effect::Set(var))
+        }
+    };
+    // To go on without --no-dtr could reset a board. The other variables only warn, as they do in files.
+    let feature = if var.feature().is_comfort() { var.feature() } else { Feature::Core };
+    Some(Meaning { argument, feature, effect })
+}
+
+/// Builds a table of options. A row has a feature, the cells of `Column`, the help and an `Effect`.
 macro_rules! options {
-    ($($letter:literal $long:literal $value:literal $help:literal $effect:ident $(($($detail:expr),*))?;)*) => {
+    ($($feature:ident $letter:literal $long:literal $value:literal $help:literal $effect:ident $(($($detail:expr),*))?;)*) => {
         &[$($crate::options::Opt {
-            cells: concat!($letter, "|", $long, "|", $value, "|", $help),
+            cells: concat!($letter, "|", $long, "|", $value),
+            help: if Feature::Help.is_built() { $help } else { "" },
+            feature: Feature::$feature,
             effect: $crate::options::Effect::$effect $(($($detail),*))?,
         }),*]
     };
@@ -90,25 +131,25 @@ macro_rules! options {
 pub(crate) use options;
 
 pub const COMMON: &[Opt] = options! {
-    // long       value     help                                                effect
-    "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
-    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
-    "" "send"     "TEXT"    "send this, in which \\r is Return"                 Send;
-    "" "expect"   "TEXT"    "wait for this"                                     Expect;
-    "" "break"    ""        "send a break"                                      Break;
-    "" "set"      "WORDS"   "set variables, as ~s does"                         SetWords;
-    "" "exec"     "COMMAND" "lend $LINE to a local command"                     Exec;
-    "" "login"    "USER"    "log in, unless a shell is there"                   Login;
-    "" "run"      "COMMAND" "run this in the remote shell"                      Run;
-    "" "capture"  "COMMAND" "run this there, and give its exact output"         Capture;
-    "" "put"      "FILE"    "copy a file to the remote shell"                   Put;
-    "" "take"     "NAME"    "copy a file from it"                               Take;
-    "" "as"       "PATH"    "where the put or take before it goes"              As;
-    "" "xmodem"   "FILE"    "send by XMODEM"                                    Blocks(Protocol::Xmodem);
-    "" "xmodem1k" "FILE"    "the same, in 1K blocks"                            Blocks(Protocol::Xmodem1k);
-    "" "ymodem"   "FILE"    "send by YMODEM; several make a batch"              Blocks(Protocol::Ymodem);
-    "" "stay"     ""        "go on after the actions, and after the input ends" Note(Note::Stay);
-    "" "help"     ""        "print this"                                        Note(Note::Help);
-    "" "list-options" ""    "print the options for a completion script"         Note(Note::ListOptions);
-    "" "version"  ""        "print the version"                                 Note(Note::Version);
+    //          long       value     help                                                effect
+    Core     "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
+    Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
+    Actions  "" "send"     "TEXT"    "send this, in which \\r is Return"                 Act(Step::Send);
+    Actions  "" "expect"   "TEXT"    "wait for this"                                     Act(Step::Expect);
+    Actions  "" "break"    ""        "send a break"                                      Act(Step::Break);
+    Actions  "" "set"      "WORDS"   "set variables, as ~s does"                         Act(Step::SetWords);
+    Exec     "" "exec"     "COMMAND" "lend $LINE to a local command"                     Act(Step::Exec);
+    Transfer "" "login"    "USER"    "log in, unless a shell is there"                   Act(Step::Login);
+    Transfer "" "run"      "COMMAND" "run this in the remote shell"                      Act(Step::Run);
+    Transfer "" "capture"  "COMMAND" "run this there, and give its exact output"         Act(Step::Capture);
+    Transfer "" "put"      "FILE"    "copy a file to the remote shell"                   Act(Step::Put);
+    Transfer "" "take"     "NAME"    "copy a file from it"                               Act(Step::Take);
+    Transfer "" "as"       "PATH"    "where the put or take before it goes"              Act(Step::As);
+    Transfer "" "xmodem"   "FILE"    "send by XMODEM"                                    Act(Step::Blocks(Protocol::Xmodem));
+    Transfer "" "xmodem1k" "FILE"    "the same, in 1K blocks"                            Act(Step::Blocks(Protocol::Xmodem1k));
+    Transfer "" "ymodem"   "FILE"    "send by YMODEM; several make a batch"              Act(Step::Blocks(Protocol::Ymodem));
+    Actions  "" "stay"     ""        "go on after the actions, and after the input ends" Note(Note::Stay);
+    Core     "" "help"     ""        "print this"                                        Note(Note::Help);
+    Help     "" "list-options" ""    "print the options for a completion script"         Note(Note::ListOptions);
+    Core     "" "version"  ""        "print the version"                                 Note(Note::Version);
 };

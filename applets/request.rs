@@ -1,6 +1,6 @@
 //! What a command line asks for.
 
-use crate::options::{Effect, NOTES, Note};
+use crate::options::{Effect, NOTES, Note, Step};
 use no_frills::error::Result;
 use no_frills::plan::Action;
 use no_frills::settings::{Kind, Settings, Var};
@@ -63,19 +63,7 @@ impl Request {
                 self.notes[note as usize] = Some(given.to_vec());
                 self.follow_parity_letters(note)?;
             }
-            Effect::Send => self.actions.push(Action::Send(text::decode(given))),
-            Effect::Expect => self.actions.push(Action::Expect(text::decode(given))),
-            Effect::Break => self.actions.push(Action::Break),
-            Effect::Exec if !given.is_empty() => self.actions.push(Action::Exec(given.to_vec())),
-            Effect::SetWords => {
-                // A mistake is found before the line is opened. Words that only show something are left for later.
-                let mut trial = Settings::default();
-                let changes =
-                    |word: &&[u8]| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
-                text::words(given).filter(changes).try_for_each(|word| trial.obey(word))?;
-                self.actions.push(Action::Set(given.to_vec()));
-            }
-            _ => self.add_transfer(effect, given)?,
+            Effect::Act(step) => self.add_step(step, given)?,
         }
         Ok(())
     }
@@ -90,34 +78,51 @@ impl Request {
         self.settings.set(Var::Parity, parity)
     }
 
-    fn add_transfer(&mut self, effect: Effect, given: &[u8]) -> Result {
+    fn add_step(&mut self, step: Step, given: &[u8]) -> Result {
+        let may_be_empty = matches!(step, Step::Send | Step::Expect | Step::Break | Step::SetWords);
+        if given.is_empty() && !may_be_empty {
+            fail!(Usage, "an action needs a name or command, and this one is empty");
+        }
         // Without --as, a copy goes into the current directory: a take of /etc/passwd must not replace ours.
         let (name, base) = (given.to_vec(), default_name(given).to_vec());
-        let last = match self.actions.last_mut() {
-            Some(Action::Transfer(job)) => Some(job),
-            _ => None,
+        let action = match step {
+            Step::Send => Action::Send(text::decode(given)),
+            Step::Expect => Action::Expect(text::decode(given)),
+            Step::Break => Action::Break,
+            Step::SetWords => check_words(given).map(|()| Action::Set(name))?,
+            Step::Exec => Action::Exec(name),
+            Step::Login => Action::Transfer(Job::Login(name)),
+            Step::Run => Action::Transfer(Job::Run(name)),
+            Step::Capture => Action::Transfer(Job::Capture(name)),
+            Step::Put => Action::Transfer(Job::Put { local: name, remote: base }),
+            Step::Take => Action::Transfer(Job::Take { remote: name, local: text!("./{}", base) }),
+            Step::As => return self.name_the_copy(name),
+            Step::Blocks(protocol) => match (protocol, self.actions.last_mut()) {
+                (Protocol::Ymodem, Some(Action::Transfer(Job::Blocks(Protocol::Ymodem, batch)))) => {
+                    batch.push(name);
+                    return Ok(());
+                }
+                _ => Action::Transfer(Job::Blocks(protocol, vec![name])),
+            },
         };
-        let job = match (effect, last) {
-            _ if given.is_empty() => fail!(Usage, "an action needs a name or command, and this one is empty"),
-            (Effect::As, Some(Job::Put { remote: to, .. } | Job::Take { local: to, .. })) => {
-                *to = name;
-                return Ok(());
-            }
-            (Effect::As, _) => fail!(Usage, "--as {}: it must follow --put or --take", given),
-            (Effect::Blocks(Protocol::Ymodem), Some(Job::Blocks(Protocol::Ymodem, batch))) => {
-                batch.push(name);
-                return Ok(());
-            }
-            (Effect::Blocks(protocol), _) => Job::Blocks(protocol, vec![name]),
-            (Effect::Put, _) => Job::Put { local: name, remote: base },
-            (Effect::Take, _) => Job::Take { remote: name, local: text!("./{}", base) },
-            (Effect::Login, _) => Job::Login(name),
-            (Effect::Capture, _) => Job::Capture(name),
-            _ => Job::Run(name),
-        };
-        self.actions.push(Action::Transfer(job));
+        self.actions.push(action);
         Ok(())
     }
+
+    fn name_the_copy(&mut self, name: Vec<u8>) -> Result {
+        match self.actions.last_mut() {
+            Some(Action::Transfer(Job::Put { remote: to, .. } | Job::Take { local: to, .. })) => *to = name,
+            _ => fail!(Usage, "--as {}: it must follow --put or --take", name),
+        }
+        Ok(())
+    }
+}
+
+/// Finds a mistake before the line is opened. Words that only show something are left for later.
+fn check_words(words: &[u8]) -> Result {
+    let mut trial = Settings::default();
+    let changes = |word: &&[u8]| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
+    text::words(words).filter(changes).try_for_each(|word| trial.obey(word))
 }
 
 /// The last name in a path. A directory may be written with a slash at its end, or as `..` or `/`.

@@ -1,30 +1,31 @@
 //! tip: its options, and what its operand means.
 
-use crate::Applet;
-use crate::mistakes::REMOTE_ADVICE;
+use crate::applet::{Applet, REMOTE_ADVICE};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Target, ports, remote::Remote, tiprc};
 use no_frills::error::Result;
+use no_frills::feature::Feature;
 use no_frills::settings::Var;
 use no_frills::{error, fail, sys, text};
 
 pub const APPLET: Applet = Applet {
     name: "tip",
-    introduction: "  tip -115200 /dev/ttyUSB0
-  tip board --record=boot.log
-  tip ttyUSB0 --put firmware.bin --as /tmp/fw.bin
-
-usage: tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]
-",
-    simplest_use: "tip -{} LINE",
+    usage: "tip [-v] [-SPEED] [OPTION...] [SYSTEM | NUMBER | DEVICE]",
+    examples: if Feature::Help.is_built() { EXAMPLES } else { "" },
+    simplest_use: ["tip -", " LINE"],
     options: OPTIONS,
     target,
 };
 
+const EXAMPLES: &str = "  tip -115200 /dev/ttyUSB0
+  tip board --record=boot.log
+  tip ttyUSB0 --put firmware.bin --as /tmp/fw.bin
+";
+
 const OPTIONS: &[Opt] = options! {
-    //  long value help                                        effect
-    "v" ""   ""    "show the lines of .tiprc as they are read" Note(Note::ShowsTiprc);
+    //       long value help                                        effect
+    Core "v" ""   ""    "show the lines of .tiprc as they are read" Note(Note::ShowsTiprc);
 };
 
 fn target(request: &Request) -> Result<Target> {

@@ -2,9 +2,6 @@
 //!
 //! The modules are listed in layers, and each imports only from its own layer and those before it.
 
-// What only a feature uses is unused without it.
-#![cfg_attr(not(all(feature = "dial", feature = "transfer")), allow(dead_code))]
-
 mod sequence;
 pub mod spelling;
 pub mod sys;
@@ -13,6 +10,7 @@ mod words;
 
 mod accounts;
 pub mod error;
+pub mod feature;
 mod nonce;
 pub mod path;
 mod queue;
@@ -31,10 +29,10 @@ pub mod screen;
 mod session;
 pub use session::Link;
 
-mod console;
 mod local;
 
-#[cfg_attr(not(feature = "dial"), path = "dial/left_out.rs")]
+mod console;
+
 pub mod dial;
 pub mod transfer;
 

@@ -3,6 +3,7 @@
 use crate::dial::{self, Call};
 use crate::directory::Target;
 use crate::error::{Kind, Result};
+use crate::feature::Feature;
 use crate::line::Wiring;
 use crate::local::{exec, share::Sharing};
 use crate::session::Session;
@@ -151,6 +152,11 @@ impl Plan {
 /// Does one action, or several puts and takes.
 fn act(session: &mut Session, actions: &[Action]) -> Result {
     match &actions[0] {
+        Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_)
+            if !Feature::Actions.is_built() =>
+        {
+            Err(Feature::Actions.absence(b"this action"))
+        }
         Action::Send(bytes) => session.send(bytes),
         Action::Expect(wanted) => {
             if !console::expect(session, wanted, session.settings().deadline(Var::Timeout))? {

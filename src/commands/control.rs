@@ -1,16 +1,14 @@
 //! Escapes that act on the connection itself.
 
-use super::messages::{confirm, describe};
+use super::messages::confirm;
 use crate::error::{About, Error, Kind, Result};
 use crate::local::suspend;
 use crate::session::Session;
-use crate::settings::Var;
 use crate::sys::STDIN;
 use crate::sys::time;
 use crate::sys::time::Millis;
 use crate::user::keyboard::Mode;
-use crate::{append, error, fail, say, text};
-use std::ffi::c_int;
+use crate::{error, fail, text};
 
 /// The length of a break or a pulse, unless the user says otherwise.
 const DEFAULT_PULSE: Millis = 250;
@@ -20,7 +18,7 @@ pub fn quit(_: &mut Session, _: &[u8]) -> Result {
 }
 
 /// Reads a length of time. One that the user chose may be long, and so can be interrupted.
-fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
+pub fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
     if millis.is_empty() {
         return Ok(DEFAULT_PULSE);
     }
@@ -48,36 +46,13 @@ fn hold_break(session: &mut Session, length: Millis) -> Result {
     waited
 }
 
-fn invert_signal(session: &mut Session, signal: c_int, length: Millis) -> Result {
-    let levels = session.line()?.signals()?;
-    session.line()?.set_signals(signal, !levels)?;
-    let waited = pause(session, length);
-    waited.and(session.line().and_then(|line| line.set_signals(signal, levels)))
-}
-
 /// What comes meanwhile stays in the inbox, for a later `--expect`.
-fn pause(session: &mut Session, length: Millis) -> Result {
+pub fn pause(session: &mut Session, length: Millis) -> Result {
     let deadline = time::after(length);
     while time::now() < deadline {
         session.poll(&mut [], deadline)?;
     }
     Ok(())
-}
-
-pub fn pulse_dtr(session: &mut Session, _: &[u8]) -> Result {
-    pulse(session, b"dtr")
-}
-
-pub fn pulse(session: &mut Session, argument: &[u8]) -> Result {
-    let (name, millis) = text::cut(argument, b' ');
-    let signal = match &name.to_ascii_lowercase()[..] {
-        b"dtr" => libc::TIOCM_DTR,
-        b"rts" => libc::TIOCM_RTS,
-        _ => fail!(Failed, "{}: expected dtr or rts", name),
-    };
-    let length = length(session, text::trim(millis))?;
-    invert_signal(session, signal, length)?;
-    confirm(session, &text!("{} pulsed", name.to_ascii_uppercase()))
 }
 
 pub fn suspend(session: &mut Session, _: &[u8]) -> Result {
@@ -106,39 +81,4 @@ pub fn resize(session: &mut Session, _: &[u8]) -> Result {
         fail!(Failed, "this terminal does not know its own size");
     }
     send_or_refuse(session, &text!("stty rows {} cols {}\r", rows, columns))
-}
-
-pub fn status(session: &mut Session, _: &[u8]) -> Result {
-    let mut settings = describe(session);
-    for &var in
-        &[Var::Hardwareflow, Var::Softflow, Var::Tandem, Var::Rs485, Var::Hangup, Var::Reconnect, Var::Script]
-    {
-        append!(&mut settings, " {}", session.settings().describe(var));
-    }
-    say!("{}", settings);
-    let (sent, inbox) = (session.outbox().sent(), session.inbox());
-    say!("{} bytes sent, {} received, {} parity errors", sent, inbox.received(), inbox.parity_errors());
-    let line = session.line()?;
-    if let Some([framing, overruns, parity, breaks, lost]) = line.error_counts() {
-        let overruns = overruns.saturating_add(lost);
-        say!(
-            "driver: {} framing errors, {} parity errors, {} overruns, {} breaks",
-            framing,
-            parity,
-            overruns,
-            breaks
-        );
-    }
-    let Ok(levels) = line.signals() else {
-        say!("no modem signals");
-        return Ok(());
-    };
-    let mut signals = text!("signals:");
-    let bits =
-        [libc::TIOCM_DTR, libc::TIOCM_RTS, libc::TIOCM_CTS, libc::TIOCM_DSR, libc::TIOCM_CD, libc::TIOCM_RI];
-    for (name, bit) in text::words(b"DTR RTS CTS DSR DCD RI").zip(&bits) {
-        append!(&mut signals, " {}{}", if levels & bit == 0 { "!" } else { "" }, name);
-    }
-    say!("{}", signals);
-    Ok(())
 }

@@ -6,6 +6,7 @@ mod files;
 mod local;
 mod messages;
 pub mod prompt;
+mod signals;
 mod table;
 mod trust;
 mod variables;
@@ -66,7 +67,14 @@ fn carry_out(session: &mut Session, command: &Command, argument: &[u8], is_scrip
     if let Some(refusal) = trust::refusal(session, command.reach, is_script) {
         return Err(refusal.explain(session, command.name()));
     }
-    let outcome = (command.run)(session, argument);
+    let Some(run) = command.run else {
+        return Err(command.feature.absence(&text!(
+            "{}{}",
+            session.settings().text(Var::Escape),
+            command.name()
+        )));
+    };
+    let outcome = run(session, argument);
     session.keyboard().end_job();
     session.keyboard().set_mode(Mode::Raw);
     outcome

@@ -2,9 +2,11 @@
 
 use super::editor::{self, LONGEST_ANSWER};
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
+use crate::local::plain_prompt;
 use crate::session::Session;
 use crate::sys::time::NEVER;
-use crate::user::keyboard::Mode;
+use crate::user::{keyboard::Mode, report};
 use crate::{fail, text, words};
 
 /// Shows `prompt`, and returns the answer without blanks around it. The line stays on the screen meanwhile.
@@ -23,10 +25,15 @@ pub fn require(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
 }
 
 fn read_line(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
-    let answer = if session.keyboard().is_terminal {
+    let answer = if !session.keyboard().is_terminal {
+        read_from_script(session)?
+    } else if Feature::Terminal.is_built() {
         editor::read(session, prompt)?
     } else {
-        read_from_script(session)?
+        report::echo(prompt);
+        let answer = plain_prompt::read(session, LONGEST_ANSWER, true);
+        report::end_line();
+        answer?
     };
     if answer.len() > LONGEST_ANSWER {
         fail!(Failed, "the answer is longer than the limit of {} bytes", LONGEST_ANSWER);

@@ -1,8 +1,9 @@
 //! The table of escapes.
 
 use super::trust::Reach;
-use super::{control, files, local, variables};
+use super::{control, files, local, signals, variables};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::session::Session;
 use crate::settings::Var;
 use crate::{say, text};
@@ -28,68 +29,71 @@ enum Column {
 pub struct Command {
     /// The cells of `Column`, with TAB between them. A pointer and a length for each would outweigh the text.
     cells: &'static str,
+    pub feature: Feature,
     applets: Applets,
     pub reach: Reach,
     /// An empty line means something, and does not cancel.
     pub takes_empty: bool,
-    pub run: fn(&mut Session, &[u8]) -> Result,
+    /// None, if its feature is left out.
+    pub run: Option<fn(&mut Session, &[u8]) -> Result>,
 }
 
 macro_rules! commands {
-    ($($applets:ident $name:literal $prompt:literal $arguments:literal $reach:ident $run:path, $help:literal)*) => {
+    ($($feature:ident $applets:ident $name:literal $prompt:literal $arguments:literal $reach:ident $run:path, $help:literal)*) => {
         const COMMANDS: &[Command] = &[$(Command {
             cells: concat!($name, "\t", $prompt, "\t", $arguments, "\t", $help),
+            feature: Feature::$feature,
             applets: Applets::$applets,
             reach: Reach::$reach,
             takes_empty: matches!($arguments.as_bytes(), [] | [b'[', ..]),
-            run: $run,
+            run: if Feature::$feature.is_built() { Some($run) } else { None },
         }),*];
     };
 }
 
 commands! {
-    //   name        prompt             arguments      reach    run                   help
-    Both "."         ""                 ""             Nothing  control::quit,        ""
-    Both "\x04"      ""                 ""             Nothing  control::quit,        "leave"
-    Both "p"         "[put] "           "FROM [TO]"    Files    files::put,           ""
-    Both "%put"      ""                 "FROM [TO]"    Files    files::put,           "copy a file to the remote shell"
-    Both "t"         "[take] "          "FROM [TO]"    Files    files::take,          ""
-    Both "%take"     ""                 "FROM [TO]"    Files    files::take,          "copy a file from the remote shell"
-    Both "R"         "[record] "        "[FILE]"       Files    variables::record,    "start a record, or stop it"
-    Both "s"         "[set] "           "WORD..."      Nothing  variables::set,       "set or show: name=value, name, !name, name?, all"
-    Both "S"         "[speed] "         "N"            Nothing  variables::speed,     ""
-    Both "%speed"    ""                 "N"            Nothing  variables::speed,     "change the speed"
-    Both "#"         ""                 ""             Nothing  control::send_break,  ""
-    Both "%break"    ""                 "[MS]"         Nothing  control::send_break,  "send a break"
-    Both "D"         ""                 ""             Nothing  control::pulse_dtr,   ""
-    Both "%pulse"    ""                 "dtr|rts [MS]" Nothing  control::pulse,       "invert DTR, or the signal named, for a moment"
-    Both "%status"   ""                 ""             Nothing  control::status,      "show settings, signals and counts"
-    Both "%resize"   ""                 ""             Nothing  control::resize,      "type the stty command for this window"
-    Both "%send"     ""                 "TEXT"         Nothing  control::send,        "send bytes, such as ^C or \\xff"
-    Both "c"         "[cd] "            "[DIR]"        Files    local::cd,            ""
-    Both "%cd"       ""                 "[DIR]"        Files    local::cd,            "change the local directory"
-    Tip  "!"         ""                 ""             Programs local::shell,         "start a local shell"
-    Cu   "!"         "!"                "[COMMAND]"    Programs local::shell,         "run a local command or shell"
-    Both "$"         "$Local command: " "COMMAND"      Programs local::send_output,   "send a local command's output"
-    Both "|"         "|Local command: " "COMMAND"      Programs local::feed,          "pipe remote output to a local command"
-    Both "C"         "CLocal command: " "COMMAND"      Programs local::give_line,     ""
-    Both "+"         "+Local command: " "COMMAND"      Programs local::give_line,     "give the open line to a program, such as sz"
-    Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "free the line for a flasher, as $LINE"
-    Both ">"         "> Filename: "     "FILE"         Files    files::send_text,     ""
-    Tip  "<"         "< Filename: "     "FILE"         Files    files::receive_text,  "send a text (>), or receive one (<)"
-    Cu   "<"         "< Filename: "     "FILE"         Files    files::type_file,     "send a text (>), or a file as if typed (<)"
-    Both "X"         "[xmodem] "        "FILE"         Files    files::xmodem,        ""
-    Both "%xmodem"   ""                 "FILE"         Files    files::xmodem,        ""
-    Both "%xmodem1k" ""                 "FILE"         Files    files::xmodem1k,      ""
-    Both "%ymodem"   ""                 "FILE..."      Files    files::ymodem,        "send by XMODEM or YMODEM"
-    Both "%anytilda" ""                 ""             Nothing  variables::anytilda,  ""
-    Both "%xclude"   ""                 ""             Nothing  variables::xclude,    ""
-    Both "%tandem"   ""                 ""             Nothing  variables::tandem,    ""
-    Both "%divert"   ""                 ""             Files    variables::divert,    "toggle that variable"
-    Both "\x1a"      ""                 ""             Nothing  control::suspend,     ""
-    Both "\x19"      ""                 ""             Nothing  control::stop_keys,   "stop until fg; ^Y goes on showing the line"
-    Both "?"         ""                 ""             Nothing  list,                 ""
-    Both "%?"        ""                 ""             Nothing  list,                 "list the escapes"
+    //            name        prompt             arguments      reach    run                   help
+    Core     Both "."         ""                 ""             Nothing  control::quit,        ""
+    Core     Both "\x04"      ""                 ""             Nothing  control::quit,        "leave"
+    Core     Both "p"         "[put] "           "FROM [TO]"    Files    files::put,           ""
+    Core     Both "%put"      ""                 "FROM [TO]"    Files    files::put,           "copy a file to the remote shell"
+    Core     Both "t"         "[take] "          "FROM [TO]"    Files    files::take,          ""
+    Core     Both "%take"     ""                 "FROM [TO]"    Files    files::take,          "copy a file from the remote shell"
+    Core     Both "R"         "[record] "        "[FILE]"       Files    variables::record,    "start a record, or stop it"
+    Core     Both "s"         "[set] "           "WORD..."      Nothing  variables::set,       "set or show: name=value, name, !name, name?, all"
+    Core     Both "S"         "[speed] "         "N"            Nothing  variables::speed,     ""
+    Core     Both "%speed"    ""                 "N"            Nothing  variables::speed,     "change the speed"
+    Core     Both "#"         ""                 ""             Nothing  control::send_break,  ""
+    Core     Both "%break"    ""                 "[MS]"         Nothing  control::send_break,  "send a break"
+    Signals  Both "D"         ""                 ""             Nothing  signals::pulse_dtr,   ""
+    Signals  Both "%pulse"    ""                 "dtr|rts [MS]" Nothing  signals::pulse,       "invert DTR, or the signal named, for a moment"
+    Signals  Both "%status"   ""                 ""             Nothing  signals::status,      "show settings, signals and counts"
+    Terminal Both "%resize"   ""                 ""             Nothing  control::resize,      "type the stty command for this window"
+    Actions  Both "%send"     ""                 "TEXT"         Nothing  control::send,        "send bytes, such as ^C or \\xff"
+    Core     Both "c"         "[cd] "            "[DIR]"        Files    local::cd,            ""
+    Core     Both "%cd"       ""                 "[DIR]"        Files    local::cd,            "change the local directory"
+    Core     Tip  "!"         ""                 ""             Programs local::shell,         "start a local shell"
+    Core     Cu   "!"         "!"                "[COMMAND]"    Programs local::shell,         "run a local command or shell"
+    Core     Both "$"         "$Local command: " "COMMAND"      Programs local::send_output,   "send a local command's output"
+    Core     Both "|"         "|Local command: " "COMMAND"      Programs local::feed,          "pipe remote output to a local command"
+    Core     Both "C"         "CLocal command: " "COMMAND"      Programs local::give_line,     ""
+    Core     Both "+"         "+Local command: " "COMMAND"      Programs local::give_line,     "give the open line to a program, such as sz"
+    Exec     Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "free the line for a flasher, as $LINE"
+    Core     Both ">"         "> Filename: "     "FILE"         Files    files::send_text,     ""
+    Core     Tip  "<"         "< Filename: "     "FILE"         Files    files::receive_text,  "send a text (>), or receive one (<)"
+    Core     Cu   "<"         "< Filename: "     "FILE"         Files    files::type_file,     "send a text (>), or a file as if typed (<)"
+    Transfer Both "X"         "[xmodem] "        "FILE"         Files    files::xmodem,        ""
+    Transfer Both "%xmodem"   ""                 "FILE"         Files    files::xmodem,        ""
+    Transfer Both "%xmodem1k" ""                 "FILE"         Files    files::xmodem1k,      ""
+    Transfer Both "%ymodem"   ""                 "FILE..."      Files    files::ymodem,        "send by XMODEM or YMODEM"
+    Core     Both "%anytilda" ""                 ""             Nothing  variables::anytilda,  ""
+    Core     Both "%xclude"   ""                 ""             Nothing  variables::xclude,    ""
+    Core     Both "%tandem"   ""                 ""             Nothing  variables::tandem,    ""
+    Core     Both "%divert"   ""                 ""             Files    variables::divert,    "toggle that variable"
+    Core     Both "\x1a"      ""                 ""             Nothing  control::suspend,     ""
+    Core     Both "\x19"      ""                 ""             Nothing  control::stop_keys,   "stop until fg; ^Y goes on showing the line"
+    Core     Both "?"         ""                 ""             Nothing  list,                 ""
+    Core     Both "%?"        ""                 ""             Nothing  list,                 "list the escapes"
 }
 
 impl Command {
@@ -122,7 +126,7 @@ pub fn find(session: &Session, name: &[u8]) -> Option<&'static Command> {
 fn list(session: &mut Session, _: &[u8]) -> Result {
     let escape = session.settings().text(Var::Escape);
     let mut usage = Vec::new();
-    for command in of(session) {
+    for command in of(session).filter(|command| command.run.is_some()) {
         text::push_visible(&mut usage, &text!("{}{} ", escape, command.name()));
         if let help @ [_, ..] = command.cell(Column::Help) {
             say_row(text!("{}{}", std::mem::take(&mut usage), command.arguments()), help);

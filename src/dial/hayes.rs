@@ -1,6 +1,7 @@
 //! Modems that take AT commands.
 
-use super::{Outcome, reply};
+use super::outcome::{Outcome, give_up};
+use super::reply;
 use crate::error::Result;
 use crate::session::Link;
 use crate::sys::time::Millis;
@@ -35,7 +36,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis
             return Ok(Outcome::Refused(word.to_vec()));
         }
     }
-    super::give_up(link)
+    give_up(link)
 }
 
 /// Tells if it replies in digits. None, if it does not reply.

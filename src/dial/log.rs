@@ -1,5 +1,6 @@
 //! The call log.
 
+use crate::feature::Feature;
 use crate::line::Line;
 use crate::settings::{Settings, Var};
 use crate::sys::{Errno, fs, process, time};
@@ -33,10 +34,10 @@ impl Call {
     }
 }
 
-/// As ctime(3) writes it.
+/// As ctime(3) writes it. A build that knows no zones gives UTC.
 fn now() -> Vec<u8> {
     let moment = time::wall_clock().0;
-    let local = moment + zone::offset_at(moment);
+    let local = moment + if Feature::Timestamp.is_built() { zone::offset_at(moment) } else { 0 };
     let (year, month, day) = zone::date(local / zone::DAY);
     let name = |names: &'static [u8], index| names.chunks(3).nth(index as usize).unwrap_or_default();
     let weekday = name(b"SunMonTueWedThuFriSat", zone::weekday_of(local / zone::DAY));

@@ -2,11 +2,13 @@
 
 pub mod hayes;
 mod log;
+mod outcome;
 mod reply;
 pub mod ventel;
 
 use crate::directory::{Route, Target};
 use crate::error::{Kind, Result};
+use crate::feature::Feature;
 use crate::line::Wiring;
 use crate::session::{Link, Session};
 use crate::settings::Var;
@@ -14,16 +16,7 @@ use crate::sys::time::Millis;
 use crate::user::report;
 use crate::{error, fail, say, text};
 pub use log::Call;
-
-/// How one try ended.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Connected,
-    /// With the modem's word for it.
-    Refused(Vec<u8>),
-    /// There is no point in trying another number on this modem.
-    NoModem,
-}
+pub use outcome::Outcome;
 
 const DIALERS: &str = "hayes at courier hayestone hayespulse ventel";
 
@@ -34,14 +27,9 @@ fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> 
     }
 }
 
-/// Ends a try that has run out of time. Any key makes a modem stop dialling.
-fn give_up(link: &mut dyn Link) -> Result<Outcome> {
-    link.write(b"\r")?;
-    Ok(Outcome::Refused(text!("no answer within dialtimeout")))
-}
-
 /// Leaves the session with a line that is connected.
 pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Result<Call> {
+    Feature::Dial.require(b"dialling")?;
     if target.numbers.is_empty() {
         fail!(
             Failed,

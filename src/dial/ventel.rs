@@ -1,6 +1,7 @@
 //! The Ventel MD-212+, which expects a person's pace.
 
-use super::{Outcome, reply};
+use super::outcome::{Outcome, give_up};
+use super::reply;
 use crate::error::Result;
 use crate::session::Link;
 use crate::sys::time::{self, Millis};
@@ -36,7 +37,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outc
             return Ok(Outcome::Refused(word.to_vec()));
         }
     }
-    super::give_up(link)
+    give_up(link)
 }
 
 /// From two returns with a gap between them it learns the speed.

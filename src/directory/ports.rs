@@ -2,9 +2,10 @@
 
 use super::Target;
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::line::holder;
 use crate::sys::{self, fs};
-use crate::{append, fail, path, text};
+use crate::{append, error, fail, path, text};
 
 /// `$PORTS_ROOT` is for a host's /sys and /dev that are mounted elsewhere.
 fn under_root(path: &[u8]) -> Vec<u8> {
@@ -40,6 +41,9 @@ fn names() -> Vec<Vec<u8>> {
 
 /// The one USB port. Without one, or with several, the error lists what there is, unless a line `is_optional`.
 pub fn only_usb_port(is_optional: bool, how_to_name: &str) -> Result<Target> {
+    if !Feature::Ports.is_built() {
+        return if is_optional { Ok(Target::default()) } else { Err(error!(Usage, "{}", how_to_name)) };
+    }
     let (names, mut all) = (names(), Vec::new());
     let mut usb = names.iter().filter(|name| name.starts_with(b"ttyUSB") || name.starts_with(b"ttyACM"));
     if let (Some(only), None) = (usb.next(), usb.next()) {

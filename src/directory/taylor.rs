@@ -7,6 +7,7 @@ use super::file::{self, File, JOINT, Joining};
 use super::uucp::Uucp;
 use super::{Route, Target};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::{error, fail, path, text};
 
@@ -21,7 +22,6 @@ enum Kind {
     Other,
 }
 
-const IS_LEFT_OUT: bool = !cfg!(feature = "taylor");
 const PORT_TYPES: &str = "modem direct tcp pipe";
 /// The dialers that go by the same names here. Any other is a chat script, most likely for a Hayes modem.
 const KNOWN_DIALERS: &str = "hayespulse ventel";
@@ -252,12 +252,8 @@ impl Taylor<'_> {
     /// The ports of that name, or of any if it is empty. Only if none of that name can do
     /// `speed` are the others taken.
     fn ports(&self, name: &[u8], speed: u32, searched: &mut Vec<u8>) -> Result<Vec<Port>> {
-        if IS_LEFT_OUT {
-            return if name.is_empty() {
-                Ok(Vec::new())
-            } else {
-                Err(error!(Failed, "-p was left out of this build"))
-            };
+        if !Feature::Taylor.is_built() {
+            return if name.is_empty() { Ok(Vec::new()) } else { Err(Feature::Taylor.absence(b"-p")) };
         }
         let file = self.0.load_with(["port"; 2], Joining::Exact, searched)?;
         let ports = read_ports(&file, name, &|port| port.can_do(speed))?;
@@ -291,7 +287,7 @@ impl Taylor<'_> {
         speed: Option<u32>,
         searched: &mut Vec<u8>,
     ) -> Result<Option<Target>> {
-        if IS_LEFT_OUT {
+        if !Feature::Taylor.is_built() {
             return Ok(None);
         }
         let file = self.0.load_with(["sys"; 2], Joining::Exact, searched)?;

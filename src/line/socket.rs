@@ -1,6 +1,6 @@
 //! A line whose bytes go over a socket as they are.
 
-use super::transport::{Loss, Transport};
+use super::transport::{Loss, Transport, loan_kind};
 use crate::sys::{self, Fd, Handle, tty};
 use crate::text;
 use std::cell::RefCell;
@@ -61,6 +61,6 @@ impl Transport for Socket {
     }
 
     fn loan(&self) -> u8 {
-        if self.is_tcp { super::loan::TCP } else { super::loan::STREAM }
+        if self.is_tcp { loan_kind::TCP } else { loan_kind::STREAM }
     }
 }

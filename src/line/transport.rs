@@ -19,6 +19,15 @@ pub struct Wiring {
     pub discipline: Option<u32>,
 }
 
+/// The kinds of line, as `Transport::loan` gives them. A telnet that is not in binary mode has a capital letter.
+pub mod loan_kind {
+    pub const STREAM: u8 = b'-';
+    pub const SERIAL: u8 = b's';
+    pub const TCP: u8 = b'c';
+    pub const TELNET: u8 = b't';
+    pub const RFC_2217: u8 = b'r';
+}
+
 /// Why a line has ended.
 pub enum Loss {
     /// The device is gone, or its carrier is.
@@ -69,7 +78,7 @@ pub trait Transport {
 
     /// What another process needs to know, besides the descriptor, to go on with this line.
     fn loan(&self) -> u8 {
-        super::loan::STREAM
+        loan_kind::STREAM
     }
 
     /// Another process has had the line, and may have changed its settings.

@@ -2,6 +2,7 @@
 
 use super::program::{self, Program};
 use crate::error::{Kind, Result};
+use crate::feature::Feature;
 use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::process::{Placement, State};
@@ -16,6 +17,7 @@ pub(super) const EXEC_LINE_VARIABLE: &CStr = c"NO_FRILLS_LENT";
 /// Runs `command` with the line's name in `$LINE`. Its status becomes ours, unless it is 0.
 /// With `goes_on`, the line is taken back even then.
 pub fn exec(session: &mut Session, command: &[u8], goes_on: bool) -> Result {
+    Feature::Exec.require(b"--exec")?;
     if session.settings().on(Var::Restricted) {
         fail!(Failed, "--exec: not allowed in restricted mode");
     }

@@ -1,6 +1,7 @@
 //! Running a local program, of which there is one at most.
 
 use crate::error::{About, Result};
+use crate::feature::Feature;
 use crate::session::{Owner, Session};
 use crate::settings::Var;
 use crate::sys::process::{Child, Placement, State};
@@ -54,7 +55,8 @@ pub fn await_end(session: &mut Session) -> Result<State> {
 
 /// Runs a command with the line as its input and output.
 pub fn run_on_line(session: &mut Session, command: &[u8]) -> Result<State> {
-    let (handle, is_encoded) = (session.line()?.handle(), session.line()?.is_encoded());
+    let (handle, is_encoded) =
+        (session.line()?.handle(), session.line()?.is_encoded() && Feature::Network.is_built());
     let mut state = State::Running;
     session.with_line(if is_encoded { Owner::Binary } else { Owner::Program }, &mut |session| {
         let outcome =

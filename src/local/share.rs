@@ -11,6 +11,7 @@
 
 use super::exec::EXEC_LINE_VARIABLE;
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::line::{self, Line, Wiring, holder};
 use crate::session::Session;
 use crate::settings::{Settings, Var};
@@ -20,7 +21,6 @@ use crate::sys::{self, Errno, Fd, Handle, NOTHING, fs, process};
 use crate::{append, fail, say, text, warn};
 use std::ffi::c_int;
 
-const IS_BUILT: bool = cfg!(feature = "share");
 const MOST_WAITING: c_int = 128;
 const WANTS_DESCRIPTOR: &[u8] = b"d";
 const WANTS_IT_CLOSED: &[u8] = b"c";
@@ -73,6 +73,9 @@ pub struct Sharing {
 impl Sharing {
     /// Starts or stops listening, as `share` says. A line that has come back may have a new address.
     pub fn follow(&mut self, session: &Session) {
+        if !Feature::Share.is_built() {
+            return;
+        }
         let connection = session.connection();
         let count =
             if session.settings().on(Var::Share) && !self.is_borrower { connection.count() } else { 0 };
@@ -81,8 +84,6 @@ impl Sharing {
         }
         if count == 0 {
             self.listener = None;
-        } else if !IS_BUILT {
-            warn!("share was left out of this build");
         } else {
             match address(connection.lasting_name()).listen(MOST_WAITING) {
                 Ok(listener) => self.listener = Some(listener),
@@ -98,9 +99,12 @@ impl Sharing {
         self.follow(session);
         let is_free =
             |session: &Session| session.connection().line().is_some() && session.outbox().is_empty();
-        let can_lend = |_: &&Handle| IS_BUILT && is_free(session) && session.inbox().is_empty();
+        let can_lend = |_: &&Handle| is_free(session) && session.inbox().is_empty();
         let listener = self.listener.as_deref().filter(can_lend).copied().unwrap_or(NOTHING);
-        if session.wait(&mut [listener.watch(libc::POLLIN)], deadline)? && IS_BUILT && is_free(session) {
+        if session.wait(&mut [listener.watch(libc::POLLIN)], deadline)?
+            && Feature::Share.is_built()
+            && is_free(session)
+        {
             return listener.accept().map_or(Ok(()), |borrower| lend(session, borrower));
         }
         Ok(())
@@ -115,7 +119,9 @@ impl Sharing {
         wiring: Wiring,
         needs_it_closed: bool,
     ) -> Result<bool> {
-        if !IS_BUILT || sys::env(EXEC_LINE_VARIABLE).is_some_and(|lent| identity(&lent) == identity(path)) {
+        if !Feature::Share.is_built()
+            || sys::env(EXEC_LINE_VARIABLE).is_some_and(|lent| identity(&lent) == identity(path))
+        {
             return Ok(false);
         }
         let Ok(socket) = address(path).connect(libc::SOCK_STREAM) else { return Ok(false) };

@@ -12,6 +12,7 @@ pub mod stamp;
 
 use crate::bytemap::Mapper;
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Errno, Fd, NOTHING, STDOUT, Watch, fs};
@@ -165,6 +166,9 @@ impl Screen {
     }
 
     pub fn close_row(&mut self) -> Result {
+        if !Feature::Hex.is_built() {
+            return Ok(());
+        }
         let mut rest = Vec::new();
         self.hex.close_row(self.newline(), &mut rest);
         self.row_ends_at = NEVER;
@@ -187,7 +191,8 @@ impl Screen {
 
     /// Turns off what the far end has turned on in the terminal.
     pub(crate) fn restore_modes(&mut self) {
-        let resets = std::mem::take(&mut self.modes).resets();
+        let resets =
+            if Feature::Terminal.is_built() { std::mem::take(&mut self.modes).resets() } else { Vec::new() };
         let sink = self.output.sink();
         if !resets.is_empty() && sink.handle.ready(libc::POLLOUT, time::after(RESET_PATIENCE)) {
             let _ = sink.offer(&resets);
@@ -197,6 +202,8 @@ impl Screen {
     fn write(&mut self, bytes: &[u8]) -> Result {
         if self.is_terminal {
             report::follow_cursor(bytes);
+        }
+        if self.is_terminal && Feature::Terminal.is_built() {
             self.modes.follow(bytes);
         }
         self.output.write(bytes).map_err(failure)

@@ -1,24 +1,14 @@
 //! The state of the connection: opening the line, losing it, lending it, and getting it back.
 
-use crate::error::{Kind, Result};
-use crate::line::{self, Line, Opening, Wiring};
+use super::retry::{Retries, Waiting};
+use crate::error::Result;
+use crate::line::{self, Line, Wiring};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Fd, Handle, NOTHING, Watch};
 use crate::user::report;
 use crate::{fail, say};
 use std::ffi::c_int;
-
-/// How often to look for a missing device. Nothing portable announces a new one.
-const RETRY_INTERVAL: Millis = 150;
-/// The same for a device that a flasher has just made disappear, so that its first output is not missed.
-const EAGER_INTERVAL: Millis = 20;
-/// The pauses between tries of a server: the first, the longest in the first minute, and the longest after it.
-const FIRST_BACKOFF: Millis = 200;
-const EARLY_BACKOFF: Millis = 2000;
-const LATE_BACKOFF: Millis = 10_000;
-/// A connection that ends sooner than this was no success, and does not reset the pauses.
-const SHORT_CONNECTION: Millis = 2000;
 
 /// Who is using the open line.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,42 +32,11 @@ pub struct Turn {
 }
 
 #[derive(Default)]
-struct Waiting {
-    retry_at: Millis,
-    /// The try that is under way.
-    opening: Option<Opening>,
-    /// We have let go of the line ourselves, so it is taken back even without `reconnect`.
-    is_taking_back: bool,
-    /// Why the line would not open at the last try, so that each reason is given only once.
-    last_open_error: Vec<u8>,
-}
-
-#[derive(Default)]
 enum State {
     #[default]
     Closed,
     Waiting(Waiting),
     Open(Line, Owner),
-}
-
-/// Spaces out the tries of a server, or of a command.
-#[derive(Default)]
-struct Backoff {
-    pause: Millis,
-    started_at: Millis,
-    connected_at: Millis,
-}
-
-impl Backoff {
-    fn next_pause(&mut self) -> Millis {
-        let connected_at = std::mem::replace(&mut self.connected_at, NEVER);
-        if self.pause == 0 || time::now().saturating_sub(connected_at) >= SHORT_CONNECTION {
-            (self.pause, self.started_at) = (FIRST_BACKOFF / 2, time::now());
-        }
-        let is_early = time::now() < self.started_at + 60_000;
-        self.pause = (2 * self.pause).min(if is_early { EARLY_BACKOFF } else { LATE_BACKOFF });
-        self.pause
-    }
 }
 
 #[derive(Default)]
@@ -89,10 +48,9 @@ pub struct Connection {
     /// The name under which the line was last opened, in a form that outlasts a change of directory.
     lasting_name: Vec<u8>,
     wiring: Wiring,
-    /// The names under which a missing line may return, and how many tries have been made.
+    /// The names under which a missing line may return.
     candidates: Vec<Vec<u8>>,
-    tries: usize,
-    backoff: Backoff,
+    retries: Retries,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
     is_call: bool,
@@ -164,7 +122,8 @@ impl Connection {
     }
 
     fn adopt(&mut self, line: Line) -> State {
-        (self.lasting_name, self.backoff.connected_at) = (line::lasting_name(&line.path), time::now());
+        self.lasting_name = line::lasting_name(&line.path);
+        self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
     }
 
@@ -195,7 +154,7 @@ impl Connection {
     /// Reports that the line is open, and returns true. If it is missing, this starts to wait for it.
     pub fn announce(&mut self) -> bool {
         if self.line().is_none() {
-            let pause = self.next_pause();
+            let pause = self.retries.next_pause(&self.path);
             self.start_waiting(time::after(pause));
             say!("[waiting for {}]", self.path);
             return false;
@@ -205,29 +164,24 @@ impl Connection {
         true
     }
 
-    fn next_pause(&mut self) -> Millis {
-        if line::is_network_name(&self.path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
-    }
-
     /// Chooses the name that messages give for a line that has not opened yet.
     pub fn set_path(&mut self, path: &[u8]) {
         self.path = path.to_vec();
     }
 
     pub fn start_waiting(&mut self, retry_at: Millis) {
-        self.state = State::Waiting(Waiting { retry_at, ..Waiting::default() });
+        self.state = State::Waiting(Waiting::new(retry_at, false));
     }
 
     /// Starts to wait for the very line that we have let go of.
     pub fn start_taking_back(&mut self) {
-        self.state = State::Waiting(Waiting { is_taking_back: true, ..Waiting::default() });
+        self.state = State::Waiting(Waiting::new(0, true));
     }
 
     /// What to wait for before `retry`, and for how long at most.
     pub fn retry_needs(&self) -> (Watch, Millis) {
         match &self.state {
-            State::Waiting(Waiting { opening: Some(opening), .. }) => opening.needs(),
-            State::Waiting(waiting) => (NOTHING.watch(0), waiting.retry_at),
+            State::Waiting(waiting) => waiting.needs(),
             _ => (NOTHING.watch(0), NEVER),
         }
     }
@@ -239,46 +193,16 @@ impl Connection {
         if !reconnects && !waiting.is_taking_back {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
-        if waiting.opening.is_none() {
-            let names = if waiting.is_taking_back {
-                std::slice::from_ref(&self.lasting_name)
-            } else {
-                &self.candidates
-            };
-            // `is_present` is always true of a server, so each try starts further on in the list.
-            let first = if line::is_network_name(&self.path) { self.tries } else { 0 };
-            let mut in_turn = (0..names.len()).map(|at| &names[(first + at) % names.len()]);
-            waiting.opening = in_turn.find(|name| line::is_present(name)).map(|name| Opening::new(name));
-            self.tries += 1;
+        let names =
+            if waiting.is_taking_back { std::slice::from_ref(&self.lasting_name) } else { &self.candidates };
+        let Some(line) = self.retries.advance(waiting, &self.path, names, settings, self.wiring) else {
+            return Ok(false);
+        };
+        if self.candidates.len() > 1 {
+            self.path = line.path.clone();
         }
-        let mut extra_pause = 0;
-        match waiting.opening.as_mut().map(|opening| opening.advance(settings, self.wiring)) {
-            None => {}
-            Some(Ok(None)) => return Ok(false),
-            Some(Ok(Some(line))) => {
-                if self.candidates.len() > 1 {
-                    self.path = line.path.clone();
-                }
-                self.adopt(line);
-                return Ok(true);
-            }
-            // A new device is often refused for a moment, while udev or ModemManager has it.
-            Some(Err(refusal)) => {
-                if refusal.message != waiting.last_open_error {
-                    report::error(&refusal);
-                    waiting.last_open_error = refusal.message.clone();
-                }
-                // Finding the program that holds it reads all of /proc, so that is done less often.
-                extra_pause = if refusal.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
-            }
-        }
-        let mut waiting = std::mem::take(waiting);
-        let pause = self.next_pause();
-        let is_eager = waiting.is_taking_back && pause == RETRY_INTERVAL;
-        (waiting.opening, waiting.retry_at) =
-            (None, time::after(extra_pause + if is_eager { EAGER_INTERVAL } else { pause }));
-        self.state = State::Waiting(waiting);
-        Ok(false)
+        self.adopt(line);
+        Ok(true)
     }
 
     /// Deals with a line that has failed: either starts to wait for it, or returns the error.

@@ -37,6 +37,7 @@ mod connection;
 mod ending;
 mod inbox;
 mod outbox;
+mod retry;
 
 mod change;
 mod leave;

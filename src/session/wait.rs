@@ -4,6 +4,7 @@ use super::Session;
 use super::connection::Owner;
 use crate::error::{Error, Kind, Result};
 use crate::fail;
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, cleanup, signal};
@@ -149,7 +150,7 @@ impl Session {
     }
 
     fn retry(&mut self) -> Result {
-        if self.connection.retry(&self.settings)? {
+        if Feature::Reconnect.is_built() && self.connection.retry(&self.settings)? {
             self.announce();
         }
         Ok(())

@@ -8,7 +8,9 @@ pub use table::{ALL, Var};
 pub use value::{Kind, MAPS, parity};
 
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::sys::time::{self, Millis, NEVER};
+use crate::user::report;
 use crate::{error, fail, sys, text};
 use value::Value;
 
@@ -23,7 +25,16 @@ pub enum Column {
 
 impl Var {
     pub fn cell(self, column: Column) -> &'static [u8] {
-        text::cell(text::nth(table::CELLS.as_bytes(), b'\n', self as usize), column as usize)
+        let row = |table: &'static str| text::nth(table.as_bytes(), b'\n', self as usize);
+        match column {
+            Column::Help if Feature::Help.is_built() => row(table::HELP),
+            _ => text::cell(row(table::CELLS), column as usize),
+        }
+    }
+
+    #[inline(always)]
+    pub fn feature(self) -> Feature {
+        table::FEATURES[self as usize]
     }
 
     pub fn name(self) -> &'static [u8] {
@@ -88,8 +99,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// A variable whose feature is left out is never on. This is inlined, so that the code behind it goes too.
+    #[inline(always)]
     pub fn on(&self, var: Var) -> bool {
-        self.number(var) != 0
+        var.feature().is_built() && self.number(var) != 0
     }
 
     pub fn number(&self, var: Var) -> u32 {
@@ -105,8 +118,9 @@ impl Settings {
     }
 
     /// Whether anyone has set it.
+    #[inline(always)]
     pub fn is_chosen(&self, var: Var) -> bool {
-        self.values[var as usize].chosen
+        var.feature().is_built() && self.values[var as usize].chosen
     }
 
     /// The length of a timeout that is kept in seconds, where 0 is for ever.
@@ -175,6 +189,10 @@ impl Settings {
     }
 
     fn adopt(&mut self, var: Var, value: Value) {
+        if let Err(absence) = var.feature().require(var.name()) {
+            // Only a warning, so that one file can serve every build.
+            return report::error(&absence);
+        }
         // Nothing lifts a restriction.
         if var != Var::Restricted || !self.on(var) {
             self.values[var as usize] = value;

@@ -2,6 +2,7 @@
 
 use super::{ALL, Kind, Settings, Var};
 use crate::error::{Error, Result};
+use crate::feature::Feature;
 use crate::{error, fail, say, spelling, text};
 
 impl Settings {
@@ -11,7 +12,9 @@ impl Settings {
         let (name, value) = text::cut(word, b'=');
         let (var, value, on) = match word {
             b"all" => {
-                ALL.iter().for_each(|&var| say!("{}", self.describe(var)));
+                ALL.iter()
+                    .filter(|var| var.feature().is_built())
+                    .for_each(|&var| say!("{}", self.describe(var)));
                 return Ok(());
             }
             _ if name != word => (find(name)?, Some(value), true),
@@ -44,7 +47,8 @@ impl Settings {
 
 fn no_such_variable(name: &[u8]) -> Error {
     let nearest = || spelling::nearest(name, &mut ALL.iter().map(|var| var.name()));
-    match Var::foreign(name).map(Var::name).or_else(nearest) {
+    let meant = Feature::Help.is_built().then(|| Var::foreign(name).map(Var::name).or_else(nearest));
+    match meant.flatten() {
         Some(meant) => error!(Failed, "{}: no such variable; did you mean {}?", name, meant),
         None => error!(Failed, "{}: no such variable", name),
     }

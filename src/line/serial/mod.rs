@@ -7,7 +7,7 @@ mod refusal;
 
 pub use modes::is_standard_speed;
 
-use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring};
+use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring, loan_kind};
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::cleanup::{Claim, Transient};
@@ -165,7 +165,7 @@ impl Transport for Serial {
     }
 
     fn loan(&self) -> u8 {
-        super::loan::SERIAL
+        loan_kind::SERIAL
     }
 
     fn check_modes(&self, settings: &Settings) {

@@ -1,7 +1,7 @@
 //! Sets every flag of the line, and checks what the driver made of them.
 
 use crate::error::{About, Result};
-use crate::line::Wiring;
+use crate::line::transport::Wiring;
 use crate::settings::{Settings, Var};
 use crate::sys::{Errno, Handle};
 use crate::{fail, warn};

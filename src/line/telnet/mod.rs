@@ -3,15 +3,14 @@
 pub mod parser;
 mod port;
 
-use super::loan;
 use super::socket::Socket;
-use super::transport::{Loss, Transport, Wiring};
+use super::transport::{Loss, Transport, Wiring, loan_kind};
 use crate::error::Result;
 use crate::settings::Settings;
 use crate::sys::time::{self, Millis};
 use crate::sys::{self, Errno, Handle};
 use crate::warn;
-use parser::{BREAK, Command, DO, DONT, IAC, Parser, WILL, WONT};
+use parser::{BREAK, Command, DO, DONT, IAC, Parser, WILL, WONT, push_escaped};
 use port::Port;
 use std::cell::RefCell;
 use std::ffi::c_int;
@@ -53,15 +52,6 @@ pub struct Telnet {
     socket: Socket,
     parser: RefCell<Parser>,
     state: RefCell<State>,
-}
-
-fn push_escaped(encoded: &mut Vec<u8>, mut bytes: &[u8]) {
-    while let Some(at) = memchr::memchr(IAC, bytes) {
-        encoded.extend_from_slice(&bytes[..=at]);
-        encoded.push(IAC);
-        bytes = &bytes[at + 1..];
-    }
-    encoded.extend_from_slice(bytes);
 }
 
 impl State {
@@ -242,7 +232,7 @@ impl Transport for Telnet {
     }
 
     fn loan(&self) -> u8 {
-        let kind = if self.has_modes() { loan::RFC_2217 } else { loan::TELNET };
+        let kind = if self.has_modes() { loan_kind::RFC_2217 } else { loan_kind::TELNET };
         if self.state.borrow().pads_returns { kind.to_ascii_uppercase() } else { kind }
     }
 

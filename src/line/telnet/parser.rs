@@ -80,3 +80,13 @@ impl Parser {
         State::Data
     }
 }
+
+/// The opposite of the parser: appends data with each IAC doubled.
+pub fn push_escaped(encoded: &mut Vec<u8>, mut bytes: &[u8]) {
+    while let Some(at) = memchr::memchr(IAC, bytes) {
+        encoded.extend_from_slice(&bytes[..=at]);
+        encoded.push(IAC);
+        bytes = &bytes[at + 1..];
+    }
+    encoded.extend_from_slice(bytes);
+}

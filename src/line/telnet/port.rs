@@ -1,8 +1,7 @@
 //! RFC 2217: the settings and signals of a serial port at a telnet server.
 
-use super::parser::{IAC, SB, SE};
-use super::push_escaped;
-use crate::line::Wiring;
+use super::parser::{IAC, SB, SE, push_escaped};
+use crate::line::transport::Wiring;
 use crate::settings::{Settings, Var};
 use crate::warn;
 use std::ffi::c_int;

@@ -1,0 +1,88 @@
+//! What this build holds. This is the only file that asks Cargo.
+//!
+//! All code is compiled in every build, so every set of features type-checks, and the library's items are
+//! always there. Each row of the tables of options, variables and escapes names its feature. The row of a
+//! feature that is off leads only to a message. Nothing then reaches the feature's module, and the linker
+//! leaves it out. Where no row stands before a module, its one caller asks `is_built`.
+
+use crate::error::{Error, Result};
+use crate::{error, text};
+
+macro_rules! features {
+    ($($(#[$doc:meta])* $feature:ident $name:literal $is_built:expr;)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+        #[non_exhaustive]
+        pub enum Feature { $($(#[$doc])* $feature),* }
+
+        const NAMES: &str = concat!($($name, " "),*);
+        const BUILT: u32 = 0 $(| ((cfg!(feature = $name) || $is_built) as u32) << Feature::$feature as u32)*;
+    };
+}
+
+/// Only `classic` does without the comforts. The library has them even where no applet is asked for.
+const HAS_COMFORTS: bool = !cfg!(feature = "classic");
+
+features! {
+    //          name        built even without that name
+    /// What every build has.
+    Core        "default"   true;
+    /// `transfer/shell/plain.rs`, and both applets.
+    Classic     "classic"   false;
+    /// `applets/tip.rs`
+    Tip         "tip"       cfg!(feature = "classic");
+    /// `applets/cu.rs`
+    Cu          "cu"        cfg!(feature = "classic");
+    /// `dial/`
+    Dial        "dial"      false;
+    /// `transfer/shell/`, `transfer/xmodem/` and `console/login.rs`
+    Transfer    "transfer"  false;
+    /// `directory/taylor.rs`
+    Taylor      "taylor"    false;
+    /// `line/network.rs`, and what that opens
+    Network     "network"   false;
+    /// `local/share.rs`
+    Share       "share"     false;
+
+    /// `console/expect.rs`, and the other actions that need no shell
+    Actions     "actions"   HAS_COMFORTS;
+    /// `local/exec.rs`
+    Exec        "exec"      HAS_COMFORTS;
+    /// `applets/help.rs`, `applets/mistakes.rs` and `spelling.rs`
+    Help        "help"      HAS_COMFORTS;
+    /// `screen/hex.rs`
+    Hex         "hex"       HAS_COMFORTS;
+    /// `directory/ports.rs`
+    Ports       "ports"     HAS_COMFORTS;
+    /// `session/retry.rs`
+    Reconnect   "reconnect" HAS_COMFORTS;
+    /// `commands/signals.rs`, and the variables `dtr`, `rts` and `rs485`
+    Signals     "signals"   HAS_COMFORTS;
+    /// `commands/editor.rs`, `screen/modes.rs` and `user/special_keys.rs`
+    Terminal    "terminal"  HAS_COMFORTS;
+    /// `screen/stamp.rs` and `zone.rs`
+    Timestamp   "timestamp" HAS_COMFORTS;
+}
+
+impl Feature {
+    /// Inlined, so that the compiler drops what a constant `false` guards.
+    #[inline(always)]
+    pub const fn is_built(self) -> bool {
+        BUILT >> self as u32 & 1 == 1
+    }
+
+    /// Fails unless it is built. `subject` is what the user has asked for.
+    #[inline(always)]
+    pub fn require(self, subject: &[u8]) -> Result {
+        if self.is_built() { Ok(()) } else { Err(self.absence(subject)) }
+    }
+
+    pub fn absence(self, subject: &[u8]) -> Error {
+        let name = text::nth(NAMES.as_bytes(), b' ', self as usize);
+        error!(Failed, "{}: left out of this build; the Cargo feature {} has it", subject, name)
+    }
+
+    /// Whether `tip` and `cu` bring it, and `classic` does not.
+    pub fn is_comfort(self) -> bool {
+        self as u32 >= Feature::Actions as u32
+    }
+}
