@@ -44,9 +44,7 @@ pub fn change_terminal(edit: &dyn Fn(&mut Termios)) -> Result<()> {
 }
 
 pub fn restore_terminal() {
-    if let Some(modes) = original_modes()
-        && TERMINAL_CHANGED.load(SeqCst)
-    {
+    if let Some(modes) = original_modes().filter(|_| TERMINAL_CHANGED.load(SeqCst)) {
         signal::even_in_background(&|| _ = STDIN.set_modes(modes));
         TERMINAL_CHANGED.store(false, SeqCst);
     }
