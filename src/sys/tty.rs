@@ -4,7 +4,15 @@
 
 use super::{Errno, Handle, Result, check, signal};
 use std::ffi::c_int;
-pub use termios::Termios;
+
+#[cfg(any(target_arch = "powerpc", target_arch = "powerpc64"))]
+#[path = "tty/powerpc.rs"]
+mod layout;
+#[cfg(not(any(target_arch = "powerpc", target_arch = "powerpc64")))]
+#[path = "tty/usual.rs"]
+mod layout;
+
+pub use layout::Termios;
 
 /// A request that reads or writes one int.
 #[derive(Clone, Copy)]
@@ -28,12 +36,12 @@ pub const SET_DISCIPLINE: IntRequest = IntRequest(libc::TIOCSETD as _);
 
 impl Handle {
     pub fn modes(self) -> Result<Termios> {
-        Termios::from_fd(self.0).map_err(|_| Errno::last())
+        layout::modes(self)
     }
 
     /// Takes effect at once: waiting for output to drain could take for ever.
     pub fn set_modes(self, modes: &Termios) -> Result<()> {
-        termios::tcsetattr(self.0, libc::TCSANOW, modes).map_err(|_| Errno::last())
+        layout::set_modes(self, modes)
     }
 
     pub fn is_terminal(self) -> bool {
@@ -120,16 +128,21 @@ impl Handle {
         Ok(mode[0] & ENABLED != 0)
     }
 
-    fn modes_with_speeds(self) -> Result<libc::termios2> {
-        // SAFETY: termios2 holds only integers, and TCGETS2 fills one.
+    fn modes_with_speeds(self) -> Result<layout::WithSpeeds> {
+        // SAFETY: the structure holds only integers, and this request fills one.
         unsafe {
-            let mut modes: libc::termios2 = std::mem::zeroed();
-            check(libc::ioctl(self.0, libc::TCGETS2 as _, &raw mut modes)).map(|_| modes)
+            let mut modes: layout::WithSpeeds = std::mem::zeroed();
+            check(libc::ioctl(self.0, layout::GET_WITH_SPEEDS as _, &raw mut modes)).map(|_| modes)
         }
     }
 
     pub fn exact_speed(self) -> Result<u32> {
-        Ok(self.modes_with_speeds()?.c_ospeed)
+        let modes = self.modes_with_speeds()?;
+        // An emulator of PowerPC answers the request, but leaves the speeds out.
+        if modes.c_ospeed == 0 && modes.c_cflag & libc::CBAUD != libc::B0 {
+            return Err(Errno(libc::ENOTTY));
+        }
+        Ok(modes.c_ospeed)
     }
 
     /// For a speed that has no `B` constant.
@@ -137,7 +150,7 @@ impl Handle {
         let mut modes = self.modes_with_speeds()?;
         modes.c_cflag = modes.c_cflag & !(libc::CBAUD | libc::CIBAUD) | libc::BOTHER;
         (modes.c_ispeed, modes.c_ospeed) = (speed, speed);
-        // SAFETY: TCSETS2 reads one termios2.
-        check(unsafe { libc::ioctl(self.0, libc::TCSETS2 as _, &raw const modes) }).map(drop)
+        // SAFETY: this request reads one such structure.
+        check(unsafe { libc::ioctl(self.0, layout::SET_WITH_SPEEDS as _, &raw const modes) }).map(drop)
     }
 }
