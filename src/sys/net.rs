@@ -130,9 +130,19 @@ impl Handle {
         // SAFETY: the message points at `bytes` and `rights`, with their lengths. The system calls are
         // direct, as the C library's copy the control messages to a large buffer of their own.
         let count = check_size(unsafe {
-            let (call, flags) =
-                if is_sending { (libc::SYS_sendmsg, 0) } else { (libc::SYS_recvmsg, libc::MSG_CMSG_CLOEXEC) };
-            libc::syscall(call, self.0, &raw mut message, flags) as isize
+            // 32-bit x86 has had the direct calls only since Linux 4.3.
+            match (cfg!(target_arch = "x86"), is_sending) {
+                (true, true) => libc::sendmsg(self.0, &message, 0),
+                (true, false) => libc::recvmsg(self.0, &mut message, libc::MSG_CMSG_CLOEXEC),
+                (false, _) => {
+                    let (call, flags) = if is_sending {
+                        (libc::SYS_sendmsg, 0)
+                    } else {
+                        (libc::SYS_recvmsg, libc::MSG_CMSG_CLOEXEC)
+                    };
+                    libc::syscall(call, self.0, &raw mut message, flags) as isize
+                }
+            }
         })?;
         let has_rights = message.msg_controllen != 0 && rights.header.cmsg_type == libc::SCM_RIGHTS;
         *descriptor = has_rights.then_some(Handle(rights.descriptor));
