@@ -61,11 +61,8 @@ pub struct Child {
 /// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
 fn fork(placement: Placement) -> Result<Option<Child>> {
     let _held = signal::Held::all();
-    // SAFETY: there is only one thread, so the copy may go on as it likes, and has no use for the
-    // locks and handlers that make fork(3) large.
-    let id = check(unsafe {
-        libc::syscall(libc::SYS_clone, libc::SIGCHLD as libc::c_long, 0usize, 0usize, 0usize, 0usize)
-    } as c_int)?;
+    // SAFETY: there is only one thread, so the copy may go on as it likes.
+    let id = check(unsafe { libc::fork() })?;
     // The leader of a group cannot start a session, which makes it a leader anyway.
     if placement != Placement::OwnTerminal {
         // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
