@@ -33,6 +33,7 @@ mod reconnect;
 mod record;
 mod relay;
 mod remote;
+mod rescue;
 mod rules;
 mod saved_files;
 mod savings;
