@@ -201,7 +201,8 @@ impl Session {
             cleanup::restore_terminal();
             signal::stop_process();
         }
-        if came(libc::SIGCONT) {
+        // Process 1 is not stopped, and so is not continued either.
+        if came(libc::SIGCONT) || came(libc::SIGTSTP) {
             self.keyboard.apply_mode();
         }
         if came(libc::SIGCHLD) {

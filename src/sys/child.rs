@@ -2,13 +2,15 @@
 
 use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, signal, time, tty};
 use std::ffi::{CStr, c_char, c_int};
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
 
 /// No child inherits this variable.
 pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
 
 /// The process groups of a local program, of a command that is the line, and of a look-up. 0 is a free place.
 static CHILDREN: [AtomicI32; 3] = [const { AtomicI32::new(0) }; 3];
+
+static HAS_LEFT_FIRST_GROUP: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
     static mut environ: *const *const c_char;
@@ -31,6 +33,22 @@ pub(super) fn kill_all() {
 pub(super) fn group() -> c_int {
     // SAFETY: takes no arguments.
     unsafe { libc::getpgrp() }
+}
+
+/// A group whose leader is outside our PID namespace has the number 0, and so cannot be given the
+/// terminal back. In that case this makes a new one. Returns our group.
+fn group_with_a_number() -> c_int {
+    if group() == 0 {
+        // SAFETY: takes no pointers.
+        unsafe { libc::setpgid(0, 0) };
+        HAS_LEFT_FIRST_GROUP.store(true, SeqCst);
+    }
+    group()
+}
+
+/// Whether we have made our group ourselves, so that no shell knows it as a job.
+pub(super) fn has_left_first_group() -> bool {
+    HAS_LEFT_FIRST_GROUP.load(SeqCst)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -199,12 +217,11 @@ impl Child {
 
     /// Puts it in the foreground, if that is ours to give, and lets it go on.
     pub fn give_terminal(&mut self) {
-        let own = group();
-        if STDIN.ask(tty::FOREGROUND_GROUP) == Ok(own) {
+        if STDIN.ask(tty::FOREGROUND_GROUP) == Ok(group()) {
             // We go on writing to the terminal, and take it back, from the background.
             signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
             let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, self.id);
-            self.parent_group = Some(own);
+            self.parent_group = Some(group_with_a_number());
         }
         if self.parent_group.is_some() {
             signal::send(-self.id, libc::SIGCONT);

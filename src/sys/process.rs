@@ -4,7 +4,7 @@ pub(crate) use super::child::PASSWORD_VARIABLE;
 pub(crate) use super::child::Placement;
 pub use super::child::{Child, State};
 
-use super::child::group;
+use super::child::{group, has_left_first_group};
 use super::{Errno, STDIN, signal, tty};
 
 pub fn id() -> u32 {
@@ -33,6 +33,10 @@ pub(crate) fn is_in_background() -> bool {
 
 /// Whether we are a job that a shell would continue after a stop.
 pub(crate) fn has_job_control() -> bool {
+    // Process 1 cannot be stopped.
+    if id() == 1 || has_left_first_group() {
+        return false;
+    }
     // SAFETY: takes no pointers.
     let session = unsafe { libc::getsid(0) };
     // A shell without job control keeps us in its own group, and does not stop with us.
