@@ -206,6 +206,7 @@ impl Session {
             self.keyboard.apply_mode();
         }
         if came(libc::SIGCHLD) {
+            sys::process::reap_orphans();
             self.keyboard.follow_job()?;
         }
         Ok(())

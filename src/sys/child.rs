@@ -1,32 +1,16 @@
 //! Child processes.
 
-use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, signal, time, tty};
+use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, signal, time, tty};
 use std::ffi::{CStr, c_char, c_int};
-use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// No child inherits this variable.
 pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
-
-/// The process groups of a local program, of a command that is the line, and of a look-up. 0 is a free place.
-static CHILDREN: [AtomicI32; 3] = [const { AtomicI32::new(0) }; 3];
 
 static HAS_LEFT_FIRST_GROUP: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
     static mut environ: *const *const c_char;
-}
-
-fn swap_child(old: i32, new: i32) {
-    if let Some(place) = CHILDREN.iter().find(|place| place.load(SeqCst) == old) {
-        place.store(new, SeqCst);
-    }
-}
-
-/// It is safe to call from a signal handler.
-pub(super) fn kill_all() {
-    for group in CHILDREN.iter().map(|place| place.load(SeqCst)).filter(|&group| group > 0) {
-        signal::send(-group, libc::SIGKILL);
-    }
 }
 
 /// Our own process group.
@@ -90,7 +74,7 @@ fn fork(placement: Placement) -> Result<Option<Child>> {
         signal::uncatch();
         return Ok(None);
     }
-    swap_child(0, id);
+    children::add(id);
     Ok(Some(Child { id, state: State::Running, parent_group: None }))
 }
 
@@ -199,18 +183,14 @@ impl Child {
         if self.has_ended() {
             return;
         }
-        let mut status = 0;
-        // SAFETY: waitpid writes one int.
-        if unsafe { libc::waitpid(self.id, &mut status, libc::WNOHANG | libc::WUNTRACED) } <= 0 {
-            return;
-        }
+        let Some(status) = children::news_of(self.id) else { return };
         self.state = match status {
             _ if libc::WIFSTOPPED(status) => State::Stopped,
             _ if libc::WIFEXITED(status) => State::Exited(libc::WEXITSTATUS(status) as u8),
             _ => State::Killed(libc::WTERMSIG(status)),
         };
         if self.has_ended() {
-            swap_child(self.id, 0);
+            children::remove(self.id);
             self.take_terminal();
         }
     }
@@ -259,6 +239,7 @@ impl Drop for Child {
             signal::send(-self.id, libc::SIGCONT);
             self.await_end(300);
         }
+        children::remove(self.id);
         self.take_terminal();
     }
 }

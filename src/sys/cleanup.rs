@@ -4,7 +4,7 @@
 //! for that, the handler calls `everything`, so all state here is safe to read from a handler.
 
 use super::tty::{self, Termios};
-use super::{CText, Fd, Handle, Result, STDIN, child, signal};
+use super::{CText, Fd, Handle, Result, STDIN, children, signal};
 use std::ffi::c_char;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
@@ -129,5 +129,5 @@ fn everything() {
     for line in LINES.iter().map(|place| place.load(SeqCst)).filter(|&line| line != 0) {
         release(Handle(line));
     }
-    child::kill_all();
+    children::kill_all();
 }

@@ -3,12 +3,13 @@
 //! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
 //!
-//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`, `child`, `process`, `cleanup`,
-//! `start`. `heap` stands alone.
+//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`,
+//! `children`, `child`, `process`, `cleanup`, `start`. `heap` stands alone.
 
 #![allow(unsafe_code)]
 
 mod child;
+mod children;
 pub mod cleanup;
 mod fd;
 pub mod fs;

@@ -57,3 +57,24 @@ fn a_stop_signal_leaves_the_terminal_of_process_1_raw() {
     cu.nothing_was_sent();
     cu.leave();
 }
+
+#[test]
+fn process_1_reaps_orphans() {
+    let mut cu = Setup::cu(&[]).under(&NEW_NAMESPACE).connect();
+    cu.keyboard.send("~!sleep 999 & sleep 999 &\r");
+    cu.screen.see("[back on ");
+    let orphans = children_of(process_1(&cu));
+    assert_eq!(orphans.len(), 2);
+    orphans.into_iter().for_each(|orphan| kill_process(orphan, Signal::KILL).unwrap());
+    wait_until("no zombie is left", || children_of(process_1(&cu)).is_empty());
+    cu.leave();
+}
+
+#[test]
+fn process_1_still_learns_how_its_own_children_ended() {
+    let mut cu = Setup::new(&["tip", "|head -c 1 >/dev/null; exit 7"]).under(&NEW_NAMESPACE).connect();
+    cu.keyboard.send("~$true & exit 3\r");
+    cu.screen.see("exit status 3");
+    cu.keyboard.send("x");
+    cu.screen.see("the command has ended with status 7");
+}
