@@ -10,6 +10,7 @@ SECTIONS {
 		*(.text._RN[vC][MN]*9no_frills5local7program*)
 		*(.text._RN[vC][MN]*9no_frills5local4exec*)
 		*(.text._RN[vC][MN]*9no_frills3sys5child*)
+		*(.text._RN[vC][MN]*9no_frills3sys6leader*)
 		*(.text._RN[vC][MN]*9no_frills8commands*)
 		*(.text._RN[vC][MN]*9no_frills4line6telnet*)
 		*(.text._RN[vC][MN]*9no_frills4line7connect*)

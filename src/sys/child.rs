@@ -1,6 +1,8 @@
 //! Child processes.
 
-use super::{CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, signal, time, tty};
+use super::{
+    CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, fd, leader, signal, time, tty,
+};
 use std::ffi::{CStr, c_char, c_int};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -42,6 +44,8 @@ pub(crate) enum Placement {
     Foreground,
     /// In a session of its own, with its input as its controlling terminal.
     OwnTerminal,
+    /// What `Foreground` becomes if our terminal is not our controlling terminal. The child is a `leader`.
+    UnderLeader,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +62,8 @@ pub struct Child {
     pub state: State,
     /// Our own group, while the child's has the terminal.
     parent_group: Option<c_int>,
+    /// The signal that ends it for certain.
+    last_signal: c_int,
 }
 
 /// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
@@ -66,7 +72,7 @@ fn fork(placement: Placement) -> Result<Option<Child>> {
     // SAFETY: there is only one thread, so the copy may go on as it likes.
     let id = check(unsafe { libc::fork() })?;
     // The leader of a group cannot start a session, which makes it a leader anyway.
-    if placement != Placement::OwnTerminal {
+    if matches!(placement, Placement::Background | Placement::Foreground) {
         // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
         unsafe { libc::setpgid(id, id) };
     }
@@ -74,8 +80,9 @@ fn fork(placement: Placement) -> Result<Option<Child>> {
         signal::uncatch();
         return Ok(None);
     }
-    children::add(id);
-    Ok(Some(Child { id, state: State::Running, parent_group: None }))
+    let last_signal = if placement == Placement::UnderLeader { leader::KILL_COMMAND } else { libc::SIGKILL };
+    children::add(id, last_signal);
+    Ok(Some(Child { id, state: State::Running, parent_group: None, last_signal }))
 }
 
 /// Our environment without the password, and with `assignments`.
@@ -119,7 +126,7 @@ impl Child {
     pub(crate) fn spawn_with(
         words: &[&[u8]],
         streams: [Handle; 3],
-        placement: Placement,
+        mut placement: Placement,
         assignments: &[Vec<u8>],
     ) -> Result<Child> {
         let (mut texts, mut pointers) = (Vec::new(), vec![std::ptr::null(); words.len() + 1]);
@@ -132,6 +139,12 @@ impl Child {
         for assignment in assignments {
             variables.push(CText::new(assignment)?);
         }
+        if placement == Placement::Foreground
+            && STDIN.is_terminal()
+            && STDIN.ask(tty::FOREGROUND_GROUP).is_err()
+        {
+            placement = Placement::UnderLeader;
+        }
         // The child waits for this pipe to close, which is when it has been given the terminal.
         let (child_end, parent_end) = super::pipe()?;
         if let Some(mut child) = fork(placement)? {
@@ -142,11 +155,14 @@ impl Child {
         }
         drop(parent_end);
         let _ = child_end.read(&mut Vec::new(), 1);
+        if placement == Placement::UnderLeader {
+            leader::start_session();
+        }
         let environment = environment_with(&variables);
         // SAFETY: both lists hold C strings and end in null. What is closed here is never used again.
         unsafe {
             streams.iter().zip(0..).for_each(|(stream, number)| _ = libc::dup2(stream.0, number));
-            (3..1024).for_each(|number| _ = libc::close(number));
+            fd::close_all_but_standard();
             if placement == Placement::OwnTerminal {
                 libc::setsid();
                 libc::ioctl(0, libc::TIOCSCTTY as _, 0);
@@ -233,7 +249,7 @@ impl Drop for Child {
             return;
         }
         // A hang-up lets a shell end its jobs, and an editor save its work.
-        for &signal in &[libc::SIGHUP, libc::SIGKILL] {
+        for &signal in &[libc::SIGHUP, self.last_signal] {
             // A child that is to start a session has no group until it has.
             let _ = signal::send(-self.id, signal) || signal::send(self.id, signal);
             signal::send(-self.id, libc::SIGCONT);

@@ -9,19 +9,23 @@ const NOT_REAPED: c_int = -1;
 struct Entry {
     /// Of the process and of its group. 0 marks a free place.
     id: AtomicI32,
+    /// The signal that ends it for certain.
+    last_signal: AtomicI32,
     /// Its status, if `reap_orphans` has come upon it.
     status: AtomicI32,
 }
 
 /// A local program, a command that is the line, a look-up, and gzip or the copy that shows the line.
-static CHILDREN: [Entry; 4] = [const { Entry { id: AtomicI32::new(0), status: AtomicI32::new(0) } }; 4];
+static CHILDREN: [Entry; 4] =
+    [const { Entry { id: AtomicI32::new(0), last_signal: AtomicI32::new(0), status: AtomicI32::new(0) } }; 4];
 
 fn find(id: libc::pid_t) -> Option<&'static Entry> {
     CHILDREN.iter().find(|entry| entry.id.load(SeqCst) == id)
 }
 
-pub(super) fn add(id: libc::pid_t) {
+pub(super) fn add(id: libc::pid_t, last_signal: c_int) {
     if let Some(entry) = find(0) {
+        entry.last_signal.store(last_signal, SeqCst);
         entry.status.store(NOT_REAPED, SeqCst);
         entry.id.store(id, SeqCst);
     }
@@ -35,8 +39,8 @@ pub(super) fn remove(id: libc::pid_t) {
 
 /// It is safe to call from a signal handler.
 pub(super) fn kill_all() {
-    for group in CHILDREN.iter().map(|entry| entry.id.load(SeqCst)).filter(|&group| group > 0) {
-        signal::send(-group, libc::SIGKILL);
+    for entry in CHILDREN.iter().filter(|entry| entry.id.load(SeqCst) > 0) {
+        signal::send(-entry.id.load(SeqCst), entry.last_signal.load(SeqCst));
     }
 }
 

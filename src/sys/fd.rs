@@ -122,3 +122,8 @@ pub fn pipe() -> Result<(Fd, Fd)> {
     check(unsafe { libc::pipe2(ends.as_mut_ptr(), libc::O_CLOEXEC) })?;
     Ok((Fd(Handle(ends[0])), Fd(Handle(ends[1]))))
 }
+
+/// For a child, which never uses or drops the others again.
+pub(super) fn close_all_but_standard() {
+    (3..1024).for_each(|number| drop(Fd(Handle(number))));
+}

@@ -4,7 +4,7 @@
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
 //!
 //! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`,
-//! `children`, `child`, `process`, `cleanup`, `start`. `heap` stands alone.
+//! `children`, `leader`, `child`, `process`, `cleanup`, `start`. `heap` stands alone.
 
 #![allow(unsafe_code)]
 
@@ -14,6 +14,7 @@ pub mod cleanup;
 mod fd;
 pub mod fs;
 pub mod heap;
+mod leader;
 pub(crate) mod net;
 pub mod process;
 pub mod signal;

@@ -99,6 +99,20 @@ impl Drop for Held {
     }
 }
 
+/// Waits for one of the signals that `Held` keeps back, and returns it.
+pub(super) fn next_held() -> c_int {
+    // SAFETY: zeroes are an empty signal set, which the first call fills and the second reads.
+    unsafe {
+        let mut all = std::mem::zeroed();
+        libc::sigfillset(&mut all);
+        loop {
+            if let signal @ 1.. = libc::sigwaitinfo(&all, null_mut()) {
+                return signal;
+            }
+        }
+    }
+}
+
 /// The signal that asked the program to end, if one has.
 pub fn ending() -> Option<c_int> {
     Some(ENDING.load(SeqCst)).filter(|&signal| signal != 0)
@@ -119,11 +133,18 @@ pub(super) fn die_of(signal: c_int) {
     if let Some(hook) = unsafe { std::mem::transmute::<*mut (), Option<fn()>>(EXIT_HOOK.load(SeqCst)) } {
         hook();
     }
+    die_at_once_of(signal)
+}
+
+/// Without the exit hook.
+pub(super) fn die_at_once_of(signal: c_int) -> ! {
     set_action(signal, libc::SIG_DFL);
     // SAFETY: zeroes are an empty signal set; the other calls take no pointers.
     unsafe {
-        // A handler runs with its own signal blocked.
-        libc::sigprocmask(libc::SIG_SETMASK, &std::mem::zeroed(), null_mut());
+        // A handler runs with its own signal blocked. Any other that waits must not come first.
+        let mut only = std::mem::zeroed();
+        libc::sigaddset(&mut only, signal);
+        libc::sigprocmask(libc::SIG_UNBLOCK, &only, null_mut());
         send(libc::getpid(), signal);
         // Process 1 of a container or an initramfs cannot be killed this way.
         libc::_exit(128 + signal);

@@ -2,9 +2,25 @@
 
 use crate::rig::*;
 use rustix::process::{Pid, Signal, kill_process};
+use std::path::PathBuf;
 
 /// Starts the words after it as process 1, in a process group whose leader it cannot see.
 const NEW_NAMESPACE: [&str; 6] = ["unshare", "-r", "--pid", "--fork", "--mount-proc", "--kill-child"];
+
+/// The terminal is its input, but belongs to no session.
+fn without_controlling_terminal(setup: Setup) -> Rig {
+    let mut rig = setup.piped_input().under(&["sh", "-c", "exec \"$@\" <&2", "sh"]).connect();
+    rig.keyboard = rig.screen.twin();
+    rig.screen.see("lists the escapes]");
+    rig
+}
+
+/// Starts `before` and then a sleep with `~!`, and returns the folder of the sleep in /proc.
+fn start_sleeper(rig: &mut Rig, before: &str) -> PathBuf {
+    rig.keyboard.send(format!("~!{before} echo $((6 * 7)):$$.; exec sleep 999\r"));
+    rig.screen.see("42:");
+    PathBuf::from("/proc").join(rig.screen.see("."))
+}
 
 fn children_of(parent: Pid) -> Vec<Pid> {
     let parent = parent.as_raw_nonzero();
@@ -77,4 +93,55 @@ fn process_1_still_learns_how_its_own_children_ended() {
     cu.screen.see("exit status 3");
     cu.keyboard.send("x");
     cu.screen.see("the command has ended with status 7");
+}
+
+#[test]
+fn without_a_controlling_terminal_a_command_can_be_interrupted() {
+    let mut cu = without_controlling_terminal(Setup::cu(&[]));
+    for keys in ["\x03", "\x1a\x03"] {
+        start_sleeper(&mut cu, "");
+        cu.keyboard.send(keys);
+        cu.screen.see("interrupted");
+        cu.nothing_was_sent();
+    }
+    cu.keyboard.send("~!kill -STOP $$; echo $((6 * 7))\r");
+    cu.screen.see("42\r\n");
+    cu.screen.see("[back on ");
+    cu.leave();
+}
+
+#[test]
+fn without_a_controlling_terminal_a_command_keeps_its_status() {
+    for (command, status) in [("exit 7", 7), ("kill $$", 128 + 15)] {
+        let setup = Setup::cu(&["--exec", &format!(": </dev/tty && {command}")]);
+        setup.piped_input().under(&["sh", "-c", "exec \"$@\" <&2", "sh"]).start().exits(status);
+    }
+}
+
+#[test]
+fn without_a_controlling_terminal_a_command_ends_with_us() {
+    for (signal, before) in
+        [(Signal::TERM, ""), (Signal::TERM, "trap '' HUP;"), (Signal::USR2, "trap '' HUP;")]
+    {
+        let mut cu = without_controlling_terminal(Setup::cu(&[]));
+        let sleeper = start_sleeper(&mut cu, before);
+        cu.signal(signal);
+        cu.wait();
+        wait_until("the command is gone", || !sleeper.exists());
+        cu.left_no_trace();
+    }
+    let mut cu = without_controlling_terminal(Setup::cu(&[]));
+    cu.keyboard.send("~!trap 'echo hung up >note' HUP; echo $((6 * 7)); read -r line\r");
+    cu.screen.see("42\r\n");
+    cu.signal(Signal::TERM);
+    cu.home.expect("note", "hung up\n");
+}
+
+#[test]
+fn the_terminal_of_another_session_is_not_taken() {
+    let mut cu = Setup::cu(&[]).under(&["setsid", "--wait"]).connect();
+    cu.keyboard.send("~!true </dev/tty || echo $((6 * 7))\r");
+    cu.screen.see("42\r\n");
+    cu.screen.see("[back on ");
+    cu.leave();
 }

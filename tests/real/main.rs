@@ -14,6 +14,7 @@ mod guest;
 mod in_the_way;
 mod machine;
 mod peers;
+mod rescue;
 mod servers;
 mod shells;
 mod speedless;
