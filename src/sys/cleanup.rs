@@ -51,7 +51,11 @@ pub fn restore_terminal() {
 }
 
 /// A file that is removed when this is dropped. Its path must outlast a change of directory.
-pub struct Transient(CText);
+pub struct Transient {
+    path: CText,
+    /// The file itself, if another program may put its own in that place.
+    file: Option<Fd>,
+}
 
 impl Transient {
     /// Creates the file, which must not exist, not even as a link.
@@ -60,7 +64,13 @@ impl Transient {
         let file = super::fs::create(path, libc::O_WRONLY | libc::O_CREAT | libc::O_EXCL, mode)?;
         install();
         swap_file(null_mut(), name.as_ptr().cast_mut());
-        Ok((Transient(name), file))
+        Ok((Transient { path: name, file: None }, file))
+    }
+
+    /// Once someone has removed `file`, whatever has its name is left alone.
+    pub(crate) fn only_as(mut self, file: Fd) -> Transient {
+        self.file = Some(file);
+        self
     }
 }
 
@@ -72,9 +82,12 @@ fn swap_file(old: *mut c_char, new: *mut c_char) {
 
 impl Drop for Transient {
     fn drop(&mut self) {
-        // SAFETY: a C string.
-        unsafe { libc::unlink(self.0.as_ptr()) };
-        swap_file(self.0.as_ptr().cast_mut(), null_mut());
+        let is_gone = self.file.as_ref().is_some_and(|file| file.status().is_ok_and(|file| file.links == 0));
+        if !is_gone {
+            // SAFETY: a C string.
+            unsafe { libc::unlink(self.path.as_ptr()) };
+        }
+        swap_file(self.path.as_ptr().cast_mut(), null_mut());
     }
 }
 

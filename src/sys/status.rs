@@ -23,6 +23,11 @@ impl Status {
         self.mode & libc::S_IFMT == kind
     }
 
+    /// The time counts too, as a new file often gets the inode of one that was just removed.
+    pub(crate) fn is_unchanged_from(&self, earlier: &Status) -> bool {
+        self.identity == earlier.identity && self.modified == earlier.modified
+    }
+
     /// The C library's stat has 32-bit times on some processors, so statx(2) comes first.
     pub(super) fn of(directory: c_int, path: &[u8], flags: c_int) -> Result<Status> {
         const BASIC_FIELDS: u32 = 0x7ff;

@@ -12,6 +12,7 @@ mod drivers;
 mod examples;
 mod guest;
 mod in_the_way;
+mod lock_race;
 mod machine;
 mod peers;
 mod rescue;

@@ -61,7 +61,7 @@ fn age(pid: u32) -> Option<Millis> {
     Some(time::now().saturating_sub(started_at))
 }
 
-fn millis_since((seconds, nanoseconds): (u64, u32)) -> Millis {
+pub(super) fn millis_since((seconds, nanoseconds): (u64, u32)) -> Millis {
     let (now, millis) = time::wall_clock();
     let then = seconds.saturating_mul(1000).saturating_add((nanoseconds / 1_000_000).into());
     (now as u64 * 1000 + u64::from(millis)).saturating_sub(then)
