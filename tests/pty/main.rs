@@ -13,6 +13,7 @@ mod escapes;
 mod faults;
 mod filters;
 mod in_the_way;
+mod layout;
 mod leaving;
 mod lending;
 mod line;
