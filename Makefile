@@ -9,7 +9,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
 # What `make install` installs. It may be one of the static builds.
 BINARY ?= $(RELEASE)
 STATIC = dist/no-frills-x86_64
-BUILDS = x86_64 aarch64 armv7 mips mipsel riscv64 x86_64-lean
+BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 x86_64-lean
 SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
 BASHDIR ?= $(DATADIR)/bash-completion/completions
 ZSHDIR ?= $(DATADIR)/zsh/site-functions
