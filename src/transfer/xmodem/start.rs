@@ -1,12 +1,61 @@
-//! Telling a receiver that asks for a file again and again from a text that has a few `C`s in it.
+//! Waiting until the receiver asks for a file, and telling that from a text that has a few `C`s in it.
+
+use super::block::{Check, NAK, WANTS_CRC};
+use super::receiver::{QUIET, Receiver};
+use crate::error::Result;
+use crate::fail;
+use crate::settings::Var;
+use crate::sys::time;
 
 /// A request counts once it has come this often.
 const ENOUGH: u32 = 3;
 /// The most other bytes between two requests.
 const LONGEST_GAP: u32 = 100;
 
+/// Returns the check that the receiver wants. It may not run yet, so a request must be repeated or stand alone.
+pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
+    let deadline = receiver.link.settings().deadline(Var::Timeout);
+    let mut repeats = Repeats::default();
+    while let Some(byte) = receiver.read(deadline)? {
+        let has_repeated = repeats.note(receiver.previous(), byte);
+        if may_be_request(receiver.previous(), byte) && (has_repeated || receiver.is_quiet_for(QUIET)?) {
+            return Ok(if byte == WANTS_CRC { Check::Crc } else { Check::Sum });
+        }
+        // Looking ahead reads on, whatever the deadline.
+        if time::now() >= deadline {
+            break;
+        }
+    }
+    give_up(receiver)
+}
+
+/// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
+pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
+    let deadline = receiver.link.settings().deadline(Var::Timeout);
+    while let Some(byte) = receiver.read(deadline)? {
+        if may_be_request(receiver.previous(), byte) {
+            return Ok(());
+        }
+        if time::now() >= deadline {
+            break;
+        }
+    }
+    give_up(receiver).map(drop)
+}
+
+fn give_up(receiver: &Receiver) -> Result<Check> {
+    let seconds = receiver.link.settings().number(Var::Timeout);
+    fail!(Failed, "no receiver asked for a file in {} s; start rx, rb, loadx or loady there first", seconds)
+}
+
+fn may_be_request(previous: u8, byte: u8) -> bool {
+    let is_in_a_word = previous.is_ascii_alphanumeric() && previous != WANTS_CRC;
+    byte == NAK || byte == WANTS_CRC && !is_in_a_word
+}
+
+/// Counts the requests of a receiver that prints messages between them.
 #[derive(Default)]
-pub struct Repeats {
+struct Repeats {
     count: u32,
     /// The bytes since the last request.
     gap: u32,
@@ -14,9 +63,9 @@ pub struct Repeats {
 
 impl Repeats {
     /// Takes the next byte, and tells if it is a request that has now come often enough.
-    pub fn note(&mut self, previous: u8, byte: u8, may_be_request: bool) -> bool {
+    fn note(&mut self, previous: u8, byte: u8) -> bool {
         // As in "(C) 2024" and "Ctrl-C".
-        if may_be_request && !b"(-+^".contains(&previous) {
+        if may_be_request(previous, byte) && !b"(-+^".contains(&previous) {
             (self.count, self.gap) = (self.count + 1, 0);
             return self.count >= ENOUGH;
         }
@@ -26,5 +75,29 @@ impl Repeats {
             *self = Repeats::default();
         }
         false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn has_repeated_request(text: &str) -> bool {
+        let mut repeats = Repeats::default();
+        text.as_bytes().windows(2).any(|pair| repeats.note(pair[0], pair[1]))
+    }
+
+    #[test]
+    fn three_requests_count_even_between_messages() {
+        assert!(has_repeated_request(" CCC"));
+        assert!(has_repeated_request(" C\nwaiting\nC\nwaiting\nC"));
+        assert!(!has_repeated_request(" CC"));
+    }
+
+    #[test]
+    fn the_letters_of_a_banner_do_not() {
+        assert!(!has_repeated_request(" CPU Clock Cache"));
+        assert!(!has_repeated_request(" (C) Ctrl-C ^C MMC SoC RTC"));
+        assert!(!has_repeated_request(&format!(" C{}", ".".repeat(101)).repeat(3)));
     }
 }

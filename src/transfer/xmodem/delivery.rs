@@ -1,0 +1,120 @@
+//! Sending a block until it is acknowledged, and cancelling.
+
+use super::answer::{Answer, Phase, Sent};
+use super::block::{ACK, Block, NAK, Role, WANTS_CRC};
+use super::receiver::{QUIET, Receiver};
+use super::start;
+use crate::error::Result;
+use crate::fail;
+use crate::settings::Var;
+use crate::sys::time::{self, Millis};
+
+/// How long a receiver gets to answer a block. An STM32 erases its flash first.
+const ANSWER_TIME: Millis = 12_000;
+/// How long a receiver that has been silent gets for each further ACK.
+const LATE_ACK_TIME: Millis = 1000;
+/// A receiver that wants another batch asks without end, so the end of a batch is repeated only this often.
+const MOST_REPEATED_ENDS: usize = 2;
+/// How long a cancellation waits for the block at hand to leave the wire, and then for its answer.
+const LONGEST_DRAIN: Millis = 3000;
+const CANCEL_TIME: Millis = 500;
+/// The backspaces are for a shell, if the receiver has already gone.
+const CANCELLATION: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
+
+pub(super) struct Delivery<'a> {
+    receiver: Receiver<'a>,
+    phase: Phase,
+    /// When the block that awaits its answer will have left the wire.
+    arrives_at: Option<Millis>,
+}
+
+impl<'a> Delivery<'a> {
+    /// For a receiver that has just asked for a start.
+    pub fn new(receiver: Receiver<'a>) -> Delivery<'a> {
+        Delivery { receiver, phase: Phase::Starting, arrives_at: None }
+    }
+
+    /// In a batch, the receiver asks anew for each header and for each file's data.
+    pub fn await_request(&mut self) -> Result {
+        self.phase = Phase::Starting;
+        start::await_next_request(&mut self.receiver)
+    }
+
+    /// `bytes_before` is for the message if it fails.
+    pub fn deliver(&mut self, block: &Block, bytes_before: u64) -> Result {
+        let settings = self.receiver.link.settings();
+        let sending_time = settings.sending_time(block.bytes.len());
+        let limit = settings.deadline(Var::Timeout).saturating_add(sending_time);
+        let mut cause = "does not answer";
+        // The copies that may yet be acknowledged, and how late.
+        let (mut unanswered, mut lateness) = (0, 0);
+        while time::now() < limit {
+            match (self.send_once(block, sending_time, limit)?, block.role) {
+                (Answer::Ack, _) => {
+                    self.phase = Phase::UnderWay;
+                    return self.skip_late_acks(unanswered, sending_time + lateness);
+                }
+                (Answer::Nak, _) => cause = "refuses every block",
+                (Answer::Again, Role::EndOfBatch) if unanswered >= MOST_REPEATED_ENDS => return Ok(()),
+                (Answer::Again, _) => {
+                    cause = "refuses every block";
+                    // Its `C` may have crossed the block, and then it acknowledges both copies.
+                    unanswered += usize::from(self.phase == Phase::Starting);
+                    lateness = lateness.max(QUIET);
+                }
+                (Answer::Text | Answer::Nothing, Role::EndOfBatch) => return Ok(()),
+                (Answer::Text, Role::EndOfFile) => {
+                    fail!(Failed, "the receiver left without acknowledging the end of the file")
+                }
+                (Answer::Text, _) => cause = "has gone",
+                (Answer::Nothing, _) => (unanswered, lateness) = (unanswered + 1, LATE_ACK_TIME),
+            }
+        }
+        fail!(Failed, "the receiver {}, after {} bytes", cause, bytes_before)
+    }
+
+    fn send_once(&mut self, block: &Block, sending_time: Millis, limit: Millis) -> Result<Answer> {
+        // An answer to an earlier copy must not be taken for the answer to this one.
+        while self.receiver.read(0)?.is_some() {}
+        self.receiver.link.write(&block.bytes)?;
+        let sent = Sent { role: block.role, phase: self.phase, arrives_at: time::after(sending_time) };
+        self.arrives_at = Some(sent.arrives_at);
+        let mut answer = sent.await_answer(&mut self.receiver, limit.min(sent.arrives_at + ANSWER_TIME))?;
+        // The receiver may have gone, and at a prompt another copy would be run. So only a clear answer ends the wait.
+        let needs_clear_answer = matches!(block.role, Role::Header | Role::Data);
+        while answer == Answer::Text && needs_clear_answer && time::now() < limit {
+            match sent.await_answer(&mut self.receiver, limit)? {
+                Answer::Nothing => {}
+                later => answer = later,
+            }
+        }
+        self.arrives_at = None;
+        Ok(answer)
+    }
+
+    /// A receiver that was only slow acknowledges each copy. Taken for the next block's, that would put us one ahead.
+    fn skip_late_acks(&mut self, most: usize, patience: Millis) -> Result {
+        let link = &mut *self.receiver.link;
+        for _ in 0..most {
+            if link.peek(time::after(patience))? != Some(ACK) {
+                break;
+            }
+            link.skip();
+        }
+        Ok(())
+    }
+
+    /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
+    pub fn cancel(&mut self) -> Result {
+        let link = &mut *self.receiver.link;
+        let deadline = self.arrives_at.unwrap_or(0).min(time::after(LONGEST_DRAIN)) + CANCEL_TIME;
+        // A second ^C only ends the wait.
+        while let Ok(Some(byte)) = link.read(deadline) {
+            if [ACK, NAK, WANTS_CRC].contains(&byte) {
+                break;
+            }
+        }
+        link.retract();
+        link.write(CANCELLATION)
+    }
+}
