@@ -1,0 +1,38 @@
+//! Undoing what editors and web pages do to plain text.
+
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// The same text as UTF-8, if it is UTF-16. Without a byte-order mark, its first character is taken to be ASCII.
+pub(super) fn from_utf_16(contents: &[u8]) -> Option<Vec<u8>> {
+    // Where the two bytes of a code unit stand.
+    let (high, low) = match contents {
+        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => (1, 0),
+        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => (0, 1),
+        _ => return None,
+    };
+    let units = contents.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[high], pair[low]]));
+    let mut converted = Vec::new();
+    for character in char::decode_utf16(units) {
+        converted.extend_from_slice(character.unwrap_or('?').encode_utf8(&mut [0; 4]).as_bytes());
+    }
+    Some(converted)
+}
+
+/// Any line may start with one, because files get joined.
+pub(super) fn without_byte_order_mark(line: &[u8]) -> &[u8] {
+    line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
+}
+
+/// Makes a blank of each CR, and of each no-break space, which text from a web page has.
+pub(super) fn with_plain_blanks(mut line: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(line.len());
+    loop {
+        let (byte, rest) = match line {
+            [0xc2, 0xa0, rest @ ..] | [b'\r', rest @ ..] => (b' ', rest),
+            [byte, rest @ ..] => (*byte, rest),
+            [] => return plain,
+        };
+        plain.push(byte);
+        line = rest;
+    }
+}

@@ -1,0 +1,101 @@
+//! The one reader of the files that people write: remote, phones, `.tiprc` and uucp's.
+
+mod encoding;
+mod lines;
+
+use crate::error::{Error, Result};
+use crate::sys::{Errno, fs};
+use crate::{error, fail, text};
+pub use lines::JOINT;
+pub(super) use lines::Joining;
+
+const MOST_BYTES: usize = 4 << 20;
+pub const MOST_ITEMS: usize = 256;
+
+#[derive(Default)]
+pub struct File {
+    pub path: Vec<u8>,
+    /// Why it reads as empty, if it was not read at all.
+    pub absence: &'static str,
+    /// Lines that end in LF, without comment lines or blanks at their ends.
+    /// Where lines are joined, one that was indented all the same starts with one blank.
+    pub text: Vec<u8>,
+}
+
+impl File {
+    /// A file that is not there reads as empty. With `joins`, a backslash continues a line.
+    pub fn load(path: &[u8], joins: bool) -> Result<File> {
+        File::load_with(path, if joins { Joining::Loose } else { Joining::None })
+    }
+
+    pub(super) fn load_with(path: &[u8], joining: Joining) -> Result<File> {
+        match fs::read(path, MOST_BYTES + 1) {
+            Ok(contents) => File::parse_with(path, &contents, joining),
+            Err(Errno(libc::ENOENT | libc::ENOTDIR | libc::ENAMETOOLONG)) => {
+                Ok(File { path: path.to_vec(), absence: " (missing)", text: Vec::new() })
+            }
+            Err(errno) => Err(Error::os(path, errno)),
+        }
+    }
+
+    pub fn parse(path: &[u8], contents: &[u8], joins: bool) -> Result<File> {
+        File::parse_with(path, contents, if joins { Joining::Loose } else { Joining::None })
+    }
+
+    fn parse_with(path: &[u8], contents: &[u8], joining: Joining) -> Result<File> {
+        if contents.len() > MOST_BYTES {
+            fail!(Failed, "{}: larger than the limit of 4 MiB", path);
+        }
+        let converted = encoding::from_utf_16(contents);
+        let contents = converted.as_deref().unwrap_or(contents);
+        if contents.contains(&0) {
+            fail!(Failed, "{}: is not text; save it as UTF-8", path);
+        }
+        Ok(File { path: path.to_vec(), absence: "", text: lines::tidy(contents, joining) })
+    }
+
+    pub fn lines(&self) -> text::Parts<'_> {
+        text::parts(&self.text, b"\n")
+    }
+
+    /// Where `part`, a slice of `text`, starts.
+    pub fn offset(&self, part: &[u8]) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    /// How many line ends lie in a range of `text`.
+    pub fn line_ends(&self, from: usize, to: usize) -> usize {
+        text::count(&self.text[from..to], b'\n') + text::count(&self.text[from..to], JOINT)
+    }
+
+    /// Puts this file's name and the number of the line at `offset` before an error.
+    pub fn blame(&self, offset: usize, error: Error) -> Error {
+        error!(Failed, "{}:{}: {}", self.path, self.line_ends(0, offset) + 1, error.message)
+    }
+
+    /// Adds this file to a list of where a search went.
+    pub fn note_in(&self, searched: &mut Vec<u8>) {
+        let item = text!("{}{}", self.path, self.absence);
+        if !text::contains(searched, &item) {
+            text::push_item(searched, &item);
+        }
+    }
+}
+
+/// Adds to a list of devices or numbers, which a file could otherwise make huge.
+pub fn push_bounded<T>(list: &mut Vec<T>, item: T) -> Result {
+    if list.len() == MOST_ITEMS {
+        fail!(Failed, "more devices or numbers to try than the limit of {}", MOST_ITEMS);
+    }
+    list.push(item);
+    Ok(())
+}
+
+/// The words of a line, up to one that starts a comment.
+pub fn fields(line: &[u8]) -> Vec<&[u8]> {
+    let mut fields = Vec::new();
+    for word in text::words(line).take_while(|word| !word.starts_with(b"#")).take(64) {
+        fields.push(word);
+    }
+    fields
+}
