@@ -3,7 +3,7 @@
 use super::block::{ACK, CAN, NAK, Role, WANTS_CRC};
 use super::receiver::{QUIET, Receiver};
 use crate::error::Result;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 
 /// A `C` that answers a block is followed by this much quiet. A USB adapter may hold bytes back for 16 ms.
 const SHORT_QUIET: Millis = 30;
@@ -52,7 +52,7 @@ impl Sent {
                 NAK => return Ok(Answer::Nak),
                 WANTS_CRC if is_text(stray_bytes) => stray_bytes += 1,
                 WANTS_CRC if self.phase == Phase::Starting => {
-                    if let Some(counts_at) = self.request_counts_at() {
+                    if let Some(counts_at) = self.request_counts_at(receiver.link.now()) {
                         (deadline, unless_overruled) = (deadline.min(counts_at), Answer::Again);
                     }
                 }
@@ -60,17 +60,17 @@ impl Sent {
                 WANTS_CRC if stray_bytes == 0 => {}
                 _ => stray_bytes += 1,
             }
-            if time::now() >= deadline {
+            if receiver.link.now() >= deadline {
                 break;
             }
         }
         Ok(if is_text(stray_bytes) { Answer::Text } else { unless_overruled })
     }
 
-    /// When a request to start that has just come counts as the answer, if nothing better follows.
-    fn request_counts_at(&self) -> Option<Millis> {
-        if time::now() >= self.arrives_at {
-            return Some(time::after(QUIET));
+    /// When a request to start that comes `now` counts as the answer, if nothing better follows.
+    fn request_counts_at(&self, now: Millis) -> Option<Millis> {
+        if now >= self.arrives_at {
+            return Some(now + QUIET);
         }
         // It was sent before the block had arrived.
         match self.role {

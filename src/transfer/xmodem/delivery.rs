@@ -6,8 +6,7 @@ use super::receiver::{QUIET, Receiver};
 use super::start;
 use crate::error::Result;
 use crate::fail;
-use crate::settings::Var;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 
 /// How long a receiver gets to answer a block. An STM32 erases its flash first.
 const ANSWER_TIME: Millis = 12_000;
@@ -42,13 +41,12 @@ impl<'a> Delivery<'a> {
 
     /// `bytes_before` is for the message if it fails.
     pub fn deliver(&mut self, block: &Block, bytes_before: u64) -> Result {
-        let settings = self.receiver.link.settings();
-        let sending_time = settings.sending_time(block.bytes.len());
-        let limit = settings.deadline(Var::Timeout).saturating_add(sending_time);
+        let sending_time = self.receiver.link.settings().sending_time(block.bytes.len());
+        let limit = self.receiver.link.deadline().saturating_add(sending_time);
         let mut cause = "does not answer";
         // The copies that may yet be acknowledged, and how late.
         let (mut unanswered, mut lateness) = (0, 0);
-        while time::now() < limit {
+        while self.receiver.link.now() < limit {
             match (self.send_once(block, sending_time, limit)?, block.role) {
                 (Answer::Ack, _) => {
                     self.phase = Phase::UnderWay;
@@ -77,12 +75,13 @@ impl<'a> Delivery<'a> {
         // An answer to an earlier copy must not be taken for the answer to this one.
         while self.receiver.read(0)?.is_some() {}
         self.receiver.link.write(&block.bytes)?;
-        let sent = Sent { role: block.role, phase: self.phase, arrives_at: time::after(sending_time) };
+        let sent =
+            Sent { role: block.role, phase: self.phase, arrives_at: self.receiver.link.after(sending_time) };
         self.arrives_at = Some(sent.arrives_at);
         let mut answer = sent.await_answer(&mut self.receiver, limit.min(sent.arrives_at + ANSWER_TIME))?;
         // The receiver may have gone, and at a prompt another copy would be run. So only a clear answer ends the wait.
         let needs_clear_answer = matches!(block.role, Role::Header | Role::Data);
-        while answer == Answer::Text && needs_clear_answer && time::now() < limit {
+        while answer == Answer::Text && needs_clear_answer && self.receiver.link.now() < limit {
             match sent.await_answer(&mut self.receiver, limit)? {
                 Answer::Nothing => {}
                 later => answer = later,
@@ -96,7 +95,7 @@ impl<'a> Delivery<'a> {
     fn skip_late_acks(&mut self, most: usize, patience: Millis) -> Result {
         let link = &mut *self.receiver.link;
         for _ in 0..most {
-            if link.peek(time::after(patience))? != Some(ACK) {
+            if link.peek(link.after(patience))? != Some(ACK) {
                 break;
             }
             link.skip();
@@ -107,7 +106,7 @@ impl<'a> Delivery<'a> {
     /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
     pub fn cancel(&mut self) -> Result {
         let link = &mut *self.receiver.link;
-        let deadline = self.arrives_at.unwrap_or(0).min(time::after(LONGEST_DRAIN)) + CANCEL_TIME;
+        let deadline = self.arrives_at.unwrap_or(0).min(link.after(LONGEST_DRAIN)) + CANCEL_TIME;
         // A second ^C only ends the wait.
         while let Ok(Some(byte)) = link.read(deadline) {
             if [ACK, NAK, WANTS_CRC].contains(&byte) {

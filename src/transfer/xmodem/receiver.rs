@@ -4,7 +4,7 @@ use super::block::CAN;
 use crate::error::Result;
 use crate::fail;
 use crate::session::Link;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 
 /// A request to start is followed by this much quiet. A letter of a banner is not.
 pub(super) const QUIET: Millis = 150;
@@ -36,7 +36,7 @@ impl<'a> Receiver<'a> {
     }
 
     pub fn is_quiet_for(&mut self, time: Millis) -> Result<bool> {
-        let deadline = time::after(time + self.link.settings().wire_time(2));
+        let deadline = self.link.after(time + self.link.settings().wire_time(2));
         Ok(self.link.peek(deadline)?.is_none())
     }
 }

@@ -5,7 +5,6 @@ use super::receiver::{QUIET, Receiver};
 use crate::error::Result;
 use crate::fail;
 use crate::settings::Var;
-use crate::sys::time;
 
 /// A request counts once it has come this often.
 const ENOUGH: u32 = 3;
@@ -14,7 +13,7 @@ const LONGEST_GAP: u32 = 100;
 
 /// Returns the check that the receiver wants. It may not run yet, so a request must be repeated or stand alone.
 pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
-    let deadline = receiver.link.settings().deadline(Var::Timeout);
+    let deadline = receiver.link.deadline();
     let mut repeats = Repeats::default();
     while let Some(byte) = receiver.read(deadline)? {
         let has_repeated = repeats.note(receiver.previous(), byte);
@@ -22,7 +21,7 @@ pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
             return Ok(if byte == WANTS_CRC { Check::Crc } else { Check::Sum });
         }
         // Looking ahead reads on, whatever the deadline.
-        if time::now() >= deadline {
+        if receiver.link.now() >= deadline {
             break;
         }
     }
@@ -31,12 +30,12 @@ pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
 
 /// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
 pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
-    let deadline = receiver.link.settings().deadline(Var::Timeout);
+    let deadline = receiver.link.deadline();
     while let Some(byte) = receiver.read(deadline)? {
         if may_be_request(receiver.previous(), byte) {
             return Ok(());
         }
-        if time::now() >= deadline {
+        if receiver.link.now() >= deadline {
             break;
         }
     }
