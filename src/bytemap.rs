@@ -67,3 +67,44 @@ pub fn strip_parity(kind: u32, bytes: &mut [u8]) -> u64 {
     }
     errors
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CRLF: u32 = 1;
+    const CRCRLF: u32 = 1 << 1;
+    const IGNLF: u32 = 1 << 5;
+    const LFCRLF: u32 = 1 << 4;
+    const BSDEL: u32 = 1 << 6;
+    const DELBS: u32 = 1 << 7;
+
+    #[test]
+    fn what_one_map_makes_is_not_mapped_again() {
+        assert_eq!(map(CRLF | IGNLF, b"a\rb\nc", &mut Vec::new()), b"a\nbc");
+        assert_eq!(map(BSDEL | DELBS, b"\x08\x7f", &mut Vec::new()), b"\x7f\x08");
+    }
+
+    #[test]
+    fn a_pair_of_line_ends_is_one_even_across_reads() {
+        let mut mapper = Mapper::default();
+        let mut apply = |bytes: &[u8]| mapper.apply(CRCRLF | LFCRLF, bytes, &mut Vec::new()).to_vec();
+        assert_eq!(apply(b"a\r"), b"a\r\n");
+        assert_eq!(apply(b"\nb\n\n"), b"b\r\n\r\n");
+    }
+
+    #[test]
+    fn parity_is_the_eighth_bit() {
+        let kinds = [parity::NONE, parity::EVEN, parity::ODD, parity::ZERO, parity::ONE];
+        assert_eq!(kinds.map(|kind| with_parity(kind, 0xc1)), [0xc1, 0x41, 0xc1, 0x41, 0xc1]);
+        assert_eq!(kinds.map(|kind| with_parity(kind, 0x43)), [0x43, 0xc3, 0x43, 0x43, 0xc3]);
+    }
+
+    #[test]
+    fn only_even_and_odd_parity_are_checked() {
+        for (kind, errors) in [(parity::EVEN, 1), (parity::ODD, 2), (parity::ZERO, 0)] {
+            let mut bytes = [0x41, 0xc1, 0xc3];
+            assert_eq!((strip_parity(kind, &mut bytes), &bytes), (errors, b"AAC"));
+        }
+    }
+}

@@ -39,3 +39,31 @@ pub fn device(name: &[u8]) -> Vec<u8> {
     let is_elsewhere = name.contains(&b'/') && fs::status(split(name).0).is_ok();
     if is_path || is_elsewhere && fs::status(&under_dev).is_err() { name.to_vec() } else { under_dev }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_directory_keeps_its_slash() {
+        for (path, directory, name) in [("a/b/c", "a/b/", "c"), ("c", "", "c"), ("/", "/", "")] {
+            assert_eq!(split(path.as_bytes()), (directory.as_bytes(), name.as_bytes()));
+        }
+    }
+
+    #[test]
+    fn only_a_relative_path_gets_the_current_directory() {
+        let expected = std::env::current_dir().unwrap().join("a");
+        assert_eq!(absolute(b"a"), expected.as_os_str().as_encoded_bytes());
+        assert_eq!(absolute(b"/a"), b"/a");
+    }
+
+    #[test]
+    fn a_name_is_under_dev_unless_it_leads_elsewhere() {
+        assert_eq!(device(b"ttyNone"), b"/dev/ttyNone");
+        assert_eq!(device(b"serial/by-id/none"), b"/dev/serial/by-id/none");
+        for path in ["/none", "./none", "src/none"] {
+            assert_eq!(device(path.as_bytes()), path.as_bytes());
+        }
+    }
+}

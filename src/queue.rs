@@ -60,3 +60,30 @@ impl std::ops::DerefMut for Queue {
         &mut self.bytes[self.start..]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_keep_their_order_when_they_are_moved() {
+        let mut queue = Queue::default();
+        queue.push(b"abcde");
+        queue.consume(3);
+        queue.push(b"fg");
+        assert_eq!((queue.pop(), &queue[..]), (Some(b'd'), &b"efg"[..]));
+        queue.consume(9);
+        assert_eq!(queue.pop(), None);
+    }
+
+    #[test]
+    fn a_queue_that_never_empties_does_not_grow() {
+        let mut queue = Queue::default();
+        queue.push(b"a");
+        for _ in 0..1000 {
+            queue.push(b"bc");
+            queue.consume(2);
+        }
+        assert!(queue.bytes.len() <= 4);
+    }
+}

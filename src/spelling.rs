@@ -27,3 +27,24 @@ fn distance(one: &[u8], other: &[u8], most: usize) -> usize {
     let changed = distance(&rest[skipped..], &other_rest[skipped..], most);
     1 + changed.min(distance(rest, other, most)).min(distance(one, other_rest, most))
 }
+
+#[cfg(test)]
+mod tests {
+    fn meant(word: &str) -> Option<&'static str> {
+        let mut known = ["baudrate", "parity", "raise", "hex"].into_iter().map(str::as_bytes);
+        super::nearest(word.as_bytes(), &mut known).map(|word| std::str::from_utf8(word).unwrap())
+    }
+
+    #[test]
+    fn a_start_or_one_slip_finds_the_word() {
+        for word in ["par", "prity", "pariity", "parety", "pairty", "PARITY"] {
+            assert_eq!(meant(word), Some("parity"), "{word}");
+        }
+    }
+
+    #[test]
+    fn a_longer_word_may_have_more_slips() {
+        assert_eq!(meant("bawdrat"), Some("baudrate"));
+        assert_eq!([meant("bawdrit"), meant("roisy"), meant("he")], [None; 3]);
+    }
+}

@@ -141,3 +141,28 @@ pub fn push_time_of_day(text: &mut Vec<u8>, local: i64) {
     }
     text.pop();
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn berlin_changes_at_one_in_the_morning_utc() {
+        // 2024-03-31 and 2024-10-27.
+        let (spring, autumn) = (1_711_846_800, 1_729_990_800);
+        let offset = |moment| by_rule(b"CET-1CEST,M3.5.0,M10.5.0/3", moment);
+        assert_eq!([spring - 1, spring, autumn - 1, autumn].map(offset), [3600, 7200, 7200, 3600]);
+    }
+
+    #[test]
+    fn only_every_fourth_century_has_a_leap_day() {
+        assert_eq!([date(11_016), date(47_541)], [(2000, 2, 29), (2100, 3, 1)]);
+    }
+
+    #[test]
+    fn a_time_before_1970_is_still_a_time_of_day() {
+        let mut text = Vec::new();
+        push_time_of_day(&mut text, -3599);
+        assert_eq!(text, b"23:00:01");
+    }
+}

@@ -131,3 +131,52 @@ fn maps(list: &[u8]) -> Result<u32, &'static str> {
     let clashes = (chosen & 0o7).count_ones() > 1 || (chosen & 0o70).count_ones() > 1;
     if clashes { Err("one map at most for CR, and one for LF") } else { Ok(chosen) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(kind: Kind, text: &str) -> Option<u32> {
+        kind.parse(text.into()).ok().map(|value| value.number)
+    }
+
+    #[test]
+    fn synonyms_and_capitals_mean_the_same() {
+        assert_eq!(["ON", "yes", "1", "true"].map(|word| number(Kind::Flag, word)), [Some(1); 4]);
+        assert_eq!(["Off", "no", "0", "false"].map(|word| number(Kind::Flag, word)), [Some(0); 4]);
+        assert_eq!(number(Kind::Check, "space"), Some(parity::ZERO));
+        assert_eq!(number(Kind::Check, "Mark"), Some(parity::ONE));
+        assert_eq!(Kind::Frame.parse("7e1".into()).unwrap().text, b"7E1");
+        assert_eq!(Kind::Key.parse(vec![0xff]).unwrap().text, b"");
+    }
+
+    #[test]
+    fn what_does_not_fit_is_refused() {
+        for (kind, text) in [
+            (Kind::Flag, "2"),
+            (Kind::Number, "4294967296"),
+            (Kind::Speed, "0"),
+            (Kind::Key, "ab"),
+            (Kind::Path, ""),
+            (Kind::Frame, "9N1"),
+            (Kind::Maps, "crlf,igncr"),
+            (Kind::Maps, "lfcr ignlf"),
+        ] {
+            assert_eq!(number(kind, text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_list_of_maps_has_a_bit_for_each() {
+        assert_eq!(number(Kind::Maps, "crlf, lfcr,delbs"), Some(0b1000_1001));
+    }
+
+    #[test]
+    fn every_value_that_completion_offers_is_taken() {
+        for kind in [Kind::Speed, Kind::Check, Kind::Frame, Kind::Maps] {
+            for text in kind.likely_values().split(' ') {
+                assert!(number(kind, text).is_some(), "{text}");
+            }
+        }
+    }
+}

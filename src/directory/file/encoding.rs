@@ -36,3 +36,15 @@ pub(super) fn with_plain_blanks(mut line: &[u8]) -> Vec<u8> {
         line = rest;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::from_utf_16;
+
+    #[test]
+    fn utf_16_is_known_by_its_mark_or_its_first_character() {
+        assert_eq!(from_utf_16(b"\xff\xfe\xfc\0").unwrap(), "\u{feff}ü".as_bytes());
+        assert_eq!(from_utf_16(b"\0a\0\xfc").unwrap(), "aü".as_bytes());
+        assert_eq!(from_utf_16("aü".as_bytes()), None);
+    }
+}
