@@ -7,7 +7,7 @@
 mod far_end;
 #[path = "../rig/scratch.rs"]
 mod scratch;
-#[path = "../properties/targets.rs"]
+#[path = "../properties/targets/mod.rs"]
 mod targets;
 
 use std::sync::LazyLock;

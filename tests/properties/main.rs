@@ -10,19 +10,28 @@ mod scratch;
 mod squeeze;
 mod targets;
 
+use random::Random;
+use targets::Input;
+
 const RUNS: u64 = 3000;
+
+fn make_input(kind: &Input, seed: u64) -> Vec<u8> {
+    let (mut random, mut input) = (Random(seed), Vec::new());
+    let Input::Words(words) = kind else { return random.bytes(256) };
+    let words: Vec<_> = words.split('¦').collect();
+    for _ in 0..random.below(40) {
+        match random.below(20) {
+            0 => input.push(random.word() as u8),
+            _ => input.extend(random.pick(&words).chars().map(|character| character as u8)),
+        }
+    }
+    input
+}
 
 fn try_many(name: &str) {
     let target = targets::TARGETS.iter().find(|target| target.name == name).unwrap();
-    let words: Vec<_> = target.words.split('¦').collect();
     for seed in 0..RUNS {
-        let (mut random, mut input) = (random::Random(seed), Vec::new());
-        for _ in 0..random.below(40) {
-            match random.below(20) {
-                0 => input.push(random.word() as u8),
-                _ => input.extend(random.pick(&words).chars().map(|character| character as u8)),
-            }
-        }
+        let input = make_input(&target.input, seed);
         let outcome = std::panic::catch_unwind(|| (target.check)(&input));
         assert!(outcome.is_ok(), "seed {seed}: {}", input.escape_ascii());
     }
@@ -37,4 +46,4 @@ macro_rules! properties {
     )*};
 }
 
-properties!(keys filters markers remote words uucp taylor zone modem network xmodem shell);
+properties!(keys zone beautify filters markers telnet dns remote words names phones uucp taylor modem xmodem shell);
