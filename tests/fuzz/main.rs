@@ -3,10 +3,14 @@
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../properties/far_end.rs"]
-mod far_end;
+#[path = "../../build.rs"]
+mod build;
+#[path = "../rig/random.rs"]
+mod random;
 #[path = "../rig/scratch.rs"]
 mod scratch;
+#[path = "../properties/simulation/mod.rs"]
+mod simulation;
 #[path = "../properties/targets/mod.rs"]
 mod targets;
 

@@ -1,14 +1,18 @@
-//! Seeded random input for every parser and filter. `make fuzz` goes deeper with the same checks.
+//! Seeded random input for every parser, filter and transfer. `make fuzz` goes deeper with the same checks.
 
-mod far_end;
+#[allow(dead_code)]
+#[path = "../../build.rs"]
+mod build;
 #[allow(dead_code)]
 #[path = "../rig/random.rs"]
 mod random;
 #[allow(dead_code)]
 #[path = "../rig/scratch.rs"]
 mod scratch;
+mod simulation;
 mod squeeze;
 mod targets;
+mod transfers;
 
 use random::Random;
 use targets::Input;
@@ -46,4 +50,4 @@ macro_rules! properties {
     )*};
 }
 
-properties!(keys zone beautify filters markers telnet dns remote words names phones uucp taylor modem xmodem shell);
+properties!(keys zone beautify filters markers telnet dns remote words names phones uucp taylor modem);

@@ -1,8 +1,6 @@
 //! The squeezer in `build.rs`.
 
-#[allow(dead_code)]
-#[path = "../../build.rs"]
-mod build;
+use crate::build;
 
 #[test]
 fn it_drops_the_layout_and_shortens_the_names() {

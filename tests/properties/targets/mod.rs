@@ -1,16 +1,14 @@
 //! What must hold for any input. The seeded tests and the fuzzer both feed these.
 
 pub mod choices;
+pub mod conditions;
 mod files;
 mod keys;
 mod modem;
+pub mod shell;
 mod streams;
+pub mod xmodem;
 mod zone;
-
-use crate::far_end::FarEnd;
-use no_frills::text;
-use no_frills::transfer::{Protocol, checked};
-use std::os::unix::ffi::OsStrExt;
 
 pub struct Target {
     pub name: &'static str,
@@ -87,44 +85,12 @@ pub const TARGETS: &[Target] = &[
         check: modem::modem,
         input: Input::Words("ok¦0¦1¦7¦\r¦\n¦connect¦ ¦$¦...¦!¦\u{8d}¦999"),
     },
-    Target {
-        name: "xmodem", check: xmodem, input: Input::Words("C¦C\u{ff}¦\x15¦\x06¦\x18¦\u{ff}¦text")
-    },
-    Target {
-        name: "shell",
-        check: shell,
-        input: Input::Words(
-            "\u{fe}\u{fd}\n¦\u{fd}\n¦\u{fd}go\n¦\u{fd}dd rm mv wc\n¦\u{fd}stty head md5sum\n¦\u{fd}¦\u{fe}¦\u{ff}¦\n¦\r¦4¦22 -rwsr-x 0 0¦!¦N¦bad",
-        ),
-    },
+    Target { name: "xmodem", check: xmodem::xmodem, input: Input::Choices },
+    Target { name: "shell", check: shell::shell, input: Input::Choices },
 ];
 
 /// A folder of this thread's own. It is removed when the thread ends.
 fn scratch() -> std::path::PathBuf {
     thread_local!(static FOLDER: crate::scratch::Scratch = crate::scratch::Scratch::new());
     FOLDER.with(|folder| folder.path().into())
-}
-
-fn xmodem(input: &[u8]) {
-    let path = scratch().join("source");
-    std::fs::write(&path, [0; 1200]).unwrap();
-    for protocol in [Protocol::Xmodem, Protocol::Xmodem1k, Protocol::Ymodem] {
-        if checked::send_blocks(&mut FarEnd::new(input), protocol, &[path.as_os_str().as_bytes().into()])
-            .is_ok()
-        {
-            assert!(text::count(input, 0x06) >= 4, "good without an ACK for each block and the end");
-        }
-    }
-}
-
-fn shell(input: &[u8]) {
-    let path = scratch().join("file");
-    std::fs::write(&path, "old\n").unwrap();
-    let local = path.as_os_str().as_bytes();
-    let _ = checked::run_command(&mut FarEnd::new(input), b"true");
-    let _ = checked::put(&mut FarEnd::new(input), local, b"far");
-    if checked::take(&mut FarEnd::new(input), b"far", local).is_err() {
-        assert_eq!(std::fs::read(&path).unwrap(), b"old\n");
-    }
-    assert_eq!(std::fs::read_dir(scratch()).unwrap().count(), 1);
 }

@@ -1,0 +1,59 @@
+//! fetch.sh and compare.sh: pieces and sums of `$origin`.
+
+use super::{Shell, Status, bytes_of};
+
+fn number(word: &str) -> usize {
+    word.parse().unwrap_or(0)
+}
+
+impl Shell {
+    pub(super) fn begin_fetching(&self) -> Status {
+        self.tty.ignores_interrupt.set(false);
+        self.stty("icanon isig -opost -ixon")
+    }
+
+    pub(super) fn read_blocks(&self, size: &str, first: &str, count: &str) -> Vec<u8> {
+        let rest = self.contents("origin").into_iter().skip(number(size) * number(first));
+        rest.take(number(size) * number(count)).collect()
+    }
+
+    fn read_with(&self, reader: &[&str]) -> Option<Vec<u8>> {
+        match (&*self.function(reader.first()?)?.name, &reader[1..]) {
+            ("read_blocks", [size, first, count]) => Some(self.read_blocks(size, first, count)),
+            ("read_start", [count]) => Some(self.read_blocks("1", "0", count)),
+            ("read_whole", _) => Some(self.contents("origin")),
+            _ => None,
+        }
+    }
+
+    fn short_sum(&self, bytes: &[u8]) -> String {
+        self.sum(bytes).chars().take(12).collect()
+    }
+
+    pub(super) async fn send_piece(&mut self, reader: &[&str]) -> Status {
+        let Some(piece) = self.read_with(reader) else { return self.cannot_run("no such reader") };
+        self.reply("go");
+        match self.tty.write(&piece).await {
+            Ok(()) => self.reply(&self.short_sum(&piece)),
+            Err(_) => self.reply("bad"),
+        }
+        Ok(true)
+    }
+
+    pub(super) fn check_origin(&mut self, sum: &str, reader: &[&str]) -> Status {
+        let Some(bytes) = self.read_with(reader) else { return self.cannot_run("no such reader") };
+        self.reply(if self.has_sum(sum, &bytes) { "" } else { "bad" });
+        Ok(true)
+    }
+
+    pub(super) fn sum_runs(&mut self, first: &str, length: &str, count: &str) {
+        let salt = bytes_of(&format!("{}\n", self.get("_nonce")));
+        let sums = (0..number(count)).map(|run| {
+            let blocks =
+                self.read_blocks("4096", &(number(first) + run * number(length)).to_string(), length);
+            // With one width for any nonce, a seed's faults always hit the same bytes.
+            format!("{:10}", self.short_sum(&[&salt[..], &blocks].concat()))
+        });
+        self.reply(&sums.collect::<Vec<_>>().join(" "));
+    }
+}
