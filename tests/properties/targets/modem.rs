@@ -74,7 +74,10 @@ pub fn modem(input: &[u8]) {
     };
     let chatter = [&b"RING\r\n"[..], &without(|byte| byte.is_ascii_uppercase())].concat();
     check(|modem| hayes::dial(modem, b"1", false, NEVER), b"\r\n\xcfK\r\n", &chatter, "CONNECT 9600");
-    let chatter =
-        [&b"DIALING...\r\n"[..], &without(|byte| byte.is_ascii_alphabetic() || byte == b'!')].concat();
+    let chatter = [
+        &b"DIALING...\r\nDIALING\r\nRINGING\r\n"[..],
+        &without(|byte| byte.is_ascii_alphabetic() || byte == b'!'),
+    ]
+    .concat();
     check(|modem| ventel::dial(modem, b"1", NEVER), b"$DIAL: \xff", &chatter, "ONLINE!");
 }
