@@ -4,7 +4,7 @@ use super::answer::{Answer, Phase, Sent};
 use super::block::{ACK, Block, NAK, Role, WANTS_CRC};
 use super::receiver::{QUIET, Receiver};
 use super::start;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fail;
 use crate::sys::time::Millis;
 
@@ -104,8 +104,11 @@ impl<'a> Delivery<'a> {
     }
 
     /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
-    pub fn cancel(&mut self) -> Result {
+    pub fn cancel(&mut self, cause: &Error) -> Result {
         let link = &mut *self.receiver.link;
+        if !cause.is_recoverable() {
+            link.ignore_user();
+        }
         let deadline = self.arrives_at.unwrap_or(0).min(link.after(LONGEST_DRAIN)) + CANCEL_TIME;
         // A second ^C only ends the wait.
         while let Ok(Some(byte)) = link.read(deadline) {

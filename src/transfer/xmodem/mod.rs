@@ -13,7 +13,7 @@ use crate::error::{Kind, Result};
 use crate::fail;
 use crate::session::Link;
 use crate::transfer::local::Source;
-use crate::transfer::{Protocol, meter::Meter};
+use crate::transfer::{job::Protocol, meter::Meter};
 use block::{Block, Check, LARGE, SMALL};
 use delivery::Delivery;
 use receiver::Receiver;
@@ -40,7 +40,7 @@ pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Resul
     let mut sender = Sender { delivery: Delivery::new(receiver), protocol, check, meter };
     if let Err(error) = sender.send_all(paths) {
         if error.kind != Kind::Lost {
-            let _ = sender.delivery.cancel();
+            let _ = sender.delivery.cancel(&error);
         }
         return Err(error);
     }
