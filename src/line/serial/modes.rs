@@ -54,8 +54,8 @@ fn format_of(flags: tcflag_t) -> [u8; 3] {
     ]
 }
 
-/// A flag that means nothing to any driver.
-const UNUSED_FLAG: tcflag_t = 0x4000;
+/// A flag that means nothing to any driver, on any processor.
+const UNUSED_FLAG: tcflag_t = 0x0080_0000;
 
 /// Whether two speeds are close enough for a UART.
 fn agree(one: u32, other: u32) -> bool {
