@@ -2,12 +2,20 @@
 
 use crate::sys::{process, time};
 use crate::text;
+use std::cell::Cell;
+
+thread_local! {
+    /// Makes two nonces of one millisecond differ.
+    static COUNT: Cell<u32> = const { Cell::new(0) };
+}
 
 /// `N` and eight hexadecimal digits. The first letter occurs nowhere else in it, so a search for it
 /// never has to go back.
 pub fn nonce() -> Vec<u8> {
     let (seconds, millis) = time::wall_clock();
-    let seed = (seconds as u64 * 1000 + u64::from(millis)) ^ u64::from(process::id()) << 40;
+    let count = COUNT.replace(COUNT.get().wrapping_add(1));
+    let seed =
+        (seconds as u64 * 1000 + u64::from(millis)) ^ u64::from(process::id()) << 40 ^ u64::from(count) << 20;
     let mut nonce = vec![b'N'];
     text::push_digits(&mut nonce, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32, 16, 8);
     nonce

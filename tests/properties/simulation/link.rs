@@ -6,7 +6,7 @@ use super::{MILLISECOND, Micros, NEVER, SECOND};
 use no_frills::Link;
 use no_frills::error::{Error, Kind, Result};
 use no_frills::settings::{Settings, Var};
-use no_frills::sys::time::{self, Millis};
+use no_frills::sys::time::Millis;
 use std::collections::VecDeque;
 use std::pin::Pin;
 use std::rc::Rc;
@@ -173,12 +173,6 @@ impl Drop for Simulation {
     }
 }
 
-/// Nonces are made of the real time. Whether two are equal must not depend on how fast this machine is.
-fn await_fresh_nonce() {
-    let start = time::wall_clock();
-    while time::wall_clock() == start {}
-}
-
 impl Link for Simulation {
     fn settings(&self) -> &Settings {
         &self.settings
@@ -208,10 +202,6 @@ impl Link for Simulation {
         assert!(bytes.len() <= SEND_QUEUE);
         while self.unsent.len() + bytes.len() > SEND_QUEUE {
             self.wait(NEVER)?;
-        }
-        // A command for the prompt starts with a blank, and has a nonce of its own.
-        if bytes.iter().take(2).any(|&byte| byte == b' ') && bytes.contains(&b'N') {
-            await_fresh_nonce();
         }
         self.unsent.extend(bytes);
         self.written.extend(bytes);
