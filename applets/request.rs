@@ -2,6 +2,7 @@
 
 use crate::options::{Effect, NOTES, Note, Step};
 use no_frills::error::Result;
+use no_frills::feature::Feature;
 use no_frills::plan::Action;
 use no_frills::settings::{Kind, Settings, Var};
 use no_frills::transfer::{Job, Protocol};
@@ -63,7 +64,8 @@ impl Request {
                 self.notes[note as usize] = Some(given.to_vec());
                 self.follow_parity_letters(note)?;
             }
-            Effect::Act(step) => self.add_step(step, given)?,
+            Effect::Act(step) if Feature::has_any_action() => self.add_step(step, given)?,
+            Effect::Act(_) => return Err(Feature::Actions.absence(given)),
         }
         Ok(())
     }

@@ -81,6 +81,11 @@ impl Feature {
         error!(Failed, "{}: left out of this build; the Cargo feature {} has it", subject, name)
     }
 
+    /// Whether any feature that has actions is built.
+    pub const fn has_any_action() -> bool {
+        Feature::Actions.is_built() || Feature::Exec.is_built() || Feature::Transfer.is_built()
+    }
+
     /// Whether `tip` and `cu` bring it, and `classic` does not.
     pub fn is_comfort(self) -> bool {
         self as u32 >= Feature::Actions as u32

@@ -121,6 +121,9 @@ impl Plan {
             session.keyboard().set_mode(Mode::Raw);
         }
         session.begin(&self.target.routes[0].line)?;
+        if !Feature::has_any_action() && !self.actions.is_empty() {
+            return Err(Feature::Actions.absence(b"this action"));
+        }
         let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
         for actions in self.actions.chunk_by(|one, next| is_copy(one) && is_copy(next)) {
             session.await_line()?;

@@ -252,9 +252,6 @@ impl Taylor<'_> {
     /// The ports of that name, or of any if it is empty. Only if none of that name can do
     /// `speed` are the others taken.
     fn ports(&self, name: &[u8], speed: u32, searched: &mut Vec<u8>) -> Result<Vec<Port>> {
-        if !Feature::Taylor.is_built() {
-            return if name.is_empty() { Ok(Vec::new()) } else { Err(Feature::Taylor.absence(b"-p")) };
-        }
         let file = self.0.load_with(["port"; 2], Joining::Exact, searched)?;
         let ports = read_ports(&file, name, &|port| port.can_do(speed))?;
         if ports.is_empty() && !name.is_empty() { read_ports(&file, name, &|_| true) } else { Ok(ports) }
@@ -268,12 +265,16 @@ impl Taylor<'_> {
         is_call: bool,
         searched: &mut Vec<u8>,
     ) -> Result<Option<Target>> {
+        Feature::Taylor.require(b"-p")?;
         let speed = speed.unwrap_or(0);
         Ok(target_for(&self.ports(name, speed, searched)?, speed, is_call, name))
     }
 
     /// The modems that can do `speed`.
     pub fn modems(&self, speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Option<Target>> {
+        if !Feature::Taylor.is_built() {
+            return Ok(None);
+        }
         let mut ports = self.ports(b"", speed.unwrap_or(0), searched)?;
         ports.retain(|port| port.kind == Kind::Modem);
         Ok(target_for(&ports, speed.unwrap_or(0), true, b""))
