@@ -125,3 +125,10 @@ pub fn locate(path: &[u8], base: &[u8]) -> Vec<u8> {
 pub fn may_replace_read_only(old_mode: u32, new_mode: u32) -> bool {
     (old_mode | new_mode) & 0o222 == 0
 }
+
+pub fn refuse_8_bits(bytes: &[u8], path: &[u8]) -> Result {
+    if !bytes.is_ascii() {
+        fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line carries only with --printable", path);
+    }
+    Ok(())
+}

@@ -10,6 +10,7 @@ mod local;
 mod replacement;
 mod shell;
 mod sum;
+mod typist;
 mod xmodem;
 
 pub(crate) use dispatch::run;

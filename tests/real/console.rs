@@ -114,3 +114,20 @@ fn a_program_is_compressed_and_then_skipped_and_a_directory_comes_back_unchanged
     setup.run().succeeded();
     tree::assert_same(setup.home.join("tree"), setup.home.join("back"));
 }
+
+#[test]
+fn the_classic_build_copies_a_text_both_ways() {
+    let machine = Machine::linux();
+    let text = "one\ttwo\n~.\ngr\u{fc}n $HOME `id`\n".repeat(300);
+    let classic = Machine::static_binary().with_file_name("no-frills-x86_64-classic");
+    let mut tip = machine.dial(&["tip"]).with_binary(&classic).file("text", &text).connect();
+    for command in ["~ptext\r", "~ttext back\r"] {
+        tip.keyboard.send(command);
+        tip.screen.see("900 lines transferred in ");
+        tip.screen.see("unchecked");
+        tip.screen.see(PROMPT);
+    }
+    tip.keyboard.send("wc -c <text\r");
+    tip.screen.see(format!("{}\r\n", text.len()));
+    assert_eq!(tip.home.read("back"), text.as_bytes());
+}

@@ -64,6 +64,7 @@ pub struct Setup {
     pub home: Scratch,
     pub locks: Scratch,
     wrapper: Vec<OsString>,
+    program: Vec<OsString>,
     arguments: Vec<OsString>,
     environment: Vec<(String, OsString)>,
     piped_input: bool,
@@ -79,6 +80,7 @@ impl Setup {
             home: Scratch::new(),
             locks: Scratch::new(),
             wrapper: Vec::new(),
+            program: program(),
             arguments: Vec::new(),
             environment: Vec::new(),
             piped_input: false,
@@ -125,6 +127,11 @@ impl Setup {
     /// Starts the binary through another program, such as `nohup`.
     pub fn under(mut self, words: &[&str]) -> Setup {
         self.wrapper = words.iter().map(OsString::from).collect();
+        self
+    }
+
+    pub fn with_binary(mut self, other: impl AsRef<OsStr>) -> Setup {
+        self.program = vec![other.as_ref().into()];
         self
     }
 
@@ -175,7 +182,7 @@ impl Setup {
 
     fn complete(&self, mut command: Command) -> Command {
         self.isolate(&mut command);
-        command.args(&self.wrapper).args(program()).args(&self.arguments);
+        command.args(&self.wrapper).args(&self.program).args(&self.arguments);
         command
     }
 

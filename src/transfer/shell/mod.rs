@@ -11,6 +11,8 @@ mod files;
 
 mod command;
 
+pub(super) mod plain;
+
 pub use command::run::run;
 pub use files::copy::{put, take};
 pub(super) use {command::capture::capture, files::copy::copy_all};

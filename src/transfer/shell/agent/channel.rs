@@ -46,9 +46,13 @@ pub struct Channel<'a> {
 
 impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
+        Channel::with_nonce(link, nonce())
+    }
+
+    pub fn with_nonce(link: &'a mut dyn Link, nonce: Vec<u8>) -> Channel<'a> {
         Channel {
             link,
-            nonce: nonce(),
+            nonce,
             timeout: ReplyTimeout::new(),
             echoes: true,
             adds_returns: false,

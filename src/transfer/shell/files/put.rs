@@ -5,13 +5,13 @@ use super::stream;
 use super::target::Target;
 use crate::error::Result;
 use crate::settings::Var;
-use crate::transfer::local::Source;
+use crate::transfer::local::{Source, refuse_8_bits};
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::{Function, variable};
 use crate::transfer::shell::pieces::compare::{self, BLOCK, Comparer, Matches, WINDOW};
 use crate::transfer::sum::Sum;
-use crate::{fail, path, text, warn};
+use crate::{path, text, warn};
 
 /// Sends the file `local` to `remote`, or into it if that is a directory.
 pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
@@ -32,13 +32,6 @@ pub fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> 
 
 fn carries_8_bits(agent: &Agent) -> bool {
     agent.settings().is_8_bit() || agent.settings().on(Var::Printable)
-}
-
-fn refuse_8_bits(bytes: &[u8], path: &[u8]) -> Result {
-    if !bytes.is_ascii() {
-        fail!(Failed, "{}: has 8-bit bytes, which this 7-bit line carries only with --printable", path);
-    }
-    Ok(())
 }
 
 /// Sets `$file` to the file that will be written. In a directory its name is `base`.

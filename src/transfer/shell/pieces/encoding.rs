@@ -6,6 +6,7 @@
 use crate::console::ABORT_TOKEN;
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::Function;
+use crate::transfer::typist::{LONGEST_LINE, SPECIAL, Typist};
 use crate::{append, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,12 +28,6 @@ pub struct Encoded {
     pub arguments: Vec<u8>,
 }
 
-const END_OF_FILE: u8 = 0x04;
-const LITERAL_NEXT: u8 = 0x16;
-/// All that a terminal's usual settings act on, on Linux and the BSDs.
-const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
-/// The least that POSIX lets a terminal hold of one line is 255.
-const LONGEST_LINE: usize = 240;
 /// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -55,7 +50,7 @@ impl Encoding {
                 let (bytes, arguments) = exchange_bytes(piece)?;
                 (bytes, Function::ReadRaw, arguments)
             }
-            Encoding::Typed => (keystrokes(piece), Function::ReadTyped, Vec::new()),
+            Encoding::Typed => (Typist::all(piece), Function::ReadTyped, Vec::new()),
             Encoding::Base64 => (base64_lines(piece), Function::ReadBase64, Vec::new()),
             Encoding::Octal => (octal_lines(piece), Function::ReadOctal, Vec::new()),
         };
@@ -87,29 +82,6 @@ fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     bytes.extend(piece.iter().map(|&byte| table[usize::from(byte)]));
     bytes.extend_from_slice(PADDING);
     Some((bytes, text!("{} '{}' {}", piece.len(), quote::spell(&from, b""), to)))
-}
-
-/// The keys that make `cat`, on a terminal with line editing, read exactly `bytes` and then end.
-fn keystrokes(bytes: &[u8]) -> Vec<u8> {
-    let (mut keys, mut column) = (Vec::with_capacity(bytes.len() * 9 / 8), 0);
-    for &byte in bytes {
-        if SPECIAL.contains(&byte) || byte == b'~' && keys.last().is_none_or(u8::is_ascii_control) {
-            keys.push(LITERAL_NEXT);
-        }
-        keys.push(byte);
-        column = if byte == b'\n' { 0 } else { column + 1 };
-        // In mid-line, ^D only hands over what was typed.
-        if column == LONGEST_LINE {
-            keys.push(END_OF_FILE);
-            column = 0;
-        }
-    }
-    if column > 0 {
-        keys.push(END_OF_FILE);
-    }
-    // Linux may stop its output even for a quoted ^S. ^Q frees it.
-    keys.extend_from_slice(&[END_OF_FILE, 0x11]);
-    keys
 }
 
 /// Lines that start as the agent's scripts do, and then an empty one.
