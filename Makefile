@@ -9,7 +9,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
 # What `make install` installs. It may be one of the static builds.
 BINARY ?= $(RELEASE)
 STATIC = dist/no-frills-x86_64
-BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 x86_64-lean
+BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 x86_64-lean x86_64-classic
 SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
 BASHDIR ?= $(DATADIR)/bash-completion/completions
 ZSHDIR ?= $(DATADIR)/zsh/site-functions
@@ -18,7 +18,7 @@ DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=8
 
-.PHONY: all demo test test-real test-static test-install test-deb lint bench fuzz static dist deb size install uninstall clean
+.PHONY: all demo test test-real test-static test-install test-deb test-oldest-rust lint bench fuzz static dist deb size install uninstall clean
 
 all: $(RELEASE)
 
@@ -46,7 +46,7 @@ demo: $(RELEASE)
 test:
 	$(CARGO) test --locked -- $(THREADS)
 
-test-real: $(RELEASE) $(STATIC)
+test-real: $(RELEASE) $(STATIC) $(STATIC)-classic
 	tests/real/prepare target/real
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=4
 
@@ -59,14 +59,17 @@ test-install: $(RELEASE) $(STATIC)
 test-deb: $(RELEASE) deb
 	tests/packages
 
+test-oldest-rust:
+	tests/oldest-rust
+
 lint:
 	packaging/need-packages shellcheck mandoc
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	$(CARGO) clippy --locked --test real -- -D warnings
-	for set in cu tip cu,tip cu,dial cu,transfer cu,taylor cu,network tip,share tip,dial tip,transfer; do \
-		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings && \
-		$(CARGO) build --locked --no-default-features --features $$set --target-dir target/features || exit; \
+	$(CARGO) clippy --locked --test real --test classic --test layout -- -D warnings
+	$(CARGO) test --locked --test layout
+	for set in classic classic,transfer cu tip,share; do \
+		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings || exit; \
 	done
 	shellcheck $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' .ci packaging src tests)
 	mandoc -Tlint -Wwarning man/*
