@@ -49,7 +49,7 @@ fn a_diversion_cannot_leave_the_directory() {
     symlink(outside.join("new"), cu.home.join("dangling")).unwrap();
     std::fs::hard_link(&victim, cu.home.join("hard")).unwrap();
     rustix::fs::mkfifoat(rustix::fs::CWD, cu.home.join("fifo"), 0o666.into()).unwrap();
-    let climbing = format!("../{}/new", outside.path().file_name().unwrap().display());
+    let climbing = format!("../{}/new", outside.path().file_name().unwrap().to_string_lossy());
     for name in [
         victim.to_str().unwrap(),
         &climbing,

@@ -49,7 +49,7 @@ fn closing_the_terminal_ends_it_even_if_hup_is_ignored() {
 
 #[test]
 fn a_closed_output_ends_it_quietly() {
-    let (mut reader, writer) = std::io::pipe().unwrap();
+    let (mut reader, writer) = pipe();
     let mut cu = Setup::cu(&[]).output_to(writer).connect();
     cu.line.send("x");
     reader.read_exact(&mut [0]).unwrap();

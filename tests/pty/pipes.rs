@@ -88,7 +88,7 @@ fn piped_input_waits_no_longer_than_the_timeout() {
 
 #[test]
 fn a_slow_reader_gets_every_byte_of_a_pipe_or_socket() {
-    let (pipe_reader, pipe_writer) = std::io::pipe().unwrap();
+    let (pipe_reader, pipe_writer) = pipe();
     let (socket_reader, socket_writer) = std::os::unix::net::UnixStream::pair().unwrap();
     let socket_writer = std::os::fd::OwnedFd::from(socket_writer);
     for (mut reader, writer) in

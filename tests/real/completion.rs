@@ -12,7 +12,7 @@ fn completes(start: &str, file: &str, settings: &str) {
     let mut make = Command::new("make");
     make.args(["-s", "-C", env!("CARGO_MANIFEST_DIR"), "install"]);
     make.arg(format!("PREFIX={}/usr", shell.home.path().display()));
-    assert!(make.arg(format!("BINARY={}", binary().display())).status().unwrap().success());
+    assert!(make.arg(format!("BINARY={}", binary().to_string_lossy())).status().unwrap().success());
     shell.run("export PATH=$PWD/usr/bin:$PATH REMOTE=$PWD/remote PORTS_ROOT=$PWD HOME=$PWD TERM=vt100");
     // The shells redraw the line as they please, so cu is made to tell what it was given.
     shell.run("mkdir spy; PATH=$PWD/spy:$PATH");

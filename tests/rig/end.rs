@@ -37,6 +37,12 @@ impl super::Scratch {
     }
 }
 
+/// The reading and the writing end.
+pub fn pipe() -> (File, File) {
+    let (reader, writer) = rustix::pipe::pipe_with(rustix::pipe::PipeFlags::CLOEXEC).unwrap();
+    (reader.into(), writer.into())
+}
+
 pub struct End {
     file: Option<File>,
     unread: Vec<u8>,

@@ -17,7 +17,7 @@ pub mod tree;
 pub mod trips;
 mod wire;
 
-pub use end::{End, PATIENCE, Pty, find, wait_until};
+pub use end::{End, PATIENCE, Pty, find, pipe, wait_until};
 pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
 pub use random::Random;
 pub use scratch::Scratch;
