@@ -14,6 +14,7 @@ mod transfer;
 const PARTS: &[(&str, fn())] = &[
     ("relay", relay::race),
     ("socket", relay::race_over_a_socket),
+    ("before", relay::race_an_earlier_build),
     ("features", features::measure),
     ("transfer", transfer::race),
     ("noise", noise::measure),

@@ -181,6 +181,24 @@ pub fn race() {
     judge("anonymous KB", figures[2][3], 0.0..=72.0);
 }
 
+/// Beside the build that `$NO_FRILLS_BEFORE` names, to show what a change has cost.
+pub fn race_an_earlier_build() {
+    let Some(before) = std::env::var_os("NO_FRILLS_BEFORE") else {
+        return println!("set NO_FRILLS_BEFORE to a static build to compare with");
+    };
+    for line in ["$LINE", "tcp:127.0.0.1:$PORT"] {
+        let commands = [&crate::static_binary(), &before].map(|build| ours(build, "").replace("$LINE", line));
+        for (name, flow) in [("receive", Flow::Receive), ("send", Flow::Send), ("both", Flow::Both)] {
+            let [now, before] = medians(&[&commands[0], &commands[1]], flow)[..] else { unreachable!() };
+            judge(
+                &format!("{line}, {name}, CPU over the earlier build's"),
+                now.cpu_per_mb / before.cpu_per_mb,
+                0.0..=1.1,
+            );
+        }
+    }
+}
+
 pub fn race_over_a_socket() {
     let own = format!("exec {} cu -l tcp:127.0.0.1:$PORT", crate::static_binary().to_string_lossy());
     let commands = [&own, "exec socat - tcp:127.0.0.1:$PORT", "exec nc -n 127.0.0.1 $PORT"];
