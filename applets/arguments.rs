@@ -40,8 +40,8 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
     Ok(request)
 }
 
-/// The options to tell getopts of, and beside them their meanings: every letter, and those long options that
-/// some word names. Its tables for all of them would outweigh the rest of the program's memory.
+/// The options to declare to the parser, and beside them their meanings. `own` is the applet's table.
+/// Of the long options only those that some word names are declared, as a hundred would cost much memory.
 fn declare<'a>(own: &[Opt], arguments: &'a [Vec<u8>]) -> (Vec<Declared<'a>>, Vec<Meaning>) {
     let (mut declared, mut meanings) = (Vec::<Declared>::new(), Vec::new());
     let mut add = |name: &'a [u8], meaning: Meaning| {
@@ -62,7 +62,7 @@ fn declare<'a>(own: &[Opt], arguments: &'a [Vec<u8>]) -> (Vec<Declared<'a>>, Vec
     (declared, meanings)
 }
 
-/// In `--record --timestamp`, the file's name was forgotten. After an equals sign, any name is meant.
+/// In `--record --timestamp`, the file's name was forgotten. But `--record=--timestamp` is taken as it is.
 fn check_record_name(own: &[Opt], file: &[u8], arguments: &[Vec<u8>]) -> Result {
     let is_option = file.strip_prefix(b"--").is_some_and(|name| long_option(own, name).is_some());
     if is_option && !arguments.iter().any(|word| text::cut(word, b'=').1 == file) {

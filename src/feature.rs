@@ -3,7 +3,7 @@
 //! All code is compiled in every build, so every set of features type-checks, and the library's items are
 //! always there. Each row of the tables of options, variables and escapes names its feature. The row of a
 //! feature that is off leads only to a message. Nothing then reaches the feature's module, and the linker
-//! leaves it out. Where no row stands before a module, its one caller asks `is_built`.
+//! leaves it out. A module that no row leads to, such as the prompt's editor, has a caller that asks `is_built`.
 
 use crate::error::{Error, Result};
 use crate::{error, text};
@@ -19,7 +19,8 @@ macro_rules! features {
     };
 }
 
-/// Only `classic` does without the comforts. The library has them even where no applet is asked for.
+/// The comforts are what the classic manuals lack. Only `classic` does without them, so the library has them
+/// even where no applet is asked for.
 const HAS_COMFORTS: bool = !cfg!(feature = "classic");
 
 features! {
@@ -43,7 +44,8 @@ features! {
     /// `local/share.rs`
     Share       "share"     false;
 
-    /// `console/expect.rs`, and the other actions that need no shell
+    // The comforts come last, as `is_comfort` expects.
+    /// `--send`, `--expect` and the like, and `console/expect.rs`
     Actions     "actions"   HAS_COMFORTS;
     /// `local/exec.rs`
     Exec        "exec"      HAS_COMFORTS;

@@ -1,37 +1,44 @@
-//! A session joins the line, the keyboard and the screen. All else is its client: the relay, escapes,
-//! dialers, transfers, local programs and sharing. Clients are plain blocking code.
+//! A session joins the line, the keyboard and the screen. All else is its client, written as plain blocking
+//! code: the relay of typed keys, escapes, dialers, transfers, local programs and sharing.
+//!
+//! Bytes for the line wait in the *outbox*. Bytes from it wait in the *inbox*, until a client consumes them
+//! or they are *shown*: written to standard output, and to the record file if there is one.
 //!
 //! # Its rules
 //!
 //! 1. **There is one wait.** `poll` handles one round of events and returns, and all that can take long
-//!    calls it in a loop. So whatever a client waits for, queued bytes go, the screen is served, and
-//!    signals, ^C and a lost line are noticed.
-//! 2. **A reason to end is kept.** That is a signal, `duration`, a terminal or an output that has gone, or
-//!    a line that is lost for good. The wait that notices it fails, and so does every later one, until
-//!    `leave` reports it. There are three exceptions. A client that must tidy up at the far end gets one
-//!    grace of 30 s at most, by `Link::ignore_user`. A lost line waits for the end of a `~!`. And it is
-//!    forgotten when `open` tries another. (^C is no reason to end: it fails one wait of a busy client.)
+//!    calls it in a loop. So whatever a client waits for, the queues move, and signals, ^C and a lost line
+//!    are noticed.
+//! 2. **A reason to end is kept.** That is a signal, the end of `duration`, a terminal or an output that has
+//!    gone, or a line that is lost for good. The wait that notices it fails, and so does every later one,
+//!    until `leave` reports it. ^C is no such reason; it fails just one wait. There are three exceptions:
+//!    - A client that must tidy up at the far end calls `Link::ignore_user`. Waits then work for 30 s at most.
+//!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
+//!    - A lost line is forgotten when another one is opened.
 //! 3. **Settings change through `change` alone,** wholly or not at all.
-//! 4. **No byte is dropped in silence, and no queue grows.** The line is read only while the inbox is
-//!    empty. The inbox is shown only when standard output and the record have taken all that came before.
-//!    Who sends must wait for room in the outbox. What is dropped all the same is counted in a warning:
-//!    keys typed at a stalled line, and what is still queued at the end.
-//! 5. **The line has one user at a time:** the relay, a transfer, a local program or another process.
-//!    With `reconnect` the relay outlasts a lost line, but a transfer fails.
+//! 4. **No byte is dropped in silence, and no queue grows.** The line is read only while the inbox is empty,
+//!    and the inbox is shown only when standard output and the record have taken all that came before. So a
+//!    slow reader holds the line back. A sender must wait for room in the outbox. What is dropped all the
+//!    same is counted in a warning: keys typed at a stalled line, and what is still queued at the end.
+//! 5. **The line has one user at a time:** the relay, a transfer, a child of ours, or a script that has
+//!    borrowed it. With `reconnect` the relay outlasts a lost line, but a transfer fails.
 //!
 //! # Its interface
 //!
-//! | File | Methods |
+//! | To | Call |
 //! |---|---|
-//! | this one | `new`; to look: `settings`, `connection`, `line`, `outbox`, `inbox`, `is_cu`, `is_out_of_time`; `keyboard` |
-//! | open | `open`, `swap_line`, `begin`, `await_line` |
-//! | change | `change`, `rewire` |
-//! | wait | `poll`, which leaves what comes in the inbox; `wait`, which shows it |
-//! | send | `queue`, `queue_keys`, `drop_keys`; and these wait: `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` |
-//! | receive | `show_received`, `consume`, `stop_receiving`, `mirror_to` |
-//! | owner | `with_line`, `release_line`, `take_line_back`, `lend_line` |
-//! | leave | `leave`, `view_until` |
-//! | link | The `Link` trait, which is all that dialers and checked transfers see |
+//! | start | `new`, `open` or `swap_line`, and then `begin`; `await_line` waits for a missing line |
+//! | look | `settings`, `connection`, `line`, `outbox`, `inbox`, `keyboard`, `is_cu`, `is_out_of_time` |
+//! | change | `change` for the variables; `rewire` for the line's other flags, such as heeding the carrier |
+//! | wait | `poll` leaves what comes in the inbox, and `wait` shows it; both watch the caller's descriptors too |
+//! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
+//! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
+//! | receive | `show_received`, `consume`, `stop_receiving`; `mirror_to` adds another process's screen |
+//! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
+//! | close it for a while | `release_line`, `take_line_back` |
+//! | end | `leave`; or in a forked copy that only shows the line, `view_until` |
+//!
+//! Dialers and the protocols that check their data see only the trait `Link`, which a session implements.
 
 mod connection;
 mod ending;
@@ -75,13 +82,13 @@ pub struct Session {
     ending: Ending,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
-    /// Set once we tidy up at the far end on our way out. A terminal that hangs up does not stop that.
+    /// Set once the grace for tidying up has begun. A terminal that hangs up does not cut it short.
     ignores_terminal: bool,
     is_cu: bool,
 }
 
 impl Session {
-    /// Takes the target's settings and greeting. The line is not opened yet, but signals are caught
+    /// Takes the target's settings, and the text to send on connecting. The line is not opened yet, but signals are caught
     /// from here on, so that the locks and the terminal's modes will be given back.
     pub fn new(target: &mut Target, is_cu: bool) -> Result<Session> {
         let mut candidates = Vec::new();

@@ -1,7 +1,7 @@
 //! Sending by XMODEM and YMODEM.
 //!
-//! This file cuts files into the blocks of `block`. `start` waits for the receiver to ask, `delivery`
-//! repeats a block until it is acknowledged, and `answer` makes out what the receiver has said.
+//! This file cuts files into blocks, and `block` frames them. `receiver` reads the line, `start` waits for
+//! the first request, `delivery` repeats a block until it is acknowledged, and `answer` reads the verdict.
 
 mod answer;
 mod block;
@@ -84,9 +84,9 @@ impl Sender<'_> {
             unsent.drain(..length);
             number = number.wrapping_add(1);
         }
-        let belies_header =
+        let has_other_size =
             self.protocol == Protocol::Ymodem && self.meter.bytes - bytes_before != source.status.size;
-        if source.has_changed() || belies_header {
+        if source.has_changed() || has_other_size {
             fail!(Failed, "{}: it changed while it was being sent", source.path);
         }
         self.deliver(Block::end_of_file())
