@@ -29,7 +29,7 @@ Enter and then ~? lists the other keys. Under ssh, type the tilde twice.";
 const GROUPS: &str = "\
 Common options|line speed ports record timestamp reconnect help
 Actions, which run in the order given|send expect break set exec login run capture put take as xmodem xmodem1k ymodem
-Scripts|stay timeout duration linger share restricted
+Scripts|stay timeout duration linger share restricted loginprompt passwordprompt shellprompt
 The line|baudrate format parity hardwareflow softflow tandem xonxoff nortscts nostop dtr rts hangup rs485 xclude e o
 Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose E h t
 Put and take|recursive partial boost compress printable

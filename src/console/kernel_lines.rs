@@ -3,7 +3,7 @@
 use crate::text;
 
 /// Whether `bytes` start with a time stamp such as `[   12.345678]`.
-fn starts_with_stamp(bytes: &[u8]) -> bool {
+pub fn starts_with_stamp(bytes: &[u8]) -> bool {
     let Some(rest) = bytes.strip_prefix(b"[") else { return false };
     let (seconds, rest) = text::span(text::span(rest, |&byte| byte == b' ').1, u8::is_ascii_digit);
     let (fraction, rest) = text::span(rest.strip_prefix(b".").unwrap_or_default(), u8::is_ascii_digit);

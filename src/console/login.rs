@@ -1,104 +1,243 @@
 //! `--login`: from a boot, a getty or a sleeping console to a shell's prompt.
 //!
-//! Nothing that the far end prints meanwhile is shown or recorded, since it could echo the password.
+//! What the far end prints meanwhile is recorded, less the password, but not shown.
 
-use super::look::{Console, LOGIN_DELAY, REACTION_TIME, SETTLING_TIME, Sight};
-use super::password::password;
-use crate::error::Result;
-use crate::session::Session;
+use super::keys::{Console, Memory, REACTION_TIME};
+use super::look::{Look, asks_for_a_new_one};
+use super::model::{Echo, FarEnd, SETTLING_TIME};
+use super::password;
+use super::secret::Censor;
+use super::wake::{obstacle, try_prompt};
+use crate::error::{Error, Result};
+use crate::session::{Link, Session};
 use crate::settings::Var;
 use crate::sys::time::{Millis, NEVER};
-use crate::{fail, text};
+use crate::{error, fail, text};
 
 /// A console that is silent for this long is not booting. U-Boot counts down once a second.
 const QUIET_TIME: Millis = 2000;
-/// A console that has printed only kernel messages for this long has finished booting, though it never falls quiet.
+/// A console that has printed only chatter for this long has finished booting, though it never falls quiet.
 const CHATTER_TIME: Millis = 8000;
-/// Each waking types ^C, so one console gets only a few.
-const MOST_WAKINGS: u32 = 3;
 
+/// With the password from the environment or the terminal.
 pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
+    let mut memory = begin(session, user)?;
+    let outcome = (|| {
+        if !await_password_prompt(
+            &mut Console::new(session, &mut memory),
+            user,
+            password::from_environment().as_deref(),
+        )? {
+            return Ok(());
+        }
+        let password = password::obtain(session, user)?;
+        give_password(&mut Console::new(session, &mut memory), &password)
+    })();
+    end(session, memory, outcome)
+}
+
+/// Logs in, unless a shell is there already.
+pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result {
+    let mut memory = begin(link, user)?;
+    let mut console = Console::new(link, &mut memory);
+    let outcome = match await_password_prompt(&mut console, user, Some(password)) {
+        Ok(true) => give_password(&mut console, password),
+        outcome => outcome.map(drop),
+    };
+    end(link, memory, outcome)
+}
+
+fn begin(link: &dyn Link, user: &[u8]) -> Result<Memory> {
     if user.iter().any(u8::is_ascii_control) {
         fail!(Usage, "--login {}: a name cannot hold control characters", user);
     }
-    let mut console = Console::new(session);
-    if !await_login_prompt(&mut console)? {
-        return Ok(());
-    }
-    if !answer(&mut console, user, true)? {
-        return Ok(());
-    }
-    let password = password(session, user)?;
-    if answer(&mut Console::new(session), &password, false)? {
-        fail!(Failed, "login: asked for a second password, which is not given; has the first expired?");
-    }
-    Ok(())
+    let mut memory = Memory::new(link);
+    memory.censor = Some(Censor::default());
+    Ok(memory)
+}
+
+fn end(link: &mut dyn Link, memory: Memory, outcome: Result) -> Result {
+    let recorded = link.record(&memory.censor.map(Censor::finish).unwrap_or_default());
+    outcome.and(recorded)
+}
+
+/// The state, where even a shell's prompt must have stood for a while. It may be a pause in a banner.
+fn settled_state(console: &Console) -> FarEnd {
+    let is_fresh =
+        !console.model().is_buried() && console.since(console.model().changed_at()) < SETTLING_TIME;
+    if is_fresh { FarEnd::Booting } else { console.state() }
+}
+
+fn timed_out(console: &Console, awaited: &str, advice: &str) -> Error {
+    let seconds = console.link.settings().number(Var::Timeout);
+    let cause = match (obstacle(console), console.state()) {
+        (Some(question), FarEnd::Question(Look::OtherQuestion)) => {
+            text!("{}; loginprompt, passwordprompt or shellprompt can name it", question)
+        }
+        (obstacle, _) => obstacle.unwrap_or_else(|| text!("{}", advice)),
+    };
+    error!(Failed, "login: {} within {} s; {}", awaited, seconds, cause)
 }
 
 /// Tells whether a name is asked for. If not, a shell is there already.
 fn await_login_prompt(console: &mut Console) -> Result<bool> {
-    let chatter_time = CHATTER_TIME.min(console.link.settings().patience(Var::Timeout) / 2);
-    let (mut sight, mut wakings, mut typed_at) = (Sight::Nothing, 0, 0);
-    while console.link.now() < console.limit {
-        let now = console.link.now();
-        let is_quiet = now >= console.heard_at + QUIET_TIME || now >= console.text_changed_at + chatter_time;
-        let may_type = wakings < MOST_WAKINGS && now >= typed_at + LOGIN_DELAY;
-        sight = match sight {
-            Sight::Login => return Ok(true),
-            // Until we have woken it, what looks like a prompt may be a boot loader's, or a pause in a message.
-            _ if wakings > 0 && is_shell(console, sight)? => return Ok(false),
-            Sight::Inactive if wakings < MOST_WAKINGS => {
-                (wakings, typed_at) = (wakings + 1, now);
-                console.type_keys(b"\r")?;
-                console.listen(LOGIN_DELAY, SETTLING_TIME)?
+    let patience = console.link.settings().patience(Var::Timeout);
+    let chatter_time = CHATTER_TIME.min(patience / 2);
+    while console.model().answerer().is_none() {
+        if console.is_out_of_time() {
+            return Err(timed_out(
+                console,
+                "no login prompt and no shell",
+                "raise --timeout if it is booting",
+            ));
+        }
+        let activity = console.model().activity();
+        let is_quiet =
+            console.since(activity.heard_at) >= QUIET_TIME || console.since(activity.text_at) >= chatter_time;
+        // Lines that never repeat look like a boot, until it is nearly too late.
+        let only_chatters =
+            console.since(activity.progress_at) >= chatter_time || console.since(0) >= patience / 4 * 3;
+        // Until we have woken it, what looks like a prompt may be a boot loader's, or a pause in a message.
+        let is_woken = console.has_interrupted() || console.has_sent_empty_line() || console.has_activated();
+        let has_typed = match settled_state(console) {
+            FarEnd::Question(Look::AsksName) => return Ok(true),
+            FarEnd::Prompt(Look::Inactive) => console.activate()?,
+            FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle) if is_woken => return Ok(false),
+            FarEnd::Prompt(_) if !is_quiet && !only_chatters => false,
+            FarEnd::Prompt(_) if is_woken => try_prompt(console)?,
+            FarEnd::Prompt(_) => console.test_echo()? && console.interrupt()?,
+            FarEnd::Unknown if console.has_sent_empty_line() => console.guess_shell()?,
+            FarEnd::Unknown if is_quiet => {
+                console.interrupt()?;
+                console.send_empty_line(b"\r")?
             }
-            Sight::BootLoader if wakings > 0 => console.listen(NEVER, SETTLING_TIME)?,
-            _ if is_quiet && may_type => {
-                (wakings, typed_at) = (wakings + 1, now);
-                console.interrupt(SETTLING_TIME)?
-            }
-            _ => match console.listen(SETTLING_TIME, SETTLING_TIME)? {
-                // The wait may have ended in the middle of a message.
-                _ if console.link.now() < console.text_changed_at + SETTLING_TIME => Sight::Nothing,
-                sight => sight,
-            },
+            FarEnd::Unknown => only_chatters && console.wake()?,
+            FarEnd::Question(_) => console.guess_shell()?,
+            FarEnd::Booting | FarEnd::BootLoader => false,
         };
+        if !has_typed {
+            console.listen(NEVER)?;
+        }
     }
-    let seconds = console.link.settings().number(Var::Timeout);
-    let hint =
-        if sight == Sight::BootLoader { "this is a boot loader" } else { "raise --timeout if it is booting" };
-    fail!(Failed, "login: no login prompt and no shell within {} s; {}", seconds, hint)
+    Ok(false)
 }
 
-/// A prompt that does not end as shells' do is probed, once it has stood for a while.
-fn is_shell(console: &mut Console, sight: Sight) -> Result<bool> {
-    Ok(match sight {
-        Sight::Prompt | Sight::Continuation => true,
-        Sight::Unknown if console.link.now() >= console.text_changed_at + REACTION_TIME => {
-            matches!(console.probe(LOGIN_DELAY)?, Sight::Answer | Sight::Csh | Sight::Fish)
+/// Types the name. Tells whether the password is due. If not, a shell is there. `known` is the password, if
+/// the user need not be asked for it.
+fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]>) -> Result<bool> {
+    if !await_login_prompt(console)? {
+        return Ok(false);
+    }
+    console.answer(user)?;
+    while let Some(look) = await_question(console, "no shell and no password prompt came after the name")? {
+        known.map_or(Ok(()), password::check)?;
+        let is_due = is_for_the_password(console, look)?;
+        let question = text::trim(console.model().prompt());
+        if (is_due || look == Look::AsksPassword) && asks_for_a_new_one(question) {
+            fail!(Failed, "login: it asks \"{}\", and no password is set this way", question);
         }
-        _ => false,
-    })
-}
-
-/// Types a line at a prompt. Tells whether a password is asked for next. If not, a shell has started.
-fn answer(console: &mut Console, line: &[u8], is_name: bool) -> Result<bool> {
-    console.limit = console.link.deadline();
-    console.type_keys(&text!("{}\r", line))?;
-    while console.link.now() < console.limit {
-        let sight = console.listen(REACTION_TIME, SETTLING_TIME)?;
-        if sight == Sight::Login || console.shows("ogin incorrect") {
-            fail!(Failed, "login: the name or the password was refused; it is not tried again");
-        }
-        if sight == Sight::Password || is_name && console.look_back(sight) == Sight::Password {
+        if is_due {
             return Ok(true);
         }
-        // The echo of our own line may look like a prompt, until its line end has come.
-        let has_settled = console.link.now() >= console.text_changed_at + SETTLING_TIME;
-        if has_settled && console.shows("\n") && is_shell(console, sight)? {
-            return Ok(false);
+        if !console.guess_shell()? {
+            console.listen(NEVER)?;
         }
     }
-    let (what, settings) = (if is_name { "name" } else { "password" }, console.link.settings());
-    fail!(Failed, "login: no shell within {} s of the {}", settings.number(Var::Timeout), what)
+    Ok(false)
+}
+
+/// Judges the question that has followed the name.
+fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
+    let settings = console.link.settings();
+    if !settings.text(Var::Passwordprompt).is_empty() {
+        return Ok(look == Look::NamedPassword);
+    }
+    // With `printable`, a blank could not be erased, and would become a part of the password.
+    let can_test = !settings.on(Var::Printable);
+    if can_test && console.model().echo() == Echo::Untested {
+        console.test_echo()?;
+    }
+    match (console.state(), console.model().echo()) {
+        (FarEnd::Question(Look::AsksName), _) => Ok(false),
+        (FarEnd::Question(_), Echo::Hidden | Echo::Starred) => {
+            if !can_test {
+                let question = text::trim(console.model().prompt());
+                fail!(
+                    Failed,
+                    "login: it asks \"{}\"; with printable, passwordprompt must name that",
+                    question
+                );
+            }
+            Ok(true)
+        }
+        (FarEnd::Question(Look::AsksPassword), _) if console.is_time_to_guess(Var::Passwordprompt) => {
+            console.spend_guess();
+            Ok(true)
+        }
+        _ => Ok(false),
+    }
+}
+
+fn give_password(console: &mut Console, password: &[u8]) -> Result {
+    password::check(password)?;
+    // The user may have taken so long to type it that the far end has given up.
+    let asked = console.model().prompt().to_vec();
+    console.listen(2)?;
+    console.settle()?;
+    if console.model().prompt() != asked {
+        fail!(Failed, "login: it no longer asks \"{}\", so the password was not sent", text::trim(&asked));
+    }
+    let may_be_echoed = !matches!(console.model().echo(), Echo::Hidden | Echo::Starred);
+    console.memory.censor.iter_mut().for_each(|censor| censor.hide(password, may_be_echoed));
+    console.answer(password)?;
+    while let Some(look) = await_question(console, "no shell came after the password")? {
+        // A shell's prompt may end in a colon too, but keys are echoed there.
+        if look == Look::OtherQuestion
+            && console.model().echo() == Echo::Untested
+            && !console.link.settings().on(Var::Printable)
+        {
+            console.test_echo()?;
+        } else if look != Look::OtherQuestion
+            || matches!(console.model().echo(), Echo::Hidden | Echo::Starred)
+        {
+            let question = text::trim(console.model().prompt());
+            fail!(
+                Failed,
+                "login: it asks \"{}\", and a second password is not given; has the first expired?",
+                question
+            );
+        } else if !console.guess_shell()? {
+            console.listen(NEVER)?;
+        }
+    }
+    Ok(())
+}
+
+/// After an answer, waits for the next question. None, if a shell has started instead.
+fn await_question(console: &mut Console, failure: &str) -> Result<Option<Look>> {
+    while console.model().answerer().is_none() {
+        if console.is_out_of_time() {
+            return Err(timed_out(console, failure, "raise --timeout if it is slow"));
+        }
+        let has_stood = console.since(console.model().changed_at()) >= REACTION_TIME;
+        let has_typed = match settled_state(console) {
+            FarEnd::Question(Look::AsksName) => {
+                fail!(Failed, "login: the name or the password was refused; it is not tried again")
+            }
+            FarEnd::Question(look) => return Ok(Some(look)),
+            FarEnd::Prompt(Look::Shell | Look::NamedShell) => return Ok(None),
+            // A switch's prompt ends like this, and so may its question.
+            FarEnd::Prompt(Look::Angle) if console.model().echo() == Echo::Shown => return Ok(None),
+            FarEnd::Prompt(Look::Angle) => console.test_echo()?,
+            FarEnd::Prompt(_) => {
+                has_stood && console.has_probes_left() && console.test_echo()? && console.probe()?
+            }
+            FarEnd::Unknown => console.guess_shell()?,
+            FarEnd::Booting | FarEnd::BootLoader => false,
+        };
+        if !has_typed {
+            console.listen(NEVER)?;
+        }
+    }
+    Ok(None)
 }

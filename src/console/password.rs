@@ -9,25 +9,32 @@ use crate::{fail, text};
 
 const LONGEST_PASSWORD: usize = 1024;
 
+pub fn from_environment() -> Option<Vec<u8>> {
+    sys::env_even_if_empty(process::PASSWORD_VARIABLE)
+}
+
 /// From the environment, or else from the terminal.
-pub fn password(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
-    let password = match sys::env_even_if_empty(process::PASSWORD_VARIABLE) {
-        Some(password) => password,
-        None if session.keyboard().is_terminal => {
-            // The echo goes off before the question shows.
-            let mode = session.keyboard().set_mode(Mode::Busy);
-            report::end_line();
-            report::echo(&text!("Password for {}: ", user));
-            let password = plain_prompt::read(session, LONGEST_PASSWORD, false);
-            session.keyboard().set_mode(mode);
-            report::end_line();
-            password?
-        }
-        None => fail!(Failed, "login: a password is asked for; put it in NO_FRILLS_PASSWORD"),
-    };
-    // What follows a line end would be typed at the shell.
+pub fn obtain(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
+    if let Some(password) = from_environment() {
+        return Ok(password);
+    }
+    if !session.keyboard().is_terminal {
+        fail!(Failed, "login: a password is asked for; put it in NO_FRILLS_PASSWORD");
+    }
+    // The echo goes off before the question shows.
+    let mode = session.keyboard().set_mode(Mode::Busy);
+    report::end_line();
+    report::echo(&text!("Password for {}: ", user));
+    let password = plain_prompt::read(session, LONGEST_PASSWORD, false);
+    session.keyboard().set_mode(mode);
+    report::end_line();
+    password
+}
+
+/// What follows a line end would be typed at the shell.
+pub fn check(password: &[u8]) -> Result {
     if password.iter().any(u8::is_ascii_control) || password.len() > LONGEST_PASSWORD {
         fail!(Failed, "login: the password is too long, or holds a control character");
     }
-    Ok(password)
+    Ok(())
 }

@@ -127,12 +127,18 @@ impl Screen {
         self.mirror.as_ref()?.stalled_since()
     }
 
-    /// With all filters off, this copies nothing.
-    pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
+    /// Writes to the record alone, and returns the stamp that the bytes have got.
+    pub(crate) fn record(&mut self, bytes: &[u8], settings: &Settings) -> Vec<u8> {
         let stamp = if settings.on(Var::Timestamp) { self.clock.stamp().to_vec() } else { Vec::new() };
         if let Some(record) = &mut self.record {
             record.write(bytes, &stamp, settings);
         }
+        stamp
+    }
+
+    /// With all filters off, this copies nothing.
+    pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
+        let stamp = self.record(bytes, settings);
         if self.diverts {
             let (mut diverter, mut outcome) = (std::mem::take(&mut self.diverter), Ok(()));
             diverter.apply(bytes, &mut |undiverted| outcome = self.display(undiverted, &stamp, settings));

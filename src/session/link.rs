@@ -34,6 +34,11 @@ pub trait Link {
     /// Until then every wait fails again with the reason to end. From then on waits work, for 30 s at most.
     fn ignore_user(&mut self);
 
+    /// Writes bytes to the record alone, if there is one, and waits until it has taken them.
+    fn record(&mut self, _: &[u8]) -> Result {
+        Ok(())
+    }
+
     /// The clock of all deadlines. A simulated link has its own.
     fn now(&self) -> Millis {
         time::now()
@@ -123,10 +128,12 @@ impl Link for Session {
             let bare = line.strip_suffix(b"\n").filter(|text| !text.ends_with(b"\r"));
             self.screen.mirror(&bare.map_or_else(|| line.to_vec(), |text| text!("{}\r\n", text)));
         }
-        while self.screen.whole_backlog() > 0 {
-            self.poll(&mut [], NEVER)?;
-        }
-        Ok(())
+        self.await_screen()
+    }
+
+    fn record(&mut self, bytes: &[u8]) -> Result {
+        self.screen.record(bytes, &self.settings);
+        self.await_screen()
     }
 
     fn retract(&mut self) {
@@ -164,5 +171,14 @@ impl Link for Session {
             fail!(Failed, "this line has no speed to change");
         }
         self.change(&mut |settings| settings.set(Var::Baudrate, &text!("{}", speed)))
+    }
+}
+
+impl Session {
+    fn await_screen(&mut self) -> Result {
+        while self.screen.whole_backlog() > 0 {
+            self.poll(&mut [], NEVER)?;
+        }
+        Ok(())
     }
 }

@@ -20,4 +20,5 @@ pub use job::{Job, Protocol};
 pub mod checked {
     pub use super::shell::{put, run as run_command, take};
     pub use super::xmodem::send as send_blocks;
+    pub use crate::console::log_in_with as log_in;
 }

@@ -17,6 +17,12 @@ fn at_the_prompt(setup: Setup, prompt: &str) -> Rig {
     cu
 }
 
+/// The test of the echo, which is not answered, and then the password.
+#[track_caller]
+fn expect_password(cu: &mut Rig, password: &str) {
+    cu.line.expect(format!(" \x7f\x15{password}\r"));
+}
+
 #[test]
 fn it_is_silent_during_the_boot_and_then_answers_both_prompts() {
     let mut cu =
@@ -31,7 +37,7 @@ fn it_is_silent_during_the_boot_and_then_answers_both_prompts() {
     cu.line.send("\r\nboard log[    2.000000] eth0: up\r\nin: [    2.100000] eth1: up\r\n");
     cu.line.expect("root\r");
     cu.line.send("root\r\nPassword: random: crng init done\r\n");
-    cu.line.expect(format!("{PASSWORD}\r"));
+    expect_password(&mut cu, PASSWORD);
     cu.line.send(format!("{PASSWORD}\r\nLast login: today\r\n####\r\nboard:~# "));
     cu.line.expect("done");
     cu.exits(0);
@@ -54,10 +60,9 @@ fn a_quiet_console_is_woken_and_an_account_may_have_no_password() {
 #[test]
 fn a_password_prompt_that_we_did_not_cause_gets_no_password() {
     let mut cu = at_the_prompt(log_in(&["--timeout=5"]), "Password: ");
-    cu.line.expect("\x03");
-    cu.line.send("\r\nPassword: ");
     cu.exits(1);
-    assert!(find(&cu.line.rest(), PASSWORD).is_none());
+    cu.screen.see("it asks \"Password:\"");
+    assert_eq!(cu.line.rest(), b"");
 }
 
 #[test]
@@ -68,7 +73,7 @@ fn it_makes_one_attempt() {
         let mut cu = at_the_prompt(log_in(&[]), "login: ");
         cu.line.expect("root\r");
         cu.line.send("root\r\nPassword: ");
-        cu.line.expect(format!("{PASSWORD}\r"));
+        expect_password(&mut cu, PASSWORD);
         cu.line.send(answer);
         cu.exits(1);
         cu.screen.see(cause);
@@ -83,7 +88,7 @@ fn the_password_is_asked_for_unseen_or_else_its_variable_is_named() {
     cu.line.send("root\r\nPassword: ");
     cu.screen.see("Password for root: ");
     cu.keyboard.send("wrong\x15hiddem\x7fn\r");
-    cu.line.expect("hidden\r");
+    expect_password(&mut cu, "hidden");
     cu.line.send("\r\n$ ");
     cu.exits(0);
     assert!(find(&cu.screen.rest(), "hidde").is_none());

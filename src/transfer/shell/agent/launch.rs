@@ -2,7 +2,7 @@
 
 use super::channel::{Channel, Reply};
 use super::script::{Function, variable};
-use crate::console::{ABORT_TOKEN, Console};
+use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
 use crate::nonce::nonce;
 use crate::sys::time::Millis;
@@ -31,14 +31,9 @@ enum Attempt {
 /// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
 pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
     let limit = channel.link.deadline().saturating_add(channel.round_trip(2 * script.len()));
-    let mut attempt = Attempt::Lost;
+    let mut shell = await_shell(channel.link, limit)?;
     loop {
-        if attempt == Attempt::Lost {
-            let mut console = Console::new(channel.link);
-            console.limit = console.limit.min(limit);
-            console.await_shell()?;
-        }
-        attempt = try_once(channel, script, place, limit).inspect_err(|error| {
+        let attempt = try_once(channel, &shell, script, place, limit).inspect_err(|error| {
             // After ^C, a first command that still waits would eat the user's next lines.
             if error.kind != Kind::Failed {
                 let _ = abandon(channel);
@@ -58,6 +53,9 @@ pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
                 "the shell answers, but longer lines reach it damaged; if it overruns, try --chardelay=1"
             );
         }
+        if attempt == Attempt::Lost {
+            shell = await_shell(channel.link, limit)?;
+        }
     }
 }
 
@@ -68,7 +66,7 @@ fn abandon(channel: &mut Channel) -> Result {
     channel.write(&text!("\n{}\n#\n", ABORT_TOKEN))
 }
 
-fn try_once(channel: &mut Channel, script: &[u8], place: Place, limit: Millis) -> Result<Attempt> {
+fn try_once(channel: &mut Channel, _: &Shell, script: &[u8], place: Place, limit: Millis) -> Result<Attempt> {
     let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
     channel.nonce = nonce();
     // The blank keeps the line out of the history.

@@ -36,10 +36,12 @@ serve() {
 	reply
 	until [ "$failed_reads" = ... ]; do
 		previous=$line
-		$line_reader line && failed_reads= || failed_reads=$failed_reads.
+		IFS= $line_reader line && failed_reads= || failed_reads=$failed_reads.
 		case $line in
 		*#no-frills:quit*) break ;;
 		'#)'*) script=${line#??} ;;
+		# A later run looks with a blank and a line end, and must find out that it is not at a question.
+		' ' | ' '? | ' '??' '*) echo "$last_reply" ;;
 		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
 			line=${line#*')'}
 			# A repeated request gets the last reply again, and is not run again.

@@ -1,0 +1,382 @@
+//! The one model of the far end. It is fed bytes and time, and does no I/O.
+//!
+//! It goes by the last unfinished line, and by what our keys do there. Words further up decide nothing, with
+//! one exception: a prompt that other output has *buried*, by going on in its line, is still the prompt.
+
+use crate::console::look::{Look, Names, trim_end};
+use crate::console::plain_text::{Event, PlainText};
+use crate::settings::Settings;
+use crate::sys::time::Millis;
+use crate::text;
+
+/// How long a line must stand still to be taken for a prompt: any line, and one that ends as a shell's does.
+pub const SETTLING_TIME: Millis = 300;
+const SHORT_SETTLING_TIME: Millis = 20;
+/// A boot loader counts down once a second.
+const COUNTDOWN_TIME: Millis = 2000;
+/// Only the end of a longer line is kept.
+const LONGEST_LINE: usize = 400;
+/// A line is chatter, and no sign of progress, if its first letters are those of one of the last few.
+const REMEMBERED_LINES: usize = 8;
+const COMPARED_LETTERS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum FarEnd {
+    /// It shows no prompt.
+    Unknown,
+    /// Its output is still moving, as in a boot.
+    Booting,
+    BootLoader,
+    /// It waits for an answer. Only `--login` may give one.
+    Question(Look),
+    /// Any other unfinished line, which may be a shell's prompt.
+    Prompt(Look),
+}
+
+/// What a blank has done at the prompt at hand.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub enum Echo {
+    #[default]
+    Untested,
+    Shown,
+    Starred,
+    Hidden,
+}
+
+/// Who reads the keys, by what ^L has done.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reader {
+    /// A terminal driver, or a program that redraws the screen.
+    Terminal,
+    /// It has sent the ^L back as it is.
+    Verbatim,
+}
+
+/// Who has answered the probe.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Answerer {
+    Bourne,
+    Csh,
+    Fish,
+}
+
+/// What we have typed to make the far end go on.
+#[derive(Clone, Default, PartialEq)]
+pub enum Typed {
+    #[default]
+    Nothing,
+    /// ^C, or an empty line.
+    Waking,
+    /// A name or a password.
+    Answer(Vec<u8>),
+    /// With the text that a Bourne shell answers.
+    Probe(Vec<u8>),
+}
+
+/// When the far end last did each of these things.
+#[derive(Clone, Copy, Default)]
+pub struct Activity {
+    /// It sent anything at all.
+    pub heard_at: Millis,
+    /// It sent something other than a kernel message.
+    pub text_at: Millis,
+    /// It finished a line that is no chatter.
+    pub progress_at: Millis,
+}
+
+pub struct Model {
+    names: Names,
+    /// What a few bytes take on the wire.
+    byte_time: Millis,
+    text: PlainText,
+    line: Vec<u8>,
+    buried: Vec<u8>,
+    changed_at: Millis,
+    /// Until when whole lines count as a boot in progress.
+    flows_until: Millis,
+    activity: Activity,
+    recent_lines: [u32; REMEMBERED_LINES],
+    typed: Typed,
+    /// No line but the echo has ended since we typed.
+    is_first_line: bool,
+    is_boot_loader: bool,
+    answerer: Option<Answerer>,
+    reader: Option<Reader>,
+    is_asked_for_cursor: bool,
+    /// The prompt that `echo` is about, and during a test, where in the line the blank would come.
+    tested: Vec<u8>,
+    test_column: Option<usize>,
+    echo: Echo,
+    /// Backspaces that erase our own star must leave this much of the line.
+    floor: usize,
+}
+
+impl Model {
+    pub fn new(settings: &Settings) -> Model {
+        Model {
+            names: Names::new(settings),
+            byte_time: settings.sending_time(4),
+            text: PlainText::default(),
+            line: Vec::new(),
+            buried: Vec::new(),
+            changed_at: 0,
+            flows_until: 0,
+            activity: Activity::default(),
+            recent_lines: [0; REMEMBERED_LINES],
+            typed: Typed::Nothing,
+            is_first_line: false,
+            is_boot_loader: false,
+            answerer: None,
+            reader: None,
+            is_asked_for_cursor: false,
+            tested: Vec::new(),
+            test_column: None,
+            echo: Echo::Untested,
+            floor: 0,
+        }
+    }
+
+    pub fn state(&self, now: Millis) -> FarEnd {
+        if now < self.settles_at() { FarEnd::Booting } else { self.settled_state() }
+    }
+
+    fn settled_state(&self) -> FarEnd {
+        match (self.names.look(self.prompt()), self.echo()) {
+            (look, Echo::Starred) => FarEnd::Question(look),
+            (Look::Empty, _) => FarEnd::Unknown,
+            (look, _) if look.is_question() => FarEnd::Question(look),
+            _ if self.is_boot_loader => FarEnd::BootLoader,
+            (look, Echo::Hidden) if !look.is_shell() => FarEnd::Question(look),
+            (look, _) => FarEnd::Prompt(look),
+        }
+    }
+
+    /// When the output will count as standing still, if no more comes.
+    pub fn settles_at(&self) -> Millis {
+        let time = match self.names.look(self.unfinished()) {
+            Look::Empty if self.buried.is_empty() => return self.flows_until,
+            Look::Empty => return 0,
+            Look::Shell | Look::NamedShell | Look::Angle => SHORT_SETTLING_TIME,
+            Look::Countdown => COUNTDOWN_TIME,
+            _ => SETTLING_TIME,
+        };
+        self.changed_at + self.byte_time + time
+    }
+
+    /// The unfinished line, or else the buried prompt. It has no blanks at its end.
+    pub fn prompt(&self) -> &[u8] {
+        if self.is_buried() { &self.buried } else { self.unfinished() }
+    }
+
+    pub fn is_buried(&self) -> bool {
+        self.unfinished().is_empty() && !self.buried.is_empty()
+    }
+
+    /// Without the echo of our own keys.
+    fn unfinished(&self) -> &[u8] {
+        let mut line = trim_end(&self.line);
+        while let [rest @ .., b'^', b'C' | b'L' | b'U' | b'?'] = line {
+            line = trim_end(rest);
+        }
+        let is_our_answer =
+            matches!(&self.typed, Typed::Answer(answer) if self.is_first_line && answer.starts_with(line));
+        if is_our_answer { &[] } else { line }
+    }
+
+    /// When the unfinished line last changed.
+    pub fn changed_at(&self) -> Millis {
+        self.changed_at
+    }
+
+    pub fn activity(&self) -> Activity {
+        self.activity
+    }
+
+    pub fn echo(&self) -> Echo {
+        // A prompt that has been drawn again may stand twice in its line.
+        let is_same = self.prompt() == self.tested
+            || self.echo == Echo::Shown && !self.tested.is_empty() && self.prompt().ends_with(&self.tested);
+        if is_same { self.echo } else { Echo::Untested }
+    }
+
+    pub fn reader(&self) -> Option<Reader> {
+        self.reader
+    }
+
+    pub fn answerer(&self) -> Option<Answerer> {
+        self.answerer
+    }
+
+    /// Whether the last thing that came asks where the cursor is. A line editor asks at its prompt too, but
+    /// does not wait, and an answer would only get in the way of our command.
+    pub fn is_asked_for_cursor(&self) -> bool {
+        self.is_asked_for_cursor && matches!(self.names.look(self.unfinished()), Look::Empty | Look::Other)
+    }
+
+    pub fn note_cursor_answer(&mut self) {
+        self.is_asked_for_cursor = false;
+    }
+
+    /// Notes keys that end the prompt at hand.
+    pub fn note_typed(&mut self, typed: Typed) {
+        (self.line, self.buried, self.floor) = (Vec::new(), Vec::new(), 0);
+        (self.typed, self.is_first_line, self.is_boot_loader) = (typed, true, false);
+        (self.echo, self.test_column, self.is_asked_for_cursor) = (Echo::Untested, None, false);
+    }
+
+    /// Notes that a blank has been typed, or ^L. Only a blank's test needs to be ended.
+    pub fn begin_test(&mut self, is_blank: bool) {
+        self.reader = None;
+        if is_blank {
+            (self.tested, self.test_column, self.echo) =
+                (self.prompt().to_vec(), Some(self.line.len()), Echo::Untested);
+        }
+    }
+
+    /// Whether the blank is yet to come back.
+    pub fn is_testing(&self) -> bool {
+        self.test_column.is_some()
+    }
+
+    /// Draws the conclusion when the blank has had its time. If the prompt has changed, there is none.
+    pub fn end_test(&mut self) {
+        let Some(column) = self.test_column.take() else { return };
+        let line = trim_end(&self.line);
+        // A line editor may have drawn the prompt anew.
+        let is_redrawn = column == 0 && !line.is_empty();
+        let added = line.strip_prefix(&self.tested[..]).unwrap_or(line).trim_ascii_start();
+        if added.is_empty() {
+            self.echo = if is_redrawn || self.reader.is_some() { Echo::Shown } else { Echo::Hidden };
+        } else if added.len() == text::printable_length(added) && !self.names.look(added).is_shell()
+            || added == b"#" && column > 0
+        {
+            self.floor = line.len() - added.len();
+            self.line.truncate(self.floor);
+            self.echo = Echo::Starred;
+        }
+    }
+
+    pub fn hear(&mut self, bytes: &[u8], now: Millis) {
+        let mut text = std::mem::take(&mut self.text);
+        let mut has_looked_back = false;
+        for &byte in bytes {
+            self.activity.heard_at = now;
+            text.feed(byte, &mut |event| {
+                if !std::mem::replace(&mut has_looked_back, true) {
+                    self.keep_prompt(now);
+                }
+                self.take(event, now);
+            });
+        }
+        self.text = text;
+    }
+
+    /// More is about to come. A prompt that has stood until now will still be the prompt if that buries it.
+    fn keep_prompt(&mut self, now: Millis) {
+        let stood = now.saturating_sub(self.changed_at + self.byte_time);
+        if self.unfinished().is_empty() || stood < SHORT_SETTLING_TIME {
+            return;
+        }
+        let (has_settled, has_typed) = (stood >= SETTLING_TIME, self.typed != Typed::Nothing);
+        let is_kept = match self.settled_state() {
+            FarEnd::Question(look) => {
+                has_settled || has_typed && self.is_first_line || look != Look::OtherQuestion
+            }
+            // What goes on after a prompt that we did not ask for is more likely someone's command.
+            FarEnd::Prompt(look) => {
+                has_typed && (look.is_shell() || has_settled && self.echo() == Echo::Shown)
+            }
+            FarEnd::BootLoader | FarEnd::Unknown | FarEnd::Booting => false,
+        };
+        if is_kept || has_settled {
+            self.buried = if is_kept { self.unfinished().to_vec() } else { Vec::new() };
+        }
+    }
+
+    fn take(&mut self, event: Event, now: Millis) {
+        self.activity.text_at = now;
+        match event {
+            Event::Text(byte) => self.push(byte, now),
+            Event::Backspace if self.line.len() > self.floor => drop(self.line.pop()),
+            Event::Backspace => {}
+            Event::LineEnd => self.end_line(now),
+            Event::FormFeed => self.reader = Some(Reader::Verbatim),
+            Event::CursorQuery => self.is_asked_for_cursor = true,
+            Event::OtherSequence => self.reader = Some(Reader::Terminal),
+        }
+    }
+
+    fn push(&mut self, byte: u8, now: Millis) {
+        if byte != b' ' {
+            (self.changed_at, self.is_asked_for_cursor) = (now, false);
+        } else if self.test_column == Some(self.line.len()) {
+            (self.test_column, self.echo) = (None, Echo::Shown);
+        }
+        if self.line.len() == 2 * LONGEST_LINE {
+            self.line.drain(..LONGEST_LINE);
+        }
+        self.line.push(byte);
+        if self.line.ends_with(b"^L") {
+            self.reader = Some(Reader::Terminal);
+        }
+        if matches!(&self.typed, Typed::Probe(answer) if self.line.ends_with(answer)) {
+            self.answerer = Some(Answerer::Bourne);
+        }
+    }
+
+    fn end_line(&mut self, now: Millis) {
+        let line = self.unfinished().to_vec();
+        (self.line, self.floor) = (Vec::new(), 0);
+        self.test_column = self.test_column.and(Some(0));
+        if line.is_empty() {
+            return;
+        }
+        self.is_asked_for_cursor = false;
+        self.read_reaction(&line);
+        if matches!(self.names.look(&line), Look::Inactive | Look::Agent) {
+            self.buried = line.clone();
+        } else if std::mem::take(&mut self.is_first_line) && self.buried.is_empty() {
+            self.buried = self.prompt_at_the_start(&line).to_vec();
+        }
+        let letters = line.iter().filter(|byte| byte.is_ascii_alphabetic()).take(COMPARED_LETTERS);
+        let kind = letters.fold(1u32, |hash, &letter| hash.wrapping_mul(31).wrapping_add(letter.into()));
+        if !self.recent_lines.contains(&kind) {
+            self.recent_lines.copy_within(1.., 0);
+            self.recent_lines[REMEMBERED_LINES - 1] = kind;
+            (self.activity.progress_at, self.flows_until) = (now, now + self.byte_time + SETTLING_TIME);
+        }
+    }
+
+    /// What boot loaders, csh and fish say to our keys. Anywhere else these words mean nothing.
+    fn read_reaction(&mut self, line: &[u8]) {
+        let is_probed = matches!(self.typed, Typed::Probe(_));
+        self.is_boot_loader = self.typed == Typed::Waking && line.ends_with(b"<INTERRUPT>")
+            || is_probed && line.starts_with(b"Unknown command");
+        if !is_probed || self.answerer.is_some() {
+            return;
+        }
+        if line.ends_with(b"Missing '}'.") || line.ends_with(b"Missing }.") {
+            self.answerer = Some(Answerer::Csh);
+        } else if line.starts_with(b"fish: ") && text::contains(line, b"ariable") {
+            self.answerer = Some(Answerer::Fish);
+        }
+    }
+
+    /// The prompt that our keys have brought, if chatter has followed it too closely for a pause to show it.
+    fn prompt_at_the_start<'a>(&self, line: &'a [u8]) -> &'a [u8] {
+        let is_awaited = |start: &&[u8]| match (self.names.look(start), &self.typed) {
+            (Look::AsksName, Typed::Waking | Typed::Answer(_)) => true,
+            (Look::AsksPassword | Look::NamedPassword, Typed::Answer(_)) => true,
+            (look, Typed::Waking) => look.is_shell(),
+            _ => false,
+        };
+        (0..line.len())
+            .filter(|&at| line[at] == b' ')
+            .map(|at| &line[..at])
+            .find(is_awaited)
+            .unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod transcripts;

@@ -1,0 +1,113 @@
+//! The model, on transcripts.
+
+use super::*;
+
+/// A console on which each run of bytes comes a second after the last.
+struct Transcript {
+    model: Model,
+    now: Millis,
+}
+
+fn hear(text: &str) -> Transcript {
+    Transcript { model: Model::new(&Settings::default()), now: 0 }.hear(text)
+}
+
+impl Transcript {
+    fn hear(mut self, text: &str) -> Transcript {
+        self.now += 1000;
+        self.model.hear(text.as_bytes(), self.now);
+        self
+    }
+
+    fn typed(mut self, typed: Typed) -> Transcript {
+        self.model.note_typed(typed);
+        self
+    }
+
+    fn blank(mut self, echo: &str) -> Transcript {
+        self.model.begin_test(true);
+        self = self.hear(echo);
+        self.model.end_test();
+        self
+    }
+
+    #[track_caller]
+    fn is(self, state: FarEnd, prompt: &str) -> Transcript {
+        assert_eq!((self.model.state(self.now + 500), self.model.prompt()), (state, prompt.as_bytes()));
+        self
+    }
+}
+
+#[test]
+fn only_the_last_unfinished_line_counts() {
+    hear("board login: root\r\nPasswort: ").is(FarEnd::Question(Look::AsksPassword), "Passwort:");
+    hear("Password: \r\nlogin: \r\n").is(FarEnd::Unknown, "");
+    hear("Welcome\rbox login: ").is(FarEnd::Question(Look::AsksName), "box login:");
+    hear("Unknown command\r\n\x1b[1mcatfish: ~ $\x1b[m ").is(FarEnd::Prompt(Look::Shell), "catfish: ~ $");
+}
+
+#[test]
+fn kernel_messages_are_not_there() {
+    hear("log[    2.0] eth0: up\r\nin: [  2.").hear("1] eth1").is(FarEnd::Question(Look::AsksName), "login:");
+    hear("[root@box ~]# ").is(FarEnd::Prompt(Look::Shell), "[root@box ~]#");
+}
+
+#[test]
+fn moving_output_and_a_countdown_are_a_boot() {
+    let moving = hear("Starting kernel\r\n");
+    assert_eq!(moving.model.state(moving.now + 100), FarEnd::Booting);
+    hear("stop autoboot:  2 ").hear("\x08\x08\x08 1 ").is(FarEnd::Booting, "stop autoboot:  1");
+}
+
+#[test]
+fn lines_that_repeat_are_no_progress() {
+    let chatter = hear("sensor: 20 C\r\n").hear("sensor: 21 C\r\n");
+    assert_eq!(
+        (chatter.model.activity().progress_at, chatter.model.state(chatter.now)),
+        (1000, FarEnd::Unknown)
+    );
+}
+
+#[test]
+fn the_echo_makes_a_question_of_any_prompt() {
+    hear("PIN ").blank(" ").is(FarEnd::Prompt(Look::Other), "PIN");
+    hear("PIN ").blank("").is(FarEnd::Question(Look::Other), "PIN");
+    hear("$ ").blank("").is(FarEnd::Prompt(Look::Shell), "$");
+    hear("$ ").blank("\u{2022}").hear("\x08 \x08").is(FarEnd::Question(Look::Shell), "$");
+    hear("").blank("*").is(FarEnd::Question(Look::Empty), "");
+    hear("\u{276f} ").blank("\r\u{276f} \x1b[C").is(FarEnd::Prompt(Look::Other), "\u{276f}");
+    assert_eq!(hear("PIN ").blank("").hear("\r\nName ").model.echo(), Echo::Untested);
+}
+
+#[test]
+fn chatter_does_not_end_a_question() {
+    hear("Erase? ").hear("tick\r\n").hear("tock\r\n").is(FarEnd::Question(Look::OtherQuestion), "Erase?");
+    hear("")
+        .typed(Typed::Waking)
+        .hear("\r\nbox login: tick\r\n")
+        .is(FarEnd::Question(Look::AsksName), "box login:");
+    let after_name = || hear("login: ").typed(Typed::Answer(b"root".into()));
+    after_name().hear("root\r\nPassword: tick\r\n").is(FarEnd::Question(Look::AsksPassword), "Password:");
+    after_name().hear("root\r\nLast login: today\r\n").is(FarEnd::Unknown, "");
+    after_name().hear("ro").is(FarEnd::Unknown, "");
+}
+
+#[test]
+fn a_command_ends_a_prompt_that_we_did_not_ask_for() {
+    hear("$ ").hear("passwd\r\n").is(FarEnd::Unknown, "");
+    hear("").typed(Typed::Waking).hear("\r\n$ ").hear("tick\r\n").is(FarEnd::Prompt(Look::Shell), "$");
+}
+
+#[test]
+fn a_boot_loader_is_known_by_its_answer_until_it_boots() {
+    let stopped = hear("").typed(Typed::Waking).hear("<INTERRUPT>\r\nbox # ").is(FarEnd::BootLoader, "box #");
+    stopped.hear("boot\r\nLinux\r\n# ").is(FarEnd::Prompt(Look::Shell), "#");
+}
+
+#[test]
+fn only_a_far_end_that_waits_for_the_cursor_is_told() {
+    assert!(hear("\x1b7\x1b[999;999H\x1b[6n").model.is_asked_for_cursor());
+    assert!(
+        !hear("/ # \x1b[6n").model.is_asked_for_cursor() && !hear("\x1b[6nlogin").model.is_asked_for_cursor()
+    );
+}

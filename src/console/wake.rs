@@ -1,0 +1,91 @@
+//! Getting a shell to answer, which every command and transfer does first.
+
+use super::keys::{Console, Memory};
+use super::look::Look;
+use super::model::{Answerer, Echo, FarEnd};
+use crate::error::{Error, Result};
+use crate::session::Link;
+use crate::sys::time::Millis;
+use crate::{error, fail, text};
+
+const NOTICE_DELAY: Millis = 2000;
+
+/// Proof that a Bourne shell has answered. No command can be launched without one.
+pub struct Shell(());
+
+/// Returns once a Bourne shell is at its prompt, or fails at `limit`.
+pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
+    let mut memory = Memory::new(link);
+    let mut console = Console::new(link, &mut memory);
+    (console.limit, console.notice_at) = (console.limit.min(limit), console.link.after(NOTICE_DELAY));
+    // What has come already may be a question.
+    console.listen(2)?;
+    loop {
+        let name = match console.model().answerer() {
+            Some(Answerer::Bourne) => return Ok(Shell(())),
+            Some(Answerer::Csh) => "csh",
+            Some(Answerer::Fish) => "fish",
+            None if console.is_out_of_time() => return Err(no_shell(&console)),
+            None => {
+                if !approach(&mut console)? {
+                    console.listen(Millis::MAX)?;
+                }
+                continue;
+            }
+        };
+        console.clear_refused_probe()?;
+        fail!(Failed, "the far shell is {}; start a Bourne shell there first, as with --send 'sh\\r'", name)
+    }
+}
+
+/// Takes the next step that the state allows, and tells if there was one.
+fn approach(console: &mut Console) -> Result<bool> {
+    match console.state() {
+        FarEnd::Prompt(Look::Inactive) => console.activate(),
+        FarEnd::Prompt(Look::Agent) => console.probe(),
+        FarEnd::Prompt(_) => try_prompt(console),
+        FarEnd::Unknown if !console.has_sent_empty_line() => console.wake(),
+        FarEnd::Unknown | FarEnd::Question(_) => console.guess_shell(),
+        FarEnd::Booting | FarEnd::BootLoader => Ok(false),
+    }
+}
+
+/// Makes sure that a prompt is no question and no boot loader's, and then probes it.
+pub fn try_prompt(console: &mut Console) -> Result<bool> {
+    if !console.has_probes_left() || !console.test_echo()? {
+        return Ok(false);
+    }
+    let FarEnd::Prompt(look) = console.state() else { return Ok(true) };
+    if console.model().echo() == Echo::Shown && !console.has_interrupted() {
+        // ^C ends an open quotation, and makes a boot loader show itself.
+        if look == Look::Angle || console.test_reader()?.is_none() {
+            return console.interrupt();
+        }
+    }
+    console.probe().map(|_| true)
+}
+
+/// What stands in the way, for a message.
+pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
+    let question = text::trim(console.model().prompt());
+    Some(match console.state() {
+        FarEnd::BootLoader => text!("this is a boot loader"),
+        FarEnd::Question(Look::Empty) => text!("it shows stars for our keys, as at a password prompt"),
+        FarEnd::Question(_) => text!("it asks \"{}\"", question),
+        _ => return None,
+    })
+}
+
+fn no_shell(console: &Console) -> Error {
+    let advice = match console.state() {
+        FarEnd::Question(Look::AsksName) => "; this is a login prompt; use --login",
+        FarEnd::Question(Look::AsksPassword | Look::NamedPassword) => {
+            "; if this is a login prompt, use --login"
+        }
+        FarEnd::Question(Look::OtherQuestion) => "; if that is a shell's prompt, set shellprompt",
+        _ => "",
+    };
+    let obstacle = obstacle(console)
+        .unwrap_or_else(|| text!("it may be a login prompt, a boot loader or a program at work"));
+    error!(Failed, "no shell answers: {}{}; ~> and ~%ymodem need no shell", obstacle, advice)
+}
