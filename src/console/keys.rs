@@ -25,6 +25,7 @@ use crate::{say, text};
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// How long the far end gets to react to a key.
 pub const REACTION_TIME: Millis = 1000;
+const LONGEST_LAG: Millis = 3000;
 /// The longest stillness that a guess waits for.
 const LONGEST_STILLNESS: Millis = 15_000;
 /// How often a wait looks at the clock.
@@ -53,9 +54,10 @@ pub struct Memory {
     model: Model,
     counts: Counts,
     started_at: Millis,
-    /// When we last typed, if nothing has come since; and the longest that a reaction to a name has taken.
+    /// When we last typed, if nothing has come since; and the longest that a reaction has taken.
     typed_at: Option<Millis>,
     lag: Millis,
+    probed_at: Millis,
     /// Set if what comes goes to the record.
     pub censor: Option<Censor>,
 }
@@ -69,6 +71,7 @@ impl Memory {
             started_at: link.now(),
             typed_at: None,
             lag: 0,
+            probed_at: 0,
             censor: None,
         }
     }
@@ -127,7 +130,13 @@ impl<'a> Console<'a> {
             return self.answer_cursor_query();
         }
         let memory = &mut *self.memory;
-        memory.lag = memory.typed_at.take().map_or(memory.lag, |typed_at| self.link.now() - typed_at);
+        // What comes much later is no reaction.
+        let lag = memory
+            .typed_at
+            .take()
+            .map(|typed_at| self.link.now() - typed_at)
+            .filter(|&lag| lag <= LONGEST_LAG);
+        memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.model.hear(&bytes, self.link.now());
         memory.censor.as_mut().map_or(Ok(()), |censor| self.link.record(&censor.pass(&bytes)))
     }
@@ -156,6 +165,11 @@ impl<'a> Console<'a> {
 impl Console<'_> {
     fn press(&mut self, keys: &[u8], typed: Typed) -> Result {
         self.memory.model.note_typed(typed);
+        self.write(keys)
+    }
+
+    fn write(&mut self, keys: &[u8]) -> Result {
+        self.memory.typed_at = Some(self.link.now());
         self.link.write(keys)
     }
 
@@ -172,7 +186,7 @@ impl Console<'_> {
             return Ok(false);
         }
         self.memory.model.begin_test(true);
-        self.link.write(b" ")?;
+        self.write(b" ")?;
         self.listen_until(REACTION_TIME, |console| !console.model().is_testing())?;
         self.memory.model.end_test();
         let is_question = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::Unknown);
@@ -189,7 +203,7 @@ impl Console<'_> {
             return Ok(None);
         }
         self.memory.model.begin_test(false);
-        self.link.write(b"\x0c")?;
+        self.write(b"\x0c")?;
         self.listen_until(REACTION_TIME, |console| console.model().reader().is_some())?;
         // Some editors only print their prompt again.
         let has_reacted = self.since(self.model().changed_at()) < REACTION_TIME;
@@ -270,6 +284,10 @@ impl Console<'_> {
         self.type_probe().map(|()| true)
     }
 
+    pub fn probed_at(&self) -> Millis {
+        self.memory.probed_at
+    }
+
     pub fn has_probes_left(&self) -> bool {
         self.memory.counts.probes < MOST_PROBES
     }
@@ -277,6 +295,9 @@ impl Console<'_> {
     /// A command that only a Bourne shell answers. To vi and less it is a search that finds nothing.
     /// No two are alike, so they can never pass for a password and its repetition.
     fn type_probe(&mut self) -> Result {
+        // Its own line end does all that an empty line could.
+        self.memory.counts.has_sent_empty_line = true;
+        self.memory.probed_at = self.link.now();
         let nonce = nonce();
         let keys = self.after_kill(&text!(" /- '{}'||echo {}${0+=}\n", ABORT_TOKEN, nonce));
         self.press(&keys, Typed::Probe(text!("{}=", nonce)))?;
@@ -320,7 +341,6 @@ impl Console<'_> {
 
     /// Types a name or a password. Only `login` knows which question it belongs to.
     pub fn answer(&mut self, answer: &[u8]) -> Result {
-        self.memory.typed_at = Some(self.link.now());
         (self.memory.counts.probes, self.memory.counts.tests) = (0, 0);
         self.limit = self.link.deadline();
         self.press(&text!("{}\r", answer), Typed::Answer(answer.to_vec()))

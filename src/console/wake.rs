@@ -11,7 +11,11 @@ use crate::{error, fail, text};
 const NOTICE_DELAY: Millis = 2000;
 
 /// Proof that a Bourne shell has answered. No command can be launched without one.
-pub struct Shell(());
+pub struct Shell {
+    /// How long the answer took.
+    pub delay: Millis,
+    _proof: (),
+}
 
 /// Returns once a Bourne shell is at its prompt, or fails at `limit`.
 pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
@@ -22,7 +26,9 @@ pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
     console.listen(2)?;
     loop {
         let name = match console.model().answerer() {
-            Some(Answerer::Bourne) => return Ok(Shell(())),
+            Some(Answerer::Bourne) => {
+                return Ok(Shell { delay: console.since(console.probed_at()), _proof: () });
+            }
             Some(Answerer::Csh) => "csh",
             Some(Answerer::Fish) => "fish",
             None if console.is_out_of_time() => return Err(no_shell(&console)),

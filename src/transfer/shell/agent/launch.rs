@@ -66,9 +66,16 @@ fn abandon(channel: &mut Channel) -> Result {
     channel.write(&text!("\n{}\n#\n", ABORT_TOKEN))
 }
 
-fn try_once(channel: &mut Channel, _: &Shell, script: &[u8], place: Place, limit: Millis) -> Result<Attempt> {
+fn try_once(
+    channel: &mut Channel,
+    shell: &Shell,
+    script: &[u8],
+    place: Place,
+    limit: Millis,
+) -> Result<Attempt> {
     let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
     channel.nonce = nonce();
+    channel.timeout.allow_for(shell.delay);
     // The blank keeps the line out of the history.
     let keys =
         text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce, Function::Launch.body(), close);

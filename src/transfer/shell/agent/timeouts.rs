@@ -29,6 +29,11 @@ impl ReplyTimeout {
         self.current = (self.current * 3 / 4).max(3 * delay).max(self.floor).min(LONGEST);
     }
 
+    /// The shell has taken `delay` to answer at its prompt.
+    pub fn allow_for(&mut self, delay: Millis) {
+        self.current = self.current.max(2 * delay).min(LONGEST);
+    }
+
     pub fn note_silence(&mut self) {
         self.current = LONGEST.min(2 * self.current);
     }
