@@ -59,7 +59,7 @@ features! {
     Reconnect   "reconnect" HAS_COMFORTS;
     /// `commands/signals.rs`, and the variables `dtr`, `rts` and `rs485`
     Signals     "signals"   HAS_COMFORTS;
-    /// `commands/editor.rs`, `screen/modes.rs` and `user/special_keys.rs`
+    /// `commands/editor.rs` and `screen/modes.rs`
     Terminal    "terminal"  HAS_COMFORTS;
     /// `screen/stamp.rs` and `zone.rs`
     Timestamp   "timestamp" HAS_COMFORTS;

@@ -98,9 +98,9 @@ fn a_left_out_escape_or_variable_names_its_feature_and_the_connection_goes_on() 
 }
 
 #[test]
-fn a_prompt_has_the_erase_and_kill_keys() {
+fn a_prompt_has_the_erase_and_kill_keys_and_ignores_the_terminals_reports() {
     let mut tip = Rig::tip(&[]);
-    tip.keyboard.send("~swrong\x15ba\u{fc}\x7f?\r");
+    tip.keyboard.send("~swrong\x15b\x1b[5;1Ra\u{fc}\x7f?\r");
     tip.screen.see("baudrate=115200");
 }
 

@@ -5,10 +5,11 @@ use crate::session::Session;
 use crate::sys::time::NEVER;
 use crate::user::keyboard::control_key;
 use crate::user::report;
+use crate::user::special_keys::{Event, SpecialKeys};
 
 /// It takes one byte more than `longest`, which shows that the answer was too long.
 pub fn read(session: &mut Session, longest: usize, echoes: bool) -> Result<Vec<u8>> {
-    let mut answer = Vec::new();
+    let (mut answer, mut special_keys) = (Vec::new(), SpecialKeys::default());
     loop {
         session.keyboard().check_interrupt()?;
         let Some(key) = session.keyboard().typed.pop() else {
@@ -20,6 +21,9 @@ pub fn read(session: &mut Session, longest: usize, echoes: bool) -> Result<Vec<u
             };
             continue;
         };
+        if special_keys.feed(key) != Event::Plain {
+            continue;
+        }
         let is = |function, usual| key == usual || key == control_key(function, usual);
         let kept = match key {
             b'\r' | b'\n' => return Ok(answer),

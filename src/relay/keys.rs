@@ -1,6 +1,5 @@
 //! The escape machine: tells what is typed for the line from what is typed for us.
 
-use crate::feature::Feature;
 use crate::sequence::ESC;
 use crate::settings::{Settings, Var};
 use crate::text;
@@ -93,15 +92,14 @@ impl Keys {
 
     /// Whether ESC starts a sequence, and is not a key of our own.
     fn follows_sequences(&self, settings: &Settings) -> bool {
-        Feature::Terminal.is_built()
-            && !self.is_piped
+        !self.is_piped
             && [Var::Escape, Var::Force, Var::Raisechar].iter().all(|&var| settings.key(var) != Some(ESC))
     }
 
     /// Passes the bytes at the start that belong to a terminal's sequences or to a paste, and counts them.
     fn untyped_length(&mut self, typed: &[u8], settings: &Settings) -> usize {
         let may_start = typed[0] == ESC && self.state != State::Forced && self.follows_sequences(settings);
-        if !Feature::Terminal.is_built() || self.parser.is_idle() && !self.is_pasting && !may_start {
+        if self.parser.is_idle() && !self.is_pasting && !may_start {
             return 0;
         }
         // A report may come between the escape character and its key.
