@@ -102,7 +102,13 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
         let has_typed = match settled_state(console) {
             FarEnd::Question(Look::AsksName) => return Ok(true),
             FarEnd::Prompt(Look::Inactive) => console.activate()?,
-            FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle) if is_woken => return Ok(false),
+            FarEnd::Prompt(Look::Shell | Look::NamedShell) if is_woken => return Ok(false),
+            // A switch's prompt ends like this. So may a question, or a boot loader that came after our keys.
+            FarEnd::Prompt(Look::Angle) if is_woken => match console.model().echo() {
+                Echo::Untested => console.test_echo()?,
+                _ if console.interrupt()? => true,
+                _ => return Ok(false),
+            },
             FarEnd::Prompt(_) if !is_quiet && !only_chatters => false,
             FarEnd::Prompt(_) if is_woken => try_prompt(console)?,
             FarEnd::Prompt(_) => console.test_echo()? && console.interrupt()?,
