@@ -139,7 +139,7 @@ fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]
         known.map_or(Ok(()), password::check)?;
         let is_due = is_for_the_password(console, look)?;
         let question = text::trim(console.model().prompt());
-        if (is_due || look == Look::AsksPassword) && asks_for_a_new_one(question) {
+        if is_due && asks_for_a_new_one(question) {
             fail!(Failed, "login: it asks \"{}\", and no password is set this way", question);
         }
         if is_due {
