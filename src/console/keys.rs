@@ -331,8 +331,11 @@ impl Console<'_> {
         if is_ruled_out || !may_be_shell(self) || !self.is_time_to_guess(Var::Shellprompt) {
             return Ok(false);
         }
-        self.spend_guess();
-        if self.test_echo()? && self.model().echo() == Echo::Shown && may_be_shell(self) {
+        if !self.test_echo()? {
+            return Ok(false);
+        }
+        if self.model().echo() == Echo::Shown && may_be_shell(self) {
+            self.spend_guess();
             self.memory.counts.probes = 1;
             self.type_probe()?;
         }
