@@ -245,11 +245,11 @@ impl Model {
         // A line editor may have drawn the prompt anew.
         let is_redrawn = column == 0 && !line.is_empty();
         let added = line.strip_prefix(&self.tested[..]).unwrap_or(line).trim_ascii_start();
+        // A prompt of one character that comes just now has a blank after it.
+        let is_star = added.len() == text::printable_length(added) && line.len() == self.line.len();
         if added.is_empty() {
             self.echo = if is_redrawn || self.reader.is_some() { Echo::Shown } else { Echo::Hidden };
-        } else if added.len() == text::printable_length(added) && !self.names.look(added).is_shell()
-            || added == b"#" && column > 0
-        {
+        } else if is_star && (!self.names.look(added).is_shell() || added == b"#" && column > 0) {
             self.floor = line.len() - added.len();
             self.line.truncate(self.floor);
             self.echo = Echo::Starred;

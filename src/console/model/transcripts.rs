@@ -76,6 +76,7 @@ fn the_echo_makes_a_question_of_any_prompt() {
     hear("$ ").blank("\u{2022}").hear("\x08 \x08").is(FarEnd::Question(Look::Shell), "$");
     hear("").blank("*").is(FarEnd::Question(Look::Empty), "");
     hear("\u{276f} ").blank("\r\u{276f} \x1b[C").is(FarEnd::Prompt(Look::Other), "\u{276f}");
+    hear("").blank("\u{276f} ").is(FarEnd::Prompt(Look::Other), "\u{276f}");
     assert_eq!(hear("PIN ").blank("").hear("\r\nName ").model.echo(), Echo::Untested);
 }
 
