@@ -3,11 +3,14 @@
 //! It goes by the last unfinished line, and by what our keys do there. Words further up decide nothing, with
 //! one exception: a prompt that other output has *buried*, by going on in its line, is still the prompt.
 
+mod chatter;
+
 use crate::console::look::{Look, Names, trim_end};
 use crate::console::plain_text::{Event, PlainText};
 use crate::settings::Settings;
 use crate::sys::time::Millis;
 use crate::text;
+use chatter::Chatter;
 
 /// How long a line must stand still to be taken for a prompt: any line, and one that ends as a shell's does.
 pub const SETTLING_TIME: Millis = 300;
@@ -16,9 +19,6 @@ const SHORT_SETTLING_TIME: Millis = 20;
 const COUNTDOWN_TIME: Millis = 2000;
 /// Only the end of a longer line is kept.
 const LONGEST_LINE: usize = 400;
-/// A line is chatter, and no sign of progress, if its first letters are those of one of the last few.
-const REMEMBERED_LINES: usize = 8;
-const COMPARED_LETTERS: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum FarEnd {
@@ -95,7 +95,7 @@ pub struct Model {
     /// Until when whole lines count as a boot in progress.
     flows_until: Millis,
     activity: Activity,
-    recent_lines: [u32; REMEMBERED_LINES],
+    chatter: Chatter,
     typed: Typed,
     /// No line but the echo has ended since we typed.
     is_first_line: bool,
@@ -103,6 +103,8 @@ pub struct Model {
     answerer: Option<Answerer>,
     reader: Option<Reader>,
     is_asked_for_cursor: bool,
+    /// Nothing but the line at hand, which may be chatter, has come since it asked.
+    was_asked_for_cursor: bool,
     /// The prompt that `echo` is about, and during a test, where in the line the blank would come.
     tested: Vec<u8>,
     test_column: Option<usize>,
@@ -122,13 +124,14 @@ impl Model {
             changed_at: 0,
             flows_until: 0,
             activity: Activity::default(),
-            recent_lines: [0; REMEMBERED_LINES],
+            chatter: Chatter::default(),
             typed: Typed::Nothing,
             is_first_line: false,
             is_boot_loader: false,
             answerer: None,
             reader: None,
             is_asked_for_cursor: false,
+            was_asked_for_cursor: false,
             tested: Vec::new(),
             test_column: None,
             echo: Echo::Untested,
@@ -214,14 +217,15 @@ impl Model {
     }
 
     pub fn note_cursor_answer(&mut self) {
-        self.is_asked_for_cursor = false;
+        (self.is_asked_for_cursor, self.was_asked_for_cursor) = (false, false);
     }
 
     /// Notes keys that end the prompt at hand.
     pub fn note_typed(&mut self, typed: Typed) {
         (self.line, self.buried, self.floor) = (Vec::new(), Vec::new(), 0);
         (self.typed, self.is_first_line, self.is_boot_loader) = (typed, true, false);
-        (self.echo, self.test_column, self.is_asked_for_cursor) = (Echo::Untested, None, false);
+        (self.echo, self.test_column) = (Echo::Untested, None);
+        self.note_cursor_answer();
     }
 
     /// Notes that a blank has been typed, or ^L. Only a blank's test needs to be ended.
@@ -301,7 +305,7 @@ impl Model {
             Event::Backspace => {}
             Event::LineEnd => self.end_line(now),
             Event::FormFeed => self.reader = Some(Reader::Verbatim),
-            Event::CursorQuery => self.is_asked_for_cursor = true,
+            Event::CursorQuery => (self.is_asked_for_cursor, self.was_asked_for_cursor) = (true, true),
             Event::OtherSequence => self.reader = Some(Reader::Terminal),
         }
     }
@@ -325,25 +329,41 @@ impl Model {
     }
 
     fn end_line(&mut self, now: Millis) {
+        let chatter_at = self.chatter.find(&self.line);
+        self.line.truncate(chatter_at.unwrap_or(usize::MAX));
         let line = self.unfinished().to_vec();
         (self.line, self.floor) = (Vec::new(), 0);
         self.test_column = self.test_column.and(Some(0));
+        if chatter_at.is_some() {
+            return self.bury(line);
+        }
         if line.is_empty() {
             return;
         }
-        self.is_asked_for_cursor = false;
+        self.note_cursor_answer();
         self.read_reaction(&line);
+        // What looks like nothing is kept only through chatter. It may have been half of a message.
+        if self.names.look(&self.buried) == Look::Other && self.echo() == Echo::Untested {
+            self.buried.clear();
+        }
         if matches!(self.names.look(&line), Look::Inactive | Look::Agent) {
             self.buried = line.clone();
         } else if std::mem::take(&mut self.is_first_line) && self.buried.is_empty() {
             self.buried = self.prompt_at_the_start(&line).to_vec();
         }
-        let letters = line.iter().filter(|byte| byte.is_ascii_alphabetic()).take(COMPARED_LETTERS);
-        let kind = letters.fold(1u32, |hash, &letter| hash.wrapping_mul(31).wrapping_add(letter.into()));
-        if !self.recent_lines.contains(&kind) {
-            self.recent_lines.copy_within(1.., 0);
-            self.recent_lines[REMEMBERED_LINES - 1] = kind;
+        if self.chatter.is_news(&line) {
             (self.activity.progress_at, self.flows_until) = (now, now + self.byte_time + SETTLING_TIME);
+        }
+    }
+
+    /// Chatter changes nothing: the unfinished line that it has ended is still the prompt.
+    fn bury(&mut self, line: Vec<u8>) {
+        self.is_asked_for_cursor = self.was_asked_for_cursor && line.is_empty();
+        let is_echo = self.is_first_line && matches!(self.typed, Typed::Probe(_));
+        // A star is no new prompt.
+        let is_star = self.is_testing() && line.starts_with(&self.tested);
+        if !line.is_empty() && !is_echo && !is_star {
+            self.buried = line;
         }
     }
 

@@ -94,6 +94,15 @@ fn chatter_does_not_end_a_question() {
 }
 
 #[test]
+fn known_chatter_is_cut_off_however_closely_it_follows() {
+    let chatter = || hear("sensor: 20 C\r\nsensor: 21 C\r\n");
+    chatter().hear("box # sensor: 22 C\r\n").is(FarEnd::Prompt(Look::Shell), "box #");
+    chatter().hear("密码：sensor: 22 C\r\n").is(FarEnd::Question(Look::OtherQuestion), "密码：");
+    chatter().hear("Mounting... sensor: 22 C\r\ndone\r\n").is(FarEnd::Unknown, "");
+    assert!(chatter().hear("\x1b[6nsensor: 22 C\r\n").model.is_asked_for_cursor());
+}
+
+#[test]
 fn a_command_ends_a_prompt_that_we_did_not_ask_for() {
     hear("$ ").hear("passwd\r\n").is(FarEnd::Unknown, "");
     hear("").typed(Typed::Waking).hear("\r\n$ ").hear("tick\r\n").is(FarEnd::Prompt(Look::Shell), "$");
