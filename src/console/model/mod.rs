@@ -91,6 +91,8 @@ pub struct Model {
     text: PlainText,
     line: Vec<u8>,
     buried: Vec<u8>,
+    /// When it was buried, if that was before it had stood still.
+    buried_at: Millis,
     changed_at: Millis,
     /// Until when whole lines count as a boot in progress.
     flows_until: Millis,
@@ -121,6 +123,7 @@ impl Model {
             text: PlainText::default(),
             line: Vec::new(),
             buried: Vec::new(),
+            buried_at: 0,
             changed_at: 0,
             flows_until: 0,
             activity: Activity::default(),
@@ -158,7 +161,7 @@ impl Model {
     pub fn settles_at(&self) -> Millis {
         let time = match self.names.look(self.unfinished()) {
             Look::Empty if self.buried.is_empty() => return self.flows_until,
-            Look::Empty => return 0,
+            Look::Empty => return self.buried_at + self.byte_time + SETTLING_TIME,
             Look::Shell | Look::NamedShell | Look::Angle => SHORT_SETTLING_TIME,
             Look::Countdown => COUNTDOWN_TIME,
             _ => SETTLING_TIME,
@@ -335,7 +338,7 @@ impl Model {
         (self.line, self.floor) = (Vec::new(), 0);
         self.test_column = self.test_column.and(Some(0));
         if chatter_at.is_some() {
-            return self.bury(line);
+            return self.bury(line, now);
         }
         if line.is_empty() {
             return;
@@ -347,9 +350,9 @@ impl Model {
             self.buried.clear();
         }
         if matches!(self.names.look(&line), Look::Inactive | Look::Agent) {
-            self.buried = line.clone();
+            (self.buried, self.buried_at) = (line.clone(), now);
         } else if std::mem::take(&mut self.is_first_line) && self.buried.is_empty() {
-            self.buried = self.prompt_at_the_start(&line).to_vec();
+            (self.buried, self.buried_at) = (self.prompt_at_the_start(&line).to_vec(), now);
         }
         if self.chatter.is_news(&line) {
             (self.activity.progress_at, self.flows_until) = (now, now + self.byte_time + SETTLING_TIME);
@@ -357,13 +360,13 @@ impl Model {
     }
 
     /// Chatter changes nothing: the unfinished line that it has ended is still the prompt.
-    fn bury(&mut self, line: Vec<u8>) {
+    fn bury(&mut self, line: Vec<u8>, now: Millis) {
         self.is_asked_for_cursor = self.was_asked_for_cursor && line.is_empty();
         let is_echo = self.is_first_line && matches!(self.typed, Typed::Probe(_));
         // A star is no new prompt.
         let is_star = self.is_testing() && line.starts_with(&self.tested);
         if !line.is_empty() && !is_echo && !is_star {
-            self.buried = line;
+            (self.buried, self.buried_at) = (line, now);
         }
     }
 

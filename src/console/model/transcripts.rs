@@ -103,6 +103,12 @@ fn known_chatter_is_cut_off_however_closely_it_follows() {
 }
 
 #[test]
+fn a_prompt_that_is_buried_at_once_must_stand_like_any_other() {
+    let answered = hear("Please press Enter to activate this console. \r\n");
+    assert_eq!(answered.model.state(answered.now + 100), FarEnd::Booting);
+}
+
+#[test]
 fn a_command_ends_a_prompt_that_we_did_not_ask_for() {
     hear("$ ").hear("passwd\r\n").is(FarEnd::Unknown, "");
     hear("").typed(Typed::Waking).hear("\r\n$ ").hear("tick\r\n").is(FarEnd::Prompt(Look::Shell), "$");
