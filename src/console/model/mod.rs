@@ -323,6 +323,12 @@ impl Model {
             self.line.drain(..LONGEST_LINE);
         }
         self.line.push(byte);
+        // ^C throws away the rest of what was being printed, and the start of that is no prompt.
+        // But a quick shell prompts before the echo comes.
+        let is_cut = self.typed == Typed::Waking && self.line.ends_with(b"^C");
+        if is_cut && !self.names.look(self.unfinished()).is_shell() {
+            self.line.clear();
+        }
         if self.line.ends_with(b"^L") {
             self.reader = Some(Reader::Terminal);
         }

@@ -109,6 +109,12 @@ fn a_prompt_that_is_buried_at_once_must_stand_like_any_other() {
 }
 
 #[test]
+fn output_that_our_interrupt_has_cut_short_is_no_prompt() {
+    hear("").typed(Typed::Waking).hear("copying fi^C").is(FarEnd::Unknown, "");
+    hear("").typed(Typed::Waking).hear("\r\n$ ^C").is(FarEnd::Prompt(Look::Shell), "$");
+}
+
+#[test]
 fn a_command_ends_a_prompt_that_we_did_not_ask_for() {
     hear("$ ").hear("passwd\r\n").is(FarEnd::Unknown, "");
     hear("").typed(Typed::Waking).hear("\r\n$ ").hear("tick\r\n").is(FarEnd::Prompt(Look::Shell), "$");
