@@ -225,7 +225,8 @@ fn await_question(console: &mut Console, failure: &str) -> Result<Option<Look>> 
         if console.is_out_of_time() {
             return Err(timed_out(console, failure, "raise --timeout if it is slow"));
         }
-        let has_stood = console.since(console.model().changed_at()) >= REACTION_TIME;
+        let has_stood =
+            console.model().is_buried() || console.since(console.model().changed_at()) >= REACTION_TIME;
         let has_typed = match settled_state(console) {
             FarEnd::Question(Look::AsksName) => {
                 fail!(Failed, "login: the name or the password was refused; it is not tried again")

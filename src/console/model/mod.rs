@@ -284,6 +284,10 @@ impl Model {
         if self.unfinished().is_empty() || stood < SHORT_SETTLING_TIME {
             return;
         }
+        // A star that has come is no part of the prompt.
+        if !self.tested.is_empty() && self.unfinished() != self.tested {
+            self.end_test();
+        }
         let (has_settled, has_typed) = (stood >= SETTLING_TIME, self.typed != Typed::Nothing);
         let is_kept = match self.settled_state() {
             FarEnd::Question(look) => {
@@ -296,7 +300,7 @@ impl Model {
             FarEnd::BootLoader | FarEnd::Unknown | FarEnd::Booting => false,
         };
         if is_kept || has_settled {
-            self.buried = if is_kept { self.unfinished().to_vec() } else { Vec::new() };
+            self.buried = if is_kept { self.prompt().to_vec() } else { Vec::new() };
         }
     }
 
@@ -340,6 +344,10 @@ impl Model {
     fn end_line(&mut self, now: Millis) {
         let chatter_at = self.chatter.find(&self.line);
         self.line.truncate(chatter_at.unwrap_or(usize::MAX));
+        // A star would be lost with its line.
+        if chatter_at.is_some() && !self.unfinished().is_empty() && self.unfinished() != self.tested {
+            self.end_test();
+        }
         let line = self.unfinished().to_vec();
         (self.line, self.floor) = (Vec::new(), 0);
         self.test_column = self.test_column.and(Some(0));
@@ -369,9 +377,7 @@ impl Model {
     fn bury(&mut self, line: Vec<u8>, now: Millis) {
         self.is_asked_for_cursor = self.was_asked_for_cursor && line.is_empty();
         let is_echo = self.is_first_line && matches!(self.typed, Typed::Probe(_));
-        // A star is no new prompt.
-        let is_star = self.is_testing() && line.starts_with(&self.tested);
-        if !line.is_empty() && !is_echo && !is_star {
+        if !line.is_empty() && !is_echo {
             (self.buried, self.buried_at) = (line, now);
         }
     }

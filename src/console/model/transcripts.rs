@@ -99,6 +99,8 @@ fn known_chatter_is_cut_off_however_closely_it_follows() {
     chatter().hear("box # sensor: 22 C\r\n").is(FarEnd::Prompt(Look::Shell), "box #");
     chatter().hear("密码：sensor: 22 C\r\n").is(FarEnd::Question(Look::OtherQuestion), "密码：");
     chatter().hear("Mounting... sensor: 22 C\r\ndone\r\n").is(FarEnd::Unknown, "");
+    let starred = chatter().hear("PIN> sensor: 22 C\r\n").blank("*sensor: 23 C\r\n");
+    starred.is(FarEnd::Question(Look::Angle), "PIN>");
     assert!(chatter().hear("\x1b[6nsensor: 22 C\r\n").model.is_asked_for_cursor());
 }
 
@@ -112,6 +114,14 @@ fn a_prompt_that_is_buried_at_once_must_stand_like_any_other() {
 fn output_that_our_interrupt_has_cut_short_is_no_prompt() {
     hear("").typed(Typed::Waking).hear("copying fi^C").is(FarEnd::Unknown, "");
     hear("").typed(Typed::Waking).hear("\r\n$ ^C").is(FarEnd::Prompt(Look::Shell), "$");
+}
+
+#[test]
+fn a_star_counts_though_a_line_follows_it() {
+    let mut asked = hear("PIN: ");
+    asked.model.begin_test(true);
+    let asked = asked.hear("*").hear("tick\r\n").is(FarEnd::Question(Look::OtherQuestion), "PIN:");
+    assert_eq!(asked.model.echo(), Echo::Starred);
 }
 
 #[test]
