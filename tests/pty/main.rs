@@ -30,6 +30,7 @@ mod program;
 mod programs;
 mod prompts;
 mod put_take;
+mod questions;
 mod reconnect;
 mod record;
 mod relay;

@@ -3,6 +3,7 @@
 // Each of them uses a different part.
 #![allow(dead_code, unused_imports)]
 
+mod board;
 pub mod boost;
 pub mod commands;
 mod end;
@@ -17,6 +18,7 @@ pub mod tree;
 pub mod trips;
 mod wire;
 
+pub use board::Board;
 pub use end::{End, PATIENCE, Pty, find, pipe, wait_until};
 pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
 pub use random::Random;
