@@ -32,9 +32,9 @@ fn make_input(kind: &Input, seed: u64) -> Vec<u8> {
     input
 }
 
-fn try_many(name: &str) {
+fn try_many(name: &str, runs: u64) {
     let target = targets::TARGETS.iter().find(|target| target.name == name).unwrap();
-    for seed in 0..RUNS {
+    for seed in 0..runs {
         let input = make_input(&target.input, seed);
         let outcome = std::panic::catch_unwind(|| (target.check)(&input));
         assert!(outcome.is_ok(), "seed {seed}: {}", input.escape_ascii());
@@ -45,9 +45,15 @@ macro_rules! properties {
     ($($name:ident)*) => {$(
         #[test]
         fn $name() {
-            try_many(stringify!($name));
+            try_many(stringify!($name), RUNS);
         }
     )*};
 }
 
 properties!(keys zone beautify filters markers telnet dns remote words names phones uucp taylor modem);
+
+/// Each of these runs simulates a minute or two.
+#[test]
+fn typing() {
+    try_many("typing", RUNS / 3);
+}

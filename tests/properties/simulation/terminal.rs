@@ -72,6 +72,8 @@ pub struct Terminal {
     is_stopped: bool,
     /// SIGINT has been sent. The other two signals only flush, as shells and the agent ignore them.
     pub is_interrupted: bool,
+    /// Lines go out with CR alone at their end.
+    pub drops_line_feeds: bool,
 }
 
 impl Terminal {
@@ -176,8 +178,16 @@ impl Terminal {
             if byte == b'\n' && self.modes.opost {
                 self.output.push_back(b'\r');
             }
-            self.output.push_back(byte);
+            if byte != b'\n' || !self.drops_line_feeds {
+                self.output.push_back(byte);
+            }
         }
+    }
+
+    /// Forgets all that was typed.
+    pub fn flush_input(&mut self) {
+        self.line.clear();
+        self.input.clear();
     }
 
     pub fn backlog(&self) -> usize {

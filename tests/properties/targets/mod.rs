@@ -2,11 +2,13 @@
 
 pub mod choices;
 pub mod conditions;
+mod consoles;
 mod files;
 mod keys;
 mod modem;
 pub mod shell;
 mod streams;
+mod typing;
 pub mod xmodem;
 mod zone;
 
@@ -87,6 +89,7 @@ pub const TARGETS: &[Target] = &[
     },
     Target { name: "xmodem", check: xmodem::xmodem, input: Input::Choices },
     Target { name: "shell", check: shell::shell, input: Input::Choices },
+    Target { name: "typing", check: typing::typing, input: Input::Choices },
 ];
 
 /// A folder of this thread's own. It is removed when the thread ends.

@@ -12,6 +12,8 @@ pub struct Machine {
     pub tools: &'static str,
     /// How long it takes to start on a command.
     pub slowness: Micros,
+    /// In the place of `$ `.
+    pub prompt: Option<&'static str>,
     pub files: BTreeMap<String, Vec<u8>>,
     pub job_output: Vec<u8>,
     pub job_status: u8,

@@ -27,7 +27,7 @@ impl Shell {
         let mut script = String::new();
         self.source = None;
         self.machine.borrow_mut().is_at_prompt = true;
-        self.tty.print("$ ");
+        self.tty.print(self.machine.borrow().prompt.unwrap_or("$ "));
         let list = loop {
             let (line, has_end) = self.read_line().await?;
             if !has_end && line.is_empty() && script.is_empty() {
