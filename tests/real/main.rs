@@ -13,6 +13,7 @@ mod examples;
 mod guest;
 mod in_the_way;
 mod lock_race;
+mod logins;
 mod machine;
 mod peers;
 mod rescue;
