@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Instant;
 
 /// What stands in for the programs that the examples name, at either end.
-const STAND_INS: [(&str, &str); 6] = [
+const STAND_INS: [(&str, &str); 7] = [
     ("AT+CSQ", "echo OK"),
     ("loady", "rb 2>/dev/null"),
     (
@@ -17,10 +17,11 @@ const STAND_INS: [(&str, &str); 6] = [
     ),
     ("esptool", r#"test -c "$2" && test -s "$5""#),
     ("ssh", r#"until [ "$1" = lab ]; do shift; done; shift; stty sane; exec "$@""#),
+    ("reboot", "sleep 1; echo new >boot_id; exec getty"),
     ("app", "echo hello"),
 ];
 
-fn blocks(page: &str) -> Vec<String> {
+pub fn blocks(page: &str) -> Vec<String> {
     let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
     text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0.to_string()).collect()
 }
@@ -45,6 +46,7 @@ fn run(block: &str) {
     let (mut setup, mut board, server) = (furnished(), Shell::sh(), Server::new());
     let search = format!("PATH={}/bin:$PATH", setup.home.path().display());
     board.run(&search);
+    board.home.write("boot_id", "old\n");
     if block.contains("=> ") {
         board.console.master.send("PS1='=''> '\r");
         board.console.master.see("=> ");
@@ -55,6 +57,7 @@ fn run(block: &str) {
     let script = block
         .replace("/dev/ttyUSB0", "ttyUSB0")
         .replace("ttyUSB0", &setup.line.path)
+        .replace("/proc/sys/kernel/random/boot_id", "boot_id")
         .replace(":lab:7001", &server.line(":"));
     let mut command = on_terminal(&setup.terminal.slave);
     setup.isolate(&mut command);

@@ -17,6 +17,7 @@ mod logins;
 mod machine;
 mod peers;
 mod rescue;
+mod restarts;
 mod servers;
 mod shells;
 mod speedless;
