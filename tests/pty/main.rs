@@ -36,6 +36,7 @@ mod record;
 mod relay;
 mod remote;
 mod rescue;
+mod restart;
 mod rules;
 mod saved_files;
 mod savings;

@@ -2,7 +2,7 @@
 
 use super::{Pty, Scratch, on_terminal};
 use std::path::PathBuf;
-use std::process::Child;
+use std::process::{Child, Command};
 
 pub const PROMPT: &str = "board$ ";
 
@@ -12,6 +12,7 @@ pub struct Shell {
     /// Its current directory, `HOME` and `TMPDIR`.
     pub home: Scratch,
     child: Child,
+    launcher: Command,
     tools: Option<Scratch>,
     /// The terminal's settings, as a command finds them.
     modes: String,
@@ -53,6 +54,7 @@ impl Shell {
         let mut shell = Shell {
             name: command[0].into(),
             child: launcher.spawn().unwrap(),
+            launcher,
             console,
             home,
             tools: tools.map(|_| folder),
@@ -65,6 +67,34 @@ impl Shell {
         shell.console.master.see(PROMPT);
         shell.run("true");
         shell
+    }
+
+    /// Kills the shell and all that it has started, as a reset does, and gives the terminal these settings.
+    pub fn kill(&mut self, modes: &rustix::termios::Termios) {
+        use rustix::process::{Pid, Signal, kill_process_group};
+        // Stopped, the shell cannot take the terminal back or start another job.
+        let shell = Pid::from_child(&self.child);
+        let _ = kill_process_group(shell, Signal::STOP);
+        if let Ok(job) = rustix::termios::tcgetpgrp(self.console.master.file()) {
+            let _ = kill_process_group(job, Signal::KILL);
+        }
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        self.console.change(|now| *now = modes.clone());
+    }
+
+    /// Starts it again after `kill`.
+    pub fn respawn(&mut self) {
+        self.child = self.launcher.spawn().unwrap();
+    }
+
+    /// Types Return, and then ^D until the shell has read all that was typed, and has ended.
+    pub fn finish(&mut self) {
+        super::wait_until("the shell has ended", || {
+            self.console.master.offer(b"\x11\n\x04", std::time::Duration::ZERO);
+            self.console.master.rest();
+            self.child.try_wait().unwrap().is_some()
+        });
     }
 
     pub fn has(&self, tool: &str) -> bool {

@@ -30,7 +30,7 @@ prove_tools() {
 	reply ${saved_modes:+stty} $(
 		umask
 		echo add | dd bs=1 skip=1
-		echo ar | tr a '\0' | tr '\0' t
+		echo ar | tr a '\0' | tr '\0-\1' '\200-\201' | tr '\200' t
 		# These would change something, so they are only started. From 126 on, the status is the shell's.
 		for tool in mv rm chmod; do
 			$tool
@@ -47,6 +47,14 @@ prove_gzip() {
 
 prove_base64() {
 	reply $(echo YmFzZTY0 | base64 -d)
+}
+
+# Some shells' echo knows octal only with an option.
+# shellcheck disable=SC2116,SC2028
+prove_echo() {
+	echo_option=-e output=$(echo '\0101\c')
+	[ "$output" != A ] || echo_option=
+	reply $(echo $echo_option '\0145cho\c')
 }
 
 # For a shell whose `read` fails for ever once it has met a byte that its locale lacks.

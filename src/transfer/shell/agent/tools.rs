@@ -19,6 +19,7 @@ pub struct Path {
     pub can_compress: Option<bool>,
     pub passes_controls: Option<bool>,
     pub has_base64: Option<bool>,
+    pub(crate) has_octal_echo: bool,
 }
 
 #[derive(Default)]

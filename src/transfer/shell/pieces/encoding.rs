@@ -2,7 +2,12 @@
 //!
 //! In none of them does a bare `~` follow a line end or another control character, since ssh, cu and tip
 //! would take it for an escape.
+//!
+//! A far end may restart at any byte, and its prompt then gets the rest. So no part of a text may be a command.
+//! Only `Typed` cannot see to that, and is never used for a text.
 
+use super::rotation::rotate;
+use super::texts;
 use crate::console::ABORT_TOKEN;
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::Function;
@@ -11,14 +16,18 @@ use crate::{append, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
-    /// The terminal is made raw, and `head` counts the bytes.
+    /// The terminal is made raw, `head` counts the bytes, and `tr` rotates them back.
     Raw,
     /// `cat` reads what is typed, with special characters quoted.
     Typed,
+    /// The same, and `tr` rotates them back.
+    Rotated,
     /// Printable lines, for `base64 -d`.
     Base64,
     /// Printable lines, for printf.
     Octal,
+    /// Printable lines, for an echo that knows octal.
+    Echoed,
 }
 
 pub struct Encoded {
@@ -36,7 +45,7 @@ impl Encoding {
     /// A figure for comparing what two pieces cost on the wire.
     pub fn estimate(self, piece: &[u8]) -> usize {
         let is_costly = |byte: &&u8| match self {
-            Encoding::Raw | Encoding::Base64 => false,
+            Encoding::Raw | Encoding::Rotated | Encoding::Base64 | Encoding::Echoed => false,
             Encoding::Typed => SPECIAL.contains(byte),
             Encoding::Octal => !matches!(byte, b' '..=b'~'),
         };
@@ -47,12 +56,18 @@ impl Encoding {
     pub fn encode(self, piece: &[u8]) -> Option<Encoded> {
         let (bytes, reader, arguments) = match self {
             Encoding::Raw => {
-                let (bytes, arguments) = exchange_bytes(piece)?;
-                (bytes, Function::ReadRaw, arguments)
+                let (rotated, order) = rotate(piece)?;
+                let (bytes, arguments) = exchange_bytes(&rotated)?;
+                (bytes, Function::ReadRaw, text!("{} {}", order, arguments))
+            }
+            Encoding::Rotated => {
+                let (rotated, order) = rotate(piece)?;
+                (Typist::all(&rotated), Function::ReadRotated, order)
             }
             Encoding::Typed => (Typist::all(piece), Function::ReadTyped, Vec::new()),
             Encoding::Base64 => (base64_lines(piece), Function::ReadBase64, Vec::new()),
-            Encoding::Octal => (octal_lines(piece), Function::ReadOctal, Vec::new()),
+            Encoding::Octal => (octal_lines(piece, false), Function::ReadOctal, Vec::new()),
+            Encoding::Echoed => (octal_lines(piece, true), Function::ReadEchoed, Vec::new()),
         };
         // If noise ends the reader, the rest of the piece goes to the agent's loop, which must not end too.
         (!text::contains(&bytes, ABORT_TOKEN.as_bytes())).then_some(Encoded { bytes, reader, arguments })
@@ -60,7 +75,7 @@ impl Encoding {
 }
 
 /// Exchanges each control character that stands before a `~` with a letter that never does.
-/// Returns the bytes, and the arguments of `read_raw`: their number and the two sides of the exchange.
+/// Returns the bytes, and arguments for `read_raw`: their number and the two sides of the exchange.
 fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     // A piece follows our own line end. If it starts with a tilde, the tilde changes places with a letter too.
     let (spare_letters, stand_in) = (&LETTERS[1..62], LETTERS[0]);
@@ -84,7 +99,8 @@ fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     Some((bytes, text!("{} '{}' {}", piece.len(), quote::spell(&from, b""), to)))
 }
 
-/// Lines that start as the agent's scripts do, and then an empty one.
+/// Lines that start as the agent's scripts do, and then an empty one. Each ends in a parenthesis, so
+/// one that has lost its start is a syntax error.
 fn base64_lines(piece: &[u8]) -> Vec<u8> {
     let mut lines = Vec::new();
     for line in piece.chunks(LONGEST_LINE / 4 * 3) {
@@ -96,38 +112,33 @@ fn base64_lines(piece: &[u8]) -> Vec<u8> {
                 (0..4).map(|at| if at > group.len() { b'=' } else { LETTERS[bits >> (18 - 6 * at) & 63] }),
             );
         }
-        lines.push(b'\n');
+        lines.extend_from_slice(b")\n");
     }
     lines.push(b'\n');
     lines
 }
 
-/// The same lines, each of them a format for printf.
-fn octal_lines(piece: &[u8]) -> Vec<u8> {
+/// The same lines, each of them a format for printf or an argument for echo. A text keeps none of its characters.
+fn octal_lines(piece: &[u8], is_for_echo: bool) -> Vec<u8> {
+    let is_all_octal = is_for_echo || !texts::find(piece).is_empty();
     let (mut lines, mut line) = (Vec::new(), Vec::new());
     for (at, &byte) in piece.iter().enumerate() {
         let next = piece.get(at + 1);
-        let ends_line = next.is_none() || line.len() + 4 >= LONGEST_LINE;
-        // printf takes a leading dash for an option, and `read` drops a final blank. Some people make
-        // the backquote tmux's prefix.
+        // printf takes a leading dash for an option. Some people make the backquote tmux's prefix.
         let is_plain = match byte {
+            _ if is_all_octal => false,
             b'-' => !line.is_empty(),
-            b' ' => !ends_line,
-            _ => byte.is_ascii_graphic() && !b"%\\`~#".contains(&byte),
+            _ => matches!(byte, b' '..=b'~') && !b"%\\`~#".contains(&byte),
         };
         if is_plain {
             line.push(byte);
         } else {
-            line.push(b'\\');
-            text::push_digits(
-                &mut line,
-                byte.into(),
-                8,
-                if next.is_some_and(u8::is_ascii_digit) { 3 } else { 1 },
-            );
+            line.extend_from_slice(if is_for_echo { b"\\0" } else { b"\\" });
+            let width = if !is_all_octal && next.is_some_and(u8::is_ascii_digit) { 3 } else { 1 };
+            text::push_digits(&mut line, byte.into(), 8, width);
         }
-        if ends_line {
-            append!(&mut lines, "#){}\n", std::mem::take(&mut line));
+        if next.is_none() || line.len() >= LONGEST_LINE {
+            append!(&mut lines, "#){})\n", std::mem::take(&mut line));
         }
     }
     lines.push(b'\n');

@@ -1,6 +1,7 @@
 //! Moving one checked piece at a time: `upload` to the far end, and `fetch` from it.
 //!
 //! `path` finds out which `encoding` gets through, and `piece_size` how much to risk at once.
+//! `texts` finds what must not go as it is, and `rotation` is the cheapest way to hide it.
 //! `gzip` and `compare` save time.
 
 pub mod compare;
@@ -9,4 +10,6 @@ pub mod fetch;
 mod gzip;
 mod path;
 mod piece_size;
+mod rotation;
+mod texts;
 pub mod upload;

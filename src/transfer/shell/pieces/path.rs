@@ -14,26 +14,45 @@ const TEST_KEYS: [&[u8]; 5] = [b"\n#)", b"\x02", b"\x02", b"\x01a", b"\x05c\r"];
 const INTACT_KEYS: &[u8] = b"\x02\x02\x01a\x05c";
 const KEY_PAUSE: Millis = 15;
 
+/// The cheapest one. If that is `Typed`, texts need `choose_lines`.
 pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let (settings, tools) = (agent.settings(), agent.tools());
-    let can_be_raw = ["stty", "head", "tr"].iter().all(|tool| tools.has(tool)) && settings.is_8_bit();
-    let needs_text = settings.on(Var::Printable) || agent.channel().is_redrawn || tools.has("text-only");
-    if !needs_text && agent.path().passes_controls.is_none() {
+    let cheapest = match tools.has("tr") {
+        true if tools.has("stty") && tools.has("head") => Encoding::Raw,
+        true => Encoding::Rotated,
+        false => Encoding::Typed,
+    };
+    let needs_lines = settings.on(Var::Printable)
+        || !settings.is_8_bit()
+        || agent.channel().is_redrawn
+        || tools.has("text-only");
+    if !needs_lines && agent.path().passes_controls.is_none() {
         agent.path().passes_controls = Some(control_keys_pass(agent)?);
     }
-    if !needs_text && agent.path().passes_controls == Some(true) {
-        return Ok(if can_be_raw { Encoding::Raw } else { Encoding::Typed });
+    if !needs_lines && agent.path().passes_controls == Some(true) {
+        Ok(cheapest)
+    } else {
+        choose_lines(agent)
     }
+}
+
+/// The cheapest one that is printable.
+pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
     if agent.path().has_base64.is_none() {
         agent.path().has_base64 = Some(agent.call(Function::ProveBase64, b"")? == b"base64");
     }
     if agent.path().has_base64 == Some(true) {
-        Ok(Encoding::Base64)
-    } else if agent.tools().has_printf {
-        Ok(Encoding::Octal)
-    } else {
-        Err(agent.error(b"only printable bytes can be sent, and the far end has no printf to decode them"))
+        return Ok(Encoding::Base64);
     }
+    if agent.tools().has_printf {
+        return Ok(Encoding::Octal);
+    }
+    if !agent.path().has_octal_echo && agent.call(Function::ProveEcho, b"")? != b"echo" {
+        return Err(agent
+            .error(b"it must be sent encoded, and the far end has no base64, printf or echo to decode it"));
+    }
+    agent.path().has_octal_echo = true;
+    Ok(Encoding::Echoed)
 }
 
 /// Tests for a program in the way that acts on control characters.

@@ -2,8 +2,9 @@
 
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
-use super::path::choose_encoding;
+use super::path::{choose_encoding, choose_lines};
 use super::piece_size::PieceSize;
+use super::texts;
 use crate::error::Result;
 use crate::text;
 use crate::transfer::shell::agent::Direction;
@@ -22,6 +23,7 @@ struct Piece {
     /// The sum of what the far end's reader will have, and the command that makes the file's bytes of that.
     pattern: Vec<u8>,
     unpacker: &'static str,
+    encoding: Encoding,
     encoded: Encoded,
 }
 
@@ -77,29 +79,31 @@ impl Upload {
         let size = self.piece_size.get();
         let mut length =
             (size as u64 * self.ratio.0 as u64 / self.ratio.1 as u64).clamp(1, bytes.len() as u64) as usize;
-        let can_carry_gzip = agent.settings().is_8_bit() || self.encoding != Encoding::Typed;
-        let mut compresses = can_carry_gzip && !self.is_direct && self.compression.is_due(agent, length)?;
-        let (encoding, check) = (self.encoding, agent.tools().check);
+        let mut compresses = !self.is_direct && self.compression.is_due(agent, length)?;
+        let shows_texts = self.encoding == Encoding::Typed;
         loop {
-            let piece = |bytes: &[u8], unpacker| {
-                encoding.encode(bytes).map(|encoded| Piece {
-                    length,
-                    pattern: check.pattern_for(bytes),
-                    unpacker,
-                    encoded,
-                })
-            };
             let plain = &bytes[..length];
             let packed = if compresses { gzip::pack(agent.link(), plain)? } else { None };
-            let packed =
-                packed.filter(|packed| gzip::has_shrunk(encoding.estimate(packed), encoding.estimate(plain)));
+            // gzip stores a block that does not shrink as it is, with any text in it.
+            let packed = packed.filter(|packed| {
+                gzip::has_shrunk(self.encoding.estimate(packed), self.encoding.estimate(plain))
+                    && (!shows_texts || texts::find(packed).is_empty())
+            });
             if compresses {
                 compresses = packed.is_some();
                 self.compression.note(compresses);
             }
-            match packed.map_or_else(|| piece(plain, "cat"), |packed| piece(&packed, "'gzip -d'")) {
-                Some(piece) if piece.encoded.bytes.len() <= (2 * size).min(LARGEST_PIECE + 1024) => {
-                    return Ok(piece);
+            let mut is_text = false;
+            if shows_texts && packed.is_none() {
+                (is_text, length) = texts::first_part(bytes, length);
+            }
+            let encoding = if is_text { choose_lines(agent)? } else { self.encoding };
+            let (sent, unpacker) =
+                packed.as_ref().map_or((&bytes[..length], "cat"), |packed| (packed, "'gzip -d'"));
+            match encoding.encode(sent) {
+                Some(encoded) if encoded.bytes.len() <= (2 * size).min(LARGEST_PIECE + 1024) => {
+                    let pattern = agent.tools().check.pattern_for(sent);
+                    return Ok(Piece { length, pattern, unpacker, encoding, encoded });
                 }
                 _ => length = length.div_ceil(2),
             }
@@ -113,12 +117,12 @@ impl Upload {
         let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
         let reader = agent.name_of(encoded.reader);
         let arguments =
-            text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, encoded.arguments, tenths);
+            text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, tenths, encoded.arguments);
         agent.push_call(
             if self.is_direct { Function::ReceiveDirectly } else { Function::ReceivePiece },
             &arguments,
         );
-        agent.set_activity(if self.encoding == Encoding::Typed {
+        agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Rotated) {
             Activity::ReceivingTyped
         } else {
             Activity::Receiving

@@ -28,11 +28,16 @@ receive_directly() {
 	output=$("$@" 2>&1 >>"$temporary") && reply || refuse
 }
 
-# Reads $1 bytes, and exchanges those in $2 with those in $3. A silence of $4 tenths of a second ends a
-# piece that has lost bytes. The long timer lets the agent notice that it is alone.
+# Gives the bytes of a piece their own values again. $1 lists those, in the order that rotation.rs has too.
+unrotate() {
+	tr '\377\200-\376\60-\71A-Za-z\0-\57\72-\100\133-\140\173-\177' "$1"
+}
+
+# Reads $3 bytes, exchanges those in $4 with those in $5, and unrotates them by $2. A silence of $1 tenths of a
+# second ends a piece that has lost bytes. The long timer lets the agent notice that it is alone.
 read_raw() {
-	stty time $4
-	head -c$1 | tr "$2$3" "$3$2"
+	stty time $1
+	head -c$3 | tr "$4$5" "$5$4" | unrotate "$2"
 	set -- $?
 	stty time 200
 	return $1
@@ -42,10 +47,15 @@ read_typed() {
 	cat
 }
 
-# Has the command $1 print each line, up to one that does not start with "#)".
+read_rotated() {
+	cat | unrotate "$2"
+}
+
+# Has the command $1 print what stands between "#)" and ")" in each line, up to one that does not start so.
 read_lines() {
 	while $line_reader line && [ "${line#'#)'}" != "$line" ]; do
-		$1 "${line#??}"
+		line=${line#??}
+		$1 "${line%?}$2"
 	done
 }
 
@@ -63,4 +73,8 @@ read_octal() {
 		read_lines printf
 		true
 	} 2>/dev/null | cat
+}
+
+read_echoed() {
+	read_lines "echo $echo_option" '\c' | cat
 }

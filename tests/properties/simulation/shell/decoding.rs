@@ -38,9 +38,21 @@ pub fn base64(text: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// The members of a set for `tr`. A dash that is one of them must be in octal.
+fn members(set: &[u8]) -> Vec<u8> {
+    let mut members: Vec<u8> = Vec::new();
+    for part in set.split(|&byte| byte == b'-').map(printf) {
+        if let (Some(&first), Some(&last)) = (members.last(), part.first()) {
+            members.extend((first..last).skip(1));
+        }
+        members.extend(part);
+    }
+    members
+}
+
 pub fn tr(from: &[u8], to: &[u8], bytes: &[u8]) -> Vec<u8> {
     let mut table: [u8; 256] = std::array::from_fn(|byte| byte as u8);
-    for (from, to) in printf(from).into_iter().zip(printf(to)) {
+    for (from, to) in members(from).into_iter().zip(members(to)) {
         table[usize::from(from)] = to;
     }
     bytes.iter().map(|&byte| table[usize::from(byte)]).collect()

@@ -1,14 +1,23 @@
 //! upload.sh: a reader for each form that a piece can have.
 
+use super::programs::PROGRAMS;
 use super::{Shell, Status, Stop, bytes_of, decoding};
 use crate::simulation::NEVER;
+
+fn unrotate(order: &str, bytes: &[u8]) -> Vec<u8> {
+    let function = PROGRAMS.functions.iter().find(|function| function.name == "unrotate").unwrap();
+    decoding::tr(function.body.split('\'').nth(1).unwrap().as_bytes(), &bytes_of(order), bytes)
+}
 
 impl Shell {
     pub(super) async fn receive_piece(&mut self, sum: &str, reader: &[&str]) -> Status {
         self.reply("go");
         let name = reader.first().and_then(|name| self.function(name)).map_or("", |function| &function.name);
         let piece = match (name, reader) {
-            ("read_raw", [_, count, from, to, tenths]) => self.read_raw(count, from, to, tenths).await?,
+            ("read_raw", [_, tenths, order, count, from, to]) => {
+                unrotate(order, &self.read_raw(count, from, to, tenths).await?)
+            }
+            ("read_rotated", [_, _, order]) => unrotate(order, &self.read_typed().await?),
             ("read_typed", _) => self.read_typed().await?,
             ("read_base64", _) => decoding::base64(&self.read_lines().await?.concat()),
             ("read_octal", _) => {
@@ -52,7 +61,9 @@ impl Shell {
         let mut lines = Vec::new();
         while let (line, true) = self.read_line().await? {
             let Some(text) = line.strip_prefix("#)") else { break };
-            lines.push(bytes_of(text));
+            let mut text = bytes_of(text);
+            text.pop();
+            lines.push(text);
         }
         Ok(lines)
     }
