@@ -19,4 +19,7 @@ mod wake;
 pub use expect::{expect, linger};
 pub use keys::ABORT_TOKEN;
 pub use login::{log_in, log_in_with};
+pub(crate) use look::Look;
+pub(crate) use model::{FarEnd, Model, Typed};
+pub(crate) use plain_text::{Event, PlainText};
 pub use wake::{Shell, await_shell};

@@ -135,3 +135,78 @@ fn without_printf_echo_decodes_a_text_and_without_that_it_is_refused() {
     setup.run_against(&shell).failed("no base64, printf or echo");
     assert_eq!(shell.home.names(), [""; 0]);
 }
+
+/// A board on a wire of 115200 baud that resets in the middle of a transfer, boots, and shows `prompt`.
+/// Returns what it has got since the boot's first line.
+fn typed_after_a_reset(tools: &[&str], action: [&str; 2], prompt: &str) -> Vec<u8> {
+    let (mut shell, setup) = (shell_with(tools), Setup::cu(&action).args(&["-s", "115200"]));
+    let (from, modes) =
+        (if action[0] == "--put" { &setup.home } else { &shell.home }, tcgetattr(&shell.console.slave));
+    from.write("file", Random(1).bytes(300_000));
+    let (near, far) = (&setup.line.master, &shell.console.master);
+    let wire = Wire::new(near, far, Some(115_200), Box::new(|_| {}), Box::new(|_| {}));
+    let mut cu = setup.start();
+    wait_until("it is under way", || match action[0] {
+        "--put" => wire.sent() > 20_000,
+        "--take" => wire.received() > 20_000,
+        _ => shell.home.join("started").exists(),
+    });
+    drop(wire);
+    shell.kill(&modes.unwrap());
+    cu.line.rest();
+    cu.line
+        .send(format!("\r\nU-Boot 2024.01\r\nStarting kernel ...\r\n[    0.000000] Linux\r\n\r\n{prompt}"));
+    cu.exits(1);
+    cu.screen.see(format!("the far end has restarted, and shows \"{}\"", prompt.trim_end()));
+    cu.line.rest()
+}
+
+#[test]
+fn a_put_stops_at_once_and_types_nothing_at_what_comes_up() {
+    std::thread::scope(|scope| {
+        for tools in [&["stty", "tr"][..], &[]] {
+            for prompt in ["board login: ", "=> ", "# ", "\u{276f} "] {
+                scope.spawn(move || {
+                    let typed = typed_after_a_reset(tools, ["--put", "file"], prompt);
+                    // The wire takes 3456 bytes in 0.3 s.
+                    assert!(typed.len() <= 3456, "{prompt}: {}", typed.len());
+                    assert!(find(&typed, "no-frills").is_none() && !typed.ends_with(b"\n \n"), "{prompt}");
+                });
+            }
+        }
+    });
+}
+
+#[test]
+fn a_take_and_a_capture_cost_no_failed_login() {
+    assert_eq!(typed_after_a_reset(&["stty"], ["--take", "file"], "board login: "), b"");
+    let typed =
+        typed_after_a_reset(&["stty", "sleep"], ["--capture", "touch started; sleep 60"], "board login: ");
+    // One request may have been on its way.
+    assert!(typed.iter().filter(|&&byte| byte == b'\n').count() <= 3, "{}", typed.escape_ascii());
+}
+
+#[test]
+fn a_put_finishes_under_a_stray_line_each_second() {
+    use std::sync::mpsc::{RecvTimeoutError, channel};
+    let put = |shell: Shell| {
+        let (setup, data) = (Setup::cu(&["--put", "file", "-s", "115200"]), Random(1).bytes(40_000));
+        setup.home.write("file", &data);
+        let (near, far) = (&setup.line.master, &shell.console.master);
+        let _wire = Wire::new(near, far, Some(115_200), Box::new(|_| {}), Box::new(|_| {}));
+        let (mut console, (running, end)) = (shell.console.slave.try_clone().unwrap(), channel::<()>());
+        std::thread::spawn(move || {
+            while end.recv_timeout(std::time::Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+                let _ = std::io::Write::write_all(&mut console, b"watchdog: fed\r\n");
+            }
+        });
+        setup.run().succeeded();
+        drop(running);
+        assert!(shell.home.read("file") == data);
+    };
+    std::thread::scope(|scope| {
+        for shell in [Shell::sh(), shell_with(&[]), Shell::start(&["sh"], Some(Shell::BARE_TOOLS))] {
+            scope.spawn(move || put(shell));
+        }
+    });
+}

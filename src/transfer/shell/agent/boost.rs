@@ -3,6 +3,7 @@
 //! The far end holds the higher speed only on a lease. A watchdog there restores the old one when the
 //! lease runs out, so a console is never stranded.
 
+use super::channel::Partner;
 use super::request::{Agent, LEASE, RENEWAL_INTERVAL, Speed};
 use super::script::Function;
 use super::timeouts::ReplyTimeout;
@@ -27,7 +28,9 @@ pub fn raise(agent: &mut Agent) -> Result {
         return Ok(());
     }
     agent.speed = Speed::Settled;
-    if let Some(cause) = try_to_raise(agent, old_speed, speed)? {
+    let outcome = try_to_raise(agent, old_speed, speed);
+    agent.channel.watch(Partner::Agent);
+    if let Some(cause) = outcome? {
         warn!("no boost to {} baud: {}; going on at {}", speed, cause, old_speed);
     }
     Ok(())
@@ -76,6 +79,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
 fn change_speed(agent: &mut Agent, speed: u32) -> Result {
     agent.push(&text!("stty {}", speed));
     let count = agent.post()?;
+    agent.channel.watch(Partner::Unwatched);
     agent.channel.link.pause(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
     agent.channel.link.set_speed(speed)
 }
@@ -106,6 +110,7 @@ pub fn lower(agent: &mut Agent) -> Result {
     let Speed::Boosted { old_speed, .. } = agent.speed else { return Ok(()) };
     let speed = agent.channel.settings().number(Var::Boost);
     let outcome = lower_far_end(agent, speed, old_speed);
+    agent.channel.watch(Partner::Agent);
     if !outcome.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
         agent.speed = Speed::Settled;
     }

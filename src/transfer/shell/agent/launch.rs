@@ -1,6 +1,6 @@
 //! Getting a script to the far end's shell undamaged, and starting it.
 
-use super::channel::{Channel, Reply};
+use super::channel::{Channel, Partner, Reply};
 use super::script::{Function, variable};
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
@@ -74,7 +74,8 @@ fn try_once(
     limit: Millis,
 ) -> Result<Attempt> {
     let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
-    channel.nonce = nonce();
+    (channel.nonce, channel.limit, channel.echoes) = (nonce(), limit, true);
+    channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
     // The blank keeps the line out of the history.
     let keys =
@@ -84,6 +85,7 @@ fn try_once(
         return Ok(Attempt::Lost);
     }
     let lines = text!("#{ {};}\n#{ {};}\n", script, script);
+    let start = channel.link.now();
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
     if place == Place::Login && !matches!(reply, Reply::Whole(_)) {
@@ -93,7 +95,10 @@ fn try_once(
         reply = channel.reply(limit, false)?;
     }
     match reply {
-        Reply::Whole(text) if text == STARTED => Ok(Attempt::Started),
+        Reply::Whole(text) if text == STARTED => {
+            channel.pace.note(lines.len(), channel.link.now() - start);
+            Ok(Attempt::Started)
+        }
         Reply::Whole(text) if text == REJECTED => Ok(Attempt::Rejected),
         _ if place == Place::Subshell => Ok(Attempt::Lost),
         _ => fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again"),

@@ -1,6 +1,7 @@
 //! Starting the agent, and sending it away. However it ends, it removes its files and restores the terminal.
 
 use super::boost;
+use super::channel::Partner;
 use super::launch::{Place, launch};
 use super::request::{Activity, Agent, State};
 use super::survey::survey;
@@ -48,6 +49,7 @@ impl Agent<'_> {
         loop {
             let script = surround(&self.reset())?;
             launch(&mut self.channel, &script, Place::Subshell)?;
+            self.channel.watch(Partner::Agent);
             (self.state, starts) = (State::Serving, starts + 1);
             match survey(self) {
                 // Until the survey has adapted the loop to the shell, noise can end it.
@@ -59,6 +61,7 @@ impl Agent<'_> {
 
     fn dismiss_after(&mut self, error: Option<&Error>) -> Result {
         match error {
+            _ if self.channel.has_restarted() => self.state = State::Gone,
             Some(error) if error.kind == Kind::Lost => self.state = State::Gone,
             Some(error) if !error.is_recoverable() => self.channel.link.ignore_user(),
             _ => {}
@@ -66,7 +69,8 @@ impl Agent<'_> {
         self.channel.link.set_perishable(false);
         let outcome =
             if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
-        if self.state == State::Gone {
+        // A prompt is as good as a goodbye.
+        if self.state == State::Gone || self.channel.has_restarted() {
             self.channel.link.retract();
             return Ok(());
         }

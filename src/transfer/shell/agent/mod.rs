@@ -2,6 +2,7 @@
 //!
 //! - `script` has its functions, and `quote` turns the user's text into their arguments.
 //! - `channel` frames replies, `timeouts` says how long they may take, and `launch` starts a script.
+//! - `watch` tells the channel what else the far end prints, and `pace` how fast the wire is.
 //! - `request` is our side of the loop. `survey` fills in its `tools`, and `boost` raises its speed.
 //! - `lifetime` starts it and sends it away.
 
@@ -9,12 +10,14 @@ pub mod boost;
 pub mod channel;
 pub mod launch;
 mod lifetime;
+mod pace;
 pub mod quote;
 mod request;
 pub mod script;
 mod survey;
 mod timeouts;
 mod tools;
+mod watch;
 
 pub use request::{Activity, Agent, STOPPED_ANSWERING};
 pub use tools::Direction;

@@ -77,8 +77,6 @@ pub struct Agent<'a> {
     /// Commands that will go with the next request.
     pending: Vec<u8>,
     request: Request,
-    /// When to give up, unless there is progress.
-    limit: Millis,
     /// Until when a heartbeat counts as progress.
     busy_until: Millis,
 }
@@ -95,7 +93,6 @@ impl<'a> Agent<'a> {
             defined: Defined::default(),
             pending: Vec::new(),
             request: Request::default(),
-            limit: 0,
             busy_until: 0,
         }
     }
@@ -124,7 +121,27 @@ impl<'a> Agent<'a> {
         &self.channel
     }
 
-    /// Sends a piece, or keys that are no request.
+    /// As `Channel::send`.
+    pub(crate) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
+        self.channel.send(bytes, can_repeat)
+    }
+
+    /// As `Pace::note`, for bytes that began to go at `start`.
+    pub(crate) fn note_arrival(&mut self, count: usize, start: Millis) {
+        self.channel.pace.note(count, self.channel.link.now() - start);
+    }
+
+    /// As `Channel::pause`.
+    pub(crate) fn pause(&mut self, length: Millis) -> Result {
+        self.channel.pause(length)
+    }
+
+    /// As `Channel::doubt`.
+    pub(crate) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
+        self.channel.doubt(data, heard_at);
+    }
+
+    /// Sends keys that are no request.
     pub fn write(&mut self, bytes: &[u8]) -> Result {
         self.channel.write(bytes)
     }
@@ -149,6 +166,8 @@ impl<'a> Agent<'a> {
 
     pub fn set_activity(&mut self, activity: Activity) {
         self.activity = activity;
+        self.channel.expects_data = activity == Activity::Running;
+        self.channel.freeing_keys = if activity == Activity::ReceivingTyped { b"\n\x04" } else { b"" };
     }
 
     pub fn name(&self) -> &[u8] {
@@ -238,27 +257,29 @@ impl<'a> Agent<'a> {
     /// Sends what was pushed, which must end in a reply, and returns that. This counts as progress.
     pub fn ask(&mut self) -> Result<Vec<u8>> {
         self.note_progress(self.pending.len());
-        let count = self.post()?;
-        self.await_answer(count)
+        let (start, count) = (self.channel.link.now(), self.post()?);
+        let answer = self.await_answer(count)?;
+        self.note_arrival(count, start);
+        Ok(answer)
     }
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
     pub fn note_progress(&mut self, count: usize) {
-        self.limit = self.channel.link.deadline().saturating_add(self.channel.round_trip(count));
+        self.channel.limit = self.channel.link.deadline().saturating_add(self.channel.round_trip(count));
     }
 
     /// Gives up at `limit`, until there is progress.
     pub fn set_limit(&mut self, limit: Millis) {
-        self.limit = limit;
+        self.channel.limit = limit;
     }
 
     pub fn limit(&self) -> Millis {
-        self.limit
+        self.channel.limit
     }
 
     /// Fails with `cause` if `timeout` has passed without progress.
     pub fn check_progress(&mut self, cause: &str) -> Result {
-        if self.channel.link.now() < self.limit {
+        if self.channel.link.now() < self.channel.limit {
             return Ok(());
         }
         self.state = State::Stalled;
@@ -289,7 +310,8 @@ impl<'a> Agent<'a> {
     /// Sends the last request again, after the keys that free the far end's terminal. If it is too late for
     /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
     pub fn repeat(&mut self, cause: &str) -> Result<usize> {
-        self.check_progress(if self.request.repeats > 1 { STOPPED_ANSWERING } else { cause })?;
+        let is_silent = self.request.repeats > 1 || self.request.repeats == 1 && self.channel.is_in_doubt();
+        self.check_progress(if is_silent { STOPPED_ANSWERING } else { cause })?;
         self.resend()
     }
 
@@ -320,7 +342,7 @@ impl<'a> Agent<'a> {
         let due_at = self.channel.link.after(self.channel.settings().sending_time(count));
         let mut deadline = self.channel.deadline(count);
         loop {
-            let reply = match self.channel.reply(deadline.min(self.limit), true)? {
+            let reply = match self.channel.reply(deadline.min(self.channel.limit), true)? {
                 Reply::Whole(reply) => reply,
                 Reply::Damaged => return Ok(None),
                 Reply::Missing => {
@@ -361,6 +383,8 @@ impl<'a> Agent<'a> {
     pub fn stop_activity(&mut self) -> Result {
         self.channel.link.retract();
         match self.activity {
+            // A program that only ^C stops answers no knock.
+            Activity::Running if self.channel.is_in_doubt() => self.channel.freeing_keys = b"\x03",
             Activity::Running => self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?,
             Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
             _ => {}
@@ -368,7 +392,7 @@ impl<'a> Agent<'a> {
         self.push_call(Function::Reply, b"");
         let count = self.post()?;
         self.await_answer(count)?;
-        self.activity = Activity::Idle;
+        self.set_activity(Activity::Idle);
         Ok(())
     }
 }

@@ -76,7 +76,7 @@ fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
         } else if agent.link().now() >= limit {
             return Ok(None);
         }
-        agent.link().pause(pause)?;
+        agent.pause(pause)?;
         pause = LONGEST_PAUSE.min(2 * pause);
     }
 }

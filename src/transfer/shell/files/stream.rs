@@ -18,6 +18,7 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
     let limit = agent.link().deadline();
     loop {
         if agent.link().now() >= *asked_at + KEEP_ALIVE {
+            agent.pause(0)?;
             agent.call(Function::Reply, b"")?;
             *asked_at = agent.link().now();
         }

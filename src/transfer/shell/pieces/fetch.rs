@@ -160,8 +160,11 @@ impl Fetcher {
                 }
             }
             loop {
-                let deadline = pause_deadline(agent);
+                let (heard_at, deadline) = (agent.link().now(), pause_deadline(agent));
                 let has_ended = agent.read_data(data, deadline)?;
+                if has_ended.is_none() {
+                    agent.doubt(data, heard_at);
+                }
                 cause = if has_ended.is_none() { STOPPED_ANSWERING } else { self.suspicion };
                 if has_ended != Some(false) || !on_data(agent, data)? {
                     break;

@@ -128,27 +128,32 @@ impl Upload {
             Activity::Receiving
         });
         agent.link().set_perishable(true);
-        let mut count = agent.post()?;
-        let mut has_sent = false;
+        let can_repeat = !self.is_direct && agent.tools().check != Check::None;
+        // None, while no answer is to be expected.
+        let mut count = Some(agent.post()?);
+        let mut sent_at = None;
         let verdict = loop {
-            match agent.answer(count)? {
+            match count.map_or(Ok(None), |count| agent.answer(count))? {
                 Some(answer) if answer != b"go" => break answer,
                 // A redrawn screen may show it twice.
-                Some(_) if has_sent => agent.check_progress(ALL_DAMAGED)?,
+                Some(_) if sent_at.is_some() => agent.check_progress(ALL_DAMAGED)?,
                 Some(_) => {
-                    (has_sent, count) = (true, encoded.bytes.len());
-                    agent.write(&encoded.bytes)?;
+                    sent_at = Some(agent.link().now());
+                    count = agent.send(&encoded.bytes, can_repeat)?;
                 }
                 None => {
                     // On a stalled line the piece could outwait the agent, and reach a prompt.
                     agent.link().retract();
-                    if self.is_direct || agent.tools().check == Check::None {
+                    if !can_repeat {
                         return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                     }
-                    count = agent.repeat(ALL_DAMAGED)?;
+                    count = Some(agent.repeat(ALL_DAMAGED)?);
                 }
             }
         };
+        if let Some(start) = sent_at.filter(|_| verdict.is_empty()) {
+            agent.note_arrival(encoded.bytes.len(), start);
+        }
         agent.link().set_perishable(false);
         agent.set_activity(Activity::Idle);
         Ok(verdict.is_empty())

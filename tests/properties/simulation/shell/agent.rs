@@ -26,11 +26,13 @@ impl Shell {
         let request_start = format!("#{})", self.get("_nonce"));
         while failed_reads < MOST_FAILED_READS {
             // A signal that is caught makes `read` fail.
-            let (line, has_end) = self.read_line().await.unwrap_or_default();
+            let (line, has_end) = self.read_whole_line().await.unwrap_or_default();
             failed_reads = if has_end { 0 } else { failed_reads + 1 };
             let is_second_copy = line == std::mem::replace(&mut previous, line.clone());
             if line.contains("#no-frills:quit") {
                 break;
+            } else if line.starts_with(' ') && line.len() <= 2 {
+                self.echo(&self.get("last_reply"));
             } else if let Some(script) = line.strip_prefix("#)") {
                 self.set("script", script);
             } else if let Some(request) = line.strip_prefix(&request_start).filter(|_| is_second_copy) {

@@ -96,12 +96,17 @@ impl Shell {
 
     /// The shell's `read -r`. Also tells whether the line has its end.
     async fn read_line(&self) -> Result<(String, bool), Interrupted> {
+        self.read_whole_line().await.map(|(line, has_end)| (line.trim_matches([' ', '\t']).into(), has_end))
+    }
+
+    /// The same with an empty `IFS`.
+    async fn read_whole_line(&self) -> Result<(String, bool), Interrupted> {
         let (mut line, deadline) = (Vec::new(), self.tty.after(self.read_limit.unwrap_or(Micros::MAX)));
         loop {
             match self.tty.read(deadline).await? {
                 Some(0) => {}
                 end @ (None | Some(b'\n')) => {
-                    return Ok((text_of(&line).trim_matches([' ', '\t']).into(), end.is_some()));
+                    return Ok((text_of(&line), end.is_some()));
                 }
                 Some(byte) => line.push(byte),
             }

@@ -1,0 +1,53 @@
+//! How fast the wire takes our bytes.
+//!
+//! A pseudo-terminal or a socket takes a whole piece at once, and gives none of it back. So a piece is handed
+//! over no faster than it leaves. That is the line's speed, unless replies have shown the wire to be faster.
+
+use crate::settings::Settings;
+use crate::sys::time::Millis;
+
+const MOST_EXCHANGES: usize = 16;
+
+/// So many bytes were answered in so much time.
+#[derive(Clone, Copy)]
+struct Exchange {
+    count: u64,
+    time: Millis,
+}
+
+#[derive(Default)]
+pub(crate) struct Pace {
+    /// Those that `proven` does not account for yet.
+    exchanges: Vec<Exchange>,
+    /// It tells the delay of the wire from its speed.
+    quickest: Option<Exchange>,
+    /// In bytes a second. It never falls, as a slow reply may be the far end's fault.
+    proven: u64,
+}
+
+impl Pace {
+    /// Notes that `count` bytes have all arrived, and were answered `time` after the first had gone.
+    pub(crate) fn note(&mut self, count: usize, time: Millis) {
+        let exchange = Exchange { count: count as u64, time };
+        if self.quickest.is_none_or(|quickest| time < quickest.time) {
+            self.quickest = Some(exchange);
+        }
+        if self.exchanges.len() == MOST_EXCHANGES {
+            self.exchanges.pop();
+        }
+        self.exchanges.push(exchange);
+    }
+
+    /// In bytes a second.
+    pub(super) fn rate(&mut self, settings: &Settings) -> u64 {
+        let quickest = self.quickest.unwrap_or(Exchange { count: 0, time: 0 });
+        for Exchange { count, time } in self.exchanges.drain(..) {
+            // The margin is for a delay that varies.
+            let extra_time = time - quickest.time + quickest.time / 4 + 2;
+            let without_delay = count.saturating_sub(quickest.count) * 1000 / extra_time;
+            self.proven = self.proven.max(without_delay).max(count * 1000 / (time + 1));
+        }
+        let nominal = (1000 << 16) / settings.sending_time(1 << 16).max(1);
+        if self.proven > nominal + nominal / 8 { self.proven } else { nominal.max(1) }
+    }
+}
