@@ -10,6 +10,7 @@ use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
 const REJECTED: &[u8] = b"no";
+const LONGEST_PAUSE: Millis = 9000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
@@ -88,6 +89,11 @@ fn try_once(
     let start = channel.link.now();
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
+    if place == Place::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
+        // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
+        reply =
+            channel.reply(channel.link.after(LONGEST_PAUSE.min(limit.saturating_sub(start) / 3)), false)?;
+    }
     if place == Place::Login && !matches!(reply, Reply::Whole(_)) {
         // Noise may have joined the two lines, so that the shell waits for another.
         channel.write_controls(b"\x11")?;
