@@ -28,6 +28,20 @@ fn check(trial: Trial, runs: u64, condition: Condition, percent_succeeding: Rang
     assert!(percent_succeeding.contains(&percent), "{percent}% succeed; these seeds fail: {failures:?}");
 }
 
+/// Seeds beyond the usual ones, each of which meets something rare.
+#[test]
+fn rare_cases_hold() {
+    let run = |trial: Trial, condition, seed| trial(condition, &mut Choices(&Random(seed).bytes(256)));
+    // A reply with 16 sums, at 9600 baud.
+    assert!(run(shell::put, Condition::Clean, 518) && run(shell::take, Condition::Clean, 940));
+    // The wire pauses during the launch.
+    assert!(run(shell::run_command, Condition::Slow, 846));
+    // Each request takes 2 s.
+    assert!(run(shell::put, Condition::Slow, 1058));
+    // The wire is cut after many short pieces.
+    assert!([39, 70].iter().all(|&seed| !run(shell::put, Condition::Mishap(Mishap::Cut), seed)));
+}
+
 macro_rules! under_each_condition {
     ($($name:ident: $trial:path, runs $runs:literal, light $light:literal;)*) => {$(
         mod $name {

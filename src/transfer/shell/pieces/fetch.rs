@@ -123,7 +123,7 @@ impl Fetcher {
         self.piece_size.note(
             if data.is_empty() { length } else { data.len() },
             piece.is_some(),
-            agent.link().now(),
+            agent.channel(),
         );
         if is_packed {
             let unpacked = piece.as_ref().map_or(length, Vec::len);

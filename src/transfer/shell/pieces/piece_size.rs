@@ -5,6 +5,7 @@
 
 use crate::session::Link;
 use crate::sys::time::Millis;
+use crate::transfer::shell::agent::channel::Channel;
 
 /// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
 const OVERHEAD: u64 = 400;
@@ -44,11 +45,16 @@ impl PieceSize {
     }
 
     /// Notes how a piece of `length` bytes has fared.
-    pub fn note(&mut self, length: usize, is_whole: bool, now: Millis) {
+    pub fn note(&mut self, length: usize, is_whole: bool, channel: &Channel) {
+        let now = channel.link.now();
         let took = now - std::mem::replace(&mut self.started_at, now);
         if is_whole {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
-            self.size *= if took < LONG_PIECE { 2 } else { 1 };
+            // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
+            if took < LONG_PIECE.max(channel.timeout.get()) {
+                // A short piece proves nothing about long ones, and `timeout` allows for a whole one.
+                self.size = (2 * length).clamp(self.size, 2 * self.size);
+            }
         } else {
             // On average the fault was in the middle.
             self.good_bytes += length as u64 / 2;

@@ -66,7 +66,7 @@ impl Upload {
             let piece = self.prepare(agent, bytes)?;
             self.ratio = (piece.length, piece.encoded.bytes.len());
             let is_whole = self.send_piece(agent, &piece)?;
-            self.piece_size.note(piece.encoded.bytes.len(), is_whole, agent.link().now());
+            self.piece_size.note(piece.encoded.bytes.len(), is_whole, agent.channel());
             if is_whole {
                 return Ok(piece.length);
             }
