@@ -142,7 +142,7 @@ impl<'a> Console<'a> {
     }
 
     /// Listens for `patience`, or until `is_enough`.
-    fn listen_until(&mut self, patience: Millis, is_enough: fn(&Console) -> bool) -> Result {
+    fn listen_until(&mut self, patience: Millis, is_enough: &dyn Fn(&Console) -> bool) -> Result {
         let slack = 2 * self.memory.lag + self.link.settings().sending_time(128);
         let end = self.limit.min(self.link.after(patience + slack));
         while !is_enough(self) && self.link.now() < end {
@@ -153,7 +153,7 @@ impl<'a> Console<'a> {
 
     /// Waits a moment for output that is moving to stand still.
     pub fn settle(&mut self) -> Result {
-        self.listen_until(REACTION_TIME, |console| console.state() != FarEnd::Booting)
+        self.listen_until(REACTION_TIME, &|console| console.state() != FarEnd::Booting)
     }
 
     fn shows_a_prompt(&self) -> bool {
@@ -187,7 +187,7 @@ impl Console<'_> {
         }
         self.memory.model.begin_test(true);
         self.write(b" ")?;
-        self.listen_until(REACTION_TIME, |console| !console.model().is_testing())?;
+        self.listen_until(REACTION_TIME, &|console| !console.model().is_testing())?;
         self.memory.model.end_test();
         let is_question = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::Unknown);
         if is_question && !self.is_printable() {
@@ -204,9 +204,13 @@ impl Console<'_> {
         }
         self.memory.model.begin_test(false);
         self.write(b"\x0c")?;
-        self.listen_until(REACTION_TIME, |console| console.model().reader().is_some())?;
         // Some editors only print their prompt again.
-        let has_reacted = self.since(self.model().changed_at()) < REACTION_TIME;
+        let before = self.model().changed_at();
+        self.listen_until(REACTION_TIME, &|console| {
+            console.model().reader().is_some()
+                || console.model().changed_at() != before && console.shows_a_prompt()
+        })?;
+        let has_reacted = self.model().changed_at() != before;
         self.settle()?;
         Ok(self.model().reader().or(has_reacted.then_some(Reader::Verbatim)))
     }
@@ -223,7 +227,7 @@ impl Console<'_> {
             return Ok(false);
         }
         self.press(b"\x03", Typed::Waking)?;
-        self.listen_until(REACTION_TIME, |console| console.shows_a_prompt()).map(|()| true)
+        self.listen_until(REACTION_TIME, &|console| console.shows_a_prompt()).map(|()| true)
     }
 
     pub fn has_sent_empty_line(&self) -> bool {
@@ -301,7 +305,7 @@ impl Console<'_> {
         let nonce = nonce();
         let keys = self.after_kill(&text!(" /- '{}'||echo {}${0+=}\n", ABORT_TOKEN, nonce));
         self.press(&keys, Typed::Probe(text!("{}=", nonce)))?;
-        self.listen_until(REACTION_TIME << self.memory.counts.probes, |console| {
+        self.listen_until(REACTION_TIME << self.memory.counts.probes, &|console| {
             let is_new_prompt =
                 matches!(console.state(), FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle));
             console.model().answerer().is_some() || is_new_prompt && !console.model().is_buried()
@@ -314,7 +318,10 @@ impl Console<'_> {
         let stillness = LONGEST_STILLNESS.min(settings.patience(Var::Timeout) / 2);
         let is_open =
             !self.memory.counts.has_guessed && settings.text(named).is_empty() && !self.model().is_buried();
-        is_open && self.since(self.model().activity().heard_at) >= stillness
+        // Kernel messages are a sign of a boot only while no prompt stands.
+        let activity = self.model().activity();
+        let moved_at = if self.model().prompt().is_empty() { activity.heard_at } else { activity.text_at };
+        is_open && self.since(moved_at) >= stillness
     }
 
     pub fn spend_guess(&mut self) {
@@ -352,7 +359,7 @@ impl Console<'_> {
     /// fish keeps a faulty command on its line, for editing.
     pub fn clear_refused_probe(&mut self) -> Result {
         self.press(b"\x03", Typed::Waking)?;
-        self.listen_until(REACTION_TIME, |console| console.shows_a_prompt())
+        self.listen_until(REACTION_TIME, &|console| console.shows_a_prompt())
     }
 
     /// Answers as a terminal would whose cursor is in its last corner, which is how a profile asks for the size.
