@@ -45,7 +45,7 @@ impl Upload {
             // From here on, noise that looks like ^C must not end a reader.
             agent.push(b"trap '' INT");
             agent.push(if encoding == Encoding::Raw {
-                b"stty raw -iexten min 0 time 200"
+                b"stty raw -iexten min 0 time 200 icrnl"
             } else {
                 b"stty iexten"
             });
@@ -116,6 +116,9 @@ impl Upload {
         // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
         let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
         let reader = agent.name_of(encoded.reader);
+        if matches!(encoded.reader, Function::ReadRaw) {
+            agent.push(b"stty -icrnl");
+        }
         let arguments =
             text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, tenths, encoded.arguments);
         agent.push_call(

@@ -34,12 +34,13 @@ unrotate() {
 }
 
 # Reads $3 bytes, exchanges those in $4 with those in $5, and unrotates them by $2. A silence of $1 tenths of a
-# second ends a piece that has lost bytes. The long timer lets the agent notice that it is alone.
+# second ends a piece that has lost bytes. The long timer lets the agent notice that it is alone. With icrnl it hears
+# the Return of a later run; the request for each piece turns that off.
 read_raw() {
 	stty time $1
 	head -c$3 | tr "$4$5" "$5$4" | unrotate "$2"
 	set -- $?
-	stty time 200
+	stty time 200 icrnl
 	return $1
 }
 

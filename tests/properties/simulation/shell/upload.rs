@@ -46,7 +46,7 @@ impl Shell {
     async fn read_raw(&self, count: &str, from: &str, to: &str, tenths: &str) -> Result<Vec<u8>, Stop> {
         self.stty(&format!("time {tenths}"))?;
         let bytes = self.read_up_to(count.parse().unwrap_or(0)).await?;
-        self.stty("time 200")?;
+        self.stty("time 200 icrnl")?;
         Ok(decoding::tr(&bytes_of(&format!("{from}{to}")), &bytes_of(&format!("{to}{from}")), &bytes))
     }
 
