@@ -236,3 +236,28 @@ fn a_header_is_not_repeated_while_the_receiver_erases_its_flash() {
     cu.line.send("\x06C");
     assert!(block(&mut cu.line, 1, true).is_some());
 }
+
+#[test]
+fn a_receiver_may_call_with_ck() {
+    let mut cu = sending("--xmodem1k", &[7; 1024]);
+    cu.line.send("CK");
+    assert_eq!(blocks(&mut cu.line, true), [[7; 1024]]);
+    cu.exits(0);
+}
+
+#[test]
+fn no_block_goes_to_the_prompt_of_a_receiver_that_takes_one_file() {
+    let setup = Setup::cu(&["--ymodem", "one", "--ymodem", "two", "--timeout=3"]);
+    let mut cu = setup.file("one", "first").file("two", "reset\r").start();
+    cu.screen.see("[connected]");
+    cu.line.send("C");
+    block(&mut cu.line, 0, true);
+    cu.line.send("\x06C");
+    blocks(&mut cu.line, true);
+    cu.line.send("C");
+    block(&mut cu.line, 0, true);
+    cu.line.send("\x06xyzModem - CRC mode, 2(SOH)/0(STX)/0(CAN) packets\r\n=> ");
+    cu.exits(1);
+    cu.screen.see("only one file");
+    assert!(cu.line.rest().iter().all(|byte| b"\x18\x08".contains(byte)));
+}

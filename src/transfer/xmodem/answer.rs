@@ -1,12 +1,10 @@
 //! Making out what the receiver says to one copy of a block.
 
 use super::block::{ACK, CAN, NAK, Role, WANTS_CRC};
-use super::receiver::{QUIET, Receiver};
+use super::receiver::{QUIET, Receiver, SHORT_QUIET};
 use crate::error::Result;
 use crate::sys::time::Millis;
 
-/// A `C` that answers a block is followed by this much quiet. A USB adapter may hold bytes back for 16 ms.
-const SHORT_QUIET: Millis = 30;
 /// How long after a block's arrival an answer may still overrule a `C` that has crossed it.
 const CROSSING_TIME: Millis = 1000;
 

@@ -1,6 +1,6 @@
 //! The line to the receiver, which may cancel at any point.
 
-use super::block::CAN;
+use super::block::{CAN, WANTS_CRC};
 use crate::error::Result;
 use crate::fail;
 use crate::session::Link;
@@ -8,6 +8,8 @@ use crate::sys::time::Millis;
 
 /// A request to start is followed by this much quiet. A letter of a banner is not.
 pub(super) const QUIET: Millis = 150;
+/// The same for a request in the middle of a transfer. A USB adapter may hold bytes back for 16 ms.
+pub(super) const SHORT_QUIET: Millis = 30;
 
 pub(super) struct Receiver<'a> {
     pub link: &'a mut dyn Link,
@@ -26,6 +28,12 @@ impl<'a> Receiver<'a> {
         self.previous = std::mem::replace(&mut self.last, byte);
         if (self.previous, byte) == (CAN, CAN) {
             fail!(Failed, "the receiver cancelled the transfer");
+        }
+        // Some receivers call with `CK`, to say that they take large blocks.
+        if byte == WANTS_CRC
+            && self.link.peek(self.link.after(SHORT_QUIET + self.link.settings().wire_time(2)))? == Some(b'K')
+        {
+            self.link.skip();
         }
         Ok(Some(byte))
     }

@@ -1,50 +1,58 @@
 //! Waiting until the receiver asks for a file, and telling that from a text that has a few `C`s in it.
 
 use super::block::{Check, NAK, WANTS_CRC};
-use super::receiver::{QUIET, Receiver};
+use super::receiver::{QUIET, Receiver, SHORT_QUIET};
 use crate::error::Result;
 use crate::fail;
 use crate::settings::Var;
+use crate::sys::time::Millis;
 
 /// A request counts once it has come this often.
 const ENOUGH: u32 = 3;
 /// The most other bytes between two requests.
 const LONGEST_GAP: u32 = 100;
 
-/// Returns the check that the receiver wants. It may not run yet, so a request must be repeated or stand alone.
+/// Returns the check that the receiver wants.
 pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
+    let Some(request) = await_request(receiver, QUIET)? else {
+        let seconds = receiver.link.settings().number(Var::Timeout);
+        fail!(
+            Failed,
+            "no receiver asked for a file in {} s; start rx, rb, loadx or loady there first",
+            seconds
+        );
+    };
+    Ok(if request == WANTS_CRC { Check::Crc } else { Check::Sum })
+}
+
+/// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
+pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
+    if await_request(receiver, SHORT_QUIET)?.is_none() {
+        let seconds = receiver.link.settings().number(Var::Timeout);
+        fail!(
+            Failed,
+            "no receiver asked for the rest of the batch in {} s; it may take only one file",
+            seconds
+        );
+    }
+    Ok(())
+}
+
+/// The receiver may not run yet, or may have left, so a request must be repeated or be followed by `quiet`.
+fn await_request(receiver: &mut Receiver, quiet: Millis) -> Result<Option<u8>> {
     let deadline = receiver.link.deadline();
     let mut repeats = Repeats::default();
     while let Some(byte) = receiver.read(deadline)? {
         let has_repeated = repeats.note(receiver.previous(), byte);
-        if may_be_request(receiver.previous(), byte) && (has_repeated || receiver.is_quiet_for(QUIET)?) {
-            return Ok(if byte == WANTS_CRC { Check::Crc } else { Check::Sum });
+        if may_be_request(receiver.previous(), byte) && (has_repeated || receiver.is_quiet_for(quiet)?) {
+            return Ok(Some(byte));
         }
         // Looking ahead reads on, whatever the deadline.
         if receiver.link.now() >= deadline {
             break;
         }
     }
-    give_up(receiver)
-}
-
-/// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
-pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
-    let deadline = receiver.link.deadline();
-    while let Some(byte) = receiver.read(deadline)? {
-        if may_be_request(receiver.previous(), byte) {
-            return Ok(());
-        }
-        if receiver.link.now() >= deadline {
-            break;
-        }
-    }
-    give_up(receiver).map(drop)
-}
-
-fn give_up(receiver: &Receiver) -> Result<Check> {
-    let seconds = receiver.link.settings().number(Var::Timeout);
-    fail!(Failed, "no receiver asked for a file in {} s; start rx, rb, loadx or loady there first", seconds)
+    Ok(None)
 }
 
 fn may_be_request(previous: u8, byte: u8) -> bool {
