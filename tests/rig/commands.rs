@@ -23,6 +23,8 @@ pub fn run_and_capture(shell: &mut Shell) {
         assert_eq!(outcome(&[action, "false; echo on; exit 7"]), (7, "on\n".into()));
     }
     assert_eq!(outcome(&["--run", "set -o errexit", "--run", "false; echo on"]), (0, "on\n".into()));
+    assert_eq!(outcome(&["--run", "return 3"]), (3, "".into()));
+    assert_eq!(outcome(&["--run", "four() { return 4; }", "--run", "four"]), (4, "".into()));
     let exact = r"[ -t 0 ] || [ -t 1 ] || [ -t 2 ] || printf 'a\r\n\0\n'; cat";
     assert_eq!(outcome(&["--capture", exact]), (0, "a\r\n\0\n".into()));
     assert_eq!(outcome(&["--run", &format!(": {}; echo long", "a".repeat(2000))]), (0, "long\n".into()));

@@ -3,16 +3,19 @@
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::settings::{Settings, Var};
+use crate::sys::{STDIN, time::Millis, tty};
 use crate::transfer::shell::agent::channel::{Channel, LONGEST_SCRIPT, Reply};
 use crate::transfer::shell::agent::launch::{Place, launch};
 use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::script::{Function, variable::_FIRST};
 use crate::{error, fail, text, warn};
 
+/// A command that is silent for this long may be waiting for input.
+const INPUT_HINT_DELAY: Millis = 2000;
+
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
-    let runner = if may_end_the_shell(command) { Function::RunInSubshell } else { Function::RunHere };
     let (begin, end) = (Function::BeginRun.body(), Function::ReportStatus.body());
-    let script = text!("{};{};{};{}", quote::command(command), begin, runner.body(), end);
+    let script = text!("{};{};{};{}", quote::command(command), begin, runner(command), end);
     check_length(&script)?;
     let mut channel = Channel::new(link);
     launch(&mut channel, &script, Place::Login)?;
@@ -27,6 +30,21 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
         warn!("a script or function turned set -e on, which does not work there; put set -e in the command");
     }
     pass_on_status(&reply)
+}
+
+/// The commands that run `command`, so that it cannot end the login.
+fn runner(command: &[u8]) -> Vec<u8> {
+    if may_end_the_shell(command) {
+        return Function::RunInSubshell.body().to_vec();
+    }
+    let here = Function::RunHere.body();
+    // Outside a function, `return` is `exit` to many shells. But inside one, `declare` and `set --` do not last.
+    if text::parts(command, b" \t\n;&|(){}").any(|word| word == b"return") {
+        // If `return` has left the function early, the command is still where its status should be.
+        let take_status = text!("_r=$?;case ${} in *return*){}=$_r;esac;unset _r", _FIRST, _FIRST);
+        return text!("_r(){ {};};_r \"$@\";{};unset -f _r", here, take_status);
+    }
+    here.to_vec()
 }
 
 pub fn check_length(script: &[u8]) -> Result {
@@ -62,10 +80,24 @@ fn may_end_the_shell(command: &[u8]) -> bool {
     })
 }
 
+/// The input is not read, since scripts run us in loops that read it themselves.
+fn warn_of_unsent_input() {
+    if !STDIN.is_terminal() && STDIN.ask(tty::UNREAD_BYTES).is_ok_and(|count| count > 0) {
+        warn!(
+            "standard input is not sent to the command of --run; to send it, use --put /dev/stdin --as NAME"
+        );
+    }
+}
+
 fn show_output(channel: &mut Channel) -> Result {
-    let mut output = Vec::new();
+    let (mut output, mut has_warned) = (Vec::new(), false);
     loop {
-        let found = channel.read_data(&mut output, channel.link.deadline())?;
+        let deadline = channel.link.deadline();
+        if !has_warned && channel.link.peek(deadline.min(channel.link.after(INPUT_HINT_DELAY)))?.is_none() {
+            has_warned = true;
+            warn_of_unsent_input();
+        }
+        let found = channel.read_data(&mut output, deadline)?;
         let bytes = channel.remove_returns(&mut output, found != Some(false));
         channel.link.show(&bytes)?;
         match found {
