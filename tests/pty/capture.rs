@@ -63,3 +63,27 @@ fn output_that_the_far_end_has_no_room_for_is_a_failure() {
     shell.is_as_it_was();
     assert_eq!((outcome.output.as_str(), shell.home.names()), ("", vec![]));
 }
+
+#[test]
+fn a_child_that_keeps_the_output_open_lives_on_and_the_console_is_free() {
+    let mut shell = Shell::sh();
+    let command = "(until [ -e go ]; do sleep 1; done; echo late; echo alive >mark) & echo started";
+    let outcome = Setup::cu(&["--capture", command, "--timeout=4"]).run_against(&shell);
+    assert!(outcome.succeeded() == "started\n" && outcome.errors.contains(">/dev/null 2>&1"), "{outcome:?}");
+    shell.is_as_it_was();
+    shell.home.write("go", "");
+    shell.home.expect("mark", "alive\n");
+    assert_eq!(shell.home.names(), ["go", "mark"]);
+}
+
+#[test]
+fn input_is_not_sent_to_a_command_and_a_warning_says_so() {
+    let (shell, setup) = (Shell::sh(), Setup::cu(&["--run", "cat >f"]).piped_input());
+    let _wire = Wire::clean(&setup.line.master, &shell.console.master);
+    let mut cu = setup.start();
+    cu.keyboard.send("data\n");
+    cu.screen.see("--put /dev/stdin");
+    shell.console.master.send("\x04");
+    cu.exits(0);
+    assert_eq!(shell.home.read("f"), b"");
+}

@@ -3,9 +3,8 @@
 use super::run;
 use crate::error::Result;
 use crate::session::Link;
-use crate::sys::time::Millis;
+use crate::sys::time::{Millis, NEVER};
 use crate::sys::{STDERR, STDOUT};
-use crate::text;
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::{Function, variable};
@@ -13,9 +12,12 @@ use crate::transfer::shell::agent::{Activity, Agent};
 use crate::transfer::shell::files::download::{Download, Output};
 use crate::transfer::shell::files::remote;
 use crate::transfer::shell::pieces::fetch::check_channel;
+use crate::{text, warn};
 
 const FIRST_PAUSE: Millis = 10;
 const LONGEST_PAUSE: Millis = 500;
+/// How long the output may stay open after the command has ended, before we say why we wait.
+const HINT_DELAY: Millis = 2000;
 
 pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
     let mut outcome = Ok(());
@@ -63,18 +65,26 @@ fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
     run::check_length(&script).map(|()| script)
 }
 
-/// None, if the command has printed nothing for `timeout`.
+/// None, if the command still runs and has printed nothing for `timeout`.
 fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
     let (mut last_reply, mut limit, mut pause) = (Vec::new(), 0, FIRST_PAUSE);
+    let mut hint_at = None;
     loop {
         let reply = agent.call(Function::PollCommand, b"")?;
-        if reply.contains(&b'.') {
+        let (has_ended, now) = (reply.first().is_some_and(u8::is_ascii_digit), agent.link().now());
+        if text::count(&reply, b'.') == 2 && has_ended {
             return Ok(Some(reply));
+        }
+        if has_ended && now >= *hint_at.get_or_insert(now + HINT_DELAY) {
+            hint_at = Some(NEVER);
+            warn!(
+                "the command has ended, but a child of it keeps its output open; start that with >/dev/null 2>&1"
+            );
         }
         if reply != last_reply {
             (last_reply, limit) = (reply, agent.link().deadline());
-        } else if agent.link().now() >= limit {
-            return Ok(None);
+        } else if now >= limit {
+            return Ok(has_ended.then_some(reply));
         }
         agent.pause(pause)?;
         pause = LONGEST_PAUSE.min(2 * pause);

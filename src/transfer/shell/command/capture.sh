@@ -6,7 +6,7 @@
 #
 #   NAME      standard output. It is removed if any of the three cannot be written.
 #   NAME.e    standard error
-#   NAME.s    the status, and a dot once the other two are complete
+#   NAME.s    the status, and then a dot for each of the other two that is complete
 
 # This runs in the subshell that waits for both, which ^C must not end.
 prepare_pipeline() {
@@ -25,6 +25,7 @@ await_command() {
 	trap exit INT
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
 	# before `&&` or `||`, where `set -e` has no effect.
+	# The two cats run in the background, so that a child which keeps their pipes open cannot keep the console.
 	# Each subshell traps ^C. One of bash's that died of it would give the terminal back to the login.
 	{
 		trap exit INT
@@ -34,16 +35,17 @@ await_command() {
 				trap exit INT
 				eval "$_first"
 			) </dev/null 2>&1 >&3 3>&- 4>&-
-			echo $? >>"$_second.s"
+			echo $? >>"$_second.s" || rm -f "$_second"
 		} | (
 			trap '' INT
-			cat >>"$_second.e" || rm -f "$_second"
+			exec 5<&0 6>>"$_second.e" >>"$_second.s"
+			{ cat <&5 >&6 && echo . || rm -f "$_second"; } 2>&- 3>&- 4>&- &
 		)
 	} 3>&1 | (
 		trap '' INT
-		cat >>"$_second" || rm -f "$_second"
+		exec 5<&0 6>>"$_second" >>"$_second.s"
+		{ cat <&5 >&6 && echo . || rm -f "$_second"; } 2>&- 4>&- &
 	)
-	[ -s "$_second.s" ] && echo . >>"$_second.s" || rm -f "$_second"
 }
 
 start_command() {
