@@ -2,9 +2,14 @@
 
 use super::local::{NOT_OUR_PARTIAL_FILE, may_replace_read_only};
 use crate::error::{About, Error, Result};
+use crate::nonce::nonce;
 use crate::sys::cleanup::Transient;
 use crate::sys::{Errno, Fd, fs, process};
-use crate::{fail, path, say, text};
+use crate::{error, fail, path, say, text};
+
+/// A temporary file's name is these two around a nonce.
+const PREFIX: &[u8] = b".no-frills.";
+const SUFFIX: &[u8] = b"-take";
 
 /// A temporary file, beside the one that it is to replace. Unless committed, it vanishes.
 /// But NAME.part stays, if it holds anything.
@@ -29,11 +34,15 @@ impl Replacement {
         };
         let (temporary, guard, file) = if is_partial {
             let name = text!("{}.part", target);
-            let file = open_partial(&name)?;
+            let file = open_partial(&name).map_err(|error| explain_absence(target, error))?;
             (name, None, file)
         } else {
-            let name = path::absolute(&text!("{}.{}", path::split(target).0, crate::nonce::nonce()));
-            let (guard, file) = Transient::create(&name, 0o600).about(target)?;
+            let name = path::absolute(&text!("{}{}{}{}", path::split(target).0, PREFIX, nonce(), SUFFIX));
+            let (guard, file) = Transient::create(&name, 0o600)
+                .about(target)
+                .map_err(|error| explain_absence(target, error))?;
+            // The lock shows `sweep` that it is in use.
+            let _ = file.lock();
             (name, Some(guard), file)
         };
         Ok(Replacement { file, target: target.to_vec(), old, source_mode, temporary, guard })
@@ -62,7 +71,7 @@ impl Replacement {
         }
     }
 
-    /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
+    /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`, or `NAME~2` and so on.
     pub fn commit(self, keeps_backup: bool) -> Result {
         let mut mode = self.source_mode & 0o777 & !process::umask();
         if let Some(old) = self.old {
@@ -75,12 +84,18 @@ impl Replacement {
         if keeps_backup && self.old.is_some() && !is_under_current_directory(&self.target) {
             self.make_backup()?;
         }
-        fs::rename(&self.temporary, &self.target).about(&self.target)
+        fs::rename(&self.temporary, &self.target).about(&self.target)?;
+        flush_directory(path::split(&self.target).0);
+        Ok(())
     }
 
     fn make_backup(&self) -> Result {
-        let backup = text!("{}~", self.target);
-        let _ = fs::remove(&backup);
+        // An earlier backup may be the only copy of the user's own file.
+        let (mut backup, mut number) = (text!("{}~", self.target), 1u32);
+        while fs::link_status(&backup).is_ok() {
+            number += 1;
+            backup = text!("{}~{}", self.target, number);
+        }
         // With a hard link, the name is never missing. FAT has none.
         fs::link(&self.target, &backup, false)
             .or_else(|_| fs::rename(&self.target, &backup))
@@ -96,6 +111,35 @@ impl Drop for Replacement {
             self.discard();
         }
     }
+}
+
+/// Removes the temporary files that takes which were cut off have left in a directory.
+/// The directory's name is empty, or ends in a slash.
+pub fn sweep(directory: &[u8]) {
+    let mut names = fs::entries(&text!("{}.", directory), usize::MAX).unwrap_or_default();
+    names.retain(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX));
+    for path in names.iter().map(|name| text!("{}{}", directory, name)) {
+        let is_ours = fs::link_status(&path)
+            .is_ok_and(|status| status.is(libc::S_IFREG) && status.owner == process::user());
+        if is_ours && fs::open(&path, libc::O_RDONLY | libc::O_NOFOLLOW).is_ok_and(|file| file.lock().is_ok())
+        {
+            let _ = fs::remove(&path);
+        }
+    }
+}
+
+/// Gets a directory's names onto the disk. Some file systems cannot, and a directory need not be readable.
+pub fn flush_directory(directory: &[u8]) {
+    let _ = fs::open(&text!("{}.", directory), libc::O_RDONLY).and_then(|directory| directory.sync());
+}
+
+fn explain_absence(target: &[u8], error: Error) -> Error {
+    let directory = path::split(target).0;
+    if directory.is_empty() || fs::status(directory).is_ok() {
+        return error;
+    }
+    let advice = "make it, or give the copy another name, as in ~t FROM TO or --as NAME";
+    error!(Failed, "{}; the local directory {} is missing: {}", error.message, directory, advice)
 }
 
 /// Anyone can guess this name, and put a link or a file of their own there.

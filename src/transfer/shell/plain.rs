@@ -9,7 +9,7 @@ use crate::session::{Link, Session};
 use crate::settings::Var;
 use crate::transfer::local::{self, Source};
 use crate::transfer::meter::Meter;
-use crate::transfer::replacement::Replacement;
+use crate::transfer::replacement::{self, Replacement};
 use crate::transfer::typist::Typist;
 use crate::{error, fail, path, text, words};
 
@@ -74,7 +74,9 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
 
 /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
 pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bool) -> Result {
-    let replacement = Replacement::begin(&local::locate(local, path::base(remote)), 0o666, false)?;
+    let target = local::locate(local, path::base(remote));
+    replacement::sweep(path::split(&target).0);
+    let replacement = Replacement::begin(&target, 0o666, false)?;
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
     let nonce = start(session, ["", ""], &text!("cat <{}&&echo {}", word(remote)?, SUCCESS))?;

@@ -5,12 +5,12 @@ use super::remote::{self, Description};
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::STDOUT;
-use crate::text;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
-use crate::transfer::replacement::Replacement;
+use crate::transfer::replacement::{self, Replacement};
 use crate::transfer::shell::agent::script::{Function, variable};
 use crate::transfer::shell::agent::{Activity, Agent};
+use crate::{path, text};
 
 /// The sizes that files in /proc and in /sys claim.
 const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
@@ -30,7 +30,9 @@ pub fn take(
     if local == local::OUTPUT {
         return fetch(agent, found, Output::Stream(STDOUT), meter).map(drop);
     }
-    take_file(agent, found, &local::locate(local, base), keeps_backup, meter)
+    let target = local::locate(local, base);
+    replacement::sweep(path::split(&target).0);
+    take_file(agent, found, &target, keeps_backup, meter)
 }
 
 pub fn check_readable(agent: &mut Agent, found: &Description) -> Result {
