@@ -47,6 +47,7 @@ variables! {
     Hex       Hex          Flag   "hex"          ""       ""   "off"         "show input in hexadecimal"
     Core      Host         Fixed  "host"         "ho"     ""   ""            ""
     Core      Imap         Maps   "imap"         ""       ""   ""            "map received bytes, as in lfcrlf"
+    Transfer  Inplace      Flag   "inplace"      ""       ""   "off"         "put writes straight into the target"
     Core      Linedelay    Number "linedelay"    "ldelay" "dl" "0"           "ms to pause after each line sent"
     Core      Linger       Number "linger"       ""       ""   "1000"        "ms of quiet to wait for after the input ends"
     Core      Log          Path   "log"          ""       ""   "/var/adm/aculog" ""

@@ -68,6 +68,10 @@ impl Source<'_> {
         Ok(())
     }
 
+    pub fn rewind(&self) -> Result {
+        self.handle().seek(0).about(self.path)
+    }
+
     /// What a new copy gets, before the umask.
     pub fn mode(&self) -> u32 {
         if self.is_input() && !self.status.is(libc::S_IFREG) { 0o666 } else { self.status.mode & 0o777 }
@@ -97,12 +101,12 @@ impl Source<'_> {
 
     /// Shows `look` the first `most` bytes, and goes back to the start. ^C is heard meanwhile.
     pub fn scan(&self, link: &mut dyn Link, mut most: u64, look: &mut dyn FnMut(&[u8]) -> Result) -> Result {
-        self.handle().seek(0).about(self.path)?;
+        self.rewind()?;
         loop {
             let mut bytes = Vec::new();
             self.top_up(&mut bytes, most.min(16384) as usize)?;
             if bytes.is_empty() {
-                return self.handle().seek(0).about(self.path);
+                return self.rewind();
             }
             look(&bytes)?;
             most -= bytes.len() as u64;

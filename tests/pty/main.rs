@@ -8,6 +8,7 @@ mod boosting;
 mod capture;
 mod cu;
 mod dialling;
+mod disk;
 mod diversions;
 mod escapes;
 mod faults;

@@ -10,6 +10,7 @@ mod completion;
 mod console;
 mod drivers;
 mod examples;
+mod flash;
 mod guest;
 mod in_the_way;
 mod lock_race;

@@ -97,6 +97,18 @@ impl Shell {
         });
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// Kills the job that has the terminal, so that it cannot clean up, and waits until the shell has it back.
+    pub fn kill_the_job(&self) {
+        let foreground = || rustix::termios::tcgetpgrp(self.console.master.file()).unwrap();
+        let job = foreground();
+        rustix::process::kill_process_group(job, rustix::process::Signal::KILL).unwrap();
+        super::wait_until("the job is gone", || foreground() != job);
+    }
+
     pub fn has(&self, tool: &str) -> bool {
         self.tools.as_ref().is_none_or(|folder| folder.join(tool).exists())
     }

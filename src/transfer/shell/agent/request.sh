@@ -83,7 +83,7 @@ attempt() {
 
 refuse() {
 	# zsh puts the name of our temporary file after the cause.
-	output=${output%: *$_nonce}
+	output=${output%: *$_nonce*}
 	reply "!${output##*: }"
 }
 

@@ -17,6 +17,7 @@ pub struct Path {
     /// What the far end's terminal is set for.
     pub direction: Direction,
     pub can_compress: Option<bool>,
+    pub has_warned_of_flush: bool,
     pub passes_controls: Option<bool>,
     pub has_base64: Option<bool>,
     pub(crate) has_octal_echo: bool,

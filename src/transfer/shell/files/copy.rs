@@ -2,14 +2,15 @@
 
 use super::{put, remote, take, tree};
 use crate::error::Result;
-use crate::path;
 use crate::session::Link;
+use crate::settings::Var;
 use crate::transfer::job::Job;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::variable;
 use crate::transfer::shell::pieces::fetch::check_channel;
+use crate::{fail, path};
 
 pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let mut meter = Meter::start(0, link.settings());
@@ -43,6 +44,9 @@ pub fn copy_all(link: &mut dyn Link, jobs: &[&Job]) -> Result {
 fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
     agent.set_name(remote.to_vec());
     agent.reset_counts();
+    if agent.settings().on(Var::Inplace) && agent.settings().on(Var::Recursive) {
+        fail!(Failed, "{}: inplace is for one file, and cannot go with recursive", local);
+    }
     let put = if local::is_directory(local) { tree::put } else { put::put };
     put(agent, local, remote, meter)?;
     meter.check = Some(agent.tools().check.name());

@@ -1,14 +1,18 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC3013,SC1007
 # put.sh: collects a file in $temporary, and renames that over $file. The agent removes $leftover when it leaves.
 #
-#   report_space       replies "TOTAL USED AVAILABLE [root]" in KiB, if there is a df
+#   report_space       replies "TOTAL USED AVAILABLE TYPE [root]" in KiB, if there is a df
 #   is_mount_point     replies "yes" if $file is mounted where it is, and so cannot be renamed over
 #   begin_partial      like begin_put, but $temporary is NAME.part, and stays
-#   install_file SUM   replies "bad" if the whole file's sum is not SUM
+#   install_file SUM   replies "bad" if the whole file's sum is not SUM, and else as reply_flushed does
 
 report_space() {
 	set -- $(LC_ALL=C df -Pk "${file%/*}/")
-	reply "$9 ${10} ${11}" $([ -w / ] && echo root)
+	output=
+	while read -r line place kind line; do
+		[ "$place" = "${13}" ] && output=$kind
+	done </proc/mounts
+	reply "$9 ${10} ${11} $output" $([ -w / ] && echo root)
 }
 
 is_mount_point() {
@@ -21,16 +25,17 @@ is_mount_point() {
 
 begin_put() {
 	umask $1
-	temporary=${file%/*}/.$_nonce
-	leftover=$temporary piece=$temporary.p
-	output=$(create "$temporary" 2>&1 && create "$piece" 2>&1) && reply || refuse
+	piece=${file%/*}/.no-frills.$_nonce.p
+	temporary=$piece.t
+	leftover=$temporary
+	output=$(create "$piece" 2>&1 && create "$temporary" 2>&1) && exec 8<"$piece" && reply || refuse
 }
 
 # The owner of the new piece file is our user, for telling whether an old NAME.part is ours.
 begin_partial() {
 	umask 77
-	temporary=$file.part piece=${file%/*}/.$_nonce.p leftover=
-	attempt create "$piece"
+	temporary=$file.part piece=${file%/*}/.no-frills.$_nonce.p leftover=
+	output=$(create "$piece" 2>&1) && exec 8<"$piece" && reply || refuse
 }
 
 # Cuts $temporary to $1 blocks.
@@ -53,8 +58,13 @@ install_file() {
 	leftover=$temporary
 	if has_sum $1 <"$temporary"; then
 		chmod $mode "$temporary"
-		rm -f "$piece"
-		attempt mv -f "$temporary" "$file"
+		flush "$temporary"
+		if output=$(mv -f "$temporary" "$file" 2>&1); then
+			rm -f "$piece"
+			reply_flushed "${file%/*}/"
+		else
+			refuse
+		fi
 	else
 		reply bad
 	fi
@@ -73,5 +83,5 @@ empty_file() {
 
 finish_directly() {
 	chmod $mode "$file"
-	has_sum $1 <"$file" && reply || reply bad
+	has_sum $1 <"$file" && reply_flushed "$file" || reply bad
 }

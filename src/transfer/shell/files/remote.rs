@@ -16,6 +16,8 @@ pub struct Listing {
     pub group: u32,
     /// A device has none.
     pub size: Option<u64>,
+    /// A device's major and minor numbers.
+    pub device: Option<(u32, u32)>,
 }
 
 pub struct Description {
@@ -92,7 +94,18 @@ fn parse_listing(line: &[u8]) -> Option<Listing> {
     }
     let mut number = || text::number(words.next()?);
     let (links, owner, group) = (number()?, number()?, number()?);
-    Some(Listing { mode, links, owner, group, size: words.next().and_then(text::decimal) })
+    let size = words.next().unwrap_or_default();
+    let (major, minor) = text::cut(size, b',');
+    let device =
+        text::number(major).zip(text::number(words.next().filter(|_| minor.is_empty()).unwrap_or(minor)));
+    Some(Listing {
+        mode,
+        links,
+        owner,
+        group,
+        size: text::decimal(size),
+        device: device.filter(|_| major != size),
+    })
 }
 
 /// A mode or a umask, as an argument.
@@ -104,7 +117,7 @@ pub fn octal(mode: u32) -> Vec<u8> {
 
 /// Why `make_scratch` has failed.
 pub const NO_SCRATCH: &str =
-    "no temporary file can be made in $TMPDIR, /tmp, /dev/shm or the current directory";
+    "no room for a temporary file in $TMPDIR, /tmp, /dev/shm or the current directory";
 
 /// Tells whether `$scratch` is now a private file, which the agent will remove.
 pub fn make_scratch(agent: &mut Agent) -> Result<bool> {

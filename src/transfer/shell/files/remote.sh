@@ -2,7 +2,7 @@
 # remote.sh: names and describes the far end's files. $file is the one at hand.
 #
 #   spell FORMAT            puts what printf makes of FORMAT in $spelled
-#   describe PATH [L]       replies ".KINDS MODE LINKS OWNER GROUP SIZE". KINDS has the letter of each
+#   describe PATH [L]       replies ".KINDS MODE LINKS OWNER GROUP SIZE MORE". KINDS has the letter of each
 #                           test that holds. The rest is from ls, if there is one.
 
 # The dot guards a leading dash from printf. The nonce guards a final newline, and shows a text cut short.
@@ -15,11 +15,11 @@ spell() {
 
 describe() {
 	kinds=.
-	for kind in L e d f c p r w x; do
+	for kind in L e d f b c p r w x; do
 		test -$kind "$1" && kinds=$kinds$kind
 	done
 	set -- $(ls -ldn$2 "$1")
-	reply $kinds $1 $2 $3 $4 $5
+	reply $kinds $1 $2 $3 $4 $5 $6
 }
 
 # Puts the text of the link $file in $link. The dot guards final newlines.
@@ -53,13 +53,15 @@ create() {
 	true >"$1"
 }
 
-# Makes $scratch a private file in the first directory that takes one, and replies "no" if none does.
+# Makes $scratch a private file in the first directory that has room, and replies "no" if none has.
 make_scratch() {
 	umask 77
 	for place in "${TMPDIR:-/tmp}" /tmp /dev/shm .; do
-		[ "$scratch" ] || {
-			create "$place/.$_nonce.s" && scratch=$place/.$_nonce.s
-		}
+		[ "$scratch" ] && break
+		sweep "$place"
+		place=$place/.no-frills.$_nonce.s
+		create "$place" || continue
+		echo >>"$place" && true >|"$place" && scratch=$place && exec 9<"$scratch" || rm -f "$place"
 	done
 	[ "$scratch" ] && reply || reply no
 }

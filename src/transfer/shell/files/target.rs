@@ -2,8 +2,10 @@
 //!
 //! Nothing is created there until a byte differs from the old file's, so an identical one is left alone.
 
+use super::disk;
+use super::reading::Receiver;
 use super::remote::{self, Description, octal};
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
 use crate::settings::Var;
 use crate::transfer::local::{NOT_OUR_PARTIAL_FILE, Source, may_replace_read_only};
 use crate::transfer::shell::agent::Agent;
@@ -11,10 +13,12 @@ use crate::transfer::shell::agent::script::{Function, variable};
 use crate::transfer::shell::pieces::compare::BLOCK;
 use crate::transfer::shell::pieces::upload::Upload;
 use crate::transfer::sum::Sum;
-use crate::{fail, text};
+use crate::{error, fail, text};
 
 /// A file this small is sent sooner than the far end is asked whether it fits.
 const SMALL_FILE: u64 = 8 * 1024;
+/// Those on which a file needs as much room as it has bytes. Others may compress, or lie on one that does.
+const PLAIN_FILE_SYSTEMS: &str = "ext2 ext3 ext4 xfs vfat msdos exfat tmpfs rootfs devtmpfs";
 /// The most of the old file that one request copies, so that its reply does not take long.
 const LONGEST_COPY: u64 = 256 * 1024;
 
@@ -42,7 +46,8 @@ pub struct Target<'a> {
 impl<'a> Target<'a> {
     pub fn new(agent: &Agent, source: &'a Source, old: &'a Description) -> Result<Target<'a>> {
         if old.exists() && (old.is(b'L') || !old.is(b'f')) {
-            return Err(agent.error(b"not a regular file, so it is not replaced"));
+            let error = agent.error(b"not a regular file, so it is not replaced");
+            return Err(if old.is(b'b') { point_to_inplace(agent, error) } else { error });
         }
         let method = match agent.settings().on(Var::Partial) {
             _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Method::Direct,
@@ -100,8 +105,7 @@ impl<'a> Target<'a> {
             return Ok(());
         }
         if self.old.exists() && !agent.call(Function::IsMountPoint, b"")?.is_empty() {
-            return Err(agent
-                .error(b"a mount point, which cannot be replaced; put it elsewhere, and copy it with cat"));
+            return Err(point_to_inplace(agent, agent.error(b"a mount point, which cannot be replaced")));
         }
         let needed = self.source.status.size.saturating_sub(self.length);
         let free =
@@ -123,14 +127,25 @@ impl<'a> Target<'a> {
         // No one else may read it before it has its mode.
         let umask = octal(if agent.tools().has("chmod") { 0o77 } else { !self.mode & 0o77 });
         match self.method {
-            Method::Temporary => drop(agent.call(Function::BeginPut, &umask)?),
+            Method::Temporary => {
+                drop(agent.call(Function::BeginPut, &umask).map_err(|error| self.explain(agent, error))?)
+            }
             Method::Direct => drop(agent.call(Function::BeginDirectly, &umask)?),
             Method::Partial => {
-                agent.call(Function::BeginPartial, b"")?;
+                agent.call(Function::BeginPartial, b"").map_err(|error| self.explain(agent, error))?;
                 agent.attempt(Function::Create, &remote::argument(variable::TEMPORARY))?;
             }
         }
         Ok(upload)
+    }
+
+    /// For a failure to make or fill the temporary file, which a file that is there already can do without.
+    pub fn explain(&self, agent: &Agent, error: Error) -> Error {
+        if self.old.is(b'w') && !error.message.ends_with(b"into it") {
+            point_to_inplace(agent, error)
+        } else {
+            error
+        }
     }
 
     /// Makes the temporary file `length` long, with the old file's bytes.
@@ -147,17 +162,12 @@ impl<'a> Target<'a> {
         Ok(self.upload.insert(upload))
     }
 
-    /// Sends one piece from `bytes`, which belong at `offset`, and returns its length.
-    /// Whatever is missing before it is the same as in the old file.
-    pub fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
-        let length = self.fill_to(agent, offset)?.send(agent, bytes)?;
-        self.length += length as u64;
-        Ok(length)
-    }
-
     /// Checks the whole file, and gives it its mode and its place.
     pub fn finish(&mut self, agent: &mut Agent, whole: &Sum) -> Result {
         if self.upload.is_none() && self.old.size() == Some(whole.length()) {
+            // Whoever wrote it may not have flushed it.
+            let reply = agent.call(Function::ReplyFlushed, &remote::argument(variable::FILE))?;
+            disk::is_done(agent, &reply);
             return Ok(());
         }
         self.fill_to(agent, whole.length())?;
@@ -169,18 +179,35 @@ impl<'a> Target<'a> {
             agent.push_call(Function::KeepOwner, &text!("{} {} {}", octal(self.mode), old.owner, old.group));
         }
         let finish = if self.is_direct() { Function::FinishDirectly } else { Function::InstallFile };
-        if !agent.call_slow(finish, &whole.pattern(), whole.length())?.is_empty() {
+        let reply = agent.call_slow(finish, &whole.pattern(), whole.length())?;
+        if !disk::is_done(agent, &reply) {
             fail!(Failed, "remote {}: the copy differs from {}", agent.name(), self.source.path);
         }
         Ok(())
     }
 }
 
-/// In KiB, from the reply of `report_space`. A file system in RAM may report no size at all.
+impl Receiver for Target<'_> {
+    fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
+        let length = self.fill_to(agent, offset)?.send(agent, bytes)?;
+        self.length += length as u64;
+        Ok(length)
+    }
+}
+
+fn point_to_inplace(agent: &Agent, error: Error) -> Error {
+    if error.kind != Kind::Failed || agent.settings().on(Var::Recursive) {
+        return error;
+    }
+    error!(Failed, "{}; --inplace writes straight into it", error.message)
+}
+
+/// In KiB, from the reply of `report_space`, if that can be trusted. A file system in RAM may report no size at all.
 fn free_space(reply: &[u8]) -> Option<u64> {
     let mut words = text::words(reply);
     let mut number = || text::decimal(words.next()?);
     let (total, used, available) = (number().filter(|&total| total > 0)?, number()?, number()?);
+    text::position(PLAIN_FILE_SYSTEMS, words.next()?)?;
     // root may also use the blocks that are reserved.
     Some(if reply.ends_with(b"root") { available.max(total.saturating_sub(used)) } else { available })
 }

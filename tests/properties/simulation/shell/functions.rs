@@ -32,7 +32,8 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("is_mount_point", _) => shell.reply(""),
         ("begin_put", _) => shell.begin_put(),
         ("keep_blocks", [first, count]) => shell.keep_blocks(first, count),
-        ("keep_owner", _) => {}
+        ("keep_owner" | "sweep", _) => {}
+        ("reply_flushed", _) => shell.reply(""),
         ("install_file", [sum]) => shell.install_file(sum),
         ("receive_piece", [sum, "cat", reader @ ..]) => return shell.receive_piece(sum, reader).await,
 

@@ -1,0 +1,127 @@
+//! Going through the local file of a put, and sending what the far end lacks.
+
+use super::stream;
+use crate::error::Result;
+use crate::settings::Var;
+use crate::text;
+use crate::transfer::local::{Source, refuse_8_bits};
+use crate::transfer::meter::Meter;
+use crate::transfer::shell::agent::Agent;
+use crate::transfer::shell::agent::script::variable;
+use crate::transfer::shell::pieces::compare::{self, BLOCK, Comparer, Matches, WINDOW};
+use crate::transfer::sum::Sum;
+
+/// Where the pieces go.
+pub trait Receiver {
+    /// Sends one piece from `bytes`, which belong at `offset`, and returns its length.
+    /// Whatever is missing before it is the same as in the old file.
+    fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize>;
+}
+
+pub fn carries_8_bits(agent: &Agent) -> bool {
+    agent.settings().is_8_bit() || agent.settings().on(Var::Printable)
+}
+
+pub struct Reading<'a> {
+    source: &'a Source<'a>,
+    meter: &'a mut Meter,
+    /// Of the bytes that have been dealt with.
+    whole: Sum,
+    /// The next bytes.
+    window: Vec<u8>,
+    has_ended: bool,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(agent: &Agent, source: &'a Source, meter: &'a mut Meter) -> Reading<'a> {
+        Reading { source, meter, whole: Sum::new(agent.tools().check), window: Vec::new(), has_ended: false }
+    }
+
+    /// Sends all that is left, but for blocks that the old `$file` has already. Returns the sum of the whole file.
+    pub fn send_rest(mut self, agent: &mut Agent, target: &mut dyn Receiver, old_size: u64) -> Result<Sum> {
+        if compare::is_possible(agent) {
+            self.send_differences(agent, target, old_size)?;
+        }
+        while self.top_up(agent)? {
+            self.send(agent, target, self.window.len())?;
+        }
+        self.source.check_unchanged(agent.link(), &self.whole)?;
+        Ok(self.whole)
+    }
+
+    /// Fills the window, and tells if anything is left.
+    fn top_up(&mut self, agent: &mut Agent) -> Result<bool> {
+        if !self.has_ended {
+            match self.source.is_input() {
+                true => stream::top_up(agent, &mut self.window, WINDOW)?,
+                false => self.source.top_up(&mut self.window, WINDOW)?,
+            }
+            // A file that has ended may yet grow.
+            self.has_ended = self.window.len() < WINDOW && self.source.is_input();
+        }
+        if !carries_8_bits(agent) {
+            refuse_8_bits(&self.window, self.source.path)?;
+        }
+        Ok(!self.window.is_empty())
+    }
+
+    fn advance(&mut self, agent: &Agent, length: usize) {
+        self.whole.add(&self.window[..length]);
+        self.meter.count(&self.window[..length], b'\n');
+        self.meter.wire_bytes = Some(agent.channel().sent);
+        self.meter.show();
+        self.window.drain(..length);
+    }
+
+    /// Sends one piece from the first `most` bytes of the window, and returns its length.
+    fn send(&mut self, agent: &mut Agent, target: &mut dyn Receiver, most: usize) -> Result<usize> {
+        let length = target.send(agent, self.whole.length(), &self.window[..most])?;
+        self.advance(agent, length);
+        Ok(length)
+    }
+
+    /// Passes over the `size` bytes that an earlier put has left in NAME.part, and returns how many are right.
+    pub fn resume(&mut self, agent: &mut Agent, size: u64) -> Result<u64> {
+        agent.push_assignment(variable::ORIGIN, &text!("${}", variable::TEMPORARY));
+        while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent)? {
+            let matches = Comparer::default().compare(agent, self.whole.length(), &self.window)?;
+            self.advance(agent, matches.prefix().min(self.window.len()));
+            if !self.window.is_empty() {
+                break;
+            }
+        }
+        Ok(self.whole.length())
+    }
+
+    /// Sends the blocks that differ from the old file's, as far as that goes.
+    fn send_differences(&mut self, agent: &mut Agent, target: &mut dyn Receiver, old_size: u64) -> Result {
+        let mut comparer = Comparer::default();
+        if old_size > 0 {
+            agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
+        }
+        while self.whole.length() < old_size
+            && self.whole.length() % BLOCK as u64 == 0
+            && self.top_up(agent)?
+        {
+            let matches = comparer.compare(agent, self.whole.length(), &self.window)?;
+            self.send_window(agent, target, matches)?;
+        }
+        Ok(())
+    }
+
+    fn send_window(&mut self, agent: &mut Agent, target: &mut dyn Receiver, matches: Matches) -> Result {
+        let (mut done, length) = (0, self.window.len());
+        while done < length {
+            let (is_same, end) = matches.run_at(done);
+            let end = end.min(length);
+            if is_same {
+                self.advance(agent, end - done);
+                done = end;
+            }
+            while done < end {
+                done += self.send(agent, target, end - done)?;
+            }
+        }
+        Ok(())
+    }
+}
