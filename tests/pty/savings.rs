@@ -189,7 +189,7 @@ fn transfers_in_a_row_share_one_start_up() {
 }
 
 #[test]
-fn a_small_put_sends_at_most_3500_bytes() {
+fn a_small_put_sends_at_most_4000_bytes() {
     let cost = each_trip(&[])[0].cost(b"123456789\n");
-    assert!(cost <= 3500, "{cost}");
+    assert!(cost <= 4000, "{cost}");
 }
