@@ -297,3 +297,20 @@ fn aliases_and_tracing_at_the_far_end_do_no_harm() {
     setup.run_against(&shell).succeeded();
     assert_eq!((setup.home.read("back"), mode(shell.home.join("file"))), (b"new\n".to_vec(), 0o640));
 }
+
+#[test]
+fn an_agent_that_waits_between_two_pieces_is_ended_by_the_next_run() {
+    let mut shell = Shell::sh();
+    let mut cu = Setup::cu(&["--put", "/dev/stdin", "--as", "file"]).piped_input().start();
+    let wire = Wire::clean(&cu.line, &shell.console.master);
+    cu.keyboard.send(Random(1).bytes(65_536));
+    let is_collected = |name: &String| shell.home.read(name).len() == 65_536;
+    wait_until("it waits for more input", || shell.home.names().iter().any(is_collected));
+    cu.child.kill().unwrap();
+    drop(wire);
+    // Its last reply must not give it away.
+    while !shell.console.master.some(std::time::Duration::from_millis(500)).is_empty() {}
+    Setup::cu(&["--put", "file", "--timeout=15"]).file("file", "new").run_against(&shell).succeeded();
+    shell.is_as_it_was();
+    assert_eq!(shell.home.names(), ["file"]);
+}
