@@ -303,9 +303,14 @@ fn an_agent_that_waits_between_two_pieces_is_ended_by_the_next_run() {
     let mut shell = Shell::sh();
     let mut cu = Setup::cu(&["--put", "/dev/stdin", "--as", "file"]).piped_input().start();
     let wire = Wire::clean(&cu.line, &shell.console.master);
-    cu.keyboard.send(Random(1).bytes(65_536));
-    let is_collected = |name: &String| shell.home.read(name).len() == 65_536;
-    wait_until("it waits for more input", || shell.home.names().iter().any(is_collected));
+    cu.keyboard.send(Random(1).bytes(300_000));
+    wait_until("a piece has gone", || wire.sent() > 16_384);
+    // Only silence shows that the next piece waits for input.
+    wait_until("it waits for more input", || {
+        let before = (wire.sent(), wire.received());
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        before == (wire.sent(), wire.received())
+    });
     cu.child.kill().unwrap();
     drop(wire);
     // Its last reply must not give it away.
