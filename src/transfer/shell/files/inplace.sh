@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013
+# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034
 # inplace.sh: writes checked pieces straight into $file.
 #
 #   is_kernel_file        replies "yes" if $file is under /proc or /sys
@@ -19,7 +19,7 @@ is_in_use() {
 		set +f
 		[ -r /proc/self/mountinfo ] || echo unknown
 		place=/sys/dev/block/$1
-		for entry in $place/holders/* $place/*/holders/*; do
+		for entry in "$place"/holders/* "$place"/*/holders/*; do
 			[ -e $entry ] && echo yes
 		done
 		for entry in $1 $(cat $place/*/dev); do
