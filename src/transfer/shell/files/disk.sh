@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2086,SC2015,SC3013,SC3067
+# shellcheck shell=sh disable=SC2154,SC2086,SC2015,SC3013,SC3067,SC3044
 # disk.sh: gets files onto the disk, and litter off it.
 #
 #   reply_flushed PATH   flushes PATH, and replies "unflushed" if no tool can
@@ -18,6 +18,7 @@ reply_flushed() {
 
 # Without /proc, no one can tell which are in use.
 sweep() {
+	shopt -u failglob 2>/dev/null
 	set +f
 	for output in "$1"/.no-frills.N????????.?; do
 		[ -f "$output" ] && [ -d /proc/self ] || continue

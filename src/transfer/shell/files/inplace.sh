@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034
+# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034,SC3044
 # inplace.sh: writes checked pieces straight into $file.
 #
 #   is_kernel_file        replies "yes" if $file is under /proc or /sys
@@ -16,6 +16,7 @@ is_kernel_file() {
 # Some file systems hide their disk's number, and some names lead nowhere, so both are looked at.
 is_in_use() {
 	reply $(
+		shopt -u failglob 2>/dev/null
 		set +f
 		[ -r /proc/self/mountinfo ] || echo unknown
 		place=/sys/dev/block/$1
