@@ -42,7 +42,8 @@ fn runner(command: &[u8]) -> Vec<u8> {
     if text::parts(command, b" \t\n;&|(){}").any(|word| word == b"return") {
         // If `return` has left the function early, the command is still where its status should be.
         let take_status = text!("_r=$?;case ${} in *return*){}=$_r;esac;unset _r", _FIRST, _FIRST);
-        return text!("_r(){ {};};_r \"$@\";{};unset -f _r", here, take_status);
+        // With `set -u`, posh takes a bare "$@" without arguments for a mistake.
+        return text!("_r(){ {};};_r ${1+\"$@\"};{};unset -f _r", here, take_status);
     }
     here.to_vec()
 }
