@@ -358,8 +358,10 @@ impl Console<'_> {
 
     /// fish keeps a faulty command on its line, for editing.
     pub fn clear_refused_probe(&mut self) -> Result {
+        // It misses a ^C that comes before it has drawn that line again.
+        self.listen_until(REACTION_TIME, &|_| false)?;
         self.press(b"\x03", Typed::Waking)?;
-        self.listen_until(REACTION_TIME, &|console| console.shows_a_prompt())
+        self.listen_until(REACTION_TIME, &|_| false)
     }
 
     /// Answers as a terminal would whose cursor is in its last corner, which is how a profile asks for the size.

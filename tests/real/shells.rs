@@ -173,6 +173,9 @@ fn csh_and_fish_are_named_with_the_way_round() {
         let outcome = Setup::cu(&["--run", "echo hi"]).run_against(&shell);
         outcome.failed(&format!("the far shell is {name}"));
         outcome.failed(r"--send 'sh\r'");
+        // Nothing of the probe is left on the line.
+        shell.console.master.send("echo again'!'\r");
+        shell.console.master.see("again!");
         assert_eq!(
             Setup::cu(&["--send", r"sh\r", "--run", "echo hi"]).run_against(&shell).succeeded(),
             "hi\n"
