@@ -94,8 +94,17 @@ fn a_killed_holder_keeps_only_those_out_whom_the_kernel_does() {
     first.signal(Signal::KILL);
     first.wait();
     let locks = first.locks.path().to_str().unwrap();
-    let second = Setup::new(&["cu", "-l", &first.line_path, "--linger=0"]).env("LOCKDIR", locks).run();
+    let open = || Setup::new(&["cu", "-l", &first.line_path, "--linger=0"]).env("LOCKDIR", locks).run();
+    let mut second = open();
     if rustix::process::geteuid().is_root() {
+        // Another test's child holds this line too between its fork and its exec, and is rightly heeded.
+        wait_until("nobody else holds the line", || {
+            if second.status == Some(3) {
+                println!("{second:?}");
+                second = open();
+            }
+            second.status != Some(3)
+        });
         assert_eq!(second.status, Some(0));
         assert!(second.errors.contains("a program that is gone"), "{second:?}");
     } else {
