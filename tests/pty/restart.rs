@@ -101,7 +101,7 @@ fn no_line_of_a_script_is_on_the_wire_even_in_a_block_that_gzip_stores() {
     let short = b"#!/bin/sh\ntouch mark; exit\n";
     let stored = [&short[..], &Random(1).bytes(34_000), &[0; 30_000]].concat();
     for (tools, option) in
-        [(&["gzip"][..], "-s921600"), (&["gzip", "tr"], "-s921600"), (&["tr"], "--parity=mark")]
+        [(&["gzip"][..], "-s460800"), (&["gzip", "tr"], "-s460800"), (&["tr"], "--parity=mark")]
     {
         let (mut shell, setup) = (shell_with(tools), Setup::cu(&["--put", "file", option]));
         let is_7_bit = option.contains("parity");
