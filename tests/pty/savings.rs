@@ -149,7 +149,9 @@ fn a_partial_file_counts_only_as_far_as_it_is_right() {
         ] {
             let _ = fs::remove_file(trip.target().join("file"));
             trip.target().write("file.part", part);
-            assert!(trip.cost(wanted) < most, "{} of {}", wanted.len(), part.len());
+            let cost = trip.cost(wanted);
+            println!("{} of {}: {cost} bytes", wanted.len(), part.len());
+            assert!(cost < most);
         }
     }
 }
