@@ -3,6 +3,7 @@
 use super::{End, Pty};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -10,6 +11,8 @@ use std::time::{Duration, Instant};
 pub type Tamper = Box<dyn FnMut(&mut Vec<u8>) + Send>;
 
 const GLANCE: Duration = Duration::from_millis(20);
+/// How far a delayed wire reads ahead of what it has sent.
+const READ_AHEAD: Duration = Duration::from_millis(50);
 
 #[derive(Default)]
 struct Shared {
@@ -39,6 +42,20 @@ impl Wire {
         Wire { pumps: pumps.collect(), shared }
     }
 
+    /// Each direction carries a tenth of `baud` bytes a second, and delivers them half of `round_trip` later.
+    pub fn delayed(near: &End, far: &End, baud: u32, round_trip: Duration) -> Wire {
+        let shared = Arc::new(Shared::default());
+        let mut pumps = Vec::new();
+        for (direction, (from, to)) in [(near, far), (far, near)].into_iter().enumerate() {
+            let (from, to) = (from.twin(), to.twin());
+            let (departures, arrivals) = mpsc::channel();
+            let (sending, delivering) = (shared.clone(), shared.clone());
+            pumps.push(thread::spawn(move || schedule(from, baud, round_trip / 2, &departures, &sending)));
+            pumps.push(thread::spawn(move || deliver_when_due(arrivals, &to, &delivering, direction)));
+        }
+        Wire { pumps, shared }
+    }
+
     /// Bytes from near to far.
     pub fn sent(&self) -> usize {
         self.shared.carried[0].load(Relaxed)
@@ -65,16 +82,50 @@ fn pump(mut from: End, to: &End, baud: Option<u32>, mut tamper: Tamper, shared: 
             continue;
         }
         tamper(&mut bytes);
-        for mut burst in bytes.chunks(if baud.is_some() { 32 } else { usize::MAX }) {
+        for burst in bytes.chunks(if baud.is_some() { 32 } else { usize::MAX }) {
             if let Some(baud) = baud {
                 busy_until += Duration::from_secs(10) * burst.len() as u32 / baud;
                 thread::sleep(busy_until.saturating_duration_since(Instant::now()));
             }
-            shared.carried[direction].fetch_add(burst.len(), Relaxed);
-            while !burst.is_empty() && !shared.cut.load(Relaxed) {
-                burst = &burst[to.offer(burst, GLANCE)..];
-            }
+            deliver(burst, to, shared, direction);
         }
+    }
+}
+
+fn deliver(mut burst: &[u8], to: &End, shared: &Shared, direction: usize) {
+    shared.carried[direction].fetch_add(burst.len(), Relaxed);
+    while !burst.is_empty() && !shared.cut.load(Relaxed) {
+        burst = &burst[to.offer(burst, GLANCE)..];
+    }
+}
+
+/// A run of bytes, and when it arrives.
+type Flight = (Instant, Vec<u8>);
+
+fn schedule(mut from: End, baud: u32, delay: Duration, departures: &Sender<Flight>, shared: &Shared) {
+    // A burst is about a millisecond of the wire.
+    let burst_size = (baud as usize / 10_000).max(1);
+    let mut free = Instant::now();
+    while !shared.cut.load(Relaxed) {
+        let bytes = from.some(GLANCE);
+        if bytes.is_empty() {
+            // A closed end is always ready.
+            thread::sleep(Duration::from_millis(1));
+        }
+        for burst in bytes.chunks(burst_size) {
+            free = free.max(Instant::now()) + Duration::from_secs(10) * burst.len() as u32 / baud;
+            if departures.send((free + delay, burst.to_vec())).is_err() {
+                return;
+            }
+            thread::sleep(free.saturating_duration_since(Instant::now() + READ_AHEAD));
+        }
+    }
+}
+
+fn deliver_when_due(arrivals: Receiver<Flight>, to: &End, shared: &Shared, direction: usize) {
+    for (due, burst) in arrivals.iter().take_while(|_| !shared.cut.load(Relaxed)) {
+        thread::sleep(due.saturating_duration_since(Instant::now()));
+        deliver(&burst, to, shared, direction);
     }
 }
 
