@@ -57,6 +57,7 @@ variables! {
     Transfer  Partial      Flag   "partial"      ""       ""   "off"         "keep a cut-off copy as NAME.part, to resume"
     Transfer  Passwordprompt Text "passwordprompt" ""     ""   ""            "what its password prompt ends with"
     Core      Phones       Fixed  "phones"       ""       ""   "/etc/phones" ""
+    Transfer  Preserve     Flag   "preserve"     ""       ""   "off"         "put and take keep times of modification"
     Transfer  Printable    Flag   "printable"    ""       ""   "off"         "put and take send no control characters"
     Core      Prompt       Key    "prompt"       "pr"     "pr" "\\n"         "ends a line at the far end"
     Core      Raise        Flag   "raise"        "ra"     "ra" "off"         "send letters in upper case"

@@ -79,6 +79,20 @@ pub fn link(target: &[u8], name: &[u8], symbolic: bool) -> Result<()> {
     check(unsafe { call(CText::new(target)?.as_ptr(), CText::new(name)?.as_ptr()) }).map(drop)
 }
 
+/// Sets the time of modification of `path` itself, even if it is a link.
+pub(crate) fn set_modified(path: &[u8], seconds: u64) -> Result<()> {
+    // SAFETY: timespec holds only integers.
+    let mut times: [libc::timespec; 2] = unsafe { std::mem::zeroed() };
+    times[0].tv_nsec = libc::UTIME_OMIT;
+    times[1].tv_sec = seconds.try_into().map_err(|_| Errno(libc::EOVERFLOW))?;
+    let path = CText::new(path)?;
+    // SAFETY: a C string, and two times.
+    check(unsafe {
+        libc::utimensat(libc::AT_FDCWD, path.as_ptr(), times.as_ptr(), libc::AT_SYMLINK_NOFOLLOW)
+    })
+    .map(drop)
+}
+
 pub fn change_directory(path: &[u8]) -> Result<()> {
     // SAFETY: a C string, which lives to the end of the statement.
     check(unsafe { libc::chdir(CText::new(path)?.as_ptr()) }).map(drop)
@@ -156,6 +170,12 @@ impl Handle {
     pub fn sync(self) -> Result<()> {
         // SAFETY: takes no pointers.
         check(unsafe { libc::fsync(self.0) }).map(drop)
+    }
+
+    /// Flushes all of the file system that it is on.
+    pub(crate) fn sync_file_system(self) -> Result<()> {
+        // SAFETY: takes no pointers.
+        check(unsafe { libc::syscall(libc::SYS_syncfs, self.0) } as c_int).map(drop)
     }
 
     pub fn set_owner(self, owner: u32, group: u32) -> Result<()> {

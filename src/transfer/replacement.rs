@@ -73,6 +73,14 @@ impl Replacement {
 
     /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`, or `NAME~2` and so on.
     pub fn commit(self, keeps_backup: bool) -> Result {
+        self.take_mode();
+        self.file.sync().about(&self.target)?;
+        self.take_place(keeps_backup)?;
+        flush_directory(path::split(&self.target).0);
+        Ok(())
+    }
+
+    fn take_mode(&self) {
         let mut mode = self.source_mode & 0o777 & !process::umask();
         if let Some(old) = self.old {
             // Set-id bits must not pass to another owner.
@@ -80,13 +88,13 @@ impl Replacement {
         }
         // FAT has no modes to set.
         let _ = self.file.set_mode(mode);
-        self.file.sync().about(&self.target)?;
+    }
+
+    fn take_place(&self, keeps_backup: bool) -> Result {
         if keeps_backup && self.old.is_some() && !is_under_current_directory(&self.target) {
             self.make_backup()?;
         }
-        fs::rename(&self.temporary, &self.target).about(&self.target)?;
-        flush_directory(path::split(&self.target).0);
-        Ok(())
+        fs::rename(&self.temporary, &self.target).about(&self.target)
     }
 
     fn make_backup(&self) -> Result {
@@ -111,6 +119,19 @@ impl Drop for Replacement {
             self.discard();
         }
     }
+}
+
+/// Commits files of one directory, with one flush before the renames and one after them.
+pub fn commit_all(files: &[Replacement], keeps_backup: bool) -> Result {
+    let Some(first) = files.first() else { return Ok(()) };
+    files.iter().for_each(Replacement::take_mode);
+    if first.file.sync_file_system().is_err() {
+        // The fault may be another file's.
+        files.iter().try_for_each(|file| file.file.sync().about(&file.target))?;
+    }
+    files.iter().try_for_each(|file| file.take_place(keeps_backup))?;
+    flush_directory(path::split(&first.target).0);
+    Ok(())
 }
 
 /// Removes the temporary files that takes which were cut off have left in a directory.

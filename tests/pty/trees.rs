@@ -131,3 +131,135 @@ fn a_dash_is_a_files_name() {
     Setup::cu(&["--put", "-"]).file("-", "dash").run_against(&shell).succeeded();
     assert_eq!(shell.home.read("-"), b"dash");
 }
+
+fn router(more: &[&str]) -> Shell {
+    Shell::start(&["busybox", "ash"], Some(&[Shell::ROUTER_TOOLS, &["mkdir", "ln"], more].concat()))
+}
+
+#[test]
+fn small_files_travel_together_and_only_those_that_differ() {
+    for (action, is_put) in BOTH_WAYS {
+        let (shell, setup) = (router(&[]), Setup::cu(&[action, "d", "--recursive"]));
+        let (from, to) = ends(is_put, &setup, &shell);
+        let cost = || {
+            let wire = Wire::clean(&setup.line.master, &shell.console.master);
+            setup.run().succeeded();
+            tree::assert_same(from.join("d"), to.join("d"));
+            wire.sent() + wire.received()
+        };
+        for number in 0..250 {
+            from.write(format!("d/{number}"), [&[0], &Random(number).bytes(399)[..]].concat());
+        }
+        // The files hold 100,000 bytes. A far end without stty echoes a put.
+        let first = cost();
+        assert!(first < if is_put { 300_000 } else { 150_000 }, "{action}: {first}");
+        for home in [from, to] {
+            fs::set_permissions(home.join("d/7"), fs::Permissions::from_mode(0o750)).unwrap();
+        }
+        from.write("d/7", Random(1000).bytes(400));
+        let second = cost();
+        assert!(second < 50_000, "{action}: {second}");
+    }
+}
+
+#[test]
+fn a_tree_is_swept_of_litter() {
+    for (action, is_put) in BOTH_WAYS {
+        let (shell, setup) = (Shell::sh(), Setup::cu(&[action, "d", "--recursive"]));
+        let (from, to) = ends(is_put, &setup, &shell);
+        from.write("d/sub/file", "new");
+        let litter: &[_] = if is_put { &[".p", ".p.t", ".p.d/file"] } else { &["-take"] };
+        litter.iter().for_each(|end| _ = to.write(format!("d/sub/.no-frills.N01234567{end}"), "x"));
+        setup.run_against(&shell).succeeded();
+        tree::assert_same(from.join("d"), to.join("d"));
+    }
+}
+
+#[test]
+fn a_file_named_like_a_partial_one_arrives_too() {
+    for (action, is_put) in BOTH_WAYS {
+        let (shell, setup) = (Shell::sh(), Setup::cu(&[action, "d", "--recursive", "--partial"]));
+        let (from, to) = ends(is_put, &setup, &shell);
+        for number in 0..8 {
+            from.write(format!("d/{number}"), Random(number).bytes(20_000));
+            from.write(format!("d/{number}.part"), "mine");
+        }
+        setup.run_against(&shell).succeeded();
+        tree::assert_same(from.join("d"), to.join("d"));
+    }
+}
+
+#[test]
+fn our_own_temporary_file_is_not_taken() {
+    let (shell, setup) = (Shell::sh(), Setup::cu(&["--take", ".", "--as", "d", "--recursive"]));
+    shell.home.write("file", "x");
+    setup.run_against(&shell).succeeded();
+    assert_eq!(fs::read_dir(setup.home.join("d")).unwrap().count(), 1);
+}
+
+#[test]
+fn what_cannot_be_read_is_named_and_the_rest_is_copied() {
+    for (action, is_put) in BOTH_WAYS {
+        let shell = match rustix::process::geteuid().is_root() {
+            true => Shell::start(&["setpriv", "--bounding-set=-all", "--inh-caps=-all", "sh"], None),
+            false => Shell::sh(),
+        };
+        let setup = Setup::cu(&[action, "d", "--recursive"]).unprivileged();
+        let (from, to) = ends(is_put, &setup, &shell);
+        for name in ["a", "secret", "shut/file", "sub/file", "z"] {
+            from.write(format!("d/{name}"), name);
+        }
+        for name in ["d/secret", "d/shut"] {
+            fs::set_permissions(from.join(name), fs::Permissions::from_mode(0o000)).unwrap();
+        }
+        let outcome = setup.run_against(&shell);
+        fs::set_permissions(from.join("d/shut"), fs::Permissions::from_mode(0o700)).unwrap();
+        outcome.failed("d/secret: Permission denied, so it is skipped");
+        outcome.failed("d/shut: Permission denied, so it is skipped");
+        let copied: Vec<_> = tree::survey(to.join("d")).into_keys().collect();
+        assert_eq!(copied, ["", "a", "sub", "sub/file", "z"].map(std::path::PathBuf::from));
+    }
+}
+
+#[test]
+fn a_later_take_does_not_write_through_a_link_that_a_take_has_made() {
+    for (remote, local) in [("x", "d/out/x"), ("x", "d/out"), ("x", "d"), ("e", "d/out"), ("x", "own/x")] {
+        let words = ["--recursive", "--take", "d", "--run", "true", "--take", remote, "--as", local];
+        let (shell, setup) = (Shell::sh(), Setup::cu(&words));
+        for name in ["d/file", "e/x", "x"] {
+            shell.home.write(name, "new");
+        }
+        symlink("../outside", shell.home.join("d/out")).unwrap();
+        symlink("../outside/x", shell.home.join("d/x")).unwrap();
+        symlink("d/out", setup.home.join("own")).unwrap();
+        setup.home.write("outside/x", "old");
+        setup.run_against(&shell).failed("a link that an earlier take has made");
+        assert_eq!(setup.home.read("outside/x"), b"old");
+    }
+}
+
+#[test]
+fn preserve_keeps_times_whatever_the_zones() {
+    let names = ["file", "d/small", "d/same", "d/odd\nname", "d/sub/file", "d/sub", "d"];
+    let time =
+        |index: u64| std::time::UNIX_EPOCH + std::time::Duration::from_secs(951_782_399 + 9_000_001 * index);
+    for (action, is_put) in BOTH_WAYS {
+        let words = ["--recursive", "--preserve", action, "d", action, "file"];
+        let (mut shell, setup) = (router(&["touch", "date"]), Setup::cu(&words).env("TZ", "EST5EDT"));
+        shell.run("export TZ=IST-5:30");
+        let (from, to) = ends(is_put, &setup, &shell);
+        names[..5].iter().for_each(|name| _ = from.write(name, "x"));
+        to.write("d/same", "x");
+        for (index, name) in (0..).zip(names) {
+            fs::File::open(from.join(name)).unwrap().set_modified(time(index)).unwrap();
+        }
+        setup.run_against(&shell).succeeded();
+        for (index, name) in (0..).zip(names) {
+            assert_eq!(
+                fs::metadata(to.join(name)).unwrap().modified().unwrap(),
+                time(index),
+                "{action} {name}"
+            );
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! put and take as the user asks for them, of a file or of a directory.
 
-use super::{put, remote, take, tree};
+use super::{links, put, put_tree, remote, take, take_tree};
 use crate::error::Result;
 use crate::session::Link;
 use crate::settings::Var;
@@ -47,7 +47,7 @@ fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -
     if agent.settings().on(Var::Inplace) && agent.settings().on(Var::Recursive) {
         fail!(Failed, "{}: inplace is for one file, and cannot go with recursive", local);
     }
-    let put = if local::is_directory(local) { tree::put } else { put::put };
+    let put = if local::is_directory(local) { put_tree::put } else { put::put };
     put(agent, local, remote, meter)?;
     meter.check = Some(agent.tools().check.name());
     Ok(())
@@ -63,13 +63,14 @@ fn take_with(
 ) -> Result {
     agent.set_name(remote.to_vec());
     agent.reset_counts();
+    links::check(local)?;
     agent.start()?;
     check_channel(agent)?;
     meter.check = Some(agent.tools().check.name());
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
     if found.is(b'd') {
-        return tree::take(agent, &found, local, keeps_backup, meter);
+        return take_tree::take(agent, &found, local, keeps_backup, meter);
     }
     take::take(agent, &found, (local, path::base(remote)), keeps_backup, meter)
 }

@@ -6,6 +6,7 @@
 #
 # Our temporary files are named .no-frills.NONCE.X and .no-frills.NONCE.X.Y. The agent keeps the first of those open
 # as its descriptor 8 or 9, which shows that both are in use, even after a reboot has reused its process number.
+# The second may be the directory in which a bundle is unpacked.
 
 # An old sync ignores its argument, and flushes everything.
 flush() {
@@ -26,7 +27,7 @@ sweep() {
 			[ $entry -ef "$output" ] && continue 2
 		done
 		for entry in "$output".? "$output"; do
-			[ -O "$entry" ] && [ ! -L "$entry" ] && rm -f "$entry"
+			[ -O "$entry" ] && [ ! -L "$entry" ] && rm -rf "$entry"
 		done
 	done
 	set -f

@@ -3,17 +3,25 @@
 //! - `remote` asks about the far end's files, and `disk` flushes and sweeps them.
 //! - `reading` goes through a local file, and `stream` stands in for one.
 //! - `target` or `inplace` puts a file together at the far end, and `download` at this one.
-//! - `put` and `take` decide which bytes of one file go where, and `tree` does so for directories.
-//! - `copy` does what the user has asked for, with one of those three.
+//! - `put` and `take` decide which bytes of one file go where.
+//! - `put_tree` and `take_tree` do so for directories, with `tree` and `links`.
+//! - `batch` asks about many files at once, `bundle` moves small ones together, and `times` keeps their times.
+//! - `copy` does what the user has asked for, with one of those.
 
+mod batch;
+mod bundle;
 pub mod copy;
 mod disk;
 pub mod download;
 mod inplace;
+mod links;
 mod put;
+mod put_tree;
 mod reading;
 pub mod remote;
 mod stream;
 mod take;
+mod take_tree;
 mod target;
+mod times;
 mod tree;

@@ -3,6 +3,7 @@
 use super::reading::{Reading, carries_8_bits};
 use super::remote::{self, Description};
 use super::target::Target;
+use super::times::Times;
 use super::{disk, inplace};
 use crate::error::Result;
 use crate::settings::Var;
@@ -19,11 +20,17 @@ pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) ->
     agent.start()?;
     let old = locate(agent, remote, path::base(local))?;
     if agent.settings().on(Var::Inplace) {
-        return inplace::put(agent, &source, &old, meter);
+        inplace::put(agent, &source, &old, meter)?;
+    } else {
+        // Before the question whether it fits.
+        disk::sweep(agent, &text!("${{}%/*}", variable::FILE));
+        put_file(agent, &source, &old, agent.settings().on(Var::Partial), meter)?;
     }
-    // Before the question whether it fits.
-    disk::sweep(agent, &text!("${{}%/*}", variable::FILE));
-    put_file(agent, &source, &old, meter)
+    // A stream or a device has no time to keep.
+    if source.status.is(libc::S_IFREG) && (old.is(b'f') || !old.exists()) {
+        Times::new(agent).put(agent, source.status)?;
+    }
+    Ok(())
 }
 
 pub fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> {
@@ -51,8 +58,14 @@ fn locate(agent: &mut Agent, remote: &[u8], base: &[u8]) -> Result<Description> 
 }
 
 /// Sends `source` to `$file`, which is described by `old`.
-pub fn put_file(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result {
-    let mut target = Target::new(agent, source, old)?;
+pub fn put_file(
+    agent: &mut Agent,
+    source: &Source,
+    old: &Description,
+    is_partial: bool,
+    meter: &mut Meter,
+) -> Result {
+    let mut target = Target::new(agent, source, old, is_partial)?;
     let mut reading = Reading::new(agent, source, meter);
     if let Some(size) = target.reopen_partial(agent)? {
         let length = reading.resume(agent, size)?;

@@ -20,6 +20,8 @@ pub struct Listing {
     pub device: Option<(u32, u32)>,
 }
 
+/// The default is that of a file that is missing.
+#[derive(Default)]
 pub struct Description {
     /// The letter of each of the shell's tests that holds. All but `L` follow links.
     kinds: Vec<u8>,
@@ -28,6 +30,12 @@ pub struct Description {
 }
 
 impl Description {
+    /// From what the far end's `describe` replies.
+    pub fn parse(reply: &[u8]) -> Description {
+        let (kinds, listing) = text::cut(reply, b' ');
+        Description { kinds: kinds.to_vec(), listing: parse_listing(listing) }
+    }
+
     /// Whether the shell's test with this letter holds, as in `[ -d FILE ]`.
     pub fn is(&self, letter: u8) -> bool {
         self.kinds.contains(&letter)
@@ -80,9 +88,7 @@ pub fn argument(variable: &str) -> Vec<u8> {
 /// Describes the file whose path is in `variable`. With `follows_link`, the listing is of where a link leads.
 pub fn describe(agent: &mut Agent, variable: &str, follows_link: bool) -> Result<Description> {
     let arguments = text!("{} {}", argument(variable), if follows_link { "L" } else { "" });
-    let reply = agent.call(Function::Describe, &arguments)?;
-    let (kinds, listing) = text::cut(&reply, b' ');
-    Ok(Description { kinds: kinds.to_vec(), listing: parse_listing(listing) })
+    Ok(Description::parse(&agent.call(Function::Describe, &arguments)?))
 }
 
 fn parse_listing(line: &[u8]) -> Option<Listing> {

@@ -1,7 +1,9 @@
 //! take: a file at the far end replaces a local one, whole or not at all.
 
 use super::download::{Download, Output};
+use super::links;
 use super::remote::{self, Description};
+use super::times::Times;
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::STDOUT;
@@ -30,12 +32,17 @@ pub fn take(
     if local == local::OUTPUT {
         return fetch(agent, found, Output::Stream(STDOUT), meter).map(drop);
     }
+    links::check(&text!("{}/{}", local, base))?;
     let target = local::locate(local, base);
     replacement::sweep(path::split(&target).0);
-    take_file(agent, found, &target, keeps_backup, meter)
+    let mut times = Times::new(agent);
+    let time = times.ask(agent)?;
+    take_file(agent, found, &target, (keeps_backup, agent.settings().on(Var::Partial)), meter)?;
+    times.apply(agent, &time, &target);
+    Ok(())
 }
 
-pub fn check_readable(agent: &mut Agent, found: &Description) -> Result {
+fn check_readable(agent: &mut Agent, found: &Description) -> Result {
     if found.is(b'p') {
         return Err(agent.error(b"is a pipe or terminal"));
     }
@@ -54,13 +61,13 @@ pub fn take_file(
     agent: &mut Agent,
     found: &Description,
     target: &[u8],
-    keeps_backup: bool,
+    (keeps_backup, may_resume): (bool, bool),
     meter: &mut Meter,
 ) -> Result {
     // Without ls the mode is unknown, and the copy must not be more open than it.
     let mode = found.listing.map_or(if found.is(b'x') { 0o700 } else { 0o600 }, |listing| listing.mode);
     // Without dd, bytes are written before they are checked.
-    let is_partial = agent.settings().on(Var::Partial) && agent.tools().has("dd");
+    let is_partial = may_resume && agent.tools().has("dd");
     let (replacement, before) = (Replacement::begin(target, mode, is_partial)?, meter.bytes);
     let differs = fetch(agent, found, Output::File(&replacement), meter)?;
     if !differs && replacement.old_size() == Some(meter.bytes - before) {

@@ -44,12 +44,17 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn new(agent: &Agent, source: &'a Source, old: &'a Description) -> Result<Target<'a>> {
+    pub fn new(
+        agent: &Agent,
+        source: &'a Source,
+        old: &'a Description,
+        is_partial: bool,
+    ) -> Result<Target<'a>> {
         if old.exists() && (old.is(b'L') || !old.is(b'f')) {
             let error = agent.error(b"not a regular file, so it is not replaced");
             return Err(if old.is(b'b') { point_to_inplace(agent, error) } else { error });
         }
-        let method = match agent.settings().on(Var::Partial) {
+        let method = match is_partial {
             _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Method::Direct,
             true => Method::Partial,
             false => Method::Temporary,
