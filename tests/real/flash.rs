@@ -108,3 +108,49 @@ fn each_refusal_points_to_inplace_which_works_unless_it_would_do_harm() {
     let image = disk.0.read("image");
     assert!(image.starts_with(&data) && image.len() == 32 << 20);
 }
+
+/// Gives a guest some of this machine's /etc: directories of small texts, which any user may read.
+fn with_etc(image: Image) -> Image {
+    let found = Command::new("find")
+        .args(["/etc", "-maxdepth", "2", "-type", "f", "-perm", "-4", "-size", "-24k"])
+        .args([
+            "(",
+            "-path",
+            "/etc/pam.d/*",
+            "-o",
+            "-path",
+            "/etc/security/*",
+            "-o",
+            "!",
+            "-path",
+            "/etc/*/*",
+            ")",
+        ])
+        .args(["!", "-name", "ld.so.*"])
+        .output()
+        .unwrap();
+    String::from_utf8(found.stdout).unwrap().lines().fold(image, |image, path| image.copy(&path[1..], path))
+}
+
+#[test]
+fn etc_goes_there_and_back_over_a_slow_link_and_outlasts_a_power_cut() {
+    let disk = Disk::new();
+    let machine = disk.boot(with_etc);
+    let additions = "ln -s /proc/mounts /etc/mounts; mkdir /etc/empty";
+    cu(&machine, &["--run", additions], b"").succeeded();
+    let setup =
+        Setup::cu(&["--recursive", "--take", "/etc", "--as", "etc", "--put", "etc", "--as", "/data/etc"]);
+    let round_trip = std::time::Duration::from_millis(50);
+    let wire = Wire::delayed(&setup.line.master, &machine.console, 921_600, round_trip);
+    setup.run().succeeded();
+    drop((machine, wire));
+    assert!(tree::survey(setup.home.join("etc")).len() > 30);
+
+    let machine = disk.boot(with_etc);
+    let list = "find . | sort; find . -type f | sort | xargs md5sum; readlink mounts";
+    let listing = |root: &str| {
+        cu(&machine, &["--capture", &format!("cd {root} && {{ {list}; }}")], b"").succeeded().to_string()
+    };
+    cu(&machine, &["--run", additions], b"").succeeded();
+    assert_eq!(listing("/data/etc"), listing("/etc"));
+}
