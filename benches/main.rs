@@ -10,6 +10,7 @@ mod relay;
 mod savings;
 mod soak;
 mod transfer;
+mod trees;
 
 const PARTS: &[(&str, fn())] = &[
     ("relay", relay::race),
@@ -19,6 +20,7 @@ const PARTS: &[(&str, fn())] = &[
     ("transfer", transfer::race),
     ("noise", noise::measure),
     ("savings", savings::measure),
+    ("trees", trees::measure),
     ("soak", soak::soak),
 ];
 
