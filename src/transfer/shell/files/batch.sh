@@ -15,7 +15,8 @@ with_names() {
 	output=$1
 	cd -P "$folder/" >/dev/null || exit
 	IFS=/
-	set -- $names
+	# To zsh, a final slash starts an empty name.
+	set -- ${names%/}
 	unset IFS
 	$output "$@"
 }
