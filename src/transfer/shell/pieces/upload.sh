@@ -54,8 +54,12 @@ read_rotated() {
 
 # Has the command $1 print what stands between "#)" and ")" in each line, up to one that does not start so.
 read_lines() {
-	while $line_reader line && [ "${line#'#)'}" != "$line" ]; do
-		line=${line#??}
+	while $line_reader line; do
+		# BusyBox's ash up to 1.28 misreads a quoted pattern in a quoted expansion.
+		case $line in
+		'#)'*) line=${line#??} ;;
+		*) break ;;
+		esac
 		$1 "${line%?}$2"
 	done
 }
