@@ -27,6 +27,7 @@ mod newcomer;
 mod noise;
 mod pipes;
 mod ports;
+mod printable;
 mod program;
 mod programs;
 mod prompts;

@@ -20,7 +20,7 @@ const TOOLS: &[&str] = &[
     "stty dd tr mv rm chmod head cksum",
     "stty dd mv rm chmod md5sum base64",
     // A stock OpenWrt.
-    "dd mv rm chmod head md5sum read-t",
+    "dd mv rm chmod head md5sum hexdump read-t",
     "stty tr mv rm head md5sum read-t",
 ];
 /// About what it takes to start the agent and to send it away, in both directions together.

@@ -20,4 +20,4 @@ mod tools;
 mod watch;
 
 pub use request::{Activity, Agent, STOPPED_ANSWERING};
-pub use tools::Direction;
+pub use tools::{Direction, Printer};

@@ -11,6 +11,14 @@ pub enum Direction {
     Take,
 }
 
+/// A tool that turns any bytes into printable text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Printer {
+    Base64,
+    Hexdump,
+    Od,
+}
+
 /// What the pieces of one file have found out, and those of the next need not find out again.
 #[derive(Clone, Copy, Default)]
 pub struct Path {
@@ -20,6 +28,8 @@ pub struct Path {
     pub has_warned_of_flush: bool,
     pub passes_controls: Option<bool>,
     pub has_base64: Option<bool>,
+    /// Once it has been looked for, the one that works, if any does.
+    pub(crate) printer: Option<Option<Printer>>,
     pub(crate) has_octal_echo: bool,
 }
 

@@ -10,7 +10,8 @@ use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::boost;
 use crate::transfer::shell::agent::script::{Function, variable};
 use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
-use crate::transfer::shell::pieces::fetch::{Fetcher, LARGEST_PIECE, UNIT};
+use crate::transfer::shell::pieces::fetch::{self, Fetcher, LARGEST_PIECE, UNIT};
+use crate::transfer::shell::pieces::printing::{self, Decoder};
 use crate::transfer::sum::{Check, Sum};
 
 pub const TOO_LONG_A_LISTING: &str = "its names take more than the limit of 4 MiB";
@@ -77,7 +78,7 @@ impl<'a> Download<'a> {
 
     /// Gets the whole file, and checks it as a whole. Tells if it differs from the old file.
     pub fn run(mut self, agent: &mut Agent) -> Result<bool> {
-        if !agent.settings().is_8_bit() {
+        if !agent.settings().is_8_bit() && printing::choose(agent)?.is_none() {
             agent.call_slow(Function::Refuse8Bits, b"", self.size.unwrap_or(0).saturating_mul(10))?;
         }
         let goes_on = match self.delivery.output {
@@ -185,25 +186,28 @@ impl<'a> Download<'a> {
     /// Without `dd`, the file is one piece. It goes to a file as it comes, and is taken back if it was damaged.
     fn fetch_at_once(&mut self, agent: &mut Agent) -> Result {
         self.note_difference()?;
+        let printer = printing::choose(agent)?;
         agent.note_progress(0);
         let (delivery, limit) = (&mut self.delivery, agent.limit());
         let counts_before = (delivery.meter.bytes, delivery.meter.lines);
         loop {
             let (reader, mut data) = (agent.name_of(Function::ReadWhole), Vec::new());
-            agent.push_call(Function::SendPiece, reader);
+            let (mut decoder, mut rest) = (Decoder::new(printer), Vec::new());
+            fetch::push_request(agent, reader, false, printer);
             let sum = self.fetcher.receive(agent, 0, &mut data, &mut |agent, data| {
                 agent.note_progress(0);
+                rest.extend(decoder.decode(agent.channel().remove_returns(data, false)));
                 if matches!(delivery.output, Output::File(_)) {
-                    let bytes = agent.channel().remove_returns(data, false);
-                    delivery.write(agent, &bytes)?;
-                } else if data.len() > LARGEST_PIECE {
+                    delivery.write(agent, &std::mem::take(&mut rest))?;
+                } else if rest.len() > LARGEST_PIECE {
                     return Err(agent.error(
                         b"without dd at the far end, only 64 KiB can be checked before they are written",
                     ));
                 }
                 Ok(true)
             })?;
-            let (rest, mut whole) = (agent.channel().remove_returns(&mut data, true), delivery.whole.clone());
+            rest.extend(decoder.decode(agent.channel().remove_returns(&mut data, true)));
+            let mut whole = delivery.whole.clone();
             whole.add(&rest);
             if Check::shorten(&whole.word()) == sum {
                 return delivery.write(agent, &rest);

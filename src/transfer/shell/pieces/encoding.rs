@@ -39,7 +39,7 @@ pub struct Encoded {
 
 /// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
-const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+pub(super) const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 impl Encoding {
     /// A figure for comparing what two pieces cost on the wire.

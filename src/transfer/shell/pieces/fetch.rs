@@ -2,13 +2,14 @@
 
 use super::gzip::{self, Compression};
 use super::piece_size::PieceSize;
+use super::printing::{self, Decoder};
 use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::text;
 use crate::transfer::shell::agent::Direction;
 use crate::transfer::shell::agent::script::Function;
-use crate::transfer::shell::agent::{Activity, Agent, STOPPED_ANSWERING};
+use crate::transfer::shell::agent::{Activity, Agent, Printer, STOPPED_ANSWERING};
 use crate::transfer::sum::Check;
 
 pub const LARGEST_PIECE: usize = 64 * 1024;
@@ -48,6 +49,15 @@ pub fn check_channel(agent: &Agent) -> Result {
     Ok(())
 }
 
+/// Has the next request send what the command `reader` reads.
+pub fn push_request(agent: &mut Agent, reader: &[u8], is_packed: bool, printer: Option<Printer>) {
+    let Some(printer) = printer else {
+        return agent.push_call(if is_packed { Function::SendPacked } else { Function::SendPiece }, reader);
+    };
+    let (packer, printer) = (if is_packed { "gzip" } else { "cat" }, printing::command(agent, printer));
+    agent.push_call(Function::SendPrinted, &text!("{} {} {}", packer, printer, reader));
+}
+
 fn pause_deadline(agent: &mut Agent) -> Millis {
     agent.link().after(LONGEST_PAUSE).max(agent.channel().deadline(0)).min(agent.limit())
 }
@@ -72,16 +82,17 @@ impl Fetcher {
 
     /// Fetches up to `most` bytes at `offset`, and tells whether the file may go on after them.
     pub fn fetch(&mut self, agent: &mut Agent, offset: u64, most: u64) -> Result<(Vec<u8>, bool)> {
+        let printer = printing::choose(agent)?;
         agent.note_progress(self.piece_size.get());
         let limit = agent.limit();
         loop {
-            let is_packed = agent.settings().is_8_bit()
+            let is_packed = (agent.settings().is_8_bit() || printer.is_some())
                 && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
-            let size = (self.piece_size.get() * if is_packed { self.expansion } else { 1 }).min(LARGEST_PIECE)
-                as u64;
+            let size = printing::payload(printer, self.piece_size.get()).max(PieceSize::SMALLEST);
+            let size = (size * if is_packed { self.expansion } else { 1 }).min(LARGEST_PIECE) as u64;
             let length =
                 most.min(size - size % if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK }) as usize;
-            if let Some(piece) = self.try_once(agent, offset, length, is_packed)? {
+            if let Some(piece) = self.try_once(agent, offset, length, is_packed, printer)? {
                 self.read_errors = 0;
                 let goes_on = piece.len() == length;
                 return Ok((piece, goes_on));
@@ -98,18 +109,19 @@ impl Fetcher {
         offset: u64,
         length: usize,
         is_packed: bool,
+        printer: Option<Printer>,
     ) -> Result<Option<Vec<u8>>> {
         agent.renew_lease()?;
         let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
         let reader = agent.name_of(Function::ReadBlocks);
         let arguments = text!("{} {} {} {}", reader, block, offset / block, length as u64 / block);
-        agent.push_call(if is_packed { Function::SendPacked } else { Function::SendPiece }, &arguments);
-        // The far end's terminal may put a CR before every byte.
-        let most = 2 * length + SLACK;
+        push_request(agent, &arguments, is_packed, printer);
+        // The far end's terminal may put a CR before every byte, and od prints over three for each.
+        let most = length * if printer.is_some() { 4 } else { 2 } + SLACK;
         let mut data = Vec::with_capacity(most + SLACK);
         let sum = self.receive(agent, offset, &mut data, &mut |_, data| Ok(data.len() < most))?;
         let mut verify = |mut data: Vec<u8>| -> Result<Option<Vec<u8>>> {
-            let bytes = agent.channel().remove_returns(&mut data, true);
+            let bytes = Decoder::new(printer).decode(agent.channel().remove_returns(&mut data, true));
             let piece = if is_packed { gzip::unpack(agent.link(), &bytes, length)? } else { Some(bytes) };
             Ok(piece.filter(|piece| {
                 piece.len() <= length && Check::shorten(&agent.tools().check.of(piece)) == sum
@@ -129,8 +141,9 @@ impl Fetcher {
             let unpacked = piece.as_ref().map_or(length, Vec::len);
             // The pipe to gzip hides a failure to read. Then little comes, and the next try is a plain one.
             let is_suspect = piece.is_none() && data.len() < PieceSize::SMALLEST;
-            self.compression.note(gzip::has_shrunk(data.len(), unpacked) && !is_suspect);
-            self.expansion = if piece.is_some() { (unpacked / data.len().max(1)).max(1) } else { 1 };
+            let packed = printing::payload(printer, data.len());
+            self.compression.note(gzip::has_shrunk(packed, unpacked) && !is_suspect);
+            self.expansion = if piece.is_some() { (unpacked / packed.max(1)).max(1) } else { 1 };
         }
         Ok(piece)
     }

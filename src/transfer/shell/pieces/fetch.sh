@@ -4,6 +4,7 @@
 #   send_piece READER...           replies "go", prints what READER reads, and replies with its sum, or
 #                                  with "bad" if READER fails
 #   send_packed READER...          the same through gzip. The sum is still that of what READER reads.
+#   send_printed PACKER PRINTER READER...   the same through PACKER, and then PRINTER
 #   check_origin SUM READER...     replies "bad" unless what READER reads has that sum
 
 begin_fetching() {
@@ -42,6 +43,22 @@ send_packed() {
 	{ "$@" || echo bad; } | gzip | cat && reply $("$@" | print_sum) || reply bad
 }
 
+# The pipe hides a failure to read, so READER is also run by itself.
+send_printed() {
+	packer=$1 printer=$2
+	shift 2
+	reply go
+	"$@" | $packer | $printer && "$@" >/dev/null && reply $("$@" | print_sum) || reply bad
+}
+
+print_hex() {
+	hexdump -v -e '32/1 "%02x" "\n"'
+}
+
+prove_printer() {
+	reply $(echo $_nonce | $1)
+}
+
 check_origin() {
 	sum=$1
 	shift
@@ -52,7 +69,7 @@ refuse_8_bits() {
 	high=$(printf '\200-\377') found=''
 	while IFS='' read -r output || [ "$output" ]; do
 		case $output in
-		*[$high]*) found='!has 8-bit bytes, which this 7-bit line cannot carry'
+		*[$high]*) found='!has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there'
 			break
 			;;
 		esac

@@ -1,6 +1,6 @@
 //! fetch.sh and compare.sh: pieces and sums of `$origin`.
 
-use super::{Shell, Status, bytes_of};
+use super::{Shell, Status, bytes_of, text_of};
 
 fn number(word: &str) -> usize {
     word.parse().unwrap_or(0)
@@ -30,10 +30,26 @@ impl Shell {
         self.sum(bytes).chars().take(12).collect()
     }
 
-    pub(super) async fn send_piece(&mut self, reader: &[&str]) -> Status {
+    /// Only `print_hex` is simulated. The other printers are missing.
+    fn print_with(&self, printer: &str, bytes: &[u8]) -> Vec<u8> {
+        if !self.has("hexdump") || self.function(printer).is_none_or(|function| function.name != "print_hex")
+        {
+            return Vec::new();
+        }
+        let digits = |line: &[u8]| line.iter().flat_map(|byte| bytes_of(&format!("{byte:02x}"))).collect();
+        bytes.chunks(32).flat_map(|line| [digits(line), vec![b'\n']].concat()).collect()
+    }
+
+    pub(super) fn prove_printer(&mut self, printer: &str) {
+        let printed = self.print_with(printer, &bytes_of(&format!("{}\n", self.get("_nonce"))));
+        self.reply(text_of(&printed).trim_end());
+    }
+
+    pub(super) async fn send_piece(&mut self, reader: &[&str], printer: Option<&str>) -> Status {
         let Some(piece) = self.read_with(reader) else { return self.cannot_run("no such reader") };
         self.reply("go");
-        match self.tty.write(&piece).await {
+        let printed = printer.map_or(piece.clone(), |printer| self.print_with(printer, &piece));
+        match self.tty.write(&printed).await {
             Ok(()) => self.reply(&self.short_sum(&piece)),
             Err(_) => self.reply("bad"),
         }

@@ -39,7 +39,11 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
 
         ("take_snapshot", _) => shell.take_snapshot(),
         ("begin_fetching", _) => return shell.begin_fetching(),
-        ("send_piece", reader) => return shell.send_piece(reader).await,
+        ("send_piece", reader) => return shell.send_piece(reader, None).await,
+        ("prove_printer", [printer]) => shell.prove_printer(printer),
+        ("send_printed", ["cat", printer, reader @ ..]) => {
+            return shell.send_piece(reader, Some(printer)).await;
+        }
         ("check_origin", [sum, reader @ ..]) => return shell.check_origin(sum, reader),
         ("sum_runs", [first, length, count]) => shell.sum_runs(first, length, count),
 

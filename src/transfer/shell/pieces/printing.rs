@@ -1,0 +1,80 @@
+//! The printable forms in which a take can come, and finding one that the far end can make.
+
+use super::encoding::LETTERS;
+use crate::error::Result;
+use crate::settings::Var;
+use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Agent, Printer};
+use crate::{text, warn};
+
+const HEX_DIGITS: &[u8] = b"0123456789abcdef";
+
+/// The cheapest printer that works, if `printable` asks for one.
+pub fn choose(agent: &mut Agent) -> Result<Option<Printer>> {
+    if agent.path().printer.is_none() && agent.settings().on(Var::Printable) {
+        agent.path().printer = Some(first_that_works(agent)?);
+    }
+    Ok(agent.path().printer.flatten())
+}
+
+fn first_that_works(agent: &mut Agent) -> Result<Option<Printer>> {
+    let sample = text!("{}\n", agent.channel().nonce);
+    for printer in [Printer::Base64, Printer::Hexdump, Printer::Od] {
+        let command = command(agent, printer);
+        if Decoder::new(Some(printer)).decode(agent.call(Function::ProvePrinter, command)?) == sample {
+            return Ok(Some(printer));
+        }
+    }
+    warn!("the far end has no base64, hexdump or od, so what it sends is not printable");
+    Ok(None)
+}
+
+/// As one word of the next request.
+pub(super) fn command(agent: &mut Agent, printer: Printer) -> &'static [u8] {
+    match printer {
+        Printer::Base64 => b"base64",
+        Printer::Hexdump => agent.name_of(Function::PrintHex),
+        Printer::Od => b"'od -An -v -tx1'",
+    }
+}
+
+/// About how many bytes of a file come in `count` bytes on the wire.
+pub(super) fn payload(printer: Option<Printer>, count: usize) -> usize {
+    match printer {
+        None => count,
+        Some(Printer::Base64) => count * 3 / 4,
+        Some(Printer::Hexdump) => count / 2,
+        Some(Printer::Od) => count / 3,
+    }
+}
+
+/// Undoes a printer's work, however its output is cut up.
+pub struct Decoder {
+    printer: Option<Printer>,
+    /// The lowest `count` bits are the start of the next byte.
+    bits: u32,
+    count: u32,
+}
+
+impl Decoder {
+    pub fn new(printer: Option<Printer>) -> Decoder {
+        Decoder { printer, bits: 0, count: 0 }
+    }
+
+    /// It passes over all that is no digit. The sum finds any damage.
+    pub fn decode(&mut self, printed: Vec<u8>) -> Vec<u8> {
+        let Some(printer) = self.printer else { return printed };
+        let (digits, width) = if printer == Printer::Base64 { (&LETTERS[..], 6) } else { (HEX_DIGITS, 4) };
+        let mut values = [None; 256];
+        digits.iter().zip(0u8..).for_each(|(&digit, value)| values[usize::from(digit)] = Some(value));
+        let mut bytes = Vec::new();
+        for value in printed.iter().filter_map(|&digit| values[usize::from(digit)]) {
+            (self.bits, self.count) = (self.bits << width | u32::from(value), self.count + width);
+            if self.count >= 8 {
+                self.count -= 8;
+                bytes.push((self.bits >> self.count) as u8);
+            }
+        }
+        bytes
+    }
+}
