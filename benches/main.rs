@@ -4,6 +4,7 @@
 mod rig;
 
 mod contender;
+mod delay;
 mod features;
 mod noise;
 mod relay;
@@ -19,6 +20,7 @@ const PARTS: &[(&str, fn())] = &[
     ("features", features::measure),
     ("transfer", transfer::race),
     ("noise", noise::measure),
+    ("delay", delay::measure),
     ("savings", savings::measure),
     ("trees", trees::measure),
     ("soak", soak::soak),

@@ -59,6 +59,11 @@ pub trait Link {
         Ok(watched.iter().any(|watch| watch.found() != 0))
     }
 
+    /// Whether the port is elsewhere, as behind a server. Nothing can be withdrawn then, and its speed may be any.
+    fn is_indirect(&mut self) -> bool {
+        false
+    }
+
     /// Changes the speed at once, and `baudrate` with it.
     fn set_speed(&mut self, _: u32) -> Result {
         fail!(Failed, "this line has no speed to change")
@@ -164,6 +169,10 @@ impl Link for Session {
 
     fn wait_for(&mut self, watched: &mut [Watch], deadline: Millis) -> Result<bool> {
         self.poll(watched, deadline)
+    }
+
+    fn is_indirect(&mut self) -> bool {
+        self.line().is_ok_and(|line| !line.takes_defaults())
     }
 
     fn set_speed(&mut self, speed: u32) -> Result {

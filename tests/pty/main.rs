@@ -7,6 +7,7 @@ mod actions;
 mod boosting;
 mod capture;
 mod cu;
+mod delay;
 mod dialling;
 mod disk;
 mod diversions;

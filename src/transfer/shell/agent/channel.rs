@@ -33,6 +33,8 @@ const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
 /// How far a piece is handed over ahead of the wire, and how often.
 const LEAD: Millis = 150;
 const STEP: Millis = 20;
+/// What `Link::write` takes at once, less room for a request.
+const LARGEST_STEP: usize = 34 * 1024;
 
 /// What reads our keys, if all is well.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -125,6 +127,16 @@ impl<'a> Channel<'a> {
     /// The longest that `count` bytes and their reply are on the wire. A format may have up to 12 bits.
     pub fn round_trip(&self, count: usize) -> Millis {
         self.settings().sending_time(USUAL_REPLY + if self.echoes { 2 * count } else { count * 6 / 5 })
+    }
+
+    /// As `Pace::delay`.
+    pub(crate) fn delay(&self) -> Millis {
+        self.pace.delay(self.settings())
+    }
+
+    /// How many bytes the wire carries in `time`.
+    pub(crate) fn bytes_within(&self, time: Millis) -> usize {
+        (time * 1024 / self.settings().sending_time(1024).max(1)) as usize
     }
 
     /// When the reply to `count` bytes is overdue.
@@ -359,7 +371,7 @@ impl Channel<'_> {
         // A redrawn echo cannot be told from other output.
         let can_tell = !self.is_redrawn || !self.echoes;
         loop {
-            let due = within(self.link.now() - start + LEAD);
+            let due = within(self.link.now() - start + LEAD).min(done + LARGEST_STEP);
             self.hand_over(&bytes[std::mem::replace(&mut done, due)..due])?;
             if done == bytes.len() {
                 let time = self.link.now() - start;

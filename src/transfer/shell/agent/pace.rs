@@ -38,6 +38,12 @@ impl Pace {
         self.exchanges.push(exchange);
     }
 
+    /// How much later than the wire explains even the quickest reply has come.
+    pub(super) fn delay(&self, settings: &Settings) -> Millis {
+        self.quickest
+            .map_or(0, |Exchange { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
+    }
+
     /// In bytes a second.
     pub(super) fn rate(&mut self, settings: &Settings) -> u64 {
         let quickest = self.quickest.unwrap_or(Exchange { count: 0, time: 0 });

@@ -30,6 +30,7 @@ pub struct Path {
     pub has_base64: Option<bool>,
     /// Once it has been looked for, the one that works, if any does.
     pub(crate) printer: Option<Option<Printer>>,
+    pub(crate) reads_full_blocks: Option<bool>,
     pub(crate) has_octal_echo: bool,
 }
 

@@ -8,8 +8,8 @@ use crate::text;
 
 /// Only the end of a longer line is kept.
 pub(super) const LONGEST_LINE: usize = 4096;
-/// What is remembered of our own bytes: a piece and its request.
-const MOST_SENT: usize = 40 * 1024;
+/// What is remembered of our own bytes: the largest piece and its request.
+const MOST_SENT: usize = 264 * 1024;
 /// A line that ends in this many of our bytes does not do so by chance.
 const SURE_ECHO: usize = 6;
 /// From this many stray lines on, a pause may be one in a boot.

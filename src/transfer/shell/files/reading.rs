@@ -9,6 +9,7 @@ use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::variable;
 use crate::transfer::shell::pieces::compare::{self, BLOCK, Comparer, Matches, WINDOW};
+use crate::transfer::shell::pieces::upload::Upload;
 use crate::transfer::sum::Sum;
 
 /// Where the pieces go.
@@ -42,22 +43,24 @@ impl<'a> Reading<'a> {
         if compare::is_possible(agent) {
             self.send_differences(agent, target, old_size)?;
         }
-        while self.top_up(agent)? {
+        // What a stream has given is not kept waiting for more.
+        let size = if self.source.is_input() { WINDOW } else { Upload::appetite(agent).max(WINDOW) };
+        while self.top_up(agent, size)? {
             self.send(agent, target, self.window.len())?;
         }
         self.source.check_unchanged(agent.link(), &self.whole)?;
         Ok(self.whole)
     }
 
-    /// Fills the window, and tells if anything is left.
-    fn top_up(&mut self, agent: &mut Agent) -> Result<bool> {
+    /// Fills the window to `size`, and tells if anything is left.
+    fn top_up(&mut self, agent: &mut Agent, size: usize) -> Result<bool> {
         if !self.has_ended {
             match self.source.is_input() {
-                true => stream::top_up(agent, &mut self.window, WINDOW)?,
-                false => self.source.top_up(&mut self.window, WINDOW)?,
+                true => stream::top_up(agent, &mut self.window, size)?,
+                false => self.source.top_up(&mut self.window, size)?,
             }
             // A file that has ended may yet grow.
-            self.has_ended = self.window.len() < WINDOW && self.source.is_input();
+            self.has_ended = self.window.len() < size && self.source.is_input();
         }
         if !carries_8_bits(agent) {
             refuse_8_bits(&self.window, self.source.path)?;
@@ -83,7 +86,7 @@ impl<'a> Reading<'a> {
     /// Passes over the `size` bytes that an earlier put has left in NAME.part, and returns how many are right.
     pub fn resume(&mut self, agent: &mut Agent, size: u64) -> Result<u64> {
         agent.push_assignment(variable::ORIGIN, &text!("${}", variable::TEMPORARY));
-        while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent)? {
+        while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent, WINDOW)? {
             let matches = Comparer::default().compare(agent, self.whole.length(), &self.window)?;
             self.advance(agent, matches.prefix().min(self.window.len()));
             if !self.window.is_empty() {
@@ -101,7 +104,7 @@ impl<'a> Reading<'a> {
         }
         while self.whole.length() < old_size
             && self.whole.length() % BLOCK as u64 == 0
-            && self.top_up(agent)?
+            && self.top_up(agent, WINDOW)?
         {
             let matches = comparer.compare(agent, self.whole.length(), &self.window)?;
             self.send_window(agent, target, matches)?;

@@ -18,6 +18,8 @@ use crate::{append, text};
 pub enum Encoding {
     /// The terminal is made raw, `head` counts the bytes, and `tr` rotates them back.
     Raw,
+    /// The same for a piece so long that each letter stands before a `~` somewhere. `dd` cuts it into parts.
+    RawInParts,
     /// `cat` reads what is typed, with special characters quoted.
     Typed,
     /// The same, and `tr` rotates them back.
@@ -37,6 +39,8 @@ pub struct Encoded {
     pub arguments: Vec<u8>,
 }
 
+/// As in `read_raw_parts`.
+pub(super) const PART: usize = 32 * 1024;
 /// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 pub(super) const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -45,7 +49,11 @@ impl Encoding {
     /// A figure for comparing what two pieces cost on the wire.
     pub fn estimate(self, piece: &[u8]) -> usize {
         let is_costly = |byte: &&u8| match self {
-            Encoding::Raw | Encoding::Rotated | Encoding::Base64 | Encoding::Echoed => false,
+            Encoding::Raw
+            | Encoding::RawInParts
+            | Encoding::Rotated
+            | Encoding::Base64
+            | Encoding::Echoed => false,
             Encoding::Typed => SPECIAL.contains(byte),
             Encoding::Octal => !matches!(byte, b' '..=b'~'),
         };
@@ -55,10 +63,20 @@ impl Encoding {
     /// None, if this piece has no safe form. A short enough one always has.
     pub fn encode(self, piece: &[u8]) -> Option<Encoded> {
         let (bytes, reader, arguments) = match self {
-            Encoding::Raw => {
+            Encoding::Raw | Encoding::RawInParts => {
+                let (part, reader) = if self == Encoding::Raw {
+                    (usize::MAX, Function::ReadRaw)
+                } else {
+                    (PART, Function::ReadRawParts)
+                };
                 let (rotated, order) = rotate(piece)?;
-                let (bytes, arguments) = exchange_bytes(&rotated)?;
-                (bytes, Function::ReadRaw, text!("{} {}", order, arguments))
+                let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
+                let mut arguments = text!("{} {}", order, piece.len());
+                for part in rotated.chunks(part) {
+                    arguments.extend(exchange_bytes(part, &mut bytes)?);
+                }
+                bytes.extend_from_slice(PADDING);
+                (bytes, reader, arguments)
             }
             Encoding::Rotated => {
                 let (rotated, order) = rotate(piece)?;
@@ -75,8 +93,8 @@ impl Encoding {
 }
 
 /// Exchanges each control character that stands before a `~` with a letter that never does.
-/// Returns the bytes, and arguments for `read_raw`: their number and the two sides of the exchange.
-fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
+/// Appends the result to `bytes`, and returns two more arguments for `read_raw`: the sides of the exchange.
+fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     // A piece follows our own line end. If it starts with a tilde, the tilde changes places with a letter too.
     let (spare_letters, stand_in) = (&LETTERS[1..62], LETTERS[0]);
     let sent_as_tilde = if piece.starts_with(b"~") { stand_in } else { b'~' };
@@ -93,10 +111,8 @@ fn exchange_bytes(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     }
     let mut table: [u8; 256] = std::array::from_fn(|byte| byte as u8);
     from.iter().zip(&to).for_each(|(&one, &other)| table.swap(one.into(), other.into()));
-    let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
     bytes.extend(piece.iter().map(|&byte| table[usize::from(byte)]));
-    bytes.extend_from_slice(PADDING);
-    Some((bytes, text!("{} '{}' {}", piece.len(), quote::spell(&from, b""), to)))
+    Some(text!(" '{}' {}", quote::spell(&from, b""), to))
 }
 
 /// Lines that start as the agent's scripts do, and then an empty one. Each ends in a parenthesis, so

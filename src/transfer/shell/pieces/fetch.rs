@@ -12,6 +12,7 @@ use crate::transfer::shell::agent::script::Function;
 use crate::transfer::shell::agent::{Activity, Agent, Printer, STOPPED_ANSWERING};
 use crate::transfer::sum::Check;
 
+/// Unless replies are late.
 pub const LARGEST_PIECE: usize = 64 * 1024;
 /// Every offset and length is a multiple of this.
 pub const UNIT: u64 = PieceSize::SMALLEST as u64;
@@ -72,7 +73,7 @@ impl Fetcher {
             agent.wait_longest();
         }
         Fetcher {
-            piece_size: PieceSize::new(agent.link(), LARGEST_PIECE),
+            piece_size: PieceSize::new(agent, LARGEST_PIECE),
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,
@@ -89,7 +90,8 @@ impl Fetcher {
             let is_packed = (agent.settings().is_8_bit() || printer.is_some())
                 && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
             let size = printing::payload(printer, self.piece_size.get()).max(PieceSize::SMALLEST);
-            let size = (size * if is_packed { self.expansion } else { 1 }).min(LARGEST_PIECE) as u64;
+            let size =
+                (size * if is_packed { self.expansion } else { 1 }).min(self.piece_size.largest()) as u64;
             let length =
                 most.min(size - size % if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK }) as usize;
             if let Some(piece) = self.try_once(agent, offset, length, is_packed, printer)? {

@@ -1,6 +1,6 @@
 //! Choosing the encoding that gets through to this far end, and past the programs that stand before it.
 
-use super::encoding::Encoding;
+use super::encoding::{Encoding, PART};
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::time::Millis;
@@ -34,6 +34,17 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     } else {
         choose_lines(agent)
     }
+}
+
+/// The form of `encoding` that suits a piece of `length` bytes.
+pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: usize) -> Result<Encoding> {
+    if encoding != Encoding::Raw || length <= PART + 1024 {
+        return Ok(encoding);
+    }
+    if agent.path().reads_full_blocks.is_none() {
+        agent.path().reads_full_blocks = Some(agent.call(Function::ProveFullBlocks, b"")? == b"full");
+    }
+    Ok(if agent.path().reads_full_blocks == Some(true) { Encoding::RawInParts } else { encoding })
 }
 
 /// The cheapest one that is printable.

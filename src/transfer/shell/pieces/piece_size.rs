@@ -2,15 +2,25 @@
 //!
 //! Each piece costs a request and its replies, and a damaged one is lost whole. The best trade between
 //! the two is the square root of that fixed cost times the distance between faults.
+//!
+//! The wire is idle while a reply is awaited, so pieces may be larger where replies are late.
 
-use crate::session::Link;
 use crate::sys::time::Millis;
+use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::channel::Channel;
 
 /// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
 const OVERHEAD: u64 = 400;
 /// Pieces stop growing when they take this long, so that ^C and the progress line stay prompt.
 const LONG_PIECE: Millis = 2000;
+/// A delay below this costs too little to be worth more room at the far end.
+const SHORT_DELAY: Millis = 10;
+/// A piece may last for this many delays, but not longer than `LONGEST_PIECE`.
+const DELAYS_IN_A_PIECE: Millis = 60;
+const LONGEST_PIECE: Millis = 3000;
+const LARGEST: usize = 256 * 1024;
+/// With its request and padding, less than 64 KiB.
+const LARGEST_BEYOND_RECALL: usize = 60 * 1024;
 /// Beyond this many faults, the older ones count for less.
 const REMEMBERED_FAULTS: u64 = 16;
 
@@ -24,24 +34,40 @@ pub struct PieceSize {
     started_at: Millis,
 }
 
+/// How long a piece must last for the delay to cost little.
+fn worthwhile_time(channel: &Channel) -> Millis {
+    let delay = channel.delay();
+    if delay < SHORT_DELAY { 0 } else { LONGEST_PIECE.min(DELAYS_IN_A_PIECE * delay) }
+}
+
+/// The size at which pieces stop growing. Without delay it is `usual`.
+pub fn largest(agent: &mut Agent, usual: usize) -> usize {
+    let most = if agent.link().is_indirect() { LARGEST_BEYOND_RECALL } else { LARGEST };
+    agent.channel().bytes_within(worthwhile_time(agent.channel())).min(most).max(usual)
+}
+
 impl PieceSize {
     pub const SMALLEST: usize = 128;
 
     /// The first piece takes a second.
-    pub fn new(link: &dyn Link, largest: usize) -> PieceSize {
-        let size = (1000 * 1024 / link.settings().sending_time(1024).max(1)) as usize;
+    pub fn new(agent: &mut Agent, usual_largest: usize) -> PieceSize {
+        let (size, largest) = (agent.channel().bytes_within(1000), largest(agent, usual_largest));
         PieceSize {
             size: size.clamp(PieceSize::SMALLEST, largest),
             largest,
             good_bytes: 0,
             faults: 0,
             faults_in_a_row: 0,
-            started_at: link.now(),
+            started_at: agent.link().now(),
         }
     }
 
     pub fn get(&self) -> usize {
         self.size
+    }
+
+    pub fn largest(&self) -> usize {
+        self.largest
     }
 
     /// Notes how a piece of `length` bytes has fared.
@@ -51,7 +77,7 @@ impl PieceSize {
         if is_whole {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
             // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
-            if took < LONG_PIECE.max(channel.timeout.get()) {
+            if took < LONG_PIECE.max(channel.timeout.get()).max(worthwhile_time(channel)) {
                 // A short piece proves nothing about long ones, and `timeout` allows for a whole one.
                 self.size = (2 * length).clamp(self.size, 2 * self.size);
             }
@@ -65,7 +91,8 @@ impl PieceSize {
         if self.faults > REMEMBERED_FAULTS {
             (self.good_bytes, self.faults) = (self.good_bytes / 2, self.faults / 2);
         }
-        let best = (OVERHEAD * self.good_bytes).checked_div(self.faults).map_or(u64::MAX, u64::isqrt);
+        let overhead = OVERHEAD + channel.bytes_within(channel.delay()) as u64;
+        let best = (overhead * self.good_bytes).checked_div(self.faults).map_or(u64::MAX, u64::isqrt);
         self.size = (best.min(self.size as u64) as usize).clamp(PieceSize::SMALLEST, self.largest);
     }
 }

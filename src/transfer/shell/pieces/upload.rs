@@ -2,8 +2,8 @@
 
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
-use super::path::{choose_encoding, choose_lines};
-use super::piece_size::PieceSize;
+use super::path::{choose_encoding, choose_for_length, choose_lines};
+use super::piece_size::{self, PieceSize};
 use super::texts;
 use crate::error::Result;
 use crate::text;
@@ -13,7 +13,7 @@ use crate::transfer::shell::agent::script::Function;
 use crate::transfer::shell::agent::{Activity, Agent};
 use crate::transfer::sum::Check;
 
-/// With its request, a piece must fit what `Link::write` takes.
+/// Unless replies are late. The far end needs room for one piece.
 const LARGEST_PIECE: usize = 32 * 1024;
 const ALL_DAMAGED: &str = "every piece arrives damaged; if the far end overruns, try --chardelay=1";
 
@@ -38,6 +38,11 @@ pub struct Upload {
 }
 
 impl Upload {
+    /// How many bytes `send` should be offered at once.
+    pub fn appetite(agent: &mut Agent) -> usize {
+        piece_size::largest(agent, LARGEST_PIECE)
+    }
+
     /// Makes the far end's terminal ready for pieces.
     pub fn begin(agent: &mut Agent, is_direct: bool) -> Result<Upload> {
         let encoding = choose_encoding(agent)?;
@@ -54,7 +59,7 @@ impl Upload {
             agent.wait_longest();
         }
         boost::raise(agent)?;
-        let piece_size = PieceSize::new(agent.link(), LARGEST_PIECE);
+        let piece_size = PieceSize::new(agent, LARGEST_PIECE);
         Ok(Upload { encoding, is_direct, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 
@@ -97,11 +102,15 @@ impl Upload {
             if shows_texts && packed.is_none() {
                 (is_text, length) = texts::first_part(bytes, length);
             }
-            let encoding = if is_text { choose_lines(agent)? } else { self.encoding };
             let (sent, unpacker) =
                 packed.as_ref().map_or((&bytes[..length], "cat"), |packed| (packed, "'gzip -d'"));
+            let encoding = if is_text {
+                choose_lines(agent)?
+            } else {
+                choose_for_length(agent, self.encoding, sent.len())?
+            };
             match encoding.encode(sent) {
-                Some(encoded) if encoded.bytes.len() <= (2 * size).min(LARGEST_PIECE + 1024) => {
+                Some(encoded) if encoded.bytes.len() <= (2 * size).min(self.piece_size.largest() + 1024) => {
                     let pattern = agent.tools().check.pattern_for(sent);
                     return Ok(Piece { length, pattern, unpacker, encoding, encoded });
                 }
@@ -116,7 +125,7 @@ impl Upload {
         // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
         let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
         let reader = agent.name_of(encoded.reader);
-        if matches!(encoded.reader, Function::ReadRaw) {
+        if matches!(encoded.reader, Function::ReadRaw | Function::ReadRawParts) {
             agent.push(b"stty -icrnl");
         }
         let arguments =

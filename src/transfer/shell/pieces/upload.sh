@@ -44,6 +44,25 @@ read_raw() {
 	return $1
 }
 
+# The same for a long piece. From $4 on, each 32 KiB have two words for an exchange of their own.
+read_raw_parts() {
+	stty time $1
+	head -c$3 | (
+		shift 3
+		while [ "$1" ]; do
+			dd bs=32768 count=1 iflag=fullblock 2>/dev/null | tr "$1$2" "$2$1"
+			shift 2
+		done
+	) | unrotate "$2"
+	set -- $?
+	stty time 200 icrnl
+	return $1
+}
+
+prove_full_blocks() {
+	reply $(echo full | dd bs=4 count=1 iflag=fullblock)
+}
+
 read_typed() {
 	cat
 }

@@ -21,7 +21,7 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("try_checker", _) => shell.try_checker(),
         ("take_over", [read_option]) => return shell.take_over(read_option),
         ("prove_tools", _) => shell.prove_tools(),
-        ("prove_gzip", _) => shell.reply(""),
+        ("prove_gzip" | "prove_full_blocks", _) => shell.reply(""),
         ("prove_base64", _) => shell.reply(if shell.has("base64") { "base64" } else { "" }),
 
         ("spell", [format]) => shell.spell(format),

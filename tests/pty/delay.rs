@@ -1,0 +1,37 @@
+//! Transfers over a wire that answers late.
+
+use crate::rig::*;
+use std::time::Duration;
+
+const BAUD: u32 = 4_000_000;
+
+/// Puts 1 MiB, and returns the size of each piece as the far end has summed it.
+fn pieces_of_a_put(is_by_network: bool) -> Vec<usize> {
+    let (mut shell, server, data) = (Shell::sh(), Server::new(), Random(1).bytes(1 << 20));
+    shell.home.write("bin/md5sum", "#!/bin/sh\ncat >copy; wc -c <copy >>sizes; exec /usr/bin/md5sum <copy");
+    shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH");
+    let line = if is_by_network { server.line("tcp:") } else { "{line}".into() };
+    let setup = Setup::new(&["cu", "-l", &line, "-s", &BAUD.to_string(), "--put", "file"]);
+    setup.home.write("file", &data);
+    std::thread::scope(|scope| {
+        let running = scope.spawn(|| setup.run());
+        let near = if is_by_network { server.accept() } else { setup.line.master.twin() };
+        let _wire = Wire::delayed(&near, &shell.console.master, BAUD, Duration::from_millis(50));
+        running.join().unwrap().succeeded();
+    });
+    assert!(shell.home.read("file") == data);
+    let sizes = String::from_utf8(shell.home.read("sizes")).unwrap();
+    sizes.lines().map(|size| size.parse().unwrap()).filter(|size| (4096..data.len()).contains(size)).collect()
+}
+
+#[test]
+fn late_answers_make_pieces_larger_but_not_without_bound() {
+    let pieces = pieces_of_a_put(false);
+    assert!(pieces.len() <= 12 && pieces.iter().all(|&size| size <= 256 * 1024), "{pieces:?}");
+}
+
+#[test]
+fn on_a_network_line_less_than_64_kib_are_unanswered() {
+    let pieces = pieces_of_a_put(true);
+    assert!(pieces.iter().max().is_some_and(|size| (33 * 1024..62 * 1024).contains(size)), "{pieces:?}");
+}
