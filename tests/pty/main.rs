@@ -26,6 +26,7 @@ mod manuals;
 mod network;
 mod newcomer;
 mod noise;
+mod odd_shells;
 mod pipes;
 mod ports;
 mod printable;

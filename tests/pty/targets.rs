@@ -91,12 +91,15 @@ fn a_file_of_the_kernel_is_taken_although_tmpdir_takes_no_files() {
 
 #[test]
 fn a_sum_that_is_wrong_or_missing_is_named() {
-    for (setting, warning) in [
-        ("md5sum() { echo 00000000000000000000000000000000; }", "md5sum gives wrong sums"),
-        ("md5sum() { false; }; cksum() { false; }", "no md5sum or cksum that works"),
+    for (tools, warning) in [
+        (&[("md5sum", "echo 00000000000000000000000000000000")][..], "md5sum gives wrong sums"),
+        (&[("md5sum", "false"), ("cksum", "false")], "no md5sum or cksum that works"),
     ] {
         let mut shell = Shell::sh();
-        shell.run(setting);
+        for (name, command) in tools {
+            shell.home.write(format!("bin/{name}"), format!("#!/bin/sh\n{command}"));
+        }
+        shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH");
         let outcome = Setup::cu(&["--put", "file"]).file("file", "data").run_against(&shell);
         assert!(outcome.succeeded().is_empty() && outcome.errors.contains(warning), "{outcome:?}");
     }

@@ -20,6 +20,10 @@ fn provocation() -> Vec<u8> {
 /// The far shell does not know what is in front of it.
 const INNER: &str = "env -u TMUX -u STY -u SSH_TTY -u SSH_CONNECTION TERM=vt100 PS1=inner\\$\\  sh";
 
+/// It uses a folder of links, which lies outside the far end's own.
+const HIDE_STTY: &str = "mkdir FOLDER/bin; for tool in cat dd head tr gzip md5sum wc mv rm chmod ls; do \
+                         ln -s $(command -v $tool) FOLDER/bin; done; PATH=FOLDER/bin;";
+
 #[test]
 fn behind_ssh_every_file_is_exact() {
     let keys = Scratch::new();
@@ -36,13 +40,13 @@ fn behind_ssh_every_file_is_exact() {
     );
     let options =
         "-F /dev/null -tt -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null -o IdentityAgent=none";
-    for hide_tools in ["", "stty() { return 127; };"] {
+    for hide_tools in ["", HIDE_STTY] {
         let shell = behind(&format!(
             "ssh {options} -i {folder}/user -o 'ProxyCommand={server}' far \"cd $PWD;\" '{INNER}'"
         ));
         let setup = Setup::cu(&[
             "--run",
-            &format!("{hide_tools} true"),
+            &format!("{hide_tools} true").replace("FOLDER", &folder.to_string()),
             "--put",
             "file",
             "--take",

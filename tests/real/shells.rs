@@ -53,11 +53,12 @@ fn with_each_set_of_tools(command: &[&str]) {
         // In mksh and posh it is not built in.
         let tools = tools.map(|tools| [tools, &["printf"]].concat());
         let mut shell = Shell::start(command, tools.as_deref());
-        // Debian's BusyBox runs its applets whatever PATH holds, so functions hide them.
+        // Debian's BusyBox runs its applets whatever PATH holds, so functions hide them. The aliases keep those defined.
         if let (Some(tools), "busybox") = (&tools, command[0]) {
             let applets = "stty readlink chown tr base64 gzip df md5sum cksum wc dd head mv rm chmod";
             let hidden = applets.split(' ').filter(|tool| !tools.contains(tool));
             hidden.for_each(|tool| shell.run(&format!("{tool}() {{ return 127; }}")));
+            shell.run("alias unalias=: unset=:");
         }
         trips::round_trips(&mut shell, check);
         if check == "md5sum" {

@@ -28,8 +28,9 @@ pub fn survey(agent: &mut Agent) -> Result {
 
 /// Takes the best sum that comes out right for a text that we know.
 fn choose_check(agent: &mut Agent) -> Result {
-    let mut has_wrong_sum = false;
-    for check in [Check::Md5, Check::Cksum, Check::Size, Check::None] {
+    let (mut has_wrong_sum, mut has_forgotten) = (false, false);
+    // Until there is a sum, all goes twice. So the first try is made with the user's functions still there.
+    for check in [Check::Md5, Check::Md5, Check::Cksum, Check::Size, Check::None] {
         agent.push_assignment(variable::CHECKER, &text!("'{}'", check.command()));
         agent.push_inline(Function::TryChecker);
         let reply = agent.ask()?;
@@ -37,6 +38,9 @@ fn choose_check(agent: &mut Agent) -> Result {
         let sum = text::words(sum).next().unwrap_or_default();
         // A terminal emulator has no way to draw ^A.
         agent.channel.is_redrawn = control_test == b">";
+        if !std::mem::replace(&mut has_forgotten, true) {
+            agent.push_inline(Function::ForgetFunctions);
+        }
         if sum == check.of(&text!("{}\n", agent.channel.nonce)) {
             (agent.tools.check, agent.tools.has_printf) = (check, !control_test.is_empty());
             break;

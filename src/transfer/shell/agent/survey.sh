@@ -1,8 +1,21 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
+# shellcheck shell=sh disable=SC2154,SC2048,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
 # survey.sh: finds out what the far end can do, by doing it, and takes over the terminal.
 #
 #   try_checker   replies with the sum of the nonce, and with "<^A>" if there is a printf
 #   prove_tools   replies with the umask, and the name of each tool that has worked
+
+# A profile may wrap a tool in a function that asks questions or decorates its output. One that stands in for a
+# missing tool stays.
+forget_functions() {
+	set -- base64 cat cd chgrp chmod chown cksum dd df gzip head hexdump ln ls md5sum mkdir mv od readlink rm
+	set -- $* sleep stty sync tar tr wc
+	unset -f ls $(
+		unset -f $*
+		for tool in $*; do
+			command -v $tool >&2 && echo $tool
+		done
+	)
+}
 
 try_checker() {
 	reply $(echo $_nonce | $checker) $(printf '<\001>')
@@ -14,7 +27,6 @@ take_over() {
 	trap leave 0
 	trap '' XFSZ
 	stty -echo
-	unset -f ls
 	output=$(echo | read $1 line) && line_reader="$line_reader $1"
 	# In the C locale yash knows only ASCII, even in names.
 	[ "$YASH_VERSION" ] || export LC_ALL=C

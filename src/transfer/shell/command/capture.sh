@@ -26,6 +26,7 @@ await_command() {
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
 	# before `&&` or `||`, where `set -e` has no effect.
 	# The two cats run in the background, so that a child which keeps their pipes open cannot keep the console.
+	# The user's functions are for the command alone.
 	# Each subshell traps ^C. One of bash's that died of it would give the terminal back to the login.
 	{
 		trap exit INT
@@ -38,11 +39,13 @@ await_command() {
 			echo $? >>"$_second.s" || rm -f "$_second"
 		} | (
 			trap '' INT
+			unset -f cat rm 2>&-
 			exec 5<&0 6>>"$_second.e" >>"$_second.s"
 			{ cat <&5 >&6 && echo . || rm -f "$_second"; } 2>&- 3>&- 4>&- &
 		)
 	} 3>&1 | (
 		trap '' INT
+		unset -f cat rm 2>&-
 		exec 5<&0 6>>"$_second" >>"$_second.s"
 		{ cat <&5 >&6 && echo . || rm -f "$_second"; } 2>&- 4>&- &
 	)

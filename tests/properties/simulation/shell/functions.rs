@@ -18,6 +18,7 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
             shell.reply(if has_succeeded { "" } else { "!failed" });
         }
 
+        ("forget_functions", _) => {}
         ("try_checker", _) => shell.try_checker(),
         ("take_over", [read_option]) => return shell.take_over(read_option),
         ("prove_tools", _) => shell.prove_tools(),
