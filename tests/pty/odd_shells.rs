@@ -44,3 +44,14 @@ fn a_printable_put_quotes_no_pattern_within_quotes() {
         assert!(!expansion.contains('\''), "{expansion}");
     }
 }
+
+#[test]
+fn hush_is_refused_by_name_but_not_a_shell_that_it_has_started() {
+    let (mut shell, setup) =
+        (Shell::start(&["bash", "--norc"], None), Setup::cu(&["--put", "file"]).file("file", "data"));
+    shell.run("export HUSH_VERSION=1.36.1");
+    setup.run_against(&shell).succeeded();
+    shell.run("readonly HUSH_VERSION");
+    setup.run_against(&shell).failed("the far shell is hush");
+    shell.is_as_it_was();
+}

@@ -4,7 +4,7 @@ use super::request::Agent;
 use super::script::{Function, variable};
 use crate::error::Result;
 use crate::transfer::sum::Check;
-use crate::{text, warn};
+use crate::{fail, text, warn};
 
 /// The first requests to a new agent.
 pub fn survey(agent: &mut Agent) -> Result {
@@ -17,6 +17,12 @@ pub fn survey(agent: &mut Agent) -> Result {
     let umask = text::words(&proven).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
     agent.tools.umask = umask.iter().fold(0, |mask, digit| mask << 3 & 0o777 | u32::from(digit & 7));
     agent.tools.proven = proven;
+    if agent.tools.has("hush") {
+        fail!(
+            Failed,
+            "the far shell is hush; start another Bourne shell there first, as with --send 'ash\\r'"
+        );
+    }
     agent.channel.echoes = !agent.tools.has("stty");
     if agent.tools.has("text-only") {
         let reader = agent.name_of(Function::ReadInSubshell);

@@ -49,6 +49,9 @@ prove_tools() {
 			[ $? -gt 125 ] || echo $tool
 		done
 		printf '\377\n' | read line || printf 'text-only\n'
+		# Only hush itself cannot unset this. Its children may inherit it.
+		unset HUSH_VERSION
+		echo ${HUSH_VERSION:+hush}
 		echo heads | head -c4
 	)
 }
