@@ -104,3 +104,16 @@ fn the_end_of_a_script_that_noise_has_cut_does_not_run_at_the_prompt() {
         shell.is_as_it_was();
     }
 }
+
+#[test]
+fn a_put_that_crawls_names_chardelay_once() {
+    let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "file"]));
+    setup.home.write("file", Random(1).bytes(3000));
+    let (outward, inward) = overrun(300);
+    let _wire = Wire::new(&setup.line.master, &shell.console.master, None, outward, inward);
+    let outcome = setup.run();
+    assert!(
+        outcome.succeeded().is_empty() && outcome.errors.matches("--chardelay").count() == 1,
+        "{outcome:?}"
+    );
+}

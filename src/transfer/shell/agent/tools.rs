@@ -26,6 +26,7 @@ pub struct Path {
     pub direction: Direction,
     pub can_compress: Option<bool>,
     pub has_warned_of_flush: bool,
+    pub(crate) has_hinted_at_overruns: bool,
     pub passes_controls: Option<bool>,
     pub has_base64: Option<bool>,
     /// Once it has been looked for, the one that works, if any does.

@@ -21,6 +21,8 @@ const LONGEST_PIECE: Millis = 3000;
 const LARGEST: usize = 256 * 1024;
 /// With its request and padding, less than 64 KiB.
 const LARGEST_BEYOND_RECALL: usize = 60 * 1024;
+/// Fewer faults than this may be bad luck.
+const CRAWLING_FAULTS: u64 = 3;
 /// Beyond this many faults, the older ones count for less.
 const REMEMBERED_FAULTS: u64 = 16;
 
@@ -68,6 +70,11 @@ impl PieceSize {
 
     pub fn largest(&self) -> usize {
         self.largest
+    }
+
+    /// Whether faults are so close together that requests take much of the wire.
+    pub fn is_crawling(&self) -> bool {
+        self.faults >= CRAWLING_FAULTS && self.size as u64 <= 3 * OVERHEAD
     }
 
     /// Notes how a piece of `length` bytes has fared.

@@ -6,12 +6,13 @@ use super::path::{choose_encoding, choose_for_length, choose_lines};
 use super::piece_size::{self, PieceSize};
 use super::texts;
 use crate::error::Result;
-use crate::text;
+use crate::settings::Var;
 use crate::transfer::shell::agent::Direction;
 use crate::transfer::shell::agent::boost;
 use crate::transfer::shell::agent::script::Function;
 use crate::transfer::shell::agent::{Activity, Agent};
 use crate::transfer::sum::Check;
+use crate::{text, warn};
 
 /// Unless replies are late. The far end needs room for one piece.
 const LARGEST_PIECE: usize = 32 * 1024;
@@ -76,6 +77,14 @@ impl Upload {
                 return Ok(piece.length);
             }
             agent.check_progress(ALL_DAMAGED)?;
+            if self.piece_size.is_crawling()
+                && !agent.settings().on(Var::Chardelay)
+                && !std::mem::replace(&mut agent.path().has_hinted_at_overruns, true)
+            {
+                warn!(
+                    "long pieces arrive damaged, so this is slow; if the far end overruns, try --chardelay=1"
+                );
+            }
         }
     }
 
