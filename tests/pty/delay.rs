@@ -35,3 +35,16 @@ fn on_a_network_line_less_than_64_kib_are_unanswered() {
     let pieces = pieces_of_a_put(true);
     assert!(pieces.iter().max().is_some_and(|size| (33 * 1024..62 * 1024).contains(size)), "{pieces:?}");
 }
+
+/// At 1200 baud the same takes too long for a test.
+#[test]
+fn the_timers_follow_a_servers_port_that_is_far_slower_than_we_think() {
+    let (shell, server) = (Shell::sh(), Server::new());
+    let setup = Setup::new(&["cu", "-l", &server.line("tcp:"), "--put", "file"]).file("file", "data");
+    std::thread::scope(|scope| {
+        let running = scope.spawn(|| setup.run());
+        let _wire = Wire::delayed(&server.accept(), &shell.console.master, 2400, Duration::ZERO);
+        running.join().unwrap().succeeded();
+    });
+    assert_eq!(shell.home.read("file"), b"data");
+}

@@ -73,6 +73,8 @@ pub struct Channel<'a> {
     /// That program may print anything.
     pub(super) expects_data: bool,
     pub(super) pace: Pace,
+    /// The wire may be slower than `baudrate` says.
+    is_indirect: bool,
     partner: Partner,
     watch: Watch,
     /// The prompt that has shown in the place of our script.
@@ -90,6 +92,7 @@ impl<'a> Channel<'a> {
 
     pub fn with_nonce(link: &'a mut dyn Link, nonce: Vec<u8>) -> Channel<'a> {
         Channel {
+            is_indirect: link.is_indirect(),
             limit: 0,
             freeing_keys: b"",
             expects_data: false,
@@ -124,9 +127,18 @@ impl<'a> Channel<'a> {
         if self.settings().on(Var::Printable) { Ok(()) } else { self.write(keys) }
     }
 
+    /// How long `count` bytes take to leave. A server does not tell its port's speed, so there it is measured.
+    pub(super) fn sending_time(&self, count: usize) -> Millis {
+        self.settings().sending_time(count).max(if self.is_indirect {
+            self.pace.longest_time(count)
+        } else {
+            0
+        })
+    }
+
     /// The longest that `count` bytes and their reply are on the wire. A format may have up to 12 bits.
     pub fn round_trip(&self, count: usize) -> Millis {
-        self.settings().sending_time(USUAL_REPLY + if self.echoes { 2 * count } else { count * 6 / 5 })
+        self.sending_time(USUAL_REPLY + if self.echoes { 2 * count } else { count * 6 / 5 })
     }
 
     /// As `Pace::delay`.
@@ -136,7 +148,7 @@ impl<'a> Channel<'a> {
 
     /// How many bytes the wire carries in `time`.
     pub(crate) fn bytes_within(&self, time: Millis) -> usize {
-        (time * 1024 / self.settings().sending_time(1024).max(1)) as usize
+        (time * 1024 / self.sending_time(1024).max(1)) as usize
     }
 
     /// When the reply to `count` bytes is overdue.
@@ -375,7 +387,7 @@ impl Channel<'_> {
             self.hand_over(&bytes[std::mem::replace(&mut done, due)..due])?;
             if done == bytes.len() {
                 let time = self.link.now() - start;
-                let gone = time * (1 << 16) / self.settings().sending_time(1 << 16).max(1);
+                let gone = time * (1 << 16) / self.sending_time(1 << 16).max(1);
                 return Ok(Some((done as u64).saturating_sub(gone) as usize));
             }
             let deadline = self.link.after(STEP);

@@ -10,6 +10,8 @@ use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
 const REJECTED: &[u8] = b"no";
+/// The line that has found the shell, and its answer, have at least this many bytes.
+const SHORTEST_PROBE: usize = 40;
 const LONGEST_PAUSE: Millis = 9000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,8 +33,11 @@ enum Attempt {
 
 /// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
 pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
-    let limit = channel.link.deadline().saturating_add(channel.round_trip(2 * script.len()));
+    let deadline = channel.link.deadline();
+    let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     let mut shell = await_shell(channel.link, limit)?;
+    channel.pace.note_least(SHORTEST_PROBE, shell.delay);
+    let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     loop {
         let attempt = try_once(channel, &shell, script, place, limit).inspect_err(|error| {
             // After ^C, a first command that still waits would eat the user's next lines.
@@ -81,10 +86,12 @@ fn try_once(
     // The blank keeps the line out of the history.
     let keys =
         text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce, Function::Launch.body(), close);
+    let typed_at = channel.link.now();
     channel.write(&keys)?;
     if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {
         return Ok(Attempt::Lost);
     }
+    channel.pace.note_least(keys.len(), channel.link.now() - typed_at);
     let lines = text!("#{ {};}\n#{ {};}\n", script, script);
     let start = channel.link.now();
     channel.write(&lines)?;

@@ -23,12 +23,15 @@ pub(crate) struct Pace {
     quickest: Option<Exchange>,
     /// In bytes a second. It never falls, as a slow reply may be the far end's fault.
     proven: u64,
+    /// The best rate of a whole exchange, delay and all. The wire is no slower.
+    least: u64,
 }
 
 impl Pace {
     /// Notes that `count` bytes have all arrived, and were answered `time` after the first had gone.
     pub(crate) fn note(&mut self, count: usize, time: Millis) {
         let exchange = Exchange { count: count as u64, time };
+        self.note_least(count, time);
         if self.quickest.is_none_or(|quickest| time < quickest.time) {
             self.quickest = Some(exchange);
         }
@@ -36,6 +39,16 @@ impl Pace {
             self.exchanges.pop();
         }
         self.exchanges.push(exchange);
+    }
+
+    /// The same, for a count that is only known to be at least so much.
+    pub(super) fn note_least(&mut self, count: usize, time: Millis) {
+        self.least = self.least.max(count as u64 * 1000 / (time + 1)).max(1);
+    }
+
+    /// The longest that `count` bytes take, by what has been seen.
+    pub(super) fn longest_time(&self, count: usize) -> Millis {
+        (count as u64 * 1000).checked_div(self.least).unwrap_or(0)
     }
 
     /// How much later than the wire explains even the quickest reply has come.

@@ -339,13 +339,14 @@ impl<'a> Agent<'a> {
 
     /// The next answer to the last request, if it comes in time and whole.
     pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
-        let due_at = self.channel.link.after(self.channel.settings().sending_time(count));
+        let due_at = self.channel.link.after(self.channel.sending_time(count));
         let mut deadline = self.channel.deadline(count);
         loop {
             let reply = match self.channel.reply(deadline.min(self.channel.limit), true)? {
                 Reply::Whole(reply) => reply,
-                Reply::Damaged => return Ok(None),
-                Reply::Missing => {
+                // One that was still coming at the deadline needs a longer wait.
+                Reply::Damaged if self.channel.link.now() < deadline => return Ok(None),
+                Reply::Damaged | Reply::Missing => {
                     self.channel.timeout.note_silence();
                     return Ok(None);
                 }

@@ -9,7 +9,7 @@ use crate::{fail, text, warn};
 /// The first requests to a new agent.
 pub fn survey(agent: &mut Agent) -> Result {
     choose_check(agent)?;
-    let read_seconds = 20 + agent.channel.settings().sending_time(1000) / 1000;
+    let read_seconds = 20 + agent.channel.sending_time(1000) / 1000;
     agent.push(&text!("set -- -t{}", read_seconds));
     agent.push_inline(Function::TakeOver);
     agent.push_inline(Function::ProveTools);
