@@ -60,3 +60,38 @@ fn a_sum_that_takes_longer_than_the_lease_does_not_end_the_boost() {
     assert!(outcome.succeeded().is_empty() && !outcome.errors.contains("boost"), "{outcome:?}");
     assert_eq!(shell.home.read("copy").len(), 600_000);
 }
+
+fn finishes_after_the_boost_fails(action: &str) {
+    let (mut shell, data) = (Shell::sh(), Random(1).bytes(40_000));
+    let setup = Setup::cu(&["--boost=921600", "--timeout=3", action, "file"]);
+    // The long lease is cut short, but still outlasts `timeout`.
+    shell.home.write("bin/sleep", "#!/bin/sh\n[ $1 = 45 ] && set 8; exec /bin/sleep $1");
+    shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH; stty 115200");
+    let (from, to) = if action == "--put" { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
+    from.write("file", &data);
+    let wire = follow_speeds_after(&setup.line, &shell.console, 115_200, 20_000);
+    let outcome = setup.run();
+    assert!(outcome.succeeded().is_empty() && outcome.errors.contains("stopped working"), "{outcome:?}");
+    assert!(to.read("file") == data);
+    drop(wire);
+    shell.is_as_it_was();
+}
+
+#[test]
+fn a_put_finishes_at_the_old_speed_if_the_boost_fails_later() {
+    finishes_after_the_boost_fails("--put");
+}
+
+#[test]
+fn so_does_a_take() {
+    finishes_after_the_boost_fails("--take");
+}
+
+#[test]
+fn the_wait_for_a_failed_boost_does_not_count_against_timeout() {
+    let (mut shell, setup) = (Shell::sh(), Setup::cu(&["--boost=921600", "--timeout=3", "--put", "file"]));
+    shell.run("stty 115200");
+    setup.home.write("file", "data");
+    let _wire = follow_speeds(&setup.line, &shell.console, 115_200);
+    setup.run().succeeded();
+}

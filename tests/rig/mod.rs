@@ -25,4 +25,4 @@ pub use random::Random;
 pub use scratch::Scratch;
 pub use server::Server;
 pub use shell::{PROMPT, Shell};
-pub use wire::{Tamper, Wire, follow_speeds};
+pub use wire::{Tamper, Wire, follow_speeds, follow_speeds_after};

@@ -141,13 +141,19 @@ impl Drop for Wire {
 /// A wire that carries bytes at the sender's speed, and garbles them while the two ends' speeds differ, or
 /// are above `fastest`.
 pub fn follow_speeds(near: &Pty, far: &Pty, fastest: u32) -> Wire {
+    follow_speeds_after(near, far, fastest, 0)
+}
+
+/// The same, but any speed works until it has carried `grace` bytes.
+pub fn follow_speeds_after(near: &Pty, far: &Pty, fastest: u32, grace: usize) -> Wire {
+    let carried = Arc::new(AtomicUsize::new(0));
     let tamper = |from: &Pty, to: &Pty| -> Tamper {
         let ends = [from, to].map(|end| end.slave.try_clone().unwrap());
-        let mut busy_until = Instant::now();
+        let (mut busy_until, carried) = (Instant::now(), carried.clone());
         Box::new(move |bytes| {
             let [sent_at, heard_at] =
                 [0, 1].map(|end| rustix::termios::tcgetattr(&ends[end]).unwrap().output_speed());
-            if sent_at != heard_at || sent_at > fastest {
+            if sent_at != heard_at || carried.fetch_add(bytes.len(), Relaxed) >= grace && sent_at > fastest {
                 bytes.iter_mut().for_each(|byte| *byte = byte.rotate_left(3) ^ 0xa5);
             }
             // A wake-up that is a little late is made up for.

@@ -4,6 +4,7 @@
 //! lease runs out, so a console is never stranded.
 
 use super::channel::Partner;
+use super::pace::Pace;
 use super::request::{Agent, LEASE, RENEWAL_INTERVAL, Speed};
 use super::script::Function;
 use super::timeouts::ReplyTimeout;
@@ -18,6 +19,8 @@ const TRIAL_LEASE: u64 = 5;
 const CHANGING_TIME: Millis = 80;
 /// How long we try at one speed, before we try the other.
 const TRYING_TIME: Millis = 1500;
+/// The piece at hand was cut for the higher speed, and may have this many bytes.
+const PIECE_AT_HAND: usize = 32 * 1024;
 /// Runs of ones and zeroes of each length, which a wrong or marginal clock gets wrong.
 const PROOF: &str = "UUUU3333ffff@@@@ppppxxxx0000oooo____AAAAgggg8888UUUU3333ffff@@@@ppppxxxx0000oooo____";
 
@@ -60,19 +63,59 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     change_speed(agent, speed)?;
     // The long lease is asked for only once both directions have been seen to work.
     let limit = lease_ends_at - 1000;
-    if answers(agent, Function::Reply, PROOF.as_bytes(), limit)?
-        .is_some_and(|reply| reply == PROOF.as_bytes())
-        && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some()
-    {
+    let is_proved = answers(agent, Function::Reply, PROOF.as_bytes(), limit)?
+        .is_some_and(|reply| reply == PROOF.as_bytes());
+    if is_proved && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some() {
         agent.speed = Speed::Boosted { old_speed, renew_at: agent.channel.link.after(RENEWAL_INTERVAL) };
+        agent.may_fall_back = true;
         return Ok(None);
     }
     agent.speed = Speed::Settled;
     agent.channel.link.set_speed(old_speed)?;
     agent.channel.link.pass_time(lease_ends_at + CHANGING_TIME)?;
     agent.channel.timeout = ReplyTimeout::new();
+    if is_proved {
+        // The long lease may have begun, although its reply was lost.
+        await_end_of_lease(agent)?;
+    }
     agent.call(Function::Reply, b"")?;
     Ok(Some("the line does not work at that speed"))
+}
+
+/// Waits at the old speed until the far end is back there too, and tells if it is. `timeout` does not count.
+fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
+    let limit = agent.channel.link.after(LEASE * 1000 + 2 * TRYING_TIME);
+    // What is still on its way comes garbled, and could pass for a prompt.
+    while agent.channel.link.now() < limit && agent.channel.link.read_within(TRYING_TIME)?.is_some() {}
+    (agent.channel.timeout, agent.channel.pace) = (ReplyTimeout::new(), Pace::default());
+    // The knocks get rarer, and one must come after the lease.
+    agent.set_limit(limit + RENEWAL_INTERVAL);
+    let is_back = agent.channel.await_agent()?;
+    agent.channel.timeout = ReplyTimeout::new();
+    Ok(is_back)
+}
+
+impl Agent<'_> {
+    /// Ends a boost under which nothing gets through any more. Tells if the work can go on.
+    pub(super) fn fall_back(&mut self) -> Result<bool> {
+        let (true, Speed::Boosted { old_speed, .. }) = (self.may_fall_back, self.speed) else {
+            return Ok(false);
+        };
+        (self.may_fall_back, self.speed) = (false, Speed::Settled);
+        let speed = self.settings().number(Var::Boost);
+        warn!(
+            "the boost to {} baud has stopped working; going on at {} within {} s",
+            speed, old_speed, LEASE
+        );
+        self.channel.link.retract();
+        self.channel.link.set_speed(old_speed)?;
+        let is_back = await_end_of_lease(self)?;
+        if is_back {
+            self.note_progress(PIECE_AT_HAND);
+            self.earliest_limit = self.limit();
+        }
+        Ok(is_back)
+    }
 }
 
 /// Has the far end change its speed, and follows. There is no reply, as it could come at either speed.

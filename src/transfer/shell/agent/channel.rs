@@ -360,6 +360,13 @@ impl Channel<'_> {
         Ok(true)
     }
 
+    /// Forgets all that has been heard, and knocks until the agent answers. Tells if that was before the limit.
+    pub(super) fn await_agent(&mut self) -> Result<bool> {
+        self.watch(Partner::Agent);
+        self.watch.note_knock();
+        self.clear_to_type()
+    }
+
     fn knock(&mut self) -> Result {
         self.watch.note_knock();
         // ^Q undoes a stray ^S.

@@ -9,7 +9,7 @@ use super::tools::{Path, Tools};
 use crate::error::{Error, Result};
 use crate::session::Link;
 use crate::settings::Settings;
-use crate::sys::time::Millis;
+use crate::sys::time::{Millis, NEVER};
 use crate::{append, error, text};
 
 /// Bytes a millisecond that even a slow router's tools get through.
@@ -22,6 +22,8 @@ pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
 /// How long the far end holds a boosted speed without word from us, in seconds.
 pub(super) const LEASE: u64 = 45;
 pub(super) const RENEWAL_INTERVAL: Millis = 10_000;
+/// A boost is given up after this long without progress, so that the agent outlasts the lease.
+const BOOSTED_PATIENCE: Millis = 12_000;
 
 /// Which remote command may be running while the agent's loop waits.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,6 +81,10 @@ pub struct Agent<'a> {
     request: Request,
     /// Until when a heartbeat counts as progress.
     busy_until: Millis,
+    /// A boost is in use, and a stall ends it and not the transfer.
+    pub(super) may_fall_back: bool,
+    /// `timeout` has started anew after a boost has failed, and no earlier limit counts.
+    pub(super) earliest_limit: Millis,
 }
 
 impl<'a> Agent<'a> {
@@ -94,6 +100,8 @@ impl<'a> Agent<'a> {
             pending: Vec::new(),
             request: Request::default(),
             busy_until: 0,
+            may_fall_back: false,
+            earliest_limit: 0,
         }
     }
 
@@ -104,9 +112,10 @@ impl<'a> Agent<'a> {
         self.defined.inline(Function::Serve)
     }
 
-    /// Drops what was pushed, and heeds no heartbeat any more.
+    /// Drops what was pushed, and heeds no heartbeat any more. Nor is a boost waited out.
     pub(super) fn abandon_work(&mut self) {
         (self.pending, self.busy_until) = (Vec::new(), 0);
+        (self.may_fall_back, self.earliest_limit) = (false, 0);
     }
 
     pub fn link(&mut self) -> &mut dyn Link {
@@ -185,12 +194,14 @@ impl<'a> Agent<'a> {
 
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
     pub fn renew_lease(&mut self) -> Result {
-        let Speed::Boosted { old_speed, renew_at } = self.speed else { return Ok(()) };
+        let Speed::Boosted { renew_at, .. } = self.speed else { return Ok(()) };
         if self.channel.link.now() >= renew_at {
             self.push_call(Function::StartWatchdog, &text!("{}", LEASE));
             let count = self.post()?;
             self.await_answer(count)?;
-            self.speed = Speed::Boosted { old_speed, renew_at: self.channel.link.after(RENEWAL_INTERVAL) };
+            if let Speed::Boosted { renew_at, .. } = &mut self.speed {
+                *renew_at = self.channel.link.after(RENEWAL_INTERVAL);
+            }
         }
         Ok(())
     }
@@ -265,12 +276,14 @@ impl<'a> Agent<'a> {
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
     pub fn note_progress(&mut self, count: usize) {
-        self.channel.limit = self.channel.link.deadline().saturating_add(self.channel.round_trip(count));
+        let soonest = if self.may_fall_back { self.channel.link.after(BOOSTED_PATIENCE) } else { NEVER };
+        self.channel.limit =
+            self.channel.link.deadline().min(soonest).saturating_add(self.channel.round_trip(count));
     }
 
     /// Gives up at `limit`, until there is progress.
     pub fn set_limit(&mut self, limit: Millis) {
-        self.channel.limit = limit;
+        self.channel.limit = limit.max(self.earliest_limit);
     }
 
     pub fn limit(&self) -> Millis {
@@ -279,7 +292,7 @@ impl<'a> Agent<'a> {
 
     /// Fails with `cause` if `timeout` has passed without progress.
     pub fn check_progress(&mut self, cause: &str) -> Result {
-        if self.channel.link.now() < self.channel.limit {
+        if self.channel.link.now() < self.channel.limit || self.fall_back()? {
             return Ok(());
         }
         self.state = State::Stalled;
