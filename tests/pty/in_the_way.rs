@@ -75,3 +75,9 @@ fn printable_carries_any_file_over_a_7_bit_line() {
     setup.run_against(&shell).succeeded();
     assert!(shell.home.read("file") == data);
 }
+
+#[test]
+fn on_a_clear_way_the_keys_are_tested_once() {
+    let sent = sent_by(&Setup::cu(&["--put", "file"]).file("file", "data"), &Shell::sh(), |_| {});
+    assert_eq!(sent.iter().filter(|&&byte| byte == 0x02).count(), 2);
+}

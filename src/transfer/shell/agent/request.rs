@@ -245,6 +245,14 @@ impl<'a> Agent<'a> {
         self.ask()
     }
 
+    /// Has the far end reply with `words`, in a short request. What was pushed waits for the next one.
+    pub(crate) fn expand(&mut self, words: &[u8]) -> Result<Vec<u8>> {
+        let pending = std::mem::take(&mut self.pending);
+        let reply = self.call(Function::Reply, words);
+        self.pending = pending;
+        reply
+    }
+
     /// Like `call`, for a function that reads `size` bytes of a file.
     pub fn call_slow(&mut self, function: Function, arguments: &[u8], size: u64) -> Result<Vec<u8>> {
         if size < LARGE_FILE {

@@ -76,7 +76,7 @@ fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
             agent.link().pause(pause)?;
         }
         // The keys have become the agent's script. A longer request would replace it.
-        if agent.call(Function::Reply, &text!("\"${}\"", variable::SCRIPT))? == INTACT_KEYS {
+        if agent.expand(&text!("\"${}\"", variable::SCRIPT))? == INTACT_KEYS {
             return Ok(true);
         }
     }
