@@ -280,7 +280,33 @@ impl Taylor<'_> {
         Ok(target_for(&ports, speed.unwrap_or(0), true, b""))
     }
 
-    /// The first choice for the system that leads to a line. With `port_name`, it goes by way of that port.
+    /// The ports by which `choice` leads to a line, at the speed that the user or else the choice has given.
+    fn ports_for(
+        &self,
+        choice: &Choice,
+        port_name: Option<&[u8]>,
+        speed: u32,
+        searched: &mut Vec<u8>,
+    ) -> Result<Vec<Port>> {
+        match (port_name.unwrap_or(&choice.port_name), &choice.own_port) {
+            ([], Some(port)) if port.kind != Kind::Other => Ok(vec![port.clone()]),
+            ([], None) if speed != 0 => self.ports(b"", speed, searched),
+            ([], _) => Ok(Vec::new()),
+            (port_name, _) => self.ports(port_name, speed, searched),
+        }
+    }
+
+    /// Whether `choice` names that speed, or else its port does.
+    fn has_speed(&self, choice: &Choice, speed: u32) -> bool {
+        let has_it = |port: &Port| (port.speed != 0 || port.speed_range.1 != 0) && port.can_do(speed);
+        match choice.speed {
+            0 => self.ports_for(choice, None, 0, &mut Vec::new()).is_ok_and(|ports| ports.iter().any(has_it)),
+            own => own == speed,
+        }
+    }
+
+    /// The first choice for the system that leads to a line; those that have the user's `speed` come first.
+    /// With `port_name`, it goes by way of that port.
     pub fn system(
         &self,
         name: &[u8],
@@ -293,14 +319,10 @@ impl Taylor<'_> {
         }
         let file = self.0.load_with(["sys"; 2], Joining::Exact, searched)?;
         let choices = read_choices(&file, name)?;
-        for choice in &choices {
+        let is_preferred = |choice: &&Choice| speed.is_some_and(|speed| self.has_speed(choice, speed));
+        for choice in choices.iter().filter(is_preferred).chain(&choices) {
             let speed = speed.unwrap_or(choice.speed);
-            let ports = match (port_name.unwrap_or(&choice.port_name), &choice.own_port) {
-                ([], Some(port)) if port.kind != Kind::Other => vec![port.clone()],
-                ([], None) if speed != 0 => self.ports(b"", speed, searched)?,
-                ([], _) => continue,
-                (port_name, _) => self.ports(port_name, speed, searched)?,
-            };
+            let ports = self.ports_for(choice, port_name, speed, searched)?;
             let is_call =
                 ports.first().is_some_and(|port| port.kind == Kind::Modem) && !choice.phone.is_empty();
             let host = if choice.phone.is_empty() { name } else { &choice.phone };

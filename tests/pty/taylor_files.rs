@@ -28,6 +28,19 @@ fn a_port_can_be_named_alone_or_with_a_system_or_number() {
 }
 
 #[test]
+fn a_speed_chooses_among_the_alternates() {
+    let port =
+        "type direct\nport a\ndevice /dev/a\nport b\ndevice /dev/b\nport c\ndevice /dev/c\nspeed 300\n";
+    let sys = "system box\nport a\nspeed 9600\nalternate\nport b\nspeed 1200\nalternate\nport c\nspeed 0\n";
+    for (speed, line) in [("9600", "a"), ("1200", "b"), ("300", "c"), ("57600", "a")] {
+        assert_eq!(
+            dry_run(&["-s", speed, "box"]).file("port", port).file("sys", sys).run().succeeded(),
+            format!("system: box\nline: /dev/{line}\nspeed: {speed}\n")
+        );
+    }
+}
+
+#[test]
 fn our_older_files_win() {
     for (name, contents) in [("L.sys", "box Any DIR 300 /dev/old\n"), ("remote", "box:dv=/dev/old:")] {
         assert_eq!(
