@@ -28,6 +28,9 @@ pub struct Path {
     pub has_warned_of_flush: bool,
     pub(crate) has_hinted_at_overruns: bool,
     pub passes_controls: Option<bool>,
+    /// The bytes that servers are known to change have got there as they were; and their way back has been tested.
+    pub(crate) has_sent_sample: bool,
+    pub(crate) has_fetched_sample: bool,
     pub has_base64: Option<bool>,
     /// Once it has been looked for, the one that works, if any does.
     pub(crate) printer: Option<Option<Printer>>,

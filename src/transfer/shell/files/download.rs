@@ -78,6 +78,7 @@ impl<'a> Download<'a> {
 
     /// Gets the whole file, and checks it as a whole. Tells if it differs from the old file.
     pub fn run(mut self, agent: &mut Agent) -> Result<bool> {
+        self.fetcher.test_path(agent)?;
         if !agent.settings().is_8_bit() && printing::choose(agent)?.is_none() {
             agent.call_slow(Function::Refuse8Bits, b"", self.size.unwrap_or(0).saturating_mul(10))?;
         }

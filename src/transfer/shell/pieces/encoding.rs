@@ -46,6 +46,10 @@ const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 pub(super) const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 impl Encoding {
+    pub(super) fn is_printable(self) -> bool {
+        matches!(self, Encoding::Base64 | Encoding::Octal | Encoding::Echoed)
+    }
+
     /// A figure for comparing what two pieces cost on the wire.
     pub fn estimate(self, piece: &[u8]) -> usize {
         let is_costly = |byte: &&u8| match self {

@@ -1,6 +1,7 @@
 //! Fetching checked pieces of the far end's file `$origin`.
 
 use super::gzip::{self, Compression};
+use super::path::SAMPLE;
 use super::piece_size::PieceSize;
 use super::printing::{self, Decoder};
 use crate::console::kernel_lines;
@@ -79,6 +80,37 @@ impl Fetcher {
             read_errors: 0,
             suspicion: "every piece arrives damaged; is the line noisy, or the file changing?",
         }
+    }
+
+    /// Behind a server, tests the way here with the bytes that it is likely to change.
+    pub(crate) fn test_path(&mut self, agent: &mut Agent) -> Result {
+        let is_due = agent.link().is_indirect()
+            && agent.settings().is_8_bit()
+            && !agent.path().has_fetched_sample
+            && printing::choose(agent)?.is_none();
+        // Noise could spoil one try. It is unlikely to spoil two.
+        if is_due && !self.sample_arrives(agent)? && !self.sample_arrives(agent)? && !printing::insist(agent)?
+        {
+            let cause = "the way here changes some bytes, and the far end cannot encode them";
+            // A sum tells if this file has any of them.
+            if !agent.tools().check.sees_contents() {
+                return Err(agent.error(cause.as_bytes()));
+            }
+            self.suspicion = cause;
+        }
+        agent.path().has_fetched_sample |= is_due;
+        Ok(())
+    }
+
+    fn sample_arrives(&mut self, agent: &mut Agent) -> Result<bool> {
+        if !agent.tools().has_printf {
+            return Ok(false);
+        }
+        agent.note_progress(SAMPLE.len());
+        let (printer, mut data) = (agent.name_of(Function::PrintSample), Vec::new());
+        push_request(agent, printer, false, None);
+        self.receive(agent, 0, &mut data, &mut |_, data| Ok(data.len() < SLACK))?;
+        Ok(agent.channel().remove_returns(&mut data, true) == SAMPLE)
     }
 
     /// Fetches up to `most` bytes at `offset`, and tells whether the file may go on after them.

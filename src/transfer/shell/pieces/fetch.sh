@@ -51,6 +51,11 @@ send_printed() {
 	"$@" | $packer | $printer && "$@" >/dev/null && reply $("$@" | print_sum) || reply bad
 }
 
+# The bytes of SAMPLE in path.rs.
+print_sample() {
+	printf '\200\r\0a\r\nb\n\rc\0\0\td\377\377e\377\361f\23\21\3\4\32\177\33\14\10\223\221\0'
+}
+
 print_hex() {
 	hexdump -v -e '32/1 "%02x" "\n"'
 }

@@ -14,6 +14,11 @@ const TEST_KEYS: [&[u8]; 5] = [b"\n#)", b"\x02", b"\x02", b"\x01a", b"\x05c\r"];
 const INTACT_KEYS: &[u8] = b"\x02\x02\x01a\x05c";
 const KEY_PAUSE: Millis = 15;
 
+/// What telnet, terminals and servers with flow control treat specially. `print_sample` has the same.
+/// No ^S is left without its ^Q, and no 0xff starts a telnet command that does anything.
+pub(super) const SAMPLE: &[u8] =
+    b"\x80\r\0a\r\nb\n\rc\0\0\td\xff\xffe\xff\xf1f\x13\x11\x03\x04\x1a\x7f\x1b\x0c\x08\x93\x91\0";
+
 /// The cheapest one. If that is `Typed`, texts need `choose_lines`.
 pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let (settings, tools) = (agent.settings(), agent.tools());
@@ -25,7 +30,9 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let needs_lines = settings.on(Var::Printable)
         || !settings.is_8_bit()
         || agent.channel().is_redrawn
-        || tools.has("text-only");
+        || tools.has("text-only")
+        // Without a sum, no test could show what a server does to other bytes.
+        || !tools.check.sees_contents() && agent.link().is_indirect();
     if !needs_lines && agent.path().passes_controls.is_none() {
         agent.path().passes_controls = Some(control_keys_pass(agent)?);
     }

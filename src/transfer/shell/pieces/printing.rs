@@ -9,12 +9,20 @@ use crate::{text, warn};
 
 const HEX_DIGITS: &[u8] = b"0123456789abcdef";
 
-/// The cheapest printer that works, if `printable` asks for one.
+/// The cheapest printer that works, if `printable` or a test of the way has asked for one.
 pub fn choose(agent: &mut Agent) -> Result<Option<Printer>> {
     if agent.path().printer.is_none() && agent.settings().on(Var::Printable) {
-        agent.path().printer = Some(first_that_works(agent)?);
+        insist(agent)?;
     }
     Ok(agent.path().printer.flatten())
+}
+
+/// Makes takes printable from here on, and tells if the far end can do that.
+pub(super) fn insist(agent: &mut Agent) -> Result<bool> {
+    if agent.path().printer.is_none() {
+        agent.path().printer = Some(first_that_works(agent)?);
+    }
+    Ok(agent.path().printer != Some(None))
 }
 
 fn first_that_works(agent: &mut Agent) -> Result<Option<Printer>> {

@@ -40,6 +40,12 @@ pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     Some((piece.iter().map(|&byte| table[usize::from(byte)]).collect(), ranges(&order)))
 }
 
+/// The byte of a binary piece that goes over the wire as `sent`.
+pub(super) fn unrotate(sent: u8) -> u8 {
+    WIRE_ORDER.into_iter().flat_map(|(first, last)| first..=last).take_while(|&byte| byte != sent).count()
+        as u8
+}
+
 /// A quoted set for `tr`.
 fn ranges(order: &[u8]) -> Vec<u8> {
     let mut set = vec![b'\''];

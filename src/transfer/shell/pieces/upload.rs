@@ -2,9 +2,9 @@
 
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
-use super::path::{choose_encoding, choose_for_length, choose_lines};
+use super::path::{SAMPLE, choose_encoding, choose_for_length, choose_lines};
 use super::piece_size::{self, PieceSize};
-use super::texts;
+use super::{rotation, texts};
 use crate::error::Result;
 use crate::settings::Var;
 use crate::transfer::shell::agent::Direction;
@@ -46,7 +46,7 @@ impl Upload {
 
     /// Makes the far end's terminal ready for pieces.
     pub fn begin(agent: &mut Agent, is_direct: bool) -> Result<Upload> {
-        let encoding = choose_encoding(agent)?;
+        let mut encoding = choose_encoding(agent)?;
         if std::mem::replace(&mut agent.path().direction, Direction::Put) != Direction::Put {
             // From here on, noise that looks like ^C must not end a reader.
             agent.push(b"trap '' INT");
@@ -55,6 +55,11 @@ impl Upload {
             } else {
                 b"stty iexten"
             });
+        }
+        if !encoding.is_printable() && agent.link().is_indirect() && !sample_arrives(agent, encoding)? {
+            agent.path().passes_controls = Some(false);
+            agent.push(b"stty icanon");
+            encoding = choose_lines(agent)?;
         }
         if is_direct || agent.tools().check == Check::None {
             agent.wait_longest();
@@ -71,7 +76,8 @@ impl Upload {
             agent.renew_lease()?;
             let piece = self.prepare(agent, bytes)?;
             self.ratio = (piece.length, piece.encoded.bytes.len());
-            let is_whole = self.send_piece(agent, &piece)?;
+            let receiver = if self.is_direct { Function::ReceiveDirectly } else { Function::ReceivePiece };
+            let is_whole = send_piece(agent, &piece, receiver)?;
             self.piece_size.note(piece.encoded.bytes.len(), is_whole, agent.channel());
             if is_whole {
                 return Ok(piece.length);
@@ -127,56 +133,70 @@ impl Upload {
             }
         }
     }
+}
 
-    /// Tells if the piece has arrived whole.
-    fn send_piece(&self, agent: &mut Agent, piece: &Piece) -> Result<bool> {
-        let encoded = &piece.encoded;
-        // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
-        let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
-        let reader = agent.name_of(encoded.reader);
-        if matches!(encoded.reader, Function::ReadRaw | Function::ReadRawParts) {
-            agent.push(b"stty -icrnl");
+/// Tests a server with a piece of the bytes that it is likely to change.
+fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
+    let is_rotated = encoding != Encoding::Typed;
+    let sample: Vec<u8> =
+        SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).collect();
+    let Some(encoded) = encoding.encode(&sample) else { return Ok(false) };
+    let pattern = agent.tools().check.pattern_for(&sample);
+    let piece = Piece { length: sample.len(), pattern, unpacker: "cat", encoding, encoded };
+    // Noise could spoil one try. It is unlikely to spoil two.
+    for _ in 0..2 {
+        if !agent.path().has_sent_sample {
+            agent.note_progress(sample.len());
+            agent.path().has_sent_sample = send_piece(agent, &piece, Function::ReceiveSample)?;
         }
-        let arguments =
-            text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, tenths, encoded.arguments);
-        agent.push_call(
-            if self.is_direct { Function::ReceiveDirectly } else { Function::ReceivePiece },
-            &arguments,
-        );
-        agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Rotated) {
-            Activity::ReceivingTyped
-        } else {
-            Activity::Receiving
-        });
-        agent.link().set_perishable(true);
-        let can_repeat = !self.is_direct && agent.tools().check != Check::None;
-        // None, while no answer is to be expected.
-        let mut count = Some(agent.post()?);
-        let mut sent_at = None;
-        let verdict = loop {
-            match count.map_or(Ok(None), |count| agent.answer(count))? {
-                Some(answer) if answer != b"go" => break answer,
-                // A redrawn screen may show it twice.
-                Some(_) if sent_at.is_some() => agent.check_progress(ALL_DAMAGED)?,
-                Some(_) => {
-                    sent_at = Some(agent.link().now());
-                    count = agent.send(&encoded.bytes, can_repeat)?;
-                }
-                None => {
-                    // On a stalled line the piece could outwait the agent, and reach a prompt.
-                    agent.link().retract();
-                    if !can_repeat {
-                        return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
-                    }
-                    count = Some(agent.repeat(ALL_DAMAGED)?);
-                }
-            }
-        };
-        if let Some(start) = sent_at.filter(|_| verdict.is_empty()) {
-            agent.note_arrival(encoded.bytes.len(), start);
-        }
-        agent.link().set_perishable(false);
-        agent.set_activity(Activity::Idle);
-        Ok(verdict.is_empty())
     }
+    Ok(agent.path().has_sent_sample)
+}
+
+/// Tells if the piece has arrived whole.
+fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Function) -> Result<bool> {
+    let encoded = &piece.encoded;
+    // A raw reader is ended by silence, so its timer must be shorter than our wait for its reply.
+    let tenths = (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255);
+    let reader = agent.name_of(encoded.reader);
+    if matches!(encoded.reader, Function::ReadRaw | Function::ReadRawParts) {
+        agent.push(b"stty -icrnl");
+    }
+    let arguments = text!("{} {} {} {} {}", piece.pattern, piece.unpacker, reader, tenths, encoded.arguments);
+    agent.push_call(receiver, &arguments);
+    agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Rotated) {
+        Activity::ReceivingTyped
+    } else {
+        Activity::Receiving
+    });
+    agent.link().set_perishable(true);
+    let can_repeat = !matches!(receiver, Function::ReceiveDirectly) && agent.tools().check != Check::None;
+    // None, while no answer is to be expected.
+    let mut count = Some(agent.post()?);
+    let mut sent_at = None;
+    let verdict = loop {
+        match count.map_or(Ok(None), |count| agent.answer(count))? {
+            Some(answer) if answer != b"go" => break answer,
+            // A redrawn screen may show it twice.
+            Some(_) if sent_at.is_some() => agent.check_progress(ALL_DAMAGED)?,
+            Some(_) => {
+                sent_at = Some(agent.link().now());
+                count = agent.send(&encoded.bytes, can_repeat)?;
+            }
+            None => {
+                // On a stalled line the piece could outwait the agent, and reach a prompt.
+                agent.link().retract();
+                if !can_repeat {
+                    return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
+                }
+                count = Some(agent.repeat(ALL_DAMAGED)?);
+            }
+        }
+    };
+    if let Some(start) = sent_at.filter(|_| verdict.is_empty()) {
+        agent.note_arrival(encoded.bytes.len(), start);
+    }
+    agent.link().set_perishable(false);
+    agent.set_activity(Activity::Idle);
+    Ok(verdict.is_empty())
 }

@@ -21,6 +21,14 @@ append_piece() {
 	$unpacker <"$piece" >>"$temporary"
 }
 
+# The same, but the piece is only a test of the way here.
+receive_sample() {
+	sum=$1
+	shift 2
+	reply go
+	"$@" | has_sum $sum && reply || reply bad
+}
+
 # For a far end that cannot rename or remove a file. The piece goes straight into the target, unchecked.
 receive_directly() {
 	shift 2
