@@ -169,7 +169,12 @@ fn act(session: &mut Session, actions: &[Action]) -> Result {
             Ok(())
         }
         Action::Break => session.drain().and_then(|()| commands::send_plain_break(session)),
-        Action::Set(words) => session.drain().and_then(|()| commands::set(session, words)),
+        Action::Set(words) => {
+            session.drain()?;
+            commands::set(session, words)?;
+            // A server's answer must be read before we stop receiving.
+            session.drain()
+        }
         Action::Exec(command) => exec::exec(session, command, false),
         Action::Transfer(_) => {
             let mut jobs = Vec::new();

@@ -4,7 +4,7 @@ use super::open_line::Line;
 use super::serial::Serial;
 use super::socket::Socket;
 use super::telnet::Telnet;
-use super::transport::loan_kind::{RFC_2217, SERIAL, TCP, TELNET};
+use super::transport::loan_kind::{SERIAL, TCP, TELNET};
 use super::transport::{Transport, Wiring};
 use crate::error::Result;
 use crate::feature::Feature;
@@ -25,12 +25,11 @@ impl Line {
 }
 
 fn resume(name: &[u8], kind: u8, descriptor: Fd) -> Box<dyn Transport> {
-    let (pads_returns, kind) = (kind.is_ascii_uppercase(), kind.to_ascii_lowercase());
     match kind {
         SERIAL => Box::new(Serial::borrowed(name, descriptor)),
-        TELNET | RFC_2217 if Feature::Network.is_built() => {
-            Box::new(Telnet::resume(name, Socket::new(descriptor, true), kind == RFC_2217, pads_returns))
+        TELNET.. if Feature::Network.is_built() => {
+            Box::new(Telnet::resume(name, Socket::resume(descriptor, true), kind))
         }
-        _ => Box::new(Socket::new(descriptor, kind == TCP)),
+        _ => Box::new(Socket::resume(descriptor, kind == TCP)),
     }
 }

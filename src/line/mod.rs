@@ -8,6 +8,7 @@ mod name;
 mod network;
 mod open_line;
 mod opening;
+mod refusal;
 mod serial;
 mod socket;
 mod telnet;
@@ -27,5 +28,6 @@ pub(crate) use {
 #[doc(hidden)]
 pub mod parsers {
     pub use super::dns::push_answers as dns_answers;
+    pub use super::telnet::client::Client as TelnetClient;
     pub use super::telnet::parser::Parser as Telnet;
 }

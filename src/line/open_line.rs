@@ -3,6 +3,7 @@
 use super::transport::{Loss, Transport, Wiring};
 use crate::error::{Error, Result};
 use crate::settings::{Settings, Var};
+use crate::sys::time::Millis;
 use crate::sys::{self, Errno, Handle};
 use crate::user::report;
 use crate::{error, fail, warn};
@@ -70,8 +71,12 @@ impl Line {
         self.transport.write(bytes)
     }
 
-    pub(crate) fn write_events(&self, wanted: i16) -> i16 {
-        self.transport.write_events(wanted)
+    pub(crate) fn poll_needs(&self, wanted: i16) -> (i16, Millis) {
+        self.transport.poll_needs(wanted)
+    }
+
+    pub(crate) fn settles_at(&self) -> Millis {
+        self.transport.settles_at()
     }
 
     /// Whether a local program cannot be given `handle` as it is.

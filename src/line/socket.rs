@@ -1,25 +1,84 @@
 //! A line whose bytes go over a socket as they are.
 
+use super::refusal::Beginning;
 use super::transport::{Loss, Transport, loan_kind};
-use crate::sys::{self, Fd, Handle, tty};
+use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::{self, Errno, Fd, Handle, tty};
 use crate::text;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell, RefMut};
 
-/// A server that turns us away says no more than this.
-const LONGEST_REFUSAL: usize = 200;
 /// A read that is shorter than this is likely a message that is waited for.
 const SHORT_READ: usize = 1024;
+
+/// A server that loses power says nothing. Keepalives find that out only while we have nothing to send, and
+/// `TCP_USER_TIMEOUT` would also end a connection to a server that merely reads slowly. So while bytes are unsent,
+/// we ask the kernel at this interval how its tries have fared.
+const CHECK_INTERVAL: Millis = 5000;
+const LONGEST_SILENCE: Millis = 45_000;
+const MOST_UNANSWERED: u32 = 3;
 
 pub struct Socket {
     socket: Fd,
     is_tcp: bool,
-    /// The start of what has come, which may turn out to be the server's last words.
-    first_bytes: RefCell<Vec<u8>>,
+    beginning: RefCell<Beginning>,
+    /// The server has reset the connection, as it does if it closes with our bytes unread.
+    has_failed: Cell<bool>,
+    check_at: Cell<Millis>,
 }
 
 impl Socket {
     pub fn new(socket: Fd, is_tcp: bool) -> Socket {
-        Socket { socket, is_tcp, first_bytes: RefCell::default() }
+        let socket = Socket::resume(socket, is_tcp);
+        socket.beginning.replace(Beginning::now());
+        socket
+    }
+
+    /// Goes on with a connection that another process has made.
+    pub fn resume(socket: Fd, is_tcp: bool) -> Socket {
+        Socket {
+            socket,
+            is_tcp,
+            beginning: RefCell::default(),
+            has_failed: false.into(),
+            check_at: NEVER.into(),
+        }
+    }
+
+    pub fn beginning(&self) -> RefMut<'_, Beginning> {
+        self.beginning.borrow_mut()
+    }
+
+    fn note_failure(&self, errno: &Errno) {
+        self.has_failed.set(self.has_failed.get() || !errno.is_transient());
+    }
+
+    pub fn receive(&self, buffer: &mut Vec<u8>, most: usize) -> sys::Result<usize> {
+        let count = self.socket.read(buffer, most).inspect_err(|errno| self.note_failure(errno))?;
+        // A server may hold its next bytes back until these are acknowledged. The option does not last.
+        if self.is_tcp && count < SHORT_READ {
+            self.socket.set_option(libc::IPPROTO_TCP, libc::TCP_QUICKACK, 1);
+        }
+        Ok(count)
+    }
+
+    pub fn send(&self, bytes: &[u8]) -> sys::Result<usize> {
+        if self.is_tcp && self.check_at.get() == NEVER {
+            self.check_at.set(time::after(CHECK_INTERVAL));
+        }
+        self.socket.offer(bytes).inspect_err(|errno| self.note_failure(errno))
+    }
+
+    /// Fails if the server has stopped acknowledging.
+    pub fn check_server(&self) -> sys::Result<()> {
+        if time::now() < self.check_at.get() {
+            return Ok(());
+        }
+        let (unanswered, silence) = self.socket.tcp_health()?;
+        if unanswered >= MOST_UNANSWERED && silence >= LONGEST_SILENCE {
+            return Err(Errno(libc::ETIMEDOUT));
+        }
+        self.check_at.set(if self.unsent() > 0 { time::after(CHECK_INTERVAL) } else { NEVER });
+        Ok(())
     }
 }
 
@@ -29,15 +88,20 @@ impl Transport for Socket {
     }
 
     fn read(&self, buffer: &mut Vec<u8>, most: usize) -> sys::Result<usize> {
-        let count = self.socket.read(buffer, most)?;
-        // A server may hold its next bytes back until these are acknowledged. The option does not last.
-        if self.is_tcp && count < SHORT_READ {
-            self.socket.set_option(libc::IPPROTO_TCP, libc::TCP_QUICKACK, 1);
-        }
-        let mut first_bytes = self.first_bytes.borrow_mut();
-        let room = (LONGEST_REFUSAL + 1).saturating_sub(first_bytes.len());
-        first_bytes.extend_from_slice(&buffer[buffer.len() - count..][..count.min(room)]);
+        let count = self.receive(buffer, most)?;
+        self.beginning().note_heard(&buffer[buffer.len() - count..]);
         Ok(count)
+    }
+
+    fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
+        self.check_server()?;
+        let count = if bytes.is_empty() { 0 } else { self.send(bytes)? };
+        self.beginning().note_sent(count);
+        Ok(count)
+    }
+
+    fn poll_needs(&self, wanted: i16) -> (i16, Millis) {
+        (wanted, self.check_at.get())
     }
 
     /// What a Unix socket has taken is with its reader already.
@@ -47,16 +111,10 @@ impl Transport for Socket {
 
     fn loss(&self) -> Loss {
         // A write may have failed before the last words were read.
-        let _ = self.read(&mut Vec::new(), LONGEST_REFUSAL);
-        let said = self.first_bytes.borrow();
-        let lower = said.to_ascii_lowercase();
-        match text::find(&lower, b"in use").or_else(|| text::find(&lower, b"busy")) {
-            Some(at) if said.len() <= LONGEST_REFUSAL => {
-                let is_text = |byte: &u8| (b' '..=b'~').contains(byte);
-                let start = said[..at].iter().rposition(|byte| !is_text(byte)).map_or(0, |before| before + 1);
-                Loss::Busy(text::span(&said[start..], is_text).0.to_vec())
-            }
-            _ => Loss::Because(text!("the server has closed the connection, or is gone")),
+        let _ = self.read(&mut Vec::new(), SHORT_READ);
+        match self.beginning().refusal(!self.has_failed.get() && self.unsent() == 0) {
+            Some(words) => Loss::Busy(words.to_vec()),
+            None => Loss::Because(text!("the server has closed the connection, or is gone")),
         }
     }
 

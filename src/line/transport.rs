@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::fail;
 use crate::settings::Settings;
+use crate::sys::time::{Millis, NEVER};
 use crate::sys::{self, Errno, Handle};
 use std::ffi::c_int;
 
@@ -19,13 +20,13 @@ pub struct Wiring {
     pub discipline: Option<u32>,
 }
 
-/// The kinds of line, as `Transport::loan` gives them. A telnet that is not in binary mode has a capital letter.
+/// The kinds of line, as `Transport::loan` gives them.
 pub mod loan_kind {
     pub const STREAM: u8 = b'-';
     pub const SERIAL: u8 = b's';
     pub const TCP: u8 = b'c';
-    pub const TELNET: u8 = b't';
-    pub const RFC_2217: u8 = b'r';
+    /// The lower bits tell which options are on.
+    pub const TELNET: u8 = 0x80;
 }
 
 /// Why a line has ended.
@@ -51,10 +52,15 @@ pub trait Transport {
         self.handle().offer(bytes)
     }
 
-    /// The poll(2) events to wait for before `write`, given those that the send queue wants.
-    /// A transport that has bytes of its own to send is then written to, even with none.
-    fn write_events(&self, wanted: i16) -> i16 {
-        wanted
+    /// The poll(2) events to wait for, given those that the send queue wants, and when to call `write` even
+    /// without one. That is called even if the queue is empty. `POLLIN` says that the transport awaits an answer.
+    fn poll_needs(&self, wanted: i16) -> (i16, Millis) {
+        (wanted, NEVER)
+    }
+
+    /// While a change of its modes is under way, when its next step will be over at the latest.
+    fn settles_at(&self) -> Millis {
+        NEVER
     }
 
     /// Whether the descriptor carries a protocol, and not just the line's bytes.

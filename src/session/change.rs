@@ -67,5 +67,6 @@ impl Session {
         if self.settings.keeps_speed() || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate) {
             self.settings.learn_speed(line.speed());
         }
+        self.settings.learn_server_speed(if line.is_encoded() { line.speed() } else { 0 });
     }
 }

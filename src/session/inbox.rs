@@ -1,6 +1,7 @@
 //! The receive queue: bytes that were read from the line, and not yet shown or consumed.
 //!
 //! The line is read only while this is empty. That bounds it, and slows the far end when we are slow.
+//! A line that awaits its server's answer may read a little further, since that comes among the data.
 
 use crate::line::Line;
 use crate::queue::Queue;
@@ -63,6 +64,10 @@ impl Inbox {
 
     pub fn wants_input(&self) -> bool {
         self.is_empty() && self.reading != Reading::Stopped
+    }
+
+    pub(super) fn has_room(&self) -> bool {
+        self.queue.len() < READ_SIZE && self.reading != Reading::Stopped
     }
 
     pub fn stop_reading(&mut self) {

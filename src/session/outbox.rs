@@ -162,6 +162,10 @@ impl Outbox {
 
     /// How many queued bytes may go at once, and the pause after them.
     fn next_burst(&self, settings: &Settings) -> (usize, Millis) {
+        // The line may have asked for this call, for bytes of its own.
+        if is_paced(settings) && time::now() < self.paused_until {
+            return (0, 0);
+        }
         let [per_byte, per_line] =
             [Var::Chardelay, Var::Linedelay].map(|var| Millis::from(settings.number(var)));
         let mask = if settings.on(Var::Parity) { 0x7f } else { 0xff };

@@ -31,6 +31,7 @@ impl Session {
     }
 
     fn hand_over(&mut self, owner: Owner) -> Result {
+        self.settle()?;
         self.rewire(Wiring { is_transparent: owner != Owner::Text, ..self.connection.wiring() })?;
         if owner == Owner::Program {
             self.connection.set_owner(Owner::Binary);

@@ -69,15 +69,28 @@ impl Session {
         self.outbox.is_empty() && self.connection.line().is_none_or(Line::is_drained)
     }
 
-    /// Waits until all that was queued is on the wire.
+    fn line_settles_at(&self) -> Option<Millis> {
+        self.connection.line().map(Line::settles_at).filter(|&deadline| deadline != NEVER)
+    }
+
+    /// Waits until a server has carried out what it was asked, and has told its speed.
+    pub(super) fn settle(&mut self) -> Result {
+        while let Some(deadline) = self.line_settles_at() {
+            self.poll(&mut [], deadline)?;
+        }
+        Ok(())
+    }
+
+    /// Waits until all that was queued is on the wire, and until a change of the line's modes is made.
     pub fn drain(&mut self) -> Result {
         let (mut unsent, mut last_progress) = (0, 0);
         while !self.is_drained() {
-            if unsent != self.unsent() || last_progress == 0 {
+            if unsent != self.unsent() || last_progress == 0 || self.line_settles_at().is_some() {
                 (unsent, last_progress) = (self.unsent(), time::now());
             }
             // Some adapters never say that their chip's buffer is empty.
             if unsent == 0
+                && self.line().is_ok_and(Line::takes_defaults)
                 && time::now() > last_progress + 100 + self.settings.wire_time(2 * LARGEST_CHIP_BUFFER)
             {
                 break;
@@ -117,6 +130,10 @@ impl Session {
     pub fn stall_deadline(&self) -> Result<Millis> {
         if self.outbox.is_empty() || self.connection.borrower().is_some() {
             return Ok(NEVER);
+        }
+        // A line that holds bytes back for a time of its own has not stalled.
+        if let Some(deadline) = self.line_settles_at() {
+            return Ok(deadline);
         }
         self.deadline_after(self.outbox.last_progress())
     }

@@ -5,6 +5,7 @@ use super::connection::Owner;
 use crate::error::{Error, Kind, Result};
 use crate::fail;
 use crate::feature::Feature;
+use crate::line::Line;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, cleanup, signal};
@@ -56,14 +57,11 @@ impl Session {
             }
         }
         let line = self.connection.line();
-        let (write_events, transmit_at) =
-            if line.is_some() { self.outbox.poll_needs(&self.settings) } else { (0, NEVER) };
+        let (events, transmit_at) = line.map_or((0, NEVER), |line| self.line_needs(line, reads));
         // With no line, this slot watches the borrower's socket, or the open that is in progress.
         let (retry_watch, retry_at) = self.connection.retry_needs();
         let line_watch = match line {
-            Some(line) => {
-                line.handle().watch(line.write_events(write_events) | if reads { libc::POLLIN } else { 0 })
-            }
+            Some(line) => line.handle().watch(events),
             None => self.borrower_watch().unwrap_or(retry_watch),
         };
         let timers = [
@@ -115,6 +113,14 @@ impl Session {
         if next_timer != NEVER { self.run_timers() } else { Ok(()) }
     }
 
+    /// The events to wait for on the line, and when to transmit even without one.
+    fn line_needs(&self, line: &Line, reads: bool) -> (i16, Millis) {
+        let (wanted, retry_at) = self.outbox.poll_needs(&self.settings);
+        let (events, due_at) = line.poll_needs(wanted);
+        let reads = reads || events & libc::POLLIN != 0 && self.inbox.has_room();
+        (events & libc::POLLOUT | if reads { libc::POLLIN } else { 0 }, retry_at.min(due_at))
+    }
+
     fn mirror_deadline(&self) -> Millis {
         let since = self.screen.mirror_stalled_since();
         since.map_or(NEVER, |since| since.saturating_add(self.settings.patience(Var::Timeout)))
@@ -161,7 +167,11 @@ impl Session {
         let Some(line) = self.connection.line() else { return Ok(()) };
         let is_all_else_idle = self.outbox.is_empty() && self.screen.whole_backlog() == 0;
         let has_fault = events & !(libc::POLLIN | libc::POLLOUT) != 0;
-        match self.inbox.read(line, &self.settings, is_all_else_idle) {
+        let outcome = self.inbox.read(line, &self.settings, is_all_else_idle);
+        if Feature::Network.is_built() && line.is_encoded() {
+            self.learn_speed();
+        }
+        match outcome {
             Ok(1..) => Ok(()),
             Err(errno) if errno.is_transient() && !has_fault => Ok(()),
             _ => self.handle_loss(),

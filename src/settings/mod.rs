@@ -77,6 +77,8 @@ impl Var {
 #[derive(Clone)]
 pub struct Settings {
     values: Vec<Value>,
+    /// What a server reports of its port, which may not be what was asked for; or 0.
+    server_speed: u32,
 }
 
 impl Default for Settings {
@@ -94,7 +96,7 @@ impl Default for Settings {
             let value = var.kind().parse(default).unwrap_or_default();
             values.push(Value { chosen: false, ..value });
         }
-        Settings { values }
+        Settings { values, server_speed: 0 }
     }
 }
 
@@ -137,9 +139,14 @@ impl Settings {
         self.values[Var::Baudrate as usize].number = if speed > 0 { speed } else { value::USUAL_SPEED };
     }
 
+    pub(crate) fn learn_server_speed(&mut self, speed: u32) {
+        self.server_speed = speed;
+    }
+
     /// How long `count` bytes take on the wire.
     pub fn wire_time(&self, count: usize) -> Millis {
-        count as Millis * 10_000 / Millis::from(self.number(Var::Baudrate))
+        let speed = if self.server_speed > 0 { self.server_speed } else { self.number(Var::Baudrate) };
+        count as Millis * 10_000 / Millis::from(speed)
     }
 
     /// The same, with the pauses of `chardelay`, and of `linedelay` for lines of usual length.

@@ -1,6 +1,8 @@
 //! Sockets. None of them blocks, or leaks to a child.
 
+use super::time::Millis;
 use super::{CText, Errno, Fd, Handle, Result, check, check_size};
+use crate::text;
 use std::ffi::c_int;
 use std::net::IpAddr;
 
@@ -91,26 +93,33 @@ impl Handle {
         };
     }
 
-    fn option<const COUNT: usize>(self, option: c_int) -> Result<[c_int; COUNT]> {
+    fn option<const COUNT: usize>(self, level: c_int, option: c_int) -> Result<[c_int; COUNT]> {
         let (mut values, mut length) = ([0; COUNT], size_of::<[c_int; COUNT]>() as libc::socklen_t);
         // SAFETY: the kernel writes no more than `length` bytes.
-        check(unsafe {
-            libc::getsockopt(self.0, libc::SOL_SOCKET, option, values.as_mut_ptr().cast(), &mut length)
-        })?;
+        check(unsafe { libc::getsockopt(self.0, level, option, values.as_mut_ptr().cast(), &mut length) })?;
         Ok(values)
     }
 
     /// How connecting has ended.
     pub(crate) fn connection_result(self) -> Result<()> {
-        match self.option(libc::SO_ERROR)? {
+        match self.option(libc::SOL_SOCKET, libc::SO_ERROR)? {
             [0] => Ok(()),
             [errno] => Err(Errno(errno)),
         }
     }
 
+    /// How many retransmissions and probes in a row have had no answer, and how long ago the last answer came.
+    pub(crate) fn tcp_health(self) -> Result<(u32, Millis)> {
+        // The start of `struct tcp_info`, which Linux has only ever added to.
+        let [first, .., last_ack_recv]: [c_int; 15] = self.option(libc::IPPROTO_TCP, libc::TCP_INFO)?;
+        let [_state, _ca_state, retransmits, probes] = first.to_ne_bytes();
+        Ok((retransmits.max(probes).into(), (last_ack_recv as u32).into()))
+    }
+
     /// The process and the user at the other end of a Unix socket.
     pub(crate) fn peer(self) -> Result<(u32, u32)> {
-        self.option(libc::SO_PEERCRED).map(|[process, user, _group]| (process as u32, user as u32))
+        self.option(libc::SOL_SOCKET, libc::SO_PEERCRED)
+            .map(|[process, user, _group]| (process as u32, user as u32))
     }
 
     /// Calls sendmsg or recvmsg, with `bytes` and room for one descriptor.

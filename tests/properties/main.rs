@@ -50,7 +50,7 @@ macro_rules! properties {
     )*};
 }
 
-properties!(keys zone beautify filters markers telnet dns remote words names phones uucp taylor modem);
+properties!(keys zone beautify filters markers telnet negotiation dns remote words names phones uucp taylor modem);
 
 /// Each of these runs simulates a minute or two.
 #[test]

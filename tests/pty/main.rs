@@ -46,6 +46,7 @@ mod saved_files;
 mod savings;
 mod targets;
 mod taylor_files;
+mod telnet;
 mod terminals;
 mod text;
 mod trees;

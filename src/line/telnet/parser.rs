@@ -42,19 +42,31 @@ pub struct Parser {
 impl Parser {
     /// Appends the data in `bytes` to `data`, and reports each command that is complete.
     pub fn feed(&mut self, mut bytes: &[u8], data: &mut Vec<u8>, on_command: &mut dyn FnMut(Command)) {
-        loop {
-            if self.state == State::Data {
-                let plain;
-                (plain, bytes) = bytes.split_at(memchr::memchr(IAC, bytes).unwrap_or(bytes.len()));
-                data.extend_from_slice(plain);
-            }
-            let [byte, rest @ ..] = bytes else { return };
-            (self.state, bytes) = (self.step(*byte, data, on_command), rest);
+        while let Some(command) = self.next(&mut bytes, data) {
+            on_command(command);
         }
     }
 
-    fn step(&mut self, byte: u8, data: &mut Vec<u8>, on_command: &mut dyn FnMut(Command)) -> State {
-        match (self.state, byte) {
+    /// The same, but it takes only the bytes up to the end of the first command.
+    pub(super) fn next(&mut self, bytes: &mut &[u8], data: &mut Vec<u8>) -> Option<Command<'_>> {
+        loop {
+            if self.state == State::Data {
+                let plain;
+                (plain, *bytes) = bytes.split_at(memchr::memchr(IAC, bytes).unwrap_or(bytes.len()));
+                data.extend_from_slice(plain);
+            }
+            let (&byte, rest) = bytes.split_first()?;
+            *bytes = rest;
+            match (std::mem::take(&mut self.state), byte) {
+                (State::SubnegotiationCommand, SE) => return Some(Command::Subnegotiation(&self.kept)),
+                (State::Option(verb), _) => return Some(Command::Negotiation(verb, byte)),
+                (state, _) => self.state = self.step(state, byte, data),
+            }
+        }
+    }
+
+    fn step(&mut self, state: State, byte: u8, data: &mut Vec<u8>) -> State {
+        match (state, byte) {
             (State::Data, _) => return State::Command,
             (State::Command, IAC) => data.push(IAC),
             (State::Subnegotiation, IAC) => return State::SubnegotiationCommand,
@@ -67,14 +79,13 @@ impl Parser {
                     return State::Subnegotiation;
                 }
             }
-            (State::SubnegotiationCommand, SE) => on_command(Command::Subnegotiation(&self.kept)),
-            (State::Option(verb), _) => on_command(Command::Negotiation(verb, byte)),
             // Any other command also ends a subnegotiation.
             (_, WILL..=DONT) => return State::Option(byte),
             (_, SB) => {
                 (self.kept, self.length) = (Vec::new(), 0);
                 return State::Subnegotiation;
             }
+            // The Data Mark of a Synch is among these. A console's output is not thrown away for it.
             _ => {}
         }
         State::Data

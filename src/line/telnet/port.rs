@@ -1,21 +1,27 @@
 //! RFC 2217: the settings and signals of a serial port at a telnet server.
 
+use super::options::COM_PORT;
 use super::parser::{IAC, SB, SE, push_escaped};
 use crate::line::transport::Wiring;
 use crate::settings::{Settings, Var};
+use crate::sys::time::{Millis, NEVER};
 use crate::warn;
 use std::ffi::c_int;
 
-pub const OPTION: u8 = 44;
+/// The longest that we wait for an answer.
+pub const ANSWER_TIME: Millis = 1500;
 
+const SIGNATURE: u8 = 0;
 const SET_SPEED: u8 = 1;
 const SET_DATA_BITS: u8 = 2;
 const SET_PARITY: u8 = 3;
 const SET_STOP_BITS: u8 = 4;
 const SET_CONTROL: u8 = 5;
-/// The server's own commands are ours plus 100.
-const SPEED_IS: u8 = 101;
-const SIGNALS_ARE: u8 = 107;
+const NOTIFY_SIGNALS: u8 = 7;
+const SUSPEND: u8 = 8;
+const RESUME: u8 = 9;
+/// The server's own commands are ours plus this.
+const FROM_SERVER: u8 = 100;
 
 /// The values of `SET_CONTROL`. The one after each `_ON` turns that off.
 const NO_FLOW: u8 = 1;
@@ -25,65 +31,89 @@ const BREAK_ON: u8 = 5;
 const DTR_ON: u8 = 8;
 const RTS_ON: u8 = 11;
 
+/// The most that a byte takes on the wire, in any format.
+const BITS_OF_A_BYTE: u64 = 12;
+/// Beyond this, commands for a server that reads nothing are dropped.
+const MOST_COMMANDS: usize = 4096;
+
+/// The bytes that the server's port may still be sending. It does not tell, so this goes by the clock.
+#[derive(Default)]
+struct Backlog {
+    count: u64,
+    since: Millis,
+}
+
+#[derive(Default)]
 pub struct Port {
-    /// Commands that wait to be sent.
-    pub commands: Vec<u8>,
+    /// Commands that wait to be sent. No data may pass them.
+    commands: Vec<u8>,
+    /// One of them changes the speed or the format, and so must wait for the backlog.
+    has_change: bool,
+    backlog: Backlog,
+    /// A transfer is running, whose far end speaks only of bytes that have arrived.
+    is_answered: bool,
     /// What was last asked for. Settings that the user did not choose keep the server's values.
     asked_speed: Option<u32>,
-    asked_format: Vec<u8>,
+    asked_format: [u8; 3],
     asked_flow: u8,
-    /// How many speeds the server has yet to confirm.
-    unconfirmed: u32,
-    /// As the server last reported it, or 0.
+    /// How many answers are still to come for the speed, and for each part of the format.
+    unanswered: [u32; 4],
+    /// When we stop waiting for them.
+    answers_due_at: Millis,
+    /// As the server last reported it or was last told, or 0.
     pub speed: u32,
     /// `TIOCM_` bits.
     pub signals: c_int,
     /// Another process has used the port, so DTR and RTS may not be as `signals` says.
     pub doubts_signals: bool,
+    /// The server has asked us to send neither data nor commands.
+    pub is_suspended: bool,
 }
 
+fn subnegotiation(command: u8, value: &[u8]) -> Vec<u8> {
+    let mut bytes = vec![IAC, SB, COM_PORT, command];
+    push_escaped(&mut bytes, value);
+    bytes.extend_from_slice(&[IAC, SE]);
+    bytes
+}
+
+/// What we ask for.
 impl Port {
     pub fn new() -> Port {
-        Port {
-            commands: Vec::new(),
-            asked_speed: None,
-            asked_format: Vec::new(),
-            asked_flow: 0,
-            unconfirmed: 0,
-            speed: 0,
-            signals: libc::TIOCM_DTR | libc::TIOCM_RTS,
-            doubts_signals: false,
-        }
+        Port { signals: libc::TIOCM_DTR | libc::TIOCM_RTS, ..Port::default() }
     }
 
     fn command(&mut self, command: u8, value: &[u8]) {
-        self.commands.extend_from_slice(&[IAC, SB, OPTION, command]);
-        push_escaped(&mut self.commands, value);
-        self.commands.extend_from_slice(&[IAC, SE]);
+        if self.commands.len() < MOST_COMMANDS {
+            self.commands.extend(subnegotiation(command, value));
+        }
     }
 
-    /// A speed of 0 only asks what it is.
-    fn set_speed(&mut self, speed: u32) {
-        (self.asked_speed, self.unconfirmed) = (Some(speed), self.unconfirmed.saturating_add(1));
-        self.command(SET_SPEED, &speed.to_be_bytes());
+    /// For the speed and the format, which every server answers. A value of 0 only asks what it is.
+    fn set(&mut self, command: u8, value: &[u8]) {
+        let unanswered = &mut self.unanswered[usize::from(command - SET_SPEED)];
+        *unanswered = unanswered.saturating_add(1);
+        self.has_change |= value.iter().any(|&byte| byte != 0);
+        self.command(command, value);
     }
 
     pub fn configure(&mut self, settings: &Settings, wiring: Wiring) {
+        self.is_answered = wiring.is_transparent;
         let is_chosen = settings.is_chosen(Var::Baudrate) && !settings.keeps_speed();
         let speed = if is_chosen { settings.number(Var::Baudrate) } else { 0 };
-        if self.asked_speed != Some(speed) {
-            self.set_speed(speed);
+        if self.asked_speed.replace(speed) != Some(speed) {
+            self.set(SET_SPEED, &speed.to_be_bytes());
         }
-        let format = settings.text(Var::Format);
-        let is_new = settings.is_chosen(Var::Format) && self.asked_format != format;
-        if let (true, &[data_bits, parity, stop_bits]) = (is_new, format) {
-            self.asked_format = format.to_vec();
-            self.command(SET_DATA_BITS, &[data_bits - b'0']);
-            self.command(
-                SET_PARITY,
-                &[1 + b"NOEMS".iter().position(|&known| known == parity).unwrap_or(0) as u8],
-            );
-            self.command(SET_STOP_BITS, &[stop_bits - b'0']);
+        if let (true, &[data_bits, parity, stop_bits]) =
+            (settings.is_chosen(Var::Format), settings.text(Var::Format))
+        {
+            let parity = 1 + b"NOEMS".iter().position(|&known| known == parity).unwrap_or(0) as u8;
+            let format = [data_bits - b'0', parity, stop_bits - b'0'];
+            if std::mem::replace(&mut self.asked_format, format) != format {
+                for (command, value) in [SET_DATA_BITS, SET_PARITY, SET_STOP_BITS].into_iter().zip(format) {
+                    self.set(command, &[value]);
+                }
+            }
         }
         let flow = match settings.on(Var::Hardwareflow) {
             true => HARDWARE_FLOW,
@@ -100,10 +130,11 @@ impl Port {
 
     /// Someone else has used the port, so all is asked for again, and the speed is put back.
     pub fn forget(&mut self) {
-        (self.asked_format, self.asked_flow, self.doubts_signals) = (Vec::new(), 0, true);
-        let asked = self.asked_speed;
-        self.set_speed(asked.filter(|&asked| asked > 0).unwrap_or(self.speed));
-        self.asked_speed = asked;
+        (self.asked_format, self.asked_flow, self.doubts_signals) = ([0; 3], 0, true);
+        // The other process has read what the server said meanwhile.
+        (self.unanswered, self.is_suspended) = ([0; 4], false);
+        let speed = self.asked_speed.filter(|&asked| asked > 0).unwrap_or(self.speed);
+        self.set(SET_SPEED, &speed.to_be_bytes());
     }
 
     pub fn set_break(&mut self, on: bool) {
@@ -119,20 +150,98 @@ impl Port {
             }
         }
     }
+}
 
-    /// Takes in one of the server's reports.
-    pub fn hear(&mut self, report: &[u8], name: &[u8]) {
-        match *report {
-            [SPEED_IS, a, b, c, d] => {
+/// When it may be sent.
+impl Port {
+    /// When the backlog will have gone. While the speed is unknown, that is when it should have been reported.
+    fn idle_at(&self) -> Millis {
+        match self.backlog {
+            Backlog { count: 0, .. } => 0,
+            _ if self.speed == 0 => self.answers_due_at,
+            Backlog { count, since } => since + (count * BITS_OF_A_BYTE * 1000).div_ceil(self.speed.into()),
+        }
+    }
+
+    pub fn note_data_sent(&mut self, count: usize, now: Millis) {
+        if now >= self.idle_at() {
+            self.backlog = Backlog { count: 0, since: now };
+        }
+        self.backlog.count += count as u64;
+    }
+
+    pub fn note_data_received(&mut self) {
+        if self.is_answered && !self.has_change {
+            self.backlog.count = 0;
+        }
+    }
+
+    fn commands_due_at(&self) -> Millis {
+        if self.has_change { self.idle_at() } else { 0 }
+    }
+
+    /// The commands whose turn has come.
+    pub fn take_commands(&mut self, now: Millis) -> Vec<u8> {
+        if !self.has_commands() || self.is_suspended || now < self.commands_due_at() {
+            return Vec::new();
+        }
+        if std::mem::take(&mut self.has_change) {
+            self.backlog.count = 0;
+            self.speed = self.asked_speed.filter(|&asked| asked > 0).unwrap_or(self.speed);
+        }
+        self.answers_due_at = now + ANSWER_TIME;
+        std::mem::take(&mut self.commands)
+    }
+
+    pub fn has_commands(&self) -> bool {
+        !self.commands.is_empty()
+    }
+
+    pub fn has_unsent_change(&self) -> bool {
+        self.has_change
+    }
+
+    /// Whether data may be sent.
+    pub fn is_ready(&self) -> bool {
+        !self.has_commands() && !self.is_suspended
+    }
+
+    /// When the commands will be due, or else when their answers will be overdue.
+    pub fn settles_at(&self, now: Millis) -> Millis {
+        match self.has_commands() {
+            true if !self.is_suspended => self.commands_due_at(),
+            false if self.unanswered != [0; 4] && now < self.answers_due_at => self.answers_due_at,
+            _ => NEVER,
+        }
+    }
+}
+
+/// What the server says.
+impl Port {
+    /// Takes in one of its commands, and returns our answer, which is mostly empty.
+    pub fn hear(&mut self, report: &[u8], name: &[u8]) -> Vec<u8> {
+        let Some((command, value)) = report.split_first() else { return Vec::new() };
+        match (command.checked_sub(FROM_SERVER), value) {
+            // Without a text it is a request. The RFC gives it one code for both sides, and servers differ.
+            (_, []) if command % FROM_SERVER == SIGNATURE => return subnegotiation(SIGNATURE, b"no-frills"),
+            (Some(SET_SPEED), &[a, b, c, d]) => {
                 self.speed = u32::from_be_bytes([a, b, c, d]);
-                let is_last_answer = self.unconfirmed == 1;
-                self.unconfirmed = self.unconfirmed.saturating_sub(1);
                 let asked = self.asked_speed.unwrap_or(0);
-                if asked > 0 && is_last_answer && self.speed.abs_diff(asked) > asked / 32 {
+                if self.is_last_answer(SET_SPEED) && asked > 0 && self.speed.abs_diff(asked) > asked / 32 {
                     warn!("{}: asked for {} baud, got {}", name, asked, self.speed);
                 }
             }
-            [SIGNALS_ARE, state] => {
+            (Some(command @ SET_DATA_BITS..=SET_STOP_BITS), &[value]) => {
+                let part = usize::from(command - SET_DATA_BITS);
+                if self.is_last_answer(command) && value != self.asked_format[part] {
+                    warn!(
+                        "{}: the server's port has not taken the {}",
+                        name,
+                        ["data bits", "parity", "stop bits"][part]
+                    );
+                }
+            }
+            (Some(NOTIFY_SIGNALS), &[state]) => {
                 self.signals &= libc::TIOCM_DTR | libc::TIOCM_RTS;
                 for (at, bit) in
                     [libc::TIOCM_CTS, libc::TIOCM_DSR, libc::TIOCM_RI, libc::TIOCM_CD].into_iter().enumerate()
@@ -140,7 +249,15 @@ impl Port {
                     self.signals |= if state >> (4 + at) & 1 == 1 { bit } else { 0 };
                 }
             }
+            (Some(command @ (SUSPEND | RESUME)), _) => self.is_suspended = command == SUSPEND,
             _ => {}
         }
+        Vec::new()
+    }
+
+    /// Counts an answer, and tells if it is the one to what was last asked.
+    fn is_last_answer(&mut self, command: u8) -> bool {
+        let unanswered = &mut self.unanswered[usize::from(command - SET_SPEED)];
+        std::mem::replace(unanswered, unanswered.saturating_sub(1)) == 1
     }
 }

@@ -6,6 +6,7 @@ mod consoles;
 mod files;
 mod keys;
 mod modem;
+mod negotiation;
 pub mod shell;
 mod streams;
 mod typing;
@@ -49,6 +50,7 @@ pub const TARGETS: &[Target] = &[
         check: streams::telnet,
         input: Input::Words("\u{ff}¦\u{ff}¦\u{ff}\u{fa}¦\u{ff}\u{f0}¦\u{fb}¦\u{fd}¦,¦\0¦\x03¦data"),
     },
+    Target { name: "negotiation", check: negotiation::negotiation, input: Input::Choices },
     Target {
         name: "dns",
         check: streams::dns,
