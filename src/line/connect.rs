@@ -1,6 +1,7 @@
 //! Making a TCP connection without blocking: the look-up, and then each address in turn.
 
 use super::dns;
+use super::name::{parse_address, parse_scope};
 use crate::error::{About, Error, Result};
 use crate::sys::net::{self, Address};
 use crate::sys::process::Child;
@@ -15,12 +16,16 @@ const TURN: Millis = 3000;
 /// What the look-up writes before the addresses, if a name server has answered.
 const ANSWERED: u8 = b'+';
 
-/// A server that loses power says nothing. With these, in seconds, that is noticed within a minute.
-const KEEPALIVE: [(i32, i32); 4] = [
+/// Linux has this from 6.15 on.
+const TCP_RTO_MAX_MS: i32 = 44;
+const TCP_OPTIONS: [(i32, i32); 5] = [
+    (libc::TCP_NODELAY, 1),
+    // With these, in seconds, an idle connection notices within a minute that its server has lost power.
     (libc::TCP_KEEPIDLE, 20),
     (libc::TCP_KEEPINTVL, 5),
     (libc::TCP_KEEPCNT, 5),
-    (libc::TCP_USER_TIMEOUT, 45 * 1000),
+    // Without this, a server that takes nothing is probed only every two minutes.
+    (TCP_RTO_MAX_MS, 4000),
 ];
 
 enum Step {
@@ -33,6 +38,7 @@ enum Step {
 pub struct Connector {
     name: Vec<u8>,
     port: u16,
+    scope: u32,
     step: Step,
     /// Those still to be tried, last first.
     addresses: Vec<IpAddr>,
@@ -45,7 +51,11 @@ pub struct Connector {
 impl Connector {
     pub fn start(name: &[u8], host: &[u8], port: u16, limit: Millis) -> Result<Connector> {
         let (mut addresses, mut step) = (Vec::new(), Step::Between);
-        addresses.extend(dns::parse_address(host));
+        let (host, interface) = text::cut(host, b'%');
+        let Some(scope) = parse_scope(interface) else {
+            fail!(Failed, "{}: there is no network interface {}", name, interface);
+        };
+        addresses.extend(parse_address(host));
         if addresses.is_empty() {
             let (reader, writer) = sys::pipe().about(b"pipe")?;
             let (child, _) = Child::copy(&mut |_| _ = writer.write(&look_up(host))).about(b"fork")?;
@@ -54,6 +64,7 @@ impl Connector {
         Ok(Connector {
             name: name.to_vec(),
             port,
+            scope,
             step,
             addresses,
             last_failure: Errno(libc::ETIMEDOUT),
@@ -85,11 +96,7 @@ impl Connector {
             Step::Connecting(socket) => {
                 match if is_ready { socket.connection_result() } else { Err(Errno(libc::ETIMEDOUT)) } {
                     Ok(()) => {
-                        socket.set_option(libc::IPPROTO_TCP, libc::TCP_NODELAY, 1);
-                        socket.set_option(libc::SOL_SOCKET, libc::SO_KEEPALIVE, 1);
-                        KEEPALIVE
-                            .iter()
-                            .for_each(|&(option, value)| socket.set_option(libc::IPPROTO_TCP, option, value));
+                        set_options(&socket);
                         return Ok(Some(socket));
                     }
                     Err(errno) => self.note_failure(errno),
@@ -98,7 +105,7 @@ impl Connector {
             Step::Between => {}
         }
         while let Some(address) = self.addresses.pop() {
-            match Address::inet(address, self.port).connect(libc::SOCK_STREAM) {
+            match Address::inet(address, self.port, self.scope).connect(libc::SOCK_STREAM) {
                 Ok(socket) => {
                     self.step = Step::Connecting(socket);
                     self.deadline =
@@ -136,6 +143,13 @@ impl Connector {
         }
         Ok(addresses)
     }
+}
+
+fn set_options(socket: &Fd) {
+    socket.set_option(libc::SOL_SOCKET, libc::SO_KEEPALIVE, 1);
+    // Otherwise the kernel takes an urgent byte, such as one of telnet's Synch, out of the stream.
+    socket.set_option(libc::SOL_SOCKET, libc::SO_OOBINLINE, 1);
+    TCP_OPTIONS.iter().for_each(|&(option, value)| socket.set_option(libc::IPPROTO_TCP, option, value));
 }
 
 /// Runs in the copy. Each address is written as one of IPv6.

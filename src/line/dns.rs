@@ -2,72 +2,100 @@
 //!
 //! The static builds use this, as their C library's resolver does no more and is eight times as large.
 
+use super::name::parse_address;
+use super::resolv_conf::Configuration;
 use crate::sys::net::Address;
 use crate::sys::time::{self, Millis};
 use crate::sys::{fs, process};
 use crate::text;
 use std::net::IpAddr;
 
-const PORT: u16 = 53;
 const PATIENCE: Millis = 2500;
 const TRIES: usize = 2;
 const TYPE_A: u8 = 1;
 const TYPE_AAAA: u8 = 28;
+const LONGEST_LABEL: usize = 63;
+
+/// A reply's codes.
+const NO_ERROR: u8 = 0;
+const SERVER_FAILURE: u8 = 2;
 const NO_SUCH_NAME: u8 = 3;
 
-pub fn parse_address(word: &[u8]) -> Option<IpAddr> {
-    std::str::from_utf8(word).ok()?.parse().ok()
-}
-
-/// The words of each line of a file, without comments.
-fn for_each_line(path: &[u8], look: &mut dyn FnMut(&[u8], text::Parts)) {
-    for line in text::parts(&fs::read(path, 1 << 20).unwrap_or_default(), b"\n") {
-        let mut words = text::words(text::cut(line, b'#').0);
-        words.next().into_iter().for_each(|first| look(first, words.clone()));
-    }
+/// Why a name has got neither a yes nor a no.
+#[derive(Clone, Copy, PartialEq)]
+enum Failure {
+    /// A server could not find out. It may do better for another name.
+    OfTheName,
+    OfTheServers,
 }
 
 /// A host's addresses. None, if no name server has answered. It blocks.
 pub fn look_up(host: &[u8]) -> Option<Vec<IpAddr>> {
     let mut addresses = Vec::new();
-    for_each_line(b"/etc/hosts", &mut |address, mut names| {
-        addresses
-            .extend(parse_address(address).filter(|_| names.any(|name| name.eq_ignore_ascii_case(host))));
-    });
+    for line in text::parts(&fs::read(b"/etc/hosts", 1 << 20).unwrap_or_default(), b"\n") {
+        let mut words = text::words(text::cut(line, b'#').0);
+        let address = words.next().and_then(parse_address);
+        addresses.extend(address.filter(|_| words.any(|name| name.eq_ignore_ascii_case(host))));
+    }
     if addresses.is_empty() && host == b"localhost" {
         addresses.push([127, 0, 0, 1].into());
     }
-    let (mut servers, mut names) = (Vec::new(), Vec::new());
-    for_each_line(b"/etc/resolv.conf", &mut |keyword, mut values| match keyword {
-        b"nameserver" => servers.extend(values.next().and_then(parse_address)),
-        b"search" | b"domain" if !host.ends_with(b".") => {
-            values.for_each(|domain| names.push(text!("{}.{}", host, domain)))
-        }
-        _ => {}
-    });
-    if servers.is_empty() {
-        servers.push([127, 0, 0, 1].into());
-    }
-    // A name with a dot in it is likely whole.
-    names.insert(if host.contains(&b'.') { 0 } else { names.len() }, host.to_vec());
-    for name in &names {
-        if addresses.is_empty() {
-            addresses = (0..TRIES * servers.len()).find_map(|at| ask(servers[at % servers.len()], name))?;
-        }
-    }
-    Some(addresses)
+    if addresses.is_empty() { search(host, &Configuration::load()) } else { Some(addresses) }
 }
 
-/// Asks one server for both kinds of address. None, if it does not answer.
-fn ask(server: IpAddr, name: &[u8]) -> Option<Vec<IpAddr>> {
-    let socket = Address::inet(server, PORT).connect(libc::SOCK_DGRAM).ok()?;
-    let (mut addresses, mut is_answered) = (Vec::new(), false);
+/// Tries the name as it is and in each domain, in the order of resolv.conf(5).
+fn search(host: &[u8], configuration: &Configuration) -> Option<Vec<IpAddr>> {
+    let mut names = Vec::new();
+    for domain in configuration.domains.iter().filter(|_| !host.ends_with(b".")) {
+        names.push(if domain == b"." { host.to_vec() } else { text!("{}.{}", host, domain) });
+    }
+    if text::count(host, b'.') >= configuration.dots {
+        names.insert(0, host.to_vec());
+    } else if !names.iter().any(|name| name == host) {
+        names.push(host.to_vec());
+    }
+    let (mut has_failed, mut skips_domains) = (false, false);
+    for name in &names {
+        if skips_domains && name != host {
+            continue;
+        }
+        match resolve(name, &configuration.servers) {
+            Ok(addresses) if addresses.is_empty() => {}
+            Ok(addresses) => return Some(addresses),
+            Err(failure) => {
+                has_failed = true;
+                skips_domains |= failure == Failure::OfTheServers && name != host;
+            }
+        }
+    }
+    (!has_failed).then(Vec::new)
+}
+
+/// Asks each server in turn, until one says yes or no.
+fn resolve(name: &[u8], servers: &[Address]) -> Result<Vec<IpAddr>, Failure> {
+    let mut outcome = Err(Failure::OfTheServers);
+    for server in servers.iter().cycle().take(TRIES * servers.len()) {
+        match ask(server, name) {
+            Some((NO_ERROR | NO_SUCH_NAME, addresses)) => return Ok(addresses),
+            Some((SERVER_FAILURE, _)) => outcome = Err(Failure::OfTheName),
+            _ => {}
+        }
+    }
+    outcome
+}
+
+/// Asks one server for both kinds of address, and returns its code too. None, if it does not answer.
+fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
+    let (socket, mut addresses) = (server.connect(libc::SOCK_DGRAM).ok()?, Vec::new());
     for kind in [TYPE_A, TYPE_AAAA] {
         let id = (time::wall_clock().1 ^ process::id() << 4 ^ u32::from(kind)) as u16;
         // Recursion is wanted, and there is one question.
         let mut query = text!("{}{}", id.to_be_bytes(), [1, 0, 0, 1, 0, 0, 0, 0, 0, 0]);
         for label in text::parts(name, b".") {
-            query.push(label.len().min(63) as u8);
+            if label.len() > LONGEST_LABEL {
+                return Some((NO_SUCH_NAME, addresses));
+            }
+            query.push(label.len() as u8);
             query.extend_from_slice(label);
         }
         query.extend_from_slice(&[0, 0, kind, 0, 1]);
@@ -80,14 +108,16 @@ fn ask(server: IpAddr, name: &[u8]) -> Option<Vec<IpAddr>> {
             reply.clear();
             socket.read(&mut reply, 512).ok()?;
         }
-        is_answered |= reply.starts_with(&query[..2])
-            && matches!(reply.get(3).map(|code| code & 15), Some(0 | NO_SUCH_NAME));
-        if !is_answered {
-            return None;
+        let code = reply.get(3).filter(|_| reply.starts_with(&query[..2])).map(|flags| flags & 15);
+        // Some servers know nothing of IPv6, so only the first answer decides.
+        if kind == TYPE_A && !matches!(code, Some(NO_ERROR | NO_SUCH_NAME)) {
+            return Some((code?, addresses));
         }
-        push_answers(reply.get(query.len()..).unwrap_or_default(), kind, &mut addresses);
+        if code == Some(NO_ERROR) {
+            push_answers(reply.get(query.len()..).unwrap_or_default(), kind, &mut addresses);
+        }
     }
-    Some(addresses)
+    Some((NO_ERROR, addresses))
 }
 
 /// Reads the records that follow the question, and stops at the first that is cut short.

@@ -9,6 +9,7 @@ mod network;
 mod open_line;
 mod opening;
 mod refusal;
+mod resolv_conf;
 mod serial;
 mod socket;
 mod telnet;
@@ -19,7 +20,7 @@ pub use open_line::Line;
 pub use serial::{holder, is_standard_speed};
 pub use transport::Wiring;
 pub(crate) use {
-    name::lasting_name,
+    name::{lasting_name, url},
     opening::{Opening, is_present, may_open_later},
     transport::LARGEST_CHIP_BUFFER,
 };

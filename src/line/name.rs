@@ -1,8 +1,9 @@
 //! What a line's name says of its kind.
 
 use crate::error::Result;
-use crate::sys::fs;
+use crate::sys::{fs, net};
 use crate::{fail, path, text};
+use std::net::IpAddr;
 
 const TELNET_PORT: u16 = 23;
 
@@ -55,9 +56,20 @@ pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
     }
 }
 
+/// The name as pySerial spells it, if it has a spelling.
+pub(crate) fn url(name: &[u8]) -> Option<Vec<u8>> {
+    match Name::of(name) {
+        Name::Device => Some(name.to_vec()),
+        Name::Tcp(Protocol::Raw, address) => Some(text!("socket://{}", address)),
+        Name::Tcp(Protocol::Rfc2217, address) => Some(text!("rfc2217://{}", address)),
+        _ => None,
+    }
+}
+
 /// Splits `HOST:PORT`, where an IPv6 address is in brackets. `name` is for the message.
+/// pySerial's options may follow, after `?` or in its older way after `/`. We need none of them.
 pub fn host_and_port<'a>(name: &[u8], protocol: Protocol, address: &'a [u8]) -> Result<(&'a [u8], u16)> {
-    let address = address.strip_suffix(b"/").unwrap_or(address);
+    let address = text::span(address, |byte| !b"/?".contains(byte)).0;
     let (host, port) = match address {
         [b'[', rest @ ..] if rest.contains(&b']') => text::cut(rest, b']'),
         _ => text::span(address, |&byte| byte != b':'),
@@ -75,4 +87,16 @@ pub fn host_and_port<'a>(name: &[u8], protocol: Protocol, address: &'a [u8]) -> 
             name
         ),
     }
+}
+
+pub fn parse_address(word: &[u8]) -> Option<IpAddr> {
+    std::str::from_utf8(word).ok()?.parse().ok()
+}
+
+/// What follows the `%` of an IPv6 address: an interface's name or number. A URL may spell the `%` as `%25`.
+pub fn parse_scope(word: &[u8]) -> Option<u32> {
+    if word.is_empty() {
+        return Some(0);
+    }
+    net::interface(word).or_else(|| text::number(word)).or_else(|| net::interface(word.strip_prefix(b"25")?))
 }

@@ -7,14 +7,14 @@ use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::process::{Placement, State};
 use crate::user::keyboard::Mode;
-use crate::{error, fail, text};
+use crate::{error, fail, line, text};
 use std::ffi::CStr;
 
 /// Tells a cu or tip that the command starts that this line is its own already, and no turn is needed.
 /// `LINE` cannot serve for that, as people set it themselves.
 pub(super) const EXEC_LINE_VARIABLE: &CStr = c"NO_FRILLS_LENT";
 
-/// Runs `command` with the line's name in `$LINE`. Its status becomes ours, unless it is 0.
+/// Runs `command` with the line's name in `$LINE` and `$LINE_URL`. Its status becomes ours, unless it is 0.
 /// With `goes_on`, the line is taken back even then.
 pub fn exec(session: &mut Session, command: &[u8], goes_on: bool) -> Result {
     Feature::Exec.require(b"--exec")?;
@@ -25,7 +25,8 @@ pub fn exec(session: &mut Session, command: &[u8], goes_on: bool) -> Result {
     session.drain()?;
     session.release_line()?;
     let name = session.connection().lasting_name();
-    let assignments = &[text!("LINE={}", name), text!("{}={}", EXEC_LINE_VARIABLE.to_bytes(), name)];
+    let url = line::url(name).map_or_else(|| text!("LINE_URL"), |url| text!("LINE_URL={}", url));
+    let assignments = &[text!("LINE={}", name), url, text!("{}={}", EXEC_LINE_VARIABLE.to_bytes(), name)];
     let outcome = Program { assignments, ..Program::new(command, Placement::Foreground) }.start(session);
     let outcome = outcome.and_then(|()| program::await_end(session)).and_then(|state| judge(command, state));
     session.keyboard().end_job();

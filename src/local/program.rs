@@ -17,7 +17,7 @@ pub struct Program<'a> {
     pub input: Option<Handle>,
     pub output: Handle,
     pub placement: Placement,
-    /// Each is a `NAME=value` for its environment.
+    /// Each is a `NAME=value` for its environment, or a `NAME` to leave out of it.
     pub assignments: &'a [Vec<u8>],
 }
 

@@ -92,7 +92,12 @@ fn environment_with(assignments: &[CText]) -> Vec<*const c_char> {
         crate::text::cut(unsafe { CStr::from_ptr(entry) }.to_bytes(), b'=').0
     };
     let mut entries = Vec::new();
-    assignments.iter().for_each(|assignment| entries.push(assignment.as_ptr()));
+    for entry in assignments.iter().map(CText::as_ptr) {
+        // SAFETY: as above.
+        if unsafe { CStr::from_ptr(entry) }.to_bytes().contains(&b'=') {
+            entries.push(entry);
+        }
+    }
     // SAFETY: `environ` is null or a list that ends in null, and nothing changes it meanwhile.
     unsafe {
         let mut next = environ;
@@ -122,7 +127,7 @@ impl Child {
         Child::spawn_with(words, [input, output, *errors], Placement::Background, &[])
     }
 
-    /// Each of `assignments` is a `NAME=value` for its environment.
+    /// Each of `assignments` is a `NAME=value` for its environment, or a `NAME` to leave out of it.
     pub(crate) fn spawn_with(
         words: &[&[u8]],
         streams: [Handle; 3],

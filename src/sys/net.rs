@@ -14,17 +14,18 @@ pub struct Address {
 }
 
 impl Address {
-    pub fn inet(host: IpAddr, port: u16) -> Address {
-        let mut rest = port.to_be_bytes().to_vec();
-        let (family, before, after) =
-            if host.is_ipv4() { (libc::AF_INET, 0, 8) } else { (libc::AF_INET6, 4, 4) };
-        rest.resize(rest.len() + before, 0);
+    /// `scope` is the number of the interface on which a link-local IPv6 address is meant, or 0.
+    pub fn inet(host: IpAddr, port: u16, scope: u32) -> Address {
+        let port = port.to_be_bytes();
         match host {
-            IpAddr::V4(host) => rest.extend_from_slice(&host.octets()),
-            IpAddr::V6(host) => rest.extend_from_slice(&host.octets()),
+            IpAddr::V4(host) => {
+                Address { family: libc::AF_INET, rest: text!("{}{}{}", port, host.octets(), [0; 8]) }
+            }
+            IpAddr::V6(host) => Address {
+                family: libc::AF_INET6,
+                rest: text!("{}{}{}{}", port, [0; 4], host.octets(), scope.to_ne_bytes()),
+            },
         }
-        rest.resize(rest.len() + after, 0);
-        Address { family, rest }
     }
 
     /// A path that starts with a NUL is in the abstract name space, and has no file.
@@ -33,7 +34,7 @@ impl Address {
     }
 
     fn raw(&self) -> Vec<u8> {
-        crate::text!("{}{}", (self.family as libc::sa_family_t).to_ne_bytes(), self.rest)
+        text!("{}{}", (self.family as libc::sa_family_t).to_ne_bytes(), self.rest)
     }
 
     fn socket(&self, kind: c_int) -> Result<Fd> {
@@ -169,6 +170,13 @@ impl Handle {
         bytes.truncate(count);
         Ok((bytes, descriptor.map(Fd)))
     }
+}
+
+/// The number of a network interface.
+pub(crate) fn interface(name: &[u8]) -> Option<u32> {
+    let name = CText::new(name).ok()?;
+    // SAFETY: `name` is a C string.
+    Some(unsafe { libc::if_nametoindex(name.as_ptr()) }).filter(|&number| number != 0)
 }
 
 /// Asks the C library for a host's addresses. None, if no name server has answered. It blocks.

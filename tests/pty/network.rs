@@ -145,76 +145,69 @@ fn reconnect_outlasts_the_server_and_keys_wait() {
     rig.leave();
 }
 
-const GREETING: &[u8] = b"\xff\xfb\x00\xff\xfd\x00\xff\xfb\x03\xff\xfd\x03\xff\xfd\x01";
-
 #[test]
-fn telnet_doubles_iac_answers_each_option_once_and_has_its_own_break() {
+fn only_a_server_that_closes_right_after_its_first_words_is_busy() {
     let server = Server::new();
+    let mut rig = cu(&server.line("tcp:")).connect();
+    server.accept().send("BusyBox v1.35.0 built-in shell\r\n");
+    rig.exits(4);
+
     let mut rig = cu(&server.line("telnet:")).connect();
     let mut far = server.accept();
-    far.expect(GREETING);
-    for byte in b"a\xff\xff\xff\xfd\x18\xff\xfd\x00\xff\xf1\xff\xfa\x18\x01\xff\xff\xff\xf0\r\0b" {
-        far.send([*byte]);
-    }
-    rig.screen.expect(b"a\xff\r\0b");
-    far.send(b"\xff\xfd\x18\xff\xfb\x2c\xff\xfe\x18".repeat(50_000));
-    far.send("c");
-    rig.screen.expect("c");
-    rig.keyboard.send(b"\xff\r~#");
-    far.expect(b"\xff\xfc\x18\xff\xfe\x2c\xff\xff\r\xff\xf3");
-    rig.keyboard.send(b"~Cprintf '\\377'; head -c 2 >got\r");
-    far.expect(b"\xff\xff");
-    far.send(b"\xff\xffx");
-    rig.screen.see("[back on");
-    assert_eq!(rig.home.read("got"), b"\xffx");
-}
-
-fn port_command(bytes: &[u8]) -> Vec<u8> {
-    [b"\xff\xfa\x2c", bytes, b"\xff\xf0"].concat()
+    far.send("umount: target is busy\r\n");
+    rig.screen.see("busy");
+    rig.keyboard.send("exit");
+    far.until("exit");
+    drop(far);
+    rig.exits(4);
 }
 
 #[test]
-fn rfc_2217_sets_only_what_was_chosen_and_only_after_the_server_agrees() {
+fn pyserials_options_are_passed_over_and_handed_on_in_line_url() {
     let server = Server::new();
-    for (options, commands) in [
-        (&[][..], &[&b"\x01\0\0\0\0"[..]][..]),
+    let show = ["--exec", "echo \"$LINE ${LINE_URL-unset}\" >names; false"];
+    for (line, url) in [
+        (server.line("tcp:"), server.line("socket://")),
+        (server.line("socket://") + "?logging=debug", server.line("socket://") + "?logging=debug"),
         (
-            &["-s", "255", "--format=7E2", "--hardwareflow", "--no-dtr"],
-            &[b"\x05\x09", b"\x01\0\0\0\xff\xff", b"\x02\x07", b"\x03\x03", b"\x04\x02", b"\x05\x03"],
+            server.line("rfc2217:") + "/?ign_set_control&timeout=2",
+            server.line("rfc2217://") + "/?ign_set_control&timeout=2",
         ),
+        (server.line("telnet:"), "unset".into()),
+        ("|cat".into(), "unset".into()),
     ] {
-        let mut rig = cu(&server.line("rfc2217:")).args(options).connect();
-        let mut far = server.accept();
-        rig.keyboard.send("key\r");
-        far.expect([GREETING, b"\xff\xfb\x2c"].concat());
-        far.send(b"\xff\xfd\x2c");
-        commands.iter().for_each(|command| far.expect(port_command(command)));
-        far.expect("key\r");
-        far.send([port_command(b"\x65\0\0\x25\x80"), port_command(b"\x6b\x90"), b"seen".into()].concat());
-        assert_eq!(rig.screen.see("seen").contains("asked for 255 baud, got 9600"), !options.is_empty());
-        rig.keyboard.send("~%status\r~%break 1\r~S300\r");
-        rig.screen.see("RTS CTS !DSR DCD !RI");
-        [&b"\x05\x05"[..], b"\x05\x06", b"\x01\0\0\x01\x2c"]
-            .iter()
-            .for_each(|command| far.expect(port_command(command)));
+        let setup = cu(&line).args(&show).env("LINE_URL", "inherited");
+        setup.run().failed("exit status 1");
+        setup.home.expect("names", format!("{line} {url}\n"));
     }
-    let mut rig = cu(&server.line("rfc2217:")).connect();
-    rig.keyboard.send("key");
-    server.accept().until("key");
-    rig.screen.see("does not speak RFC 2217");
+    let setup = Setup::cu(&show);
+    setup.run().failed("exit status 1");
+    setup.home.expect("names", format!("{0} {0}\n", setup.line.path));
+    cu("tcp:[fe80::1%nonesuch]:23").run().refused(1, &["no network interface nonesuch"]);
 }
 
+/// A server that drops a byte, and one that changes it. Printable text has neither.
 #[test]
-fn a_program_can_send_and_receive_at_once_over_telnet() {
-    let server = Server::new();
-    let mut rig = cu(&server.line("telnet:")).connect();
-    let mut far = server.accept();
-    far.expect(GREETING);
-    // More than all the buffers hold, and the far end reads nothing until it has sent as much.
-    rig.keyboard.send("~Chead -c 20000000 /dev/zero & head -c 20000000 | wc -c >count; wait\r");
-    far.until([0]);
-    far.send(vec![b'x'; 20_000_000]);
-    far.take(19_999_999);
-    rig.screen.see("[back on");
-    assert_eq!(rig.home.read("count"), b"20000000\n");
+fn a_transfer_is_exact_or_refused_through_a_server_that_changes_bytes() {
+    let tampers: [fn(&mut Vec<u8>); 2] =
+        [|bytes| bytes.retain(|&byte| byte != 0), |bytes| bytes.iter_mut().for_each(|byte| *byte &= 0x7f)];
+    let data = Random(1).bytes(6000);
+    for (tamper, tools) in
+        tampers.into_iter().flat_map(|tamper| [(tamper, None), (tamper, Some(&["cat"][..]))])
+    {
+        let (server, shell) = (Server::new(), Shell::start(&["sh"], tools));
+        let setup = cu(&server.line("tcp:")).args(&["--put", "file", "--take", "file", "--as", "back"]);
+        setup.home.write("file", &data);
+        let mut rig = setup.start();
+        let _wire =
+            Wire::new(&server.accept(), &shell.console.master, None, Box::new(tamper), Box::new(tamper));
+        rig.exits(if tools.is_none() { 0 } else { 1 });
+        assert!(shell.home.read("file") == data);
+        if tools.is_none() {
+            assert!(rig.home.read("back") == data);
+        } else {
+            rig.screen.see("the way here changes some bytes");
+            assert_eq!(rig.home.names(), ["file"]);
+        }
+    }
 }
