@@ -5,12 +5,13 @@ set -eu
 [ $$ = 1 ]
 
 # shellcheck disable=SC2034 # for the commands that follow this file
-terminal=$(tty)
+terminal=$(tty) || :
 hash=$(openssl passwd -6 'open sesame')
 mkdir dev locales
 mount -t tmpfs none dev
 mkdir dev/pts
 mount --bind /dev/pts dev/pts
+ln -s pts/ptmx dev/ptmx
 for device in null zero urandom tty; do
 	: >"dev/$device"
 	mount --bind "/dev/$device" "dev/$device"
@@ -24,6 +25,7 @@ echo "root:x:0:0::$HOME:/bin/sh" >/etc/passwd
 echo "root:$hash:19000:0:99999:7:::" >/etc/shadow
 echo root:x:0: >/etc/group
 : >/etc/login.defs
+echo 127.0.0.1 localhost >/etc/hosts
 mkdir /etc/pam.d
 echo "echo failure >>$HOME/failures" >count
 cat >/etc/pam.d/login <<END
@@ -34,6 +36,7 @@ auth required pam_permit.so
 account required pam_unix.so
 session required pam_permit.so
 END
+cp /etc/pam.d/login /etc/pam.d/remote
 
 # The translations need a locale of that name, but none of its rules.
 speak() {

@@ -2,17 +2,19 @@
 
 use crate::rig::*;
 
-const PASSWORD: &str = "open sesame";
-const AGETTY: &str = "agetty -L --noclear - 115200 vt100";
+pub const PASSWORD: &str = "open sesame";
+pub const NAMESPACES: [&str; 7] =
+    ["unshare", "--net", "--mount", "--pid", "--fork", "--mount-proc", "--kill-child"];
+pub const AGETTY: &str = "agetty -L --noclear - 115200 vt100";
 /// Each locale, and how PAM asks for the password in it.
 const LANGUAGES: [(&str, &str); 4] =
     [("en_US", "Password:"), ("de_DE", "Passwort:"), ("ru_RU", "Пароль:"), ("zh_CN", "密码：")];
 
-fn start(locale: &str, command: &str) -> Board {
+pub fn start(locale: &str, command: &str) -> Board {
     assert!(rustix::process::geteuid().is_root(), "login sets its groups, so this test needs root");
     let accounts = include_str!("accounts.sh");
     let script = format!("{accounts}speak {locale}\nwhile :; do setsid -c -w {command} || :; done");
-    Board::start(&["unshare", "--mount", "--pid", "--fork", "--mount-proc", "--kill-child"], &script)
+    Board::start(&NAMESPACES, &script)
 }
 
 /// Runs to the end. It is listening by the time that `shown` and all later output reach it.

@@ -1,4 +1,4 @@
-//! Console servers, each with a configuration of our own on the loopback, and name servers.
+//! Console servers, each with a configuration of our own on the loopback.
 
 use crate::machine::{Image, Machine, prepared};
 use crate::rig::*;
@@ -7,11 +7,11 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 /// It is ended when this is dropped.
-struct Running(Child);
+pub struct Running(pub Child);
 
 impl Running {
     /// Returns once something listens at `port`.
-    fn start(command: &mut Command, port: u16) -> Running {
+    pub fn start(command: &mut Command, port: u16) -> Running {
         let child =
             Running(command.process_group(0).stdin(Stdio::null()).stdout(Stdio::null()).spawn().unwrap());
         let listening = format!(":{port:04X} 00000000:0000 0A");
@@ -28,6 +28,19 @@ impl Drop for Running {
         let _ = kill_process_group(Pid::from_child(&self.0), Signal::KILL);
         let _ = self.0.wait();
     }
+}
+
+pub fn ser2net(protocol: &str, port: u16, device: &str, folder: &Scratch) -> Running {
+    let yaml = format!(
+        "connection: &a\n  accepter: {protocol}tcp,127.0.0.1,{port}\n  connector: serialdev,{device},115200n81,local\n"
+    );
+    let mut command = Command::new(prepared("ser2net"));
+    command
+        .args(["-n", "-u", "-P"])
+        .arg(folder.join("pid"))
+        .arg("-c")
+        .arg(folder.write("ser2net.yaml", yaml));
+    Running::start(&mut command, port)
 }
 
 /// A shell, wired to a device that a server can open.
@@ -48,17 +61,7 @@ impl Board {
     }
 
     fn ser2net(&self, protocol: &str) -> Running {
-        let (port, device) = (self.port, &self.device.path);
-        let yaml = format!(
-            "connection: &a\n  accepter: {protocol}tcp,127.0.0.1,{port}\n  connector: serialdev,{device},115200n81,local\n"
-        );
-        let mut command = Command::new(prepared("ser2net"));
-        command
-            .args(["-n", "-u", "-P"])
-            .arg(self.folder.join("pid"))
-            .arg("-c")
-            .arg(self.folder.write("ser2net.yaml", yaml));
-        Running::start(&mut command, port)
+        ser2net(protocol, self.port, &self.device.path, &self.folder)
     }
 
     fn line(&self, scheme: &str) -> String {
@@ -186,39 +189,20 @@ fn conservers_client_carries_a_file_as_a_command() {
     assert_eq!(far.names(), ["file"]);
 }
 
-/// In a network of its own, which has only the loopback. The static build has a resolver of its own.
 #[test]
-fn names_are_looked_up_by_both_builds() {
-    let dnsmasq = "dnsmasq -C /dev/null -R -h -u root -g '' -x \"$PWD/pid\" -z -a 127.0.0.1 --local=/#/ \
-                   --host-record=board.lab.test,127.0.0.1 --cname=alias.lab.test,board.lab.test --host-record=six.lab.test,::1";
-    for build in [binary(), Machine::static_binary().into()] {
-        let setup = Setup::new(&[])
-            .file("resolv.conf", "search lab.test\nnameserver 127.0.0.1\n")
-            .under(&["unshare", "-rnm"]);
-        let script = format!(
-            "ip link set lo up && mount --bind resolv.conf /etc/resolv.conf || exit\n\
-             try() {{ {} cu -l tcp:$1:7 2>&1; }}\ntry board >log\n{dnsmasq} || exit\n\
-             for name in board alias.lab.test six nonesuch; do try $name >>log; done; kill $(cat pid)",
-            build.display()
-        );
-        assert!(setup.shell(&script).success());
-        let log = String::from_utf8(setup.home.read("log")).unwrap();
-        let causes: Vec<_> = log
-            .lines()
-            .map(|line| line.split_once(":7: ").unwrap().1.split([';', ',']).next().unwrap())
-            .collect();
-        assert_eq!(
-            causes,
-            [
-                "unknown host",
-                "connection refused",
-                "connection refused",
-                "connection refused",
-                "unknown host"
-            ],
-            "{log}"
-        );
-        assert_eq!(log.matches("no name server answers").count(), 1, "{log}");
+fn pyserial_opens_line_url() {
+    for (protocol, scheme, options) in [("", "tcp", ""), ("telnet(rfc2217),", "rfc2217", "?ign_set_control")]
+    {
+        let board = Board::new();
+        let _server = board.ser2net(protocol);
+        let program = "import os, serial, time\n\
+                       time.sleep(1) # ser2net takes a moment to free its port.\n\
+                       port = serial.serial_for_url(os.environ['LINE_URL'], 115200, timeout=30)\n\
+                       port.write(b'echo $((6 * 7)) >answer; echo $((6 * 7))\\r')\nport.read_until(b'42')";
+        let setup =
+            Setup::new(&["cu", "-l", &(board.line(scheme) + options), "--exec", "/usr/bin/python3 program"]);
+        setup.file("program", program).run().succeeded();
+        board.shell.home.expect("answer", "42\n");
     }
 }
 
