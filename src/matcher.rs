@@ -1,0 +1,96 @@
+//! Finding a text in what a console sends, however that is split into reads.
+
+use crate::sequence::{Event, Parser};
+use crate::text;
+
+const LONGEST_LINE: usize = 200;
+
+/// Appends a byte, and keeps at least the last `length`.
+fn push_bounded(tail: &mut Vec<u8>, byte: u8, length: usize) {
+    if tail.len() > 2 * length {
+        tail.drain(..length);
+    }
+    tail.push(byte);
+}
+
+/// It matches the bytes as they come, or the same without escape sequences.
+pub struct Matcher {
+    pub text: Vec<u8>,
+    parser: Parser,
+    raw: Vec<u8>,
+    plain: Vec<u8>,
+}
+
+impl Matcher {
+    pub fn new(text: &[u8]) -> Matcher {
+        Matcher { text: text.to_vec(), parser: Parser::default(), raw: Vec::new(), plain: Vec::new() }
+    }
+
+    /// Tells if this byte ends the text. No byte counts for two matches.
+    pub fn feed(&mut self, byte: u8) -> bool {
+        push_bounded(&mut self.raw, byte, self.text.len());
+        if self.parser.feed(byte) == Event::Plain {
+            push_bounded(&mut self.plain, byte, self.text.len());
+        }
+        let is_found = self.raw.ends_with(&self.text) || self.plain.ends_with(&self.text);
+        if is_found {
+            self.forget();
+        }
+        is_found
+    }
+
+    pub fn forget(&mut self) {
+        self.raw.clear();
+        self.plain.clear();
+    }
+}
+
+/// The last line that had any text, for the message of a wait that has failed.
+#[derive(Default)]
+pub struct LastLine {
+    parser: Parser,
+    line: Vec<u8>,
+    has_ended: bool,
+}
+
+impl LastLine {
+    pub fn feed(&mut self, byte: u8) {
+        match (self.parser.feed(byte), byte) {
+            (Event::Plain, b'\r' | b'\n') => self.has_ended = true,
+            (Event::Plain, b' ' | b'\t') if self.has_ended => {}
+            (Event::Plain, 0x08) if !self.has_ended => drop(self.line.pop()),
+            (Event::Plain, b'\t' | 0x20..) => {
+                if std::mem::take(&mut self.has_ended) {
+                    self.line.clear();
+                }
+                push_bounded(&mut self.line, byte, LONGEST_LINE / 2);
+            }
+            _ => {}
+        }
+    }
+
+    /// The end of a message.
+    pub fn describe(&self) -> Vec<u8> {
+        match text::trim(&self.line) {
+            [] => text!("no text came"),
+            line => text!("the last line was \"{}\"", line),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ends(text: &str, input: &str) -> Vec<usize> {
+        let mut matcher = Matcher::new(text.as_bytes());
+        input.bytes().enumerate().filter(|&(_, byte)| matcher.feed(byte)).map(|(at, _)| at).collect()
+    }
+
+    #[test]
+    fn a_text_matches_with_its_sequences_or_without_any() {
+        assert_eq!(ends("a:b", "..........\x1b[1ma\x1b[0m:\x1b]0;t\x07b"), [26]);
+        assert_eq!(ends("\x1b[6n", "x\x1b[6n"), [4]);
+        assert_eq!(ends("aa", "aaaaa"), [1, 3]);
+    }
+}
