@@ -1,9 +1,11 @@
 //! The local files that transfers read, and the names of those that they write.
 
 use super::sum::Sum;
-use crate::error::{About, Error, Result};
+use crate::error::{About, Error, Kind, Result};
 use crate::session::Link;
-use crate::sys::{Errno, Fd, Handle, STDIN, fs};
+use crate::sys::time::NEVER;
+use crate::sys::{Errno, Fd, Handle, STDIN, STDOUT, fs};
+use crate::user::report;
 use crate::{fail, path, text, warn};
 
 /// These two names mean our own streams, even where /dev lacks them.
@@ -113,6 +115,49 @@ impl Source<'_> {
             link.pause(1)?;
         }
     }
+}
+
+/// As much of `length` bytes as can be read. A take fetches what cannot.
+pub fn read_at(file: Handle, offset: u64, length: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    if file.seek(offset).is_ok() {
+        while let wanted @ 1.. = length - bytes.len() {
+            if file.read(&mut bytes, wanted).unwrap_or(0) == 0 {
+                break;
+            }
+        }
+    }
+    bytes
+}
+
+/// Call this before `bytes` go to one of our own streams, past the screen.
+pub fn begin_output(link: &mut dyn Link, stream: Handle, bytes: &[u8]) -> Result {
+    // What earlier actions have shown goes first.
+    link.show(b"")?;
+    if stream.is_terminal() {
+        report::follow_cursor(bytes);
+    }
+    Ok(())
+}
+
+/// Writes what a stream that has room takes without blocking, and returns the rest.
+pub fn offer_output(stream: Handle, bytes: &[u8]) -> Result<&[u8]> {
+    match stream.offer(&bytes[..bytes.len().min(libc::PIPE_BUF)]) {
+        Ok(count) => Ok(&bytes[count..]),
+        Err(Errno(libc::EPIPE)) => Err(Error::silent(Kind::OutputClosed)),
+        Err(errno) => Err(Error::os(b"the output", errno)),
+    }
+}
+
+/// Writes to standard output, for a far end that can wait.
+pub fn write_output(link: &mut dyn Link, mut bytes: &[u8]) -> Result {
+    begin_output(link, STDOUT, bytes)?;
+    while !bytes.is_empty() {
+        if link.wait_for(&mut [STDOUT.watch(libc::POLLOUT)], NEVER)? {
+            bytes = offer_output(STDOUT, bytes)?;
+        }
+    }
+    Ok(())
 }
 
 /// The file that a take to `path` writes. In a directory its name is `base`, and a link is followed.

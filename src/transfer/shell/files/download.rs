@@ -4,6 +4,7 @@ use super::{remote, stream};
 use crate::error::{About, Result};
 use crate::sys::Handle;
 use crate::text;
+use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
 use crate::transfer::shell::agent::Agent;
@@ -102,7 +103,7 @@ impl<'a> Download<'a> {
         let mut right = WINDOW;
         while right == WINDOW && self.differs && compare::is_possible(agent) {
             let offset = self.delivery.offset();
-            let window = read_window(*replacement.file, offset);
+            let window = local::read_at(*replacement.file, offset, WINDOW);
             right = Comparer::default().compare(agent, offset, &window)?.prefix().min(window.len());
             self.delivery.count(agent, &window[..right]);
         }
@@ -118,7 +119,7 @@ impl<'a> Download<'a> {
         let mut comparer = Comparer::default();
         loop {
             let offset = self.delivery.offset();
-            let window = read_window(*old, offset);
+            let window = local::read_at(*old, offset, WINDOW);
             // What is beyond the first size is left to `fetch_until`, which knows when to stop.
             if window.is_empty() || self.size.is_some_and(|size| offset >= size) {
                 return Ok(true);
@@ -237,17 +238,4 @@ impl<'a> Download<'a> {
         self.delivery.meter.wire_bytes = Some(agent.channel().received);
         if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }
-}
-
-/// As much as can be read. What cannot is fetched instead.
-fn read_window(file: Handle, offset: u64) -> Vec<u8> {
-    let mut window = Vec::new();
-    if file.seek(offset).is_ok() {
-        while let wanted @ 1.. = WINDOW - window.len() {
-            if file.read(&mut window, wanted).unwrap_or(0) == 0 {
-                break;
-            }
-        }
-    }
-    window
 }

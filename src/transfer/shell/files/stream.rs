@@ -1,14 +1,14 @@
 //! Our own standard input, output and error, as the ends of a transfer. They may stand still for long,
 //! so the agent is kept alive meanwhile.
 
-use crate::error::{Error, Kind, Result};
+use crate::error::{Error, Result};
 use crate::fail;
 use crate::settings::Var;
 use crate::sys::time::Millis;
-use crate::sys::{Errno, Handle, STDIN};
+use crate::sys::{Handle, STDIN};
+use crate::transfer::local;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::Function;
-use crate::user::report;
 
 /// An agent that hears nothing for a minute leaves.
 const KEEP_ALIVE: Millis = 5000;
@@ -47,20 +47,11 @@ pub fn top_up(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result 
 }
 
 pub fn write(agent: &mut Agent, stream: Handle, mut bytes: &[u8]) -> Result {
-    // What earlier actions have shown goes first.
-    agent.link().show(b"")?;
-    if stream.is_terminal() {
-        report::follow_cursor(bytes);
-    }
+    local::begin_output(agent.link(), stream, bytes)?;
     let mut asked_at = agent.link().now();
     while !bytes.is_empty() {
         await_ready(agent, stream, libc::POLLOUT, "the output", &mut asked_at)?;
-        // A pipe that has room takes this much without blocking.
-        match stream.offer(&bytes[..bytes.len().min(libc::PIPE_BUF)]) {
-            Ok(count) => bytes = &bytes[count..],
-            Err(Errno(libc::EPIPE)) => return Err(Error::silent(Kind::OutputClosed)),
-            Err(errno) => return Err(Error::os(b"the output", errno)),
-        }
+        bytes = local::offer_output(stream, bytes)?;
     }
     Ok(())
 }
