@@ -41,6 +41,10 @@ features! {
     Taylor      "taylor"    false;
     /// `line/network.rs`, and what that opens
     Network     "network"   false;
+    /// `console/script.rs`, and `--fail-on`
+    Scripts     "scripts"   false;
+    /// `transfer/uboot/` and `console/boot_loader.rs`
+    Uboot       "uboot"     false;
     /// `local/share.rs`
     Share       "share"     false;
 

@@ -19,6 +19,7 @@ impl Session {
     pub fn leave(mut self, outcome: Result) -> u8 {
         self.keyboard.set_mode(Mode::Released);
         self.keyboard.end_job();
+        self.end_script(false);
         let reason = self.ending.take();
         let is_urgent = is_urgent(&outcome) || is_urgent(&reason);
         let outcome = outcome.and(reason);

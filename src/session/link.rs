@@ -39,6 +39,11 @@ pub trait Link {
         Ok(())
     }
 
+    /// Fails if a text of `--fail-on` ends in these bytes. They were read here, and belong to no file.
+    fn search(&mut self, _: &[u8]) -> Result {
+        Ok(())
+    }
+
     /// The clock of all deadlines. A simulated link has its own.
     fn now(&self) -> Millis {
         time::now()
@@ -139,6 +144,11 @@ impl Link for Session {
     fn record(&mut self, bytes: &[u8]) -> Result {
         self.screen.record(bytes, &self.settings);
         self.await_screen()
+    }
+
+    fn search(&mut self, bytes: &[u8]) -> Result {
+        let verdict = self.lookout.as_mut().map_or(Ok(()), |lookout| lookout.hear(bytes));
+        self.keep_reason(verdict)
     }
 
     fn retract(&mut self) {

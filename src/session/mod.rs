@@ -10,8 +10,8 @@
 //!    calls it in a loop. So whatever a client waits for, the queues move, and signals, ^C and a lost line
 //!    are noticed.
 //! 2. **A reason to end is kept.** That is a signal, the end of `duration`, a terminal or an output that has
-//!    gone, or a line that is lost for good. The wait that notices it fails, and so does every later one,
-//!    until `leave` reports it. ^C is no such reason; it fails just one wait. There are three exceptions:
+//!    gone, a text of `--fail-on`, or a line that is lost for good. The wait that notices it fails, and so does
+//!    every later one, until `leave` reports it. ^C is no such reason; it fails just one wait. There are three exceptions:
 //!    - A client that must tidy up at the far end calls `Link::ignore_user`. Waits then work for 30 s at most.
 //!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
 //!    - A lost line is forgotten when another one is opened.
@@ -34,6 +34,7 @@
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
 //! | receive | `show_received`, `consume`, `stop_receiving`; `mirror_to` adds another process's screen |
+//! | run a script | `start_script`, `fail_on`, `describe_last_line`, `end_script` |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
 //! | end | `leave`; or in a forked copy that only shows the line, `view_until` |
@@ -43,6 +44,7 @@
 mod connection;
 mod ending;
 mod inbox;
+mod lookout;
 mod outbox;
 mod retry;
 
@@ -69,6 +71,7 @@ use crate::user::keyboard::Keyboard;
 use connection::Connection;
 use ending::Ending;
 use inbox::Inbox;
+use lookout::Lookout;
 use outbox::Outbox;
 
 pub struct Session {
@@ -80,6 +83,8 @@ pub struct Session {
     outbox: Outbox,
     inbox: Inbox,
     ending: Ending,
+    /// Only while a script runs, so that it costs the relay nothing.
+    lookout: Option<Box<Lookout>>,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
     /// Set once the grace for tidying up has begun. A terminal that hangs up does not cut it short.
@@ -102,6 +107,7 @@ impl Session {
             connection: Connection::new(candidates, std::mem::take(&mut target.greeting), target.is_call),
             outbox: Outbox::new(),
             inbox: Inbox::default(),
+            lookout: None,
             ignores_terminal: false,
             is_cu,
         })

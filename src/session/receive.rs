@@ -2,6 +2,7 @@
 
 use super::Session;
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::sys::Fd;
 
 impl Session {
@@ -19,8 +20,10 @@ impl Session {
         let bytes = &self.inbox.bytes()[..count];
         self.screen.mirror(bytes);
         let outcome = self.screen.show(bytes, &self.settings);
+        let lookout = self.lookout.as_mut().filter(|_| Feature::has_any_action());
+        let verdict = lookout.map_or(Ok(()), |lookout| lookout.hear(bytes));
         self.inbox.consume(count);
-        outcome
+        outcome.and(verdict)
     }
 
     /// How many received bytes have yet to reach standard output or the record.
@@ -43,5 +46,27 @@ impl Session {
     /// From here on, all that is shown also goes to the process at the other end of `socket`.
     pub fn mirror_to(&mut self, socket: Fd) {
         self.screen.set_mirror(Some(socket));
+    }
+}
+
+/// Listening for a script.
+impl Session {
+    pub fn start_script(&mut self) {
+        self.lookout = Some(Box::default());
+    }
+
+    /// From here on, `text` is a reason to end, in all that is shown and all that `Link::search` is given.
+    pub fn fail_on(&mut self, text: &[u8]) {
+        self.lookout.get_or_insert_default().add_failure(text);
+    }
+
+    /// With `keeps_failures`, the texts of `fail_on` still count.
+    pub fn end_script(&mut self, keeps_failures: bool) {
+        self.lookout.take_if(|lookout| !keeps_failures || !lookout.has_failures());
+    }
+
+    /// The end of the message of a script's wait that has failed.
+    pub fn describe_last_line(&self) -> Vec<u8> {
+        self.lookout.as_ref().map(|lookout| lookout.describe_last_line()).unwrap_or_default()
     }
 }

@@ -72,6 +72,10 @@ pub struct Channel<'a> {
     pub(super) freeing_keys: &'static [u8],
     /// That program may print anything.
     pub(super) expects_data: bool,
+    /// A file's bytes are coming, or their echo is.
+    pub(super) may_hear_file: bool,
+    /// What has come since the last line end, unless that may be a file's.
+    line: Vec<u8>,
     pub(super) pace: Pace,
     /// The wire may be slower than `baudrate` says.
     is_indirect: bool,
@@ -96,6 +100,8 @@ impl<'a> Channel<'a> {
             limit: 0,
             freeing_keys: b"",
             expects_data: false,
+            may_hear_file: false,
+            line: Vec::new(),
             pace: Pace::default(),
             partner: Partner::Unwatched,
             watch: Watch::new(link.settings()),
@@ -284,8 +290,33 @@ impl Channel<'_> {
         self.received += u64::from(byte.is_some());
         if let Some(byte) = byte.filter(|_| self.is_watching()) {
             self.watch.hear(byte, &self.nonce, self.link.now());
+            self.search_stray_lines(byte)?;
         }
         Ok(byte)
+    }
+
+    /// Has `--fail-on` look at each line that is no reply, no echo of a request, and no part of a file.
+    fn search_stray_lines(&mut self, byte: u8) -> Result {
+        if !Feature::Scripts.is_built()
+            || self.partner != Partner::Agent
+            || self.may_hear_file
+            || self.is_redrawn
+        {
+            self.line.clear();
+            return Ok(());
+        }
+        if self.line.len() < LONGEST_LINE {
+            self.line.push(byte);
+        }
+        if byte != b'\n' {
+            return Ok(());
+        }
+        let line = std::mem::take(&mut self.line);
+        if line.starts_with(b"#") || text::contains(&line, &self.nonce) {
+            Ok(())
+        } else {
+            self.link.search(&line)
+        }
     }
 
     /// Lets time pass while no reply is due.

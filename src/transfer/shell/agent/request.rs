@@ -177,6 +177,13 @@ impl<'a> Agent<'a> {
         self.activity = activity;
         self.channel.expects_data = activity == Activity::Running;
         self.channel.freeing_keys = if activity == Activity::ReceivingTyped { b"\n\x04" } else { b"" };
+        self.channel.may_hear_file =
+            self.channel.echoes && matches!(activity, Activity::Receiving | Activity::ReceivingTyped);
+    }
+
+    /// What the activity at hand prints is a file's bytes.
+    pub(crate) fn expect_file(&mut self) {
+        self.channel.may_hear_file = true;
     }
 
     pub fn name(&self) -> &[u8] {

@@ -101,6 +101,7 @@ fn show_output(channel: &mut Channel) -> Result {
         let found = channel.read_data(&mut output, deadline)?;
         let bytes = channel.remove_returns(&mut output, found != Some(false));
         channel.link.show(&bytes)?;
+        channel.link.search(&bytes)?;
         match found {
             Some(true) => return Ok(()),
             Some(false) => {}

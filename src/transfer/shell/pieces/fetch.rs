@@ -192,6 +192,7 @@ impl Fetcher {
         on_data: OnData,
     ) -> Result<Vec<u8>> {
         agent.set_activity(Activity::Running);
+        agent.expect_file();
         let (mut count, mut has_begun) = (agent.post()?, false);
         let mut cause = self.suspicion;
         let sum = loop {
