@@ -1,30 +1,48 @@
 //! Showing what the far end says, until it has said some text or has fallen quiet.
 
 use crate::error::Result;
+use crate::matcher::Matcher;
 use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
-use crate::{text, warn};
+use crate::warn;
 
-/// Shows what the line brings, up to the end of `wanted` and no further. False, if the deadline came first.
-pub fn expect(session: &mut Session, wanted: &[u8], deadline: Millis) -> Result<bool> {
-    // The last bytes that were shown, since `wanted` may be split over two reads.
-    let mut recent = Vec::new();
+/// Shows what the line brings, up to the byte for which `is_last` holds. False, if the deadline came first.
+/// `between_polls` is called before each wait, and returns when to call it again.
+pub(super) fn show_until(
+    session: &mut Session,
+    is_last: &mut dyn FnMut(u8) -> bool,
+    deadline: Millis,
+    between_polls: &mut dyn FnMut(&mut Session) -> Result<Millis>,
+) -> Result<bool> {
+    // Bytes that have been looked at may have to wait for the screen.
+    let (mut unshown, mut is_found) = (0, false);
     loop {
-        let already_shown = recent.len();
-        recent.extend_from_slice(session.inbox().bytes());
-        let end = text::find(&recent, wanted).map(|at| at + wanted.len());
-        let shown = already_shown + session.show_received(end.unwrap_or(recent.len()) - already_shown)?;
-        if end == Some(shown) {
+        if unshown == 0 {
+            let bytes = session.inbox().bytes();
+            let last = bytes.iter().position(|&byte| is_last(byte));
+            (unshown, is_found) = (last.map_or(bytes.len(), |at| at + 1), last.is_some());
+        }
+        unshown -= session.show_received(unshown)?;
+        // A lost line takes the inbox with it.
+        unshown = unshown.min(session.inbox().bytes().len());
+        if is_found && unshown == 0 {
             return Ok(true);
         }
-        recent.truncate(shown);
-        recent.drain(..shown.saturating_sub(wanted.len()));
         if time::now() >= deadline {
             return Ok(false);
         }
-        session.poll(&mut [], deadline)?;
+        let due_at = between_polls(session)?;
+        let has_more = unshown == 0 && !session.inbox().is_empty();
+        session.poll(&mut [], if has_more { 0 } else { deadline.min(due_at) })?;
     }
+}
+
+/// Shows what the line brings, up to the end of `wanted` and no further. False, if the deadline came first.
+pub fn expect(session: &mut Session, wanted: &[u8], deadline: Millis) -> Result<bool> {
+    let mut matcher = Matcher::new(wanted);
+    Ok(wanted.is_empty()
+        || show_until(session, &mut |byte| matcher.feed(byte), deadline, &mut |_| Ok(NEVER))?)
 }
 
 /// Shows replies until the line has been quiet for `linger`.

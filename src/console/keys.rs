@@ -5,15 +5,19 @@
 //! | a question | a blank that is erased; from `--login`, its own answer |
 //! | no prompt | a blank, ^L and ^C; one empty line in all |
 //! | any other prompt | those keys, and the probe |
-//! | a boot loader, or a boot in progress | nothing |
+//! | a boot loader, or a boot in progress | nothing; from `--uboot`, the key that stops a countdown |
 //!
 //! One exception is the *guess*. Where keys are echoed, a shell's empty prompt cannot be told from no prompt,
 //! nor one that ends in a colon from a question. After a long stillness one probe goes there, and never a second.
 
+use super::boot_signs::BootSigns;
 use super::look::Look;
 use super::model::{Echo, FarEnd, Model, Reader, Typed};
+use super::script::Repeater;
 use super::secret::Censor;
 use crate::error::Result;
+use crate::feature::Feature;
+use crate::matcher::LastLine;
 use crate::nonce::nonce;
 use crate::session::Link;
 use crate::settings::Var;
@@ -47,6 +51,8 @@ struct Counts {
     cursor_answers: u32,
     has_sent_empty_line: bool,
     has_guessed: bool,
+    countdown_keys: u32,
+    stopped_countdown_at: Option<Millis>,
 }
 
 /// All that is known of one console. It outlasts a `Console`, so that the user can be asked in between.
@@ -58,6 +64,9 @@ pub struct Memory {
     typed_at: Option<Millis>,
     lag: Millis,
     probed_at: Millis,
+    interrupted_at: Millis,
+    signs: BootSigns,
+    pub(super) last_line: LastLine,
     /// Set if what comes goes to the record.
     pub censor: Option<Censor>,
 }
@@ -72,6 +81,9 @@ impl Memory {
             typed_at: None,
             lag: 0,
             probed_at: 0,
+            interrupted_at: 0,
+            signs: BootSigns::default(),
+            last_line: LastLine::default(),
             censor: None,
         }
     }
@@ -138,7 +150,18 @@ impl<'a> Console<'a> {
             .filter(|&lag| lag <= LONGEST_LAG);
         memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.model.hear(&bytes, self.link.now());
-        memory.censor.as_mut().map_or(Ok(()), |censor| self.link.record(&censor.pass(&bytes)))
+        for &byte in &bytes {
+            memory.last_line.feed(byte);
+            if Feature::Uboot.is_built() {
+                memory.signs.hear(byte);
+            }
+        }
+        // A failure quotes the last line, so the search too must not see the password.
+        if let Some(censor) = &mut memory.censor {
+            bytes = censor.pass(&bytes);
+            self.link.record(&bytes)?;
+        }
+        self.link.search(&bytes)
     }
 
     /// Listens for `patience`, or until `is_enough`.
@@ -226,8 +249,13 @@ impl Console<'_> {
         {
             return Ok(false);
         }
-        self.press(b"\x03", Typed::Waking)?;
+        self.type_interrupt()?;
         self.listen_until(REACTION_TIME, &|console| console.shows_a_prompt()).map(|()| true)
+    }
+
+    fn type_interrupt(&mut self) -> Result {
+        self.memory.interrupted_at = self.link.now();
+        self.press(b"\x03", Typed::Waking)
     }
 
     pub fn has_sent_empty_line(&self) -> bool {
@@ -378,6 +406,81 @@ impl Console<'_> {
         let (rows, columns) =
             STDIN.window_size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((24, 80));
         self.link.write(&text!("\x1b[{};{}R", rows, columns))
+    }
+}
+
+/// What only `--uboot` types.
+impl Console<'_> {
+    /// Its words count only as an answer to our keys.
+    pub(super) fn has_boot_loader_answered(&mut self) -> bool {
+        self.memory.signs.has_answered &= self.memory.interrupted_at > 0 || self.memory.probed_at > 0;
+        self.memory.signs.has_answered
+    }
+
+    /// A new boot is a new console, which may be asked anew.
+    pub(super) fn follow_boot(&mut self) {
+        if std::mem::take(&mut self.memory.signs.has_banner) {
+            self.memory.counts = Counts::default();
+            self.memory.model.forget_answerer();
+        }
+    }
+
+    pub(super) fn has_probed(&self) -> bool {
+        self.memory.counts.probes > 0
+    }
+
+    /// Whether the prompt at hand is what our ^C has brought.
+    pub(super) fn has_prompted_since_interrupt(&self) -> bool {
+        let changed_at = self.model().changed_at();
+        self.has_interrupted()
+            && changed_at <= self.memory.interrupted_at + REACTION_TIME + 2 * self.memory.lag
+    }
+
+    pub(super) fn stop_countdown(&mut self) -> Result<bool> {
+        let Some(key) = self.memory.signs.countdown_key.take() else { return Ok(false) };
+        if !spend(&mut self.memory.counts.countdown_keys, MOST_INTERRUPTS) {
+            return Ok(false);
+        }
+        (self.memory.counts.interrupts, self.memory.counts.probes) = (0, 0);
+        self.memory.counts.stopped_countdown_at = Some(self.link.now());
+        self.memory.model.forget_answerer();
+        self.press(&[key], Typed::Waking).map(|()| true)
+    }
+
+    pub(super) fn has_just_stopped_countdown(&self) -> bool {
+        self.memory.counts.stopped_countdown_at.is_some_and(|moment| self.since(moment) < LONGEST_LAG)
+    }
+
+    /// What follows a countdown at once is U-Boot's prompt, even if it ends as a question does.
+    pub(super) fn interrupt_after_countdown(&mut self) -> Result<bool> {
+        self.memory.counts.stopped_countdown_at = None;
+        self.type_interrupt().map(|()| true)
+    }
+
+    /// Types the user's keys. They keep the output from standing still, so ^C follows them once nothing new has
+    /// come for a while.
+    pub(super) fn repeat(&mut self, repeater: &mut Repeater) -> Result {
+        let keys = repeater.take_due(&|count| self.link.settings().sending_time(count), self.link.now());
+        let Some(keys) = keys else { return Ok(()) };
+        self.link.write(keys)?;
+        if keys.contains(&0x03) {
+            self.memory.interrupted_at = self.link.now();
+            return Ok(());
+        }
+        let progress_at = self.model().activity().progress_at;
+        let is_new = progress_at > self.memory.interrupted_at + REACTION_TIME;
+        if is_new {
+            self.memory.counts.interrupts = 0;
+        }
+        let is_due = self.since(progress_at.max(self.memory.interrupted_at)) >= REACTION_TIME / 2
+            && !self.model().prompt().is_empty()
+            && !matches!(self.state(), FarEnd::Question(_));
+        if is_due && spend(&mut self.memory.counts.interrupts, MOST_INTERRUPTS) {
+            // After an ESC, the first is taken for a part of a sequence.
+            self.link.write(b"\x03")?;
+            self.type_interrupt()?;
+        }
+        Ok(())
     }
 }
 

@@ -7,7 +7,7 @@ use super::look::{Look, asks_for_a_new_one};
 use super::model::{Echo, FarEnd, SETTLING_TIME};
 use super::password;
 use super::secret::Censor;
-use super::wake::{obstacle, try_prompt};
+use super::wake::{last_words, obstacle, try_prompt};
 use crate::error::{Error, Result};
 use crate::session::{Link, Session};
 use crate::settings::Var;
@@ -68,7 +68,7 @@ fn settled_state(console: &Console) -> FarEnd {
     if is_fresh { FarEnd::Booting } else { console.state() }
 }
 
-fn timed_out(console: &Console, awaited: &str, advice: &str) -> Error {
+fn timed_out(console: &Console, awaited: &str, advice: &[u8]) -> Error {
     let seconds = console.link.settings().number(Var::Timeout);
     let cause = match (obstacle(console), console.state()) {
         (Some(question), FarEnd::Question(Look::OtherQuestion)) => {
@@ -85,11 +85,8 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
     let chatter_time = CHATTER_TIME.min(patience / 2);
     while console.model().answerer().is_none() {
         if console.is_out_of_time() {
-            return Err(timed_out(
-                console,
-                "no login prompt and no shell",
-                "raise --timeout if it is booting",
-            ));
+            let advice = text!("raise --timeout if it is booting; {}", last_words(console));
+            return Err(timed_out(console, "no login prompt and no shell", &advice));
         }
         let activity = console.model().activity();
         let is_quiet =
@@ -223,7 +220,7 @@ fn give_password(console: &mut Console, password: &[u8]) -> Result {
 fn await_question(console: &mut Console, failure: &str) -> Result<Option<Look>> {
     while console.model().answerer().is_none() {
         if console.is_out_of_time() {
-            return Err(timed_out(console, failure, "raise --timeout if it is slow"));
+            return Err(timed_out(console, failure, b"raise --timeout if it is slow"));
         }
         let has_stood =
             console.model().is_buried() || console.since(console.model().changed_at()) >= REACTION_TIME;

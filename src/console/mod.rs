@@ -4,7 +4,11 @@
 //! - `model` makes the far end's state of those and of the time. It does no I/O, and nothing else guesses.
 //! - `keys` has all that is ever typed before a shell has answered, and holds the rule for typing.
 //! - `wake` gets a shell to answer, and `login` gets to one. `secret` keeps the password out of the record.
+//! - `boot_loader` gets to U-Boot's prompt, by the words that `boot_signs` knows.
+//! - `expect` and `script` wait for texts that the user has named, and type only the user's keys.
 
+mod boot_loader;
+mod boot_signs;
 mod expect;
 pub mod kernel_lines;
 mod keys;
@@ -13,13 +17,17 @@ mod look;
 mod model;
 mod password;
 mod plain_text;
+mod script;
 mod secret;
 mod wake;
 
+pub(crate) use boot_loader::{await_boot_loader, is_boot_loader};
+pub(crate) use boot_signs::{BootSigns, INTERRUPT_MARK, UNKNOWN_COMMAND};
 pub use expect::{expect, linger};
 pub use keys::ABORT_TOKEN;
 pub use login::{log_in, log_in_with};
 pub(crate) use look::Look;
 pub(crate) use model::{FarEnd, Model, Typed};
 pub(crate) use plain_text::{Event, PlainText};
+pub(crate) use script::{Repeater, Replies};
 pub use wake::{Shell, await_shell};

@@ -4,6 +4,7 @@ use super::keys::{Console, Memory};
 use super::look::Look;
 use super::model::{Answerer, Echo, FarEnd};
 use crate::error::{Error, Result};
+use crate::feature::Feature;
 use crate::session::Link;
 use crate::sys::time::Millis;
 use crate::{error, fail, text};
@@ -45,7 +46,7 @@ pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
 }
 
 /// Takes the next step that the state allows, and tells if there was one.
-fn approach(console: &mut Console) -> Result<bool> {
+pub(super) fn approach(console: &mut Console) -> Result<bool> {
     match console.state() {
         FarEnd::Prompt(Look::Inactive) => console.activate(),
         FarEnd::Prompt(Look::Agent) => console.probe(),
@@ -82,16 +83,29 @@ pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
     })
 }
 
+/// The last line that came, or that nothing did, for a message.
+pub(super) fn last_words(console: &Console) -> Vec<u8> {
+    if console.model().activity().heard_at == 0 {
+        return text!("nothing was received; check the wires, the speed and the power");
+    }
+    console.memory.last_line.describe()
+}
+
 fn no_shell(console: &Console) -> Error {
+    if console.model().activity().heard_at == 0 {
+        return error!(Failed, "no shell answers: {}", last_words(console));
+    }
     let advice = match console.state() {
         FarEnd::Question(Look::AsksName) => "; this is a login prompt; use --login",
         FarEnd::Question(Look::AsksPassword | Look::NamedPassword) => {
             "; if this is a login prompt, use --login"
         }
         FarEnd::Question(Look::OtherQuestion) => "; if that is a shell's prompt, set shellprompt",
+        FarEnd::BootLoader if Feature::Uboot.is_built() => "; to talk to it, use --uboot",
         _ => "",
     };
-    let obstacle = obstacle(console)
-        .unwrap_or_else(|| text!("it may be a login prompt, a boot loader or a program at work"));
+    let obstacle = obstacle(console).unwrap_or_else(|| {
+        text!("it may be a login prompt, a boot loader or a program at work; {}", last_words(console))
+    });
     error!(Failed, "no shell answers: {}{}; ~> and ~%ymodem need no shell", obstacle, advice)
 }

@@ -213,6 +213,11 @@ impl Model {
         self.answerer
     }
 
+    /// The far end has restarted.
+    pub fn forget_answerer(&mut self) {
+        self.answerer = None;
+    }
+
     /// Whether the last thing that came asks where the cursor is. A line editor asks at its prompt too, but
     /// does not wait, and an answer would only get in the way of our command.
     pub fn is_asked_for_cursor(&self) -> bool {

@@ -1,0 +1,89 @@
+//! Getting to U-Boot's prompt, from a countdown, from a silent console, or from Linux by way of its next boot.
+//!
+//! What the far end prints meanwhile is recorded, but not shown.
+
+use super::keys::{Console, Memory};
+use super::look::Look;
+use super::model::{Echo, FarEnd, SETTLING_TIME};
+use super::script::Repeater;
+use super::secret::Censor;
+use super::wake::{approach, last_words, obstacle};
+use crate::error::Result;
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::time::Millis;
+use crate::{fail, text};
+
+/// A boot may pause this long, and a countdown shows a number each second.
+const BOOT_PAUSE: Millis = 2000;
+
+/// Returns once a boot loader has answered, or fails at `limit`.
+pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Millis) -> Result {
+    let mut memory = Memory::new(link);
+    memory.censor = Some(Censor::default());
+    let mut console = Console::new(link, &mut memory);
+    console.limit = limit;
+    while !console.has_boot_loader_answered() {
+        if console.is_out_of_time() {
+            let cause = match console.model().answerer() {
+                Some(_) => text!("a shell answers, and the board has not restarted"),
+                None => obstacle(&console).unwrap_or_else(|| last_words(&console)),
+            };
+            let seconds = console.link.settings().number(Var::Timeout);
+            fail!(Failed, "U-Boot's prompt did not come within {} s; {}", seconds, cause);
+        }
+        console.follow_boot();
+        let has_typed = if repeater.is_on() {
+            console.repeat(repeater)?;
+            false
+        } else {
+            console.stop_countdown()? || ask(&mut console)?
+        };
+        if !has_typed {
+            console.listen(repeater.due_at().saturating_sub(console.link.now()))?;
+        }
+    }
+    Ok(())
+}
+
+/// Has a console that stands still show what it is. Tells if it has typed.
+fn ask(console: &mut Console) -> Result<bool> {
+    let (state, heard_at) = (console.state(), console.model().activity().heard_at);
+    let is_counting = text::number(text::trim(console.model().prompt())).is_some();
+    let is_likely = matches!(state, FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle))
+        || heard_at == 0
+        || is_counting
+        || console.has_just_stopped_countdown();
+    let stillness = if is_likely { SETTLING_TIME } else { BOOT_PAUSE };
+    if console.since(heard_at) < stillness || console.model().answerer().is_some() {
+        return Ok(false);
+    }
+    match state {
+        FarEnd::Question(_) if console.has_just_stopped_countdown() => console.interrupt_after_countdown(),
+        FarEnd::Question(_) | FarEnd::Prompt(Look::Inactive) => Ok(false),
+        // An old U-Boot answers ^C with its prompt alone, as a shell does.
+        FarEnd::Prompt(_) if console.has_prompted_since_interrupt() => match console.model().echo() {
+            _ if console.has_probed() => Ok(false),
+            Echo::Untested => console.test_echo(),
+            _ => console.probe(),
+        },
+        FarEnd::Unknown if console.has_interrupted() => Ok(false),
+        _ => console.interrupt(),
+    }
+}
+
+/// Tells a boot loader from a shell, by the steps that a put or take begins with. If neither answers, it is none.
+pub fn is_boot_loader(link: &mut dyn Link) -> Result<bool> {
+    let mut memory = Memory::new(link);
+    let mut console = Console::new(link, &mut memory);
+    console.listen(2)?;
+    while !console.has_boot_loader_answered()
+        && console.model().answerer().is_none()
+        && !console.is_out_of_time()
+    {
+        if !approach(&mut console)? {
+            console.listen(Millis::MAX)?;
+        }
+    }
+    Ok(console.has_boot_loader_answered())
+}

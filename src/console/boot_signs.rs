@@ -1,0 +1,88 @@
+//! What U-Boot says of itself. It is fed bytes, and does no I/O.
+
+use crate::text;
+
+const LONGEST_LINE: usize = 200;
+pub const INTERRUPT_MARK: &[u8] = b"<INTERRUPT>";
+pub const UNKNOWN_COMMAND: &[u8] = b"Unknown command '";
+/// A line that starts with one of these is printed only as a board goes down or comes up.
+const RESET_LINES: &str =
+    "resetting ...|Resetting CPU ...|Hit any key to stop autoboot|Hit key to stop autoboot";
+
+#[derive(Default)]
+pub struct BootSigns {
+    line: Vec<u8>,
+    /// Its name and version have come, as at a start, or from the command `version`.
+    pub has_banner: bool,
+    pub has_reset: bool,
+    /// It has answered ^C, or a command that it does not know.
+    pub has_answered: bool,
+    pub has_started_kernel: bool,
+    /// A countdown has begun, which this key would stop.
+    pub countdown_key: Option<u8>,
+}
+
+impl BootSigns {
+    pub fn hear(&mut self, byte: u8) {
+        if byte == b'\r' || byte == b'\n' {
+            return self.line.clear();
+        }
+        if self.line.len() == LONGEST_LINE {
+            self.line.drain(..LONGEST_LINE / 2);
+        }
+        self.line.push(byte);
+        let line = &self.line[..];
+        self.has_banner |= matches!(line.strip_prefix(b"U-Boot "), Some([b'0'..=b'9'] | b"SPL" | b"TPL"));
+        self.has_reset |= text::parts(RESET_LINES.as_bytes(), b"|").any(|known| known == line)
+            || self.has_banner && line == b"DRAM:";
+        self.has_answered |= line.ends_with(INTERRUPT_MARK) || line == UNKNOWN_COMMAND;
+        self.has_started_kernel |= line == b"Starting kernel";
+        if line.ends_with(b"utoboot") || line.ends_with(b"UTOBOOT") {
+            self.countdown_key = countdown_key(&line.to_ascii_lowercase());
+        }
+    }
+}
+
+/// `line` ends in "autoboot". The word alone is no countdown, as a file or a variable may have that name.
+fn countdown_key(line: &[u8]) -> Option<u8> {
+    let has = |wanted: &str| text::parts(line, b" <>'\"").any(|word| text::position(wanted, word).is_some());
+    (has("stop abort interrupt") || line == b"autoboot").then(|| match () {
+        () if has("space spacebar") => b' ',
+        () if has("esc escape") => 0x1b,
+        () if has("enter return") => b'\r',
+        // Where any key will do, this is the one that harms nothing if it comes too late.
+        () => 0x03,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hear(output: &str) -> BootSigns {
+        let mut signs = BootSigns::default();
+        output.bytes().for_each(|byte| signs.hear(byte));
+        signs
+    }
+
+    #[test]
+    fn a_countdown_names_its_key() {
+        for (line, key) in [
+            ("Hit any key to stop autoboot:  2 ", Some(3)),
+            ("Autoboot in 2 seconds\n", Some(3)),
+            ("Press SPACE to abort autoboot in 2 seconds\n", Some(b' ')),
+            ("Hit <ESC> to stop autoboot", Some(0x1b)),
+            ("-rw-r--r-- 1 root root 0 autoboot", None),
+        ] {
+            assert_eq!(hear(line).countdown_key, key, "{line}");
+        }
+    }
+
+    #[test]
+    fn the_banner_alone_is_no_reset() {
+        assert!(!hear("U-Boot 2023.01\r\n\r\ngcc 12.2\r\nbootcmd=echo resetting ...\r\n").has_reset);
+        assert!(
+            hear("U-Boot 1.1.4\r\n\r\nDRAM:  64 MB").has_reset && hear("Abort\r\nresetting ...").has_reset
+        );
+    }
+}
