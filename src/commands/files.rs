@@ -38,7 +38,7 @@ pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
 
 fn start(session: &mut Session, job: &Job) -> Result {
     session.keyboard().set_mode(Mode::Busy);
-    transfer::run(session, &[job])
+    transfer::run_where_due(session, job)
 }
 
 /// FROM, and TO, which is empty if it was left out.

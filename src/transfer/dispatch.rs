@@ -2,6 +2,7 @@
 
 use super::job::Job;
 use super::shell::{self, plain};
+use super::uboot::{self, UBoot};
 use super::xmodem;
 use crate::console;
 use crate::error::Result;
@@ -20,6 +21,29 @@ pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
         Job::Blocks(protocol, paths) => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
         Job::Put { .. } | Job::Take { .. } | Job::TakeWithBackup { .. } => shell::copy_all(session, jobs),
     })
+}
+
+/// Fails for a put or take that names no place in a board's memory.
+pub fn check_for_uboot(job: &Job) -> Result {
+    match job {
+        Job::Put { remote, .. } => uboot::parse_address(remote).map(drop),
+        Job::Take { remote, .. } | Job::TakeWithBackup { remote, .. } => uboot::parse_range(remote).map(drop),
+        _ => Ok(()),
+    }
+}
+
+/// Does an escape's job. One that names an address goes to U-Boot if that answers, as a file may have such a name too.
+pub(crate) fn run_where_due(session: &mut Session, job: &Job) -> Result {
+    let mut is_done = false;
+    if Feature::Uboot.is_built() && job.is_copy() && check_for_uboot(job).is_ok() {
+        session.with_line(Owner::Binary, &mut |session| {
+            let uboot = if console::is_boot_loader(session)? { UBoot::at_hand(session)? } else { None };
+            let Some(mut uboot) = uboot else { return Ok(()) };
+            is_done = true;
+            uboot.run(session, job)
+        })?;
+    }
+    if is_done { Ok(()) } else { run(session, &[job]) }
 }
 
 fn run_plainly(session: &mut Session, job: &Job) -> Result {

@@ -1,5 +1,5 @@
-//! Moving files, and running commands at the far end. There are three protocols: `shell`,
-//! `xmodem` and `text`.
+//! Moving files, and running commands at the far end. There are four protocols: `shell`,
+//! `uboot`, `xmodem` and `text`.
 
 pub mod meter;
 pub mod text;
@@ -11,10 +11,13 @@ mod replacement;
 mod shell;
 mod sum;
 mod typist;
+mod uboot;
 mod xmodem;
 
-pub(crate) use dispatch::run;
+pub use dispatch::check_for_uboot;
+pub(crate) use dispatch::{run, run_where_due};
 pub use job::{Job, Protocol};
+pub(crate) use uboot::UBoot;
 
 /// The transfers that are exact or fail, for a program that has a [`Link`](crate::Link) of its own.
 pub mod checked {

@@ -1,0 +1,292 @@
+//! Typing a command at U-Boot's prompt, and reading its output.
+//!
+//! Return is typed only after an exact echo, since noise can alter an address, and since an empty line would
+//! repeat the last command. Nothing is typed ahead, since a command that runs throws keys away.
+
+use super::guard::Guard;
+use crate::console::INTERRUPT_MARK;
+use crate::error::{Error, Kind, Result};
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::time::Millis;
+use crate::{error, fail, text};
+
+const INTERRUPT: &[u8] = b"\x03";
+const KILL_LINE: &[u8] = b"\x15";
+const BEL: u8 = 0x07;
+const LONGEST_PROMPT: usize = 200;
+/// Far more than `md` prints for a block.
+const LONGEST_OUTPUT: usize = 64 * 1024;
+const REACTION_TIME: Millis = 1000;
+/// How long output must stand still to have ended. A USB adapter may hold bytes back for 16 ms.
+const SHORT_QUIET: Millis = 50;
+/// The same where its end is in doubt: the prompt is in mid-line, or is damaged.
+const LONG_QUIET: Millis = 500;
+const MOST_TRIES: usize = 8;
+
+/// Is given the output as it comes, without the prompt that ends it. It tells whether to read on.
+pub type OnOutput<'a> = &'a mut dyn FnMut(&mut Guard, &[u8]) -> Result<bool>;
+
+/// What comes within `patience`, up to the first pause, or up to the end that `is_whole` knows.
+fn read_burst(link: &mut dyn Link, patience: Millis, is_whole: &dyn Fn(&[u8]) -> bool) -> Result<Vec<u8>> {
+    let (mut burst, mut deadline, limit) = (Vec::new(), link.after(patience), link.deadline());
+    while !is_whole(&burst) && link.now() < limit {
+        let Some(byte) = link.read(deadline)? else { break };
+        if burst.len() == 16 * LONGEST_PROMPT {
+            burst.drain(..8 * LONGEST_PROMPT);
+        }
+        burst.push(byte);
+        deadline = link.after(LONG_QUIET / 2 + link.settings().wire_time(4));
+    }
+    Ok(burst)
+}
+
+/// The last line, which has no end.
+fn last_line(bytes: &[u8]) -> &[u8] {
+    &bytes[bytes.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |at| at + 1)..]
+}
+
+fn ends_in_line(bytes: &[u8], line: &[u8]) -> bool {
+    matches!(bytes.strip_suffix(line), Some([.., b'\r' | b'\n']))
+}
+
+/// The prompt, once ^C has brought the same one twice.
+pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
+    let mut previous: Option<Vec<u8>> = None;
+    for _ in 0..MOST_TRIES {
+        link.write(INTERRUPT)?;
+        let is_known = |burst: &[u8]| {
+            let is_answer = text::contains(burst, INTERRUPT_MARK);
+            previous
+                .as_ref()
+                .is_some_and(|prompt| is_answer && !prompt.is_empty() && ends_in_line(burst, prompt))
+        };
+        let burst = read_burst(link, REACTION_TIME, &is_known)?;
+        if burst.is_empty() && previous.is_none() {
+            break;
+        }
+        let prompt = last_line(&burst);
+        let is_prompt = prompt.len() < burst.len() && prompt.len() <= LONGEST_PROMPT;
+        if is_prompt && previous.as_deref() == Some(prompt) {
+            return Ok(previous);
+        }
+        previous = is_prompt.then(|| prompt.to_vec());
+    }
+    Ok(None)
+}
+
+pub struct Prompt<'a> {
+    pub link: Guard<'a>,
+    text: &'a [u8],
+    is_at_prompt: bool,
+    /// How many keys are typed at once. It falls if their echo is often wrong, as where a UART overruns.
+    stride: usize,
+}
+
+/// What a command's keys have brought back.
+#[derive(PartialEq)]
+enum Echo {
+    Exact,
+    Damaged,
+    /// U-Boot has rung its bell after this many.
+    Full(usize),
+}
+
+impl<'a> Prompt<'a> {
+    pub fn new(link: Guard<'a>, text: &'a [u8]) -> Prompt<'a> {
+        Prompt { link, text, is_at_prompt: false, stride: 256 }
+    }
+
+    fn gone(&self) -> Error {
+        let last_line = self.link.last_line.describe();
+        error!(Failed, "U-Boot's prompt does not answer; {}; after a boot, use --login or --uboot", last_line)
+    }
+
+    /// Makes sure that the prompt is still there, with an empty line.
+    fn resume(&mut self) -> Result {
+        let (prompt, limit) = (self.text, self.link.deadline());
+        // What an earlier action has started may still run, and ^C would stop it.
+        self.link.allows_banner = true;
+        while !read_burst(&mut self.link, 0, &|_| false)?.is_empty() && self.link.now() < limit {}
+        self.link.write(b" ")?;
+        let is_reading = |burst: &[u8]| burst == b" " || burst.ends_with(prompt) && !prompt.is_empty();
+        loop {
+            let burst = read_burst(&mut self.link, REACTION_TIME, &is_reading)?;
+            self.link.search(&burst)?;
+            if is_reading(&burst) || burst.len() == 1 || burst.ends_with(&text!("{} ", prompt)) {
+                break;
+            }
+            if self.link.now() >= limit {
+                return Err(self.gone());
+            }
+        }
+        (self.link.allows_banner, self.link.signs.has_banner) = (false, false);
+        self.interrupt()
+    }
+
+    /// Throws away U-Boot's line, or ends its command.
+    pub fn interrupt(&mut self) -> Result {
+        let prompt = self.text;
+        // Noise could spoil one try. It is unlikely to spoil two.
+        for _ in 0..2 {
+            self.link.write(INTERRUPT)?;
+            let is_answer = |burst: &[u8]| ends_in_line(burst, prompt);
+            if is_answer(&read_burst(&mut self.link, REACTION_TIME, &|burst| {
+                !prompt.is_empty() && is_answer(burst)
+            })?) {
+                self.is_at_prompt = true;
+                return Ok(());
+            }
+        }
+        Err(self.gone())
+    }
+
+    fn type_keys(&mut self, command: &[u8]) -> Result<Echo> {
+        for (index, keys) in command.chunks(self.stride).enumerate() {
+            self.link.write(keys)?;
+            let patience = self.link.settings().patience(Var::Timeout);
+            let mut echo = read_burst(&mut self.link, patience, &|echo| echo.len() == keys.len())?;
+            if echo == keys {
+                continue;
+            }
+            if echo.is_empty() {
+                return Err(self.gone());
+            }
+            echo.extend(read_burst(&mut self.link, LONG_QUIET / 2, &|_| false)?);
+            if echo == keys {
+                continue;
+            }
+            if text::contains(&echo, b"\r\n") {
+                fail!(Failed, "U-Boot has ended the line before it was whole, so a part of it may have run");
+            }
+            let same = echo.iter().zip(keys).take_while(|(echoed, typed)| echoed == typed).count();
+            return Ok(if echo.get(same) == Some(&BEL) {
+                Echo::Full(index * self.stride + same)
+            } else {
+                Echo::Damaged
+            });
+        }
+        Ok(Echo::Exact)
+    }
+
+    /// Types `command` and its Return.
+    pub fn enter(&mut self, command: &[u8]) -> Result {
+        if !self.is_at_prompt {
+            self.resume()?;
+        }
+        self.is_at_prompt = false;
+        let mut previous = Echo::Exact;
+        for _ in 0..MOST_TRIES {
+            let echo = self.type_keys(command)?;
+            match echo {
+                Echo::Exact if self.type_return()? => return Ok(()),
+                Echo::Full(room) if echo == previous => {
+                    self.interrupt()?;
+                    fail!(
+                        Failed,
+                        "the command is too long: U-Boot's line holds {} bytes, and it has {}",
+                        room,
+                        command.len()
+                    )
+                }
+                Echo::Damaged if echo == previous => self.stride = self.stride.div_ceil(16),
+                _ => {}
+            }
+            // ^C might change `$?`.
+            self.link.write(KILL_LINE)?;
+            read_burst(&mut self.link, REACTION_TIME, &|_| false)?;
+            previous = echo;
+        }
+        self.interrupt()?;
+        fail!(Failed, "U-Boot's echo is never what was typed, so the command was not run; is the line noisy?")
+    }
+
+    /// Runs a command of our own, and returns the start of its output.
+    pub fn ask(&mut self, command: &[u8]) -> Result<Vec<u8>> {
+        self.enter(command)?;
+        let mut output = Vec::new();
+        let has_ended = self.read_output(true, &mut |_, bytes| {
+            output.extend_from_slice(bytes);
+            Ok(output.len() < LONGEST_OUTPUT)
+        });
+        if has_ended.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
+            let _ = self.interrupt();
+        }
+        if !has_ended? || !self.is_at_prompt {
+            let last_line = self.link.last_line.describe();
+            fail!(
+                Failed,
+                "U-Boot has not come back from \"{}\", as may happen at a bad address; {}",
+                command,
+                last_line
+            );
+        }
+        Ok(output)
+    }
+
+    /// Tells if the command has started. If not, noise has made another key of the Return.
+    fn type_return(&mut self) -> Result<bool> {
+        self.link.write(b"\r")?;
+        let patience = self.link.settings().patience(Var::Timeout).min(5 * REACTION_TIME);
+        // The echo is CR and LF, in either order, and one of them may be damaged.
+        let echo = read_burst(&mut self.link, patience, &|echo| echo.len() == 2 || echo == b"\n")?;
+        Ok(echo.iter().any(|byte| b"\r\n".contains(byte)))
+    }
+
+    /// How long the output must stand still for its end to be the prompt, and how many bytes that has.
+    fn ending(&self, tail: &[u8]) -> Option<(Millis, usize)> {
+        let (line, prompt) = (last_line(tail), self.text);
+        let differences = line.iter().zip(prompt).filter(|(one, other)| one != other).count();
+        match () {
+            () if line == prompt && !prompt.is_empty() => Some((SHORT_QUIET, prompt.len())),
+            () if line.ends_with(prompt) => Some((LONG_QUIET, prompt.len())),
+            () if line.len() == prompt.len() && prompt.len() > 1 && differences == 1 => {
+                Some((LONG_QUIET, prompt.len()))
+            }
+            () => None,
+        }
+    }
+
+    /// Reads up to the next prompt, and tells if it has come before a silence of `timeout`.
+    /// With `is_ours`, the output is known to hold nothing like the prompt, so there is no need to wait after that.
+    pub fn read_output(&mut self, is_ours: bool, on_output: OnOutput) -> Result<bool> {
+        // The line's end is not passed on, while it may be the prompt.
+        let (mut tail, mut passed, mut limit) = (text!("\n"), 1, self.link.deadline());
+        loop {
+            let ending = self.ending(&tail);
+            let deadline = match ending {
+                Some((SHORT_QUIET, _)) if is_ours => 0,
+                Some((quiet, _)) => self.link.after(quiet + self.link.settings().wire_time(4)),
+                None => limit,
+            };
+            let read = self.link.read(deadline);
+            let held = match (&read, ending) {
+                (Ok(Some(byte)), _) => {
+                    tail.push(*byte);
+                    last_line(&tail).len().min(self.text.len())
+                }
+                (Ok(None), Some((_, length))) => length,
+                _ => 0,
+            };
+            let is_over = !matches!(read, Ok(Some(_)));
+            if is_over || tail.len() > LONGEST_PROMPT + 4096 || self.link.peek(0).unwrap_or(None).is_none() {
+                let end = passed.max(tail.len() - held);
+                let goes_on = on_output(&mut self.link, &tail[passed..end])?;
+                read?;
+                self.is_at_prompt = is_over && ending.is_some();
+                if is_over || !goes_on {
+                    return Ok(self.is_at_prompt || !goes_on);
+                }
+                let kept_from = end.min(tail.len().saturating_sub(self.text.len() + 1));
+                tail.drain(..kept_from);
+                passed = end - kept_from;
+                // A kernel may talk for ever.
+                if !self.link.signs.has_started_kernel {
+                    limit = self.link.deadline();
+                } else if self.link.now() >= limit {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Reading a board's memory into a file. `md` takes four bytes on the wire for each, so sums come first.
+
+use super::memory::{self, WORD, crc32};
+use super::prompt::Prompt;
+use super::range::spell;
+use crate::error::{About, Result};
+use crate::fail;
+use crate::path;
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::{Handle, STDOUT};
+use crate::transfer::local;
+use crate::transfer::meter::Meter;
+use crate::transfer::replacement::{self, Replacement};
+use std::ops::Range;
+
+/// A window whose sum fits nothing that we know is tried block by block. Both lie on the flash's own bounds.
+const WINDOW: u64 = 64 * 1024;
+const BLOCK: u64 = 4096;
+/// A damaged block is halved down to this, and only such a part is read again.
+const SMALLEST_PART: usize = 256;
+const MOST_TRIES: usize = 6;
+
+struct Take<'a, 'b> {
+    prompt: &'a mut Prompt<'b>,
+    start: u64,
+    /// Files that may have the bytes already: NAME.part, and the old file.
+    known: Vec<Handle>,
+    output: Handle,
+    target: &'a [u8],
+    sum: u32,
+    meter: Meter,
+}
+
+/// `name` is the copy's, if `local` is a directory.
+pub fn take(prompt: &mut Prompt, range: Range<u64>, local: &[u8], name: &[u8]) -> Result {
+    if local == local::OUTPUT {
+        return fetch(prompt, range, Vec::new(), STDOUT, local).map(|meter| meter.finish());
+    }
+    let (target, length) = (local::locate(local, name), range.end - range.start);
+    replacement::sweep(path::split(&target).0);
+    let replacement = Replacement::begin(&target, 0o666, prompt.link.settings().on(Var::Partial))?;
+    replacement.check_writable()?;
+    let old = replacement.open_old();
+    let known = [*replacement.file].into_iter().chain(old.as_deref().copied()).collect();
+    let meter = fetch(prompt, range, known, *replacement.file, &target)?;
+    replacement.file.truncate(length).about(&target)?;
+    replacement.commit(false).map(|()| meter.finish())
+}
+
+fn fetch(
+    prompt: &mut Prompt,
+    range: Range<u64>,
+    known: Vec<Handle>,
+    output: Handle,
+    target: &[u8],
+) -> Result<Meter> {
+    let mut meter = Meter::start(range.end - range.start, prompt.link.settings());
+    meter.check = Some("checked by crc32");
+    let mut take = Take { prompt, start: range.start, known, output, target, sum: 0, meter };
+    for window in cut(range.clone(), WINDOW) {
+        if window.end - window.start > BLOCK && take.guess(&window)?.is_none() {
+            continue;
+        }
+        for block in cut(window, BLOCK) {
+            if let Some(sum) = take.guess(&block)? {
+                take.read(&block, sum)?;
+            }
+        }
+    }
+    if !memory::has_sum(take.prompt, &range, take.sum)? {
+        fail!(Failed, "the memory at {} changed while it was being taken", spell(range.start));
+    }
+    Ok(take.meter)
+}
+
+/// The parts of `range` between the multiples of `size`.
+fn cut(mut range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
+    std::iter::from_fn(move || {
+        let end = range.end.min((range.start - range.start % size).saturating_add(size));
+        (!range.is_empty()).then(|| std::mem::replace(&mut range.start, end)..end)
+    })
+}
+
+/// Tells if the bytes have that sum in either byte order, and leaves them in that order.
+fn fit(start: u64, bytes: &mut [u8], sum: u32) -> bool {
+    (0..2).any(|_| {
+        let fits = crc32(0, bytes) == sum;
+        if !fits {
+            memory::swap_words(start, bytes);
+        }
+        fits
+    })
+}
+
+impl Take<'_, '_> {
+    /// Delivers `range` if its sum is that of bytes that we know. Otherwise it returns the sum.
+    fn guess(&mut self, range: &Range<u64>) -> Result<Option<u32>> {
+        let (sum, length) = (memory::sum(self.prompt, range)?, (range.end - range.start) as usize);
+        let in_files = self.known.iter().map(|&file| local::read_at(file, range.start - self.start, length));
+        let mut guesses = [0xff, 0].into_iter().map(|byte| vec![byte; length]).chain(in_files);
+        match guesses.find(|guess| guess.len() == length && crc32(0, guess) == sum) {
+            Some(bytes) => self.deliver(&bytes).map(|()| None),
+            None => Ok(Some(sum)),
+        }
+    }
+
+    fn read(&mut self, block: &Range<u64>, sum: u32) -> Result {
+        let mut bytes = vec![0; (block.end - block.start) as usize];
+        memory::read(self.prompt, block.start, &mut bytes)?;
+        if !fit(block.start, &mut bytes, sum) {
+            self.mend(block.start, &mut bytes)?;
+        }
+        self.deliver(&bytes)
+    }
+
+    /// Finds the damage by halving, and reads just that again.
+    fn mend(&mut self, start: u64, bytes: &mut [u8]) -> Result {
+        let range = start..start + bytes.len() as u64;
+        for _ in 0..MOST_TRIES {
+            if fit(start, bytes, memory::sum(self.prompt, &range)?) {
+                return Ok(());
+            }
+            if bytes.len() > SMALLEST_PART {
+                let middle = (start + bytes.len() as u64 / 2) / WORD * WORD;
+                let (first, second) = bytes.split_at_mut((middle - start) as usize);
+                return self.mend(start, first).and_then(|()| self.mend(middle, second));
+            }
+            memory::read(self.prompt, start, bytes)?;
+        }
+        fail!(
+            Failed,
+            "what md shows at {} never fits its sum; is the line noisy, or the memory changing?",
+            spell(start)
+        )
+    }
+
+    fn deliver(&mut self, bytes: &[u8]) -> Result {
+        if self.output == STDOUT {
+            local::write_output(&mut self.prompt.link, bytes)?;
+        } else {
+            self.output
+                .seek(self.meter.bytes)
+                .and_then(|()| self.output.write_all(bytes))
+                .about(self.target)?;
+        }
+        self.sum = crc32(self.sum, bytes);
+        self.meter.count(bytes, b'\n');
+        self.meter.wire_bytes = Some(self.prompt.link.received);
+        self.meter.show();
+        Ok(())
+    }
+}
