@@ -4,7 +4,7 @@ use crate::applet::Applet;
 use crate::getopt::{self, Declared, Fault, Given};
 use crate::mistakes::no_such_option;
 use crate::old_forms;
-use crate::options::{Column, Effect, Meaning, Opt, long_option};
+use crate::options::{Column, Effect, Meaning, Note, Opt, long_option};
 use crate::request::Request;
 use no_frills::error::{Error, Kind, Result};
 use no_frills::settings::Var;
@@ -36,6 +36,7 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
         };
         fail!(Usage, "{}: one operand too many; {}", extra, advice);
     }
+    request.actions.check(request.has(Note::Stay)).map_err(|error| error.as_kind(Kind::Usage))?;
     request.operand = operands.into_iter().next();
     Ok(request)
 }

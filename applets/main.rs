@@ -2,6 +2,7 @@
 
 #![no_main]
 
+mod actions;
 mod applet;
 mod arguments;
 mod cu;
@@ -86,7 +87,7 @@ fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
             is_cu: applet.name == "cu",
             trusts_input: request.settings.is_chosen(Var::Escape),
             stay: request.has(Note::Stay),
-            actions: request.actions,
+            actions: request.actions.list,
         };
         return plan.run();
     }

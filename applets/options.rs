@@ -58,6 +58,13 @@ pub enum Step {
     Take,
     As,
     Blocks(Protocol),
+    Or,
+    Sleep,
+    Repeat,
+    FailOn,
+    On,
+    Reply,
+    Uboot,
 }
 
 /// A row of a table that `options!` has built.
@@ -136,6 +143,13 @@ pub const COMMON: &[Opt] = options! {
     Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
     Actions  "" "send"     "TEXT"    "send this, in which \\r is Return"                 Act(Step::Send);
     Actions  "" "expect"   "TEXT"    "wait for this"                                     Act(Step::Expect);
+    Scripts  "" "or"       "TEXT"    "or for this"                                       Act(Step::Or);
+    Scripts  "" "sleep"    "SECONDS" "show what comes for this long"                     Act(Step::Sleep);
+    Scripts  "" "repeat"   "KEYS"    "type this during the next --expect or --uboot"     Act(Step::Repeat);
+    Scripts  "" "fail-on"  "TEXT"    "from here on, fail when this comes"                Act(Step::FailOn);
+    Scripts  "" "on"       "TEXT"    "from here on, answer this when it comes"           Act(Step::On);
+    Scripts  "" "reply"    "KEYS"    "the answer for the --on before it"                 Act(Step::Reply);
+    Uboot    "" "uboot"    ""        "stop U-Boot; then run, put and take talk to it"    Act(Step::Uboot);
     Actions  "" "break"    ""        "send a break"                                      Act(Step::Break);
     Actions  "" "set"      "WORDS"   "set variables, as ~s does"                         Act(Step::SetWords);
     Exec     "" "exec"     "COMMAND" "lend $LINE to a local command"                     Act(Step::Exec);

@@ -40,5 +40,6 @@ pub mod transfer;
 pub mod commands;
 
 pub mod relay;
+mod script;
 
 pub mod plan;

@@ -5,24 +5,14 @@ use crate::directory::Target;
 use crate::error::{Kind, Result};
 use crate::feature::Feature;
 use crate::line::Wiring;
-use crate::local::{exec, share::Sharing};
+use crate::local::share::Sharing;
+use crate::script::Script;
 use crate::session::Session;
 use crate::settings::Var;
-use crate::transfer::{self, Job};
 use crate::user::{keyboard::Mode, report};
-use crate::{commands, console, error, fail, line, relay, screen};
+use crate::{console, error, fail, line, relay, screen};
 
-/// One step of a script.
-pub enum Action {
-    Send(Vec<u8>),
-    Expect(Vec<u8>),
-    Break,
-    /// Words as for `~s`.
-    Set(Vec<u8>),
-    /// A local command, which gets the line.
-    Exec(Vec<u8>),
-    Transfer(Job),
-}
+pub use crate::script::Action;
 
 pub struct Plan {
     pub target: Target,
@@ -119,26 +109,31 @@ impl Plan {
         if self.actions.is_empty() {
             // Before the greeting, so that whoever has seen it can type.
             session.keyboard().set_mode(Mode::Raw);
+        } else if Feature::has_any_action() {
+            session.start_script();
         }
         session.begin(&self.target.routes[0].line)?;
         if !Feature::has_any_action() && !self.actions.is_empty() {
             return Err(Feature::Actions.absence(b"this action"));
         }
-        let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
-        for actions in self.actions.chunk_by(|one, next| is_copy(one) && is_copy(next)) {
+        let mut script = Script::default();
+        for actions in self.actions.chunk_by(Action::goes_with).filter(|_| Feature::has_any_action()) {
             session.await_line()?;
             sharing.follow(session);
-            act(session, actions)?;
+            script.act(session, actions)?;
         }
         if self.ends_by_sending() { session.drain() } else { Ok(()) }
     }
 
     fn ends_by_sending(&self) -> bool {
-        !self.stay && matches!(self.actions.last(), Some(Action::Send(_)))
+        !self.stay && matches!(self.actions.iter().rfind(|action| !action.is_rule()), Some(Action::Send(_)))
     }
 
     fn converse(&self, session: &mut Session, sharing: &mut Sharing) -> Result {
         if self.is_interactive() {
+            // Someone at a terminal wants to look into a panic, and not to be thrown out by it.
+            let is_unattended = !session.keyboard().is_terminal;
+            session.end_script(is_unattended);
             session.keyboard().set_mode(Mode::Raw);
             sharing.follow(session);
             relay::show_hint(session);
@@ -149,45 +144,5 @@ impl Plan {
         }
         session.stop_receiving();
         Ok(())
-    }
-}
-
-/// Does one action, or several puts and takes.
-fn act(session: &mut Session, actions: &[Action]) -> Result {
-    match &actions[0] {
-        Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_)
-            if !Feature::Actions.is_built() =>
-        {
-            Err(Feature::Actions.absence(b"this action"))
-        }
-        Action::Send(bytes) => session.send(bytes),
-        Action::Expect(wanted) => {
-            if !console::expect(session, wanted, session.settings().deadline(Var::Timeout))? {
-                let seconds = session.settings().number(Var::Timeout);
-                fail!(Failed, "\"{}\" did not come within {} s", wanted, seconds);
-            }
-            Ok(())
-        }
-        Action::Break => session.drain().and_then(|()| commands::send_plain_break(session)),
-        Action::Set(words) => {
-            session.drain()?;
-            commands::set(session, words)?;
-            // A server's answer must be read before we stop receiving.
-            session.drain()
-        }
-        Action::Exec(command) => exec::exec(session, command, false),
-        Action::Transfer(_) => {
-            let mut jobs = Vec::new();
-            for action in actions {
-                if let Action::Transfer(job) = action {
-                    jobs.push(job);
-                }
-            }
-            // The prompt that follows is no part of the output.
-            transfer::run(session, &jobs).inspect_err(|_| {
-                session.consume(usize::MAX);
-                session.stop_receiving();
-            })
-        }
     }
 }

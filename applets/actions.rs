@@ -1,0 +1,130 @@
+//! From the options that are actions to a script.
+
+use crate::options::Step;
+use no_frills::error::Result;
+use no_frills::feature::Feature;
+use no_frills::plan::Action;
+use no_frills::settings::Settings;
+use no_frills::transfer::{self, Job, Protocol};
+use no_frills::{error, fail, text, warn};
+
+#[derive(Default)]
+pub struct Actions {
+    pub list: Vec<Action>,
+}
+
+impl Actions {
+    pub fn add(&mut self, step: Step, given: &[u8]) -> Result {
+        let may_be_empty =
+            matches!(step, Step::Send | Step::Expect | Step::Break | Step::SetWords | Step::Uboot);
+        if given.is_empty() && !may_be_empty {
+            fail!(Usage, "an action needs a text, a name or a command, and this one is empty");
+        }
+        self.check_sequel(Some(step))?;
+        // Without --as, a copy goes into the current directory: a take of /etc/passwd must not replace ours.
+        let (name, base) = (given.to_vec(), default_name(given).to_vec());
+        let action = match step {
+            Step::Send => Action::Send(text::decode(given)),
+            Step::Expect => Action::Expect(text::decode(given)),
+            Step::Break => Action::Break,
+            Step::SetWords => check_words(given).map(|()| Action::Set(name))?,
+            Step::Exec => Action::Exec(name),
+            Step::Login => Action::Transfer(Job::Login(name)),
+            Step::Run => Action::Transfer(Job::Run(name)),
+            Step::Capture => Action::Transfer(Job::Capture(name)),
+            Step::Put => Action::Transfer(Job::Put { local: name, remote: base }),
+            Step::Take => Action::Transfer(Job::Take { remote: name, local: text!("./{}", base) }),
+            Step::Or => Action::Or(text::decode(given)),
+            Step::Sleep => Action::Sleep(milliseconds(given)?),
+            Step::Repeat => Action::Repeat(text::decode(given)),
+            Step::FailOn => Action::FailOn(text::decode(given)),
+            Step::On => Action::On { text: text::decode(given), reply: Vec::new() },
+            Step::Reply => {
+                if let Some(Action::On { reply, .. }) = self.list.last_mut() {
+                    *reply = text::decode(given);
+                }
+                return Ok(());
+            }
+            Step::Uboot => Action::Uboot,
+            Step::As => return self.name_the_copy(name),
+            Step::Blocks(protocol) => match (protocol, self.list.last_mut()) {
+                (Protocol::Ymodem, Some(Action::Transfer(Job::Blocks(Protocol::Ymodem, batch)))) => {
+                    batch.push(name);
+                    return Ok(());
+                }
+                _ => Action::Transfer(Job::Blocks(protocol, vec![name])),
+            },
+        };
+        self.list.push(action);
+        Ok(())
+    }
+
+    /// Fails unless `next` can follow the last action. None is the end of the command line.
+    fn check_sequel(&self, next: Option<Step>) -> Result {
+        if !Feature::Scripts.is_built() {
+            return Ok(());
+        }
+        match (self.list.last(), next) {
+            (Some(Action::On { reply, .. }), Some(Step::Reply)) if reply.is_empty() => Ok(()),
+            (Some(Action::On { reply, text }), _) if reply.is_empty() => {
+                fail!(Usage, "--on {}: --reply must follow it", text)
+            }
+            (Some(Action::Repeat(_)), Some(Step::Expect | Step::Uboot)) => Ok(()),
+            (Some(Action::Repeat(_)), _) => fail!(Usage, "--repeat: --expect or --uboot must follow it"),
+            (Some(Action::Expect(_) | Action::Or(_)), Some(Step::Or)) => Ok(()),
+            (_, Some(Step::Or)) => fail!(Usage, "--or: it must follow --expect"),
+            (_, Some(Step::Reply)) => fail!(Usage, "--reply: it must follow --on"),
+            _ => Ok(()),
+        }
+    }
+
+    /// Finds the mistakes that only the whole list shows. With `stays`, the connection goes on after it.
+    pub fn check(&self, stays: bool) -> Result {
+        self.check_sequel(None)?;
+        let mut is_at_uboot = false;
+        for action in self.list.iter().filter(|_| Feature::Uboot.is_built()) {
+            match action {
+                Action::Uboot => is_at_uboot = true,
+                Action::Transfer(Job::Login(_)) => is_at_uboot = false,
+                Action::Transfer(job) if is_at_uboot => transfer::check_for_uboot(job)?,
+                _ => {}
+            }
+        }
+        let goes_on =
+            stays || matches!(self.list.iter().rfind(|action| !action.is_rule()), Some(Action::Send(_)));
+        if Feature::Scripts.is_built() && self.list.last().is_some_and(Action::is_rule) && !goes_on {
+            warn!("--fail-on and --on count only for the actions after them, and there are none");
+        }
+        Ok(())
+    }
+
+    fn name_the_copy(&mut self, name: Vec<u8>) -> Result {
+        match self.list.last_mut() {
+            Some(Action::Transfer(Job::Put { remote: to, .. } | Job::Take { local: to, .. })) => *to = name,
+            _ => fail!(Usage, "--as {}: it must follow --put or --take", name),
+        }
+        Ok(())
+    }
+}
+
+/// Finds a mistake before the line is opened. Words that only show something are left for later.
+fn check_words(words: &[u8]) -> Result {
+    let mut trial = Settings::default();
+    let changes = |word: &&[u8]| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
+    text::words(words).filter(changes).try_for_each(|word| trial.obey(word))
+}
+
+/// The last name in a path. A directory may be written with a slash at its end, or as `..` or `/`.
+fn default_name(given: &[u8]) -> &[u8] {
+    text::parts(given, b"/").last().filter(|&name| name != b"..").unwrap_or(b".")
+}
+
+/// Of seconds that may have a fraction.
+fn milliseconds(seconds: &[u8]) -> Result<u64> {
+    let (whole, fraction) = text::cut(seconds, b'.');
+    let digits = text!("{}{}000", whole, fraction);
+    let is_number = seconds != b"." && digits.iter().all(u8::is_ascii_digit);
+    text::decimal(&digits[..whole.len() + 3])
+        .filter(|_| is_number)
+        .ok_or_else(|| error!(Usage, "--sleep {}: expected seconds, such as 2 or 0.5", seconds))
+}

@@ -1,0 +1,142 @@
+//! The actions of a command line, and the doing of them.
+
+use crate::commands;
+use crate::console::{Repeater, Replies};
+use crate::error::Result;
+use crate::feature::Feature;
+use crate::local::exec;
+use crate::session::{Owner, Session};
+use crate::sys::time::Millis;
+use crate::transfer::{self, Job, UBoot};
+
+/// One step of a script.
+pub enum Action {
+    Send(Vec<u8>),
+    Expect(Vec<u8>),
+    Break,
+    /// Words as for `~s`.
+    Set(Vec<u8>),
+    /// A local command, which gets the line.
+    Exec(Vec<u8>),
+    Transfer(Job),
+    /// Another text for the `Expect` before it.
+    Or(Vec<u8>),
+    Sleep(Millis),
+    /// Keys to type again and again during the next action.
+    Repeat(Vec<u8>),
+    /// From here on, this text ends any wait with a failure.
+    FailOn(Vec<u8>),
+    /// From here on, this text gets these keys during `Expect` and `Sleep`.
+    On {
+        text: Vec<u8>,
+        reply: Vec<u8>,
+    },
+    /// From here on until a login, commands and copies go to U-Boot.
+    Uboot,
+}
+
+impl Action {
+    /// Whether it only changes what later actions do.
+    pub fn is_rule(&self) -> bool {
+        matches!(self, Action::FailOn(_) | Action::On { .. })
+    }
+
+    /// Whether it is done in one go with `next`. Copies in a row share one start-up.
+    pub(crate) fn goes_with(&self, next: &Action) -> bool {
+        let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
+        is_copy(self) && is_copy(next) || matches!(next, Action::Or(_))
+    }
+
+    fn feature(&self) -> Feature {
+        match self {
+            Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_) => Feature::Actions,
+            Action::Exec(_) | Action::Transfer(_) => Feature::Core,
+            Action::Uboot => Feature::Uboot,
+            _ => Feature::Scripts,
+        }
+    }
+}
+
+/// What earlier actions have set up for later ones.
+#[derive(Default)]
+pub(crate) struct Script {
+    replies: Replies,
+    repeater: Repeater,
+    uboot: Option<UBoot>,
+}
+
+impl Script {
+    /// Does one action, with those that go with it.
+    pub fn act(&mut self, session: &mut Session, actions: &[Action]) -> Result {
+        const HAS_ACTIONS: bool = Feature::Actions.is_built();
+        const HAS_SCRIPTS: bool = Feature::Scripts.is_built();
+        match &actions[0] {
+            Action::Send(bytes) if HAS_ACTIONS => session.send(bytes)?,
+            Action::Expect(_) if HAS_ACTIONS => {
+                let mut texts = Vec::new();
+                for action in actions {
+                    if let Action::Expect(text) | Action::Or(text) = action {
+                        texts.push(&text[..]);
+                    }
+                }
+                self.replies.expect(session, &texts, std::mem::take(&mut self.repeater))?
+            }
+            Action::Break if HAS_ACTIONS => {
+                session.drain().and_then(|()| commands::send_plain_break(session))?
+            }
+            Action::Set(words) if HAS_ACTIONS => {
+                session.drain()?;
+                commands::set(session, words)?;
+                // A server's answer must be read before we stop receiving.
+                session.drain()?
+            }
+            Action::Sleep(length) if HAS_SCRIPTS => self.replies.sleep(session, *length)?,
+            Action::Repeat(keys) if HAS_SCRIPTS => self.repeater = Repeater::new(keys),
+            Action::FailOn(text) if HAS_SCRIPTS => session.fail_on(text),
+            Action::On { text, reply } if HAS_SCRIPTS => self.replies.add(text, reply),
+            Action::Exec(command) => exec::exec(session, command, false)?,
+            Action::Uboot if Feature::Uboot.is_built() => self.unseen(session, &mut |script, session| {
+                session.with_line(Owner::Binary, &mut |session| {
+                    script.uboot = Some(UBoot::find(session, std::mem::take(&mut script.repeater))?);
+                    Ok(())
+                })
+            })?,
+            Action::Transfer(_) => {
+                self.unseen(session, &mut |script, session| script.transfer(session, actions))?
+            }
+            action => return Err(action.feature().absence(b"this action")),
+        }
+        Ok(())
+    }
+
+    /// For work that reads the line without showing it.
+    fn unseen(
+        &mut self,
+        session: &mut Session,
+        work: &mut dyn FnMut(&mut Script, &mut Session) -> Result,
+    ) -> Result {
+        self.replies.forget();
+        // The prompt that follows is no part of the output.
+        work(self, session).inspect_err(|_| {
+            session.consume(usize::MAX);
+            session.stop_receiving();
+        })
+    }
+
+    fn transfer(&mut self, session: &mut Session, actions: &[Action]) -> Result {
+        let mut jobs = Vec::new();
+        for action in actions {
+            if let Action::Transfer(job) = action {
+                jobs.push(job);
+            }
+        }
+        self.uboot.take_if(|_| matches!(jobs[0], Job::Login(_)));
+        match &mut self.uboot {
+            Some(uboot) if Feature::Uboot.is_built() && !matches!(jobs[0], Job::Blocks(..)) => session
+                .with_line(Owner::Binary, &mut |session| {
+                    jobs.iter().try_for_each(|job| uboot.run(session, job))
+                }),
+            _ => transfer::run(session, &jobs),
+        }
+    }
+}
