@@ -7,9 +7,8 @@ use std::path::Path;
 use std::time::Instant;
 
 /// What stands in for the programs that the examples name, at either end.
-const STAND_INS: [(&str, &str); 7] = [
+const STAND_INS: [(&str, &str); 6] = [
     ("AT+CSQ", "echo OK"),
-    ("loady", "rb 2>/dev/null"),
     (
         "getty",
         r#"until [ "$name" = root ]; do printf 'login: '; read -r name; done
@@ -47,10 +46,8 @@ fn run(block: &str) {
     let search = format!("PATH={}/bin:$PATH", setup.home.path().display());
     board.run(&search);
     board.home.write("boot_id", "old\n");
-    if block.contains("=> ") {
-        board.console.master.send("PS1='=''> '\r");
-        board.console.master.see("=> ");
-    } else if block.contains("--login") {
+    let machine = block.contains("--uboot").then(Machine::u_boot);
+    if block.contains("--login") {
         board.console.master.send("exec getty\r");
         board.console.master.see("login: ");
     }
@@ -58,6 +55,8 @@ fn run(block: &str) {
         .replace("/dev/ttyUSB0", "ttyUSB0")
         .replace("ttyUSB0", &setup.line.path)
         .replace("/proc/sys/kernel/random/boot_id", "boot_id")
+        // QEMU's board has no flash chip.
+        .replace("'sf ", "'echo sf ")
         .replace(":lab:7001", &server.line(":"));
     let mut command = on_terminal(&setup.terminal.slave);
     setup.isolate(&mut command);
@@ -67,7 +66,8 @@ fn run(block: &str) {
         // This server agrees to nothing, so its client's offers are all that must be kept from the shell.
         near.twin().until(b"\xff\xfb\x2c");
     }
-    let _wire = Wire::clean(&near, &board.console.master);
+    let _wire =
+        Wire::clean(&near, machine.as_ref().map_or(&board.console.master, |machine| &machine.console));
 
     // Wherever an example stays connected, the board must answer, and the way out must work.
     let (terminal, mut shown) = (&mut setup.terminal.master, Vec::new());

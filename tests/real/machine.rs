@@ -60,6 +60,12 @@ impl Image {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum ByteOrder {
+    Little,
+    Big,
+}
+
 pub struct Machine {
     pub console_path: String,
     /// Held open throughout: QEMU throws away what it sends to a closed pty.
@@ -70,8 +76,8 @@ pub struct Machine {
 }
 
 impl Machine {
-    fn start(folder: Scratch, configure: impl FnOnce(&mut Command)) -> Machine {
-        let mut command = Command::new("qemu-system-x86_64");
+    fn start(emulator: &str, folder: Scratch, configure: impl FnOnce(&mut Command)) -> Machine {
+        let mut command = Command::new(emulator);
         command.args(["-accel", "tcg", "-nic", "none", "-m", "256", "-display", "none", "-no-reboot"]);
         command
             .args(["-serial", "pty"])
@@ -94,7 +100,7 @@ impl Machine {
         let folder = Scratch::new();
         image.entry("TRAILER!!!", 0, b"", (0, 0));
         folder.write("initrd", image.0);
-        Machine::start(folder, |qemu| {
+        Machine::start("qemu-system-x86_64", folder, |qemu| {
             qemu.args(["-nodefaults", "-initrd", "initrd", "-kernel"]).arg(prepared("vmlinuz"));
             qemu.arg("-append").arg(format!("console=ttyS0,115200 quiet panic=-1 {parameters}"));
             configure(qemu);
@@ -108,13 +114,35 @@ impl Machine {
         machine
     }
 
+    /// A board with U-Boot, just switched on. It has `memory` at 0x2000000. A reset ends it, unless it `restarts`.
+    pub fn power_on(order: ByteOrder, memory: &[u8], restarts: bool) -> Machine {
+        let (emulator, board) = match order {
+            ByteOrder::Little => {
+                ("qemu-system-x86_64", ["-M", "pc", "-bios", "/usr/lib/u-boot/qemu-x86/u-boot.rom"])
+            }
+            ByteOrder::Big => {
+                ("qemu-system-ppc", ["-M", "ppce500", "-bios", "/usr/lib/u-boot/qemu-ppce500/uboot.elf"])
+            }
+        };
+        let folder = Scratch::new();
+        folder.write("memory", memory);
+        Machine::start(emulator, folder, |qemu| {
+            // Without this its clock runs wrong, which hides faults of timing.
+            qemu.args(board).args(["-monitor", "none", "-icount", "shift=4,align=on"]);
+            if !memory.is_empty() {
+                qemu.args(["-device", "loader,file=memory,addr=0x2000000,force-raw=on"]);
+            }
+            if restarts {
+                qemu.args(["-action", "reboot=reset"]);
+            }
+        })
+    }
+
     /// U-Boot, at its prompt.
     pub fn u_boot() -> Machine {
-        let mut machine = Machine::start(Scratch::new(), |qemu| {
-            qemu.args(["-bios", "/usr/lib/u-boot/qemu-x86/u-boot.rom", "-monitor", "none"]);
-            // Without this its clock runs wrong, which hides faults of timing.
-            qemu.args(["-icount", "shift=4,align=on"]);
-        });
+        let mut machine = Machine::power_on(ByteOrder::Little, b"", false);
+        machine.console.see("Hit any key");
+        machine.console.send(" ");
         machine.console.see("=> ");
         machine
     }

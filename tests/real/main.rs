@@ -26,4 +26,5 @@ mod servers;
 mod shells;
 mod speedless;
 mod taylor_cu;
+mod uboot;
 mod zones;

@@ -87,7 +87,7 @@ fn a_link_local_address_has_its_interface_after_it() {
         "ip link set lo up && ip address add fe80::1/64 dev lo nodad || exit\n\
          for scope in lo 1 25lo; do\n\
          echo hello | busybox nc -l -p 23 &\n\
-         {} cu -l \"tcp:[fe80::1%$scope]:23\" --reconnect --expect hello || exit\nwait\ndone",
+         {} cu -l \"tcp:[fe80::1%$scope]:23\" --reconnect --expect hello || {{ kill $!; exit 1; }}\nwait\ndone",
         binary().display()
     );
     assert!(Setup::new(&[]).under(&["unshare", "-rn"]).shell(&script).success());
