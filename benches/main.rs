@@ -1,5 +1,8 @@
 //! `make bench`: races no-frills against its peers. Arguments pick parts by name.
 
+#[allow(dead_code)]
+#[path = "../tests/real/machine.rs"]
+mod machine;
 #[path = "../tests/rig/mod.rs"]
 mod rig;
 
@@ -12,6 +15,7 @@ mod savings;
 mod soak;
 mod transfer;
 mod trees;
+mod uboot;
 
 const PARTS: &[(&str, fn())] = &[
     ("relay", relay::race),
@@ -23,6 +27,7 @@ const PARTS: &[(&str, fn())] = &[
     ("delay", delay::measure),
     ("savings", savings::measure),
     ("trees", trees::measure),
+    ("uboot", uboot::measure),
     ("soak", soak::soak),
 ];
 
