@@ -31,7 +31,7 @@ Common options|line speed ports record timestamp reconnect help
 Actions, which run in the order given|send expect or sleep repeat fail-on on reply break set exec login uboot run capture put take as xmodem xmodem1k ymodem
 Scripts|stay timeout duration linger share restricted loginprompt passwordprompt shellprompt
 The line|baudrate format parity hardwareflow softflow tandem xonxoff nortscts nostop dtr rts hangup rs485 xclude e o
-Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose E h t
+Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose quiet E h t
 Put and take|recursive preserve partial inplace boost compress printable
 Systems and calls|dry-run port system phone dialtimeout a unit d i n";
 

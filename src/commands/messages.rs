@@ -3,12 +3,12 @@
 use crate::error::Result;
 use crate::session::Session;
 use crate::settings::Var;
-use crate::{append, say, text};
+use crate::{append, note, text};
 
 /// Says that an escape has worked, where nothing else would show it.
 pub fn confirm(session: &Session, done: &[u8]) -> Result {
     if session.settings().on(Var::Verbose) {
-        say!("[{}]", done);
+        note!("[{}]", done);
     }
     Ok(())
 }

@@ -23,7 +23,7 @@ use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::STDIN;
 use crate::sys::time::{Millis, NEVER};
-use crate::{say, text};
+use crate::{note, text};
 
 /// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
@@ -130,7 +130,7 @@ impl<'a> Console<'a> {
         let (now, settles_at) = (self.link.now(), self.model().settles_at());
         if now >= self.notice_at {
             self.notice_at = NEVER;
-            say!("[waiting for a shell]");
+            note!("[waiting for a shell]");
         }
         let mut deadline =
             (now + patience.min(GLANCE)).min(if settles_at > now { settles_at } else { NEVER });

@@ -14,7 +14,7 @@ use crate::session::{Link, Session};
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::user::report;
-use crate::{error, fail, say, text};
+use crate::{error, fail, note, say, text};
 pub use log::Call;
 pub use outcome::Outcome;
 
@@ -79,7 +79,7 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
     for number in &target.numbers {
         let mut call = Call::new(session.settings(), &target.system, number, &dialer);
         if session.settings().on(Var::Verbose) {
-            say!("dialing {}...", number);
+            note!("dialing {}...", number);
         }
         let deadline = session.settings().deadline(Var::Dialtimeout);
         let outcome = dial(session, &dialer, number, deadline);

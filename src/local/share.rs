@@ -18,7 +18,7 @@ use crate::settings::{Settings, Var};
 use crate::sys::net::Address;
 use crate::sys::time::{self, Millis};
 use crate::sys::{self, Errno, Fd, Handle, NOTHING, fs, process};
-use crate::{append, fail, say, text, warn};
+use crate::{append, fail, note, text, warn};
 use std::ffi::c_int;
 
 const MOST_WAITING: c_int = 128;
@@ -183,7 +183,7 @@ fn lend(session: &mut Session, borrower: Fd) -> Result {
     session.lend_line(borrower);
     // If this fails, the turn ends at the next wait.
     let _ = socket.send_with(&grant, descriptor);
-    say!("[{} has the line; your keys wait]", name);
+    note!("[{} has the line; your keys wait]", name);
     Ok(())
 }
 

@@ -10,7 +10,7 @@ use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
 use crate::user::{keyboard::Mode, report, special_keys::PASTE_PATIENCE};
 use crate::{commands, console};
-use crate::{say, text, warn};
+use crate::{note, text, warn};
 use keys::{Keys, Token};
 
 struct Relay<'a> {
@@ -70,7 +70,7 @@ pub(crate) fn show_hint(session: &mut Session) {
         [] => text!("no escapes; a signal ends it"),
         _ => text!("Enter {}. leaves, {}? lists the escapes", typed, typed),
     };
-    say!("[{}: {}]", commands::describe(session), way_out);
+    note!("[{}: {}]", commands::describe(session), way_out);
 }
 
 fn warn_of_unread_input(session: &mut Session) {

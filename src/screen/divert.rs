@@ -4,7 +4,7 @@ use super::markers::{Event, Markers};
 use crate::error::{About, Result};
 use crate::sys::{Fd, fs};
 use crate::user::report;
-use crate::{fail, say, text, warn};
+use crate::{fail, note, text, warn};
 
 struct Diversion {
     file: Fd,
@@ -33,7 +33,7 @@ impl Diverter {
                 end(current);
                 match create(name, appends) {
                     Ok(file) => {
-                        say!("[diverting to {}]", name);
+                        note!("[diverting to {}]", name);
                         *current =
                             Some(Diversion { file, name: name.to_vec(), is_silent, holds_return: false });
                     }
@@ -97,7 +97,7 @@ fn deliver<'a>(current: &mut Option<Diversion>, data: &'a [u8]) -> &'a [u8] {
 
 fn end(current: &mut Option<Diversion>) {
     if let Some(diversion) = current.take() {
-        say!("[end of {}]", diversion.name);
+        note!("[end of {}]", diversion.name);
     }
 }
 

@@ -5,6 +5,7 @@ use super::connection::Owner;
 use crate::error::Result;
 use crate::line::{Line, Wiring};
 use crate::settings::{Settings, Var};
+use crate::user::report;
 
 impl Session {
     /// Has `edit` change a copy of the settings, and puts all of that into effect, or none of it.
@@ -37,6 +38,7 @@ impl Session {
 
     /// The steps that at worst give a warning.
     fn follow_settings(&mut self, old: &Settings) -> Result {
+        report::set_quiet(self.settings.on(Var::Quiet));
         if self.settings.differ(old, Line::VARIABLES) {
             self.learn_speed();
         }

@@ -7,7 +7,7 @@ use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Fd, Handle, NOTHING, Watch};
 use crate::user::report;
-use crate::{fail, say};
+use crate::{fail, note};
 use std::ffi::c_int;
 
 /// Who is using the open line.
@@ -151,16 +151,15 @@ impl Connection {
         self.is_final = true;
     }
 
-    /// Reports that the line is open, and returns true. If it is missing, this starts to wait for it.
+    /// Counts a connection, and returns true. If the line is missing, this says so and starts to wait for it.
     pub fn announce(&mut self) -> bool {
         if self.line().is_none() {
             let pause = self.retries.next_pause(&self.path);
             self.start_waiting(time::after(pause));
-            say!("[waiting for {}]", self.path);
+            note!("[waiting for {}]", self.path);
             return false;
         }
         self.count = self.count.saturating_add(1);
-        say!("[connected]");
         true
     }
 

@@ -6,7 +6,7 @@ use crate::settings::Var;
 use crate::sys::time::NEVER;
 use crate::sys::{Handle, NOTHING};
 use crate::user::{keyboard::Mode, report};
-use crate::{say, warn};
+use crate::{note, warn};
 
 /// Unless the user is waiting to get out, a slow reader gets every byte.
 fn is_urgent(outcome: &Result) -> bool {
@@ -38,8 +38,10 @@ impl Session {
                 warn!("standard output is stalled: {} bytes were dropped, not shown", self.screen.backlog());
             }
             if self.connection.count() > 0 && status == 0 {
-                self.say_as_taylor_does("Disconnected.");
-                say!("[EOT]");
+                if self.speaks_as_taylor_does() {
+                    note!("Disconnected.");
+                }
+                note!("[EOT]");
             }
         }
         status

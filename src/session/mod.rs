@@ -67,7 +67,7 @@ use crate::line::{self, Line};
 use crate::screen::Screen;
 use crate::settings::{Settings, Var};
 use crate::sys::{Handle, signal};
-use crate::user::keyboard::Keyboard;
+use crate::user::{keyboard::Keyboard, report};
 use connection::Connection;
 use ending::Ending;
 use inbox::Inbox;
@@ -96,6 +96,7 @@ impl Session {
     /// Takes the target's settings, and the text to send on connecting. The line is not opened yet, but signals are caught
     /// from here on, so that the locks and the terminal's modes will be given back.
     pub fn new(target: &mut Target, is_cu: bool) -> Result<Session> {
+        report::set_quiet(target.settings.on(Var::Quiet));
         let mut candidates = Vec::new();
         target.routes.iter().for_each(|route| candidates.push(line::lasting_name(&route.line)));
         Ok(Session {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::line::{Line, Opening, Wiring};
 use crate::settings::Var;
 use crate::sys::{STDERR, time};
-use crate::{fail, say};
+use crate::{fail, note};
 
 impl Session {
     /// Closes the line that is open, if one is, and opens this one.
@@ -49,18 +49,16 @@ impl Session {
     /// Says that the line is open and greets the far end, or else starts to wait for the line.
     pub(super) fn announce(&mut self) {
         if self.connection.announce() {
+            note!("{}[connected]", if self.speaks_as_taylor_does() { "Connected. " } else { "" });
             self.learn_speed();
-            self.say_as_taylor_does("Connected.");
             // The greeting goes before the keys that were typed while waiting.
             self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);
         }
     }
 
-    /// Scripts for Taylor UUCP's cu wait for these words, and give it a terminal.
-    pub(super) fn say_as_taylor_does(&self, word: &str) {
-        if self.is_cu && STDERR.is_terminal() {
-            say!("{}", word);
-        }
+    /// Scripts for Taylor UUCP's cu wait for "Connected." and "Disconnected.", and give it a terminal.
+    pub(super) fn speaks_as_taylor_does(&self) -> bool {
+        self.is_cu && STDERR.is_terminal()
     }
 
     /// Waits for a line that is missing, but no longer than `timeout`.

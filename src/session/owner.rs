@@ -4,7 +4,7 @@ use super::Session;
 use super::connection::{Owner, Turn};
 use crate::error::{Kind, Result};
 use crate::line::Wiring;
-use crate::say;
+use crate::note;
 use crate::settings::Var;
 use crate::sys::{Fd, Watch, time};
 
@@ -89,7 +89,7 @@ impl Session {
         }
         let signals = self.connection.swap_turn(None).and_then(|turn| turn.signals);
         self.outbox.restart_stall_timer();
-        say!("[the line is yours again]");
+        note!("[the line is yours again]");
         let Some(line) = self.connection.line() else {
             self.connection.start_taking_back();
             return Ok(());

@@ -60,6 +60,7 @@ variables! {
     Transfer  Preserve     Flag   "preserve"     ""       ""   "off"         "put and take keep times of modification"
     Transfer  Printable    Flag   "printable"    ""       ""   "off"         "put and take send no control characters"
     Core      Prompt       Key    "prompt"       "pr"     "pr" "\\n"         "ends a line at the far end"
+    Core      Quiet        Flag   "quiet"        ""       ""   "off"         "show only warnings and errors"
     Core      Raise        Flag   "raise"        "ra"     "ra" "off"         "send letters in upper case"
     Core      Raisechar    Key    "raisechar"    "rc"     "rc" ""            "toggles raise"
     Core      Rawftp       Flag   "rawftp"       "raw"    "rw" "off"         "send text files unchanged"

@@ -12,6 +12,7 @@ const PATIENCE: time::Millis = 400;
 
 thread_local! {
     static APPLET: Cell<&'static str> = const { Cell::new("no-frills") };
+    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
     static SINK: Cell<Option<Sink>> = const { Cell::new(None) };
     static STALLED: Cell<bool> = const { Cell::new(false) };
     static MID_LINE: Cell<bool> = const { Cell::new(false) };
@@ -28,6 +29,27 @@ macro_rules! say {
 #[macro_export]
 macro_rules! warn {
     ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::line, true, ; $($all)*) };
+}
+
+/// Like `say!`, for news that is neither a warning nor asked for. `quiet` drops it.
+#[macro_export]
+macro_rules! note {
+    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::note, ; $($all)*) };
+}
+
+pub(crate) fn set_quiet(is_quiet: bool) {
+    IS_QUIET.set(is_quiet);
+}
+
+pub fn note(template: &str, pieces: &[Piece]) {
+    if !IS_QUIET.get() {
+        line(false, template, pieces);
+    }
+}
+
+/// The width of the terminal that messages go to. A serial console often tells none.
+pub(crate) fn columns() -> usize {
+    STDERR.window_size().ok().filter(|size| size.1 > 0).map_or(80, |size| size.1 as usize)
 }
 
 pub fn set_applet(name: &'static str) {

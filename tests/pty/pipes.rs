@@ -19,13 +19,12 @@ fn a_late_reply_reaches_standard_output_alone() {
     cu.line.send("OK\r\n");
     cu.exits(0);
     assert_eq!(files.read("out"), b"OK\r\n");
-    assert_eq!(cu.screen.rest(), b"[connected]\r\nConnected.\r\nDisconnected.\r\n[EOT]\r\n");
+    assert_eq!(cu.screen.rest(), b"Connected. [connected]\r\nDisconnected.\r\n[EOT]\r\n");
 }
 
 #[test]
 fn stay_goes_on_after_the_input_ends() {
     let mut cu = Setup::cu(&["--stay", "--linger=0"]).piped_input().connect();
-    cu.screen.expect("Connected.\r\n");
     cu.keyboard.send("x");
     cu.keyboard.close();
     cu.line.expect("x");

@@ -100,11 +100,21 @@ fn a_value_that_looks_like_a_speed_stays_a_value() {
 #[test]
 fn greeting_tells_the_way_out() {
     let mut cu = Setup::cu(&["-s", "9600"]).start();
-    cu.screen.expect(format!("[connected]\r\nConnected.\r\n[{} 9600 8N1: Enter ~. leaves", cu.line_path));
+    cu.screen.expect(format!("Connected. [connected]\r\n[{} 9600 8N1: Enter ~. leaves", cu.line_path));
     cu.leave();
     cu.screen.see("[EOT]\r\n");
     Setup::cu(&[]).env("SSH_TTY", "/dev/pts/9").start().screen.see("Enter ~~. leaves, ~~? lists");
     let mut quiet = Rig::cu(&["--no-verbose"]);
     quiet.leave();
-    quiet.screen.expect("Connected.\r\nDisconnected.\r\n[EOT]\r\n");
+    quiet.screen.expect("Disconnected.\r\n[EOT]\r\n");
+}
+
+#[test]
+fn quiet_has_no_greeting_and_no_farewell_but_answers() {
+    let mut cu = Setup::cu(&["--quiet"]).start();
+    cu.line.send("ready\n");
+    cu.screen.expect("ready\n");
+    assert_eq!(cu.set("quiet?"), "quiet\r\n");
+    cu.leave();
+    assert_eq!(cu.screen.rest(), b"");
 }

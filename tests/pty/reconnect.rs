@@ -146,7 +146,7 @@ fn a_new_boot_starts_a_fresh_stamped_line_and_the_record_marks_the_gap() {
     unplug(&cu.home, board);
     cu.screen.see("[waiting");
     let board = plug_in(&cu.home);
-    cu.screen.see("Connected.\r\n");
+    cu.screen.see("Connected. [connected]\r\n");
     board.master.send("U-Boot\n");
     assert_eq!(cu.screen.see("] U-Boot").len(), "[00:00:00.000".len());
     cu.leave();
