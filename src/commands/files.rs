@@ -30,7 +30,7 @@ pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
     session.line()?;
     let file = fs::open(&path, libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC).about(&path)?;
     session.keyboard().set_mode(Mode::Busy);
-    let prompt = text::receive(session, &command, true, &mut |session, bytes| {
+    let prompt = text::receive_as(session, &command, Some(&path), &mut |session, bytes| {
         text::write_all(session, *file, bytes)?.about(&path)
     })?;
     session.show(&prompt)

@@ -1,11 +1,16 @@
 //! Progress, and the message at the end of a transfer.
 
 use crate::settings::{Settings, Var};
+use crate::sys::STDERR;
 use crate::sys::time::{self, Millis};
 use crate::user::report;
-use crate::{append, say, text};
+use crate::{append, note, path, text};
 
 const REFRESH: Millis = 200;
+/// The rate is that of the last one or two such periods, so that bytes that were skipped soon stop counting.
+const RATE_PERIOD: Millis = 4000;
+/// A name is not cut shorter than this.
+const SHORTEST_NAME: usize = 8;
 
 pub struct Meter {
     pub lines: u64,
@@ -16,14 +21,25 @@ pub struct Meter {
     pub check: Option<&'static str>,
     /// What went over the wire in the file's direction, for the transfers that count it.
     pub(crate) wire_bytes: Option<u64>,
+    /// The regular files that are done. It is None unless there may be several.
+    pub(crate) files: Option<u64>,
+    /// 0 if it is not known.
+    pub(crate) total_files: u64,
+    /// For the classic transfers of text, which count lines as they go, whatever the bytes are.
+    pub(crate) is_by_lines: bool,
+    name: Vec<u8>,
+    is_binary: bool,
     started_at: Millis,
     shown_at: Millis,
-    is_verbose: bool,
+    /// The time and `bytes` at the start of the last period, and of this one.
+    marks: [(Millis, u64); 2],
+    is_shown: bool,
 }
 
 impl Meter {
     pub fn start(total: u64, settings: &Settings) -> Meter {
-        Meter { total, is_verbose: settings.on(Var::Verbose), ..Meter::unseen() }
+        let is_shown = settings.on(Var::Verbose) && !settings.on(Var::Quiet) && STDERR.is_terminal();
+        Meter { total, is_shown, ..Meter::unseen() }
     }
 
     /// One that shows no progress.
@@ -35,44 +51,134 @@ impl Meter {
             total: 0,
             check: None,
             wire_bytes: None,
+            files: None,
+            total_files: 0,
+            is_by_lines: false,
+            name: Vec::new(),
+            is_binary: false,
             started_at: now,
             shown_at: now,
-            is_verbose: false,
+            marks: [(now, 0); 2],
+            is_shown: false,
         }
+    }
+
+    /// Names the file by the last part of its path.
+    pub(crate) fn set_name(&mut self, path: &[u8]) {
+        let end = path.iter().rposition(|&byte| byte != b'/').map_or(path.len(), |at| at + 1);
+        self.name.clear();
+        text::push_visible(&mut self.name, path::base(&path[..end]));
+    }
+
+    pub(crate) fn is_shown(&self) -> bool {
+        self.is_shown
     }
 
     pub fn count(&mut self, bytes: &[u8], line_end: u8) {
         self.bytes += bytes.len() as u64;
         self.lines += text::count(bytes, line_end) as u64;
+        self.is_binary = self.is_binary || bytes.iter().any(|byte| matches!(byte, 0 | 0xff));
+    }
+
+    pub(crate) fn count_files(&mut self, count: usize) {
+        self.files = Some(self.files.unwrap_or(0) + count as u64);
+        self.show();
     }
 
     pub fn show(&mut self) {
         let now = time::now();
-        if !self.is_verbose || now < self.shown_at + REFRESH {
+        if !self.is_shown || now < self.shown_at + REFRESH {
             return;
         }
         self.shown_at = now;
-        let rate = self.bytes * 1000 / (now - self.started_at);
-        let mut line = text!("{} lines, {} bytes, {} bytes/s", self.lines, self.bytes, rate);
-        if let Some(wire_bytes) = self.wire_bytes {
-            append!(&mut line, ", {} on the wire", wire_bytes);
+        if now >= self.marks[1].0 + RATE_PERIOD {
+            self.marks = [self.marks[1], (now, self.bytes)];
         }
-        if self.total > self.bytes && rate > 0 {
-            append!(&mut line, ", {} left", duration((self.total - self.bytes).div_ceil(rate)));
-        }
+        let (since, bytes_before) = self.marks[0];
+        let rate = self.bytes.saturating_sub(bytes_before) * 1000 / (now - since);
+        let room = report::columns() - 1;
+        let mut line = self.after_name("  ", &self.progress(rate), room);
+        line.truncate(room);
         report::status(&line);
+    }
+
+    /// As in `42%  7/20 files  11.2 KB/s  1:03 left`.
+    fn progress(&self, rate: u64) -> Vec<u8> {
+        // A file may grow, and ls may miscount.
+        let left = self.total.checked_sub(self.bytes).filter(|_| self.total > 0);
+        let mut line =
+            if left.is_some() { text!("{}%", self.bytes * 100 / self.total) } else { size(self.bytes) };
+        if self.is_by_lines {
+            line = text!("{}, {}", counted(self.lines, "line"), line);
+        }
+        match self.files {
+            Some(done) if done <= self.total_files => {
+                append!(&mut line, "  {}/{} files", done, self.total_files)
+            }
+            Some(done) => append!(&mut line, "  {}", counted(done, "file")),
+            None => {}
+        }
+        append!(&mut line, "  {}/s", size(rate));
+        if let Some(left) = left.filter(|_| rate > 0) {
+            append!(&mut line, "  {} left", clock(left.div_ceil(rate)));
+        }
+        line
     }
 
     pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + 500) / 1000;
-        let mut details =
-            self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
-        if let Some(wire_bytes) = self.wire_bytes {
-            append!(&mut details, "; {} bytes on the wire", wire_bytes);
-        }
-        let plural = if self.lines == 1 { "" } else { "s" };
-        say!("{} line{} transferred in {}{}", self.lines, plural, duration(seconds), details);
+        // Scripts for the classic programs wait for the lines of a text.
+        let (separator, what) = match self.files {
+            Some(files) => (": ", text!("{} ", counted(files, "file"))),
+            None if self.is_binary && !self.is_by_lines => (" ", Vec::new()),
+            None => (": ", text!("{} ", counted(self.lines, "line"))),
+        };
+        let check = self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
+        let facts = |time: &[u8], aside: &[u8]| text!("{}transferred in {}{}{}", what, time, check, aside);
+        let aside = self.wire_bytes.map(|count| text!("; {} bytes on the wire", count)).unwrap_or_default();
+        let room = if STDERR.is_terminal() { report::columns() } else { usize::MAX };
+        let fullest = [facts(&duration(seconds), &aside), facts(&duration(seconds), b"")]
+            .into_iter()
+            .find(|facts| self.name.len() + separator.len() + facts.len() <= room)
+            .unwrap_or_else(|| facts(&clock(seconds), b""));
+        note!("{}", self.after_name(separator, &fullest, room));
     }
+
+    /// The name and then `rest`. If they do not fit, the name loses its start.
+    /// No character takes more columns than it has bytes, so `room` can count those.
+    fn after_name(&self, separator: &str, rest: &[u8], room: usize) -> Vec<u8> {
+        let most = room.saturating_sub(separator.len() + rest.len()).max(SHORTEST_NAME);
+        match self.name.len() {
+            0 => rest.to_vec(),
+            length if length <= most => text!("{}{}{}", self.name, separator, rest),
+            length => {
+                let end = text::span(&self.name[length + 3 - most..], |byte| byte & 0xc0 == 0x80).1;
+                text!("...{}{}{}", end, separator, rest)
+            }
+        }
+    }
+}
+
+fn counted(count: u64, unit: &str) -> Vec<u8> {
+    text!("{} {}{}", count, unit, if count == 1 { "" } else { "s" })
+}
+
+/// As in `960 B`, `11.2 KB` and `1.0 MB`.
+fn size(bytes: u64) -> Vec<u8> {
+    let (tenths, prefix) = if bytes < 1_000_000 { (bytes / 100, "K") } else { (bytes / 100_000, "M") };
+    if bytes < 1000 { text!("{} B", bytes) } else { text!("{}.{} {}B", tenths / 10, tenths % 10, prefix) }
+}
+
+/// As in `1:03` and `2:00:01`.
+fn clock(seconds: u64) -> Vec<u8> {
+    let mut shown = Vec::new();
+    if seconds >= 3600 {
+        append!(&mut shown, "{}:", seconds / 3600);
+    }
+    text::push_digits(&mut shown, seconds / 60 % 60, 10, if seconds >= 3600 { 2 } else { 1 });
+    shown.push(b':');
+    text::push_digits(&mut shown, seconds % 60, 10, 2);
+    shown
 }
 
 /// As in `1 minute 3 seconds`.
@@ -81,7 +187,7 @@ fn duration(seconds: u64) -> Vec<u8> {
     for &(count, unit) in &[(seconds / 3600, "hour"), (seconds / 60 % 60, "minute"), (seconds % 60, "second")]
     {
         if count > 0 || unit == "second" && seconds == 0 {
-            append!(&mut words, "{} {}{} ", count, unit, if count == 1 { "" } else { "s" });
+            append!(&mut words, "{} ", counted(count, unit));
         }
     }
     words.pop();
@@ -90,12 +196,33 @@ fn duration(seconds: u64) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
-    fn durations_read_as_prose() {
-        for (seconds, words) in
-            [(0, "0 seconds"), (63, "1 minute 3 seconds"), (120, "2 minutes"), (7201, "2 hours 1 second")]
-        {
-            assert_eq!(super::duration(seconds), words.as_bytes());
+    fn durations_read_as_prose_or_as_on_a_clock() {
+        for (seconds, words, digits) in [
+            (0, "0 seconds", "0:00"),
+            (63, "1 minute 3 seconds", "1:03"),
+            (120, "2 minutes", "2:00"),
+            (7201, "2 hours 1 second", "2:00:01"),
+        ] {
+            assert_eq!((duration(seconds), clock(seconds)), (words.into(), digits.into()));
         }
+    }
+
+    #[test]
+    fn progress_has_a_percentage_only_while_the_total_holds() {
+        let meter = Meter { bytes: 420_000, total: 1_000_000, ..Meter::unseen() };
+        assert_eq!(meter.progress(11_250), b"42%  11.2 KB/s  0:52 left");
+        assert_eq!(meter.progress(0), b"42%  0 B/s");
+        let tree = Meter { files: Some(7), total_files: 20, total: 1, ..meter };
+        assert_eq!(tree.progress(2_500_000), b"420.0 KB  7/20 files  2.5 MB/s");
+    }
+
+    #[test]
+    fn a_long_name_is_cut_between_characters() {
+        let mut meter = Meter::unseen();
+        meter.set_name(format!("/a/{}.bin/", "é".repeat(20)).as_bytes());
+        assert_eq!(meter.after_name(" ", b"1%", 21), "...ééééé.bin 1%".as_bytes());
     }
 }

@@ -6,7 +6,7 @@ use crate::session::{Link, Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, Errno, Handle, fs};
-use crate::{console, fail, say, text};
+use crate::{console, fail, note, text};
 
 /// How long a line must stay unfinished to be taken for a prompt.
 const PROMPT_QUIET: Millis = 300;
@@ -67,13 +67,20 @@ pub fn type_stream(session: &mut Session, source: Handle) -> Result {
     retract_on_failure(session, outcome)
 }
 
+fn line_meter(name: &[u8], total: u64, settings: &Settings) -> Meter {
+    let mut meter = Meter::start(total, settings);
+    meter.set_name(name);
+    meter.is_by_lines = true;
+    meter
+}
+
 pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
     let file = fs::open(path, libc::O_RDONLY).about(path)?;
     let status = file.status().about(path)?;
     if status.is(libc::S_IFDIR) {
         return Err(Error::os(path, Errno(libc::EISDIR)));
     }
-    let (mut meter, mut last) = (Meter::start(status.size, session.settings()), b'\n');
+    let (mut meter, mut last) = (line_meter(path, status.size, session.settings()), b'\n');
     let mut copy = || loop {
         let bytes = read_some(session, *file, path)?;
         if bytes.is_empty() {
@@ -143,11 +150,22 @@ pub type Output<'a> = &'a mut dyn FnMut(&mut Session, &[u8]) -> Result;
 
 /// Sends `command` and captures its output. Returns the prompt that ended it, if one did.
 pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Output) -> Result<Vec<u8>> {
+    receive_as(session, command, counts.then_some(b""), output)
+}
+
+/// The same. Only what has a `name` is counted and reported.
+pub(crate) fn receive_as(
+    session: &mut Session,
+    command: &[u8],
+    name: Option<&[u8]>,
+    output: Output,
+) -> Result<Vec<u8>> {
+    let counts = name.is_some();
     if session.settings().text(Var::Eofread).is_empty() && session.keyboard().is_terminal {
-        say!("[eofread is not set, so type ^C at the end]");
+        note!("[eofread is not set, so type ^C at the end]");
     }
-    let mut capture =
-        Capture { text: Vec::new(), unfinished: 0, meter: Meter::start(0, session.settings()), counts };
+    let meter = line_meter(name.unwrap_or_default(), 0, session.settings());
+    let mut capture = Capture { text: Vec::new(), unfinished: 0, meter, counts };
     let outcome = session.with_line(Owner::Text, &mut |session| {
         session.flush()?;
         session.queue_keys(&text!("{}\r", command))?;

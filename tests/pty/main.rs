@@ -32,6 +32,7 @@ mod ports;
 mod printable;
 mod program;
 mod programs;
+mod progress;
 mod prompts;
 mod put_take;
 mod questions;

@@ -50,7 +50,7 @@ fn the_escapes_of_both_applets_work_and_keep_the_protocol_off_the_screen() {
         let data = [&crate::relay::all_values()[..], b"\n"].concat();
         rig.home.write("a b", &data);
         rig.keyboard.send(format!("{put}'a b'\r{take}a\\ b \"~/c\"\r"));
-        let shown = rig.screen.see("2 lines transferred in") + &rig.screen.see("2 lines transferred in");
+        let shown = rig.screen.see("a b transferred in") + &rig.screen.see("a b transferred in");
         assert!(!shown.contains("eval") && !shown.contains("=1"), "{shown}");
         rig.screen.see(PROMPT);
         assert_eq!((shell.home.read("a b"), rig.home.read("c")), (data.clone(), data));
@@ -226,16 +226,6 @@ fn a_7_bit_line_moves_text_and_refuses_8_bit_files() {
     assert_eq!(refused.line.master.rest(), b"");
     setup(&["--take", "far"]).run_against(&shell).failed("7-bit line");
     setup(&["--ymodem", "text"]).run().failed("8-bit line");
-}
-
-#[test]
-fn progress_shows_rate_and_time_left() {
-    let (shell, mut tip) = (Shell::sh(), Setup::tip(&[]).file("file", &"line\n".repeat(100_000)).connect());
-    let _wire = Wire::new(&tip.line, &shell.console.master, Some(115200), Box::new(|_| {}), Box::new(|_| {}));
-    tip.keyboard.send("~pfile\r");
-    for part in [" lines, ", " bytes, ", " bytes/s, ", " left"] {
-        tip.screen.see(part);
-    }
 }
 
 #[test]

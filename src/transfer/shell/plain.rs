@@ -25,6 +25,7 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
         source.scan(session, u64::MAX, &mut |bytes| local::refuse_8_bits(bytes, local))?;
     }
     let mut meter = Meter::start(source.status.size, session.settings());
+    meter.set_name(local);
     // If the first cat fails, the second keeps the text from being run as commands.
     let copy = text!("cat >{}&&echo {}||cat >/dev/null", word(remote)?, SUCCESS);
     let nonce = start(session, ["stty -echo;", ";stty echo"], &copy)?;
@@ -79,6 +80,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     let replacement = Replacement::begin(&target, 0o666, false)?;
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
+    meter.set_name(remote);
     let nonce = start(session, ["", ""], &text!("cat <{}&&echo {}", word(remote)?, SUCCESS))?;
     let mut channel = Channel::with_nonce(session, nonce);
     channel.adds_returns = true;

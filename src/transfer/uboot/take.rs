@@ -56,6 +56,7 @@ fn fetch(
     target: &[u8],
 ) -> Result<Meter> {
     let mut meter = Meter::start(range.end - range.start, prompt.link.settings());
+    meter.set_name(target);
     meter.check = Some("checked by crc32");
     let mut take = Take { prompt, start: range.start, known, output, target, sum: 0, meter };
     for window in cut(range.clone(), WINDOW) {

@@ -36,6 +36,7 @@ pub fn send(link: &mut dyn Link, protocol: Protocol, paths: &[Vec<u8>]) -> Resul
     let mut receiver = Receiver::new(link);
     let check = start::await_first_request(&mut receiver)?;
     let mut meter = Meter::start(total, receiver.link.settings());
+    (meter.files, meter.total_files) = ((paths.len() > 1).then_some(0), paths.len() as u64);
     meter.check = Some(if check == Check::Crc { "checked by CRC" } else { "checked by sum" });
     let mut sender = Sender { delivery: Delivery::new(receiver), protocol, check, meter };
     if let Err(error) = sender.send_all(paths) {
@@ -52,14 +53,19 @@ impl Sender<'_> {
         let is_batch = self.protocol == Protocol::Ymodem;
         for path in paths {
             let source = Source::open(path)?;
+            self.meter.set_name(path);
             if is_batch {
                 self.deliver(Block::header(&source, self.check))?;
                 self.delivery.await_request()?;
             }
             self.send_contents(&source)?;
+            self.meter.files = self.meter.files.map(|done| done + 1);
             if is_batch {
                 self.delivery.await_request()?;
             }
+        }
+        if paths.len() > 1 {
+            self.meter.set_name(b"");
         }
         if is_batch {
             self.deliver(Block::end_of_batch(self.check))?;

@@ -56,6 +56,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
         let counts = (meter.bytes, meter.lines);
         if mover(agent, &bundle, meter)? {
             bundle.iter_mut().for_each(|member| member.is_done = true);
+            meter.count_files(bundle.len());
         } else {
             (meter.bytes, meter.lines) = counts;
         }
@@ -73,6 +74,7 @@ fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Resu
         member.is_done = sums.split_inclusive(|&byte| byte == b'\n').any(|far_line| far_line == line);
         if member.is_done {
             meter.count(&bytes, b'\n');
+            meter.count_files(1);
         }
     }
     Ok(())

@@ -44,6 +44,7 @@ pub fn copy_all(link: &mut dyn Link, jobs: &[&Job]) -> Result {
 fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
     agent.set_name(remote.to_vec());
     agent.reset_counts();
+    meter.set_name(local);
     if agent.settings().on(Var::Inplace) && agent.settings().on(Var::Recursive) {
         fail!(Failed, "{}: inplace is for one file, and cannot go with recursive", local);
     }
@@ -63,6 +64,7 @@ fn take_with(
 ) -> Result {
     agent.set_name(remote.to_vec());
     agent.reset_counts();
+    meter.set_name(remote);
     links::check(local)?;
     agent.start()?;
     check_channel(agent)?;

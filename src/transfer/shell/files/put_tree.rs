@@ -21,7 +21,8 @@ pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) ->
         fail!(Failed, "{}: {}", local, NEEDS_RECURSIVE);
     }
     fs::entries(local, 1).about(local)?;
-    meter.total = measure(agent, local, &mut Walk::default())?;
+    measure(agent, local, &mut Walk::default(), meter)?;
+    meter.files = Some(0);
     agent.start()?;
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
@@ -36,22 +37,24 @@ pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) ->
     put.walk.finish(local)
 }
 
-/// Adds up the sizes, and so finds a tree beyond the limits before any of it is sent.
-fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk) -> Result<u64> {
+/// Adds up the files and their sizes, and so finds a tree beyond the limits before any of it is sent.
+fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Meter) -> Result {
     let names = fs::entries(directory, MOST_ENTRIES + 1).unwrap_or_default();
     walk.enter(directory, names.len())?;
-    let mut total = 0;
     for name in &names {
         let path = text!("{}/{}", directory, name);
         match fs::link_status(&path) {
-            Ok(status) if status.is(libc::S_IFDIR) => total += measure(agent, &path, walk)?,
-            Ok(status) if status.is(libc::S_IFREG) => total += status.size,
+            Ok(status) if status.is(libc::S_IFDIR) => measure(agent, &path, walk, meter)?,
+            Ok(status) if status.is(libc::S_IFREG) => {
+                meter.total += status.size;
+                meter.total_files += 1;
+            }
             _ => {}
         }
     }
     walk.level -= 1;
     // ^C is heard here.
-    agent.link().pause(1).map(|()| total)
+    agent.link().pause(1)
 }
 
 struct Put<'a> {
@@ -179,6 +182,7 @@ impl Put<'_> {
             }
             let source = open_source(agent, path)?;
             put_file(agent, &source, &old, may_resume, self.meter)?;
+            self.meter.count_files(1);
             return self.times.put(agent, status);
         }
         if old.exists() && !old.is(b'L') {

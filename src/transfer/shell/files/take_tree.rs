@@ -18,6 +18,8 @@ use crate::{fail, text, warn};
 
 /// For the listings of all the levels that a take is in.
 const LISTING_ROOM: usize = 4 * 1024 * 1024;
+/// About what `ls -lR` prints for the largest tree.
+const LARGEST_LONG_LISTING: u64 = 200 * MOST_ENTRIES as u64;
 const DENIED: &[u8] = b"Permission denied";
 
 /// Copies the directory `$file`, which is described by `found`.
@@ -40,6 +42,10 @@ pub fn take(
     if !can_list(found) {
         return Err(agent.error(DENIED));
     }
+    meter.files = Some(0);
+    if meter.is_shown() {
+        measure(agent, meter)?;
+    }
     let times = Times::new(agent);
     let mut take = Take { walk: Walk::default(), times, listing_room: LISTING_ROOM, keeps_backup, meter };
     take.directory(agent, found, local)?;
@@ -47,6 +53,14 @@ pub fn take(
     let _ = fs::open(local, libc::O_RDONLY).and_then(|directory| directory.sync_file_system());
     take.meter.wire_bytes = Some(agent.channel().received);
     take.walk.finish(local)
+}
+
+/// Asks for the number of files and their size. Only the progress depends on the answer.
+fn measure(agent: &mut Agent, meter: &mut Meter) -> Result {
+    let reply = agent.call_slow(Function::MeasureTree, b"", LARGEST_LONG_LISTING)?;
+    let (files, bytes) = text::cut(&reply, b' ');
+    (meter.total_files, meter.total) = (text::decimal(files).unwrap_or(0), text::decimal(bytes).unwrap_or(0));
+    Ok(())
 }
 
 fn can_list(directory: &Description) -> bool {
@@ -155,6 +169,7 @@ impl Take<'_> {
         } else if found.is(b'f') && found.is(b'r') {
             let time = self.times.ask(agent)?;
             take_file(agent, &found, path, (self.keeps_backup, may_resume), self.meter)?;
+            self.meter.count_files(1);
             self.times.apply(agent, &time, path);
             Ok(())
         } else if found.is(b'd') || found.is(b'f') {
