@@ -31,7 +31,10 @@ const PRIVATE_MODES: [(u16, bool); 17] = [
 const CHARACTER_SET: usize = PRIVATE_MODES.len();
 const SHIFTED: usize = CHARACTER_SET + 1;
 const KEYPAD: usize = CHARACTER_SET + 2;
-const OTHER_RESETS: [&[u8]; 3] = [b"\x1b(B", b"\x0f", b"\x1b>"];
+const SCROLLING_REGION: usize = CHARACTER_SET + 3;
+const COLOUR: usize = CHARACTER_SET + 4;
+/// Ending a scrolling region moves the cursor, so that is saved and restored.
+const OTHER_RESETS: [&[u8]; 5] = [b"\x1b(B", b"\x0f", b"\x1b>", b"\x1b7\x1b[r\x1b8", b"\x1b[0m"];
 
 #[derive(Default)]
 pub struct Modes {
@@ -62,6 +65,10 @@ impl Modes {
             // A full reset.
             (Event::Escape, 0, b'c') => self.changed = 0,
             (Event::Escape, b'(', _) => self.note(CHARACTER_SET, byte != b'B'),
+            (Event::Control, 0, b'r' | b'm') => {
+                let is_set = parser.numbers().iter().any(|&number| number != 0);
+                self.note(if byte == b'r' { SCROLLING_REGION } else { COLOUR }, is_set);
+            }
             (Event::Control, b'?', b'h' | b'l') => {
                 for (at, &(number, is_on)) in PRIVATE_MODES.iter().enumerate() {
                     if parser.numbers().contains(&number) {
@@ -80,7 +87,7 @@ impl Modes {
     /// What puts the terminal back as it normally is.
     pub fn resets(&self) -> Vec<u8> {
         let mut resets = Vec::new();
-        for bit in (0..=KEYPAD).filter(|bit| self.changed >> bit & 1 == 1) {
+        for bit in (0..=COLOUR).filter(|bit| self.changed >> bit & 1 == 1) {
             match PRIVATE_MODES.get(bit) {
                 Some(&(number, is_on)) => {
                     append!(&mut resets, "\x1b[?{}{}", u32::from(number), if is_on { "h" } else { "l" })

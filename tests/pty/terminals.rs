@@ -76,6 +76,9 @@ fn the_modes_that_the_far_end_left_on_are_turned_off() {
         ),
         ("\x1b[?1049h\x1b[?25l\x1b[?1049l\x1b[?25h\x1b[7l", ""),
         ("\x1b[?2004h\x1bc", ""),
+        ("\x1b[2;20r\x1b[0;1;31m", "\x1b7\x1b[r\x1b8\x1b[0m"),
+        ("\x1b[38;5;0m", "\x1b[0m"),
+        ("\x1b[2;20r\x1b[r\x1b[7m\x1b[m\x1b[01;34m\x1b[00m\x1b[>4;2m", ""),
     ] {
         let mut tip = Rig::tip(&[]);
         for byte in format!("{sent}\n").bytes() {
