@@ -3,15 +3,18 @@
 pub mod keys;
 
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::local::share::Sharing;
-use crate::session::Session;
-use crate::settings::Var;
+use crate::session::{Link, Session};
+use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
 use crate::user::{keyboard::Mode, report, special_keys::PASTE_PATIENCE};
 use crate::{commands, console};
 use crate::{note, text, warn};
 use keys::{Keys, Token};
+
+const INTERRUPT: u8 = 0x03;
 
 struct Relay<'a> {
     session: &'a mut Session,
@@ -62,15 +65,32 @@ pub(crate) fn show_hint(session: &mut Session) {
     if !is_terminal || !settings.on(Var::Verbose) {
         return;
     }
+    note!("[{}: {}]", commands::describe(session), way_out(session.settings()));
+}
+
+fn way_out(settings: &Settings) -> Vec<u8> {
     let escape = settings.text(Var::Escape);
     // ssh takes the first tilde for itself.
     let is_doubled = escape == b"~" && sys::env(c"SSH_TTY").or_else(|| sys::env(c"SSH_CONNECTION")).is_some();
     let typed = if is_doubled { b"~~" } else { escape };
-    let way_out = match escape {
+    match escape {
         [] => text!("no escapes; a signal ends it"),
         _ => text!("Enter {}. leaves, {}? lists the escapes", typed, typed),
-    };
-    note!("[{}: {}]", commands::describe(session), way_out);
+    }
+}
+
+/// Keys wait for a line that is missing. But a ^C would stop the boot of the board that comes back, so it
+/// only takes back the keys before it.
+fn queue_typed(session: &mut Session, mut keys: &[u8]) -> Result {
+    let is_waiting = Feature::Reconnect.is_built() && session.connection().is_waiting();
+    if is_waiting && session.keyboard().is_terminal {
+        if let Some(at) = memchr::memrchr(INTERRUPT, keys) {
+            keys = &keys[at + 1..];
+            session.retract();
+            warn!("^C is not sent to a line that is missing; {}", way_out(session.settings()));
+        }
+    }
+    session.queue_keys(keys)
 }
 
 fn warn_of_unread_input(session: &mut Session) {
@@ -121,7 +141,7 @@ impl Relay<'_> {
             let length = if room == 0 { typed.len() } else { room.min(typed.len()) };
             let token = self.keys.next(&typed[..length], session.settings());
             let queued = match token {
-                Token::Data(count) if room > 0 => session.queue_keys(&typed[..count]),
+                Token::Data(count) if room > 0 => queue_typed(session, &typed[..count]),
                 _ => Ok(()),
             };
             session.keyboard().typed = typed;
@@ -172,7 +192,7 @@ impl Relay<'_> {
                     session.drop_keys(bytes.len());
                     return Ok(());
                 }
-                session.queue_keys(bytes)
+                queue_typed(session, bytes)
             }
             Some(Err(error)) if error.is_recoverable() => {
                 self.has_failed |= error.kind == Kind::Failed;

@@ -97,6 +97,11 @@ impl Connection {
         }
     }
 
+    /// Whether the line is missing, and we wait for it.
+    pub(crate) fn is_waiting(&self) -> bool {
+        matches!(self.state, State::Waiting(_))
+    }
+
     pub fn is_owned_by(&self, owner: Owner) -> bool {
         self.turn.is_none() && matches!(self.state, State::Open(_, current) if current == owner)
     }

@@ -154,3 +154,17 @@ fn a_new_boot_starts_a_fresh_stamped_line_and_the_record_marks_the_gap() {
     let unstamped: Vec<_> = log.lines().map(|line| line.split_once("] ").unwrap().1).collect();
     assert_eq!(unstamped, ["half a li", "[line lost]", "U-Boot"]);
 }
+
+#[test]
+fn an_interrupt_while_waiting_is_not_kept_for_the_board() {
+    let mut cu = awaiting(&[]).start();
+    cu.screen.see("lists the escapes]");
+    cu.keyboard.send("reboot\x03");
+    cu.screen.see("^C is not sent to a line that is missing; Enter ~. leaves");
+    cu.keyboard.send("\r~\x03later");
+    cu.screen.see("^C is not sent");
+    let mut board = plug_in(&cu.home);
+    cu.screen.see("[connected]");
+    cu.keyboard.send("\x03");
+    board.master.expect("later\x03");
+}
