@@ -51,7 +51,12 @@ impl Request {
                     settings.set_flag(Var::Script, true);
                 }
             }
-            Effect::Set(var) => settings.set(var, given)?,
+            Effect::Set(var) => {
+                settings.set(var, given)?;
+                if var == Var::Timeformat && !settings.is_chosen(Var::Timestamp) {
+                    settings.set_flag(Var::Timestamp, true);
+                }
+            }
             Effect::Off(Var::Record) => settings.set_flag(Var::Script, false),
             Effect::Off(var) => settings.switch(var, false)?,
             Effect::SetBoth(one, other, on) => {

@@ -23,7 +23,7 @@ use mirror::Mirror;
 use modes::Modes;
 use outlet::Outlet;
 use record::Record;
-use stamp::{Clock, Stamper};
+use stamp::{Clock, Lines, Stamp};
 
 /// After this much quiet a row of hexadecimal is closed, so that each message starts a new one.
 const ROW_PATIENCE: Millis = 200;
@@ -41,7 +41,7 @@ pub struct Screen {
     /// When to call `close_row`.
     pub row_ends_at: Millis,
     clock: Clock,
-    stamper: Stamper,
+    lines: Lines,
     mapper: Mapper,
     modes: Modes,
 }
@@ -58,7 +58,7 @@ impl Screen {
             hex: Hex::default(),
             row_ends_at: NEVER,
             clock: Clock::default(),
-            stamper: Stamper::default(),
+            lines: Lines::default(),
             mapper: Mapper::default(),
             modes: Modes::default(),
         }
@@ -76,7 +76,7 @@ impl Screen {
             (false, true) => self.diverter.start(),
             (true, false) => {
                 let held = self.diverter.stop();
-                return self.display(&held, &[], settings);
+                return self.display(&held, &Stamp::None, settings);
             }
             _ => {}
         }
@@ -128,8 +128,9 @@ impl Screen {
     }
 
     /// Writes to the record alone, and returns the stamp that the bytes have got.
-    pub(crate) fn record(&mut self, bytes: &[u8], settings: &Settings) -> Vec<u8> {
-        let stamp = if settings.on(Var::Timestamp) { self.clock.stamp().to_vec() } else { Vec::new() };
+    pub(crate) fn record(&mut self, bytes: &[u8], settings: &Settings) -> Stamp {
+        let format = settings.number(Var::Timeformat);
+        let stamp = if settings.on(Var::Timestamp) { self.clock.stamp_as(format) } else { Stamp::None };
         if let Some(record) = &mut self.record {
             record.write(bytes, &stamp, settings);
         }
@@ -150,20 +151,20 @@ impl Screen {
         Ok(())
     }
 
-    fn display(&mut self, bytes: &[u8], stamp: &[u8], settings: &Settings) -> Result {
+    fn display(&mut self, bytes: &[u8], stamp: &Stamp, settings: &Settings) -> Result {
         let (mut filtered, mut stamped) = (Vec::new(), Vec::new());
         let bytes = if settings.on(Var::Hex) {
-            if self.stamper.is_mid_line && !self.hex.is_mid_row() {
+            if self.lines.is_mid_line() && !self.hex.is_mid_row() {
                 filtered.extend_from_slice(self.newline());
             }
-            self.hex.is_narrow = self.is_terminal && !stamp.is_empty();
+            self.hex.is_narrow = self.is_terminal && !matches!(stamp, Stamp::None);
             self.hex.apply(bytes, self.newline(), &mut filtered);
             self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
             &filtered
         } else {
             self.mapper.apply(settings.number(Var::Imap), bytes, &mut filtered)
         };
-        let bytes = self.stamper.apply(stamp, bytes, &mut stamped);
+        let bytes = self.lines.apply(stamp, bytes, &mut stamped);
         self.write(bytes)
     }
 
@@ -178,8 +179,14 @@ impl Screen {
         let mut rest = Vec::new();
         self.hex.close_row(self.newline(), &mut rest);
         self.row_ends_at = NEVER;
-        self.stamper.apply(&[], &rest, &mut Vec::new());
+        if !rest.is_empty() {
+            self.lines.end_line();
+        }
         self.write(&rest)
+    }
+
+    pub(crate) fn note_connection(&mut self) {
+        self.clock.note_connection();
     }
 
     /// Call this when the line is lost. What comes after its return is then not taken for the rest of what came before.
@@ -189,9 +196,9 @@ impl Screen {
             return Ok(());
         }
         if let Some(record) = &mut self.record {
-            record.mark_gap(self.clock.stamp());
+            record.mark_gap(&self.clock.stamp_as(settings.number(Var::Timeformat)));
         }
-        let ends_line = std::mem::take(&mut self.stamper.is_mid_line);
+        let ends_line = self.lines.end_line();
         self.write(if ends_line { self.newline() } else { b"" })
     }
 

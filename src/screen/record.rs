@@ -2,20 +2,20 @@
 
 use super::beautify::Beautifier;
 use super::outlet::Outlet;
-use super::stamp::Stamper;
+use super::stamp::{Lines, Stamp};
 use crate::bytemap::Mapper;
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::{self, Fd, fs};
 use crate::user::sink::Sink;
-use crate::{text, warn};
+use crate::warn;
 
 pub struct Record {
     outlet: Outlet,
     _file: Fd,
     path: Vec<u8>,
     beautifier: Beautifier,
-    stamper: Stamper,
+    lines: Lines,
     mapper: Mapper,
     is_failing: bool,
 }
@@ -28,14 +28,14 @@ impl Record {
             _file: file,
             path: path.to_vec(),
             beautifier: Beautifier::default(),
-            stamper: Stamper::default(),
+            lines: Lines::default(),
             mapper: Mapper::default(),
             is_failing: false,
         })
     }
 
     /// Writes the line's own bytes, or if it beautifies them, what `imap` makes of them.
-    pub fn write(&mut self, exact: &[u8], stamp: &[u8], settings: &Settings) {
+    pub fn write(&mut self, exact: &[u8], stamp: &Stamp, settings: &Settings) {
         let (mut mapped, mut beautified, mut stamped) = (Vec::new(), Vec::new(), Vec::new());
         let mut bytes = exact;
         if settings.on(Var::Beautify) {
@@ -44,15 +44,17 @@ impl Record {
             self.beautifier.apply(mapped, settings.text(Var::Exceptions), &mut beautified);
             bytes = &beautified;
         }
-        let bytes = self.stamper.apply(stamp, bytes, &mut stamped);
+        let bytes = self.lines.apply(stamp, bytes, &mut stamped);
         self.append(bytes);
     }
 
     /// Ends a line that was cut short, and writes one that says why.
-    pub fn mark_gap(&mut self, stamp: &[u8]) {
+    pub fn mark_gap(&mut self, stamp: &Stamp) {
         self.beautifier = Beautifier::default();
-        if std::mem::take(&mut self.stamper.is_mid_line) {
-            self.append(&text!("\n{}[line lost]\n", stamp));
+        if self.lines.is_mid_line() {
+            let mut stamped = Vec::new();
+            let mark = self.lines.apply(stamp, b"\n[line lost]\n", &mut stamped);
+            self.append(mark);
         }
     }
 

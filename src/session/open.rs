@@ -49,6 +49,7 @@ impl Session {
     /// Says that the line is open and greets the far end, or else starts to wait for the line.
     pub(super) fn announce(&mut self) {
         if self.connection.announce() {
+            self.screen.note_connection();
             note!("{}[connected]", if self.speaks_as_taylor_does() { "Connected. " } else { "" });
             self.learn_speed();
             // The greeting goes before the keys that were typed while waiting.

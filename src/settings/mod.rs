@@ -5,6 +5,7 @@ mod value;
 mod words;
 
 pub use table::{ALL, Var};
+pub(crate) use value::timeformat;
 pub use value::{Kind, MAPS, parity};
 
 use crate::error::Result;

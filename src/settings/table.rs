@@ -77,6 +77,7 @@ variables! {
     Core      Softflow     Flag   "softflow"     ""       ""   "off"         "obey the far end's XOFF"
     Core      Tabexpand    Flag   "tabexpand"    "tab"    "tb" "off"         "send a file's tabs as eight blanks"
     Core      Tandem       Flag   "tandem"       "ta"     "ta" "off"         "send XOFF when behind; on in tip"
+    Timestamp Timeformat   Clock  "timeformat"   ""       ""   "time"        "stamp with time, date, elapsed or delta"
     Core      Timeout      Number "timeout"      ""       ""   "30"          "fail after N seconds without progress; 0 never"
     Timestamp Timestamp    Flag   "timestamp"    ""       ""   "off"         "put the time before each line"
     Core      Verbose      Flag   "verbose"      "verb"   "vb" "on"          "show hints and progress"

@@ -19,7 +19,16 @@ pub enum Kind {
     Frame,
     /// Its number has a bit for each of `MAPS`.
     Maps,
+    /// What a time stamp tells. Its number is one of `timeformat`'s constants.
+    Clock,
 }
+
+pub(crate) mod timeformat {
+    pub const DATE: u32 = 1;
+    pub const ELAPSED: u32 = 2;
+    pub const DELTA: u32 = 3;
+}
+const TIME_FORMATS: &str = "time date elapsed delta";
 
 pub mod parity {
     pub const NONE: u32 = 0;
@@ -75,6 +84,7 @@ impl Kind {
             Kind::Check => "none even odd zero one",
             Kind::Frame => "8N1 7E1 7O1 8E1 8O1 8N2",
             Kind::Maps => MAP_NAMES,
+            Kind::Clock => TIME_FORMATS,
             _ => "",
         }
     }
@@ -86,7 +96,7 @@ impl Kind {
 
     /// Reads a value whose notation has been decoded. The error says what was expected.
     pub(super) fn parse(self, mut text: Vec<u8>) -> Result<Value, &'static str> {
-        if matches!(self, Kind::Flag | Kind::Check | Kind::Maps) {
+        if matches!(self, Kind::Flag | Kind::Check | Kind::Maps | Kind::Clock) {
             text.make_ascii_lowercase();
         }
         // \377 is the classic way to say none.
@@ -116,6 +126,7 @@ impl Kind {
                 fits.then_some(0).ok_or("5 to 8, one of N E O M S, and 1 or 2, as in 8N1")?
             }
             Kind::Maps => maps(&text)?,
+            Kind::Clock => text::position(TIME_FORMATS, &text).ok_or("time, date, elapsed or delta")? as u32,
         };
         Ok(Value { number, text, chosen: true })
     }
@@ -173,7 +184,7 @@ mod tests {
 
     #[test]
     fn every_value_that_completion_offers_is_taken() {
-        for kind in [Kind::Speed, Kind::Check, Kind::Frame, Kind::Maps] {
+        for kind in [Kind::Speed, Kind::Check, Kind::Frame, Kind::Maps, Kind::Clock] {
             for text in kind.likely_values().split(' ') {
                 assert!(number(kind, text).is_some(), "{text}");
             }

@@ -22,6 +22,45 @@ fn each_line_gets_the_local_time_of_its_first_byte() {
 }
 
 #[test]
+fn timeformat_gives_the_date_as_the_system_has_it() {
+    // Fourteen hours either way, one of which is on another day than UTC.
+    for zone in ["XXX-14", "XXX+14"] {
+        let date =
+            || std::process::Command::new("date").arg("+[%FT%H:%M").env("TZ", zone).output().unwrap().stdout;
+        let setup = Setup::cu(&["--timeformat=date", "--record=log", "--expect=x"]).env("TZ", zone);
+        setup.line.master.send("x");
+        let (before, shown, after) = (date(), setup.run().output, date());
+        assert_eq!(shape(shown.as_bytes()), "[0000-00-00T00:00:00.000] x");
+        assert!(
+            [before, after].iter().any(|date| shown.as_bytes().starts_with(date.trim_ascii())),
+            "{shown}"
+        );
+        assert_eq!(setup.home.read("log"), shown.as_bytes());
+    }
+}
+
+#[test]
+fn timeformat_counts_from_the_connection_or_from_the_line_before() {
+    let stamps = |format: &str| {
+        let actions = ["--sleep=0.3", "--send=a", "--expect=1", "--sleep=0.3", "--send=b", "--expect=3"];
+        let mut cu = Setup::cu(&[format, "--record=log"]).args(&actions).start();
+        for (cue, lines) in [("a", "1\n"), ("b", "2\n3\n")] {
+            cu.line.expect(cue);
+            cu.line.send(lines);
+        }
+        cu.exits(0);
+        let log = String::from_utf8(cu.home.read("log")).unwrap();
+        let millis =
+            |line: &str| line.strip_prefix("[00:00:").unwrap()[..6].replace('.', "").parse().unwrap();
+        log.lines().map(millis).collect::<Vec<u32>>()
+    };
+    let (elapsed, delta) = (stamps("--timeformat=elapsed"), stamps("--timeformat=delta"));
+    assert!(elapsed[0] >= 299 && elapsed[1] >= elapsed[0] + 299 && elapsed[2] >= elapsed[1], "{elapsed:?}");
+    assert!(delta[0] == 0 && delta[1] >= 299 && delta[2] < delta[1], "{delta:?}");
+    Setup::cu(&["--timeformat=iso"]).run().refused(2, &["time, date, elapsed or delta"]);
+}
+
+#[test]
 fn hex_shows_numbers_and_text_and_changes_nothing_else() {
     let mut cu = Rig::cu(&["--hex", "--record=log", "--no-beautify"]);
     cu.line.send(b"\x00\xffA0123456789abcd\r");
