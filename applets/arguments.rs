@@ -38,6 +38,11 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
     }
     request.actions.check(request.has(Note::Stay)).map_err(|error| error.as_kind(Kind::Usage))?;
     request.operand = operands.into_iter().next();
+    let names_a_line = request.operand.as_ref().is_some_and(|operand| operand != b"dir")
+        || [Note::Line, Note::Port, Note::System, Note::Phone].iter().any(|&note| request.has(note));
+    if request.has(Note::Newest) && names_a_line {
+        fail!(Usage, "--newest picks the line, so name no line, system or number");
+    }
     Ok(request)
 }
 

@@ -3,7 +3,7 @@
 use crate::applet::{Applet, REMOTE_ADVICE};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
-use no_frills::directory::{Route, Target, ports, remote::Remote, taylor::Taylor, uucp::Uucp};
+use no_frills::directory::{Route, Target, remote::Remote, taylor::Taylor, uucp::Uucp};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
@@ -65,7 +65,9 @@ fn target(request: &Request) -> Result<Target> {
         (None, _, Some(operand)) => search.operand(operand)?,
         (None, None, None) if request.has(Note::Port) => search.port(false)?,
         (None, None, None) if request.has(Note::Line) => Target::default(),
-        (None, None, None) => ports::only_usb_port(request.has(Note::DryRun), "name a line with -l")?,
+        (None, None, None) => {
+            request.usb_port().map_or_else(|| request.without_a_line("name a line with -l"), Ok)?
+        }
     };
     if let Some(number) = request.value(Note::Phone) {
         if !number.iter().any(u8::is_ascii_digit) {

@@ -23,6 +23,7 @@ pub enum Note {
     ShowsTiprc,
     DryRun,
     Ports,
+    Newest,
     Stay,
     Help,
     ListOptions,
@@ -141,6 +142,7 @@ pub const COMMON: &[Opt] = options! {
     //          long       value     help                                                effect
     Core     "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
     Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
+    Ports    "" "newest"   ""        "take the USB port that was plugged in last"        Note(Note::Newest);
     Actions  "" "send"     "TEXT"    "send this, in which \\r is Return"                 Act(Step::Send);
     Actions  "" "expect"   "TEXT"    "wait for this"                                     Act(Step::Expect);
     Scripts  "" "or"       "TEXT"    "or for this"                                       Act(Step::Or);

@@ -2,6 +2,7 @@
 
 use crate::actions::Actions;
 use crate::options::{Effect, NOTES, Note};
+use no_frills::directory::{Target, ports};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::plan::Action;
@@ -30,6 +31,20 @@ impl Request {
     pub fn speed(&self) -> Option<u32> {
         (self.settings.is_chosen(Var::Baudrate) && !self.settings.keeps_speed())
             .then(|| self.settings.number(Var::Baudrate))
+    }
+
+    /// The USB port to use where no line is named, if there is one.
+    pub fn usb_port(&self) -> Option<Target> {
+        ports::usb_port(self.has(Note::Newest))
+    }
+
+    /// What is left when nothing leads to a line: to wait for a port, or to say `how_to_name` one.
+    pub fn without_a_line(&self, how_to_name: &str) -> Result<Target> {
+        if self.has(Note::DryRun) {
+            return Ok(Target::default());
+        }
+        let awaited = self.settings.on(Var::Reconnect).then(ports::awaited_usb_port).flatten();
+        awaited.ok_or_else(|| ports::no_choice(how_to_name))
     }
 
     /// For a stray operand, since `~p` and `~t` take a second name and `--put` and `--take` do not.

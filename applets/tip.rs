@@ -3,7 +3,7 @@
 use crate::applet::{Applet, REMOTE_ADVICE};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
-use no_frills::directory::{Target, ports, remote::Remote, tiprc};
+use no_frills::directory::{Target, remote::Remote, tiprc};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
@@ -29,7 +29,7 @@ const OPTIONS: &[Opt] = options! {
 };
 
 fn target(request: &Request) -> Result<Target> {
-    let name = request.operand.clone().or_else(|| sys::env(c"HOST"));
+    let name = request.operand.clone().or_else(|| sys::env(c"HOST").filter(|_| !request.has(Note::Newest)));
     let mut target = find(request, name.as_deref())?;
     let host = name.unwrap_or_else(|| target.system.clone());
     target.settings.suggest(Var::Host, &host);
@@ -46,10 +46,12 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
         // One that is only there to dial numbers leads nowhere by itself.
         let leads_somewhere =
             |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Note::DryRun);
-        if let Some(target) = remote.find(&default_entry, &mut searched)?.filter(leads_somewhere) {
-            return Ok(target);
+        let mut found = None;
+        if !request.has(Note::Newest) {
+            found = remote.find(&default_entry, &mut searched)?.filter(leads_somewhere);
         }
-        return ports::only_usb_port(request.has(Note::DryRun), "name a system or a device");
+        let found = found.or_else(|| request.usb_port());
+        return found.map_or_else(|| request.without_a_line("name a system or a device"), Ok);
     };
     if name.starts_with(b"/") {
         return Ok(Target::device(name));

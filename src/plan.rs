@@ -1,7 +1,7 @@
 //! What an applet wants done, and the doing of it: open or dial, act, then relay.
 
 use crate::dial::{self, Call};
-use crate::directory::Target;
+use crate::directory::{Target, ports::ANY_USB_PORT};
 use crate::error::{Kind, Result};
 use crate::feature::Feature;
 use crate::line::Wiring;
@@ -69,6 +69,9 @@ impl Plan {
                 session.keyboard().set_mode(Mode::Busy);
             }
             *call = Some(dial::call(session, target, wiring)?);
+            return Ok(());
+        }
+        if Feature::Ports.is_built() && target.routes[0].line == ANY_USB_PORT {
             return Ok(());
         }
         let mut failure = error!(Failed, "");

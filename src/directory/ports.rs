@@ -1,11 +1,14 @@
 //! The serial ports that sysfs knows. No device is opened.
 
-use super::Target;
-use crate::error::Result;
+use super::{Route, Target};
+use crate::error::{Error, Result};
 use crate::feature::Feature;
 use crate::line::holder;
 use crate::sys::{self, fs};
-use crate::{append, error, fail, path, text};
+use crate::{append, error, path, text};
+
+/// Stands for the line while we wait for any USB port. No real line has this name, as it is no path.
+pub(crate) const ANY_USB_PORT: &[u8] = b"a USB serial port";
 
 /// `$PORTS_ROOT` is for a host's /sys and /dev that are mounted elsewhere.
 fn under_root(path: &[u8]) -> Vec<u8> {
@@ -24,13 +27,16 @@ fn device(name: &[u8]) -> Vec<u8> {
     under_root(&text!("/dev/{}", name))
 }
 
-/// In the order that people count them.
-fn names() -> Vec<Vec<u8>> {
+/// Those whose names start with one of `starts`, in the order that people count them.
+fn names(starts: &[&str]) -> Vec<Vec<u8>> {
     fn rank(name: &[u8]) -> (&[u8], usize, &[u8]) {
         (text::span(name, u8::is_ascii_alphabetic).0, name.len(), name)
     }
     let mut ports: Vec<Vec<u8>> = Vec::new();
     for name in fs::names(&under_root(b"/sys/class/tty")) {
+        if !starts.iter().any(|start| name.starts_with(start.as_bytes())) {
+            continue;
+        }
         // Virtual terminals have no device, and the 8250 driver lists UARTs of type 0 that are not there.
         if fs::status(&attribute(&name, "device")).is_ok() && contents(&attribute(&name, "type")) != b"0" {
             ports.insert(ports.partition_point(|other| rank(other) < rank(&name)), name);
@@ -39,30 +45,111 @@ fn names() -> Vec<Vec<u8>> {
     ports
 }
 
+fn all_names() -> Vec<Vec<u8>> {
+    names(&[""])
+}
+
+fn usb_names() -> Vec<Vec<u8>> {
+    names(&["ttyUSB", "ttyACM"])
+}
+
 /// The one USB port. Without one, or with several, the error lists what there is, unless a line `is_optional`.
 pub fn only_usb_port(is_optional: bool, how_to_name: &str) -> Result<Target> {
+    match usb_port(false) {
+        None if !is_optional => Err(no_choice(how_to_name)),
+        port => Ok(port.unwrap_or_default()),
+    }
+}
+
+/// The USB port, if there is just one. If there are more, `takes_newest` picks the one that was plugged in last.
+pub fn usb_port(takes_newest: bool) -> Option<Target> {
     if !Feature::Ports.is_built() {
-        return if is_optional { Ok(Target::default()) } else { Err(error!(Usage, "{}", how_to_name)) };
+        return None;
     }
-    let (names, mut all) = (names(), Vec::new());
-    let mut usb = names.iter().filter(|name| name.starts_with(b"ttyUSB") || name.starts_with(b"ttyACM"));
-    if let (Some(only), None) = (usb.next(), usb.next()) {
-        return Ok(Target::device(&device(only)));
+    let names = usb_names();
+    // The kernel makes the node when the adapter is plugged in. Its time of modification follows the traffic.
+    let plugged_in_at = |name: &&Vec<u8>| fs::link_status(&device(name)).ok().map(|status| status.created);
+    let name = names.iter().max_by_key(plugged_in_at).filter(|_| takes_newest || names.len() == 1)?;
+    Some(Target::device(&device(name)))
+}
+
+/// A target that waits for the first USB port. It is None if there are some already.
+pub fn awaited_usb_port() -> Option<Target> {
+    let route = Route { line: ANY_USB_PORT.to_vec(), ..Route::default() };
+    (Feature::Ports.is_built() && usb_names().is_empty())
+        .then(|| Target { routes: vec![route], ..Target::default() })
+}
+
+/// What `ANY_USB_PORT` has turned out to be, once there is one.
+pub(crate) fn first_usb_port() -> Option<Vec<u8>> {
+    usb_names().first().map(|name| device(name))
+}
+
+/// What to say when no line is named, and no port can be picked.
+pub fn no_choice(how_to_name: &str) -> Error {
+    if !Feature::Ports.is_built() {
+        return error!(Usage, "{}", how_to_name);
     }
-    if is_optional {
-        return Ok(Target::default());
-    }
-    names.iter().for_each(|name| text::push_item(&mut all, &device(name)));
+    let mut all = Vec::new();
+    all_names().iter().for_each(|name| text::push_item(&mut all, &device(name)));
+    let advice = if usb_names().is_empty() { "wait for an adapter with --reconnect" } else { "use --newest" };
     if all.is_empty() {
-        fail!(Usage, "{}; /sys/class/tty shows no serial port", how_to_name);
+        return error!(Usage, "{}, or {}; /sys/class/tty shows no serial port", how_to_name, advice);
     }
-    fail!(Usage, "{}; the ports are {}", how_to_name, all)
+    error!(Usage, "{}, or {}; the ports are {}", how_to_name, advice, all)
+}
+
+/// The USB device that a port belongs to, as its directory in sysfs.
+struct Adapter(Vec<u8>);
+
+impl Adapter {
+    fn of(port: &[u8]) -> Option<Adapter> {
+        let mut candidates =
+            ["device/../", "device/../../"].into_iter().map(|above| Adapter(attribute(port, above)));
+        candidates.find(|adapter| !adapter.tell("idVendor").is_empty() || !adapter.tell("product").is_empty())
+    }
+
+    fn tell(&self, leaf: &str) -> Vec<u8> {
+        contents(&text!("{}{}", self.0, leaf))
+    }
+
+    /// Whether another adapter has all that a name under by-id is made of in common with it.
+    fn has_twin(&self) -> bool {
+        let is_alike = |other: &Adapter| {
+            ["idVendor", "product", "serial"].iter().all(|leaf| self.tell(leaf) == other.tell(leaf))
+                && (!self.tell("product").is_empty() || self.tell("idProduct") == other.tell("idProduct"))
+        };
+        let mut others = usb_names().into_iter().filter_map(|name| Adapter::of(&name));
+        others.any(|other| !fs::is_same_file(&self.0, &other.0) && is_alike(&other))
+    }
+}
+
+/// The links to a port in a directory under /dev/serial.
+fn links_to(port: &[u8], directory: &str) -> Vec<Vec<u8>> {
+    let directory = under_root(&text!("/dev/serial/{}", directory));
+    let mut links = Vec::new();
+    for link in fs::names(&directory).iter().map(|name| text!("{}/{}", directory, name)) {
+        if fs::read_link(&link).is_ok_and(|target| path::base(&target) == port) {
+            links.push(link);
+        }
+    }
+    links
+}
+
+/// The name of its socket, for a port that has a twin. Of udev's several spellings, the shortest is the oldest.
+fn by_path_of_twin(port: &[u8]) -> Option<Vec<u8>> {
+    Adapter::of(port).filter(Adapter::has_twin)?;
+    links_to(port, "by-path").into_iter().min_by_key(Vec::len)
+}
+
+/// The name under which this very adapter will come back, if the one that it has now may go to its twin.
+pub(crate) fn name_among_twins(line: &[u8]) -> Option<Vec<u8>> {
+    by_path_of_twin(&usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?)
 }
 
 /// Appends a line for each port.
 pub fn list(listing: &mut Vec<u8>) {
-    let by_id = under_root(b"/dev/serial/by-id");
-    for name in names() {
+    for name in all_names() {
         let mut line = device(&name);
         text::pad(&mut line, 16);
         // From Linux 6.5, a UART hangs two levels below the device that has its real driver.
@@ -70,19 +157,10 @@ pub fn list(listing: &mut Vec<u8>) {
             ["device/driver", "device/../../driver"].map(|link| fs::read_link(&attribute(&name, link)));
         let mut drivers = drivers.iter().flatten().map(|driver| path::base(driver));
         line.extend_from_slice(drivers.find(|driver| *driver != b"port").unwrap_or(b"-"));
-        for &above in &["device/../", "device/../../"] {
-            let usb = |leaf: &str| contents(&text!("{}{}", attribute(&name, above), leaf));
-            if !usb("idVendor").is_empty() || !usb("product").is_empty() {
-                for value in [usb("product"), usb("serial")].iter().filter(|value| !value.is_empty()) {
-                    append!(&mut line, "  {}", value);
-                }
-                break;
-            }
-        }
-        for link in fs::names(&by_id).iter().map(|id| text!("{}/{}", by_id, id)) {
-            if fs::read_link(&link).is_ok_and(|target| path::base(&target) == name) {
-                append!(&mut line, "  {}", link);
-            }
+        let facts = Adapter::of(&name).map(|adapter| [adapter.tell("product"), adapter.tell("serial")]);
+        let links = by_path_of_twin(&name).map_or_else(|| links_to(&name, "by-id"), |link| vec![link]);
+        for value in facts.iter().flatten().chain(&links).filter(|value| !value.is_empty()) {
+            append!(&mut line, "  {}", value);
         }
         let number = fs::status(&device(&name)).map_or(0, |status| status.device);
         if let Some(pid) = holder::find(&device(&name), number) {

@@ -1,7 +1,9 @@
 //! The state of the connection: opening the line, losing it, lending it, and getting it back.
 
 use super::retry::{Retries, Waiting};
+use crate::directory::ports::{self, ANY_USB_PORT};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::line::{self, Line, Wiring};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
@@ -50,6 +52,8 @@ pub struct Connection {
     wiring: Wiring,
     /// The names under which a missing line may return.
     candidates: Vec<Vec<u8>>,
+    /// The one name that counts instead, for an adapter that has a twin.
+    name_among_twins: Option<Vec<u8>>,
     retries: Retries,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
@@ -128,6 +132,11 @@ impl Connection {
 
     fn adopt(&mut self, line: Line) -> State {
         self.lasting_name = line::lasting_name(&line.path);
+        if Feature::Ports.is_built() {
+            // The twin may be unplugged just now.
+            let earlier = self.name_among_twins.take().filter(|name| *name == line.path);
+            self.name_among_twins = earlier.or_else(|| ports::name_among_twins(&line.path));
+        }
         self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
     }
@@ -197,12 +206,21 @@ impl Connection {
         if !reconnects && !waiting.is_taking_back {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
-        let names =
-            if waiting.is_taking_back { std::slice::from_ref(&self.lasting_name) } else { &self.candidates };
+        if Feature::Ports.is_built() && self.path == ANY_USB_PORT {
+            self.candidates = ports::first_usb_port().into_iter().collect();
+        }
+        let names = match &self.name_among_twins {
+            Some(name) => std::slice::from_ref(name),
+            None if waiting.is_taking_back => std::slice::from_ref(&self.lasting_name),
+            None => &self.candidates,
+        };
         let Some(line) = self.retries.advance(waiting, &self.path, names, settings, self.wiring) else {
             return Ok(false);
         };
-        if self.candidates.len() > 1 {
+        if self.path == ANY_USB_PORT {
+            note!("[found {}]", line.path);
+        }
+        if self.candidates.len() > 1 || self.name_among_twins.is_some() || self.path == ANY_USB_PORT {
             self.path = line.path.clone();
         }
         self.adopt(line);

@@ -12,6 +12,8 @@ pub struct Status {
     pub links: u32,
     /// Seconds and nanoseconds.
     pub modified: (u64, u32),
+    /// When it was made, or if the file system does not tell, when its status last changed.
+    pub(crate) created: (i64, u32),
     /// Which device a device node stands for.
     pub device: u64,
     pub(super) identity: (u64, u64),
@@ -30,18 +32,19 @@ impl Status {
 
     /// The C library's stat has 32-bit times on some processors, so statx(2) comes first.
     pub(super) fn of(directory: c_int, path: &[u8], flags: c_int) -> Result<Status> {
-        const BASIC_FIELDS: u32 = 0x7ff;
+        const BIRTH: u32 = 0x800;
+        const FIELDS: u32 = 0x7ff | BIRTH;
         let (path, mut raw) = (CText::new(path)?, Statx::default());
         // SAFETY: a C string, and a structure as large as the kernel's.
-        let outcome = unsafe {
-            libc::syscall(libc::SYS_statx, directory, path.as_ptr(), flags, BASIC_FIELDS, &raw mut raw)
-        };
+        let outcome =
+            unsafe { libc::syscall(libc::SYS_statx, directory, path.as_ptr(), flags, FIELDS, &raw mut raw) };
         match check(outcome as c_int) {
             // Linux before 4.11, or a container that forbids the call.
             Err(Errno(libc::ENOSYS | libc::EPERM)) => return Status::the_old_way(directory, &path, flags),
             outcome => outcome?,
         };
         let [major, minor, own_major, own_minor] = raw.devices;
+        let created = &raw.times[if raw.mask & BIRTH != 0 { 1 } else { 2 }];
         Ok(Status {
             mode: raw.mode.into(),
             size: raw.size,
@@ -49,6 +52,7 @@ impl Status {
             group: raw.group,
             links: raw.links,
             modified: (raw.times[3].seconds.max(0) as u64, raw.times[3].nanoseconds),
+            created: (created.seconds, created.nanoseconds),
             device: libc::makedev(major, minor) as _,
             identity: (libc::makedev(own_major, own_minor) as _, raw.inode),
         })
@@ -66,6 +70,7 @@ impl Status {
             group: raw.st_gid,
             links: raw.st_nlink as _,
             modified: (raw.st_mtime as libc::c_ulong as _, raw.st_mtime_nsec as _),
+            created: (raw.st_ctime as _, raw.st_ctime_nsec as _),
             device: raw.st_rdev as _,
             identity: (raw.st_dev as _, raw.st_ino as _),
         })
@@ -76,7 +81,9 @@ impl Status {
 #[derive(Default)]
 #[repr(C)]
 struct Statx {
-    _mask_and_attributes: [u64; 2],
+    mask: u32,
+    _block_size: u32,
+    _attributes: u64,
     links: u32,
     owner: u32,
     group: u32,
