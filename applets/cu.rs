@@ -1,6 +1,7 @@
 //! cu: its options, and what its operand means.
 
 use crate::applet::{Applet, REMOTE_ADVICE};
+use crate::mistakes::check_scheme;
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, remote::Remote, taylor::Taylor, uucp::Uucp};
@@ -129,6 +130,9 @@ impl Search<'_> {
         self.has_used_port = true;
         let port = self.request.value(Note::Port);
         let found = Taylor(&self.uucp).system(name, port, self.request.speed(), &mut self.searched)?;
+        if found.is_none() {
+            check_scheme(name, "-l ")?;
+        }
         found.ok_or_else(|| {
             Target::missing_device(name).unwrap_or_else(|| {
                 let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
@@ -183,6 +187,7 @@ impl Search<'_> {
             );
         }
         if operand.first().is_some_and(u8::is_ascii_digit) {
+            check_scheme(operand, "-l ")?;
             return self.number(operand);
         }
         if let Some(target) = self.system(operand)? {

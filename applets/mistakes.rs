@@ -2,16 +2,19 @@
 
 use crate::applet::Applet;
 use crate::help::entries;
-use no_frills::error::Error;
+use no_frills::error::{Error, Result};
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
-use no_frills::{error, spelling, text};
+use no_frills::{error, fail, spelling, text};
 
 /// How other programs, and the other applet, spell the options for the speed and the line.
 const SPEED_AND_LINE: &str = "b s speed baud l D line device port";
 
 /// Options that people expect, and what does their job here.
 const EXPECTED: &str = "\
+flow xonxoff|use --hardwareflow for RTS/CTS, or --softflow and --tandem for XON/XOFF
+quit exit exit-after|to leave after some seconds, use --duration=N
+cts dsr dcd|~%status shows the modem lines
 log|to save what the line sends, use --record=FILE
 list list-devices|did you mean --ports?
 get download|did you mean --take?
@@ -29,7 +32,7 @@ pub fn no_such_option(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Er
 fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
     let expected = text::parts(EXPECTED.as_bytes(), b"\n")
         .find(|row| text::words(text::cell(row, 0)).any(|word| word == name));
-    let (negation, positive) = name.strip_prefix(b"no-").map_or(("", name), |rest| ("no-", rest));
+    let (is_negated, positive) = spelling::without_negation(name);
     let meant = Var::foreign(positive)
         .map(Var::name)
         .or_else(|| spelling::nearest(positive, &mut entries(applet).iter().map(|entry| entry.long)));
@@ -41,10 +44,19 @@ fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
             text!("give the line and the speed like this: {}{}{}", before, speed.unwrap_or(115_200), after)
         }
         _ if expected.is_some() => text::cell(expected.unwrap_or_default(), 1).to_vec(),
-        // Only a variable has an opposite.
-        Some(meant) if negation.is_empty() || Var::named(meant).is_some() => {
-            text!("did you mean --{}{}?", negation, meant)
+        Some(meant) if !is_negated => text!("did you mean --{}?", meant),
+        Some(meant) if Var::named(meant).is_some_and(|var| var == Var::Record || var.kind().can_be_off()) => {
+            text!("did you mean --no-{}?", meant)
         }
         _ => text!("see --help"),
     }
+}
+
+/// Refuses `HOST:PORT`, which is no system and no number. `option` is what comes before a line's name.
+pub fn check_scheme(operand: &[u8], option: &str) -> Result {
+    let port = operand.rsplit(|&byte| byte == b':').next().filter(|port| port.len() < operand.len());
+    if Feature::Network.is_built() && port.and_then(text::number).is_some() {
+        fail!(Failed, "{}: for a server, write {}tcp:{}, or telnet: or rfc2217:", operand, option, operand);
+    }
+    Ok(())
 }

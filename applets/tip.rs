@@ -1,6 +1,7 @@
 //! tip: its options, and what its operand means.
 
 use crate::applet::{Applet, REMOTE_ADVICE};
+use crate::mistakes::check_scheme;
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Target, remote::Remote, tiprc};
@@ -60,6 +61,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
         return Ok(target);
     }
     if name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic) {
+        check_scheme(name, "")?;
         let missing = error!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry, searched);
         let mut target = remote.find_dialler("tip", request.speed(), &mut searched)?.ok_or(missing)?;
         target.call(name.to_vec());
@@ -69,6 +71,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
         return Ok(target);
     }
     Target::missing_device(name).map_or(Ok(()), Err)?;
+    check_scheme(name, "")?;
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
     fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, REMOTE_ADVICE)
 }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::feature::Feature;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::report;
-use crate::{error, fail, sys, text};
+use crate::{error, fail, spelling, sys, text};
 use value::Value;
 
 #[derive(Clone, Copy)]
@@ -64,14 +64,33 @@ impl Var {
 
     /// The one that picocom, tio or stty has this word for. It only serves to suggest our own name.
     pub fn foreign(word: &[u8]) -> Option<Var> {
-        const WORDS: [(&str, Var); 5] = [
-            ("speed", Var::Baudrate),
+        const WORDS: [(&str, Var); 9] = [
+            ("speed baud", Var::Baudrate),
             ("echo local-echo", Var::Halfduplex),
-            ("flow crtscts", Var::Hardwareflow),
+            ("rtscts crtscts hardflow", Var::Hardwareflow),
+            ("ixon", Var::Softflow),
+            ("ixoff", Var::Tandem),
+            ("hupcl", Var::Hangup),
             ("logfile log-file", Var::Record),
             ("databits stopbits", Var::Format),
+            ("timestamp-format", Var::Timeformat),
         ];
         WORDS.iter().find(|(words, _)| text::position(words, word).is_some()).map(|&(_, var)| var)
+    }
+
+    /// The spelling that someone meant, where `name` is no variable. `negation` is how to write its opposite.
+    pub(crate) fn suggestion(name: &[u8], negation: &str) -> Option<Vec<u8>> {
+        if !Feature::Help.is_built() {
+            return None;
+        }
+        let name = text::span(name, |&byte| byte == b'-').1.to_ascii_lowercase();
+        let (is_negated, name) = spelling::without_negation(&name);
+        let var = Var::named(name)
+            .or_else(|| Var::find(Column::Capability, text::cut(name, b'#').0))
+            .or_else(|| Var::foreign(name))
+            .or_else(|| Var::named(spelling::nearest(name, &mut ALL.iter().map(|var| var.name()))?))
+            .filter(|var| !is_negated || var.kind().can_be_off())?;
+        Some(text!("{}{}", if is_negated { negation } else { "" }, var.name()))
     }
 }
 

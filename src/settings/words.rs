@@ -2,8 +2,7 @@
 
 use super::{ALL, Kind, Settings, Var};
 use crate::error::{Error, Result};
-use crate::feature::Feature;
-use crate::{error, fail, say, spelling, text};
+use crate::{error, fail, say, text};
 
 impl Settings {
     /// Sets or shows what one word names.
@@ -22,7 +21,9 @@ impl Settings {
                 say!("{}", self.describe(find(name)?));
                 return Ok(());
             }
-            [b'!', name @ ..] => (find(name)?, None, false),
+            [b'!', name @ ..] | [b'n', b'o', b'-', name @ ..] => {
+                (Var::named(name).ok_or_else(|| no_such_variable(word))?, None, false)
+            }
             _ => (find(word)?, None, true),
         };
         let is_local = matches!(var, Var::Divert | Var::Record | Var::Script | Var::Log | Var::Restricted);
@@ -46,9 +47,7 @@ impl Settings {
 }
 
 fn no_such_variable(name: &[u8]) -> Error {
-    let nearest = || spelling::nearest(name, &mut ALL.iter().map(|var| var.name()));
-    let meant = Feature::Help.is_built().then(|| Var::foreign(name).map(Var::name).or_else(nearest));
-    match meant.flatten() {
+    match Var::suggestion(name, "!") {
         Some(meant) => error!(Failed, "{}: no such variable; did you mean {}?", name, meant),
         None => error!(Failed, "{}: no such variable", name),
     }

@@ -51,6 +51,18 @@ fn a_wrong_spelling_gets_the_right_one() {
         ("tip --no-stay", "see --help"),
         ("tip --frills", "see --help"),
         ("cu --set baud=9600", "did you mean baudrate?"),
+        ("cu --rtscts", "did you mean --hardwareflow?"),
+        ("tip --nortscts", "did you mean --no-hardwareflow?"),
+        ("cu --nohangup", "did you mean --no-hangup?"),
+        ("cu --set nohangup", "did you mean !hangup?"),
+        ("cu --set !hangpu", "did you mean !hangup?"),
+        ("cu --set br#9600", "did you mean baudrate?"),
+        ("cu --flow none", "--hardwareflow for RTS/CTS, or --softflow"),
+        ("cu --quit", "--duration"),
+        ("cu --dsr", "~%status"),
+        ("cu --time", "see --help"),
+        ("cu --connect", "see --help"),
+        ("cu --no-timeout1", "see --help"),
     ] {
         Setup::new(&words.split(' ').collect::<Vec<_>>()).run().refused(2, &[advice]);
     }
@@ -114,6 +126,10 @@ fn a_name_that_leads_nowhere_gets_advice() {
     Setup::cu(&["--put", "a", "b"]).run().refused(1, &["b: unknown", "--as NAME"]);
     Setup::new(&["cu", "router"]).run().refused(1, &["$REMOTE"]);
     Setup::new(&["cu", "-l", "127.0.0.1:7"]).run().refused(1, &["tcp:HOST:PORT"]);
+    for server in ["lab:7001", "127.0.0.1:7001", "[::1]:7001"] {
+        Setup::new(&["cu", server]).run().refused(1, &[&format!("write -l tcp:{server}")]);
+        Setup::new(&["tip", server]).run().refused(1, &[&format!("write tcp:{server}")]);
+    }
 }
 
 #[test]
