@@ -4,7 +4,7 @@ use crate::options::Step;
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::plan::Action;
-use no_frills::settings::Settings;
+use no_frills::settings::{self, Settings};
 use no_frills::transfer::{self, Job, Protocol};
 use no_frills::{error, fail, text, warn};
 
@@ -110,8 +110,8 @@ impl Actions {
 /// Finds a mistake before the line is opened. Words that only show something are left for later.
 fn check_words(words: &[u8]) -> Result {
     let mut trial = Settings::default();
-    let changes = |word: &&[u8]| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
-    text::words(words).filter(changes).try_for_each(|word| trial.obey(word))
+    let changes = |word: &&Vec<u8>| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
+    settings::split(words, false)?.iter().filter(changes).try_for_each(|word| trial.obey(word))
 }
 
 /// The last name in a path. A directory may be written with a slash at its end, or as `..` or `/`.

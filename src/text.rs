@@ -133,6 +133,15 @@ pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     }
 }
 
+/// Like `cut`, but blind to a separator after a backslash, in text that is yet to be decoded.
+pub(crate) fn cut_unescaped(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
+    let mut at = 0;
+    while at < text.len() && text[at] != separator {
+        at += if matches!(text[at..], [b'\\', _, ..] | [b'^', b'\\' | b'^', ..]) { 2 } else { 1 };
+    }
+    (&text[..at], text.get(at + 1..).unwrap_or_default())
+}
+
 /// One cell of a table's row, where `|` separates the cells.
 pub fn cell(row: &[u8], index: usize) -> &[u8] {
     nth(row, b'|', index)

@@ -4,15 +4,15 @@ use super::messages::{confirm, describe};
 use super::prompt;
 use crate::error::{Error, Kind, Result};
 use crate::session::Session;
-use crate::settings::Var;
+use crate::settings::{self, Var};
 use crate::user::report;
 use crate::{say, text};
 
 /// A word that is wrong is skipped, with a message.
 pub fn set(session: &mut Session, words: &[u8]) -> Result {
-    let mut outcome = Ok(());
+    let (words, mut outcome) = (settings::split(words, false)?, Ok(()));
     session.change(&mut |settings| {
-        for word in text::words(words) {
+        for word in &words {
             if settings.obey(word).inspect_err(report::error).is_err() {
                 outcome = Err(Error::silent(Kind::Failed));
             }

@@ -1,7 +1,8 @@
 //! `.tiprc`: words as for `~s`.
 
 use super::file::File;
-use crate::settings::{Settings, Var};
+use crate::error::Error;
+use crate::settings::{self, Settings, Var};
 use crate::user::report;
 use crate::{say, text, warn};
 
@@ -24,15 +25,9 @@ pub fn apply(file: &File, settings: &mut Settings, shows_lines: bool) {
         if shows_lines {
             say!("{}", line);
         }
-        // Blanks around = would set a flag that was meant to be cleared.
-        if text::words(line).take_while(|word| word[0] != b'#').any(|word| word[0] == b'=') {
-            warn!("{}:{}: write name=value without blanks", file.path, number);
-            continue;
-        }
-        for word in text::words(line).take_while(|word| word[0] != b'#') {
-            if let Err(error) = settings.obey(word) {
-                warn!("{}:{}: {}", file.path, number, error.message);
-            }
+        let blame = |error: Error| warn!("{}:{}: {}", file.path, number, error.message);
+        for word in settings::split(line, true).map_err(blame).unwrap_or_default() {
+            settings.obey(&word).unwrap_or_else(blame);
         }
     }
 }

@@ -1,9 +1,12 @@
 //! The variables and their current values.
 
+mod line;
 mod table;
 mod value;
 mod words;
 
+pub(crate) use line::check_quotes;
+pub use line::split;
 pub use table::{ALL, Var};
 pub(crate) use value::timeformat;
 pub use value::{Kind, MAPS, parity};

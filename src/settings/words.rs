@@ -1,7 +1,10 @@
 //! The language of `~s` and `.tiprc`: `name`, `!name`, `name=value`, `name?` and `all`.
 
-use super::{ALL, Kind, Settings, Var};
+use super::{ALL, Kind, Settings, Var, check_quotes};
 use crate::error::{Error, Result};
+use crate::feature::Feature;
+use crate::sys::STDERR;
+use crate::user::report;
 use crate::{error, fail, say, text};
 
 impl Settings {
@@ -11,9 +14,7 @@ impl Settings {
         let (name, value) = text::cut(word, b'=');
         let (var, value, on) = match word {
             b"all" => {
-                ALL.iter()
-                    .filter(|var| var.feature().is_built())
-                    .for_each(|&var| say!("{}", self.describe(var)));
+                self.show_all();
                 return Ok(());
             }
             _ if name != word => (find(name)?, Some(value), true),
@@ -31,9 +32,28 @@ impl Settings {
             fail!(Failed, "{}: cannot be changed in restricted mode", var.name());
         }
         match value {
-            Some(value) => self.set(var, value),
+            Some(value) => check_quotes(var, value).and_then(|()| self.set(var, value)),
             None => self.switch(var, on),
         }
+    }
+
+    /// A terminal gets columns. Anything else gets a line for each, since scripts read that.
+    fn show_all(&self) {
+        const COLUMN: usize = 20;
+        let width = if Feature::Terminal.is_built() && STDERR.is_terminal() { report::columns() } else { 0 };
+        let mut row = Vec::new();
+        for &var in ALL.iter().filter(|var| var.feature().is_built()) {
+            let (mut word, start) = (Vec::new(), (row.len() + 1).next_multiple_of(COLUMN));
+            text::push_visible(&mut word, &self.describe(var));
+            if !row.is_empty() && start + word.len() >= width {
+                say!("{}", std::mem::take(&mut row));
+            }
+            if !row.is_empty() {
+                text::pad(&mut row, start);
+            }
+            row.append(&mut word);
+        }
+        say!("{}", row);
     }
 
     /// The word that would give the variable its value.

@@ -105,7 +105,7 @@ fn each_capability_sets_its_variable() {
         exceptions=^I force=^P framesize=512 halfduplex hardwareflow eofread=#$% eofwrite=^D parity=even prompt=> raise \
         raisechar=^A record=my.log rawftp script tabexpand !tandem !beautify verbose reconnect imap=lfcrlf host=board";
     for word in expected.split(' ') {
-        assert!(all.contains(&format!("\n{word}\r")), "{word} in {all}");
+        assert!(all.split_whitespace().any(|shown| shown == word), "{word} in {all}");
     }
 }
 

@@ -158,3 +158,43 @@ fn linedelay_gets_a_paste_past_a_boot_loader_that_is_deaf_after_each_line() {
         assert!(start.elapsed() >= Duration::from_millis(100) * number as u32);
     }
 }
+
+#[test]
+fn a_setting_means_the_same_in_tiprc_at_the_prompt_and_after_set() {
+    for (written, query, meant) in [
+        (r#"record="my log""#, "rec?", "record=my log"),
+        ("record 'my log'", "rec?", "record=my log"),
+        ("timestamp timestamp off", "timestamp?", "!timestamp"),
+        ("baudrate 9600", "ba?", "baudrate=9600"),
+        ("no-hangup", "hangup?", "!hangup"),
+        ("hex no hangup", "hex? hangup?", "hex\r\n!hangup"),
+        (r#"eofr=" eofw=""#, "eofr? eofw?", "eofread=\"\r\neofwrite=\""),
+    ] {
+        let meant = format!("{meant}\r\n");
+        assert_eq!(Setup::tip(&[]).file(".tiprc", written).connect().set(query), meant);
+        assert_eq!(Rig::tip(&[]).set(&format!("{written} {query}")), meant);
+        let outcome = Setup::cu(&["--set", &format!("{written} {query}")]).run();
+        assert!(outcome.errors.contains(&meant.replace('\r', "")), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_slip_at_the_prompt_changes_nothing() {
+    let mut tip = Rig::tip(&[]);
+    assert_eq!(tip.set("raise = off"), "tip: write name=value without blanks\r\n");
+    assert_eq!(tip.set("record=\"my"), "tip: record=\"my: the quote is not closed\r\n");
+    assert_eq!(tip.set("raise? record?"), "!raise\r\nrecord=tip.record\r\n");
+}
+
+#[test]
+fn all_fits_a_small_terminal_and_has_a_line_for_each_elsewhere() {
+    let shown = Rig::tip(&[]).set("all");
+    assert!(shown.lines().count() <= 22 && shown.lines().all(|row| row.len() < 80), "{shown}");
+    let piped = Setup::cu(&["--set", "all"]).run().errors;
+    let rows: Vec<_> = piped.lines().skip_while(|row| !row.contains("anytilda")).collect();
+    assert!(rows.contains(&"baudrate=115200") && rows.contains(&"SHELL=/bin/sh"), "{piped}");
+    assert_eq!(
+        rows.iter().position(|row| row.starts_with("SHELL=")),
+        Some(shown.split_whitespace().count() - 1)
+    );
+}
