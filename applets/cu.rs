@@ -167,7 +167,7 @@ impl Search<'_> {
             }
             return Ok(Target::device(operand));
         }
-        if text::number(operand).is_some_and(looks_like_a_speed) {
+        if text::number(operand).is_some_and(line::looks_like_a_speed) {
             fail!(
                 Usage,
                 "{} looks like a speed: write -s {}, or -c {} to dial it",
@@ -238,12 +238,6 @@ impl Search<'_> {
         target.call(self.expanded(number)?);
         Ok(target)
     }
-}
-
-fn looks_like_a_speed(number: u32) -> bool {
-    // Those of ESP8266s, 3D printers, MIDI and the like.
-    const ODD_SPEEDS: &str = "14400 28800 31250 56000 74880 76800 128000 153600 250000 256000 750000 1843200";
-    line::is_standard_speed(number) || text::position(ODD_SPEEDS, &text!("{}", number)).is_some()
 }
 
 /// Asks the user. It reads a byte at a time, as what follows the answer is for the line.

@@ -1,37 +1,22 @@
 //! What the fields of a remote entry mean.
 
-use super::{Route, Target};
+use super::field::{Capability, Field, OWN_COUNT, Own, split_devices};
+use super::{Route, Target, slips};
 use crate::error::Result;
-use crate::settings::{self, Column, Settings, Var};
-use crate::sys::fs;
-use crate::{append, fail, path, text};
+use crate::settings::{self, Kind, Settings, Var};
+use crate::{fail, path, text};
 
-/// The capabilities that set no variable, in the order of `Own`.
-const OWN: &str = "at cm cu dv pn ld dc du nb nt nv tc";
-
-#[derive(Clone, Copy)]
-enum Own {
-    Dialer,
-    Greeting,
-    CallUnit,
-    Devices,
-    Numbers,
-    Discipline,
-    IsDirect,
-    IsCall,
-    NoBeautify,
-    NoTandem,
-    NoVerbose,
-    Continuation,
-}
-
-const OWN_COUNT: usize = Own::Continuation as usize;
+const SPEED: Capability = Capability::Var(Var::Baudrate);
 
 /// The capabilities read so far. The first word on each is final.
 pub struct Entry {
     settings: Settings,
     own: [Option<Vec<u8>>; OWN_COUNT],
-    is_settled: [bool; OWN_COUNT + settings::ALL.len()],
+    is_settled: [bool; Capability::COUNT],
+    /// A misspelt field has given the speed. It yields to a `br` beside it, but not to one that `tc` leads to.
+    has_misspelt_speed: bool,
+    /// What there is to say of the last field.
+    pub warning: Option<Vec<u8>>,
 }
 
 impl Default for Entry {
@@ -39,111 +24,81 @@ impl Default for Entry {
         Entry {
             settings: Settings::default(),
             own: Default::default(),
-            is_settled: [false; OWN_COUNT + settings::ALL.len()],
+            is_settled: [false; Capability::COUNT],
+            has_misspelt_speed: false,
+            warning: None,
         }
     }
-}
-
-/// Like `text::cut`, but blind to a separator after a backslash.
-pub fn split(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
-    let mut at = 0;
-    while at < text.len() && text[at] != separator {
-        at += if matches!(text[at..], [b'\\', _, ..] | [b'^', b'\\' | b'^', ..]) { 2 } else { 1 };
-    }
-    (&text[..at], text.get(at + 1..).unwrap_or_default())
-}
-
-/// Like `split`, but blind also to a separator within a name in double quotes, which may start a list of
-/// devices or follow a comma in it.
-fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
-    let mut at = 0;
-    loop {
-        let rest = &text[at..];
-        let quoted = rest.trim_ascii_start().strip_prefix(b"\"").unwrap_or_default();
-        if let Some(length) = memchr::memchr(b'"', quoted) {
-            at = text.len() - quoted.len() + length + 1;
-        }
-        let item = split(&text[at..], b',').0;
-        let (to_separator, to_comma) = (split(item, separator).0.len(), item.len());
-        if to_separator < to_comma || separator == b',' || at + to_comma == text.len() {
-            return (&text[..at + to_separator], text.get(at + to_separator + 1..).unwrap_or_default());
-        }
-        at += to_comma + 1;
-    }
-}
-
-/// The first field of an entry's capabilities, and those after it.
-pub fn split_field(fields: &[u8]) -> (&[u8], &[u8]) {
-    let (field, later) = split(fields, b':');
-    match name_of(field) {
-        (b"dv", value @ [b'=', ..]) if value.contains(&b'"') => {
-            let start = field.len() - value.len() + 1;
-            let (devices, later) = split_devices(&fields[start..], b':');
-            (&fields[..start + devices.len()], later)
-        }
-        _ => (field, later),
-    }
-}
-
-/// A field's name, and the rest from its `=`, `#` or `@` on.
-fn name_of(field: &[u8]) -> (&[u8], &[u8]) {
-    let (name, rest) = text::span(field, |byte| !b"=#@".contains(byte));
-    (text::trim(name), rest)
-}
-
-/// Its index in `is_settled`.
-fn look_up(name: &[u8]) -> Option<(usize, Option<Var>)> {
-    let var = || Var::find(Column::Capability, name).or_else(|| Var::named(name).filter(|_| name.len() > 2));
-    let own = text::position(OWN, name).map(|index| (index, None));
-    own.or_else(|| var().map(|var| (OWN_COUNT + var as usize, Some(var))))
-}
-
-/// Whether this is a known capability with a value.
-pub fn has_value(field: &[u8]) -> bool {
-    let (name, rest) = name_of(field);
-    look_up(name).is_some() && matches!(rest, [b'=' | b'#', _, ..])
 }
 
 impl Entry {
     /// Takes in one field, which the fields in `later` follow. Returns the target of a `tc=`.
-    pub fn take<'a>(&mut self, field: &'a [u8], later: &[u8]) -> Result<Option<&'a [u8]>> {
-        let (name, rest) = name_of(field);
-        let value = rest.get(1..).map(text::trim);
-        let Some((index, var)) = look_up(name) else {
-            // Unknown capabilities are ignored, but this is a known one, badly written.
-            let (known, digits) = text::span(name, u8::is_ascii_alphabetic);
-            if look_up(known).is_some() && text::number(text::trim(digits)).is_some() {
-                fail!(Failed, "{}: write {}#{}", field, known, text::trim(digits));
-            }
-            if has_value(&field.to_ascii_lowercase()) {
-                fail!(Failed, "{}: write {} in lower case", field, name.to_ascii_lowercase());
-            }
-            return Ok(None);
+    pub fn take<'a>(&mut self, written: &'a [u8], later: &[u8]) -> Result<Option<&'a [u8]>> {
+        let field = Field::parse(written);
+        let Some(capability) = field.capability else {
+            return self.take_unknown(written, &field).map(|()| None);
         };
-        let is_cancelled = rest.starts_with(b"@");
-        if var.is_none() && index == Own::Continuation as usize {
-            return Ok((!is_cancelled).then(|| value.unwrap_or_default()));
+        if capability == Capability::Own(Own::Continuation) {
+            self.is_settled[SPEED.index()] |= self.has_misspelt_speed;
+            return Ok((!field.is_cancelled).then(|| field.value.unwrap_or_default()));
         }
-        if std::mem::replace(&mut self.is_settled[index], true) || is_cancelled {
+        if !self.settle(capability) || field.is_cancelled {
             return Ok(None);
         }
-        match (var, value) {
-            (Some(var), Some(value)) => self.settings.set(var, value)?,
-            (Some(var), None) => self.settings.switch(var, true)?,
-            (None, None) if index < Own::IsDirect as usize => fail!(Failed, "{} needs a value", name),
-            (None, Some(_)) if index >= Own::IsDirect as usize => fail!(Failed, "{} takes no value", name),
-            (None, Some(value)) if name == b"ld" && text::number(value).is_none() => {
-                fail!(Failed, "{}: expected a whole number", field)
-            }
-            (None, value) => {
-                let value = value.unwrap_or_default();
-                if name == b"dv" || name == b"cu" {
-                    check_colons(field, value, later)?;
+        match capability {
+            Capability::Var(var) => self.take_variable(var, &field)?,
+            Capability::Own(own) => {
+                let value = own_value(written, &field, capability.kind())?;
+                if matches!(own, Own::Devices | Own::CallUnit) {
+                    slips::check_colons(written, value, later)?;
                 }
-                self.own[index] = Some(value.to_vec());
+                self.own[own as usize] = Some(value.to_vec());
             }
         }
+        self.warning = slips::doubt(&field, capability.kind());
         Ok(None)
+    }
+
+    /// Tells whether this is the first word on it.
+    fn settle(&mut self, capability: Capability) -> bool {
+        !std::mem::replace(&mut self.is_settled[capability.index()], true)
+    }
+
+    fn take_variable(&mut self, var: Var, field: &Field) -> Result {
+        let Some(value) = field.value else { return self.settings.switch(var, true) };
+        settings::check_quotes(var, value)?;
+        // The classic `re` only names the file.
+        if let Some(flag) = var.implied_flag().filter(|_| field.name != b"re") {
+            self.settings.suggest(flag, b"on");
+        }
+        self.settings.set(var, value)
+    }
+
+    fn take_unknown(&mut self, written: &[u8], field: &Field) -> Result {
+        let negated = field.name.strip_prefix(b"no-").or(field.name.strip_prefix(b"!"));
+        let negated = match negated.filter(|_| field.value.is_none()).and_then(Capability::named) {
+            Some(Capability::Var(Var::Record)) => Some(Var::Script),
+            Some(Capability::Var(var)) if var.kind().can_be_off() => Some(var),
+            _ => None,
+        };
+        if let Some(var) = negated {
+            return if self.settle(Capability::Var(var)) { self.settings.switch(var, false) } else { Ok(()) };
+        }
+        // A # or a period in front comments a field out.
+        if matches!(written, [] | [b'#' | b'.', ..]) {
+            return Ok(());
+        }
+        let has_speed = self.is_settled[SPEED.index()] || self.has_misspelt_speed;
+        self.warning = Some(match slips::plain_speed(field) {
+            Some(speed) if has_speed => text!("{}: ignored; write br#{}, and only one speed", written, speed),
+            Some(speed) => {
+                self.settings.set(Var::Baudrate, speed)?;
+                self.has_misspelt_speed = true;
+                text!("{}: write br#{}", written, speed)
+            }
+            None => text!("{}: ignored; {}", written, slips::advice_on_unknown(written, field)?),
+        });
+        Ok(())
     }
 
     /// Also returns the value of `pn`.
@@ -170,7 +125,7 @@ impl Entry {
             ..Target::default()
         };
         if !raw(Own::CallUnit).is_empty() {
-            target.call_unit = path::device(&text::decode(raw(Own::CallUnit)));
+            target.call_unit = path::device(&target.settings.local_path(&text::decode(raw(Own::CallUnit))));
         }
         let mut devices = raw(Own::Devices);
         while !devices.is_empty() {
@@ -178,44 +133,25 @@ impl Entry {
             (device, devices) = split_devices(devices, b',');
             let name = match text::trim(device) {
                 [] => continue,
-                [b'"', name @ .., b'"'] => name.to_vec(),
+                [b'"', name @ .., b'"'] | [b'\'', name @ .., b'\''] => name.to_vec(),
                 written => text::decode(written),
             };
-            super::file::push_bounded(&mut target.routes, Route::to(&name))?;
+            let route = Route::to(&target.settings.local_path(&name));
+            super::file::push_bounded(&mut target.routes, route)?;
         }
         Ok((target, text::decode(raw(Own::Numbers))))
     }
 }
 
-/// The names under /dev/serial hold colons, which end a field unless they are spelled out.
-fn check_colons(field: &[u8], device: &[u8], mut later: &[u8]) -> Result {
-    if device.contains(&b'"') {
-        return Ok(());
-    }
-    if text::position("tcp socket telnet rfc2217 unix", device).is_some()
-        && fs::status(&path::device(device)).is_err()
-    {
-        fail!(Failed, "a colon ends a field; put the line in double quotes, as in dv=\"tcp:host:port\"");
-    }
-    if let Some(next) = text::parts(device, b" \t;").skip(1).find(|word| has_value(word)) {
-        fail!(Failed, "{}: a colon must come before it", next);
-    }
-    if !text::contains(device, b"/by-") || fs::status(&text::decode(device)).is_ok() {
-        return Ok(());
-    }
-    let mut spelled = field.to_vec();
-    loop {
-        let next;
-        (next, later) = split(later, b':');
-        let (name, value) = name_of(next);
-        let starts_like_an_address = matches!(next, [b'0'..=b'9' | b'A'..=b'F', ..]);
-        if !starts_like_an_address || !value.is_empty() || look_up(name).is_some() {
-            break;
+/// That of a capability that sets no variable. A flag's is empty.
+fn own_value<'a>(written: &[u8], field: &Field<'a>, kind: Kind) -> Result<&'a [u8]> {
+    match (kind, field.value) {
+        (Kind::Flag, None) => Ok(&[]),
+        (Kind::Flag, Some(_)) => fail!(Failed, "{} takes no value", field.name),
+        (_, None) => fail!(Failed, "{} needs a value", field.name),
+        (Kind::Number, Some(value)) if text::number(value).is_none() => {
+            fail!(Failed, "{}: expected a whole number", written)
         }
-        append!(&mut spelled, "\\072{}", next);
+        (_, Some(value)) => Ok(value),
     }
-    if spelled != field {
-        fail!(Failed, "a colon ends a field; write {}", spelled);
-    }
-    Ok(())
 }

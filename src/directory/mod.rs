@@ -1,10 +1,12 @@
 //! From a name to a line, a speed and numbers to dial.
 
 mod capabilities;
+mod field;
 pub mod file;
 pub mod phones;
 pub mod ports;
 pub mod remote;
+mod slips;
 pub mod taylor;
 pub mod tiprc;
 pub mod uucp;

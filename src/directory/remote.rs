@@ -1,6 +1,7 @@
 //! The remote file: finding entries, and following `tc=`.
 
-use super::capabilities::{Entry, has_value, split_field};
+use super::capabilities::Entry;
+use super::field::{self, has_value};
 use super::file::{File, JOINT};
 use super::{Target, phones};
 use crate::error::Result;
@@ -166,10 +167,14 @@ impl Remote {
             let offset = place.1 + whole.len() - rest.trim_ascii_start().len();
             let blame = |remote: &Remote, error| remote.sources[place.0].file.blame(offset, error);
             let raw;
-            (raw, rest) = split_field(rest);
+            (raw, rest) = field::split_first(rest);
             let mut field = text::trim(raw).to_vec();
             field.retain(|&byte| byte != JOINT);
-            let Some(name) = entry.take(&field, rest).map_err(|error| blame(self, error))? else { continue };
+            let continuation = entry.take(&field, rest).map_err(|error| blame(self, error))?;
+            if let Some(warning) = entry.warning.take() {
+                self.sources[place.0].file.warn(offset, &warning);
+            }
+            let Some(name) = continuation else { continue };
             let cause = match self.locate(name)? {
                 None => "no such entry",
                 Some(next) if chain.contains(&next) => "the entries form a loop",

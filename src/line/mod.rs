@@ -17,7 +17,7 @@ mod transport;
 
 pub use name::is_network_name;
 pub use open_line::Line;
-pub use serial::{holder, is_standard_speed};
+pub use serial::{holder, is_standard_speed, looks_like_a_speed};
 pub use transport::Wiring;
 pub(crate) use {
     name::{lasting_name, url},

@@ -5,8 +5,8 @@ mod table;
 mod value;
 mod words;
 
-pub(crate) use line::check_quotes;
 pub use line::split;
+pub(crate) use line::{check_quotes, quoted};
 pub use table::{ALL, Var};
 pub(crate) use value::timeformat;
 pub use value::{Kind, MAPS, parity};
@@ -94,6 +94,15 @@ impl Var {
             .or_else(|| Var::named(spelling::nearest(name, &mut ALL.iter().map(|var| var.name()))?))
             .filter(|var| !is_negated || var.kind().can_be_off())?;
         Some(text!("{}{}", if is_negated { negation } else { "" }, var.name()))
+    }
+
+    /// The flag that goes on with it where it is written as an option is, since it does nothing alone.
+    pub(crate) fn implied_flag(self) -> Option<Var> {
+        match self {
+            Var::Record => Some(Var::Script),
+            Var::Timeformat => Some(Var::Timestamp),
+            _ => None,
+        }
     }
 }
 

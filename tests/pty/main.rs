@@ -40,6 +40,7 @@ mod reconnect;
 mod record;
 mod relay;
 mod remote;
+mod remote_slips;
 mod rescue;
 mod restart;
 mod rules;

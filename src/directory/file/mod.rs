@@ -5,12 +5,20 @@ mod lines;
 
 use crate::error::{Error, Result};
 use crate::sys::{Errno, fs};
+use crate::user::report;
 use crate::{error, fail, text};
 pub use lines::JOINT;
 pub(super) use lines::Joining;
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
 
 const MOST_BYTES: usize = 4 << 20;
 pub const MOST_ITEMS: usize = 256;
+const MOST_WARNINGS: usize = 20;
+
+thread_local! {
+    static WARNED_OF: Cell<ManuallyDrop<Vec<Vec<u8>>>> = const { Cell::new(ManuallyDrop::new(Vec::new())) };
+}
 
 #[derive(Default)]
 pub struct File {
@@ -71,6 +79,16 @@ impl File {
     /// Puts this file's name and the number of the line at `offset` before an error.
     pub fn blame(&self, offset: usize, error: Error) -> Error {
         error!(Failed, "{}:{}: {}", self.path, self.line_ends(0, offset) + 1, error.message)
+    }
+
+    /// Warns of what stands at `offset`, but only once, as a search may read a file twice.
+    pub(super) fn warn(&self, offset: usize, message: &[u8]) {
+        let (mut places, place) = (WARNED_OF.take(), text!("{}:{}", self.path, offset));
+        if places.len() < MOST_WARNINGS && !places.contains(&place) {
+            report::error(&self.blame(offset, error!(Failed, "{}", message)));
+            places.push(place);
+        }
+        WARNED_OF.set(places);
     }
 
     /// Adds this file to a list of where a search went.

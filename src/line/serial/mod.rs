@@ -5,7 +5,7 @@ mod lock;
 mod modes;
 mod refusal;
 
-pub use modes::is_standard_speed;
+pub use modes::{is_standard_speed, looks_like_a_speed};
 
 use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring, loan_kind};
 use crate::error::{About, Result};

@@ -4,7 +4,7 @@ use crate::error::{About, Result};
 use crate::line::transport::Wiring;
 use crate::settings::{Settings, Var};
 use crate::sys::{Errno, Handle};
-use crate::{fail, warn};
+use crate::{fail, text, warn};
 use libc::tcflag_t;
 
 #[rustfmt::skip]
@@ -26,6 +26,13 @@ fn speed_code(speed: u32) -> Option<tcflag_t> {
 
 pub fn is_standard_speed(speed: u32) -> bool {
     speed_code(speed).is_some()
+}
+
+/// Whether people use this number as a speed.
+pub fn looks_like_a_speed(number: u32) -> bool {
+    // Those of ESP8266s, 3D printers, MIDI and the like.
+    const ODD_SPEEDS: &str = "14400 28800 31250 56000 74880 76800 128000 153600 250000 256000 750000 1843200";
+    is_standard_speed(number) || text::position(ODD_SPEEDS, &text!("{}", number)).is_some()
 }
 
 fn bits_if(condition: bool, bits: tcflag_t) -> tcflag_t {
