@@ -54,14 +54,14 @@ fn target(request: &Request) -> Result<Target> {
     let operand = request.operand.as_deref().filter(|operand| operand != b"dir");
     let mut search = Search {
         request,
-        remote: Remote::new(&request.settings),
+        remote: request.remote(),
         uucp: Uucp::default(),
         searched: Vec::new(),
         has_used_port: false,
     };
     let mut target = match (request.value(Note::System), request.value(Note::Phone), operand) {
         (Some(_), _, Some(extra)) => fail!(Usage, "{}: -z has named a system already", extra),
-        (Some(name), ..) => search.system(name)?.map_or_else(|| search.taylor_system(name), Ok)?,
+        (Some(name), ..) => search.system(name)?.map_or_else(|| search.last_system(name), Ok)?,
         (None, Some(number), None) => search.number(number)?,
         (None, _, Some(operand)) => search.operand(operand)?,
         (None, None, None) if request.has(Note::Port) => search.port(false)?,
@@ -125,24 +125,27 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The last place to look for a name, so that every other file wins.
-    fn taylor_system(&mut self, name: &[u8]) -> Result<Target> {
-        self.has_used_port = true;
+    /// The last places to look for a name, so that every other file wins: Taylor's, and then `~/.remote`.
+    fn last_system(&mut self, name: &[u8]) -> Result<Target> {
         let port = self.request.value(Note::Port);
         let found = Taylor(&self.uucp).system(name, port, self.request.speed(), &mut self.searched)?;
-        if found.is_none() {
-            check_scheme(name, "-l ")?;
+        if let Some(target) = found {
+            self.has_used_port = true;
+            return Ok(target);
         }
-        found.ok_or_else(|| {
-            Target::missing_device(name).unwrap_or_else(|| {
-                let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
-                let advice = advice.unwrap_or(REMOTE_ADVICE);
-                error!(
-                    Failed,
-                    "{}: unknown system or dial code; looked in {} and /dev; {}", name, self.searched, advice
-                )
-            })
-        })
+        if let Some(target) = self.request.last_remote().find(name, &mut self.searched)? {
+            return Ok(target);
+        }
+        Target::missing_device(name).map_or_else(|| check_scheme(name, "-l "), Err)?;
+        let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
+        let advice = advice.unwrap_or(REMOTE_ADVICE);
+        fail!(
+            Failed,
+            "{}: unknown system or dial code; looked in {} and /dev; {}",
+            name,
+            self.searched,
+            advice
+        )
     }
 
     /// The port that `-p` names.
@@ -197,7 +200,7 @@ impl Search<'_> {
             return self.number(operand);
         }
         Target::existing_device(operand, self.request.settings.on(Var::Reconnect))
-            .map_or_else(|| self.taylor_system(operand), Ok)
+            .map_or_else(|| self.last_system(operand), Ok)
     }
 
     fn system(&mut self, name: &[u8]) -> Result<Option<Target>> {
@@ -230,6 +233,9 @@ impl Search<'_> {
             append!(&mut searched, " (entry cu{})", speed.unwrap_or(0));
             if found.is_none() {
                 found = Taylor(&self.uucp).modems(speed, &mut searched)?;
+            }
+            if found.is_none() {
+                found = self.request.last_remote().find_dialler("cu", speed, &mut searched)?;
             }
             target = found.unwrap_or(target);
             append!(&mut searched, "; name one with -l");

@@ -15,7 +15,7 @@ mod request;
 mod tip;
 
 use applet::Applet;
-use no_frills::directory::{ports, remote::Remote};
+use no_frills::directory::ports;
 use no_frills::error::{About, Kind, Result};
 use no_frills::feature::Feature;
 use no_frills::plan::Plan;
@@ -99,7 +99,7 @@ fn list_ports(request: &Request) -> Result {
     Feature::Ports.require(b"--ports")?;
     let (mut ports, mut entries) = (Vec::new(), Vec::new());
     ports::list(&mut ports);
-    let outcome = Remote::new(&request.settings).list(&mut entries);
+    let outcome = request.last_remote().list(&mut entries);
     if ports.is_empty() {
         warn!("found no serial port; plug the adapter in, and see if dmesg names a driver for it");
     }

@@ -2,7 +2,7 @@
 
 use crate::actions::Actions;
 use crate::options::{Effect, NOTES, Note};
-use no_frills::directory::{Target, ports};
+use no_frills::directory::{Target, ports, remote::Remote};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::plan::Action;
@@ -31,6 +31,15 @@ impl Request {
     pub fn speed(&self) -> Option<u32> {
         (self.settings.is_chosen(Var::Baudrate) && !self.settings.keeps_speed())
             .then(|| self.settings.number(Var::Baudrate))
+    }
+
+    pub fn remote(&self) -> Remote {
+        Remote::new(&self.settings).telling_of_hidden(self.has(Note::DryRun))
+    }
+
+    /// With `~/.remote`, for when nothing else has led to a line.
+    pub fn last_remote(&self) -> Remote {
+        Remote::with_personal_file(&self.settings).telling_of_hidden(self.has(Note::DryRun))
     }
 
     /// The USB port to use where no line is named, if there is one.

@@ -8,7 +8,7 @@ use no_frills::directory::{Target, remote::Remote, tiprc};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
-use no_frills::{error, fail, sys, text};
+use no_frills::{fail, sys, text};
 
 pub const APPLET: Applet = Applet {
     name: "tip",
@@ -41,37 +41,61 @@ fn target(request: &Request) -> Result<Target> {
 }
 
 fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
-    let (mut remote, mut searched) = (Remote::new(&request.settings), Vec::new());
-    let default_entry = text!("tip{}", request.speed().unwrap_or(0));
-    let Some(name) = name else {
-        // One that is only there to dial numbers leads nowhere by itself.
-        let leads_somewhere =
-            |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Note::DryRun);
-        let mut found = None;
-        if !request.has(Note::Newest) {
-            found = remote.find(&default_entry, &mut searched)?.filter(leads_somewhere);
-        }
-        let found = found.or_else(|| request.usb_port());
-        return found.map_or_else(|| request.without_a_line("name a system or a device"), Ok);
+    let mut searched = Vec::new();
+    let mut found = look_up(&mut request.remote(), request, name, &mut searched)?;
+    if found.is_none() {
+        found = match name {
+            Some(name) if is_number(name) => None,
+            Some(name) => Target::existing_device(name, request.settings.on(Var::Reconnect)),
+            None => request.usb_port(),
+        };
+    }
+    if found.is_none() {
+        found = look_up(&mut request.last_remote(), request, name, &mut searched)?;
+    }
+    let name = match (found, name) {
+        (Some(target), _) => return Ok(target),
+        (None, None) => return request.without_a_line("name a system or a device"),
+        (None, Some(name)) => name,
     };
-    if name.starts_with(b"/") {
-        return Ok(Target::device(name));
+    Target::missing_device(name).map_or_else(|| check_scheme(name, ""), Err)?;
+    if is_number(name) {
+        fail!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry(request), searched);
     }
-    if let Some(target) = remote.find(name, &mut searched)? {
-        return Ok(target);
-    }
-    if name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic) {
-        check_scheme(name, "")?;
-        let missing = error!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry, searched);
-        let mut target = remote.find_dialler("tip", request.speed(), &mut searched)?.ok_or(missing)?;
-        target.call(name.to_vec());
-        return Ok(target);
-    }
-    if let Some(target) = Target::existing_device(name, request.settings.on(Var::Reconnect)) {
-        return Ok(target);
-    }
-    Target::missing_device(name).map_or(Ok(()), Err)?;
-    check_scheme(name, "")?;
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
     fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, REMOTE_ADVICE)
+}
+
+/// What the remote files make of the name, or of there being none.
+fn look_up(
+    remote: &mut Remote,
+    request: &Request,
+    name: Option<&[u8]>,
+    searched: &mut Vec<u8>,
+) -> Result<Option<Target>> {
+    // An entry that is only there to dial numbers leads nowhere by itself.
+    let leads_somewhere =
+        |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Note::DryRun);
+    let name = match name {
+        None if request.has(Note::Newest) => return Ok(None),
+        None => return Ok(remote.find(&default_entry(request), searched)?.filter(leads_somewhere)),
+        Some(path @ [b'/', ..]) => return Ok(Some(Target::device(path))),
+        Some(name) => name,
+    };
+    let found = remote.find(name, searched)?;
+    if found.is_some() || !is_number(name) {
+        return Ok(found);
+    }
+    check_scheme(name, "")?;
+    let mut dialler = remote.find_dialler("tip", request.speed(), searched)?;
+    dialler.iter_mut().for_each(|target| target.call(name.to_vec()));
+    Ok(dialler)
+}
+
+fn default_entry(request: &Request) -> Vec<u8> {
+    text!("tip{}", request.speed().unwrap_or(0))
+}
+
+fn is_number(name: &[u8]) -> bool {
+    name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic)
 }

@@ -6,6 +6,7 @@ use super::file::{File, JOINT};
 use super::{Target, phones};
 use crate::error::Result;
 use crate::settings::{Column, Settings, Var};
+use crate::sys::fs;
 use crate::{append, error, text};
 
 const MOST_LEVELS: usize = 32;
@@ -41,6 +42,19 @@ impl Source {
         source
     }
 
+    /// Warns of each entry that an earlier one hides: those named `only`, or else those whose first name is taken.
+    fn warn_of_hidden(&self, only: Option<&[u8]>) {
+        for entry in self.file.lines().filter(|line| line.contains(&b':')) {
+            let Some(name) = names(entry).find(|&name| only.is_none_or(|only| name == only)) else {
+                continue;
+            };
+            let offset = self.file.offset(entry);
+            if self.slots[self.slot(name)].1 as usize != offset {
+                self.file.warn(offset, &text!("a second entry named {}; only the first is used", name));
+            }
+        }
+    }
+
     /// The slot that holds `name`, or the free one that would.
     fn slot(&self, name: &[u8]) -> usize {
         let hash = name
@@ -66,6 +80,7 @@ pub struct Remote {
     sources: Vec<Source>,
     /// The files still to be loaded, last first. One that is never needed cannot be in the way.
     pending: Vec<Vec<u8>>,
+    tells_of_hidden: bool,
 }
 
 impl Remote {
@@ -76,11 +91,27 @@ impl Remote {
         if own != shared {
             pending.push(own.to_vec());
         }
-        Remote { sources: Vec::new(), pending }
+        Remote { pending, ..Remote::default() }
+    }
+
+    /// The same files, and after them `~/.remote`. It is the very last place to look for a name, so that
+    /// having that file changes the meaning of no command that works without it.
+    pub fn with_personal_file(settings: &Settings) -> Remote {
+        let (mut remote, path) = (Remote::new(settings), settings.local_path(b"~/.remote"));
+        let is_known = fs::is_same_file(&path, settings.text(Var::Remote));
+        if !settings.text(Var::Home).is_empty() && !is_known && !fs::is(&path, libc::S_IFDIR) {
+            remote.pending.insert(0, path);
+        }
+        remote
+    }
+
+    /// Has `find` warn if the file has a second entry of the name.
+    pub fn telling_of_hidden(self, tells_of_hidden: bool) -> Remote {
+        Remote { tells_of_hidden, ..self }
     }
 
     pub fn of(file: File) -> Remote {
-        Remote { sources: vec![Source::new(file)], pending: Vec::new() }
+        Remote { sources: vec![Source::new(file)], ..Remote::default() }
     }
 
     fn load_next(&mut self) -> Result<bool> {
@@ -142,6 +173,9 @@ impl Remote {
             self.sources.iter().for_each(|source| source.file.note_in(searched));
             return Ok(None);
         };
+        if self.tells_of_hidden {
+            self.sources[place.0].warn_of_hidden(Some(name));
+        }
         self.sources.iter_mut().for_each(|source| source.was_read.fill(false));
         let mut entry = Entry::default();
         self.read(place, &mut entry, &mut Vec::new())?;
@@ -200,6 +234,7 @@ impl Remote {
     /// Appends a line for each entry: its first name, then the others.
     pub fn list(&mut self, listing: &mut Vec<u8>) -> Result {
         while self.load_next()? {}
+        self.sources.iter().for_each(|source| source.warn_of_hidden(None));
         for entry in self.sources.iter().flat_map(|source| source.file.lines()) {
             let mut names = names(entry);
             let Some(first) = names.next().filter(|_| entry.contains(&b':')) else { continue };

@@ -159,3 +159,41 @@ fn blanks_in_the_phones_file_group_digits_but_do_not_glue_numbers_or_remarks() {
     assert!(numbers("o 555-0101 555-0102").succeeded().contains("number: 555-0101\nnumber: 555-0102\n"));
     numbers("o 555-0105 9600 baud").refused(1, &["phones:1: baud", "#"]);
 }
+
+#[test]
+fn the_file_in_the_home_directory_comes_after_everything_else() {
+    let personal = "mine:dv=/dev/mine:tc=fast:\nboth|null|box|tip0|cu0:dv=/dev/mine:br#50:";
+    let line_of = |words: &[&str]| {
+        let setup = Setup::new(words).args(&["--dry-run"]).file(".remote", personal);
+        let setup = setup.file("remote", "both:dv=/dev/shared:\nfast:br#9600:");
+        let setup = setup.file("sys", "system box\nport type direct\nport device /dev/taylor\n");
+        let facts = setup.run().succeeded().to_owned();
+        facts
+            .lines()
+            .find_map(|fact| Some(fact.strip_prefix("line: ")?.rsplit('/').next()?.to_owned()))
+            .unwrap()
+    };
+    for applet in ["tip", "cu"] {
+        for (name, line) in [("mine", "mine"), ("both", "shared"), ("null", "null"), ("5551212", "mine")] {
+            assert_eq!(line_of(&[applet, name]), line, "{applet} {name}");
+        }
+    }
+    assert_eq!(line_of(&["cu", "box"]), "taylor");
+    assert_eq!(line_of(&["tip"]), "mine");
+}
+
+#[test]
+fn the_only_usb_port_beats_a_default_entry_in_the_home_directory_which_ports_lists_once() {
+    let setup = |words| {
+        Setup::new(words)
+            .file(".remote", "tip0:dv=/dev/mine:")
+            .file("sys/class/tty/ttyUSB0/device/uevent", "")
+    };
+    assert!(setup(&["tip", "--dry-run"]).run().succeeded().contains("/dev/ttyUSB0\n"));
+    for remote in ["none", ".remote"] {
+        assert_eq!(
+            setup(&["tip", "--ports"]).env("REMOTE", remote).run().succeeded().matches("tip0").count(),
+            1
+        );
+    }
+}

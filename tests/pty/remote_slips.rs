@@ -94,3 +94,16 @@ fn an_option_without_its_dashes_works_as_on_the_command_line() {
 fn warnings_are_bounded() {
     assert_eq!(dry_run(&"zz:".repeat(10_000)).errors.lines().count(), 20);
 }
+
+#[test]
+fn a_second_entry_of_a_name_is_pointed_out_but_only_to_one_who_asks() {
+    let remote = "lab|A board:dv={line}:\nother|A board:dv=/dev/b:\nlab:dv=/dev/c:\n";
+    for words in [&["tip", "--dry-run", "lab"][..], &["cu", "-n", "lab"], &["cu", "--ports"]] {
+        let setup = Setup::new(words).file("remote", remote).file("sys/class/tty/ttyS0/device/uevent", "");
+        let outcome = setup.run();
+        assert!(!outcome.succeeded().contains("/dev/c"));
+        warns(&outcome, "a second entry named lab");
+    }
+    assert_eq!(Setup::new(&["tip", "--dry-run", "other"]).file("remote", remote).run().errors, "");
+    assert!(!Setup::new(&["tip", "lab"]).file("remote", remote).run().errors.contains("second"));
+}
