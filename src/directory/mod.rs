@@ -8,6 +8,7 @@ pub mod ports;
 pub mod remote;
 mod slips;
 pub mod taylor;
+mod taylor_words;
 pub mod tiprc;
 pub mod uucp;
 

@@ -3,7 +3,8 @@
 //! Each line is a keyword and its values. `port NAME` or `system NAME` starts an entry, and the lines
 //! before the first entry are defaults for all. Of a repeated keyword the last counts.
 
-use super::file::{self, File, JOINT, Joining};
+use super::file::{self, File, Joining};
+use super::taylor_words::{port_warning, system_warning, words};
 use super::uucp::Uucp;
 use super::{Route, Target};
 use crate::error::Result;
@@ -51,21 +52,6 @@ struct Choice {
     own_port: Option<Port>,
     speed: u32,
     phone: Vec<u8>,
-}
-
-/// A line's words, with its keyword in lower case. `#` starts a comment anywhere, unless a backslash comes before it.
-fn words(line: &[u8]) -> Vec<Vec<u8>> {
-    let mut plain = Vec::new();
-    for &byte in line.iter().filter(|&&byte| byte != JOINT) {
-        match (byte, plain.last_mut()) {
-            (b'#', Some(last @ b'\\')) => *last = byte,
-            (b'#', _) => break,
-            _ => plain.push(byte),
-        }
-    }
-    let mut words: Vec<_> = text::words(&plain).take(64).map(<[u8]>::to_vec).collect();
-    words.first_mut().into_iter().for_each(|keyword| keyword.make_ascii_lowercase());
-    words
 }
 
 fn number(keyword: &[u8], value: &[u8]) -> Result<u32> {
@@ -182,16 +168,17 @@ fn read_ports(file: &File, name: &[u8], is_wanted: &dyn Fn(&Port) -> bool) -> Re
         port.map_or(Ok(()), |port| file::push_bounded(&mut ports, port))
     };
     for line in file.lines() {
-        match &words(line)[..] {
-            [keyword, name, ..] if keyword == b"port" => {
-                finish(current.replace(Port { name: name.clone(), ..defaults.clone() }))?
-            }
-            words => {
-                let matters = current.as_ref().is_none_or(|port| port.name == name);
-                if let (Err(error), true) = (current.as_mut().unwrap_or(&mut defaults).take(words), matters) {
-                    return Err(file.blame(file.offset(line), error));
-                }
-            }
+        let words = words(line);
+        if let (b"port", Some(name)) = (&words[0][..], words.get(1)) {
+            finish(current.replace(Port { name: name.clone(), ..defaults.clone() }))?;
+        }
+        let matters = current.as_ref().is_none_or(|port| port.name == name);
+        if let (Err(error), true) = (current.as_mut().unwrap_or(&mut defaults).take(&words), matters) {
+            return Err(file.blame(file.offset(line), error));
+        }
+        // Where any port will do, a slip in any may lead to the wrong one.
+        if let Some(warning) = port_warning(&words).filter(|_| matters || name.is_empty()) {
+            file.warn(file.offset(line), &warning);
         }
     }
     finish(current).map(|()| ports)
@@ -224,6 +211,9 @@ fn read_choices(file: &File, name: &[u8]) -> Result<Vec<Choice>> {
         }
         let last = choices.len() - 1;
         choices[last].take(&words).map_err(|error| file.blame(file.offset(line), error))?;
+        if let Some(warning) = system_warning(&words) {
+            file.warn(file.offset(line), &warning);
+        }
     }
     Ok(choices)
 }

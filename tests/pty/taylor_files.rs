@@ -82,3 +82,40 @@ fn flow_control_and_carrier_reach_the_line() {
         );
     }
 }
+
+#[test]
+fn an_equals_sign_and_quotes_work_in_silence() {
+    for (port, sys) in [
+        ("port board\ntype=direct\ndevice='/dev/a b'\nspeed=9600", "system box\nport board"),
+        ("port = board\nType = direct\ndevice = \"/dev/a b\"\nspeed '9600'", "system=box\nport=\"board\""),
+        ("", "system box\nport type=direct\nport device '/dev/a b'\nspeed = 9600\nchat-timeout 5"),
+    ] {
+        let outcome = dry_run(&["box"]).file("port", port).file("sys", sys).run();
+        assert_eq!(outcome.succeeded(), "system: box\nline: /dev/a b\nspeed: 9600\n");
+        assert_eq!(outcome.errors, "");
+    }
+    for (name, _) in taylor::SYSTEMS {
+        assert_eq!(dry_run(&[name]).run().errors, "");
+    }
+}
+
+#[test]
+fn a_slip_gets_one_line_but_only_in_the_entry_that_is_used() {
+    for (port, sys, warning) in [
+        ("devcie /dev/a", "", "port:3: devcie: ignored; did you mean device?"),
+        ("parity even", "", "port:3: parity: ignored"),
+        ("device: /dev/a", "", "port:3: device:: ignored; did you mean device?"),
+        ("device /dev/a 9600", "", "port:3: 9600: ignored"),
+        ("device", "", "port:3: device needs a value"),
+        ("type serial\ntype direct", "", "port:3: type serial: expected direct"),
+        ("", "sped 9600", "sys:3: sped: ignored; did you mean speed?"),
+        ("", "device /dev/a", "sys:3: device: ignored; write port device here"),
+        ("", "phone 555 1212", "sys:3: 1212: ignored"),
+    ] {
+        let port = format!("port board\ntype direct\n{port}\nport other\nbogus\n");
+        let sys = format!("system box\nport board\n{sys}\ncall-password secret\nsystem other\nsped 1\n");
+        let outcome = dry_run(&["-s", "300", "box"]).file("port", &port).file("sys", &sys).run();
+        outcome.succeeded();
+        assert!(outcome.errors.contains(warning) && outcome.errors.lines().count() == 1, "{outcome:?}");
+    }
+}
