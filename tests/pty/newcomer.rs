@@ -159,3 +159,9 @@ fn one_line_is_singular() {
     tip.keyboard.send("~>text\r");
     tip.screen.see("1 line transferred");
 }
+
+#[test]
+fn a_put_on_a_dead_line_points_to_the_wires() {
+    let outcome = Setup::cu(&["--timeout=1", "--put", "file"]).file("file", "data").run();
+    outcome.failed("nothing was received; check the wires, the speed");
+}

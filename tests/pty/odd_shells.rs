@@ -55,3 +55,18 @@ fn hush_is_refused_by_name_but_not_a_shell_that_it_has_started() {
     setup.run_against(&shell).failed("the far shell is hush");
     shell.is_as_it_was();
 }
+
+#[test]
+fn a_far_end_without_cat_is_told_so_and_can_still_take_and_run() {
+    let tools = ["dd", "mv", "rm", "ls", "md5sum", "stty", "head", "tr", "chmod", "mkdir", "gzip"];
+    let mut shell = Shell::start(&["sh"], Some(&tools));
+    shell.home.write("old", "data".repeat(9999));
+    for words in [&["--put", "dir/file"][..], &["--recursive", "--put", "dir"], &["--capture", "ls"]] {
+        Setup::cu(words).file("dir/file", "data").run_against(&shell).failed("the far end has no cat");
+    }
+    let take = Setup::cu(&["--take", "old"]);
+    take.run_against(&shell).succeeded();
+    assert_eq!(take.home.read("old"), b"data".repeat(9999));
+    assert_eq!(Setup::cu(&["--run", "ls"]).run_against(&shell).succeeded(), "old\n");
+    shell.is_as_it_was();
+}

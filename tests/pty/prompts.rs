@@ -103,3 +103,13 @@ fn tab_completes_a_local_name() {
     tip.keyboard.send("m\t\r~>'some dir/firs\t'\r");
     tip.line.expect("21");
 }
+
+#[test]
+fn tab_inside_quotes_completes_a_name_that_holds_that_quote() {
+    let setup = Setup::tip(&[]).file("say \"a\"", "2").file("say a", "x");
+    let mut tip = setup.file("o'clock", "3").connect();
+    tip.keyboard.send("~>'o\t'\r");
+    tip.line.expect("3");
+    tip.keyboard.send("~>\"say \\\"\t\"\r");
+    tip.line.expect("2");
+}

@@ -32,6 +32,16 @@ pub fn survey(agent: &mut Agent) -> Result {
     Ok(())
 }
 
+impl Agent<'_> {
+    /// Fails unless the far end has the one tool that nothing can stand in for.
+    pub fn require_cat(&self) -> Result {
+        if self.tools.has("no-cat") {
+            fail!(Failed, "the far end has no cat, which this needs; check its PATH");
+        }
+        Ok(())
+    }
+}
+
 /// Takes the best sum that comes out right for a text that we know.
 fn choose_check(agent: &mut Agent) -> Result {
     let (mut has_wrong_sum, mut has_forgotten) = (false, false);

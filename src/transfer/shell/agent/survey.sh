@@ -2,7 +2,7 @@
 # survey.sh: finds out what the far end can do, by doing it, and takes over the terminal.
 #
 #   try_checker   replies with the sum of the nonce, and with "<^A>" if there is a printf
-#   prove_tools   replies with the umask, and the name of each tool that has worked
+#   prove_tools   replies with the umask, the name of each tool that has worked, and a word for each quirk
 
 # A profile may wrap a tool in a function that asks questions or decorates its output. One that stands in for a
 # missing tool stays.
@@ -52,12 +52,13 @@ prove_tools() {
 		# Only hush itself cannot unset this. Its children may inherit it.
 		unset HUSH_VERSION
 		echo ${HUSH_VERSION:+hush}
+		echo | cat || echo no-cat
 		echo heads | head -c4
 	)
 }
 
 prove_gzip() {
-	reply $(echo gzip | gzip | gzip -d)
+	reply $(echo gzip | gzip | cat | gzip -d)
 }
 
 prove_base64() {

@@ -24,6 +24,7 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
     Agent::with(link, &mut |agent| {
         agent.set_name(text!("command"));
         agent.start_within(&|serve| beside_the_agent(command, serve))?;
+        agent.require_cat()?;
         check_channel(agent)?;
         if !remote::make_scratch(agent)? {
             return Err(agent.error(remote::NO_SCRATCH.as_bytes()));

@@ -67,6 +67,9 @@ fn take_with(
     meter.set_name(remote);
     links::check(local)?;
     agent.start()?;
+    if agent.settings().on(Var::Recursive) || !agent.tools().has("dd") {
+        agent.require_cat()?;
+    }
     check_channel(agent)?;
     meter.check = Some(agent.tools().check.name());
     remote::select(agent, remote)?;

@@ -18,6 +18,7 @@ pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) ->
     let source = open_source(agent, local)?;
     meter.total = source.status.size;
     agent.start()?;
+    agent.require_cat()?;
     let old = locate(agent, remote, path::base(local))?;
     if agent.settings().on(Var::Inplace) {
         inplace::put(agent, &source, &old, meter)?;

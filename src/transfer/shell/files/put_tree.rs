@@ -24,6 +24,7 @@ pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) ->
     measure(agent, local, &mut Walk::default(), meter)?;
     meter.files = Some(0);
     agent.start()?;
+    agent.require_cat()?;
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
     // A survey comes back as a take does.
