@@ -92,8 +92,10 @@ pub(super) fn last_words(console: &Console) -> Vec<u8> {
 }
 
 fn no_shell(console: &Console) -> Error {
+    const OTHER_WAYS: &str = "~> and ~%ymodem need no shell";
     if console.model().activity().heard_at == 0 {
-        return error!(Failed, "no shell answers: {}", last_words(console));
+        let doubt = "if they are right and no shell answers, it may be a login prompt that hangs";
+        return error!(Failed, "{}; {}; {}", last_words(console), doubt, OTHER_WAYS);
     }
     let advice = match console.state() {
         FarEnd::Question(Look::AsksName) => "; this is a login prompt; use --login",
@@ -107,5 +109,5 @@ fn no_shell(console: &Console) -> Error {
     let obstacle = obstacle(console).unwrap_or_else(|| {
         text!("it may be a login prompt, a boot loader or a program at work; {}", last_words(console))
     });
-    error!(Failed, "no shell answers: {}{}; ~> and ~%ymodem need no shell", obstacle, advice)
+    error!(Failed, "no shell answers: {}{}; {}", obstacle, advice, OTHER_WAYS)
 }
