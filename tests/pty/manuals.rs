@@ -23,7 +23,8 @@ fn each_variable_abbreviation_and_capability_is_documented() {
     for var in ALL {
         let [name, short, capability] = [Column::Name, Column::Abbreviation, Column::Capability]
             .map(|column| String::from_utf8_lossy(var.cell(column)).into_owned());
-        assert!(tip.contains(&name) && (short.is_empty() || tip.contains(&short)), "{name}");
+        let is_listed = tip.contains(&name) || tip.contains(&format!("-{name}"));
+        assert!(is_listed && (short.is_empty() || tip.contains(&short)), "{name}");
         assert!(
             capability.is_empty() || remote.contains(&format!("Cm {capability} Ta Va {name}")),
             "{capability}"
@@ -41,7 +42,7 @@ fn each_escape_is_documented_and_no_other() {
         let mut documented: Vec<_> = items
             .iter()
             .map(String::as_str)
-            .filter(|word| word.starts_with('~') && *word != "~/.tiprc")
+            .filter(|word| word.starts_with('~') && !word.starts_with("~/"))
             .collect();
         listed.sort();
         documented.sort();
@@ -50,13 +51,14 @@ fn each_escape_is_documented_and_no_other() {
 }
 
 #[test]
-fn each_option_is_documented() {
-    let documented = [items("man/cu.1"), items("man/tip.1")].concat();
+fn each_option_is_in_its_own_applets_page_with_its_dashes() {
     for applet in ["cu", "tip"] {
+        let documented = items(&format!("man/{applet}.1"));
         let listing = Setup::new(&[applet, "--list-options"]).run();
-        for option in listing.succeeded().lines().map(|row| &row[1..row.find('|').unwrap()]) {
-            let variable = option.trim_start_matches("-no").trim_start_matches('-');
-            assert!(documented.iter().any(|word| word == option || word == variable), "-{option}");
+        // The macro Fl gives the first dash.
+        let options = listing.succeeded().lines().map(|row| &row[1..row.find('|').unwrap()]);
+        for option in options.filter(|option| !option.starts_with("-no-")) {
+            assert!(documented.iter().any(|word| word == option), "{applet} -{option}");
         }
     }
 }
@@ -69,9 +71,19 @@ fn each_example_entry_resolves() {
         [("usb0", 115200), ("router", 115200), ("esp32", 74880), ("uboot", 115200), ("555-0100", 57600)]
     {
         for applet in ["tip", "cu"] {
-            assert!(
-                example(&[applet, "--dry-run", name]).succeeded().ends_with(&format!("speed: {speed}\n"))
-            );
+            let outcome = example(&[applet, "--dry-run", name]);
+            assert!(outcome.succeeded().ends_with(&format!("speed: {speed}\n")) && outcome.errors.is_empty());
         }
+    }
+}
+
+/// It is installed without the other documents.
+#[test]
+fn the_guide_links_only_to_its_own_headings() {
+    let guide = source("docs/guide.md");
+    let anchor = |heading: &str| heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    let anchors: Vec<_> = guide.lines().filter(|line| line.starts_with("##")).map(anchor).collect();
+    for target in guide.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+        assert!(anchors.iter().any(|anchor| target == format!("#{anchor}")), "{target}");
     }
 }
