@@ -83,7 +83,9 @@ attempt() {
 
 refuse() {
 	# zsh puts the name of our temporary file after the cause.
-	output=${output%: *$_nonce*}
+	case ${output##*: } in
+	*$_nonce*) output=${output%: *} ;;
+	esac
 	reply "!${output##*: }"
 }
 

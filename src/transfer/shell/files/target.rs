@@ -146,7 +146,13 @@ impl<'a> Target<'a> {
 
     /// For a failure to make or fill the temporary file, which a file that is there already can do without.
     pub fn explain(&self, agent: &Agent, error: Error) -> Error {
-        if self.old.is(b'w') && !error.message.ends_with(b"into it") {
+        // dash, and the C libraries, in their own words.
+        let lacks_directory = ["Directory nonexistent", "o such file or directory"]
+            .iter()
+            .any(|cause| text::contains(&error.message, cause.as_bytes()));
+        if lacks_directory && !self.old.exists() {
+            agent.error(b"its directory is missing, or takes no new files")
+        } else if self.old.is(b'w') && !error.message.ends_with(b"into it") {
             point_to_inplace(agent, error)
         } else {
             error
