@@ -5,8 +5,6 @@ use crate::request::Request;
 use no_frills::directory::Target;
 use no_frills::error::Result;
 
-pub const REMOTE_ADVICE: &str = "your own entries go in ~/.remote, or in the file that $REMOTE names";
-
 pub struct Applet {
     pub name: &'static str,
     pub usage: &'static str,

@@ -4,10 +4,11 @@ use crate::applet::Applet;
 use crate::getopt::{self, Declared, Fault, Given};
 use crate::mistakes::no_such_option;
 use crate::old_forms;
-use crate::options::{Column, Effect, Meaning, Note, Opt, long_option};
+use crate::options::{Column, Effect, Meaning, Note, Opt, Step, long_option};
 use crate::request::Request;
 use no_frills::error::{Error, Kind, Result};
 use no_frills::settings::Var;
+use no_frills::sys::fs;
 use no_frills::{error, fail, text};
 
 pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
@@ -24,8 +25,12 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
                 (meanings[index].effect, value)
             }
         };
-        if let (Effect::Set(Var::Record), Some(file)) = (effect, &value) {
-            check_record_name(own, file, arguments)?;
+        match (effect, &value) {
+            (Effect::Set(Var::Record), Some(file)) => check_file_name(own, "record", file, arguments)?,
+            (Effect::Act(Step::Put), Some(file)) if fs::status(file).is_err() => {
+                check_file_name(own, "put", file, arguments)?
+            }
+            _ => {}
         }
         request.apply(effect, value).map_err(|error| error.as_kind(Kind::Usage))?;
     }
@@ -69,10 +74,10 @@ fn declare<'a>(own: &[Opt], arguments: &'a [Vec<u8>]) -> (Vec<Declared<'a>>, Vec
 }
 
 /// In `--record --timestamp`, the file's name was forgotten. But `--record=--timestamp` is taken as it is.
-fn check_record_name(own: &[Opt], file: &[u8], arguments: &[Vec<u8>]) -> Result {
+fn check_file_name(own: &[Opt], option: &str, file: &[u8], arguments: &[Vec<u8>]) -> Result {
     let is_option = file.strip_prefix(b"--").is_some_and(|name| long_option(own, name).is_some());
     if is_option && !arguments.iter().any(|word| text::cut(word, b'=').1 == file) {
-        fail!(Usage, "--record needs a file's name, and {} is an option; write --record=FILE", file);
+        fail!(Usage, "--{} needs a file's name, and {} is an option; write --{}=FILE", option, file, option);
     }
     Ok(())
 }

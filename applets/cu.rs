@@ -1,7 +1,7 @@
 //! cu: its options, and what its operand means.
 
-use crate::applet::{Applet, REMOTE_ADVICE};
-use crate::mistakes::check_scheme;
+use crate::applet::Applet;
+use crate::mistakes::{advice_on_a_name, check_line, check_scheme};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, remote::Remote, taylor::Taylor, uucp::Uucp};
@@ -84,6 +84,7 @@ fn target(request: &Request) -> Result<Target> {
         target.routes = search.port(target.is_call)?.routes;
     }
     if let Some(line) = request.value(Note::Line) {
+        check_line(request, line)?;
         // What the files say of this line still holds.
         let line = Route::to(line);
         target.routes = vec![target.routes.into_iter().find(|route| route.line == line.line).unwrap_or(line)];
@@ -138,7 +139,8 @@ impl Search<'_> {
         }
         Target::missing_device(name).map_or_else(|| check_scheme(name, "-l "), Err)?;
         let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
-        let advice = advice.unwrap_or(REMOTE_ADVICE);
+        let advice =
+            advice.map_or_else(|| advice_on_a_name(self.request, name), |advice| text!("{}", advice));
         fail!(
             Failed,
             "{}: unknown system or dial code; looked in {} and /dev; {}",

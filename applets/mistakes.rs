@@ -2,6 +2,9 @@
 
 use crate::applet::Applet;
 use crate::help::entries;
+use crate::options::Note;
+use crate::request::Request;
+use no_frills::directory::Target;
 use no_frills::error::{Error, Result};
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
@@ -57,6 +60,22 @@ pub fn check_scheme(operand: &[u8], option: &str) -> Result {
     let port = operand.rsplit(|&byte| byte == b':').next().filter(|port| port.len() < operand.len());
     if Feature::Network.is_built() && port.and_then(text::number).is_some() {
         fail!(Failed, "{}: for a server, write {}tcp:{}, or telnet: or rfc2217:", operand, option, operand);
+    }
+    Ok(())
+}
+
+/// What to say of a name that no file has.
+pub fn advice_on_a_name(request: &Request, name: &[u8]) -> Vec<u8> {
+    let advice = Feature::Help.is_built().then(|| request.last_remote().advice_on(name)).flatten();
+    advice.unwrap_or_else(|| text!("your own entries go in ~/.remote, or in the file that $REMOTE names"))
+}
+
+/// Refuses an entry's name where a line's is wanted, unless there is such a device.
+pub fn check_line(request: &Request, line: &[u8]) -> Result {
+    let is_absent = Feature::Help.is_built() && Target::existing_device(line, true).is_none();
+    let waits = request.settings.on(Var::Reconnect) || request.has(Note::DryRun);
+    if is_absent && !waits && matches!(request.last_remote().find(line, &mut Vec::new()), Ok(Some(_))) {
+        fail!(Failed, "{} is an entry, and no device; write it without -l", line);
     }
     Ok(())
 }

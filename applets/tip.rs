@@ -1,7 +1,7 @@
 //! tip: its options, and what its operand means.
 
-use crate::applet::{Applet, REMOTE_ADVICE};
-use crate::mistakes::check_scheme;
+use crate::applet::Applet;
+use crate::mistakes::{advice_on_a_name, check_scheme};
 use crate::options::{Note, Opt, options};
 use crate::request::Request;
 use no_frills::directory::{Target, remote::Remote, tiprc};
@@ -62,8 +62,9 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     if is_number(name) {
         fail!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry(request), searched);
     }
+    let advice = advice_on_a_name(request, name);
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
-    fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, REMOTE_ADVICE)
+    fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, advice)
 }
 
 /// What the remote files make of the name, or of there being none.

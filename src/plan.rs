@@ -30,13 +30,15 @@ impl Plan {
         let target = &mut self.target;
         if target.routes.is_empty() {
             let name = target.numbers.first().filter(|_| target.system.is_empty()).unwrap_or(&target.system);
-            let looked = if target.searched.is_empty() { b"its entry" } else { &target.searched[..] };
+            if target.searched.is_empty() {
+                fail!(Failed, "{}: its entry names no line; add one, as in dv=/dev/ttyUSB0", name);
+            }
             fail!(
                 Failed,
                 "{}: found no line for it at {} baud in {}",
                 name,
                 target.settings.number(Var::Baudrate),
-                looked
+                target.searched
             );
         }
         let mut session = Session::new(target, self.is_cu)?;

@@ -3,6 +3,7 @@
 use super::messages::{confirm, describe};
 use super::prompt;
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::session::Session;
 use crate::settings::{self, Var};
 use crate::user::report;
@@ -11,6 +12,7 @@ use crate::{say, text};
 /// A word that is wrong is skipped, with a message.
 pub fn set(session: &mut Session, words: &[u8]) -> Result {
     let (words, mut outcome) = (settings::split(words, false)?, Ok(()));
+    let before = session.settings().clone();
     session.change(&mut |settings| {
         for word in &words {
             if settings.obey(word).inspect_err(report::error).is_err() {
@@ -19,6 +21,14 @@ pub fn set(session: &mut Session, words: &[u8]) -> Result {
         }
         Ok(())
     })?;
+    for var in [Var::Record, Var::Timeformat] {
+        let flag = var.implied_flag().filter(|&flag| !session.settings().on(flag));
+        if let Some(flag) =
+            flag.filter(|_| Feature::Help.is_built() && before.differ(session.settings(), &[var]))
+        {
+            confirm(session, &text!("{} has no effect until ~s {}", var.name(), flag.name()))?;
+        }
+    }
     outcome
 }
 

@@ -94,7 +94,7 @@ impl Entry {
             Some(speed) => {
                 self.settings.set(Var::Baudrate, speed)?;
                 self.has_misspelt_speed = true;
-                text!("{}: write br#{}", written, speed)
+                text!("{}: taken as the speed; write br#{}", written, speed)
             }
             None => text!("{}: ignored; {}", written, slips::advice_on_unknown(written, field)?),
         });

@@ -7,7 +7,7 @@ use super::{Target, phones};
 use crate::error::Result;
 use crate::settings::{Column, Settings, Var};
 use crate::sys::fs;
-use crate::{append, error, text};
+use crate::{append, error, spelling, text};
 
 const MOST_LEVELS: usize = 32;
 
@@ -229,6 +229,21 @@ impl Remote {
         }
         chain.pop();
         Ok(())
+    }
+
+    /// What may be wrong, where no entry has that name: a colon that is missing after it, or its spelling.
+    pub fn advice_on(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        while self.load_next().ok()? {}
+        for Source { file, .. } in &self.sources {
+            if let Some(line) = file.lines().find(|line| text::parts(line, b" \t;,").next() == Some(name)) {
+                let error = error!(Failed, "put a colon after {}, and between its fields", name);
+                return Some(file.blame(file.offset(line), error).message.clone());
+            }
+        }
+        let entries = self.sources.iter().flat_map(|source| source.file.lines());
+        let meant =
+            spelling::nearest(name, &mut entries.filter(|line| line.contains(&b':')).flat_map(names))?;
+        Some(text!("did you mean {}?", meant))
     }
 
     /// Appends a line for each entry: its first name, then the others.

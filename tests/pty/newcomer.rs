@@ -165,3 +165,24 @@ fn a_put_on_a_dead_line_points_to_the_wires() {
     let outcome = Setup::cu(&["--timeout=1", "--put", "file"]).file("file", "data").run();
     outcome.failed("nothing was received; check the wires, the speed");
 }
+
+#[test]
+fn a_slip_near_an_entry_points_to_it() {
+    let run =
+        |words: &[&str]| Setup::new(words).file(".remote", "router:dv=/dev/a:\nbox dv=/dev/b dc\n").run();
+    for applet in ["cu", "tip"] {
+        run(&[applet, "ruoter"]).refused(1, &["did you mean router?"]);
+        run(&[applet, "box"]).refused(1, &[".remote:2: put a colon after box"]);
+    }
+    run(&["cu", "-l", "router"]).refused(1, &["router is an entry", "without -l"]);
+    run(&["cu", "router", "--put", "--recursive", "site"]).refused(2, &["--recursive is an option"]);
+}
+
+#[test]
+fn a_setting_that_does_nothing_alone_says_what_it_needs() {
+    let mut cu = Rig::cu(&[]);
+    assert_eq!(cu.set("record=log"), "[record has no effect until ~s script]\r\n");
+    assert_eq!(cu.set("timeformat=date"), "[timeformat has no effect until ~s timestamp]\r\n");
+    assert_eq!(cu.set("record=other script timeformat=delta timestamp"), "");
+    assert!(cu.set("9600").contains("did you mean baudrate=9600?"));
+}

@@ -172,7 +172,7 @@ fn a_setting_means_the_same_in_tiprc_at_the_prompt_and_after_set() {
     ] {
         let meant = format!("{meant}\r\n");
         assert_eq!(Setup::tip(&[]).file(".tiprc", written).connect().set(query), meant);
-        assert_eq!(Rig::tip(&[]).set(&format!("{written} {query}")), meant);
+        assert!(Rig::tip(&[]).set(&format!("{written} {query}")).starts_with(&meant));
         let outcome = Setup::cu(&["--set", &format!("{written} {query}")]).run();
         assert!(outcome.errors.contains(&meant.replace('\r', "")), "{outcome:?}");
     }
