@@ -70,3 +70,11 @@ fn a_far_end_without_cat_is_told_so_and_can_still_take_and_run() {
     assert_eq!(Setup::cu(&["--run", "ls"]).run_against(&shell).succeeded(), "old\n");
     shell.is_as_it_was();
 }
+
+/// bash draws its prompt again for our ^L, but not what stood before it in the line.
+#[test]
+fn a_prompt_after_output_without_a_line_end_is_a_prompt() {
+    let shell = Shell::start(&["bash", "--norc"], None);
+    let setup = Setup::cu(&["--timeout=10", "--send", r"printf abc\r", "--run", "echo $((6 * 7))"]);
+    assert!(setup.run_against(&shell).succeeded().ends_with("42\n"));
+}

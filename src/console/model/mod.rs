@@ -199,9 +199,12 @@ impl Model {
     }
 
     pub fn echo(&self) -> Echo {
-        // A prompt that has been drawn again may stand twice in its line.
-        let is_same = self.prompt() == self.tested
-            || self.echo == Echo::Shown && !self.tested.is_empty() && self.prompt().ends_with(&self.tested);
+        // A prompt that has been drawn again stands twice in its line, but what came before it only once.
+        let added = self.prompt().strip_prefix(&self.tested[..]).map(<[u8]>::trim_ascii_start);
+        let is_redrawn =
+            self.prompt().ends_with(&self.tested) || added.is_some_and(|added| self.tested.ends_with(added));
+        let is_same =
+            self.prompt() == self.tested || self.echo == Echo::Shown && !self.tested.is_empty() && is_redrawn;
         if is_same { self.echo } else { Echo::Untested }
     }
 
