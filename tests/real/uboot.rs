@@ -149,7 +149,11 @@ fn loadx_serves_where_loady_is_missing() {
     };
     let (machine, setup) =
         (Machine::u_boot(), Setup::cu(&["--uboot", "--put", "image", "--as", "0x2000000"]));
-    setup.home.write("image", Random(5).bytes(3001));
     let _wire = Wire::new(&setup.line.master, &machine.console, None, rename(b'y', b'q'), rename(b'q', b'y'));
+    let mut image = Random(5).bytes(3000);
+    setup.home.write("image", &image);
     setup.run().succeeded();
+    image.push(0x1a);
+    setup.home.write("image", &image);
+    setup.run().failed("loadx has taken a ^Z");
 }

@@ -35,12 +35,11 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
         );
     }
     if !memory::has_sum(prompt, &(start..end), sum)? {
-        fail!(
-            Failed,
-            "{}: the memory at {} does not hold it after loading; is that free RAM?",
-            local,
-            spell(start)
-        );
+        let doubt = match protocol {
+            Protocol::Ymodem => "is that free RAM?",
+            _ => "either that is no free RAM, or loadx has taken a ^Z in the file for padding",
+        };
+        fail!(Failed, "{}: the memory at {} does not hold it after loading; {}", local, spell(start), doubt);
     }
     meter.check = Some("checked by crc32");
     meter.finish();
