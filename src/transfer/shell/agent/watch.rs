@@ -149,7 +149,9 @@ impl Watch {
         let mut start = places.partition_point(|place| {
             !text::contains(&self.sent, &compared[places.partition_point(|other| other < place)..])
         });
-        if compared.len() - start < SURE_ECHO && !self.sent.ends_with(&compared[start..]) {
+        // A prompt, which ends in a blank, may have our last byte before that by chance.
+        let is_last_sent = self.sent.ends_with(&compared[start..]) && !line.ends_with(b" ");
+        if compared.len() - start < SURE_ECHO && !is_last_sent {
             start = compared.len();
         }
         let stray = places.get(start).map_or(line.len(), |&at| {
@@ -193,5 +195,20 @@ impl Watch {
         ];
         let is_meant = signs.iter().filter(|&&sign| sign).count() >= 2;
         (is_meant && !matches!(state, FarEnd::Unknown | FarEnd::Booting)).then_some((state, prompt))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_prompt_that_ends_as_our_bytes_do_is_not_taken_for_their_echo() {
+        for prompt in ["board login: ", "=> ", "# "] {
+            let mut watch = Watch::new(&Settings::default());
+            watch.note_sent(&text!("piece{}", prompt.trim_end().as_bytes()[prompt.len() - 2..]), false);
+            text!("\r\nU-Boot\r\n{}", prompt).iter().for_each(|&byte| watch.hear(byte, b"N0", 1000));
+            assert_eq!(watch.prompt(5000, false).map(|(_, line)| line), Some(prompt.trim_end().as_bytes()));
+        }
     }
 }
