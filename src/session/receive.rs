@@ -38,6 +38,8 @@ impl Session {
 
     /// Reads no more. What is in the inbox, such as the prompt after a command, goes to the mirror alone.
     pub fn stop_receiving(&mut self) {
+        // A server's answers come with its data. What ends this wait is kept as the reason to end.
+        let _ = self.settle();
         self.screen.mirror(self.inbox.bytes());
         self.inbox.clear();
         self.inbox.stop_reading();

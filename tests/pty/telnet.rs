@@ -189,3 +189,19 @@ fn the_echo_of_our_own_request_is_no_agreement() {
     let _echo = Wire::clean(&far, &board.master);
     rig.screen.see("does not speak RFC 2217, so its speed and signals cannot be set; try tcp:");
 }
+
+#[test]
+fn the_answers_of_a_server_are_heard_even_after_the_last_action() {
+    let server = Server::new();
+    let mut rig = cu(&server.line("rfc2217:")).args(&["--exec", "true"]).start();
+    let _connections = [(); 2].map(|()| {
+        let mut far = server.accept();
+        far.expect([GREETING, b"\xff\xfb\x2c"].concat());
+        far.send(b"\xff\xfd\x00\xff\xfd\x2c");
+        far.expect(port_command(b"\x01\0\0\0\0"));
+        far.send(port_command(b"\x65\0\0\x25\x80"));
+        far
+    });
+    rig.exits(0);
+    assert!(!rig.screen.see("[EOT]").contains("does not speak"));
+}
