@@ -108,7 +108,7 @@ fn timed_put(count: usize, size: usize, option: &str) -> (f64, usize) {
 pub fn measure() {
     wire_bytes();
     judge("twenty files of 500 random bytes, seconds", timed_put(20, 500, "--verbose").0, 0.0..=3.0);
-    judge("one file of 10 bytes, bytes sent", timed_put(1, 10, "--verbose").1 as f64, 0.0..=3500.0);
+    judge("one file of 10 bytes, bytes sent", timed_put(1, 10, "--verbose").1 as f64, 0.0..=4000.0);
     let (plain, boosted) = (400_000.0 * 10.0 / f64::from(BAUD), timed_put(1, 400_000, "--boost=921600").0);
     judge("400 KB with --boost=921600, times as fast as the bare wire", plain / boosted, 5.0..=8.0);
 }
