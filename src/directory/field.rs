@@ -3,9 +3,7 @@
 use crate::settings::{self, Column, Kind, Var};
 use crate::text;
 
-/// The capabilities that set no variable, in the order of `Own`.
-const OWN_NAMES: &str = "at cm cu dv pn ld dc du nb nt nv tc";
-
+/// The capabilities that set no variable.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Own {
     Dialer,
@@ -22,23 +20,20 @@ pub enum Own {
     Continuation,
 }
 
-const OWN: [Own; 12] = {
-    use Own::*;
-    [
-        Dialer,
-        Greeting,
-        CallUnit,
-        Devices,
-        Numbers,
-        Discipline,
-        IsDirect,
-        IsCall,
-        NoBeautify,
-        NoTandem,
-        NoVerbose,
-        Continuation,
-    ]
-};
+const OWN: [([u8; 2], Own); 12] = [
+    (*b"at", Own::Dialer),
+    (*b"cm", Own::Greeting),
+    (*b"cu", Own::CallUnit),
+    (*b"dv", Own::Devices),
+    (*b"pn", Own::Numbers),
+    (*b"ld", Own::Discipline),
+    (*b"dc", Own::IsDirect),
+    (*b"du", Own::IsCall),
+    (*b"nb", Own::NoBeautify),
+    (*b"nt", Own::NoTandem),
+    (*b"nv", Own::NoVerbose),
+    (*b"tc", Own::Continuation),
+];
 pub const OWN_COUNT: usize = OWN.len();
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +49,7 @@ impl Capability {
         // Two letters are a capability's name, and never a variable's abbreviation.
         let var =
             || Var::find(Column::Capability, name).or_else(|| Var::named(name).filter(|_| name.len() > 2));
-        let own = text::position(OWN_NAMES, name).map(|index| Capability::Own(OWN[index]));
+        let own = OWN.iter().find(|row| row.0 == name).map(|row| Capability::Own(row.1));
         own.or_else(|| var().map(Capability::Var))
     }
 
