@@ -24,13 +24,17 @@ fn names(entry: &[u8]) -> impl Iterator<Item = &[u8]> {
     text::parts(text::cut(entry, b':').0, b"|").map(text::trim)
 }
 
+/// Loose prose has no colon.
+fn entries(file: &File) -> impl Iterator<Item = &[u8]> {
+    file.lines().filter(|line| line.contains(&b':'))
+}
+
 impl Source {
     fn new(file: File) -> Source {
         let count = file.lines().flat_map(names).count();
         let slots = vec![(0, 0); count + count / 4 + 1];
         let mut source = Source { was_read: vec![false; file.text.len()], file, slots };
-        // Loose prose has no colon.
-        for entry in source.file.lines().filter(|line| line.contains(&b':')) {
+        for entry in entries(&source.file) {
             for name in names(entry) {
                 let slot = source.slot(name);
                 if source.slots[slot].0 == 0 {
@@ -44,7 +48,7 @@ impl Source {
 
     /// Warns of each entry that an earlier one hides: those named `only`, or else those whose first name is taken.
     fn warn_of_hidden(&self, only: Option<&[u8]>) {
-        for entry in self.file.lines().filter(|line| line.contains(&b':')) {
+        for entry in entries(&self.file) {
             let Some(name) = names(entry).find(|&name| only.is_none_or(|only| name == only)) else {
                 continue;
             };
@@ -240,9 +244,8 @@ impl Remote {
                 return Some(file.blame(file.offset(line), error).message.clone());
             }
         }
-        let entries = self.sources.iter().flat_map(|source| source.file.lines());
-        let meant =
-            spelling::nearest(name, &mut entries.filter(|line| line.contains(&b':')).flat_map(names))?;
+        let mut known = self.sources.iter().flat_map(|source| entries(&source.file)).flat_map(names);
+        let meant = spelling::nearest(name, &mut known)?;
         Some(text!("did you mean {}?", meant))
     }
 
@@ -250,9 +253,9 @@ impl Remote {
     pub fn list(&mut self, listing: &mut Vec<u8>) -> Result {
         while self.load_next()? {}
         self.sources.iter().for_each(|source| source.warn_of_hidden(None));
-        for entry in self.sources.iter().flat_map(|source| source.file.lines()) {
+        for entry in self.sources.iter().flat_map(|source| entries(&source.file)) {
             let mut names = names(entry);
-            let Some(first) = names.next().filter(|_| entry.contains(&b':')) else { continue };
+            let Some(first) = names.next() else { continue };
             let (mut line, mut others) = (first.to_vec(), Vec::new());
             names.for_each(|name| text::push_item(&mut others, name));
             text::pad(&mut line, 16);
