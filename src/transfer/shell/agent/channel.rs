@@ -1,7 +1,4 @@
-//! The line, as a carrier of replies that noise cannot falsify.
-//!
-//! A reply is printed twice between three markers, and counts only if both copies agree. A marker is a
-//! nonce and `=`, which never stand together in what we send, so an echo cannot pass for one.
+//! The line to a shell: how long things take on it, and when it is safe to type.
 //!
 //! The far end may restart at any time, so all that is typed passes `clear_to_type`. Once anything but our script
 //! has spoken, it waits for the output to stand still. If a prompt then shows, nothing is ever typed again. If
@@ -14,27 +11,20 @@ use crate::console::FarEnd;
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::nonce::nonce;
-use crate::screen::beautify::Beautifier;
 use crate::session::Link;
 use crate::settings::{Settings, Var};
-use crate::sys::time::{Millis, NEVER};
+use crate::sys::time::Millis;
 use crate::{fail, text};
 use std::collections::VecDeque;
 
 /// What Linux lets a program read as one line, less our own words.
 pub const LONGEST_SCRIPT: usize = 3800;
 /// Room for a path.
-const LONGEST_REPLY: usize = 4200;
+pub(super) const LONGEST_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
-/// The control characters that a reply may hold: those of the test for tmux, screen and conserver.
-const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
-
-/// How far a piece is handed over ahead of the wire, and how often.
-const LEAD: Millis = 150;
-const STEP: Millis = 20;
-/// What `Link::write` takes at once, less room for a request.
-const LARGEST_STEP: usize = 34 * 1024;
+/// How often a wait looks at what has come.
+pub(super) const STEP: Millis = 20;
 
 /// What reads our keys, if all is well.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,13 +34,6 @@ pub(crate) enum Partner {
     /// A shell, which noise may bring back to its prompt.
     Shell,
     Agent,
-}
-
-pub enum Reply {
-    Whole(Vec<u8>),
-    /// A marker came, but no two copies that agree.
-    Damaged,
-    Missing,
 }
 
 pub struct Channel<'a> {
@@ -80,13 +63,13 @@ pub struct Channel<'a> {
     /// The wire may be slower than `baudrate` says.
     is_indirect: bool,
     partner: Partner,
-    watch: Watch,
+    pub(super) watch: Watch,
     /// The prompt that has shown in the place of our script.
     restart: Option<Vec<u8>>,
     /// What has come while a piece was sent. The watch has heard it.
-    early: VecDeque<u8>,
+    pub(super) early: VecDeque<u8>,
     /// How much of a marker the last bytes were.
-    matched: usize,
+    pub(super) matched: usize,
 }
 
 impl<'a> Channel<'a> {
@@ -162,111 +145,6 @@ impl<'a> Channel<'a> {
         self.link.after(self.timeout.get() + self.round_trip(count))
     }
 
-    /// Appends `byte` to `data`, unless it belongs to a marker. Tells if it was a marker's last.
-    fn match_marker(&mut self, byte: u8, data: &mut Vec<u8>) -> bool {
-        if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
-            data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
-            if byte != self.nonce[0] {
-                data.push(byte);
-                return false;
-            }
-        }
-        self.matched = (self.matched + 1) % (self.nonce.len() + 1);
-        self.matched == 0
-    }
-
-    /// Waits for bytes, and appends those before the next marker as they are. Tells if the marker has come,
-    /// or with None, that nothing has.
-    pub fn read_data(&mut self, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Option<bool>> {
-        let mut outcome = None;
-        while let Some(byte) = self.link.read(deadline)? {
-            (outcome, deadline) = (Some(false), 0);
-            self.received += 1;
-            if self.match_marker(byte, data) {
-                self.watch.note_marker();
-                return Ok(Some(true));
-            }
-        }
-        Ok(outcome)
-    }
-
-    /// Takes the bytes out of `data`, without the CRs that the far end's terminal added.
-    /// Unless it `is_all`, a final CR stays, as its LF may follow.
-    pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
-        let mut bytes = std::mem::take(data);
-        if self.adds_returns {
-            if !is_all && bytes.last() == Some(&b'\r') {
-                data.extend(bytes.pop());
-            }
-            let mut length = 0;
-            for at in 0..bytes.len() {
-                bytes[length] = bytes[at];
-                length += usize::from(!bytes[at..].starts_with(b"\r\n"));
-            }
-            bytes.truncate(length);
-        }
-        bytes
-    }
-
-    /// The text before the next marker, unless the deadline comes first. It leaves out line ends and escape
-    /// sequences, which tmux and screen put anywhere.
-    pub fn read_to_marker(&mut self, deadline: Millis) -> Result<Option<Vec<u8>>> {
-        self.read_to_marker_within(deadline, NEVER)
-    }
-
-    /// The same, but it also gives up after a silence of `patience`.
-    fn read_to_marker_within(&mut self, deadline: Millis, patience: Millis) -> Result<Option<Vec<u8>>> {
-        let (mut filter, mut kept, mut text) = (Beautifier::default(), Vec::new(), Vec::new());
-        while let Some(byte) = self.next_byte(deadline.min(self.link.after(patience)))? {
-            kept.clear();
-            filter.apply(&[byte], KEPT_CONTROLS, &mut kept);
-            if kept.iter().any(|&byte| self.match_marker(byte, &mut text)) {
-                return Ok(Some(text));
-            }
-            if text.len() > LONGEST_REPLY {
-                text.clear();
-            }
-        }
-        Ok(None)
-    }
-
-    /// The next reply. With `is_impatient`, one that has begun and broken off is not waited for to the deadline.
-    pub fn reply(&mut self, deadline: Millis, is_impatient: bool) -> Result<Reply> {
-        let (mut previous, mut patience) = (None, NEVER);
-        while let Some(current) = self.read_to_marker_within(deadline, patience)? {
-            if !current.is_empty() && previous.as_ref() == Some(&current) {
-                self.watch.note_marker();
-                self.adds_returns = self.skip(b'\r')?;
-                self.skip(b'\n')?;
-                return Ok(Reply::Whole(current));
-            }
-            // A redrawn screen shows old markers again.
-            if is_impatient && !self.is_redrawn {
-                patience = self.timeout.get() / 4 + self.round_trip(0);
-            }
-            previous = Some(current);
-        }
-        self.look()?;
-        Ok(if previous.is_some() { Reply::Damaged } else { Reply::Missing })
-    }
-
-    fn skip(&mut self, wanted: u8) -> Result<bool> {
-        let deadline = if self.is_redrawn { 0 } else { self.deadline(0) };
-        let next =
-            if self.early.is_empty() { self.link.peek(deadline)? } else { self.early.front().copied() };
-        if next == Some(wanted) {
-            self.next_byte(0)?;
-        }
-        Ok(next == Some(wanted))
-    }
-
-    fn next_byte(&mut self, deadline: Millis) -> Result<Option<u8>> {
-        if self.early.is_empty() { self.hear(deadline) } else { Ok(self.early.pop_front()) }
-    }
-}
-
-/// Listening for a restart.
-impl Channel<'_> {
     /// Forgets all that has been heard.
     pub(super) fn watch(&mut self, partner: Partner) {
         (self.partner, self.watch) = (partner, Watch::new(self.settings()));
@@ -285,7 +163,7 @@ impl Channel<'_> {
         self.restart.is_some()
     }
 
-    fn hear(&mut self, deadline: Millis) -> Result<Option<u8>> {
+    pub(super) fn hear(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.link.read(deadline)?;
         self.received += u64::from(byte.is_some());
         if let Some(byte) = byte.filter(|_| self.is_watching()) {
@@ -334,7 +212,7 @@ impl Channel<'_> {
     }
 
     /// Fails if a prompt shows in the place of our script, or ever has.
-    fn look(&mut self) -> Result {
+    pub(super) fn look(&mut self) -> Result {
         if self.restart.is_none() && self.is_in_doubt() {
             let prompt = self.watch.prompt(self.link.now(), self.expects_data || self.is_redrawn);
             let is_foreign = |state| self.partner == Partner::Agent || !matches!(state, FarEnd::Prompt(_));
@@ -347,7 +225,7 @@ impl Channel<'_> {
     }
 
     /// Waits until the output stands still, or our script speaks. Tells if that was before the limit.
-    fn await_stillness(&mut self) -> Result<bool> {
+    pub(super) fn await_stillness(&mut self) -> Result<bool> {
         loop {
             self.look()?;
             let now = self.link.now();
@@ -405,43 +283,11 @@ impl Channel<'_> {
         self.hand_over(&text!("{}{}\n \n", self.freeing_keys, resume))
     }
 
-    fn hand_over(&mut self, bytes: &[u8]) -> Result {
+    pub(super) fn hand_over(&mut self, bytes: &[u8]) -> Result {
         if self.is_watching() {
             self.watch.note_sent(bytes, self.echoes);
         }
         self.sent += bytes.len() as u64;
         self.link.write(bytes)
-    }
-
-    /// Hands a piece over as the wire takes it, and listens meanwhile. Stray output withdraws it, or if it
-    /// cannot be repeated, holds it up. Returns how many bytes may still be on their way, if all have gone.
-    pub(super) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
-        let (rate, mut start, mut done) = (self.pace.rate(self.link.settings()), self.link.now(), 0);
-        let within = |time: Millis| (rate.saturating_mul(time) / 1000 + 1).min(bytes.len() as u64) as usize;
-        // A redrawn echo cannot be told from other output.
-        let can_tell = !self.is_redrawn || !self.echoes;
-        loop {
-            let due = within(self.link.now() - start + LEAD).min(done + LARGEST_STEP);
-            self.hand_over(&bytes[std::mem::replace(&mut done, due)..due])?;
-            if done == bytes.len() {
-                let time = self.link.now() - start;
-                let gone = time * (1 << 16) / self.sending_time(1 << 16).max(1);
-                return Ok(Some((done as u64).saturating_sub(gone) as usize));
-            }
-            let deadline = self.link.after(STEP);
-            while let Some(byte) = self.hear(deadline)? {
-                self.early.push_back(byte);
-            }
-            self.early.drain(..self.early.len().saturating_sub(3 * LONGEST_REPLY));
-            if can_tell && self.watch.has_stray(&self.nonce) {
-                let stopped_at = self.link.now();
-                if can_repeat || !self.await_stillness()? {
-                    self.link.retract();
-                    return Ok(None);
-                }
-                self.watch.forget();
-                start += self.link.now() - stopped_at;
-            }
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! Getting a script to the far end's shell undamaged, and starting it.
 
-use super::channel::{Channel, Partner, Reply};
+use super::channel::{Channel, Partner};
+use super::reply::Reply;
 use super::script::{Function, variable};
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};

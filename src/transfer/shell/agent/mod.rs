@@ -1,7 +1,8 @@
 //! The agent: a loop in the far end's shell that serves our requests.
 //!
 //! - `script` has its functions, and `quote` turns the user's text into their arguments.
-//! - `channel` frames replies, `timeouts` says how long they may take, and `launch` starts a script.
+//! - `channel` types only when that is safe, `sending` hands it a piece, and `launch` starts a script.
+//! - `reply` reads replies, and `timeouts` says how long they may take.
 //! - `watch` tells the channel what else the far end prints, and `pace` how fast the wire is.
 //! - `request` is our side of the loop. `survey` fills in its `tools`, and `boost` raises its speed.
 //! - `lifetime` starts it and sends it away.
@@ -12,12 +13,15 @@ pub mod launch;
 mod lifetime;
 mod pace;
 pub mod quote;
+mod reply;
 mod request;
 pub mod script;
+mod sending;
 mod survey;
 mod timeouts;
 mod tools;
 mod watch;
 
+pub use reply::Reply;
 pub use request::{Activity, Agent, STOPPED_ANSWERING};
 pub use tools::{Direction, Printer};

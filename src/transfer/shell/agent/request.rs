@@ -3,7 +3,8 @@
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
 //! progress. The agent runs each only once.
 
-use super::channel::{Channel, LONGEST_SCRIPT, Reply};
+use super::channel::{Channel, LONGEST_SCRIPT};
+use super::reply::Reply;
 use super::script::{Defined, Function};
 use super::tools::{Path, Tools};
 use crate::error::{Error, Result};
