@@ -48,3 +48,33 @@ fn the_timers_follow_a_servers_port_that_is_far_slower_than_we_think() {
     });
     assert_eq!(shell.home.read("file"), b"data");
 }
+
+/// Seven bytes in eight are control characters, which a terminal usually echoes as two.
+fn controls(length: usize) -> Vec<u8> {
+    let with_controls = |(at, byte): (usize, u8)| if at % 8 == 0 { byte | 0x80 } else { 1 + byte % 2 };
+    Random(1).bytes(length).into_iter().enumerate().map(with_controls).collect()
+}
+
+/// Linux drops the echo that it has no room for.
+#[test]
+fn an_echo_that_is_longer_than_the_piece_costs_no_piece() {
+    let (shell, data) = (Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS)), controls(200_000));
+    let setup = Setup::cu(&["-s", "460800", "--put", "file"]);
+    setup.home.write("file", &data);
+    let wire = Wire::delayed(&setup.line.master, &shell.console.master, 460_800, Duration::from_millis(50));
+    setup.run().succeeded();
+    assert!(shell.home.read("file") == data);
+    assert!(wire.sent() < data.len() + 8000, "{}", wire.sent());
+    assert!(wire.received() > data.len() * 15 / 8, "{}", wire.received());
+}
+
+#[test]
+fn an_echo_that_is_shorter_than_usual_is_not_waited_for() {
+    let (mut shell, data) = (Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS)), controls(100_000));
+    shell.console.change(|modes| modes.local_modes.remove(rustix::termios::LocalModes::ECHOCTL));
+    shell.run("true");
+    let setup = Setup::cu(&["--put", "file"]);
+    setup.home.write("file", &data);
+    setup.run_against(&shell).succeeded();
+    assert!(shell.home.read("file") == data);
+}

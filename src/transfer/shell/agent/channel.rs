@@ -42,6 +42,8 @@ pub struct Channel<'a> {
     pub timeout: ReplyTimeout,
     /// The far end's terminal sends our bytes back, and control characters as two.
     pub echoes: bool,
+    /// Its echo has so far been as long as Linux's usually is, so a piece may wait for it.
+    pub(super) trusts_echo: bool,
     /// The last reply ended in CR LF: the far end puts a CR before each LF.
     pub adds_returns: bool,
     /// What comes is a screen that tmux or the like has drawn, and not the bytes that the far end printed.
@@ -94,6 +96,7 @@ impl<'a> Channel<'a> {
             nonce,
             timeout: ReplyTimeout::new(),
             echoes: true,
+            trusts_echo: true,
             adds_returns: false,
             is_redrawn: false,
             sent: 0,

@@ -3,12 +3,13 @@
 //! - `script` has its functions, and `quote` turns the user's text into their arguments.
 //! - `channel` types only when that is safe, `sending` hands it a piece, and `launch` starts a script.
 //! - `reply` reads replies, and `timeouts` says how long they may take.
-//! - `watch` tells the channel what else the far end prints, and `pace` how fast the wire is.
+//! - `watch` tells the channel what else the far end prints, and `pace` and `echo` how fast a piece may go.
 //! - `request` is our side of the loop. `survey` fills in its `tools`, and `boost` raises its speed.
 //! - `lifetime` starts it and sends it away.
 
 pub mod boost;
 pub mod channel;
+mod echo;
 pub mod launch;
 mod lifetime;
 mod pace;

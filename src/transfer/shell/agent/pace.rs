@@ -57,6 +57,11 @@ impl Pace {
             .map_or(0, |Exchange { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
     }
 
+    /// How many bytes the wire carries before the quickest reply comes, by what is sure of its speed.
+    pub(super) fn in_flight(&self, settings: &Settings) -> u64 {
+        self.quickest.map_or(0, |quickest| self.least.max(nominal_rate(settings)) * quickest.time / 1000)
+    }
+
     /// In bytes a second.
     pub(super) fn rate(&mut self, settings: &Settings) -> u64 {
         let quickest = self.quickest.unwrap_or(Exchange { count: 0, time: 0 });
@@ -66,7 +71,11 @@ impl Pace {
             let without_delay = count.saturating_sub(quickest.count) * 1000 / extra_time;
             self.proven = self.proven.max(without_delay).max(count * 1000 / (time + 1));
         }
-        let nominal = (1000 << 16) / settings.sending_time(1 << 16).max(1);
+        let nominal = nominal_rate(settings);
         if self.proven > nominal + nominal / 8 { self.proven } else { nominal.max(1) }
     }
+}
+
+fn nominal_rate(settings: &Settings) -> u64 {
+    (1000 << 16) / settings.sending_time(1 << 16).max(1)
 }

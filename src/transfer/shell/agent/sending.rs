@@ -1,6 +1,7 @@
 //! Handing a piece to the line, slowly enough that stray output can still stop it.
 
 use super::channel::{Channel, LONGEST_REPLY, STEP};
+use super::echo::EchoWindow;
 use crate::error::Result;
 use crate::sys::time::Millis;
 
@@ -8,6 +9,8 @@ use crate::sys::time::Millis;
 const LEAD: Millis = 150;
 /// What `Link::write` takes at once, less room for a request.
 const LARGEST_STEP: usize = 34 * 1024;
+/// An echo that stands still for this long, beyond the wire's delay, is not coming.
+const ECHO_PATIENCE: Millis = 1000;
 
 impl Channel<'_> {
     /// Hands a piece over as the wire takes it, and listens meanwhile. Stray output withdraws it, or if it
@@ -17,19 +20,26 @@ impl Channel<'_> {
         let within = |time: Millis| (rate.saturating_mul(time) / 1000 + 1).min(bytes.len() as u64) as usize;
         // A redrawn echo cannot be told from other output.
         let can_tell = !self.is_redrawn || !self.echoes;
+        let mut window = EchoWindow::new(self.received, self.pace.in_flight(self.link.settings()));
         loop {
-            let due = within(self.link.now() - start + LEAD).min(done + LARGEST_STEP);
-            self.hand_over(&bytes[std::mem::replace(&mut done, due)..due])?;
+            let now = self.link.now();
+            let due = within(now - start + LEAD).min(done + LARGEST_STEP).max(done);
+            let is_windowed = self.echoes && can_tell && self.trusts_echo;
+            let count = if is_windowed { window.admit(&bytes[done..due], self.received) } else { due - done };
+            self.hand_over(&bytes[done..done + count])?;
+            done += count;
             if done == bytes.len() {
-                let time = self.link.now() - start;
-                let gone = time * (1 << 16) / self.sending_time(1 << 16).max(1);
-                return Ok(Some((done as u64).saturating_sub(gone) as usize));
+                let gone = (self.link.now() - start) * (1 << 16) / self.sending_time(1 << 16).max(1);
+                let left = (done as u64).saturating_sub(gone).max(window.backlog(self.received));
+                return Ok(Some(left as usize));
             }
-            let deadline = self.link.after(STEP);
-            while let Some(byte) = self.hear(deadline)? {
-                self.early.push_back(byte);
+            if done < due {
+                self.await_echo(&window)?;
+                // The time that was spent waiting is not made up for.
+                start = start.max(self.link.now().saturating_sub(done as u64 * 1000 / rate));
+            } else {
+                self.listen(&|_| false)?;
             }
-            self.early.drain(..self.early.len().saturating_sub(3 * LONGEST_REPLY));
             if can_tell && self.watch.has_stray(&self.nonce) {
                 let stopped_at = self.link.now();
                 if can_repeat || !self.await_stillness()? {
@@ -40,5 +50,30 @@ impl Channel<'_> {
                 start += self.link.now() - stopped_at;
             }
         }
+    }
+
+    /// Waits until the window has room, or stray output has come.
+    fn await_echo(&mut self, window: &EchoWindow) -> Result {
+        let patience = ECHO_PATIENCE + self.delay() + self.round_trip(0);
+        let mut heard_at = self.link.now();
+        while self.trusts_echo && !window.is_half_free(self.received) && !self.watch.has_stray(&self.nonce) {
+            let before = self.received;
+            self.listen(&|received| window.is_half_free(received))?;
+            if self.received > before {
+                heard_at = self.link.now();
+            }
+            self.trusts_echo = self.link.now() < heard_at + patience;
+        }
+        Ok(())
+    }
+
+    /// Keeps what comes within one step, or until the count of bytes `is_enough`, for the reader of replies.
+    fn listen(&mut self, is_enough: &dyn Fn(u64) -> bool) -> Result {
+        let deadline = self.link.after(STEP);
+        while let Some(byte) = self.hear(if is_enough(self.received) { 0 } else { deadline })? {
+            self.early.push_back(byte);
+        }
+        self.early.drain(..self.early.len().saturating_sub(3 * LONGEST_REPLY));
+        Ok(())
     }
 }
