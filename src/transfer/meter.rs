@@ -28,7 +28,8 @@ pub struct Meter {
     /// For the classic transfers of text, which count lines as they go, whatever the bytes are.
     pub(crate) is_by_lines: bool,
     name: Vec<u8>,
-    is_binary: bool,
+    has_odd_bytes: bool,
+    ends_in_line_end: bool,
     started_at: Millis,
     shown_at: Millis,
     /// The time and `bytes` at the start of the last period, and of this one.
@@ -55,7 +56,8 @@ impl Meter {
             total_files: 0,
             is_by_lines: false,
             name: Vec::new(),
-            is_binary: false,
+            has_odd_bytes: false,
+            ends_in_line_end: false,
             started_at: now,
             shown_at: now,
             marks: [(now, 0); 2],
@@ -77,7 +79,14 @@ impl Meter {
     pub fn count(&mut self, bytes: &[u8], line_end: u8) {
         self.bytes += bytes.len() as u64;
         self.lines += text::count(bytes, line_end) as u64;
-        self.is_binary = self.is_binary || bytes.iter().any(|byte| matches!(byte, 0 | 0xff));
+        self.has_odd_bytes = self.has_odd_bytes || bytes.iter().any(|byte| matches!(byte, 0 | 0xff));
+        self.ends_in_line_end = bytes.last().map_or(self.ends_in_line_end, |&last| last == line_end);
+    }
+
+    /// Scripts for the classic programs wait for the lines of a text, so in doubt a file is one.
+    /// A console's log often holds a few odd bytes.
+    fn is_text(&self) -> bool {
+        self.is_by_lines || self.ends_in_line_end || !self.has_odd_bytes
     }
 
     pub(crate) fn count_files(&mut self, count: usize) {
@@ -127,10 +136,9 @@ impl Meter {
 
     pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + 500) / 1000;
-        // Scripts for the classic programs wait for the lines of a text.
         let (separator, what) = match self.files {
             Some(files) => (": ", text!("{} ", counted(files, "file"))),
-            None if self.is_binary && !self.is_by_lines => (" ", Vec::new()),
+            None if !self.is_text() => (" ", Vec::new()),
             None => (": ", text!("{} ", counted(self.lines, "line"))),
         };
         let check = self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();

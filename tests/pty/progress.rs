@@ -84,6 +84,17 @@ fn off_a_terminal_there_is_only_the_last_message_which_counts_the_lines_of_a_tex
 }
 
 #[test]
+fn a_consoles_log_is_a_text_in_spite_of_the_stray_bytes_of_a_reset() {
+    let shell = Shell::sh();
+    let setup = Setup::cu(&["--put", "log", "--take", "log", "--put", "image"]);
+    setup.home.write("log", b"\0\xffU-Boot\r\nDRAM: 64 MiB\r\n");
+    setup.home.write("image", b"\x7fELF\n\0\0");
+    let errors = setup.run_against(&shell).errors;
+    assert_eq!(errors.matches("\nlog: 2 lines transferred in ").count(), 2, "{errors}");
+    assert!(errors.contains("\nimage transferred in "), "{errors}");
+}
+
+#[test]
 fn quiet_leaves_only_warnings_and_errors() {
     let (shell, setup) = (Shell::sh(), Setup::cu(&["--quiet", "--put", "file", "--take", "missing"]));
     setup.home.write("file", Random(1).bytes(10_000));

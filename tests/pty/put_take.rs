@@ -50,7 +50,7 @@ fn the_escapes_of_both_applets_work_and_keep_the_protocol_off_the_screen() {
         let data = [&crate::relay::all_values()[..], b"\n"].concat();
         rig.home.write("a b", &data);
         rig.keyboard.send(format!("{put}'a b'\r{take}a\\ b \"~/c\"\r"));
-        let shown = rig.screen.see("a b transferred in") + &rig.screen.see("a b transferred in");
+        let shown = rig.screen.see("2 lines transferred in") + &rig.screen.see("2 lines transferred in");
         assert!(!shown.contains("eval") && !shown.contains("=1"), "{shown}");
         rig.screen.see(PROMPT);
         assert_eq!((shell.home.read("a b"), rig.home.read("c")), (data.clone(), data));
