@@ -1,0 +1,80 @@
+//! The keys that only `--uboot` types.
+
+use super::{Console, Counts, LONGEST_LAG, MOST_INTERRUPTS, REACTION_TIME, spend};
+use crate::console::model::{FarEnd, Typed};
+use crate::console::script::Repeater;
+use crate::error::Result;
+
+impl Console<'_> {
+    /// Its words count only as an answer to our keys.
+    pub(in crate::console) fn has_boot_loader_answered(&mut self) -> bool {
+        self.memory.signs.has_answered &= self.memory.interrupted_at > 0 || self.memory.probed_at > 0;
+        self.memory.signs.has_answered
+    }
+
+    /// A new boot is a new console, which may be asked anew.
+    pub(in crate::console) fn follow_boot(&mut self) {
+        if std::mem::take(&mut self.memory.signs.has_banner) {
+            self.memory.counts = Counts::default();
+            self.memory.model.forget_answerer();
+        }
+    }
+
+    pub(in crate::console) fn has_probed(&self) -> bool {
+        self.memory.counts.probes > 0
+    }
+
+    /// Whether the prompt at hand is what our ^C has brought.
+    pub(in crate::console) fn has_prompted_since_interrupt(&self) -> bool {
+        let changed_at = self.model().changed_at();
+        self.has_interrupted()
+            && changed_at <= self.memory.interrupted_at + REACTION_TIME + 2 * self.memory.lag
+    }
+
+    pub(in crate::console) fn stop_countdown(&mut self) -> Result<bool> {
+        let Some(key) = self.memory.signs.countdown_key.take() else { return Ok(false) };
+        if !spend(&mut self.memory.counts.countdown_keys, MOST_INTERRUPTS) {
+            return Ok(false);
+        }
+        (self.memory.counts.interrupts, self.memory.counts.probes) = (0, 0);
+        self.memory.counts.stopped_countdown_at = Some(self.link.now());
+        self.memory.model.forget_answerer();
+        self.press(&[key], Typed::Waking).map(|()| true)
+    }
+
+    pub(in crate::console) fn has_just_stopped_countdown(&self) -> bool {
+        self.memory.counts.stopped_countdown_at.is_some_and(|moment| self.since(moment) < LONGEST_LAG)
+    }
+
+    /// What follows a countdown at once is U-Boot's prompt, even if it ends as a question does.
+    pub(in crate::console) fn interrupt_after_countdown(&mut self) -> Result<bool> {
+        self.memory.counts.stopped_countdown_at = None;
+        self.type_interrupt().map(|()| true)
+    }
+
+    /// Types the user's keys. They keep the output from standing still, so ^C follows them once nothing new has
+    /// come for a while.
+    pub(in crate::console) fn repeat(&mut self, repeater: &mut Repeater) -> Result {
+        let keys = repeater.take_due(&|count| self.link.settings().sending_time(count), self.link.now());
+        let Some(keys) = keys else { return Ok(()) };
+        self.link.write(keys)?;
+        if keys.contains(&0x03) {
+            self.memory.interrupted_at = self.link.now();
+            return Ok(());
+        }
+        let progress_at = self.model().activity().progress_at;
+        let is_new = progress_at > self.memory.interrupted_at + REACTION_TIME;
+        if is_new {
+            self.memory.counts.interrupts = 0;
+        }
+        let is_due = self.since(progress_at.max(self.memory.interrupted_at)) >= REACTION_TIME / 2
+            && !self.model().prompt().is_empty()
+            && !matches!(self.state(), FarEnd::Question(_));
+        if is_due && spend(&mut self.memory.counts.interrupts, MOST_INTERRUPTS) {
+            // After an ESC, the first is taken for a part of a sequence.
+            self.link.write(b"\x03")?;
+            self.type_interrupt()?;
+        }
+        Ok(())
+    }
+}
