@@ -4,7 +4,7 @@
 //! before the first entry are defaults for all. Of a repeated keyword the last counts.
 
 use super::file::{self, File, Joining};
-use super::taylor_words::{port_warning, system_warning, words};
+use super::taylor_words::{PORT_TYPES, port_warning, system_warning, words};
 use super::uucp::Uucp;
 use super::{Route, Target};
 use crate::error::Result;
@@ -12,7 +12,7 @@ use crate::feature::Feature;
 use crate::settings::Var;
 use crate::{error, fail, path, text};
 
-/// What a port is, by the order of `PORT_TYPES`. Taylor's other types lead to no line.
+/// What a port is, by the order of `PORT_TYPES`. Its last types lead to no line.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
     #[default]
@@ -23,7 +23,6 @@ enum Kind {
     Other,
 }
 
-const PORT_TYPES: &str = "modem direct tcp pipe";
 /// The dialers that go by the same names here. Any other is a chat script, most likely for a Hayes modem.
 const KNOWN_DIALERS: &str = "hayespulse ventel";
 
@@ -73,8 +72,8 @@ impl Port {
         match keyword {
             b"type" => {
                 let known = text::position(PORT_TYPES, &value.to_ascii_lowercase());
-                self.kind =
-                    known.map_or(Kind::Other, |at| [Kind::Modem, Kind::Direct, Kind::Tcp, Kind::Pipe][at]);
+                let kinds = [Kind::Modem, Kind::Direct, Kind::Tcp, Kind::Pipe];
+                self.kind = known.and_then(|at| kinds.get(at).copied()).unwrap_or(Kind::Other);
             }
             b"device" => self.device = value.to_vec(),
             b"service" => self.service = value.to_vec(),

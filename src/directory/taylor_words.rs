@@ -8,7 +8,7 @@ const PORT_KEYWORDS: &str = "port type device service dial-device speed baud car
     speed-range baud-range command dialer dialer-sequence protocol protocol-parameter seven-bit reliable \
     half-duplex lockname version push stream server-address";
 const TAKE_ONE_VALUE: usize = 9;
-const PORT_TYPES: &str = "modem direct tcp pipe stdin tli";
+pub const PORT_TYPES: &str = "modem direct tcp pipe stdin tli";
 /// Those of a system that are read here. Taylor has dozens more.
 const SYSTEM_KEYWORDS: &str = "system alias alternate port speed baud phone address";
 
