@@ -37,7 +37,7 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
     if let [_, extra, ..] = &operands[..] {
         let advice = match text::number(extra) {
             Some(speed) => text!("a speed is written with a dash, as in -{}", speed),
-            None => text!("{}", request.advice_on_a_copy().unwrap_or("see --help")),
+            None => text!("{}", request.advice_on_an_operand().unwrap_or("see --help")),
         };
         fail!(Usage, "{}: one operand too many; {}", extra, advice);
     }

@@ -138,7 +138,7 @@ impl Search<'_> {
             return Ok(target);
         }
         Target::missing_device(name).map_or_else(|| check_scheme(name, "-l "), Err)?;
-        let advice = self.request.advice_on_a_copy().filter(|_| self.request.has(Note::Line));
+        let advice = self.request.advice_on_an_operand().filter(|_| self.request.has(Note::Line));
         let advice =
             advice.map_or_else(|| advice_on_a_name(self.request, name), |advice| text!("{}", advice));
         fail!(
@@ -168,7 +168,8 @@ impl Search<'_> {
             || line::is_network_name(operand) && operand.iter().any(|byte| b":|".contains(byte))
         {
             if self.request.has(Note::Line) {
-                fail!(Usage, "{}: -l has named a line already", operand);
+                let advice = self.request.advice_on_an_operand().unwrap_or("see --help");
+                fail!(Usage, "{}: -l has named a line already; {}", operand, advice);
             }
             return Ok(Target::device(operand));
         }

@@ -3,7 +3,7 @@
 use crate::applet::Applet;
 use crate::help::entries;
 use crate::options::Note;
-use crate::request::Request;
+use crate::request::{QUOTING_ADVICE, Request};
 use no_frills::directory::Target;
 use no_frills::error::{Error, Result};
 use no_frills::feature::Feature;
@@ -40,6 +40,7 @@ fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
         .map(Var::name)
         .or_else(|| spelling::nearest(positive, &mut entries(applet).iter().map(|entry| entry.long)));
     match meant {
+        _ if follows_a_command(name, arguments) => text!("{}", QUOTING_ADVICE),
         _ if text::position(SPEED_AND_LINE, name).is_some() => {
             let mut numbers = arguments.iter().map(|word| text::span(word, |byte| !byte.is_ascii_digit()).1);
             let speed = numbers.find_map(|digits| text::number(digits).filter(|&speed| speed >= 300));
@@ -53,6 +54,15 @@ fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
         }
         _ => text!("see --help"),
     }
+}
+
+/// As the `a` does in `--run uname -a`.
+fn follows_a_command(letter: &[u8], arguments: &[Vec<u8>]) -> bool {
+    arguments.windows(3).any(|words| {
+        text::position("--run --capture --exec", &words[0]).is_some()
+            && !words[1].contains(&b' ')
+            && words[2].strip_prefix(b"-").is_some_and(|letters| letters.starts_with(letter))
+    })
 }
 
 /// Refuses `HOST:PORT`, which is no system and no number. `option` is what comes before a line's name.

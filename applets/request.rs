@@ -9,6 +9,8 @@ use no_frills::plan::Action;
 use no_frills::settings::{Kind, Settings, Var};
 use no_frills::transfer::Job;
 
+pub const QUOTING_ADVICE: &str = "put a command of several words in quotes";
+
 #[derive(Default)]
 pub struct Request {
     /// Only what the command line chose.
@@ -56,11 +58,15 @@ impl Request {
         awaited.ok_or_else(|| ports::no_choice(how_to_name))
     }
 
-    /// For a stray operand, since `~p` and `~t` take a second name and `--put` and `--take` do not.
-    pub fn advice_on_a_copy(&self) -> Option<&'static str> {
-        let is_copy =
-            |action: &Action| matches!(action, Action::Transfer(Job::Put { .. } | Job::Take { .. }));
-        self.actions.list.iter().any(is_copy).then_some("to name a copy, write --as NAME")
+    /// For a stray operand, which may have been meant for an action. `~p` and `~t` take a second name.
+    pub fn advice_on_an_operand(&self) -> Option<&'static str> {
+        self.actions.list.iter().find_map(|action| match action {
+            Action::Transfer(Job::Put { .. } | Job::Take { .. }) => Some("to name a copy, write --as NAME"),
+            Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Exec(command) => {
+                (!command.contains(&b' ')).then_some(QUOTING_ADVICE)
+            }
+            _ => None,
+        })
     }
 
     pub fn apply(&mut self, effect: Effect, value: Option<Vec<u8>>) -> Result {

@@ -70,6 +70,21 @@ fn a_wrong_spelling_gets_the_right_one() {
 }
 
 #[test]
+fn a_command_without_its_quotes_is_pointed_out() {
+    let run = |words: &str| Setup::new(&words.split(' ').collect::<Vec<_>>()).run();
+    for (words, status) in [
+        ("tip {line} --run uname -a", 2),
+        ("tip {line} --capture ls -l /tmp", 2),
+        ("tip {line} --exec cat file", 2),
+        ("cu -l {line} --run ls /tmp", 2),
+        ("cu -l {line} --run cat file", 1),
+    ] {
+        run(words).refused(status, &["in quotes"]);
+    }
+    run("tip {line} --run reboot --quite").refused(2, &["did you mean --quiet?"]);
+}
+
+#[test]
 fn an_option_is_not_taken_for_the_records_name() {
     for option in ["--timestamp", "--no-hangup", "--stay"] {
         let setup = Setup::cu(&["--record", option]);
