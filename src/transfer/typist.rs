@@ -1,7 +1,7 @@
 //! The keys that make `cat`, on a terminal with line editing, read exactly some bytes and then end.
 
-const END_OF_FILE: u8 = 0x04;
-const LITERAL_NEXT: u8 = 0x16;
+pub const END_OF_FILE: u8 = 0x04;
+pub const LITERAL_NEXT: u8 = 0x16;
 /// All that a terminal's usual settings act on, on Linux and the BSDs.
 pub const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
 /// The least that POSIX lets a terminal hold of one line is 255.

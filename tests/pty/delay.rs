@@ -1,6 +1,7 @@
 //! Transfers over a wire that answers late.
 
 use crate::rig::*;
+use rustix::termios::{InputModes, LocalModes};
 use std::time::Duration;
 
 const BAUD: u32 = 4_000_000;
@@ -68,10 +69,31 @@ fn an_echo_that_is_longer_than_the_piece_costs_no_piece() {
     assert!(wire.received() > data.len() * 15 / 8, "{}", wire.received());
 }
 
+/// Once its input buffer is full, Linux stops its output even for a quoted ^S.
+#[test]
+fn a_reader_that_falls_behind_costs_no_piece() {
+    let data: Vec<u8> =
+        controls(100_000).into_iter().map(|byte| if byte == 1 { 0x13 } else { byte }).collect();
+    for has_flow_control in [true, false] {
+        let mut shell = Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS));
+        shell.console.change(|modes| modes.input_modes.set(InputModes::IXON, has_flow_control));
+        shell.home.write("bin/cat", "#!/bin/sh\n/bin/sleep 0.1; exec /bin/cat \"$@\"");
+        shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH");
+        let setup = Setup::cu(&["--put", "file"]);
+        setup.home.write("file", &data);
+        let wire = Wire::clean(&setup.line.master, &shell.console.master);
+        setup.run().succeeded();
+        assert!(shell.home.read("file") == data);
+        let quotes = data.iter().filter(|&&byte| byte == 0x13).count();
+        assert!(wire.sent() < data.len() + quotes + 8000, "{}", wire.sent());
+        assert!(wire.received() > (data.len() + quotes) * 15 / 8, "{}", wire.received());
+    }
+}
+
 #[test]
 fn an_echo_that_is_shorter_than_usual_is_not_waited_for() {
     let (mut shell, data) = (Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS)), controls(100_000));
-    shell.console.change(|modes| modes.local_modes.remove(rustix::termios::LocalModes::ECHOCTL));
+    shell.console.change(|modes| modes.local_modes.remove(LocalModes::ECHOCTL));
     shell.run("true");
     let setup = Setup::cu(&["--put", "file"]);
     setup.home.write("file", &data);

@@ -63,7 +63,7 @@ pub struct Channel<'a> {
     line: Vec<u8>,
     pub(super) pace: Pace,
     /// The wire may be slower than `baudrate` says.
-    is_indirect: bool,
+    pub(super) is_indirect: bool,
     partner: Partner,
     pub(super) watch: Watch,
     /// The prompt that has shown in the place of our script.

@@ -3,20 +3,27 @@
 //! A terminal echoes a control character as two, so the echo is slower than the piece. It drops what it has no
 //! room for, and the gap would pass for stray output.
 
-/// Linux has room for 4 KiB of output.
-const ROOM: u64 = 3 * 1024;
+use crate::transfer::typist::{END_OF_FILE, LITERAL_NEXT};
+
+/// Linux holds 3808 bytes of echo while its output is stopped. Finishing a line may take 960 of them.
+const ROOM: u64 = 2 * 1024;
+const STOP: u8 = 0x13;
 
 /// The echo of one piece, in bytes as `Channel::received` counts them.
+#[derive(Default)]
 pub(super) struct EchoWindow {
     /// Where the count will stand when all that has gone has been echoed.
     expected: u64,
     size: u64,
+    is_quoting: bool,
+    is_in_line: bool,
+    may_be_stopped: bool,
 }
 
 impl EchoWindow {
     /// `in_flight` bytes are on the wire at any time, and take no room.
     pub(super) fn new(received: u64, in_flight: u64) -> EchoWindow {
-        EchoWindow { expected: received, size: ROOM + in_flight }
+        EchoWindow { expected: received, size: ROOM + in_flight, ..EchoWindow::default() }
     }
 
     pub(super) fn backlog(&self, received: u64) -> u64 {
@@ -27,21 +34,29 @@ impl EchoWindow {
         self.backlog(received) + ROOM / 2 <= self.size
     }
 
-    /// How many of `keys` may go now. Their echo is expected from here on.
+    /// How many of `keys` may go now. If that is not all, they end where the terminal's line is empty.
     pub(super) fn admit(&mut self, keys: &[u8], received: u64) -> usize {
         let mut count = 0;
-        while count < keys.len() && self.backlog(received) < self.size {
-            self.expected += echo_length(keys[count]);
+        while count < keys.len() && (self.is_in_line || self.backlog(received) < self.size) {
+            self.note(keys[count]);
             count += 1;
         }
         count
     }
-}
 
-fn echo_length(key: u8) -> u64 {
-    match key {
-        b'\x04' => 0,
-        b'\t' => 1,
-        _ => 1 + u64::from(key.is_ascii_control()),
+    fn note(&mut self, key: u8) {
+        let hands_over = key == END_OF_FILE && !self.is_quoting;
+        self.is_quoting = key == LITERAL_NEXT && !self.is_quoting;
+        self.is_in_line = !hands_over && key != b'\n';
+        self.may_be_stopped |= key == STOP;
+        if !hands_over {
+            self.expected += 1 + u64::from(key.is_ascii_control() && key != b'\t');
+        }
+    }
+
+    /// What to type before waiting for the echo. Linux may stop its output even for a quoted ^S, so ^Q frees it.
+    /// Without flow control that is data, so ^U clears the line again.
+    pub(super) fn take_resuming_keys(&mut self) -> &'static [u8] {
+        if std::mem::take(&mut self.may_be_stopped) { b"\x11\x15" } else { b"" }
     }
 }

@@ -57,9 +57,11 @@ impl Pace {
             .map_or(0, |Exchange { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
     }
 
-    /// How many bytes the wire carries before the quickest reply comes, by what is sure of its speed.
-    pub(super) fn in_flight(&self, settings: &Settings) -> u64 {
-        self.quickest.map_or(0, |quickest| self.least.max(nominal_rate(settings)) * quickest.time / 1000)
+    /// How many bytes the wire carries before the quickest reply comes. A direct wire that is faster than its
+    /// speed says is a pseudo-terminal, which holds none.
+    pub(super) fn in_flight(&self, settings: &Settings, is_indirect: bool) -> u64 {
+        let rate = nominal_rate(settings).max(if is_indirect { self.least } else { 0 });
+        self.quickest.map_or(0, |quickest| rate * quickest.time / 1000)
     }
 
     /// In bytes a second.

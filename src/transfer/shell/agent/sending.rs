@@ -20,7 +20,8 @@ impl Channel<'_> {
         let within = |time: Millis| (rate.saturating_mul(time) / 1000 + 1).min(bytes.len() as u64) as usize;
         // A redrawn echo cannot be told from other output.
         let can_tell = !self.is_redrawn || !self.echoes;
-        let mut window = EchoWindow::new(self.received, self.pace.in_flight(self.link.settings()));
+        let in_flight = self.pace.in_flight(self.link.settings(), self.is_indirect);
+        let mut window = EchoWindow::new(self.received, in_flight);
         loop {
             let now = self.link.now();
             let due = within(now - start + LEAD).min(done + LARGEST_STEP).max(done);
@@ -34,6 +35,7 @@ impl Channel<'_> {
                 return Ok(Some(left as usize));
             }
             if done < due {
+                self.hand_over(window.take_resuming_keys())?;
                 self.await_echo(&window)?;
                 // The time that was spent waiting is not made up for.
                 start = start.max(self.link.now().saturating_sub(done as u64 * 1000 / rate));
