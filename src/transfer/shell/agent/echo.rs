@@ -26,7 +26,7 @@ impl EchoWindow {
         EchoWindow { expected: received, size: ROOM + in_flight, ..EchoWindow::default() }
     }
 
-    pub(super) fn backlog(&self, received: u64) -> u64 {
+    fn backlog(&self, received: u64) -> u64 {
         self.expected.saturating_sub(received)
     }
 

@@ -31,8 +31,7 @@ impl Channel<'_> {
             done += count;
             if done == bytes.len() {
                 let gone = (self.link.now() - start) * (1 << 16) / self.sending_time(1 << 16).max(1);
-                let left = (done as u64).saturating_sub(gone).max(window.backlog(self.received));
-                return Ok(Some(left as usize));
+                return Ok(Some((done as u64).saturating_sub(gone) as usize));
             }
             if done < due {
                 self.hand_over(window.take_resuming_keys())?;
