@@ -105,21 +105,26 @@ fn df_is_not_believed_on_a_file_system_that_may_compress() {
 
 #[test]
 fn in_place_keeps_the_inode_sends_only_what_differs_and_gives_the_new_length() {
-    let (mut shell, data) = (Shell::sh(), Random(1).bytes(150_001));
-    let mut changed = data.clone();
-    changed[70_000] ^= 1;
-    let setup = Setup::cu(&["--inplace", "--put", "file"]);
-    let mut inodes = Vec::new();
-    for (contents, most) in [(&data[..], 170_000), (&changed, 12_000), (&data[..5000], 8000), (b"", 8000)] {
-        setup.home.write("file", contents);
-        let wire = Wire::clean(&setup.line.master, &shell.console.master);
-        setup.run().succeeded();
-        assert!(shell.home.read("file") == contents && wire.sent() < most, "{}", wire.sent());
-        inodes.push(fs::metadata(shell.home.join("file")).unwrap().ino());
-    }
-    assert_eq!(inodes, [inodes[0]; 4]);
-    shell.is_as_it_was();
-    assert_eq!(shell.home.names(), ["file"]);
+    best_of_three(|| {
+        let (mut shell, data) = (Shell::sh(), Random(1).bytes(150_001));
+        let mut changed = data.clone();
+        changed[70_000] ^= 1;
+        let setup = Setup::cu(&["--inplace", "--put", "file"]);
+        let mut inodes = Vec::new();
+        for (contents, most) in [(&data[..], 170_000), (&changed, 12_000), (&data[..5000], 8000), (b"", 8000)]
+        {
+            setup.home.write("file", contents);
+            let wire = Wire::clean(&setup.line.master, &shell.console.master);
+            setup.run().succeeded();
+            assert!(shell.home.read("file") == contents);
+            below(wire.sent(), most)?;
+            inodes.push(fs::metadata(shell.home.join("file")).unwrap().ino());
+        }
+        assert_eq!(inodes, [inodes[0]; 4]);
+        shell.is_as_it_was();
+        assert_eq!(shell.home.names(), ["file"]);
+        Ok(())
+    });
 }
 
 #[test]

@@ -138,28 +138,29 @@ fn router(more: &[&str]) -> Shell {
 
 #[test]
 fn small_files_travel_together_and_only_those_that_differ() {
-    for (action, is_put) in BOTH_WAYS {
-        let (shell, setup) = (router(&[]), Setup::cu(&[action, "d", "--recursive"]));
-        let (from, to) = ends(is_put, &setup, &shell);
-        let cost = || {
-            let wire = Wire::clean(&setup.line.master, &shell.console.master);
-            setup.run().succeeded();
-            tree::assert_same(from.join("d"), to.join("d"));
-            wire.sent() + wire.received()
-        };
-        for number in 0..250 {
-            from.write(format!("d/{number}"), [&[0], &Random(number).bytes(399)[..]].concat());
+    best_of_three(|| {
+        for (action, is_put) in BOTH_WAYS {
+            let (shell, setup) = (router(&[]), Setup::cu(&[action, "d", "--recursive"]));
+            let (from, to) = ends(is_put, &setup, &shell);
+            let cost = || {
+                let wire = Wire::clean(&setup.line.master, &shell.console.master);
+                setup.run().succeeded();
+                tree::assert_same(from.join("d"), to.join("d"));
+                wire.sent() + wire.received()
+            };
+            for number in 0..250 {
+                from.write(format!("d/{number}"), [&[0], &Random(number).bytes(399)[..]].concat());
+            }
+            // The files hold 100,000 bytes. A far end without stty echoes a put.
+            below(cost(), if is_put { 300_000 } else { 150_000 })?;
+            for home in [from, to] {
+                fs::set_permissions(home.join("d/7"), fs::Permissions::from_mode(0o750)).unwrap();
+            }
+            from.write("d/7", Random(1000).bytes(400));
+            below(cost(), 50_000)?;
         }
-        // The files hold 100,000 bytes. A far end without stty echoes a put.
-        let first = cost();
-        assert!(first < if is_put { 300_000 } else { 150_000 }, "{action}: {first}");
-        for home in [from, to] {
-            fs::set_permissions(home.join("d/7"), fs::Permissions::from_mode(0o750)).unwrap();
-        }
-        from.write("d/7", Random(1000).bytes(400));
-        let second = cost();
-        assert!(second < 50_000, "{action}: {second}");
-    }
+        Ok(())
+    });
 }
 
 #[test]

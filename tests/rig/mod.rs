@@ -6,6 +6,7 @@
 mod board;
 pub mod boost;
 pub mod commands;
+mod cost;
 mod end;
 mod launch;
 pub mod noise;
@@ -19,6 +20,7 @@ pub mod trips;
 mod wire;
 
 pub use board::Board;
+pub use cost::{below, best_of_three};
 pub use end::{End, PATIENCE, Pty, find, pipe, wait_until};
 pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
 pub use random::Random;
