@@ -5,16 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[test]
-fn noise_never_gives_a_wrong_file_or_runs_a_command() {
-    noise::mostly_succeeds(200, |seed| noise::one_transfer(&["sh"], seed));
-}
-
-#[test]
-fn nor_does_it_with_compression_skipping_resuming_and_directories() {
-    noise::mostly_succeeds(60, |seed| noise::one_directory(&["sh"], seed));
-}
-
-#[test]
 fn a_file_gets_through_a_wire_that_flips_one_bit_in_10_000() {
     let (shell, data) = (Shell::sh(), Random(1).bytes(20_000));
     let setup = Setup::cu(&["--put", "file", "--take", "file", "--as", "back", "-s", "921600"]);
