@@ -135,11 +135,17 @@ pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
 
 /// Like `cut`, but blind to a separator after a backslash, in text that is yet to be decoded.
 pub(crate) fn cut_unescaped(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
+    let at = unescaped_length(text, &[separator]);
+    (&text[..at], text.get(at + 1..).unwrap_or_default())
+}
+
+/// How much of such a text comes before any of `separators`.
+pub(crate) fn unescaped_length(text: &[u8], separators: &[u8]) -> usize {
     let mut at = 0;
-    while at < text.len() && text[at] != separator {
+    while at < text.len() && !separators.contains(&text[at]) {
         at += if matches!(text[at..], [b'\\', _, ..] | [b'^', b'\\' | b'^', ..]) { 2 } else { 1 };
     }
-    (&text[..at], text.get(at + 1..).unwrap_or_default())
+    at
 }
 
 /// One cell of a table's row, where `|` separates the cells.

@@ -135,12 +135,11 @@ pub fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
         if let [quote @ (b'"' | b'\''), quoted @ ..] = text[at..].trim_ascii_start() {
             at = memchr::memchr(*quote, quoted).map_or(at, |length| text.len() - quoted.len() + length + 1);
         }
-        let item = text::cut_unescaped(&text[at..], b',').0;
-        let (to_separator, to_comma) = (text::cut_unescaped(item, separator).0.len(), item.len());
-        if to_separator < to_comma || separator == b',' || at + to_comma == text.len() {
-            return (&text[..at + to_separator], text.get(at + to_separator + 1..).unwrap_or_default());
+        at += text::unescaped_length(&text[at..], &[b',', separator]);
+        if text.get(at).is_none_or(|&byte| byte == separator) {
+            return (&text[..at], text.get(at + 1..).unwrap_or_default());
         }
-        at += to_comma + 1;
+        at += 1;
     }
 }
 

@@ -138,6 +138,7 @@ fn limits_are_met_with_a_clear_refusal_in_little_memory() {
     let most = (4 << 20) - 20;
     capped(&format!("{}e0:br#50:", "a|".repeat(most / 2))).run().succeeded();
     capped(&format!("e0:dv={}", "a,".repeat(most / 2))).run().refused(1, &["limit of 256"]);
+    capped(&format!("e0:br#50:{}", "dv=\"a\":".repeat(most / 7))).run().succeeded();
     capped(&format!("e0:du:pn={}", "1,".repeat(most / 2))).run().refused(1, &["limit of 256"]);
     capped("e0:du:pn=@:").file("phones", &"e0 1\n".repeat(most / 5)).run().refused(1, &["limit of 256"]);
     let modems = Setup::new(&["cu", "-n", "5551212"]).file("L-devices", &"ACU a\n".repeat(most / 6));
