@@ -18,9 +18,16 @@ pub fn program() -> Vec<OsString> {
     std::env::var_os("NO_FRILLS_EMULATOR").into_iter().chain([binary()]).collect()
 }
 
+/// A command that leads its own session. It does not inherit the signals that `nohup` or `&` have made us ignore.
+fn in_new_session() -> Command {
+    let mut command = Command::new("env");
+    command.args(["--default-signal", "setsid"]);
+    command
+}
+
 /// A command that leads its own session, with `slave` as its controlling terminal.
 pub fn on_terminal(slave: &File) -> Command {
-    let mut command = Command::new("setsid");
+    let mut command = in_new_session();
     let stream = || slave.try_clone().unwrap();
     command.arg("--ctty").stdin(stream()).stdout(stream()).stderr(stream());
     command
@@ -188,14 +195,14 @@ impl Setup {
 
     /// Runs to the end with no terminal and empty input.
     pub fn run(&self) -> Outcome {
-        let ended = self.complete(Command::new("setsid")).stdin(Stdio::null()).output().unwrap();
+        let ended = self.complete(in_new_session()).stdin(Stdio::null()).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Outcome { status: ended.status.code(), output: text(&ended.stdout), errors: text(&ended.stderr) }
     }
 
     /// Runs a shell command in the place of the binary.
     pub fn shell(&self, script: &str) -> ExitStatus {
-        let mut command = Command::new("setsid");
+        let mut command = in_new_session();
         self.isolate(&mut command);
         command.args(&self.wrapper).args(["sh", "-c", script]).output().unwrap().status
     }
@@ -204,7 +211,7 @@ impl Setup {
         let before = format!("{:?}", tcgetattr(&self.terminal.slave).unwrap());
         let mut command = self.complete(on_terminal(&self.terminal.slave));
         if self.piped_input {
-            command = self.complete(Command::new("setsid"));
+            command = self.complete(in_new_session());
             let stream = || self.terminal.slave.try_clone().unwrap();
             command.stdin(Stdio::piped()).stdout(stream()).stderr(stream());
         }
