@@ -1,14 +1,9 @@
 //! Directories, and standard input and output as the ends of a transfer.
 
+use crate::rig::tree_trips::{BOTH_WAYS, ends};
 use crate::rig::*;
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
-
-const BOTH_WAYS: [(&str, bool); 2] = [("--put", true), ("--take", false)];
-
-fn ends<'a>(is_put: bool, setup: &'a Setup, shell: &'a Shell) -> (&'a Scratch, &'a Scratch) {
-    if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) }
-}
 
 #[test]
 fn a_directory_makes_the_round_trip_unchanged_and_again() {
@@ -132,35 +127,9 @@ fn a_dash_is_a_files_name() {
     assert_eq!(shell.home.read("-"), b"dash");
 }
 
-fn router(more: &[&str]) -> Shell {
-    Shell::start(&["busybox", "ash"], Some(&[Shell::ROUTER_TOOLS, &["mkdir", "ln"], more].concat()))
-}
-
 #[test]
 fn small_files_travel_together_and_only_those_that_differ() {
-    best_of_three(|| {
-        for (action, is_put) in BOTH_WAYS {
-            let (shell, setup) = (router(&[]), Setup::cu(&[action, "d", "--recursive"]));
-            let (from, to) = ends(is_put, &setup, &shell);
-            let cost = || {
-                let wire = Wire::clean(&setup.line.master, &shell.console.master);
-                setup.run().succeeded();
-                tree::assert_same(from.join("d"), to.join("d"));
-                wire.sent() + wire.received()
-            };
-            for number in 0..250 {
-                from.write(format!("d/{number}"), [&[0], &Random(number).bytes(399)[..]].concat());
-            }
-            // The files hold 100,000 bytes. A far end without stty echoes a put.
-            below(cost(), if is_put { 300_000 } else { 150_000 })?;
-            for home in [from, to] {
-                fs::set_permissions(home.join("d/7"), fs::Permissions::from_mode(0o750)).unwrap();
-            }
-            from.write("d/7", Random(1000).bytes(400));
-            below(cost(), 50_000)?;
-        }
-        Ok(())
-    });
+    tree_trips::small_files_travel_together(&["sh"]);
 }
 
 #[test]
@@ -241,26 +210,5 @@ fn a_later_take_does_not_write_through_a_link_that_a_take_has_made() {
 
 #[test]
 fn preserve_keeps_times_whatever_the_zones() {
-    let names = ["file", "d/small", "d/same", "d/odd\nname", "d/sub/file", "d/sub", "d"];
-    let time =
-        |index: u64| std::time::UNIX_EPOCH + std::time::Duration::from_secs(951_782_399 + 9_000_001 * index);
-    for (action, is_put) in BOTH_WAYS {
-        let words = ["--recursive", "--preserve", action, "d", action, "file"];
-        let (mut shell, setup) = (router(&["touch", "date"]), Setup::cu(&words).env("TZ", "EST5EDT"));
-        shell.run("export TZ=IST-5:30");
-        let (from, to) = ends(is_put, &setup, &shell);
-        names[..5].iter().for_each(|name| _ = from.write(name, "x"));
-        to.write("d/same", "x");
-        for (index, name) in (0..).zip(names) {
-            fs::File::open(from.join(name)).unwrap().set_modified(time(index)).unwrap();
-        }
-        setup.run_against(&shell).succeeded();
-        for (index, name) in (0..).zip(names) {
-            assert_eq!(
-                fs::metadata(to.join(name)).unwrap().modified().unwrap(),
-                time(index),
-                "{action} {name}"
-            );
-        }
-    }
+    tree_trips::times_are_preserved(&["sh"]);
 }

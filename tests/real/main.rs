@@ -26,5 +26,6 @@ mod servers;
 mod shells;
 mod speedless;
 mod taylor_cu;
+mod trees;
 mod uboot;
 mod zones;

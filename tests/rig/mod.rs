@@ -16,6 +16,7 @@ mod server;
 mod shell;
 pub mod taylor;
 pub mod tree;
+pub mod tree_trips;
 pub mod trips;
 mod wire;
 
