@@ -1,5 +1,6 @@
 //! put and take, against a real shell.
 
+use crate::rig::trips::{BOTH_WAYS, ends};
 use crate::rig::*;
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
@@ -60,10 +61,10 @@ fn the_escapes_of_both_applets_work_and_keep_the_protocol_off_the_screen() {
 #[test]
 fn modes_links_and_directories_are_respected_at_both_ends() {
     for shell in each_shell() {
-        for (action, is_put) in [("--put", true), ("--take", false)] {
+        for (action, is_put) in BOTH_WAYS {
             let targets = ["old", "link", "folder", "new"].map(|name| [action, "tool", "--as", name]);
             let setup = Setup::cu(&targets.concat());
-            let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
+            let (from, to) = ends(is_put, &setup, &shell);
             fs::set_permissions(from.write("tool", "fresh"), Permissions::from_mode(0o700)).unwrap();
             fs::set_permissions(to.write("old", "stale"), Permissions::from_mode(0o640)).unwrap();
             to.write("folder/real", "stale");

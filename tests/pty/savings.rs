@@ -1,5 +1,6 @@
 //! Sending less: compression, skipping what is the same, resuming, and one agent for many files.
 
+use crate::rig::trips::ends;
 use crate::rig::*;
 use std::fs;
 use std::os::unix::fs::{MetadataExt, symlink};
@@ -26,11 +27,11 @@ fn each_trip(options: &[&str]) -> Vec<Trip> {
 
 impl Trip {
     fn source(&self) -> &Scratch {
-        if self.is_put { &self.setup.home } else { &self.shell.home }
+        ends(self.is_put, &self.setup, &self.shell).0
     }
 
     fn target(&self) -> &Scratch {
-        if self.is_put { &self.shell.home } else { &self.setup.home }
+        ends(self.is_put, &self.setup, &self.shell).1
     }
 
     /// Moves `data`, and returns the wire's bytes in that direction.

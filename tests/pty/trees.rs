@@ -1,6 +1,6 @@
 //! Directories, and standard input and output as the ends of a transfer.
 
-use crate::rig::tree_trips::{BOTH_WAYS, ends};
+use crate::rig::trips::{BOTH_WAYS, ends};
 use crate::rig::*;
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};

@@ -1,5 +1,6 @@
 //! Seeded puts and takes over a wire that flips, drops and inserts bytes.
 
+use super::trips::ends;
 use super::{Random, Setup, Shell, Tamper, Wire};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -54,7 +55,7 @@ pub fn one_transfer(command: &[&str], seed: u64) -> bool {
     let shell = Shell::start(command, Some(&[Shell::ROUTER_TOOLS, &["touch", "printf"], more].concat()));
     let data = dangerous_data(seed, 200);
     let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, NAME, "-s", "460800", "--timeout=15"]);
-    let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
+    let (from, to) = ends(is_put, &setup, &shell);
     from.write(NAME, &data);
     to.write(NAME, "old");
     let spans = if is_put { (9000, 900) } else { (4000, 7000) };
@@ -94,7 +95,7 @@ pub fn one_directory(command: &[&str], seed: u64) -> bool {
     let (shell, is_put) = (Shell::start(command, None), seed % 2 == 0);
     let setup = Setup::cu(&[if is_put { "--put" } else { "--take" }, "d", "-s", "460800", "--timeout=15"]);
     let setup = setup.args(&["--recursive", "--partial"]);
-    let (from, to) = if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) };
+    let (from, to) = ends(is_put, &setup, &shell);
     let data = dangerous_data(seed, 700);
     let old = [&data[..9000], b"changed", &data[9007..]].concat();
     let files = [

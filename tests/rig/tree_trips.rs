@@ -1,15 +1,9 @@
 //! Copies of directories, to and from the shell that `command` starts with a router's tools.
 
-use super::{Random, Scratch, Setup, Shell, Wire, below, best_of_three, tree};
+use super::trips::{BOTH_WAYS, ends};
+use super::{Random, Setup, Shell, Wire, below, best_of_three, tree};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-
-pub const BOTH_WAYS: [(&str, bool); 2] = [("--put", true), ("--take", false)];
-
-/// The source's folder and the target's.
-pub fn ends<'a>(is_put: bool, setup: &'a Setup, shell: &'a Shell) -> (&'a Scratch, &'a Scratch) {
-    if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) }
-}
 
 fn router(command: &[&str], more: &[&str]) -> Shell {
     Shell::start(command, Some(&[Shell::ROUTER_TOOLS, &["mkdir", "ln"], more].concat()))

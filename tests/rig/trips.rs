@@ -1,8 +1,15 @@
 //! Files and names that transfers get wrong, and their way to a shell and back.
 
-use super::{Random, Setup, Shell};
+use super::{Random, Scratch, Setup, Shell};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+
+pub const BOTH_WAYS: [(&str, bool); 2] = [("--put", true), ("--take", false)];
+
+/// The source's folder and the target's.
+pub fn ends<'a>(is_put: bool, setup: &'a Setup, shell: &'a Shell) -> (&'a Scratch, &'a Scratch) {
+    if is_put { (&setup.home, &shell.home) } else { (&shell.home, &setup.home) }
+}
 
 pub fn awkward_files() -> Vec<(&'static [u8], Vec<u8>)> {
     let controls: Vec<u8> = (0..32).chain([127]).flat_map(|byte| [byte, byte, b'\n', byte]).collect();
