@@ -5,8 +5,9 @@
 
 use super::channel::Partner;
 use super::pace::Pace;
-use super::request::{Agent, LEASE, RENEWAL_INTERVAL, Speed};
+use super::request::{LEASE, RENEWAL_INTERVAL};
 use super::script::Function;
+use super::state::{Agent, Speed};
 use super::timeouts::ReplyTimeout;
 use crate::error::{Kind, Result};
 use crate::settings::Var;

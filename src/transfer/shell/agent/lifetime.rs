@@ -3,7 +3,7 @@
 use super::boost;
 use super::channel::Partner;
 use super::launch::{Place, launch};
-use super::request::{Activity, Agent, State};
+use super::state::{Activity, Agent, State};
 use super::survey::survey;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Error, Kind, Result};

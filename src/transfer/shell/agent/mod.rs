@@ -4,7 +4,8 @@
 //! - `channel` types only when that is safe, `sending` hands it a piece, and `launch` starts a script.
 //! - `reply` reads replies, and `timeouts` says how long they may take.
 //! - `watch` tells the channel what else the far end prints, and `pace` and `echo` how fast a piece may go.
-//! - `request` is our side of the loop. `survey` fills in its `tools`, and `boost` raises its speed.
+//! - `state` is what we know of it, and `request` is our side of the loop.
+//! - `survey` fills in its `tools`, and `boost` raises its speed.
 //! - `lifetime` starts it and sends it away.
 
 pub mod boost;
@@ -18,11 +19,13 @@ mod reply;
 mod request;
 pub mod script;
 mod sending;
+mod state;
 mod survey;
 mod timeouts;
 mod tools;
 mod watch;
 
 pub use reply::Reply;
-pub use request::{Activity, Agent, STOPPED_ANSWERING};
+pub use request::STOPPED_ANSWERING;
+pub use state::{Activity, Agent};
 pub use tools::{Direction, Printer};

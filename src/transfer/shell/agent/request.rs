@@ -3,15 +3,13 @@
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
 //! progress. The agent runs each only once.
 
-use super::channel::{Channel, LONGEST_SCRIPT};
+use super::channel::LONGEST_SCRIPT;
 use super::reply::Reply;
-use super::script::{Defined, Function};
-use super::tools::{Path, Tools};
-use crate::error::{Error, Result};
-use crate::session::Link;
-use crate::settings::Settings;
+use super::script::Function;
+use super::state::{Activity, Agent, Request, Speed, State};
+use crate::error::Result;
 use crate::sys::time::{Millis, NEVER};
-use crate::{append, error, text};
+use crate::{append, text};
 
 /// Bytes a millisecond that even a slow router's tools get through.
 const SLOWEST_TOOL: u64 = 100;
@@ -26,180 +24,7 @@ pub(super) const RENEWAL_INTERVAL: Millis = 10_000;
 /// A boost is given up after this long without progress, so that the agent outlasts the lease.
 const BOOSTED_PATIENCE: Millis = 12_000;
 
-/// Which remote command may be running while the agent's loop waits.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Activity {
-    Idle,
-    /// A reader of a piece that ends by itself, or at the next request.
-    Receiving,
-    /// `cat`, which reads a piece until ^D.
-    ReceivingTyped,
-    /// A program that only ^C stops.
-    Running,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum State {
-    NotStarted,
-    Serving,
-    /// It has let `timeout` pass, so leaving must not take long.
-    Stalled,
-    /// It has said goodbye, asked or not: bash may end it on a ^C.
-    Gone,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Speed {
-    Usual,
-    /// A boost has failed or is over, and is not tried again.
-    Settled,
-    Boosted {
-        old_speed: u32,
-        renew_at: Millis,
-    },
-}
-
-#[derive(Default)]
-struct Request {
-    number: u32,
-    /// As it goes over the wire.
-    lines: Vec<u8>,
-    /// How often it has been repeated.
-    repeats: u32,
-}
-
-pub struct Agent<'a> {
-    pub(super) channel: Channel<'a>,
-    pub(super) tools: Tools,
-    pub(super) activity: Activity,
-    pub(super) speed: Speed,
-    pub(super) state: State,
-    /// The remote name of the file at hand, for messages.
-    name: Vec<u8>,
-    defined: Defined,
-    /// Commands that will go with the next request.
-    pending: Vec<u8>,
-    request: Request,
-    /// Until when a heartbeat counts as progress.
-    busy_until: Millis,
-    /// A boost is in use, and a stall ends it and not the transfer.
-    pub(super) may_fall_back: bool,
-    /// `timeout` has started anew after a boost has failed, and no earlier limit counts.
-    pub(super) earliest_limit: Millis,
-}
-
-impl<'a> Agent<'a> {
-    pub(super) fn new(link: &'a mut dyn Link) -> Agent<'a> {
-        Agent {
-            channel: Channel::new(link),
-            tools: Tools::default(),
-            activity: Activity::Idle,
-            speed: Speed::Usual,
-            name: Vec::new(),
-            state: State::NotStarted,
-            defined: Defined::default(),
-            pending: Vec::new(),
-            request: Request::default(),
-            busy_until: 0,
-            may_fall_back: false,
-            earliest_limit: 0,
-        }
-    }
-
-    /// Forgets all that an earlier loop has known, and returns the script that starts a new one.
-    pub(super) fn reset(&mut self) -> Vec<u8> {
-        (self.state, self.defined, self.tools) = (State::NotStarted, Defined::default(), Tools::default());
-        self.request = Request::default();
-        self.defined.inline(Function::Serve)
-    }
-
-    /// Drops what was pushed, and heeds no heartbeat any more. Nor is a boost waited out.
-    pub(super) fn abandon_work(&mut self) {
-        (self.pending, self.busy_until) = (Vec::new(), 0);
-        (self.may_fall_back, self.earliest_limit) = (false, 0);
-    }
-
-    pub fn link(&mut self) -> &mut dyn Link {
-        self.channel.link
-    }
-
-    pub fn settings(&self) -> &Settings {
-        self.channel.settings()
-    }
-
-    pub fn channel(&self) -> &Channel<'a> {
-        &self.channel
-    }
-
-    /// As `Channel::send`.
-    pub(crate) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
-        self.channel.send(bytes, can_repeat)
-    }
-
-    /// As `Pace::note`, for bytes that began to go at `start`.
-    pub(crate) fn note_arrival(&mut self, count: usize, start: Millis) {
-        self.channel.pace.note(count, self.channel.link.now() - start);
-    }
-
-    /// As `Channel::pause`.
-    pub(crate) fn pause(&mut self, length: Millis) -> Result {
-        self.channel.pause(length)
-    }
-
-    /// As `Channel::doubt`.
-    pub(crate) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
-        self.channel.doubt(data, heard_at);
-    }
-
-    /// Sends keys that are no request.
-    pub fn write(&mut self, bytes: &[u8]) -> Result {
-        self.channel.write(bytes)
-    }
-
-    /// As `Channel::read_data`.
-    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
-        self.channel.read_data(data, deadline)
-    }
-
-    /// For requests that cannot be repeated.
-    pub fn wait_longest(&mut self) {
-        self.channel.timeout.keep_longest();
-    }
-
-    pub fn tools(&self) -> &Tools {
-        &self.tools
-    }
-
-    pub fn path(&mut self) -> &mut Path {
-        &mut self.tools.path
-    }
-
-    pub fn set_activity(&mut self, activity: Activity) {
-        self.activity = activity;
-        self.channel.expects_data = activity == Activity::Running;
-        self.channel.freeing_keys = if activity == Activity::ReceivingTyped { b"\n\x04" } else { b"" };
-        self.channel.may_hear_file =
-            self.channel.echoes && matches!(activity, Activity::Receiving | Activity::ReceivingTyped);
-    }
-
-    /// What the activity at hand prints is a file's bytes.
-    pub(crate) fn expect_file(&mut self) {
-        self.channel.may_hear_file = true;
-    }
-
-    pub fn name(&self) -> &[u8] {
-        &self.name
-    }
-
-    pub fn set_name(&mut self, name: Vec<u8>) {
-        self.name = name;
-    }
-
-    /// Counts the bytes on the wire from nothing again.
-    pub fn reset_counts(&mut self) {
-        (self.channel.sent, self.channel.received) = (0, 0);
-    }
-
+impl Agent<'_> {
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
     pub fn renew_lease(&mut self) -> Result {
         let Speed::Boosted { renew_at, .. } = self.speed else { return Ok(()) };
@@ -212,10 +37,6 @@ impl<'a> Agent<'a> {
             }
         }
         Ok(())
-    }
-
-    pub fn error(&self, cause: &[u8]) -> Error {
-        error!(Failed, "remote {}: {}", self.name, cause)
     }
 
     /// Has a command go with the next request.

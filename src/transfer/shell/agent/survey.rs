@@ -1,7 +1,7 @@
 //! Finding out what the far end can do, by having it done.
 
-use super::request::Agent;
 use super::script::{Function, variable};
+use super::state::Agent;
 use crate::error::Result;
 use crate::transfer::sum::Check;
 use crate::{fail, text, warn};
