@@ -21,7 +21,12 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
         let (effect, value) = match option {
             Given::Whole(word) => old_forms::read(own, &word)?,
             Given::Option(index, value) => {
-                meanings[index].feature.require(&text!("--{}", declared[index].name))?;
+                let name = declared[index].name;
+                meanings[index].feature.require(&text!(
+                    "{}{}",
+                    if name.len() == 1 { "-" } else { "--" },
+                    name
+                ))?;
                 (meanings[index].effect, value)
             }
         };

@@ -27,27 +27,27 @@ const EXAMPLES: &str = "  cu -l /dev/ttyUSB0 -s 115200
 ";
 
 const OPTIONS: &[Opt] = options! {
-    //       long       value    help                                              effect
-    Core "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
-    Core "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
-    Core ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
-    Core "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
-    Core "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
-    Core ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
-    Core "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
-    Core "z" "system"   "NAME"   "call this system"                                Note(Note::System);
-    Core "i" ""         ""       "ask which entry of L.sys to use"                 Note(Note::AsksWhich);
-    Core "n" ""         ""       "as --dry-run"                                    Note(Note::DryRun);
-    Core "e" ""         ""       "even parity"                                     Note(Note::Even);
-    Core "o" ""         ""       "odd parity; with -e, mark"                       Note(Note::Odd);
-    Core "h" ""         ""       "half duplex"                                     Set(Var::Halfduplex);
-    Core "t" ""         ""       "the far end is a terminal: CR becomes CR LF"     ToTerminal;
-    Core "d" ""         ""       "ignore carrier"                                  Note(Note::IgnoresCarrier);
-    Core "r" ""         ""       "as --restricted"                                 Set(Var::Restricted);
-    Core "E" ""         "CHAR"   "the escape character, or none"                   Set(Var::Escape);
-    Core "f" "nortscts" ""       "no RTS/CTS"                                      Off(Var::Hardwareflow);
-    Core ""  "xonxoff"  ""       "XON/XOFF both ways; also -tandem"                SetBoth(Var::Tandem, Var::Softflow, true);
-    Core ""  "nostop"   ""       "no XON/XOFF"                                     SetBoth(Var::Tandem, Var::Softflow, false);
+    //          long       value    help                                              effect
+    Core    "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
+    Core    "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
+    Core    ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
+    Core    "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
+    Numbers "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
+    Core    ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
+    Numbers "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
+    Core    "z" "system"   "NAME"   "call this system"                                Note(Note::System);
+    Uucp    "i" ""         ""       "ask which entry of L.sys to use"                 Note(Note::AsksWhich);
+    Core    "n" ""         ""       "as --dry-run"                                    Note(Note::DryRun);
+    Core    "e" ""         ""       "even parity"                                     Note(Note::Even);
+    Core    "o" ""         ""       "odd parity; with -e, mark"                       Note(Note::Odd);
+    Core    "h" ""         ""       "half duplex"                                     Set(Var::Halfduplex);
+    Core    "t" ""         ""       "the far end is a terminal: CR becomes CR LF"     ToTerminal;
+    Core    "d" ""         ""       "ignore carrier"                                  Note(Note::IgnoresCarrier);
+    Core    "r" ""         ""       "as --restricted"                                 Set(Var::Restricted);
+    Core    "E" ""         "CHAR"   "the escape character, or none"                   Set(Var::Escape);
+    Core    "f" "nortscts" ""       "no RTS/CTS"                                      Off(Var::Hardwareflow);
+    Core    ""  "xonxoff"  ""       "XON/XOFF both ways; also -tandem"                SetBoth(Var::Tandem, Var::Softflow, true);
+    Core    ""  "nostop"   ""       "no XON/XOFF"                                     SetBoth(Var::Tandem, Var::Softflow, false);
 };
 
 fn target(request: &Request) -> Result<Target> {
@@ -70,7 +70,7 @@ fn target(request: &Request) -> Result<Target> {
             request.usb_port().map_or_else(|| request.without_a_line("name a line with -l"), Ok)?
         }
     };
-    if let Some(number) = request.value(Note::Phone) {
+    if let Some(number) = request.value(Note::Phone).filter(|_| Feature::Numbers.is_built()) {
         if !number.iter().any(u8::is_ascii_digit) {
             fail!(Usage, "-c {}: not a phone number; a long option starts with two dashes", number);
         }
@@ -89,7 +89,7 @@ fn target(request: &Request) -> Result<Target> {
         let line = Route::to(line);
         target.routes = vec![target.routes.into_iter().find(|route| route.line == line.line).unwrap_or(line)];
     }
-    if let Some(call_unit) = request.value(Note::CallUnit) {
+    if let Some(call_unit) = request.value(Note::CallUnit).filter(|_| Feature::Numbers.is_built()) {
         target.call_unit = path::device(call_unit);
         target.routes.iter_mut().for_each(|route| route.call_unit.clear());
     }
@@ -199,7 +199,7 @@ impl Search<'_> {
         if let Some(target) = self.system(operand)? {
             return Ok(target);
         }
-        if self.uucp.expand(operand, &mut self.searched)?.is_some() {
+        if Feature::Uucp.is_built() && self.uucp.expand(operand, &mut self.searched)?.is_some() {
             return self.number(operand);
         }
         Target::existing_device(operand, self.request.settings.on(Var::Reconnect))
@@ -223,6 +223,7 @@ impl Search<'_> {
     }
 
     fn number(&mut self, number: &[u8]) -> Result<Target> {
+        Feature::Numbers.require(number)?;
         let (speed, mut searched) = (self.request.speed(), Vec::new());
         let mut target = Target::default();
         target.settings.suggest(Var::Baudrate, b"300");

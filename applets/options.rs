@@ -120,8 +120,7 @@ pub fn long_option(own: &[Opt], name: &[u8]) -> Option<Meaning> {
             (var, if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes }, Effect::Set(var))
         }
     };
-    // To go on without --no-dtr could reset a board. The other variables only warn, as they do in files.
-    let feature = if var.feature().is_comfort() { var.feature() } else { Feature::Core };
+    let feature = if var.feature().refuses_variables() { var.feature() } else { Feature::Core };
     Some(Meaning { argument, feature, effect })
 }
 
@@ -156,11 +155,11 @@ pub const COMMON: &[Opt] = options! {
     Actions  "" "set"      "WORDS"   "set variables, as ~s does"                         Act(Step::SetWords);
     Exec     "" "exec"     "COMMAND" "lend $LINE to a local command"                     Act(Step::Exec);
     Transfer "" "login"    "USER"    "log in, unless a shell is there"                   Act(Step::Login);
-    Transfer "" "run"      "COMMAND" "run this in the remote shell"                      Act(Step::Run);
+    Copy     "" "run"      "COMMAND" "run this in the remote shell"                      Act(Step::Run);
     Transfer "" "capture"  "COMMAND" "run this there, and give its exact output"         Act(Step::Capture);
-    Transfer "" "put"      "FILE"    "copy a file to the remote shell"                   Act(Step::Put);
-    Transfer "" "take"     "NAME"    "copy a file from it"                               Act(Step::Take);
-    Transfer "" "as"       "PATH"    "where the put or take before it goes"              Act(Step::As);
+    Copy     "" "put"      "FILE"    "copy a file to the remote shell"                   Act(Step::Put);
+    Copy     "" "take"     "NAME"    "copy a file from it"                               Act(Step::Take);
+    Copy     "" "as"       "PATH"    "where the put or take before it goes"              Act(Step::As);
     Transfer "" "xmodem"   "FILE"    "send by XMODEM"                                    Act(Step::Blocks(Protocol::Xmodem));
     Transfer "" "xmodem1k" "FILE"    "the same, in 1K blocks"                            Act(Step::Blocks(Protocol::Xmodem1k));
     Transfer "" "ymodem"   "FILE"    "send by YMODEM; several make a batch"              Act(Step::Blocks(Protocol::Ymodem));

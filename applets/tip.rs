@@ -59,7 +59,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
         (None, Some(name)) => name,
     };
     Target::missing_device(name).map_or_else(|| check_scheme(name, ""), Err)?;
-    if is_number(name) {
+    if Feature::Numbers.is_built() && is_number(name) {
         fail!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry(request), searched);
     }
     let advice = advice_on_a_name(request, name);
@@ -88,6 +88,7 @@ fn look_up(
         return Ok(found);
     }
     check_scheme(name, "")?;
+    Feature::Numbers.require(name)?;
     let mut dialler = remote.find_dialler("tip", request.speed(), searched)?;
     dialler.iter_mut().for_each(|target| target.call(name.to_vec()));
     Ok(dialler)

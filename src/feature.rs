@@ -19,9 +19,12 @@ macro_rules! features {
     };
 }
 
-/// The comforts are what the classic manuals lack. Only `classic` does without them, so the library has them
-/// even where no applet is asked for.
-const HAS_COMFORTS: bool = !cfg!(feature = "classic");
+/// `console` is the least that makes a program. Other features can add to it.
+const IS_CONSOLE: bool = cfg!(feature = "console");
+/// Both of these sets have both applets, and lack the comforts, which are what the classic manuals lack.
+/// Any other build has the comforts, even a library for which no applet is asked for.
+const IS_SMALL: bool = IS_CONSOLE || cfg!(feature = "classic");
+const HAS_COMFORTS: bool = !IS_SMALL;
 
 features! {
     //          name        built even without that name
@@ -30,12 +33,12 @@ features! {
     /// `transfer/shell/plain.rs`, and both applets.
     Classic     "classic"   false;
     /// `applets/tip.rs`
-    Tip         "tip"       cfg!(feature = "classic");
+    Tip         "tip"       IS_SMALL;
     /// `applets/cu.rs`
-    Cu          "cu"        cfg!(feature = "classic");
+    Cu          "cu"        IS_SMALL;
     /// `dial/`
     Dial        "dial"      false;
-    /// `transfer/shell/`, `transfer/xmodem/` and `console/login.rs`
+    /// Trees, `--capture` and the other ways of `transfer/shell/`; `transfer/xmodem/` and `console/login.rs`
     Transfer    "transfer"  false;
     /// `directory/taylor.rs`
     Taylor      "taylor"    false;
@@ -48,7 +51,7 @@ features! {
     /// `local/share.rs`
     Share       "share"     false;
 
-    // The comforts come last, as `is_comfort` expects.
+    // The comforts, in a row as `is_comfort` expects.
     /// `--send`, `--expect` and the like, and `console/expect.rs`
     Actions     "actions"   HAS_COMFORTS;
     /// `local/exec.rs`
@@ -67,6 +70,17 @@ features! {
     Terminal    "terminal"  HAS_COMFORTS;
     /// `screen/stamp.rs` and `zone.rs`
     Timestamp   "timestamp" HAS_COMFORTS;
+
+    /// `transfer/shell/`: put and take of one file, and `--run`
+    Copy        "copy"      false;
+    /// `~p` and `~t`, checked or not
+    Put         "copy"      cfg!(feature = "classic");
+    /// `screen/divert.rs`
+    Divert      "divert"    !IS_CONSOLE;
+    /// `directory/uucp.rs`
+    Uucp        "uucp"      !IS_CONSOLE;
+    /// `directory/phones.rs`, and numbers as operands. Even without a dialer, `--dry-run` shows them.
+    Numbers     "dial"      !IS_CONSOLE || cfg!(any(feature = "tip", feature = "cu"));
 }
 
 impl Feature {
@@ -89,11 +103,17 @@ impl Feature {
 
     /// Whether any feature that has actions is built.
     pub const fn has_any_action() -> bool {
-        Feature::Actions.is_built() || Feature::Exec.is_built() || Feature::Transfer.is_built()
+        Feature::Actions.is_built() || Feature::Exec.is_built() || Feature::Copy.is_built()
     }
 
     /// Whether `tip` and `cu` bring it, and `classic` does not.
     pub fn is_comfort(self) -> bool {
-        self as u32 >= Feature::Actions as u32
+        (Feature::Actions as u32..=Feature::Timestamp as u32).contains(&(self as u32))
+    }
+
+    /// Whether the option for one of its variables is refused, if it is left out. Scripts for `classic`, `tip`
+    /// and `cu` count on a warning instead, except for a comfort: to go on without `--no-dtr` could reset a board.
+    pub fn refuses_variables(self) -> bool {
+        IS_CONSOLE || self.is_comfort()
     }
 }

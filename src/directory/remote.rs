@@ -5,6 +5,7 @@ use super::field::{self, has_value};
 use super::file::{File, JOINT};
 use super::{Target, phones};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::settings::{Column, Settings, Var};
 use crate::sys::fs;
 use crate::{append, error, spelling, text};
@@ -184,7 +185,8 @@ impl Remote {
         let mut entry = Entry::default();
         self.read(place, &mut entry, &mut Vec::new())?;
         let (mut target, phone_list) = entry.into_target(name)?;
-        if target.is_call && wants_numbers {
+        if target.is_call && wants_numbers && !phone_list.is_empty() {
+            Feature::Numbers.require(&text!("{}: its number", name))?;
             let (whole, mut aliases) = (self.text_at(place), vec![name]);
             // A bound keeps the search linear.
             names(&whole).take(64).for_each(|alias| aliases.push(alias));

@@ -5,6 +5,7 @@
 use super::file::{self, File, Joining};
 use super::{Route, Target};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::{self, fs};
 use crate::{error, fail, path, text};
@@ -63,6 +64,9 @@ pub struct Uucp {
 
 impl Default for Uucp {
     fn default() -> Uucp {
+        if !Feature::Uucp.is_built() {
+            return Uucp { directory: Vec::new() };
+        }
         let usual = if fs::is(b"/etc/uucp", libc::S_IFDIR) { "/etc/uucp" } else { "/usr/lib/uucp" };
         Uucp { directory: sys::env(c"UUCPDIR").unwrap_or_else(|| text!(usual)) }
     }
@@ -93,13 +97,16 @@ impl Uucp {
 
     /// The devices of a kind that can do `speed`, or any speed if there is none.
     pub fn devices(&self, kind: &[u8], speed: Option<u32>, searched: &mut Vec<u8>) -> Result<Vec<Route>> {
+        if !Feature::Uucp.is_built() {
+            return Ok(Vec::new());
+        }
         devices_in(&self.load(["L-devices", "Devices"], searched)?, kind, speed)
     }
 
     /// A number with its leading letters replaced by their dial code. None if it is no such number.
     pub fn expand(&self, number: &[u8], searched: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
         let (prefix, digits) = text::span(number, u8::is_ascii_alphabetic);
-        if !is_number(digits) {
+        if !is_number(digits) || !Feature::Uucp.is_built() {
             return Ok(None);
         }
         if prefix.is_empty() {
@@ -129,6 +136,10 @@ impl Uucp {
         searched: &mut Vec<u8>,
         accepts: &mut dyn FnMut(&Target) -> bool,
     ) -> Result<Option<Target>> {
+        if !Feature::Uucp.is_built() {
+            text::push_item(searched, b"no uucp files (the Cargo feature uucp has them)");
+            return Ok(None);
+        }
         let systems = self.load(["L.sys", "Systems"], searched)?;
         let mut cause = None;
         let entries = systems.lines().filter(|line| text::words(line).next() == Some(name));

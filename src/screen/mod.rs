@@ -73,6 +73,7 @@ impl Screen {
 
     pub fn set_diverting(&mut self, on: bool, settings: &Settings) -> Result {
         match (std::mem::replace(&mut self.diverts, on), on) {
+            _ if !Feature::Divert.is_built() => {}
             (false, true) => self.diverter.start(),
             (true, false) => {
                 let held = self.diverter.stop();
@@ -140,6 +141,9 @@ impl Screen {
     /// With all filters off, this copies nothing.
     pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
         let stamp = self.record(bytes, settings);
+        if !Feature::Divert.is_built() {
+            return self.display(bytes, &stamp, settings);
+        }
         if self.diverts {
             let (mut diverter, mut outcome) = (std::mem::take(&mut self.diverter), Ok(()));
             diverter.apply(bytes, &mut |undiverted| outcome = self.display(undiverted, &stamp, settings));

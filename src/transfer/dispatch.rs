@@ -11,15 +11,19 @@ use crate::session::{Owner, Session};
 
 /// Does one job, or several copies with one agent.
 pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
-    if !Feature::Transfer.is_built() {
+    const HAS_TRANSFER: bool = Feature::Transfer.is_built();
+    if !Feature::Copy.is_built() {
         return jobs.iter().try_for_each(|job| run_plainly(session, job));
     }
     session.with_line(Owner::Binary, &mut |session| match jobs[0] {
-        Job::Login(user) => console::log_in(session, user),
+        Job::Login(user) if HAS_TRANSFER => console::log_in(session, user),
         Job::Run(command) => shell::run(session, command),
-        Job::Capture(command) => shell::capture(session, command),
-        Job::Blocks(protocol, paths) => xmodem::send(session, *protocol, paths).map(|meter| meter.finish()),
+        Job::Capture(command) if HAS_TRANSFER => shell::capture(session, command),
+        Job::Blocks(protocol, paths) if HAS_TRANSFER => {
+            xmodem::send(session, *protocol, paths).map(|meter| meter.finish())
+        }
         Job::Put { .. } | Job::Take { .. } | Job::TakeWithBackup { .. } => shell::copy_all(session, jobs),
+        _ => Err(Feature::Transfer.absence(b"this action")),
     })
 }
 
@@ -47,7 +51,7 @@ pub(crate) fn run_where_due(session: &mut Session, job: &Job) -> Result {
 }
 
 fn run_plainly(session: &mut Session, job: &Job) -> Result {
-    let absence = || Feature::Transfer.absence(b"put, take, run, XMODEM and YMODEM");
+    let absence = || Feature::Copy.absence(b"this action");
     if !Feature::Classic.is_built() {
         return Err(absence());
     }

@@ -2,6 +2,7 @@
 
 use super::local::{NOT_OUR_PARTIAL_FILE, may_replace_read_only};
 use crate::error::{About, Error, Result};
+use crate::feature::Feature;
 use crate::nonce::nonce;
 use crate::sys::cleanup::Transient;
 use crate::sys::{Errno, Fd, fs, process};
@@ -32,7 +33,7 @@ impl Replacement {
             Err(Errno(libc::ENOENT)) => None,
             Err(errno) => return Err(Error::os(target, errno)),
         };
-        let (temporary, guard, file) = if is_partial {
+        let (temporary, guard, file) = if is_partial && Feature::Transfer.is_built() {
             let name = text!("{}.part", target);
             let file = open_partial(&name).map_err(|error| explain_absence(target, error))?;
             (name, None, file)

@@ -28,7 +28,7 @@ const PROOF: &str = "UUUU3333ffff@@@@ppppxxxx0000oooo____AAAAgggg8888UUUU3333fff
 /// Raises the speed if the user has asked for that. If it cannot be done, there is one warning.
 pub fn raise(agent: &mut Agent) -> Result {
     let [old_speed, speed] = [Var::Baudrate, Var::Boost].map(|var| agent.channel.settings().number(var));
-    if agent.speed != Speed::Usual || speed <= old_speed {
+    if !agent.settings().on(Var::Boost) || agent.speed != Speed::Usual || speed <= old_speed {
         return Ok(());
     }
     agent.speed = Speed::Settled;
@@ -99,7 +99,7 @@ fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
 impl Agent<'_> {
     /// Ends a boost under which nothing gets through any more. Tells if the work can go on.
     pub(super) fn fall_back(&mut self) -> Result<bool> {
-        let (true, Speed::Boosted { old_speed, .. }) = (self.may_fall_back, self.speed) else {
+        let (true, Speed::Boosted { old_speed, .. }) = (self.may_fall_back, self.speed()) else {
             return Ok(false);
         };
         (self.may_fall_back, self.speed) = (false, Speed::Settled);
@@ -151,7 +151,7 @@ fn answers(
 
 /// Brings both ends back to the old speed. This end gets there whatever happens.
 pub fn lower(agent: &mut Agent) -> Result {
-    let Speed::Boosted { old_speed, .. } = agent.speed else { return Ok(()) };
+    let Speed::Boosted { old_speed, .. } = agent.speed() else { return Ok(()) };
     let speed = agent.channel.settings().number(Var::Boost);
     let outcome = lower_far_end(agent, speed, old_speed);
     agent.channel.watch(Partner::Agent);
@@ -163,7 +163,8 @@ pub fn lower(agent: &mut Agent) -> Result {
 
 /// For when the far end is out of reach, and must be left to its watchdog.
 pub fn give_up(agent: &mut Agent) {
-    if let Speed::Boosted { old_speed, .. } = std::mem::replace(&mut agent.speed, Speed::Settled) {
+    if let Speed::Boosted { old_speed, .. } = agent.speed() {
+        agent.speed = Speed::Settled;
         let _ = agent.channel.link.set_speed(old_speed);
     }
 }

@@ -155,7 +155,7 @@ impl<'a> Channel<'a> {
 
     /// The classic build's plain put and take are never watched, and so need no model.
     fn is_watching(&self) -> bool {
-        Feature::Transfer.is_built() && self.partner != Partner::Unwatched
+        Feature::Copy.is_built() && self.partner != Partner::Unwatched
     }
 
     pub(super) fn is_in_doubt(&self) -> bool {

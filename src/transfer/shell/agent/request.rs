@@ -27,7 +27,7 @@ const BOOSTED_PATIENCE: Millis = 12_000;
 impl Agent<'_> {
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
     pub fn renew_lease(&mut self) -> Result {
-        let Speed::Boosted { renew_at, .. } = self.speed else { return Ok(()) };
+        let Speed::Boosted { renew_at, .. } = self.speed() else { return Ok(()) };
         if self.channel.link.now() >= renew_at {
             self.push_call(Function::StartWatchdog, &text!("{}", LEASE));
             let count = self.post()?;
@@ -89,7 +89,7 @@ impl Agent<'_> {
         }
         self.busy_until = self.channel.link.after(size / SLOWEST_TOOL);
         let command = text!("{} {}", self.name_of(function), arguments);
-        if !matches!(self.speed, Speed::Boosted { .. }) {
+        if !matches!(self.speed(), Speed::Boosted { .. }) {
             return self.call(Function::WithHeartbeat, &command);
         }
         let command = text!("{} {} {}", LEASE, self.name_of(Function::WithHeartbeat), command);

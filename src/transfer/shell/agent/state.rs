@@ -5,6 +5,7 @@ use super::script::{Defined, Function};
 use super::tools::{Path, Tools};
 use crate::error;
 use crate::error::{Error, Result};
+use crate::feature::Feature;
 use crate::session::Link;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
@@ -100,6 +101,12 @@ impl<'a> Agent<'a> {
     pub(super) fn abandon_work(&mut self) {
         (self.pending, self.busy_until) = (Vec::new(), 0);
         (self.may_fall_back, self.earliest_limit) = (false, 0);
+    }
+
+    /// Inlined, so that a build without `boost` drops the code for it.
+    #[inline(always)]
+    pub(super) fn speed(&self) -> Speed {
+        if Feature::Transfer.is_built() { self.speed } else { Speed::Usual }
     }
 
     pub fn link(&mut self) -> &mut dyn Link {

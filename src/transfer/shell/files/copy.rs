@@ -2,6 +2,7 @@
 
 use super::{links, put, put_tree, remote, take, take_tree};
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::session::Link;
 use crate::settings::Var;
 use crate::transfer::job::Job;
@@ -10,7 +11,7 @@ use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::script::variable;
 use crate::transfer::shell::pieces::fetch::check_channel;
-use crate::{fail, path};
+use crate::{fail, path, text};
 
 pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let mut meter = Meter::start(0, link.settings());
@@ -48,8 +49,12 @@ fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -
     if agent.settings().on(Var::Inplace) && agent.settings().on(Var::Recursive) {
         fail!(Failed, "{}: inplace is for one file, and cannot go with recursive", local);
     }
-    let put = if local::is_directory(local) { put_tree::put } else { put::put };
-    put(agent, local, remote, meter)?;
+    if local::is_directory(local) {
+        Feature::Transfer.require(&text!("{}: a copy of a directory", local))?;
+        put_tree::put(agent, local, remote, meter)?;
+    } else {
+        put::put(agent, local, remote, meter)?;
+    }
     meter.check = Some(agent.tools().check.name());
     Ok(())
 }
@@ -75,6 +80,7 @@ fn take_with(
     remote::select(agent, remote)?;
     let found = remote::describe(agent, variable::FILE, true)?;
     if found.is(b'd') {
+        Feature::Transfer.require(&text!("{}: a copy of a directory", remote))?;
         return take_tree::take(agent, &found, local, keeps_backup, meter);
     }
     take::take(agent, &found, (local, path::base(remote)), keeps_backup, meter)

@@ -2,6 +2,7 @@
 
 use super::{remote, stream};
 use crate::error::{About, Result};
+use crate::feature::Feature;
 use crate::sys::Handle;
 use crate::text;
 use crate::transfer::local;
@@ -99,6 +100,9 @@ impl<'a> Download<'a> {
 
     /// Passes over what an earlier take has left in NAME.part, as far as it is right. Tells if the file goes on.
     fn resume(&mut self, agent: &mut Agent, replacement: &Replacement) -> Result<bool> {
+        if !Feature::Transfer.is_built() {
+            return Ok(true);
+        }
         self.differs = replacement.file.status().is_ok_and(|part| part.size > 0);
         let mut right = WINDOW;
         while right == WINDOW && self.differs && compare::is_possible(agent) {

@@ -1,6 +1,7 @@
 //! The links that takes make. The far end chooses where they lead, so no later take may write through one.
 
 use crate::error::{About, Result};
+use crate::feature::Feature;
 use crate::sys::fs::{self, Status};
 use crate::{fail, path, text};
 use std::cell::Cell;
@@ -29,7 +30,7 @@ pub fn make(text: &[u8], path: &[u8]) -> Result {
 
 /// Fails if the way to `path` leads through a link that `make` has made.
 pub fn check(path: &[u8]) -> Result {
-    check_way(path, &mut 0)
+    if Feature::Transfer.is_built() { check_way(path, &mut 0) } else { Ok(()) }
 }
 
 fn check_way(path: &[u8], followed: &mut u32) -> Result {

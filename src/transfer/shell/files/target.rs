@@ -6,6 +6,7 @@ use super::disk;
 use super::reading::Receiver;
 use super::remote::{self, Description, octal};
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::transfer::local::{NOT_OUR_PARTIAL_FILE, Source, may_replace_read_only};
 use crate::transfer::shell::agent::Agent;
@@ -56,8 +57,8 @@ impl<'a> Target<'a> {
         }
         let method = match is_partial {
             _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Method::Direct,
-            true => Method::Partial,
-            false => Method::Temporary,
+            true if Feature::Transfer.is_built() => Method::Partial,
+            _ => Method::Temporary,
         };
         let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
         Ok(Target { source, old, method, mode, upload: None, length: 0 })
@@ -69,7 +70,7 @@ impl<'a> Target<'a> {
 
     /// With `partial`, returns the size of the NAME.part that an earlier put has left, if there is one.
     pub fn reopen_partial(&mut self, agent: &mut Agent) -> Result<Option<u64>> {
-        if self.method != Method::Partial {
+        if !Feature::Transfer.is_built() || self.method != Method::Partial {
             return Ok(None);
         }
         agent.push_assignment(variable::TEMPORARY, &text!("${}.part", variable::FILE));
@@ -132,14 +133,12 @@ impl<'a> Target<'a> {
         // No one else may read it before it has its mode.
         let umask = octal(if agent.tools().has("chmod") { 0o77 } else { !self.mode & 0o77 });
         match self.method {
-            Method::Temporary => {
-                drop(agent.call(Function::BeginPut, &umask).map_err(|error| self.explain(agent, error))?)
-            }
             Method::Direct => drop(agent.call(Function::BeginDirectly, &umask)?),
-            Method::Partial => {
+            Method::Partial if Feature::Transfer.is_built() => {
                 agent.call(Function::BeginPartial, b"").map_err(|error| self.explain(agent, error))?;
                 agent.attempt(Function::Create, &remote::argument(variable::TEMPORARY))?;
             }
+            _ => drop(agent.call(Function::BeginPut, &umask).map_err(|error| self.explain(agent, error))?),
         }
         Ok(upload)
     }
@@ -207,7 +206,7 @@ impl Receiver for Target<'_> {
 }
 
 fn point_to_inplace(agent: &Agent, error: Error) -> Error {
-    if error.kind != Kind::Failed || agent.settings().on(Var::Recursive) {
+    if !Feature::Transfer.is_built() || error.kind != Kind::Failed || agent.settings().on(Var::Recursive) {
         return error;
     }
     error!(Failed, "{}; --inplace writes straight into it", error.message)

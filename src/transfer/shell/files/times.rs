@@ -3,6 +3,7 @@
 use super::batch;
 use super::bundle::Member;
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::fs::{self, Status};
 use crate::transfer::shell::agent::Agent;
@@ -23,6 +24,11 @@ impl Times {
         Times { is_on: agent.settings().on(Var::Preserve), has_warned: false }
     }
 
+    #[inline(always)]
+    fn is_on(&self) -> bool {
+        Feature::Transfer.is_built() && self.is_on
+    }
+
     fn note(&mut self, agent: &Agent, is_kept: bool) {
         if !is_kept && !std::mem::replace(&mut self.has_warned, true) {
             warn!(
@@ -34,7 +40,7 @@ impl Times {
 
     /// Gives `$file` the time of `source`.
     pub fn put(&mut self, agent: &mut Agent, source: Status) -> Result {
-        if self.is_on {
+        if self.is_on() {
             let reply = agent.call(Function::StampFile, &stamp(source))?;
             self.note(agent, reply.is_empty());
         }
@@ -56,7 +62,7 @@ impl Times {
 
     /// The time of `$file`, for `apply`. Ask before the copy is made, so that a later change shows as later.
     pub fn ask(&self, agent: &mut Agent) -> Result<Vec<u8>> {
-        if self.is_on { agent.call(Function::ReplyTime, b"") } else { Ok(Vec::new()) }
+        if self.is_on() { agent.call(Function::ReplyTime, b"") } else { Ok(Vec::new()) }
     }
 
     /// The same, with a word for each member.
@@ -66,7 +72,7 @@ impl Times {
     }
 
     pub fn apply(&mut self, agent: &Agent, time: &[u8], path: &[u8]) {
-        if self.is_on {
+        if self.is_on() {
             let is_kept = text::decimal(time).is_some_and(|seconds| fs::set_modified(path, seconds).is_ok());
             self.note(agent, is_kept);
         }
