@@ -38,8 +38,9 @@ pub type Result<T = ()> = std::result::Result<T, Error>;
 /// An error of the named kind, with a message as for `text!`.
 #[macro_export]
 macro_rules! error {
+    (Failed, $($all:tt)*) => { $crate::fill!($crate::error::Error::failed, $($all)*) };
     ($kind:ident, $($all:tt)*) => {
-        $crate::with_pieces!($crate::error::Error::new, $crate::error::Kind::$kind, ; $($all)*)
+        $crate::error!(Failed, $($all)*).as_kind($crate::error::Kind::$kind)
     };
 }
 
@@ -52,6 +53,11 @@ macro_rules! fail {
 impl Error {
     pub fn new(kind: Kind, template: &str, pieces: &[Piece]) -> Error {
         Error(Box::new(Details { kind, message: text::compose(template, pieces) }))
+    }
+
+    #[doc(hidden)]
+    pub fn failed(template: &str, pieces: &[Piece]) -> Error {
+        Error::new(Kind::Failed, template, pieces)
     }
 
     pub fn silent(kind: Kind) -> Error {

@@ -22,23 +22,31 @@ thread_local! {
 /// A line of its own, with a message as for `text!`.
 #[macro_export]
 macro_rules! say {
-    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::line, false, ; $($all)*) };
+    ($($all:tt)*) => { $crate::fill!($crate::user::report::say, $($all)*) };
 }
 
 /// Like `say!`, after the applet's name.
 #[macro_export]
 macro_rules! warn {
-    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::line, true, ; $($all)*) };
+    ($($all:tt)*) => { $crate::fill!($crate::user::report::warn, $($all)*) };
 }
 
 /// Like `say!`, for news that is neither a warning nor asked for. `quiet` drops it.
 #[macro_export]
 macro_rules! note {
-    ($($all:tt)*) => { $crate::with_pieces!($crate::user::report::note, ; $($all)*) };
+    ($($all:tt)*) => { $crate::fill!($crate::user::report::note, $($all)*) };
 }
 
 pub(crate) fn set_quiet(is_quiet: bool) {
     IS_QUIET.set(is_quiet);
+}
+
+pub fn say(template: &str, pieces: &[Piece]) {
+    line(false, template, pieces);
+}
+
+pub fn warn(template: &str, pieces: &[Piece]) {
+    line(true, template, pieces);
 }
 
 pub fn note(template: &str, pieces: &[Piece]) {

@@ -1,112 +1,8 @@
-//! Building and cutting byte strings. `format!` knows only UTF-8, and is large.
+//! Building and cutting byte strings.
 
-/// What can fill a `{}` of `text!`.
-#[derive(Clone, Copy)]
-pub enum Piece<'a> {
-    Bytes(&'a [u8]),
-    Number(u64),
-}
+mod format;
 
-pub trait AsPiece {
-    fn as_piece(&self) -> Piece<'_>;
-}
-
-impl AsPiece for [u8] {
-    fn as_piece(&self) -> Piece<'_> {
-        Piece::Bytes(self)
-    }
-}
-
-impl AsPiece for str {
-    fn as_piece(&self) -> Piece<'_> {
-        Piece::Bytes(self.as_bytes())
-    }
-}
-
-macro_rules! numbers_are_pieces {
-    ($($type:ty),*) => {$(
-        impl AsPiece for $type {
-            fn as_piece(&self) -> Piece<'_> {
-                Piece::Number(*self as u64)
-            }
-        }
-    )*};
-}
-numbers_are_pieces!(u32, u64, usize);
-
-/// How many `{}`s a template has.
-pub const fn placeholders(template: &str) -> usize {
-    let (mut rest, mut count) = (template.as_bytes(), 0);
-    while let [first, after @ ..] = rest {
-        count += (*first == b'{' && matches!(after, [b'}', ..])) as usize;
-        rest = after;
-    }
-    count
-}
-
-/// Calls `$function` with its leading arguments, then a template and the pieces for its `{}`s.
-/// A template that is written out must have one `{}` for each piece, or it does not compile.
-#[macro_export]
-macro_rules! with_pieces {
-    ($function:path, $($leading:expr,)* ; $template:literal $(, $piece:expr)* $(,)?) => {{
-        const _: () = assert!(
-            $crate::text::placeholders($template) == <[&str]>::len(&[$(stringify!($piece)),*]),
-            "the template must have one placeholder for each piece"
-        );
-        $crate::with_pieces!($function, $($leading,)* ; ($template) $(, $piece)*)
-    }};
-    ($function:path, $($leading:expr,)* ; $template:expr $(, $piece:expr)* $(,)?) => {{
-        #[allow(unused_imports)]
-        use $crate::text::AsPiece as _;
-        $function($($leading,)* $template, &[$($piece.as_piece()),*])
-    }};
-}
-
-/// Like `format!`, for bytes and unsigned numbers.
-#[macro_export]
-macro_rules! text {
-    ($($all:tt)*) => { $crate::with_pieces!($crate::text::compose, ; $($all)*) };
-}
-
-/// Appends `text!(…)` to a vector.
-#[macro_export]
-macro_rules! append {
-    ($to:expr, $($all:tt)*) => { $crate::with_pieces!($crate::text::append, $to, ; $($all)*) };
-}
-
-pub fn compose(template: &str, pieces: &[Piece]) -> Vec<u8> {
-    let mut text = Vec::new();
-    append(&mut text, template, pieces);
-    text
-}
-
-pub fn append(text: &mut Vec<u8>, template: &str, mut pieces: &[Piece]) {
-    let mut template = template.as_bytes();
-    loop {
-        match (template, pieces) {
-            ([b'{', b'}', rest @ ..], [piece, others @ ..]) => {
-                match *piece {
-                    Piece::Bytes(bytes) => text.extend_from_slice(bytes),
-                    Piece::Number(number) => push_digits(text, number, 10, 1),
-                }
-                (template, pieces) = (rest, others);
-            }
-            ([byte, rest @ ..], _) => {
-                text.push(*byte);
-                template = rest;
-            }
-            ([], _) => return,
-        }
-    }
-}
-
-/// Appends `number`, with zeroes in front up to `width`.
-pub fn push_digits(text: &mut Vec<u8>, number: u64, radix: u64, width: usize) {
-    if number >= radix || width > 1 {
-        push_digits(text, number / radix, radix, width.saturating_sub(1));
-    }
-    text.push(b"0123456789abcdef"[(number % radix) as usize & 15]);
-}
+pub use format::*;
 
 /// Appends blanks, at least one, until `text` is `width` long.
 pub fn pad(text: &mut Vec<u8>, width: usize) {
@@ -189,7 +85,7 @@ pub fn span(text: &[u8], holds: fn(&u8) -> bool) -> (&[u8], &[u8]) {
 
 /// Adds `item` to a list in prose.
 pub fn push_item(list: &mut Vec<u8>, item: &[u8]) {
-    append!(list, "{}{}", if list.is_empty() { "" } else { ", " }, item);
+    crate::append!(list, "{}{}", if list.is_empty() { "" } else { ", " }, item);
 }
 
 /// The parts of a text between any of some separators, but for the empty ones.
@@ -295,12 +191,6 @@ pub fn decode(mut text: &[u8]) -> Vec<u8> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn placeholders_are_counted_as_they_are_filled() {
-        assert_eq!([placeholders(""), placeholders("{} {x} {}"), placeholders("${{}%/*}")], [0, 2, 1]);
-        assert_eq!(text!("${{}%/*} {}", "a", 10u32), b"${a%/*} 10");
-    }
 
     #[test]
     fn each_notation_gives_its_byte() {
