@@ -106,17 +106,24 @@ impl Var {
     }
 }
 
-#[derive(Clone)]
 pub struct Settings {
-    values: Vec<Value>,
+    /// An array, so that no index is checked.
+    values: Box<[Value; ALL.len()]>,
     /// What a server reports of its port, which may not be what was asked for; or 0.
     server_speed: u32,
 }
 
+impl Clone for Settings {
+    fn clone(&self) -> Settings {
+        let mut copy = Settings::with(&|var| self.values[var as usize].clone());
+        copy.server_speed = self.server_speed;
+        copy
+    }
+}
+
 impl Default for Settings {
     fn default() -> Settings {
-        let mut values = Vec::with_capacity(ALL.len());
-        for var in ALL {
+        Settings::with(&|var| {
             let from_environment = match var {
                 Var::Home => sys::env(c"HOME"),
                 Var::Shell => sys::env(c"SHELL"),
@@ -126,13 +133,21 @@ impl Default for Settings {
             };
             let default = from_environment.unwrap_or_else(|| text::decode(var.cell(Column::Default)));
             let value = var.kind().parse(default).unwrap_or_default();
-            values.push(Value { chosen: false, ..value });
-        }
-        Settings { values, server_speed: 0 }
+            Value { chosen: false, ..value }
+        })
     }
 }
 
 impl Settings {
+    fn with(value_of: &dyn Fn(Var) -> Value) -> Settings {
+        let mut values = Vec::with_capacity(ALL.len());
+        for &var in ALL {
+            values.push(value_of(var));
+        }
+        let Ok(values) = values.try_into() else { unreachable!() };
+        Settings { values, server_speed: 0 }
+    }
+
     /// A variable whose feature is left out is never on. This is inlined, so that the code behind it goes too.
     #[inline(always)]
     pub fn on(&self, var: Var) -> bool {
@@ -259,7 +274,7 @@ impl Settings {
 
     /// Takes over all that was chosen in `later`.
     pub fn overlay(&mut self, later: &Settings) {
-        for (&var, value) in ALL.iter().zip(&later.values) {
+        for (&var, value) in ALL.iter().zip(later.values.iter()) {
             if value.chosen {
                 self.adopt(var, value.clone());
             }
