@@ -1,8 +1,10 @@
 //! Child processes.
 
 use super::{
-    CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, fd, leader, signal, time, tty,
+    CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, env_even_if_empty, environment, fd,
+    leader, signal, time, tty,
 };
+use crate::text;
 use std::ffi::{CStr, c_char, c_int};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -10,10 +12,6 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
 
 static HAS_LEFT_FIRST_GROUP: AtomicBool = AtomicBool::new(false);
-
-unsafe extern "C" {
-    static mut environ: *const *const c_char;
-}
 
 /// Our own process group.
 pub(super) fn group() -> c_int {
@@ -70,7 +68,7 @@ pub struct Child {
 fn fork(placement: Placement) -> Result<Option<Child>> {
     let _held = signal::Held::all();
     // SAFETY: there is only one thread, so the copy may go on as it likes.
-    let id = check(unsafe { libc::fork() })?;
+    let id = check(unsafe { children::fork() })?;
     // The leader of a group cannot start a session, which makes it a leader anyway.
     if matches!(placement, Placement::Background | Placement::Foreground) {
         // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
@@ -87,30 +85,44 @@ fn fork(placement: Placement) -> Result<Option<Child>> {
 
 /// Our environment without the password, and with `assignments`.
 fn environment_with(assignments: &[CText]) -> Vec<*const c_char> {
-    let name_of = |entry: *const c_char| {
-        // SAFETY: each entry is a C string that lasts as long as the program, or as `assignments`.
-        crate::text::cut(unsafe { CStr::from_ptr(entry) }.to_bytes(), b'=').0
-    };
-    let mut entries = Vec::new();
-    for entry in assignments.iter().map(CText::as_ptr) {
-        // SAFETY: as above.
-        if unsafe { CStr::from_ptr(entry) }.to_bytes().contains(&b'=') {
-            entries.push(entry);
-        }
+    fn name_of(assignment: &CText) -> &[u8] {
+        text::cut(text::cut(&assignment.0, 0).0, b'=').0
     }
-    // SAFETY: `environ` is null or a list that ends in null, and nothing changes it meanwhile.
-    unsafe {
-        let mut next = environ;
-        while let Some(&entry) = next.as_ref().filter(|entry| !entry.is_null()) {
-            let is_replaced = assignments.iter().any(|new| name_of(new.as_ptr()) == name_of(entry));
-            if name_of(entry) != PASSWORD_VARIABLE.to_bytes() && !is_replaced {
-                entries.push(entry);
-            }
-            next = next.add(1);
+    let mut entries = Vec::new();
+    for assignment in assignments.iter().filter(|assignment| assignment.0.contains(&b'=')) {
+        entries.push(assignment.as_ptr());
+    }
+    for entry in environment() {
+        let name = text::cut(entry.to_bytes(), b'=').0;
+        if name != PASSWORD_VARIABLE.to_bytes() && !assignments.iter().any(|new| name_of(new) == name) {
+            entries.push(entry.as_ptr());
         }
     }
     entries.push(std::ptr::null());
     entries
+}
+
+/// execvp(3), which is large in the C library. It returns only if no such program could be started.
+///
+/// # Safety
+/// Both lists must hold C strings, and end in null.
+unsafe fn execute(name: &[u8], words: &[*const c_char], environment: &[*const c_char]) -> Errno {
+    let search = env_even_if_empty(c"PATH").unwrap_or_else(|| text!("/usr/local/bin:/bin:/usr/bin"));
+    let (mut rest, mut failure) = (if name.contains(&b'/') { &[] } else { &search[..] }, Errno(libc::ENOENT));
+    loop {
+        // An empty entry stands for the current directory.
+        let (directory, later) = text::cut(rest, b':');
+        let path = text!("{}{}{}\0", directory, if directory.is_empty() { "" } else { "/" }, name);
+        // SAFETY: a C string, and the caller's promise.
+        unsafe { libc::execve(path.as_ptr().cast(), words.as_ptr(), environment.as_ptr()) };
+        if Errno::last() != Errno(libc::ENOENT) {
+            failure = Errno::last();
+        }
+        if directory.len() == rest.len() {
+            return failure;
+        }
+        rest = later;
+    }
 }
 
 impl Child {
@@ -172,11 +184,10 @@ impl Child {
                 libc::setsid();
                 libc::ioctl(0, libc::TIOCSCTTY as _, 0);
             }
-            environ = environment.as_ptr();
-            libc::execvp(pointers[0], pointers.as_ptr());
+            let errno = execute(words[0], &pointers, &environment);
             let mut complaint = Vec::new();
-            crate::text::push_visible(&mut complaint, words[0]);
-            let _ = STDERR.write(&crate::text!("{}: {}\n", complaint, Errno::last().text()));
+            text::push_visible(&mut complaint, words[0]);
+            let _ = STDERR.write(&text!("{}: {}\n", complaint, errno.text()));
             libc::_exit(127)
         }
     }

@@ -19,6 +19,26 @@ struct Entry {
 static CHILDREN: [Entry; 4] =
     [const { Entry { id: AtomicI32::new(0), last_signal: AtomicI32::new(0), status: AtomicI32::new(0) } }; 4];
 
+/// fork(2).
+///
+/// # Safety
+/// There must be only one thread.
+pub(super) unsafe fn fork() -> libc::pid_t {
+    // musl's own is large, for the sake of threads. glibc's keeps state that its resolver needs, and on s390x
+    // the arguments have another order.
+    let is_direct = cfg!(all(target_env = "musl", not(target_arch = "s390x")));
+    let none = 0 as libc::c_long;
+    // SAFETY: the caller's promise. Without a new stack, clone(2) is fork(2).
+    unsafe {
+        match is_direct {
+            true => {
+                libc::syscall(libc::SYS_clone, libc::SIGCHLD as libc::c_long, none, none, none, none) as _
+            }
+            false => libc::fork(),
+        }
+    }
+}
+
 fn find(id: libc::pid_t) -> Option<&'static Entry> {
     CHILDREN.iter().find(|entry| entry.id.load(SeqCst) == id)
 }

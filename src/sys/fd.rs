@@ -119,7 +119,7 @@ pub fn poll(watched: &mut [Watch], deadline: Millis) {
 pub fn pipe() -> Result<(Fd, Fd)> {
     let mut ends = [0; 2];
     // SAFETY: pipe2 writes two ints.
-    check(unsafe { libc::pipe2(ends.as_mut_ptr(), libc::O_CLOEXEC) })?;
+    check(unsafe { libc::syscall(libc::SYS_pipe2, ends.as_mut_ptr(), libc::O_CLOEXEC) } as c_int)?;
     Ok((Fd(Handle(ends[0])), Fd(Handle(ends[1]))))
 }
 

@@ -31,8 +31,10 @@ pub fn open(path: &[u8], flags: c_int) -> Result<Fd> {
 
 pub fn create(path: &[u8], flags: c_int, mode: u32) -> Result<Fd> {
     let flags = flags | libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_CLOEXEC | libc::O_LARGEFILE;
-    // SAFETY: a C string, which lives to the end of the statement.
-    check(unsafe { libc::open(CText::new(path)?.as_ptr(), flags, mode) }).map(|fd| Fd(Handle(fd)))
+    let path = CText::new(path)?;
+    // SAFETY: a C string.
+    check(unsafe { libc::syscall(libc::SYS_openat, libc::AT_FDCWD, path.as_ptr(), flags, mode) } as c_int)
+        .map(|fd| Fd(Handle(fd)))
 }
 
 /// The first `most` bytes of a file.
@@ -185,6 +187,6 @@ impl Handle {
 
     pub fn set_mode(self, mode: u32) -> Result<()> {
         // SAFETY: takes no pointers.
-        check(unsafe { libc::fchmod(self.0, mode) }).map(drop)
+        check(unsafe { libc::syscall(libc::SYS_fchmod, self.0, mode) } as c_int).map(drop)
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn start_session() {
         libc::setsid();
         // With 0 this fails if the terminal is another session's. The command then does without.
         libc::ioctl(STDIN.0, libc::TIOCSCTTY as _, 0);
-        let command = libc::fork();
+        let command = children::fork();
         if command < 0 {
             end(libc::W_EXITCODE(127, 0));
         }
@@ -74,7 +74,7 @@ fn end(status: c_int) -> ! {
         libc::ioctl(STDIN.0, libc::TIOCNOTTY as _, 0);
         if libc::WIFSIGNALED(status) {
             // Our core file would replace the command's.
-            libc::prctl(libc::PR_SET_DUMPABLE, 0 as libc::c_ulong);
+            libc::syscall(libc::SYS_prctl, libc::PR_SET_DUMPABLE, 0 as libc::c_ulong);
             signal::die_at_once_of(libc::WTERMSIG(status));
         }
         libc::_exit(libc::WEXITSTATUS(status))

@@ -2,6 +2,7 @@
 //!
 //! `std::fs`, `std::io` and `std::process` would do most of this, but together they are bigger than
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
+//! Where the C library's wrapper is large, the system call is made directly.
 //!
 //! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`,
 //! `children`, `leader`, `child`, `process`, `cleanup`, `start`. `heap` stands alone.
@@ -88,8 +89,21 @@ pub fn env(name: &CStr) -> Option<Vec<u8>> {
 }
 
 pub(crate) fn env_even_if_empty(name: &CStr) -> Option<Vec<u8>> {
-    // SAFETY: `name` is a C string, and this program never changes its environment.
-    let value = unsafe { libc::getenv(name.as_ptr()) };
-    // SAFETY: what getenv returns is null or a C string.
-    (!value.is_null()).then(|| unsafe { copy_of(value) })
+    environment()
+        .find_map(|entry| Some(entry.to_bytes().strip_prefix(name.to_bytes())?.strip_prefix(b"=")?.to_vec()))
+}
+
+/// Each `NAME=value`.
+fn environment() -> impl Iterator<Item = &'static CStr> {
+    unsafe extern "C" {
+        static environ: *const *const c_char;
+    }
+    // SAFETY: this program never changes its environment.
+    let mut next = unsafe { environ };
+    // SAFETY: `environ` is null, or a list of C strings that ends in null.
+    std::iter::from_fn(move || unsafe {
+        let entry = *next.as_ref().filter(|entry| !entry.is_null())?;
+        next = next.add(1);
+        Some(CStr::from_ptr(entry))
+    })
 }

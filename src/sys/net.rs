@@ -65,9 +65,14 @@ impl Address {
 /// Two connected ends, both blocking.
 pub fn socket_pair() -> Result<(Fd, Fd)> {
     let mut ends = [0; 2];
+    let kind = libc::SOCK_STREAM | libc::SOCK_CLOEXEC;
     // SAFETY: socketpair writes two ints.
     check(unsafe {
-        libc::socketpair(libc::AF_UNIX, libc::SOCK_STREAM | libc::SOCK_CLOEXEC, 0, ends.as_mut_ptr())
+        // 32-bit x86 has had the direct call only since Linux 4.3.
+        match cfg!(target_arch = "x86") {
+            true => libc::socketpair(libc::AF_UNIX, kind, 0, ends.as_mut_ptr()),
+            false => libc::syscall(libc::SYS_socketpair, libc::AF_UNIX, kind, 0, ends.as_mut_ptr()) as c_int,
+        }
     })?;
     Ok((Fd(Handle(ends[0])), Fd(Handle(ends[1]))))
 }

@@ -67,7 +67,7 @@ fn fill_standard_descriptors() {
             let stand_in = fs::open(b"/dev/null", libc::O_RDWR).or_else(|_| fs::open(b"/", libc::O_RDONLY));
             let _ = stand_in.map(super::Fd::leak);
             // SAFETY: takes no pointers. A local command must inherit it, for the same reason.
-            unsafe { libc::fcntl(number, libc::F_SETFD, 0) };
+            unsafe { libc::ioctl(number, libc::FIONCLEX as _, 0) };
         }
     }
 }
