@@ -90,6 +90,11 @@ impl Feature {
         BUILT >> self as u32 & 1 == 1
     }
 
+    /// For `Optional`.
+    pub(crate) const fn slots(self) -> usize {
+        self.is_built() as usize
+    }
+
     /// Fails unless it is built. `subject` is what the user has asked for.
     #[inline(always)]
     pub fn require(self, subject: &[u8]) -> Result {
@@ -115,5 +120,33 @@ impl Feature {
     /// and `cu` count on a warning instead, except for a comfort: to go on without `--no-dtr` could reset a board.
     pub fn refuses_variables(self) -> bool {
         IS_CONSOLE || self.is_comfort()
+    }
+}
+
+/// An `Option` for what only one feature needs. Without that feature it is always None and takes no room, so
+/// the code that would use or drop its value goes too. `SLOTS` is that feature's `slots()`.
+pub(crate) struct Optional<T, const SLOTS: usize>([Option<T>; SLOTS]);
+
+impl<T, const SLOTS: usize> Default for Optional<T, SLOTS> {
+    fn default() -> Self {
+        Optional([const { None }; SLOTS])
+    }
+}
+
+impl<T, const SLOTS: usize> Optional<T, SLOTS> {
+    #[inline(always)]
+    pub fn as_ref(&self) -> Option<&T> {
+        self.0.first()?.as_ref()
+    }
+
+    #[inline(always)]
+    pub fn as_mut(&mut self) -> Option<&mut T> {
+        self.0.first_mut()?.as_mut()
+    }
+
+    /// Returns the old value.
+    #[inline(always)]
+    pub fn set(&mut self, value: Option<T>) -> Option<T> {
+        std::mem::replace(self.0.first_mut()?, value)
     }
 }

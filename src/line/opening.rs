@@ -7,14 +7,14 @@ use super::open_line::Line;
 use super::serial::Serial;
 use super::transport::Wiring;
 use crate::error::{Error, Kind, Result};
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
 use crate::settings::Settings;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, fs, signal};
 
 pub struct Opening {
     name: Vec<u8>,
-    connector: Option<Box<Connector>>,
+    connector: Optional<Box<Connector>, { Feature::Network.slots() }>,
 }
 
 /// Whether it is worth trying to open this line now. The answer costs microseconds.
@@ -39,13 +39,14 @@ pub fn may_open_later(name: &[u8]) -> bool {
 
 impl Opening {
     pub fn new(name: &[u8]) -> Opening {
-        Opening { name: name.to_vec(), connector: None }
+        Opening { name: name.to_vec(), connector: Optional::default() }
     }
 
     /// What to wait for before the next `advance`, and for how long at most.
     pub fn needs(&self) -> (Watch, Millis) {
-        let connector = self.connector.as_ref().filter(|_| Feature::Network.is_built());
-        connector.map_or((NOTHING.watch(0), NEVER), |connector| (connector.watch(), connector.deadline))
+        self.connector
+            .as_ref()
+            .map_or((NOTHING.watch(0), NEVER), |connector| (connector.watch(), connector.deadline))
     }
 
     /// Goes on as far as it can without waiting. Returns the line once it is open.
@@ -55,7 +56,9 @@ impl Opening {
             return Line::set_up(name, Box::new(Serial::open(name)?), settings, wiring).map(Some);
         }
         Feature::Network.require(name)?;
-        let transport = network::advance(name, &mut self.connector, settings)?;
+        let mut connector = self.connector.set(None);
+        let transport = network::advance(name, &mut connector, settings)?;
+        self.connector.set(connector);
         transport.map(|transport| Line::set_up(name, transport, settings, wiring)).transpose()
     }
 }

@@ -11,7 +11,7 @@
 
 use super::exec::EXEC_LINE_VARIABLE;
 use crate::error::Result;
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
 use crate::line::{self, Line, Wiring, holder};
 use crate::session::Session;
 use crate::settings::{Settings, Var};
@@ -63,7 +63,7 @@ fn own_peer(socket: Handle) -> Option<u32> {
 /// Our part in sharing, as a holder or as a borrower.
 #[derive(Default)]
 pub struct Sharing {
-    listener: Option<Fd>,
+    listener: Optional<Fd, { Feature::Share.slots() }>,
     /// The connection's count when `share` was last put into effect, or 0 while that is off.
     followed_at: u32,
     /// We have had a turn ourselves, and have nothing to lend.
@@ -83,12 +83,12 @@ impl Sharing {
             return;
         }
         if count == 0 {
-            self.listener = None;
+            self.listener.set(None);
         } else {
             match address(connection.lasting_name()).listen(MOST_WAITING) {
-                Ok(listener) => self.listener = Some(listener),
+                Ok(listener) => drop(self.listener.set(Some(listener))),
                 // It is our own address still, where borrowers may be waiting.
-                Err(Errno(libc::EADDRINUSE)) if self.listener.is_some() => {}
+                Err(Errno(libc::EADDRINUSE)) if self.listener.as_ref().is_some() => {}
                 Err(errno) => warn!("{}: cannot be shared: {}", connection.path(), errno.text()),
             }
         }
@@ -100,7 +100,8 @@ impl Sharing {
         let is_free =
             |session: &Session| session.connection().line().is_some() && session.outbox().is_empty();
         let can_lend = |_: &&Handle| is_free(session) && session.inbox().is_empty();
-        let listener = self.listener.as_deref().filter(can_lend).copied().unwrap_or(NOTHING);
+        let listener =
+            self.listener.as_ref().map(|listener| &**listener).filter(can_lend).copied().unwrap_or(NOTHING);
         if session.wait(&mut [listener.watch(libc::POLLIN)], deadline)?
             && Feature::Share.is_built()
             && is_free(session)

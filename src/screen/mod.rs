@@ -12,7 +12,7 @@ pub mod stamp;
 
 use crate::bytemap::Mapper;
 use crate::error::{Error, Kind, Result};
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Errno, Fd, NOTHING, STDOUT, Watch, fs};
@@ -34,7 +34,7 @@ pub struct Screen {
     output: Outlet,
     pub is_terminal: bool,
     record: Option<Record>,
-    mirror: Option<Mirror>,
+    mirror: Optional<Mirror, { Feature::Share.slots() }>,
     diverter: Diverter,
     diverts: bool,
     hex: Hex,
@@ -52,7 +52,7 @@ impl Screen {
             output: Outlet::new(Sink::open(STDOUT)),
             is_terminal: STDOUT.is_terminal(),
             record: None,
-            mirror: None,
+            mirror: Optional::default(),
             diverter: Diverter::default(),
             diverts: false,
             hex: Hex::default(),
@@ -112,18 +112,23 @@ impl Screen {
     /// Acts on what poll(2) found for `other_watches`.
     pub(crate) fn resume_others(&mut self, [for_record, for_mirror]: [i16; 2]) {
         self.record.iter_mut().filter(|_| for_record != 0).for_each(Record::resume);
-        self.mirror.iter_mut().filter(|_| for_mirror != 0).for_each(Mirror::resume);
+        if let Some(mirror) = self.mirror.as_mut().filter(|_| for_mirror != 0) {
+            mirror.resume();
+        }
     }
 
     pub(crate) fn set_mirror(&mut self, socket: Option<Fd>) {
-        self.mirror = socket.map(Mirror::new);
+        self.mirror.set(socket.map(Mirror::new));
     }
 
     /// Writes to the mirror alone.
     pub(crate) fn mirror(&mut self, bytes: &[u8]) {
-        self.mirror.iter_mut().for_each(|mirror| mirror.write(bytes));
+        if let Some(mirror) = self.mirror.as_mut() {
+            mirror.write(bytes);
+        }
     }
 
+    #[inline(always)]
     pub(crate) fn mirror_stalled_since(&self) -> Option<Millis> {
         self.mirror.as_ref()?.stalled_since()
     }

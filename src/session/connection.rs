@@ -3,7 +3,7 @@
 use super::retry::{Retries, Waiting};
 use crate::directory::ports::{self, ANY_USB_PORT};
 use crate::error::Result;
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
 use crate::line::{self, Line, Wiring};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
@@ -41,10 +41,9 @@ enum State {
     Open(Line, Owner),
 }
 
-#[derive(Default)]
 pub struct Connection {
     state: State,
-    turn: Option<Turn>,
+    turn: Optional<Turn, { Feature::Share.slots() }>,
     /// The line's name for messages. It outlasts the line.
     path: Vec<u8>,
     /// The name under which the line was last opened, in a form that outlasts a change of directory.
@@ -53,7 +52,7 @@ pub struct Connection {
     /// The names under which a missing line may return.
     candidates: Vec<Vec<u8>>,
     /// The one name that counts instead, for an adapter that has a twin.
-    name_among_twins: Option<Vec<u8>>,
+    name_among_twins: Optional<Vec<u8>, { Feature::Ports.slots() }>,
     retries: Retries,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
@@ -66,7 +65,20 @@ pub struct Connection {
 
 impl Connection {
     pub fn new(candidates: Vec<Vec<u8>>, greeting: Vec<u8>, is_call: bool) -> Connection {
-        Connection { candidates, greeting, is_call, ..Connection::default() }
+        Connection {
+            state: State::Closed,
+            turn: Optional::default(),
+            path: Vec::new(),
+            lasting_name: Vec::new(),
+            wiring: Wiring::default(),
+            candidates,
+            name_among_twins: Optional::default(),
+            retries: Retries::default(),
+            greeting,
+            is_call,
+            is_final: false,
+            count: 0,
+        }
     }
 
     pub fn path(&self) -> &[u8] {
@@ -86,17 +98,18 @@ impl Connection {
         self.count
     }
 
+    #[inline(always)]
     pub fn borrower(&self) -> Option<Handle> {
         self.turn.as_ref().map(|turn| *turn.socket)
     }
 
     pub fn swap_turn(&mut self, turn: Option<Turn>) -> Option<Turn> {
-        std::mem::replace(&mut self.turn, turn)
+        self.turn.set(turn)
     }
 
     pub fn line(&self) -> Option<&Line> {
         match &self.state {
-            State::Open(line, _) if self.turn.is_none() => Some(line),
+            State::Open(line, _) if self.borrower().is_none() => Some(line),
             _ => None,
         }
     }
@@ -107,7 +120,7 @@ impl Connection {
     }
 
     pub fn is_owned_by(&self, owner: Owner) -> bool {
-        self.turn.is_none() && matches!(self.state, State::Open(_, current) if current == owner)
+        self.borrower().is_none() && matches!(self.state, State::Open(_, current) if current == owner)
     }
 
     pub fn set_owner(&mut self, owner: Owner) {
@@ -134,8 +147,8 @@ impl Connection {
         self.lasting_name = line::lasting_name(&line.path);
         if Feature::Ports.is_built() {
             // The twin may be unplugged just now.
-            let earlier = self.name_among_twins.take().filter(|name| *name == line.path);
-            self.name_among_twins = earlier.or_else(|| ports::name_among_twins(&line.path));
+            let earlier = self.name_among_twins.set(None).filter(|name| *name == line.path);
+            self.name_among_twins.set(earlier.or_else(|| ports::name_among_twins(&line.path)));
         }
         self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
@@ -206,10 +219,12 @@ impl Connection {
         if !reconnects && !waiting.is_taking_back {
             fail!(Lost, "{}: line lost, and reconnect is off", self.path);
         }
-        if Feature::Ports.is_built() && self.path == ANY_USB_PORT {
-            self.candidates = ports::first_usb_port().into_iter().collect();
+        let is_any_port = Feature::Ports.is_built() && self.path == ANY_USB_PORT;
+        if is_any_port {
+            self.candidates.clear();
+            self.candidates.extend(ports::first_usb_port());
         }
-        let names = match &self.name_among_twins {
+        let names = match self.name_among_twins.as_ref() {
             Some(name) => std::slice::from_ref(name),
             None if waiting.is_taking_back => std::slice::from_ref(&self.lasting_name),
             None => &self.candidates,
@@ -217,10 +232,10 @@ impl Connection {
         let Some(line) = self.retries.advance(waiting, &self.path, names, settings, self.wiring) else {
             return Ok(false);
         };
-        if self.path == ANY_USB_PORT {
+        if is_any_port {
             note!("[found {}]", line.path);
         }
-        if self.candidates.len() > 1 || self.name_among_twins.is_some() || self.path == ANY_USB_PORT {
+        if self.candidates.len() > 1 || self.name_among_twins.as_ref().is_some() || is_any_port {
             self.path = line.path.clone();
         }
         self.adopt(line);
@@ -243,7 +258,9 @@ impl Connection {
 
     /// Ends a call by dropping DTR. Closing would do that too, but only if no one else has the line open.
     pub fn hang_up(&self, settings: &Settings) {
-        if let (true, Some(line)) = (self.is_call && settings.on(Var::Hangup), self.line()) {
+        if let (true, Some(line)) =
+            (Feature::Dial.is_built() && self.is_call && settings.on(Var::Hangup), self.line())
+        {
             let _ = line.set_signals(libc::TIOCM_DTR, 0);
         }
     }

@@ -2,6 +2,7 @@
 
 use super::Session;
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, Watch};
@@ -134,7 +135,7 @@ impl Link for Session {
         let outcome = self.screen.show(bytes, &self.settings);
         self.keep_reason(outcome)?;
         // A command's output has LF line ends, and the holder's terminal is raw.
-        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|_| Feature::Share.is_built()) {
             let bare = line.strip_suffix(b"\n").filter(|text| !text.ends_with(b"\r"));
             self.screen.mirror(&bare.map_or_else(|| line.to_vec(), |text| text!("{}\r\n", text)));
         }

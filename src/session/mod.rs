@@ -63,6 +63,7 @@ pub use link::Link;
 use crate::directory::Target;
 use crate::error;
 use crate::error::{About, Result};
+use crate::feature::{Feature, Optional};
 use crate::line::{self, Line};
 use crate::screen::Screen;
 use crate::settings::{Settings, Var};
@@ -84,7 +85,7 @@ pub struct Session {
     inbox: Inbox,
     ending: Ending,
     /// Only while a script runs, so that it costs the relay nothing.
-    lookout: Option<Box<Lookout>>,
+    lookout: Optional<Box<Lookout>, { Feature::Actions.slots() }>,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
     /// Set once the grace for tidying up has begun. A terminal that hangs up does not cut it short.
@@ -108,7 +109,7 @@ impl Session {
             connection: Connection::new(candidates, std::mem::take(&mut target.greeting), target.is_call),
             outbox: Outbox::new(),
             inbox: Inbox::default(),
-            lookout: None,
+            lookout: Optional::default(),
             ignores_terminal: false,
             is_cu,
         })

@@ -2,7 +2,6 @@
 
 use super::Session;
 use crate::error::Result;
-use crate::feature::Feature;
 use crate::sys::Fd;
 
 impl Session {
@@ -20,8 +19,7 @@ impl Session {
         let bytes = &self.inbox.bytes()[..count];
         self.screen.mirror(bytes);
         let outcome = self.screen.show(bytes, &self.settings);
-        let lookout = self.lookout.as_mut().filter(|_| Feature::has_any_action());
-        let verdict = lookout.map_or(Ok(()), |lookout| lookout.hear(bytes));
+        let verdict = self.lookout.as_mut().map_or(Ok(()), |lookout| lookout.hear(bytes));
         self.inbox.consume(count);
         outcome.and(verdict)
     }
@@ -54,17 +52,21 @@ impl Session {
 /// Listening for a script.
 impl Session {
     pub fn start_script(&mut self) {
-        self.lookout = Some(Box::default());
+        self.lookout.set(Some(Box::default()));
     }
 
     /// From here on, `text` is a reason to end, in all that is shown and all that `Link::search` is given.
     pub fn fail_on(&mut self, text: &[u8]) {
-        self.lookout.get_or_insert_default().add_failure(text);
+        if let Some(lookout) = self.lookout.as_mut() {
+            lookout.add_failure(text);
+        }
     }
 
     /// With `keeps_failures`, the texts of `fail_on` still count.
     pub fn end_script(&mut self, keeps_failures: bool) {
-        self.lookout.take_if(|lookout| !keeps_failures || !lookout.has_failures());
+        if !keeps_failures || !self.lookout.as_ref().is_some_and(|lookout| lookout.has_failures()) {
+            self.lookout.set(None);
+        }
     }
 
     /// The end of the message of a script's wait that has failed.

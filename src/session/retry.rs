@@ -1,6 +1,7 @@
 //! Trying again and again to open a line that is missing.
 
 use crate::error::Kind;
+use crate::feature::Feature;
 use crate::line::{self, Line, Opening, Wiring};
 use crate::settings::Settings;
 use crate::sys::time::{self, Millis, NEVER};
@@ -46,7 +47,6 @@ pub struct Retries {
 }
 
 /// One wait for the line.
-#[derive(Default)]
 pub struct Waiting {
     retry_at: Millis,
     /// The try that is under way.
@@ -59,7 +59,7 @@ pub struct Waiting {
 
 impl Waiting {
     pub fn new(retry_at: Millis, is_taking_back: bool) -> Waiting {
-        Waiting { retry_at, is_taking_back, ..Waiting::default() }
+        Waiting { retry_at, opening: None, is_taking_back, last_open_error: Vec::new() }
     }
 
     /// What to wait for before `Retries::advance`, and for how long at most.
@@ -68,13 +68,17 @@ impl Waiting {
     }
 }
 
+fn is_server(path: &[u8]) -> bool {
+    Feature::Network.is_built() && line::is_network_name(path)
+}
+
 impl Retries {
     pub fn note_connection(&mut self) {
         self.backoff.connected_at = time::now();
     }
 
     pub fn next_pause(&mut self, path: &[u8]) -> Millis {
-        if line::is_network_name(path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
+        if is_server(path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
     }
 
     /// Goes on with opening one of `names`. `path` is the one that was lost.
@@ -88,7 +92,7 @@ impl Retries {
     ) -> Option<Line> {
         if waiting.opening.is_none() {
             // `is_present` is always true of a server, so each try starts further on in the list.
-            let first = if line::is_network_name(path) { self.tries } else { 0 };
+            let first = if is_server(path) { self.tries } else { 0 };
             let mut in_turn = (0..names.len()).map(|at| &names[(first + at) % names.len()]);
             waiting.opening = in_turn.find(|name| line::is_present(name)).map(|name| Opening::new(name));
             self.tries += 1;

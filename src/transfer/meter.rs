@@ -1,5 +1,6 @@
 //! Progress, and the message at the end of a transfer.
 
+use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::STDERR;
 use crate::sys::time::{self, Millis};
@@ -11,6 +12,8 @@ const REFRESH: Millis = 200;
 const RATE_PERIOD: Millis = 4000;
 /// A name is not cut shorter than this.
 const SHORTEST_NAME: usize = 8;
+
+const HAS_RATE: bool = Feature::Copy.is_built() || Feature::Terminal.is_built();
 
 pub struct Meter {
     pub lines: u64,
@@ -89,6 +92,11 @@ impl Meter {
         self.is_by_lines || self.ends_in_line_end || !self.has_odd_bytes
     }
 
+    #[inline(always)]
+    fn files(&self) -> Option<u64> {
+        self.files.filter(|_| Feature::Transfer.is_built())
+    }
+
     pub(crate) fn count_files(&mut self, count: usize) {
         self.files = Some(self.files.unwrap_or(0) + count as u64);
         self.show();
@@ -100,7 +108,7 @@ impl Meter {
             return;
         }
         self.shown_at = now;
-        if now >= self.marks[1].0 + RATE_PERIOD {
+        if HAS_RATE && now >= self.marks[1].0 + RATE_PERIOD {
             self.marks = [self.marks[1], (now, self.bytes)];
         }
         let (since, bytes_before) = self.marks[0];
@@ -120,12 +128,15 @@ impl Meter {
         if self.is_by_lines {
             line = text!("{}, {}", counted(self.lines, "line"), line);
         }
-        match self.files {
+        match self.files() {
             Some(done) if done <= self.total_files => {
                 append!(&mut line, "  {}/{} files", done, self.total_files)
             }
             Some(done) => append!(&mut line, "  {}", counted(done, "file")),
             None => {}
+        }
+        if !HAS_RATE {
+            return line;
         }
         append!(&mut line, "  {}/s", size(rate));
         if let Some(left) = left.filter(|_| rate > 0) {
@@ -136,19 +147,24 @@ impl Meter {
 
     pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + 500) / 1000;
-        let (separator, what) = match self.files {
+        let (separator, what) = match self.files() {
             Some(files) => (": ", text!("{} ", counted(files, "file"))),
             None if !self.is_text() => (" ", Vec::new()),
             None => (": ", text!("{} ", counted(self.lines, "line"))),
         };
         let check = self.check.map(|check| text!(" ({} bytes, {})", self.bytes, check)).unwrap_or_default();
         let facts = |time: &[u8], aside: &[u8]| text!("{}transferred in {}{}{}", what, time, check, aside);
-        let aside = self.wire_bytes.map(|count| text!("; {} bytes on the wire", count)).unwrap_or_default();
+        let wire_bytes = self.wire_bytes.filter(|_| Feature::Copy.is_built());
+        let aside = wire_bytes.map(|count| text!("; {} bytes on the wire", count)).unwrap_or_default();
         let room = if STDERR.is_terminal() { report::columns() } else { usize::MAX };
-        let fullest = [facts(&duration(seconds), &aside), facts(&duration(seconds), b"")]
-            .into_iter()
-            .find(|facts| self.name.len() + separator.len() + facts.len() <= room)
-            .unwrap_or_else(|| facts(&clock(seconds), b""));
+        let fits = |facts: &[u8]| self.name.len() + separator.len() + facts.len() <= room;
+        let mut fullest = facts(&duration(seconds), &aside);
+        if !fits(&fullest) {
+            fullest = facts(&duration(seconds), b"");
+        }
+        if !fits(&fullest) {
+            fullest = facts(&clock(seconds), b"");
+        }
         note!("{}", self.after_name(separator, &fullest, room));
     }
 

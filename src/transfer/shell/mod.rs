@@ -3,6 +3,8 @@
 //! Each folder knows only those before it. Each `.rs` file talks to the `.sh` file of the same name,
 //! whose header gives the protocol.
 
+mod marker;
+
 mod agent;
 
 mod pieces;

@@ -3,10 +3,11 @@
 //! Each types one command, which prints a marker before its `cat` and another after it. Quotes split the
 //! markers in the command, so that its echo cannot pass for one.
 
-use super::agent::channel::Channel;
+use super::marker::{Marker, remove_returns};
 use crate::error::{About, Error, Result};
 use crate::session::{Link, Session};
 use crate::settings::Var;
+use crate::sys::time::Millis;
 use crate::transfer::local::{self, Source};
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
@@ -28,7 +29,7 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     meter.set_name(local);
     // If the first cat fails, the second keeps the text from being run as commands.
     let copy = text!("cat >{}&&echo {}||cat >/dev/null", word(remote)?, SUCCESS);
-    let nonce = start(session, ["stty -echo;", ";stty echo"], &copy)?;
+    let mut marker = start(session, ["stty -echo;", ";stty echo"], &copy)?;
     let mut output = Vec::new();
     let typed = type_file(session, &source, &mut meter, &mut output);
     if typed.is_err() {
@@ -37,10 +38,9 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
         let _ = session.queue(b"\n\n\x04");
     }
     typed?;
-    let mut channel = Channel::with_nonce(session, nonce);
-    // The driver may still hold some of the text.
-    let deadline = channel.link.deadline().saturating_add(channel.round_trip(4096));
-    output.extend(channel.read_to_marker(deadline)?.ok_or_else(|| silence(channel.link))?);
+    // The driver may still hold some of the text, and its echo may be twice as long.
+    let deadline = session.deadline().saturating_add(session.settings().sending_time(2 * 4096));
+    await_marker(session, &mut marker, &mut output, deadline)?;
     judge(remote, &output)?;
     meter.check = UNCHECKED;
     meter.finish();
@@ -81,16 +81,14 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
     meter.set_name(remote);
-    let nonce = start(session, ["", ""], &text!("cat <{}&&echo {}", word(remote)?, SUCCESS))?;
-    let mut channel = Channel::with_nonce(session, nonce);
-    channel.adds_returns = true;
+    let mut marker = start(session, ["", ""], &text!("cat <{}&&echo {}", word(remote)?, SUCCESS))?;
     let (mut received, mut held) = (Vec::new(), Vec::new());
     loop {
-        let has_ended = channel
-            .read_data(&mut received, channel.link.deadline())
-            .and_then(|has_ended| has_ended.ok_or_else(|| silence(channel.link)));
-        let has_ended = has_ended.inspect_err(|_| _ = channel.write(b"\x03"))?;
-        held.extend(channel.remove_returns(&mut received, has_ended));
+        let deadline = session.deadline();
+        let has_ended = marker.read(session, &mut received, deadline);
+        let has_ended = has_ended.and_then(|has_ended| has_ended.ok_or_else(|| silence(session)));
+        let has_ended = has_ended.inspect_err(|_| _ = session.write(b"\x03"))?;
+        held.append(&mut remove_returns(&mut received, has_ended));
         // The end of what has come may be the verdict, or a complaint.
         let mut length = held.len().saturating_sub(LONGEST_COMPLAINT);
         if has_ended {
@@ -111,15 +109,23 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     Ok(())
 }
 
-/// Types the command, and waits until the far shell has reached `copy`. Returns the markers' nonce.
-fn start(link: &mut dyn Link, [before, after]: [&str; 2], copy: &[u8]) -> Result<Vec<u8>> {
-    let mut channel = Channel::new(link);
-    let marker = text!("echo {}''=", channel.nonce);
-    channel.write(&text!("\x15{}{};{};{}{}\r", before, marker, copy, marker, after))?;
-    let deadline = channel.link.deadline();
-    channel.read_to_marker(deadline)?.ok_or_else(|| silence(channel.link))?;
-    while channel.link.read(deadline)?.is_some_and(|byte| byte != b'\n') {}
-    Ok(channel.nonce)
+/// Types the command, and waits until the far shell has reached `copy`.
+fn start(link: &mut dyn Link, [before, after]: [&str; 2], copy: &[u8]) -> Result<Marker> {
+    let mut marker = Marker::new();
+    let echo = text!("echo {}''=", marker.nonce);
+    link.write(&text!("\x15{}{};{};{}{}\r", before, echo, copy, echo, after))?;
+    let deadline = link.deadline();
+    await_marker(link, &mut marker, &mut Vec::new(), deadline)?;
+    while link.read(deadline)?.is_some_and(|byte| byte != b'\n') {}
+    Ok(marker)
+}
+
+/// `output` gets the last of what comes before it.
+fn await_marker(link: &mut dyn Link, marker: &mut Marker, output: &mut Vec<u8>, deadline: Millis) -> Result {
+    while !marker.read(link, output, deadline)?.ok_or_else(|| silence(link))? {
+        output.drain(..output.len().saturating_sub(LONGEST_COMPLAINT));
+    }
+    Ok(())
 }
 
 fn silence(link: &dyn Link) -> Error {

@@ -10,10 +10,10 @@ use super::watch::{LONGEST_LINE, Watch};
 use crate::console::FarEnd;
 use crate::error::Result;
 use crate::feature::Feature;
-use crate::nonce::nonce;
 use crate::session::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
+use crate::transfer::shell::marker::Marker;
 use crate::{fail, text};
 use std::collections::VecDeque;
 
@@ -38,7 +38,7 @@ pub(crate) enum Partner {
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,
-    pub nonce: Vec<u8>,
+    pub(super) marker: Marker,
     pub timeout: ReplyTimeout,
     /// The far end's terminal sends our bytes back, and control characters as two.
     pub echoes: bool,
@@ -70,16 +70,10 @@ pub struct Channel<'a> {
     restart: Option<Vec<u8>>,
     /// What has come while a piece was sent. The watch has heard it.
     pub(super) early: VecDeque<u8>,
-    /// How much of a marker the last bytes were.
-    pub(super) matched: usize,
 }
 
 impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
-        Channel::with_nonce(link, nonce())
-    }
-
-    pub fn with_nonce(link: &'a mut dyn Link, nonce: Vec<u8>) -> Channel<'a> {
         Channel {
             is_indirect: link.is_indirect(),
             limit: 0,
@@ -93,7 +87,7 @@ impl<'a> Channel<'a> {
             restart: None,
             early: VecDeque::new(),
             link,
-            nonce,
+            marker: Marker::new(),
             timeout: ReplyTimeout::new(),
             echoes: true,
             trusts_echo: true,
@@ -101,8 +95,11 @@ impl<'a> Channel<'a> {
             is_redrawn: false,
             sent: 0,
             received: 0,
-            matched: 0,
         }
+    }
+
+    pub fn nonce(&self) -> &[u8] {
+        &self.marker.nonce
     }
 
     pub fn settings(&self) -> &Settings {
@@ -153,9 +150,8 @@ impl<'a> Channel<'a> {
         (self.partner, self.watch) = (partner, Watch::new(self.settings()));
     }
 
-    /// The classic build's plain put and take are never watched, and so need no model.
     fn is_watching(&self) -> bool {
-        Feature::Copy.is_built() && self.partner != Partner::Unwatched
+        self.partner != Partner::Unwatched
     }
 
     pub(super) fn is_in_doubt(&self) -> bool {
@@ -170,7 +166,7 @@ impl<'a> Channel<'a> {
         let byte = self.link.read(deadline)?;
         self.received += u64::from(byte.is_some());
         if let Some(byte) = byte.filter(|_| self.is_watching()) {
-            self.watch.hear(byte, &self.nonce, self.link.now());
+            self.watch.hear(byte, &self.marker.nonce, self.link.now());
             self.search_stray_lines(byte)?;
         }
         Ok(byte)
@@ -193,7 +189,7 @@ impl<'a> Channel<'a> {
             return Ok(());
         }
         let line = std::mem::take(&mut self.line);
-        if line.starts_with(b"#") || text::contains(&line, &self.nonce) {
+        if line.starts_with(b"#") || text::contains(&line, &self.marker.nonce) {
             Ok(())
         } else {
             self.link.search(&line)
@@ -210,7 +206,7 @@ impl<'a> Channel<'a> {
     /// Takes another look at data that has broken off, since its end may be a new prompt.
     pub(super) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
         for &byte in &data[data.len().saturating_sub(LONGEST_LINE)..] {
-            self.watch.hear(byte, &self.nonce, heard_at);
+            self.watch.hear(byte, &self.marker.nonce, heard_at);
         }
     }
 

@@ -5,8 +5,8 @@ use super::reply::Reply;
 use super::script::{Function, variable};
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
-use crate::nonce::nonce;
 use crate::sys::time::Millis;
+use crate::transfer::shell::marker::Marker;
 use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
@@ -81,12 +81,12 @@ fn try_once(
     limit: Millis,
 ) -> Result<Attempt> {
     let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
-    (channel.nonce, channel.limit, channel.echoes) = (nonce(), limit, true);
+    (channel.marker, channel.limit, channel.echoes) = (Marker::new(), limit, true);
     channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
     // The blank keeps the line out of the history.
     let keys =
-        text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce, Function::Launch.body(), close);
+        text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce(), Function::Launch.body(), close);
     let typed_at = channel.link.now();
     channel.write(&keys)?;
     if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {

@@ -1,12 +1,12 @@
 //! Reading replies that noise cannot falsify.
 //!
-//! A reply is printed twice between three markers, and counts only if both copies agree. A marker is a
-//! nonce and `=`, which never stand together in what we send, so an echo cannot pass for one.
+//! A reply is printed twice between three markers, and counts only if both copies agree.
 
 use super::channel::{Channel, LONGEST_REPLY};
 use crate::error::Result;
 use crate::screen::beautify::Beautifier;
 use crate::sys::time::{Millis, NEVER};
+use crate::transfer::shell::marker;
 
 /// The control characters that a reply may hold: those of the test for tmux, screen and conserver.
 const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
@@ -19,50 +19,21 @@ pub enum Reply {
 }
 
 impl Channel<'_> {
-    /// Appends `byte` to `data`, unless it belongs to a marker. Tells if it was a marker's last.
-    fn match_marker(&mut self, byte: u8, data: &mut Vec<u8>) -> bool {
-        if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
-            data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
-            if byte != self.nonce[0] {
-                data.push(byte);
-                return false;
-            }
-        }
-        self.matched = (self.matched + 1) % (self.nonce.len() + 1);
-        self.matched == 0
-    }
-
-    /// Waits for bytes, and appends those before the next marker as they are. Tells if the marker has come,
-    /// or with None, that nothing has.
-    pub fn read_data(&mut self, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Option<bool>> {
-        let mut outcome = None;
-        while let Some(byte) = self.link.read(deadline)? {
-            (outcome, deadline) = (Some(false), 0);
-            self.received += 1;
-            if self.match_marker(byte, data) {
-                self.watch.note_marker();
-                return Ok(Some(true));
-            }
+    /// As `Marker::read`.
+    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
+        let before = data.len();
+        let outcome = self.marker.read(self.link, data, deadline)?;
+        self.received += (data.len() - before) as u64;
+        if outcome == Some(true) {
+            self.received += self.nonce().len() as u64 + 1;
+            self.watch.note_marker();
         }
         Ok(outcome)
     }
 
-    /// Takes the bytes out of `data`, without the CRs that the far end's terminal added.
-    /// Unless it `is_all`, a final CR stays, as its LF may follow.
+    /// As `marker::remove_returns`, if the far end's terminal adds any.
     pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
-        let mut bytes = std::mem::take(data);
-        if self.adds_returns {
-            if !is_all && bytes.last() == Some(&b'\r') {
-                data.extend(bytes.pop());
-            }
-            let mut length = 0;
-            for at in 0..bytes.len() {
-                bytes[length] = bytes[at];
-                length += usize::from(!bytes[at..].starts_with(b"\r\n"));
-            }
-            bytes.truncate(length);
-        }
-        bytes
+        if self.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
     }
 
     /// The text before the next marker, unless the deadline comes first. It leaves out line ends and escape
@@ -77,7 +48,7 @@ impl Channel<'_> {
         while let Some(byte) = self.next_byte(deadline.min(self.link.after(patience)))? {
             kept.clear();
             filter.apply(&[byte], KEPT_CONTROLS, &mut kept);
-            if kept.iter().any(|&byte| self.match_marker(byte, &mut text)) {
+            if kept.iter().any(|&byte| self.marker.feed(byte, &mut text)) {
                 return Ok(Some(text));
             }
             if text.len() > LONGEST_REPLY {

@@ -151,7 +151,7 @@ impl Agent<'_> {
                 text!("{}{} {}", self.defined.add(Function::RunScript), Function::RunScript.name(), pattern);
         }
         let number = self.request.number + 1;
-        let line = text!("#{}){} {}\n", self.channel.nonce, number, command);
+        let line = text!("#{}){} {}\n", self.channel.nonce(), number, command);
         append!(&mut lines, "{}{}", line, line);
         self.request = Request { number, lines, repeats: 0 };
         self.channel.write(&self.request.lines).map(|()| self.request.lines.len())

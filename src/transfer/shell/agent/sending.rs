@@ -41,7 +41,7 @@ impl Channel<'_> {
             } else {
                 self.listen(&|_| false)?;
             }
-            if can_tell && self.watch.has_stray(&self.nonce) {
+            if can_tell && self.watch.has_stray(&self.marker.nonce) {
                 let stopped_at = self.link.now();
                 if can_repeat || !self.await_stillness()? {
                     self.link.retract();
@@ -57,7 +57,10 @@ impl Channel<'_> {
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
         let patience = ECHO_PATIENCE + self.delay() + self.round_trip(0);
         let mut heard_at = self.link.now();
-        while self.trusts_echo && !window.is_half_free(self.received) && !self.watch.has_stray(&self.nonce) {
+        while self.trusts_echo
+            && !window.is_half_free(self.received)
+            && !self.watch.has_stray(&self.marker.nonce)
+        {
             let before = self.received;
             self.listen(&|received| window.is_half_free(received))?;
             if self.received > before {

@@ -57,7 +57,7 @@ fn choose_check(agent: &mut Agent) -> Result {
         if !std::mem::replace(&mut has_forgotten, true) {
             agent.push_inline(Function::ForgetFunctions);
         }
-        if sum == check.of(&text!("{}\n", agent.channel.nonce)) {
+        if sum == check.of(&text!("{}\n", agent.channel.nonce())) {
             (agent.tools.check, agent.tools.has_printf) = (check, !control_test.is_empty());
             break;
         }

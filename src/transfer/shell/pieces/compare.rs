@@ -63,7 +63,7 @@ fn compare_runs(agent: &mut Agent, offset: u64, window: &[u8], blocks: usize) ->
     let mut bits = 0;
     for (index, (run, far_sum)) in runs.zip(text::words(&reply)).enumerate() {
         let mut sum = Sum::new(agent.tools().check);
-        sum.add(&text!("{}\n", agent.channel().nonce));
+        sum.add(&text!("{}\n", agent.channel().nonce()));
         sum.add(run);
         bits |= u32::from(Check::shorten(&sum.word()) == far_sum) << index;
     }

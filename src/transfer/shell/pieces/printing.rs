@@ -26,7 +26,7 @@ pub(super) fn insist(agent: &mut Agent) -> Result<bool> {
 }
 
 fn first_that_works(agent: &mut Agent) -> Result<Option<Printer>> {
-    let sample = text!("{}\n", agent.channel().nonce);
+    let sample = text!("{}\n", agent.channel().nonce());
     for printer in [Printer::Base64, Printer::Hexdump, Printer::Od] {
         let command = command(agent, printer);
         if Decoder::new(Some(printer)).decode(agent.call(Function::ProvePrinter, command)?) == sample {
