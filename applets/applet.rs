@@ -1,6 +1,6 @@
 //! What makes tip and cu differ.
 
-use crate::options::Opt;
+use crate::options::Table;
 use crate::request::Request;
 use no_frills::directory::Target;
 use no_frills::error::Result;
@@ -12,6 +12,6 @@ pub struct Applet {
     pub examples: &'static str,
     /// How it is given a line and a speed: what stands before the speed, and what after.
     pub simplest_use: [&'static str; 2],
-    pub options: &'static [Opt],
+    pub options: &'static Table,
     pub target: fn(&Request) -> Result<Target>,
 }

@@ -2,7 +2,7 @@
 
 use crate::applet::Applet;
 use crate::mistakes::{advice_on_a_name, check_line, check_scheme};
-use crate::options::{Note, Opt, options};
+use crate::options::{Note, Table, options};
 use crate::request::Request;
 use no_frills::directory::{Route, Target, remote::Remote, taylor::Taylor, uucp::Uucp};
 use no_frills::error::Result;
@@ -26,7 +26,7 @@ const EXAMPLES: &str = "  cu -l /dev/ttyUSB0 -s 115200
   cu -l ttyUSB0 --put firmware.bin --as /tmp/fw.bin --run 'ls -l /tmp'
 ";
 
-const OPTIONS: &[Opt] = options! {
+const OPTIONS: &Table = options! {
     //          long       value    help                                              effect
     Core    "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
     Core    "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);

@@ -13,11 +13,11 @@ pub struct Declared<'a> {
     pub argument: HasArg,
 }
 
-pub enum Given {
-    /// Its index among the declared options, and its value.
-    Option(usize, Option<Vec<u8>>),
-    /// A word that was to be left whole.
-    Whole(Vec<u8>),
+pub struct Given {
+    position: usize,
+    /// Its index among the declared options. None for a word that was to be left whole, which is the value.
+    pub option: Option<usize>,
+    pub value: Option<Vec<u8>>,
 }
 
 pub enum Fault {
@@ -36,10 +36,12 @@ pub fn parse(
 ) -> Result<(Vec<Given>, Vec<Vec<u8>>), Fault> {
     let mut parser = getopts::Options::new();
     parser.opt("", WHOLE, "", "", HasArg::Yes, Occur::Multi);
+    let mut names = vec![widen(WHOLE, b"")];
     for option in declared {
         let name = widen("", option.name);
         let (letter, long) = if name.len() == 1 { (&*name, "") } else { ("", &*name) };
         parser.opt(letter, long, "", "", option.argument, Occur::Multi);
+        names.push(name);
     }
     let words = arguments.iter().map(|word| widen(if is_whole(word) { WHOLE_PREFIX } else { "" }, word));
     let matches = parser.parse(words).map_err(|failure| match failure {
@@ -49,21 +51,13 @@ pub fn parse(
     })?;
 
     // getopts groups the options by name, and tells each one's position.
-    let (mut given, mut positions) = (Vec::new(), Vec::new());
-    let mut insert = |position, option| {
-        let place = positions.partition_point(|&other| other <= position);
-        positions.insert(place, position);
-        given.insert(place, option);
-    };
-    for (position, word) in matches.opt_strs_pos(WHOLE) {
-        insert(position, Given::Whole(narrow(&word)));
-    }
-    for (index, option) in declared.iter().enumerate() {
-        let name = widen("", option.name);
-        let values = matches.opt_strs_pos(&name);
-        for position in matches.opt_positions(&name) {
+    let mut given = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let values = matches.opt_strs_pos(name);
+        for position in matches.opt_positions(name) {
             let value = values.iter().find(|value| value.0 == position).map(|value| narrow(&value.1));
-            insert(position, Given::Option(index, value));
+            let place = given.partition_point(|other: &Given| other.position <= position);
+            given.insert(place, Given { position, option: index.checked_sub(1), value });
         }
     }
     let mut operands = Vec::new();

@@ -48,12 +48,12 @@ pub struct Entry {
 
 pub fn entries(applet: &Applet) -> Vec<Entry> {
     let mut entries = Vec::new();
-    for row in applet.options.iter().chain(COMMON).filter(|row| row.feature.is_built()) {
+    for row in applet.options.rows().chain(COMMON.rows()).filter(|row| row.meaning().feature.is_built()) {
         entries.push(Entry {
             letter: row.cell(Column::Letter),
             long: row.cell(Column::Long),
             placeholder: row.cell(Column::Placeholder),
-            help: row.help.as_bytes(),
+            help: row.help(),
             variable: None,
         });
     }
@@ -101,7 +101,11 @@ pub fn print(applet: &Applet) -> Result {
 /// Only the one-letter options, without a word on each.
 fn print_short(applet: &Applet) -> Result {
     let mut page = text!("{} {}\n\nusage: {}\n      ", applet.name, WAY_OUT, applet.usage);
-    for row in applet.options.iter().filter(|row| !row.cell(Column::Letter).is_empty()) {
+    for row in applet
+        .options
+        .rows()
+        .filter(|row| !row.cell(Column::Letter).is_empty() && row.meaning().feature.is_built())
+    {
         append!(
             &mut page,
             " {}",

@@ -68,14 +68,25 @@ pub enum Step {
     Uboot,
 }
 
-/// A row of a table that `options!` has built.
-pub struct Opt {
-    /// One string, because a pointer and a length for each cell would outweigh the text.
+/// What `options!` has built.
+pub struct Table {
+    /// A line for each row. One string, because a pointer and a length for each cell would outweigh the text.
     pub cells: &'static str,
-    /// An option without help is another spelling of the one before it.
     pub help: &'static str,
-    pub feature: Feature,
-    pub effect: Effect,
+    pub meanings: &'static [(Feature, Effect)],
+}
+
+impl Table {
+    pub fn rows(&'static self) -> impl Iterator<Item = Opt> {
+        (0..self.meanings.len()).map(move |index| Opt { table: self, index })
+    }
+}
+
+/// A row of a table.
+#[derive(Clone, Copy)]
+pub struct Opt {
+    table: &'static Table,
+    index: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -88,12 +99,18 @@ pub enum Column {
 
 impl Opt {
     pub fn cell(&self, column: Column) -> &'static [u8] {
-        text::cell(self.cells.as_bytes(), column as usize)
+        text::cell(text::nth(self.table.cells.as_bytes(), b'\n', self.index), column as usize)
+    }
+
+    /// An option without help is another spelling of the one before it.
+    pub fn help(&self) -> &'static [u8] {
+        text::nth(self.table.help.as_bytes(), b'\n', self.index)
     }
 
     pub fn meaning(&self) -> Meaning {
         let argument = if self.cell(Column::Placeholder).is_empty() { HasArg::No } else { HasArg::Yes };
-        Meaning { argument, feature: self.feature, effect: self.effect }
+        let (feature, effect) = self.table.meanings[self.index];
+        Meaning { argument, feature, effect }
     }
 }
 
@@ -107,10 +124,11 @@ pub struct Meaning {
 }
 
 /// A long option is a row of the tables, a variable, or `no-` and a variable. `own` is the applet's table.
-pub fn long_option(own: &[Opt], name: &[u8]) -> Option<Meaning> {
-    let is_named = |row: &&Opt| !name.is_empty() && row.cell(Column::Long) == name;
-    if let Some(row) = own.iter().chain(COMMON).find(is_named) {
-        return Some(row.meaning());
+pub fn long_option(own: &'static Table, name: &[u8]) -> Option<Meaning> {
+    for table in [own, COMMON] {
+        if let Some(row) = table.rows().find(|row| !name.is_empty() && row.cell(Column::Long) == name) {
+            return Some(row.meaning());
+        }
     }
     let (var, argument, effect) = match name.strip_prefix(b"no-").and_then(Var::named) {
         Some(var) => (var, HasArg::No, Effect::Off(var)),
@@ -127,17 +145,16 @@ pub fn long_option(own: &[Opt], name: &[u8]) -> Option<Meaning> {
 /// Builds a table of options. A row has a feature, the cells of `Column`, the help and an `Effect`.
 macro_rules! options {
     ($($feature:ident $letter:literal $long:literal $value:literal $help:literal $effect:ident $(($($detail:expr),*))?;)*) => {
-        &[$($crate::options::Opt {
-            cells: concat!($letter, "|", $long, "|", $value),
-            help: if Feature::Help.is_built() { $help } else { "" },
-            feature: Feature::$feature,
-            effect: $crate::options::Effect::$effect $(($($detail),*))?,
-        }),*]
+        &$crate::options::Table {
+            cells: concat!($($letter, "|", $long, "|", $value, "\n"),*),
+            help: if Feature::Help.is_built() { concat!($($help, "\n"),*) } else { "" },
+            meanings: &[$((Feature::$feature, $crate::options::Effect::$effect $(($($detail),*))?)),*],
+        }
     };
 }
 pub(crate) use options;
 
-pub const COMMON: &[Opt] = options! {
+pub const COMMON: &Table = options! {
     //          long       value     help                                                effect
     Core     "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
     Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);

@@ -60,7 +60,7 @@ impl Request {
 
     /// For a stray operand, which may have been meant for an action. `~p` and `~t` take a second name.
     pub fn advice_on_an_operand(&self) -> Option<&'static str> {
-        self.actions.list.iter().find_map(|action| match action {
+        self.actions.list.iter().filter(|_| Feature::has_any_action()).find_map(|action| match action {
             Action::Transfer(Job::Put { .. } | Job::Take { .. }) => Some("to name a copy, write --as NAME"),
             Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Exec(command) => {
                 (!command.contains(&b' ')).then_some(QUOTING_ADVICE)
@@ -69,9 +69,9 @@ impl Request {
         })
     }
 
-    pub fn apply(&mut self, effect: Effect, value: Option<Vec<u8>>) -> Result {
+    pub fn apply(&mut self, effect: Effect, value: Option<&[u8]>) -> Result {
         let settings = &mut self.settings;
-        let given = value.as_deref().unwrap_or_default();
+        let given = value.unwrap_or_default();
         match effect {
             Effect::Set(var) if value.is_none() => settings.switch(var, true)?,
             // The shell has dealt with a path's backslashes.

@@ -2,7 +2,7 @@
 
 use crate::applet::Applet;
 use crate::mistakes::{advice_on_a_name, check_scheme};
-use crate::options::{Note, Opt, options};
+use crate::options::{Note, Table, options};
 use crate::request::Request;
 use no_frills::directory::{Target, remote::Remote, tiprc};
 use no_frills::error::Result;
@@ -24,7 +24,7 @@ const EXAMPLES: &str = "  tip -115200 /dev/ttyUSB0
   tip ttyUSB0 --put firmware.bin --as /tmp/fw.bin
 ";
 
-const OPTIONS: &[Opt] = options! {
+const OPTIONS: &Table = options! {
     //       long value help                                        effect
     Core "v" ""   ""    "show the lines of .tiprc as they are read" Note(Note::ShowsTiprc);
 };

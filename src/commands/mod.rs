@@ -39,7 +39,7 @@ pub(crate) fn run(session: &mut Session, key: u8, is_script: bool) -> Option<Res
     Some(read.and_then(|(command, argument)| carry_out(session, command, &argument, is_script)))
 }
 
-fn read_argument(session: &mut Session, command: &Command) -> Result<Vec<u8>> {
+fn read_argument(session: &mut Session, command: Command) -> Result<Vec<u8>> {
     if command.prompt().is_empty() {
         return Ok(Vec::new());
     }
@@ -48,7 +48,7 @@ fn read_argument(session: &mut Session, command: &Command) -> Result<Vec<u8>> {
 }
 
 /// Reads the word after `~%`, and its argument.
-fn read_named(session: &mut Session) -> Result<(&'static Command, Vec<u8>)> {
+fn read_named(session: &mut Session) -> Result<(Command, Vec<u8>)> {
     let escape = session.settings().text(Var::Escape).to_vec();
     let line = prompt::require(session, &text!("{}%", escape))?;
     let (word, argument) = text::span(&line, |byte| !byte.is_ascii_whitespace());
@@ -63,7 +63,7 @@ fn read_named(session: &mut Session) -> Result<(&'static Command, Vec<u8>)> {
 }
 
 /// A refusal comes only after the argument has been read, so that the argument does not go to the line.
-fn carry_out(session: &mut Session, command: &Command, argument: &[u8], is_script: bool) -> Result {
+fn carry_out(session: &mut Session, command: Command, argument: &[u8], is_script: bool) -> Result {
     if let Some(refusal) = trust::refusal(session, command.reach, is_script) {
         return Err(refusal.explain(session, command.name()));
     }

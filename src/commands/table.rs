@@ -26,9 +26,11 @@ enum Column {
     Help,
 }
 
-pub struct Command {
-    /// The cells of `Column`, with TAB between them. A pointer and a length for each would outweigh the text.
-    cells: &'static str,
+/// A row's number.
+#[derive(Clone, Copy)]
+pub struct Command(usize);
+
+pub struct Row {
     pub feature: Feature,
     applets: Applets,
     pub reach: Reach,
@@ -40,8 +42,10 @@ pub struct Command {
 
 macro_rules! commands {
     ($($feature:ident $applets:ident $name:literal $prompt:literal $arguments:literal $reach:ident $run:path, $help:literal)*) => {
-        const COMMANDS: &[Command] = &[$(Command {
-            cells: concat!($name, "\t", $prompt, "\t", $arguments, "\t", $help),
+        /// The cells of `Column`, with TAB between them and a line for each escape. A pointer and a length for
+        /// each cell would outweigh the text.
+        const CELLS: &str = concat!($($name, "\t", $prompt, "\t", $arguments, "\t", $help, "\n"),*);
+        const ROWS: &[Row] = &[$(Row {
             feature: Feature::$feature,
             applets: Applets::$applets,
             reach: Reach::$reach,
@@ -96,9 +100,17 @@ commands! {
     Core     Both "%?"        ""                 ""             Nothing  list,                 "list the escapes"
 }
 
+impl std::ops::Deref for Command {
+    type Target = Row;
+
+    fn deref(&self) -> &Row {
+        &ROWS[self.0]
+    }
+}
+
 impl Command {
     fn cell(&self, column: Column) -> &'static [u8] {
-        text::nth(self.cells.as_bytes(), b'\t', column as usize)
+        text::nth(text::nth(CELLS.as_bytes(), b'\n', self.0), b'\t', column as usize)
     }
 
     pub fn name(&self) -> &'static [u8] {
@@ -114,12 +126,12 @@ impl Command {
     }
 }
 
-fn of(session: &Session) -> impl Iterator<Item = &'static Command> {
+fn of(session: &Session) -> impl Iterator<Item = Command> {
     let foreign = if session.is_cu() { Applets::Tip } else { Applets::Cu };
-    COMMANDS.iter().filter(move |command| command.applets != foreign)
+    (0..ROWS.len()).map(Command).filter(move |command| command.applets != foreign)
 }
 
-pub fn find(session: &Session, name: &[u8]) -> Option<&'static Command> {
+pub fn find(session: &Session, name: &[u8]) -> Option<Command> {
     of(session).find(|command| command.name() == name)
 }
 

@@ -84,7 +84,7 @@ fn way_out(settings: &Settings) -> Vec<u8> {
 fn queue_typed(session: &mut Session, mut keys: &[u8]) -> Result {
     let is_waiting = Feature::Reconnect.is_built() && session.connection().is_waiting();
     if is_waiting && session.keyboard().is_terminal {
-        if let Some(at) = memchr::memrchr(INTERRUPT, keys) {
+        if let Some(at) = keys.iter().rposition(|&key| key == INTERRUPT) {
             keys = &keys[at + 1..];
             session.retract();
             warn!("^C is not sent to a line that is missing; {}", way_out(session.settings()));

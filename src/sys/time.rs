@@ -21,6 +21,7 @@ pub fn now() -> Millis {
     time.tv_sec as Millis * 1000 + (time.tv_nsec / 1_000_000) as Millis
 }
 
+#[inline(never)]
 pub fn after(delay: Millis) -> Millis {
     now().saturating_add(delay)
 }

@@ -22,6 +22,7 @@ pub fn number(digits: &[u8]) -> Option<u32> {
 }
 
 /// What stands before and after the first `separator`; without one, all of `text` and nothing.
+#[inline(never)]
 pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     match memchr::memchr(separator, text) {
         Some(at) => (&text[..at], &text[at + 1..]),
@@ -79,6 +80,7 @@ pub fn count(text: &[u8], byte: u8) -> usize {
 }
 
 /// The bytes at the start of `text` for which `holds` is true, and the rest.
+#[inline(never)]
 pub fn span(text: &[u8], holds: fn(&u8) -> bool) -> (&[u8], &[u8]) {
     text.split_at(text.iter().position(|byte| !holds(byte)).unwrap_or(text.len()))
 }

@@ -2,11 +2,11 @@
 //! program that may have the terminal for a while.
 
 use crate::error::{Error, Kind, Result};
-use crate::fail;
 use crate::queue::Queue;
 use crate::sys::process::{Child, State};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Handle, NOTHING, STDIN, cleanup, process, signal};
+use crate::{fail, text};
 use std::cell::Cell;
 
 const CAPACITY: usize = 8192;
@@ -128,7 +128,8 @@ impl Keyboard {
         if self.mode != Mode::Busy || !self.is_terminal || self.typed.is_empty() {
             return Ok(());
         }
-        if let Some(at) = memchr::memchr2(0x03, control_key(libc::VINTR, 0x03), &self.typed) {
+        let at = text::cut(text::cut(&self.typed, 0x03).0, control_key(libc::VINTR, 0x03)).0.len();
+        if at < self.typed.len() {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");
         }
