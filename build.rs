@@ -37,12 +37,17 @@ fn main() {
     let Squeezed { functions, variables } =
         squeeze(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
 
+    let left_out: String = files().filter(|file| !is_built(file)).collect();
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
     for (index, function) in functions.iter().enumerate() {
         let capitalized = function.name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
         write!(variants, "{}, ", capitalized.collect::<String>()).unwrap();
-        writeln!(rows, "{} {}", short_name(b'A', index), function.body).unwrap();
-        calls.push(function.calls);
+        if !left_out.contains(&format!("\n{}() {{", function.name)) {
+            write!(rows, "{} {}", short_name(b'A', index), function.body).unwrap();
+            calls.extend((0..128u8).filter(|called| function.calls >> called & 1 == 1));
+        }
+        rows.push('\n');
+        calls.push(u8::MAX);
     }
     let mut constants = String::new();
     for (name, short) in variables {
@@ -52,19 +57,29 @@ fn main() {
         "#[allow(dead_code)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
          #[allow(dead_code)] pub mod variable {{ {constants} }}\n\
          const ROWS: &str = {rows:?};\n\
-         const CALLS: &[u128] = &{calls:?};\n"
+         const CALLS: &[u8] = &{calls:?};\n"
     );
     fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
 }
 
 /// All the programs, one after another.
 pub fn sources() -> String {
+    files().collect()
+}
+
+/// A file may say which Cargo feature it serves. The linker cannot drop a part of one string.
+fn is_built(file: &str) -> bool {
+    let feature = file.lines().find_map(|line| line.strip_prefix("# Cargo feature: "));
+    feature.is_none_or(|name| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some())
+}
+
+fn files() -> impl Iterator<Item = String> {
     let entries =
         |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
     let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
     paths.sort();
-    paths.iter().map(|path| fs::read_to_string(path).unwrap()).collect()
+    paths.into_iter().map(|path| fs::read_to_string(path).unwrap())
 }
 
 pub fn squeeze(source: &str) -> Result<Squeezed, String> {

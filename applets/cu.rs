@@ -31,7 +31,7 @@ const OPTIONS: &Table = options! {
     Core    "l" "line"     "LINE"   "a device such as ttyUSB0, or tcp:HOST:PORT"      Note(Note::Line);
     Core    "s" "speed"    "SPEED"  "115200 by default; also -SPEED and --baud"       Set(Var::Baudrate);
     Core    ""  "baud"     "SPEED"  ""                                                Set(Var::Baudrate);
-    Core    "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
+    Taylor  "p" "port"     "NAME"   "a port from Taylor UUCP's port file"             Note(Note::Port);
     Numbers "a" ""         "ACU"    "where dial commands go, if not to the line"      Note(Note::CallUnit);
     Core    ""  "unit"     "DIGIT"  "the last character of line and ACU; also -DIGIT" Note(Note::Unit);
     Numbers "c" "phone"    "NUMBER" "dial this"                                       Note(Note::Phone);
@@ -64,7 +64,7 @@ fn target(request: &Request) -> Result<Target> {
         (Some(name), ..) => search.system(name)?.map_or_else(|| search.last_system(name), Ok)?,
         (None, Some(number), None) => search.number(number)?,
         (None, _, Some(operand)) => search.operand(operand)?,
-        (None, None, None) if request.has(Note::Port) => search.port(false)?,
+        (None, None, None) if names_a_port(request) => search.port(false)?,
         (None, None, None) if request.has(Note::Line) => Target::default(),
         (None, None, None) => {
             request.usb_port().map_or_else(|| request.without_a_line("name a line with -l"), Ok)?
@@ -80,7 +80,7 @@ fn target(request: &Request) -> Result<Target> {
         target.call(search.expanded(number)?);
     }
     // Taylor's own systems have heeded the port already, and for any other it replaces the line.
-    if request.has(Note::Port) && !search.has_used_port {
+    if names_a_port(request) && !search.has_used_port {
         target.routes = search.port(target.is_call)?.routes;
     }
     if let Some(line) = request.value(Note::Line) {
@@ -115,6 +115,11 @@ fn target(request: &Request) -> Result<Target> {
     target.settings.suggest(Var::Host, named.iter().flatten().copied().next().unwrap_or_default());
     target.settings.overlay(&request.settings);
     Ok(target)
+}
+
+#[inline(always)]
+fn names_a_port(request: &Request) -> bool {
+    Feature::Taylor.is_built() && request.has(Note::Port)
 }
 
 struct Search<'a> {
@@ -227,7 +232,7 @@ impl Search<'_> {
         let (speed, mut searched) = (self.request.speed(), Vec::new());
         let mut target = Target::default();
         target.settings.suggest(Var::Baudrate, b"300");
-        if self.request.has(Note::Port) {
+        if names_a_port(self.request) {
             target = self.port(true)?;
         } else {
             target.routes = self.uucp.devices(b"ACU", Some(speed.unwrap_or(300)), &mut searched)?;

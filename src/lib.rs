@@ -2,6 +2,7 @@
 //!
 //! The modules are listed in layers, and each imports only from its own layer and those before it.
 
+mod list;
 mod matcher;
 mod sequence;
 pub mod spelling;

@@ -56,8 +56,14 @@ impl Plan {
         Ok(status)
     }
 
+    /// Inlined, so that a build without actions drops the code for them.
+    #[inline(always)]
+    fn actions(&self) -> &[Action] {
+        if Feature::has_any_action() { &self.actions } else { &[] }
+    }
+
     fn is_interactive(&self) -> bool {
-        self.actions.is_empty() || self.stay
+        self.actions().is_empty() || self.stay
     }
 
     fn connect(&self, session: &mut Session, sharing: &mut Sharing, call: &mut Option<Call>) -> Result {
@@ -65,6 +71,7 @@ impl Plan {
         let needs_carrier = target.needs_carrier.unwrap_or(target.is_call);
         let wiring = Wiring { needs_carrier, discipline: target.discipline, is_transparent: false };
         if target.is_call {
+            Feature::Dial.require(b"dialling")?;
             // The call costs money, so a record that cannot be written is found first.
             screen::check_record(session.settings())?;
             if self.is_interactive() && session.keyboard().is_terminal {
@@ -103,7 +110,7 @@ impl Plan {
 
     /// A script takes a turn on a line that is shared.
     fn open(&self, session: &mut Session, sharing: &mut Sharing, line: &[u8], wiring: Wiring) -> Result {
-        let needs_it_closed = self.actions.iter().any(|action| matches!(action, Action::Exec(_)));
+        let needs_it_closed = self.actions().iter().any(|action| matches!(action, Action::Exec(_)));
         if !self.is_interactive() && sharing.borrow(session, line, wiring, needs_it_closed)? {
             return Ok(());
         }
@@ -111,10 +118,10 @@ impl Plan {
     }
 
     fn act(&self, session: &mut Session, sharing: &mut Sharing) -> Result {
-        if self.actions.is_empty() {
+        if self.actions().is_empty() {
             // Before the greeting, so that whoever has seen it can type.
             session.keyboard().set_mode(Mode::Raw);
-        } else if Feature::has_any_action() {
+        } else {
             session.start_script();
         }
         session.begin(&self.target.routes[0].line)?;
@@ -122,7 +129,7 @@ impl Plan {
             return Err(Feature::Actions.absence(b"this action"));
         }
         let mut script = Script::default();
-        for actions in self.actions.chunk_by(Action::goes_with).filter(|_| Feature::has_any_action()) {
+        for actions in self.actions().chunk_by(Action::goes_with) {
             session.await_line()?;
             sharing.follow(session);
             script.act(session, actions)?;
@@ -131,7 +138,7 @@ impl Plan {
     }
 
     fn ends_by_sending(&self) -> bool {
-        !self.stay && matches!(self.actions.iter().rfind(|action| !action.is_rule()), Some(Action::Send(_)))
+        !self.stay && matches!(self.actions().iter().rfind(|action| !action.is_rule()), Some(Action::Send(_)))
     }
 
     fn converse(&self, session: &mut Session, sharing: &mut Sharing) -> Result {

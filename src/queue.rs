@@ -10,6 +10,14 @@ pub struct Queue {
 }
 
 impl Queue {
+    pub fn len(&self) -> usize {
+        self.bytes.len() - self.start
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.len() == self.start
+    }
+
     pub fn push(&mut self, bytes: &[u8]) {
         self.tail().extend_from_slice(bytes);
     }

@@ -1,5 +1,7 @@
 //! The one parser of shell words. Quotes and backslashes work as in a shell, but nothing is expanded.
 
+use crate::list::Gather;
+
 #[derive(Default)]
 pub struct Words {
     /// Those that a blank has ended, and the one that the line ends in.
@@ -14,7 +16,7 @@ pub fn split(mut line: &[u8]) -> Words {
     while let [byte, rest @ ..] = line {
         line = rest;
         if matches!(byte, b' ' | b'\t') && words.quote.is_none() {
-            words.ended.extend(words.last.take());
+            words.last.take().into_iter().push_onto(&mut words.ended);
             continue;
         }
         let word = words.last.get_or_insert_default();
@@ -42,7 +44,7 @@ pub fn quoted(text: &[u8], quote: Option<u8>) -> Vec<u8> {
         };
         if is_special {
             // Outside the quotes, a backslash works alike for all of them.
-            written.extend(quote.into_iter().chain([b'\\', byte]).chain(quote));
+            crate::append!(&mut written, "{}\\{}{}", quote.as_slice(), [byte], quote.as_slice());
         } else {
             written.push(byte);
         }

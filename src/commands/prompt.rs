@@ -3,6 +3,7 @@
 use super::editor::{self, LONGEST_ANSWER};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
+use crate::list::Gather;
 use crate::local::plain_prompt;
 use crate::session::Session;
 use crate::sys::time::NEVER;
@@ -71,7 +72,7 @@ pub fn split_names(line: &[u8]) -> Result<Vec<Vec<u8>>> {
     if words.quote.is_some() {
         fail!(Failed, "a quote is not closed");
     }
-    words.ended.extend(words.last);
+    words.last.into_iter().push_onto(&mut words.ended);
     Ok(words.ended)
 }
 

@@ -3,6 +3,7 @@
 use super::expect::show_until;
 use crate::error::Result;
 use crate::feature::Feature;
+use crate::list::Gather;
 use crate::matcher::Matcher;
 use crate::session::Session;
 use crate::settings::Var;
@@ -65,7 +66,7 @@ impl Replies {
 
     /// Waits for any of `texts`. Each reply starts `timeout` anew.
     pub fn expect(&mut self, session: &mut Session, texts: &[&[u8]], mut repeater: Repeater) -> Result {
-        let mut wanted: Vec<_> = texts.iter().map(|text| Matcher::new(text)).collect();
+        let mut wanted = texts.iter().map(|text| Matcher::new(text)).gather();
         let mut is_found = texts.iter().any(|text| text.is_empty());
         while !is_found {
             let deadline = session.settings().deadline(Var::Timeout);

@@ -41,7 +41,8 @@ impl Censor {
             } else if byte == b'\n' || byte == b'\r' {
                 passed.append(&mut self.held);
             } else if self.held.len() == LONGEST_LINE {
-                passed.extend(self.held.drain(..LONGEST_LINE / 2));
+                passed.extend_from_slice(&self.held[..LONGEST_LINE / 2]);
+                self.held.drain(..LONGEST_LINE / 2);
             }
         }
         passed

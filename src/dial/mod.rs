@@ -8,7 +8,6 @@ pub mod ventel;
 
 use crate::directory::{Route, Target};
 use crate::error::{Kind, Result};
-use crate::feature::Feature;
 use crate::line::Wiring;
 use crate::session::{Link, Session};
 use crate::settings::Var;
@@ -29,7 +28,6 @@ fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> 
 
 /// Leaves the session with a line that is connected.
 pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Result<Call> {
-    Feature::Dial.require(b"dialling")?;
     if target.numbers.is_empty() {
         fail!(
             Failed,

@@ -122,7 +122,10 @@ impl Entry {
             greeting: text::decode(raw(Own::Greeting)),
             discipline: text::number(raw(Own::Discipline)),
             settings,
-            ..Target::default()
+            routes: Vec::new(),
+            searched: Vec::new(),
+            numbers: Vec::new(),
+            call_unit: Vec::new(),
         };
         if !raw(Own::CallUnit).is_empty() {
             target.call_unit = path::device(&target.settings.local_path(&text::decode(raw(Own::CallUnit))));

@@ -29,7 +29,7 @@ pub struct Route {
 impl Route {
     pub fn to(device: &[u8]) -> Route {
         let line = if line::is_network_name(device) { device.to_vec() } else { path::device(device) };
-        Route { line, ..Route::default() }
+        Route { line, call_unit: Vec::new(), dialer: Vec::new() }
     }
 }
 
@@ -56,7 +56,13 @@ pub struct Target {
 
 impl Target {
     pub fn device(name: &[u8]) -> Target {
-        Target { routes: vec![Route::to(name)], ..Target::default() }
+        Target::by(Route::to(name))
+    }
+
+    pub(crate) fn by(route: Route) -> Target {
+        let mut target = Target::default();
+        target.routes.push(route);
+        target
     }
 
     /// The device of that name, if it is there, or if it looks like one and is `awaited`.

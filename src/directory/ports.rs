@@ -76,8 +76,7 @@ pub fn usb_port(takes_newest: bool) -> Option<Target> {
 /// A target that waits for the first USB port. It is None if there are some already.
 pub fn awaited_usb_port() -> Option<Target> {
     let route = Route { line: ANY_USB_PORT.to_vec(), ..Route::default() };
-    (Feature::Ports.is_built() && usb_names().is_empty())
-        .then(|| Target { routes: vec![route], ..Target::default() })
+    (Feature::Ports.is_built() && usb_names().is_empty()).then(|| Target::by(route))
 }
 
 /// What `ANY_USB_PORT` has turned out to be, once there is one.

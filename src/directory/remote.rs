@@ -96,7 +96,7 @@ impl Remote {
         if own != shared {
             pending.push(own.to_vec());
         }
-        Remote { pending, ..Remote::default() }
+        Remote { sources: Vec::new(), pending, tells_of_hidden: false }
     }
 
     /// The same files, and after them `~/.remote`. It is the very last place to look for a name, so that
@@ -152,7 +152,9 @@ impl Remote {
 
     /// An entry such as `tip0`, which lends its line to a number, and is not whom that number belongs to.
     pub fn find_for_number(&mut self, name: &[u8], searched: &mut Vec<u8>) -> Result<Option<Target>> {
-        Ok(self.resolve(name, searched, false)?.map(|target| Target { system: Vec::new(), ..target }))
+        let mut found = self.resolve(name, searched, false)?;
+        found.iter_mut().for_each(|target| target.system.clear());
+        Ok(found)
     }
 
     /// The entry that dials numbers for an applet: the one for `speed`, or with none, for 0 or else for 300.
@@ -178,7 +180,7 @@ impl Remote {
             self.sources.iter().for_each(|source| source.file.note_in(searched));
             return Ok(None);
         };
-        if self.tells_of_hidden {
+        if self.tells_of_hidden && Feature::Help.is_built() {
             self.sources[place.0].warn_of_hidden(Some(name));
         }
         self.sources.iter_mut().for_each(|source| source.was_read.fill(false));

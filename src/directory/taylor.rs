@@ -9,6 +9,7 @@ use super::uucp::Uucp;
 use super::{Route, Target};
 use crate::error::Result;
 use crate::feature::Feature;
+use crate::list::Gather;
 use crate::settings::Var;
 use crate::{error, fail, path, text};
 
@@ -226,7 +227,7 @@ fn target_for(ports: &[Port], speed: u32, is_call: bool, host: &[u8]) -> Option<
     };
     let speed_of = |port: &Port| if speed == 0 { port.speed } else { speed };
     let is_alike = |port: &&Port| port.kind == first.kind && speed_of(port) == speed_of(first);
-    target.routes = ports.iter().filter(is_alike).map(|port| port.route(host)).collect();
+    target.routes = ports.iter().filter(is_alike).map(|port| port.route(host)).gather();
     target.settings.suggest(
         Var::Baudrate,
         &if speed_of(first) == 0 { text!("keep") } else { text!("{}", speed_of(first)) },

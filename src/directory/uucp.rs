@@ -164,7 +164,8 @@ impl Uucp {
         if is(caller, "TCP") || is(caller, "PCP") {
             return Ok(None);
         }
-        let mut target = Target { system: field(fields, 0).to_vec(), ..Target::default() };
+        let mut target = Target::default();
+        target.system.extend_from_slice(field(fields, 0));
         let speed = chosen_speed.or(speeds(field(fields, 3)).map(|range| range.1));
         target.settings.suggest(Var::Baudrate, &text!("{}", speed.unwrap_or(300)));
         let is_modem = caller.get(..3).is_some_and(|start| is(start, "ACU"));

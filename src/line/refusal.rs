@@ -2,6 +2,7 @@
 //!
 //! A refusal is a few words at the very start, after which the server closes at once and reads nothing more.
 
+use crate::list::Gather;
 use crate::sys::time::{self, Millis};
 use crate::text;
 
@@ -46,8 +47,8 @@ impl Beginning {
             return None;
         }
         self.first_words.split(|byte| !(b' '..=b'~').contains(byte)).find(|line| {
-            let words: Vec<u8> =
-                line.iter().map(|byte| if byte.is_ascii_alphabetic() { byte | 0x20 } else { b' ' }).collect();
+            let words =
+                line.iter().map(|byte| if byte.is_ascii_alphabetic() { byte | 0x20 } else { b' ' }).gather();
             let words = text!(" {} ", words);
             text::contains(&words, b" in use ") || text::contains(&words, b" busy ")
         })

@@ -1,6 +1,7 @@
 //! /etc/resolv.conf, read as the GNU C library reads it.
 
 use super::name::{parse_address, parse_scope};
+use crate::list::Gather;
 use crate::sys::net::Address;
 use crate::sys::{self, fs};
 use crate::text;
@@ -34,11 +35,11 @@ impl Configuration {
         }
         configuration.take_options(words(&sys::env(c"RES_OPTIONS").unwrap_or_default()));
         if let Some(domains) = sys::env(c"LOCALDOMAIN") {
-            configuration.domains = words(&domains).map(<[u8]>::to_vec).collect();
+            configuration.domains = words(&domains).map(<[u8]>::to_vec).gather();
         }
         if configuration.domains.is_empty() {
             let own_name = fs::read(b"/proc/sys/kernel/hostname", 256).unwrap_or_default();
-            configuration.domains.extend(text::words(text::cut(&own_name, b'.').1).map(<[u8]>::to_vec));
+            configuration.domains = text::words(text::cut(&own_name, b'.').1).map(<[u8]>::to_vec).gather();
         }
         if configuration.servers.is_empty() {
             configuration.servers.extend(server(b"127.0.0.1"));
@@ -57,7 +58,7 @@ impl Configuration {
             // The last of these lines replaces the others.
             b"search" | b"domain" if values.clone().next().is_some() => {
                 self.domains =
-                    values.take(if keyword == b"domain" { 1 } else { 256 }).map(<[u8]>::to_vec).collect()
+                    values.take(if keyword == b"domain" { 1 } else { 256 }).map(<[u8]>::to_vec).gather()
             }
             b"options" => self.take_options(values),
             _ => {}

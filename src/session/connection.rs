@@ -5,6 +5,7 @@ use crate::directory::ports::{self, ANY_USB_PORT};
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
 use crate::line::{self, Line, Wiring};
+use crate::list::Gather;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{Fd, Handle, NOTHING, Watch};
@@ -221,8 +222,7 @@ impl Connection {
         }
         let is_any_port = Feature::Ports.is_built() && self.path == ANY_USB_PORT;
         if is_any_port {
-            self.candidates.clear();
-            self.candidates.extend(ports::first_usb_port());
+            self.candidates = ports::first_usb_port().into_iter().gather();
         }
         let names = match self.name_among_twins.as_ref() {
             Some(name) => std::slice::from_ref(name),

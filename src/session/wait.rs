@@ -141,7 +141,7 @@ impl Session {
         if time::now() >= self.keyboard.retry_at() {
             self.keyboard.apply_mode();
         }
-        if time::now() >= self.mirror_deadline() {
+        if Feature::Share.is_built() && time::now() >= self.mirror_deadline() {
             self.screen.set_mirror(None);
             fail!(
                 InUse,
@@ -149,7 +149,7 @@ impl Session {
                 self.connection.path()
             );
         }
-        if time::now() >= self.screen.row_ends_at {
+        if Feature::Hex.is_built() && time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;
         }
         if time::now() >= self.connection.retry_needs().1 { self.retry() } else { Ok(()) }

@@ -85,7 +85,7 @@ impl Port {
 
     fn command(&mut self, command: u8, value: &[u8]) {
         if self.commands.len() < MOST_COMMANDS {
-            self.commands.extend(subnegotiation(command, value));
+            self.commands.extend_from_slice(&subnegotiation(command, value));
         }
     }
 

@@ -152,7 +152,7 @@ impl<'a> Prompt<'a> {
             if echo.is_empty() {
                 return Err(self.gone());
             }
-            echo.extend(read_burst(&mut self.link, LONG_QUIET / 2, &|_| false)?);
+            echo.extend_from_slice(&read_burst(&mut self.link, LONG_QUIET / 2, &|_| false)?);
             if echo == keys {
                 continue;
             }

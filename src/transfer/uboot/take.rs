@@ -5,6 +5,7 @@ use super::prompt::Prompt;
 use super::range::spell;
 use crate::error::{About, Result};
 use crate::fail;
+use crate::list::Gather;
 use crate::path;
 use crate::session::Link;
 use crate::settings::Var;
@@ -42,7 +43,7 @@ pub fn take(prompt: &mut Prompt, range: Range<u64>, local: &[u8], name: &[u8]) -
     let replacement = Replacement::begin(&target, 0o666, prompt.link.settings().on(Var::Partial))?;
     replacement.check_writable()?;
     let old = replacement.open_old();
-    let known = [*replacement.file].into_iter().chain(old.as_deref().copied()).collect();
+    let known = [*replacement.file].into_iter().chain(old.as_deref().copied()).gather();
     let meter = fetch(prompt, range, known, *replacement.file, &target)?;
     replacement.file.truncate(length).about(&target)?;
     replacement.commit(false).map(|()| meter.finish())

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007
+# Cargo feature: transfer
 # boost.sh: sees to it that the far end returns to its old speed, whatever becomes of us.
 #
 #   report_speed             replies with the terminal's speed, and with "sleep" if that works

@@ -62,7 +62,7 @@ impl Agent<'_> {
 
     /// The name by which the next request can call a function.
     pub fn name_of(&mut self, function: Function) -> &'static [u8] {
-        self.pending.extend(self.defined.add(function));
+        self.pending.extend_from_slice(&self.defined.add(function));
         function.name()
     }
 

@@ -53,7 +53,8 @@ pub(super) struct Request {
 }
 
 pub struct Agent<'a> {
-    pub(super) channel: Channel<'a>,
+    /// Boxed, because the other fields then have short offsets.
+    pub(super) channel: Box<Channel<'a>>,
     pub(super) tools: Tools,
     pub(super) activity: Activity,
     pub(super) speed: Speed,
@@ -75,7 +76,7 @@ pub struct Agent<'a> {
 impl<'a> Agent<'a> {
     pub(super) fn new(link: &'a mut dyn Link) -> Agent<'a> {
         Agent {
-            channel: Channel::new(link),
+            channel: Box::new(Channel::new(link)),
             tools: Tools::default(),
             activity: Activity::Idle,
             speed: Speed::Usual,

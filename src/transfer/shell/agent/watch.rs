@@ -1,6 +1,7 @@
 //! Picking out what the far end prints that is neither a reply nor our echo, and showing that to the model.
 
 use crate::console::{Event, FarEnd, Look, Model, PlainText, Typed};
+use crate::list::Gather;
 use crate::sequence::ESC;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
@@ -143,8 +144,8 @@ impl Watch {
     /// Shows the model the unfinished line, but for our echo at its end. Returns how much that was.
     fn show_line(&mut self) -> usize {
         let line = &self.heard.line;
-        let places: Vec<usize> = (0..line.len()).filter(|&at| is_compared(&line[at])).collect();
-        let compared: Vec<u8> = places.iter().map(|&at| line[at]).collect();
+        let places = (0..line.len()).filter(|&at| is_compared(&line[at])).gather();
+        let compared = places.iter().map(|&at| line[at]).gather();
         // Bytes that were withdrawn have no echo, so it may end anywhere.
         let mut start = places.partition_point(|place| {
             !text::contains(&self.sent, &compared[places.partition_point(|other| other < place)..])

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2094
+# Cargo feature: transfer
 # capture.sh: runs the command in $_first with its output in files, from which the agent sends it.
 #
 # The command must find the user's own variables and options, which the agent changes. So it runs in a

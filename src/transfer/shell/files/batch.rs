@@ -3,6 +3,7 @@
 use super::download::{Download, Output};
 use super::remote::Description;
 use crate::error::Result;
+use crate::list::Gather;
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::script::{Function, variable};
 use crate::transfer::shell::agent::{Agent, quote};
@@ -75,7 +76,7 @@ pub struct Survey(Vec<u8>);
 
 impl Survey {
     pub fn of(agent: &mut Agent, names: &[&[u8]]) -> Result<Survey> {
-        let names: Vec<_> = names.iter().copied().filter(|name| can_name(name)).collect();
+        let names = names.iter().copied().filter(|name| can_name(name)).gather();
         collect(agent, Function::DescribeFiles, &names).map(Survey)
     }
 

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC2012,SC2164
+# Cargo feature: transfer
 # batch.sh: works on many files of $folder at once. $names holds their names, each with a slash after it.
 # A name is printable ASCII without a backslash, and does not start with a dash.
 #

@@ -5,6 +5,7 @@
 use super::remote::{self, Description, octal};
 use super::{batch, disk};
 use crate::error::{About, Result};
+use crate::list::Gather;
 use crate::sys::fs;
 use crate::text;
 use crate::transfer::meter::Meter;
@@ -66,7 +67,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
 
 fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Result {
     let may_match = |member: &Member| member.near.is_some_and(|near| Some(near.size) == member.far.size());
-    let names: Vec<_> = members.iter().filter(|member| may_match(member)).map(|member| member.name).collect();
+    let names = members.iter().filter(|member| may_match(member)).map(|member| member.name).gather();
     let sums = batch::collect(agent, Function::SumFiles, &names)?;
     for member in members.iter_mut().filter(|member| may_match(member)) {
         let Some(bytes) = member.read() else { continue };
@@ -123,7 +124,7 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
         for (_, bytes, member) in files.iter().filter(|file| file.0 == kind) {
             run.extend_from_slice(bytes);
             records.push(record(member, umask));
-            sums.extend(batch::sum_line(member.name, bytes));
+            sums.extend_from_slice(&batch::sum_line(member.name, bytes));
             if kind == Start::TextFirst {
                 runs.push(std::mem::take(&mut run));
             }
@@ -138,7 +139,7 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
         }
         outcome => outcome?,
     }
-    batch::select(agent, &records.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+    batch::select(agent, &records.iter().map(Vec::as_slice).gather())?;
     agent.push(&text!("umask {}", octal(umask)));
     let work = members.len() as u64 * WORK_PER_FILE;
     let reply = agent.call_slow(Function::InstallBundle, &Check::Md5.pattern_for(&sums), work)?;
@@ -168,7 +169,7 @@ pub fn take(
     meter: &mut Meter,
 ) -> Result<bool> {
     let length = members.iter().map(|member| member.size as usize).sum::<usize>();
-    batch::select(agent, &members.iter().map(|member| member.name).collect::<Vec<_>>())?;
+    batch::select(agent, &members.iter().map(|member| member.name).gather())?;
     // A file that claims to be empty may block its reader, as /proc/kmsg does.
     if members.iter().any(|member| member.size == 0) {
         agent.set_activity(Activity::Running);
@@ -181,7 +182,7 @@ pub fn take(
     for member in members {
         let Some((contents, after)) = rest.split_at_checked(member.size as usize) else { return Ok(false) };
         rest = after;
-        sums.extend(batch::sum_line(member.name, contents));
+        sums.extend_from_slice(&batch::sum_line(member.name, contents));
         let mode = member.far.listing.map_or(0o600, |listing| listing.mode);
         let Ok(replacement) = Replacement::begin(&member.path, mode, false) else { return Ok(false) };
         replacement.check_writable()?;

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC1007
+# Cargo feature: transfer
 # bundle.sh: packs and unpacks bundles. A bundle is the bytes of the files in $names, one after another.
 # Its SUM is that of what md5sum prints for those files, so it proves each of them.
 #

@@ -202,7 +202,7 @@ impl<'a> Download<'a> {
             fetch::push_request(agent, reader, false, printer);
             let sum = self.fetcher.receive(agent, 0, &mut data, &mut |agent, data| {
                 agent.note_progress(0);
-                rest.extend(decoder.decode(agent.channel().remove_returns(data, false)));
+                rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(data, false)));
                 if matches!(delivery.output, Output::File(_)) {
                     delivery.write(agent, &std::mem::take(&mut rest))?;
                 } else if rest.len() > LARGEST_PIECE {
@@ -212,7 +212,7 @@ impl<'a> Download<'a> {
                 }
                 Ok(true)
             })?;
-            rest.extend(decoder.decode(agent.channel().remove_returns(&mut data, true)));
+            rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(&mut data, true)));
             let mut whole = delivery.whole.clone();
             whole.add(&rest);
             if Check::shorten(&whole.word()) == sum {

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034,SC3044
+# Cargo feature: transfer
 # inplace.sh: writes checked pieces straight into $file.
 #
 #   is_kernel_file        replies "yes" if $file is under /proc or /sys

@@ -8,6 +8,7 @@ use super::remote::{self, Description, octal};
 use super::times::Times;
 use super::tree::{self, MOST_ENTRIES, NEEDS_RECURSIVE, Walk};
 use crate::error::{About, Error, Result};
+use crate::list::Gather;
 use crate::settings::Var;
 use crate::sys::fs::{self, Status};
 use crate::transfer::local::may_replace_read_only;
@@ -90,8 +91,7 @@ impl Put<'_> {
         }
         self.walk.enter(directory, names.len())?;
         tree::enter_folder(agent);
-        let names: Vec<_> =
-            names.iter().map(Vec::as_slice).filter(|name| !tree::is_temporary(name)).collect();
+        let names = names.iter().map(Vec::as_slice).filter(|name| !tree::is_temporary(name)).gather();
         for batch in names.chunks(MOST_FILES) {
             self.batch(agent, directory, batch, &names, !old.exists())?;
         }
@@ -148,8 +148,8 @@ impl Put<'_> {
             return Ok(members);
         }
         let is_partial = agent.settings().on(Var::Partial);
-        let parts: Vec<_> = names.iter().filter(|_| is_partial).map(|name| text!("{}.part", name)).collect();
-        let asked: Vec<_> = names.iter().copied().chain(parts.iter().map(Vec::as_slice)).collect();
+        let parts = names.iter().filter(|_| is_partial).map(|name| text!("{}.part", name)).gather();
+        let asked = names.iter().copied().chain(parts.iter().map(Vec::as_slice)).gather();
         let survey = if is_new { Survey::default() } else { Survey::of(agent, &asked)? };
         let find =
             |name: &[u8]| if is_new { Some(Description::default()) } else { Some(survey.find(name)?.0) };

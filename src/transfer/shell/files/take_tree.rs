@@ -8,6 +8,7 @@ use super::take::take_file;
 use super::times::Times;
 use super::tree::{self, MOST_ENTRIES, NEEDS_RECURSIVE, Walk};
 use crate::error::{About, Result};
+use crate::list::Gather;
 use crate::settings::Var;
 use crate::sys::{Errno, fs, process};
 use crate::transfer::meter::Meter;
@@ -87,7 +88,7 @@ impl Take<'_> {
             return Err(agent.error(b"the shell does not list all the names in it"));
         };
         self.walk.count(directory, surplus as usize)?;
-        let names: Vec<_> = names.filter(|name| !tree::is_temporary(name)).collect();
+        let names = names.filter(|name| !tree::is_temporary(name)).gather();
         if names.iter().any(|name| name.contains(&b'/')) {
             return Err(agent.error(b"the far end lists a name with a slash in it, which is refused"));
         }

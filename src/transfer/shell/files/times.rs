@@ -4,6 +4,7 @@ use super::batch;
 use super::bundle::Member;
 use crate::error::Result;
 use crate::feature::Feature;
+use crate::list::Gather;
 use crate::settings::Var;
 use crate::sys::fs::{self, Status};
 use crate::transfer::shell::agent::Agent;
@@ -50,10 +51,10 @@ impl Times {
     /// The same for the members that are done.
     pub fn put_all(&mut self, agent: &mut Agent, members: &[Member]) -> Result {
         let done = members.iter().filter(|member| self.is_on && member.is_done);
-        let records: Vec<_> =
-            done.filter_map(|member| Some(text!("{}/{}", member.name, stamp(member.near?)))).collect();
+        let records =
+            done.filter_map(|member| Some(text!("{}/{}", member.name, stamp(member.near?)))).gather();
         if !records.is_empty() {
-            batch::select(agent, &records.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+            batch::select(agent, &records.iter().map(Vec::as_slice).gather())?;
             let reply = agent.call(Function::StampBatch, b"")?;
             self.note(agent, reply.is_empty());
         }
@@ -67,7 +68,7 @@ impl Times {
 
     /// The same, with a word for each member.
     pub fn ask_all(&self, agent: &mut Agent, members: &[Member]) -> Result<Vec<u8>> {
-        let names: Vec<_> = members.iter().filter(|_| self.is_on).map(|member| member.name).collect();
+        let names = members.iter().filter(|_| self.is_on).map(|member| member.name).gather();
         batch::collect(agent, Function::PrintTimes, &names)
     }
 

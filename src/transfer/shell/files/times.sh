@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015
+# Cargo feature: transfer
 # times.sh: reads and sets times of modification.
 #
 #   reply_time         replies with that of $file, in seconds since 1970

@@ -1,4 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2012,SC2004,SC3044
+# Cargo feature: transfer
 # tree.sh: lists directories, and makes directories and links. $folder is the directory at hand.
 #
 #   list_folder    writes the names in $folder to $scratch, each with a NUL after it, and replies with

@@ -9,6 +9,7 @@
 use super::rotation::rotate;
 use super::texts;
 use crate::console::ABORT_TOKEN;
+use crate::list::Gather;
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::Function;
 use crate::transfer::typist::{LONGEST_LINE, SPECIAL, Typist};
@@ -77,7 +78,7 @@ impl Encoding {
                 let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
                 let mut arguments = text!("{} {}", order, piece.len());
                 for part in rotated.chunks(part) {
-                    arguments.extend(exchange_bytes(part, &mut bytes)?);
+                    arguments.extend_from_slice(&exchange_bytes(part, &mut bytes)?);
                 }
                 bytes.extend_from_slice(PADDING);
                 (bytes, reader, arguments)
@@ -115,7 +116,7 @@ fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     }
     let mut table: [u8; 256] = std::array::from_fn(|byte| byte as u8);
     from.iter().zip(&to).for_each(|(&one, &other)| table.swap(one.into(), other.into()));
-    bytes.extend(piece.iter().map(|&byte| table[usize::from(byte)]));
+    piece.iter().map(|&byte| table[usize::from(byte)]).push_onto(bytes);
     Some(text!(" '{}' {}", quote::spell(&from, b""), to))
 }
 
@@ -128,9 +129,9 @@ fn base64_lines(piece: &[u8]) -> Vec<u8> {
         for group in line.chunks(3) {
             let bits =
                 (0..3).fold(0, |bits, at| bits << 8 | group.get(at).map_or(0, |&byte| usize::from(byte)));
-            lines.extend(
-                (0..4).map(|at| if at > group.len() { b'=' } else { LETTERS[bits >> (18 - 6 * at) & 63] }),
-            );
+            for at in 0..4 {
+                lines.push(if at > group.len() { b'=' } else { LETTERS[bits >> (18 - 6 * at) & 63] });
+            }
         }
         lines.extend_from_slice(b")\n");
     }

@@ -4,6 +4,7 @@
 //! no command. ASCII also moves down by one, so a line that strips the eighth bit does not bring it back.
 
 use super::texts;
+use crate::list::Gather;
 use crate::text;
 
 /// The values on the wire, in the order of `unrotate` in upload.sh.
@@ -37,7 +38,7 @@ pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     for (first, last) in WIRE_ORDER {
         (first..=last).zip(&mut bytes).for_each(|(sent, &byte)| table[usize::from(byte)] = sent);
     }
-    Some((piece.iter().map(|&byte| table[usize::from(byte)]).collect(), ranges(&order)))
+    Some((piece.iter().map(|&byte| table[usize::from(byte)]).gather(), ranges(&order)))
 }
 
 /// The byte of a binary piece that goes over the wire as `sent`.

@@ -6,6 +6,7 @@ use super::path::{SAMPLE, choose_encoding, choose_for_length, choose_lines};
 use super::piece_size::{self, PieceSize};
 use super::{rotation, texts};
 use crate::error::Result;
+use crate::list::Gather;
 use crate::settings::Var;
 use crate::transfer::shell::agent::Direction;
 use crate::transfer::shell::agent::boost;
@@ -138,8 +139,7 @@ impl Upload {
 /// Tests a server with a piece of the bytes that it is likely to change.
 fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
     let is_rotated = encoding != Encoding::Typed;
-    let sample: Vec<u8> =
-        SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).collect();
+    let sample = SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).gather();
     let Some(encoded) = encoding.encode(&sample) else { return Ok(false) };
     let pattern = agent.tools().check.pattern_for(&sample);
     let piece = Piece { length: sample.len(), pattern, unpacker: "cat", encoding, encoded };
