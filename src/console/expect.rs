@@ -1,6 +1,7 @@
 //! Showing what the far end says, until it has said some text or has fallen quiet.
 
 use crate::error::Result;
+use crate::feature::Feature;
 use crate::matcher::Matcher;
 use crate::session::Session;
 use crate::settings::Var;
@@ -61,7 +62,7 @@ pub fn linger(session: &mut Session) -> Result {
         } else if time::now() >= deadline {
             return Ok(());
         }
-        if !is_behind && time::now() >= hint_at && count != count_at_start {
+        if Feature::Help.is_built() && !is_behind && time::now() >= hint_at && count != count_at_start {
             hint_at = NEVER;
             warn!(
                 "the line has not fallen quiet, so its replies are still shown; --duration=SECONDS would end this"

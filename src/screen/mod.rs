@@ -156,7 +156,9 @@ impl Screen {
             return outcome;
         }
         self.display(bytes, &stamp, settings)?;
-        self.diverter.hint(bytes);
+        if Feature::Help.is_built() {
+            self.diverter.hint(bytes);
+        }
         Ok(())
     }
 

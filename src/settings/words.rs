@@ -67,7 +67,8 @@ impl Settings {
 }
 
 fn no_such_variable(name: &[u8]) -> Error {
-    let speed = text::number(name).map(|speed| text!("baudrate={}", speed));
+    let speed =
+        text::number(name).filter(|_| Feature::Help.is_built()).map(|speed| text!("baudrate={}", speed));
     match speed.or_else(|| Var::suggestion(name, "!")) {
         Some(meant) => error!(Failed, "{}: no such variable; did you mean {}?", name, meant),
         None => error!(Failed, "{}: no such variable", name),

@@ -62,7 +62,7 @@ impl Status {
         // SAFETY: stat holds only integers.
         let mut raw: libc::stat64 = unsafe { std::mem::zeroed() };
         // SAFETY: a C string and a stat to fill.
-        check(unsafe { libc::fstatat64(directory, path.as_ptr(), &mut raw, flags) })?;
+        check(unsafe { fstatat64(directory, path.as_ptr(), &mut raw, flags) })?;
         Ok(Status {
             mode: raw.st_mode,
             size: raw.st_size as u64,
@@ -75,6 +75,21 @@ impl Status {
             identity: (raw.st_dev as _, raw.st_ino as _),
         })
     }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+use libc::fstatat64;
+
+/// Here the kernel's structure is the C library's.
+#[cfg(target_arch = "x86_64")]
+unsafe fn fstatat64(
+    directory: c_int,
+    path: *const libc::c_char,
+    raw: *mut libc::stat64,
+    flags: c_int,
+) -> c_int {
+    // SAFETY: the caller passes a C string and a stat to fill.
+    unsafe { libc::syscall(libc::SYS_newfstatat, directory, path, raw, flags) as c_int }
 }
 
 /// The kernel's `struct statx`, which is the same on every processor.

@@ -64,9 +64,9 @@ macro_rules! fill {
         );
         $crate::fill!($consumer, ($template) $(, $piece)*)
     }};
-    ($consumer:expr, $template:expr, $a:expr, $b:expr, $c:expr, $d:expr $(, $piece:expr)+ $(,)?) => {{
+    ($consumer:expr, $template:expr, $a:expr, $b:expr $(, $piece:expr)+ $(,)?) => {{
         use $crate::text::AsPiece as _;
-        $consumer($template, &[$a.as_piece(), $b.as_piece(), $c.as_piece(), $d.as_piece() $(, $piece.as_piece())+])
+        $consumer($template, &[$a.as_piece(), $b.as_piece() $(, $piece.as_piece())+])
     }};
     ($consumer:expr, $template:expr $(, $piece:expr)* $(,)?) => {{
         #[allow(unused_imports)]
@@ -112,7 +112,7 @@ macro_rules! tuples_are_arguments {
         }
     )*};
 }
-tuples_are_arguments!(() (a A) (a A b B) (a A b B c C) (a A b B c C d D));
+tuples_are_arguments!(() (a A) (a A b B));
 
 /// Like `format!`, for bytes and unsigned numbers.
 #[macro_export]

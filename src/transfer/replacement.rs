@@ -157,7 +157,7 @@ pub fn flush_directory(directory: &[u8]) {
 
 fn explain_absence(target: &[u8], error: Error) -> Error {
     let directory = path::split(target).0;
-    if directory.is_empty() || fs::status(directory).is_ok() {
+    if !Feature::Help.is_built() || directory.is_empty() || fs::status(directory).is_ok() {
         return error;
     }
     let advice = "make it, or give the copy another name, as in ~t FROM TO or --as NAME";

@@ -1,8 +1,12 @@
 //! Finds out who has a line, without opening it.
 
+use crate::feature::Feature;
 use crate::sys::time::{self, Millis};
 use crate::sys::{self, fs, process};
 use crate::{path, text};
+
+/// The smallest builds do not search /proc, and so know a holder only by its lock file.
+pub(super) const CAN_SEARCH: bool = Feature::Ports.is_built() || Feature::Share.is_built();
 
 /// The uucp lock file, named after the device node itself so that all its links share one.
 pub(super) fn lock_path(line: &[u8]) -> Vec<u8> {
@@ -35,6 +39,9 @@ pub fn find(line: &[u8], device: u64) -> Option<u32> {
 /// The holder of the flock, or else a process that has the device open. With `since`, which is in
 /// seconds and nanoseconds, only one that started after that moment.
 pub(super) fn find_opener(device: u64, since: Option<(u64, u32)>) -> Option<u32> {
+    if !CAN_SEARCH {
+        return None;
+    }
     let mut opener = None;
     for pid in fs::names(b"/proc").iter().filter_map(|name| text::number(name)) {
         let Some(number) = descriptor_for(pid, device).filter(|_| pid != process::id()) else { continue };
