@@ -67,7 +67,8 @@ fn an_interrupted_put_leaves_the_shell_at_its_prompt() {
 #[test]
 fn each_left_out_option_names_its_feature() {
     for (option, feature) in [
-        ("--put=x", "transfer"),
+        ("--put=x", "copy"),
+        ("--capture=x", "transfer"),
         ("--send=x", "actions"),
         ("--exec=x", "exec"),
         ("--list-options", "help"),

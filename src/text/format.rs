@@ -44,34 +44,43 @@ pub const fn placeholders(template: &str) -> usize {
     count
 }
 
-/// Calls `$function` with its leading arguments, then a template and the pieces for its `{}`s.
-#[macro_export]
-macro_rules! with_pieces {
-    ($function:path, $($leading:expr,)* ; $($all:tt)*) => {
-        $crate::fill!(|template, pieces| $function($($leading,)* template, pieces), $($all)*)
-    };
-}
-
-/// Calls `$consumer` with a template and the pieces for its `{}`s.
 /// A template that is written out must have one `{}` for each piece, or it does not compile.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! fill {
-    ($consumer:expr, $template:literal $(, $piece:expr)* $(,)?) => {{
+macro_rules! template {
+    ($template:literal $(, $piece:expr)*) => {{
         const _: () = assert!(
             $crate::text::placeholders($template) == <[&str]>::len(&[$(stringify!($piece)),*]),
             "the template must have one placeholder for each piece"
         );
-        $crate::fill!($consumer, ($template) $(, $piece)*)
+        $template
     }};
-    ($consumer:expr, $template:expr, $a:expr, $b:expr $(, $piece:expr)+ $(,)?) => {{
+    ($template:expr $(, $piece:expr)*) => {
+        $template
+    };
+}
+
+/// Calls `$function` with its leading arguments, then a template and the pieces for its `{}`s.
+#[macro_export]
+macro_rules! with_pieces {
+    ($function:expr, $($leading:expr,)* ; $template:expr $(, $piece:expr)* $(,)?) => {{
+        #[allow(unused_imports)]
         use $crate::text::AsPiece as _;
-        $consumer($template, &[$a.as_piece(), $b.as_piece() $(, $piece.as_piece())+])
+        $function($($leading,)* $crate::template!($template $(, $piece)*), &[$($piece.as_piece()),*])
     }};
+}
+
+/// Like `with_pieces!`, in less code: up to two pieces go in registers.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! fill {
+    ($consumer:expr, $template:expr, $first:expr, $second:expr $(, $piece:expr)+ $(,)?) => {
+        $crate::with_pieces!($consumer, ; $template, $first, $second $(, $piece)+)
+    };
     ($consumer:expr, $template:expr $(, $piece:expr)* $(,)?) => {{
         #[allow(unused_imports)]
-        use $crate::text::ByReference as _;
-        $crate::text::Arguments::pass_to(($($piece.by_reference(),)*), $consumer, $template)
+        use $crate::text::{Arguments as _, ByReference as _};
+        ($($piece.by_reference(),)*).pass_to($consumer, $crate::template!($template $(, $piece)*))
     }};
 }
 
@@ -86,8 +95,8 @@ pub trait ByReference: AsPiece {
 
 impl<T: AsPiece + ?Sized> ByReference for T {}
 
-/// A tuple of references to pieces, which fit registers. One function for each shape makes the array of pieces, which each of the hundreds of
-/// callers would otherwise make for itself.
+/// A tuple of references to pieces. One function for each shape makes the array of pieces, which each of the
+/// hundreds of callers would otherwise make for itself.
 #[doc(hidden)]
 pub trait Arguments {
     fn pass_to<T>(self, consumer: impl FnOnce(&str, &[Piece]) -> T, template: &str) -> T;
