@@ -4,10 +4,14 @@ DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 CARGO ?= cargo
 ARCH ?= $(patsubst armv7%,armv7,$(shell uname -m))
+# These two come only from the command line: other build systems have variables of the same names.
+FEATURES =
+TARGET =
 
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
 # What `make install` installs. It may be one of the static builds.
 BINARY ?= $(RELEASE)
+PINNED_TOOLS = target/toolchain/ready
 STATIC = dist/no-frills-x86_64
 BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 x86_64-lean x86_64-classic
 SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
@@ -18,7 +22,7 @@ DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=8
 
-.PHONY: all demo test test-real test-static test-install test-deb test-oldest-rust lint bench fuzz static dist deb size install uninstall clean
+.PHONY: all demo test test-real test-static test-small test-install test-deb test-oldest-rust lint bench fuzz static small toolchain dist deb size size-table install uninstall clean
 
 all: $(RELEASE)
 
@@ -26,10 +30,23 @@ $(RELEASE): $(SOURCES)
 	$(CARGO) build --locked --release
 	@touch $@
 
-dist/no-frills-%: $(SOURCES) packaging/static packaging/link packaging/seldom-run.ld
+dist/no-frills-%: $(SOURCES) packaging/static packaging/compile packaging/link packaging/seldom-run.ld $(wildcard $(PINNED_TOOLS))
 	packaging/static $*
 
-static: dist/no-frills-$(ARCH)
+# These two always ask cargo, which knows whether the tools have changed.
+static:
+	@packaging/static $(ARCH)$(if $(FEATURES),-$$(echo '$(FEATURES)' | tr ', ' ++))
+
+small:
+	@packaging/small '$(FEATURES)' '$(TARGET)'
+
+# Sizes compare only between builds of the same tools. Once these are unpacked, every static build uses them.
+toolchain: $(PINNED_TOOLS)
+
+$(PINNED_TOOLS): packaging/toolchain
+	PINNED=yes packaging/toolchain rustc $(@D) >/dev/null
+	PINNED=yes packaging/toolchain zig $(@D) >/dev/null
+	@touch $@
 
 dist: $(BUILDS:%=dist/no-frills-%)
 	cd dist && sha256sum $(BUILDS:%=no-frills-%) >SHA256SUMS
