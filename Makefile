@@ -70,6 +70,9 @@ test-real: $(RELEASE) $(STATIC) $(STATIC)-classic
 test-static: dist
 	tests/static
 
+test-small: toolchain
+	tests/small
+
 test-install: $(RELEASE) $(STATIC)
 	tests/install
 
