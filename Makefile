@@ -13,7 +13,8 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release/no-frills
 BINARY ?= $(RELEASE)
 PINNED_TOOLS = target/toolchain/ready
 STATIC = dist/no-frills-x86_64
-BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 x86_64-lean x86_64-classic
+BUILDS = x86_64 i686 aarch64 armv5 armv7 mips mipsel powerpc riscv64 \
+	x86_64-console x86_64-classic x86_64-lean x86_64-router mips-console mips-router
 SOURCES = Cargo.toml Cargo.lock build.rs $(shell find src applets -name '*.rs' -o -name '*.sh')
 BASHDIR ?= $(DATADIR)/bash-completion/completions
 ZSHDIR ?= $(DATADIR)/zsh/site-functions
@@ -54,7 +55,8 @@ dist: $(BUILDS:%=dist/no-frills-%)
 deb:
 	packaging/deb
 
-size: $(BUILDS:%=dist/no-frills-%)
+size: toolchain
+	$(MAKE) $(BUILDS:%=dist/no-frills-%)
 	packaging/size $(BUILDS)
 
 demo: $(RELEASE)
@@ -88,7 +90,7 @@ lint:
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) clippy --locked --test real --test classic --test layout -- -D warnings
 	$(CARGO) test --locked --test layout
-	for set in classic classic,transfer cu tip,share; do \
+	for set in console router classic classic,transfer cu tip,share; do \
 		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings || exit; \
 	done
 	shellcheck $$(grep -rlE '^(#!/bin/sh|# shellcheck shell)' .ci packaging src tests)
