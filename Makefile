@@ -65,7 +65,7 @@ demo: $(RELEASE)
 test:
 	$(CARGO) test --locked -- $(THREADS)
 
-test-real: $(RELEASE) $(STATIC) $(STATIC)-classic
+test-real: $(RELEASE) $(STATIC) $(STATIC)-classic $(STATIC)-console $(STATIC)-router dist/no-frills-mips-router
 	tests/real/prepare target/real
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=4
 

@@ -119,7 +119,7 @@ fn a_program_is_compressed_and_then_skipped_and_a_directory_comes_back_unchanged
 fn the_classic_build_copies_a_text_both_ways() {
     let machine = Machine::linux();
     let text = "one\ttwo\n~.\ngr\u{fc}n $HOME `id`\n".repeat(300);
-    let classic = Machine::static_binary().with_file_name("no-frills-x86_64-classic");
+    let classic = Machine::static_build("x86_64-classic");
     let mut tip = machine.dial(&["tip"]).with_binary(&classic).file("text", &text).connect();
     for command in ["~ptext\r", "~ttext back\r"] {
         tip.keyboard.send(command);

@@ -149,7 +149,12 @@ impl Machine {
 
     /// The build that runs in a guest.
     pub fn static_binary() -> PathBuf {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("dist/no-frills-x86_64");
+        Machine::static_build("x86_64")
+    }
+
+    /// What `make static ARCH=name` builds.
+    pub fn static_build(name: &str) -> PathBuf {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("dist/no-frills-{name}"));
         assert!(path.exists(), "{} is missing: run make test-real", path.display());
         path
     }

@@ -24,6 +24,7 @@ mod rescue;
 mod restarts;
 mod servers;
 mod shells;
+mod small_sets;
 mod speedless;
 mod taylor_cu;
 mod trees;
