@@ -59,6 +59,10 @@ size: toolchain
 	$(MAKE) $(BUILDS:%=dist/no-frills-%)
 	packaging/size $(BUILDS)
 
+# PARTS picks some of the features.
+size-table: toolchain
+	@packaging/size-table $(PARTS)
+
 demo: $(RELEASE)
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) run --locked --quiet --example demo
 
