@@ -16,6 +16,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
+const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 const FOLDER: &str = "src/transfer/shell";
 
 pub struct Squeezed {
@@ -28,8 +29,8 @@ pub struct Function {
     pub name: String,
     /// On one line.
     pub body: String,
-    /// A bit for each function that the body names.
-    pub calls: u128,
+    /// The numbers of the functions that the body names.
+    pub calls: Vec<u8>,
 }
 
 fn main() {
@@ -40,22 +41,21 @@ fn main() {
     let left_out: String = files().filter(|file| !is_built(file)).collect();
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
     for (index, function) in functions.iter().enumerate() {
-        let capitalized = function.name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
-        write!(variants, "{}, ", capitalized.collect::<String>()).unwrap();
+        write!(variants, "{}, ", function.name).unwrap();
         if !left_out.contains(&format!("\n{}() {{", function.name)) {
-            write!(rows, "{} {}", short_name(b'A', index), function.body).unwrap();
-            calls.extend((0..128u8).filter(|called| function.calls >> called & 1 == 1));
+            write!(rows, "{} {}", function_name(index), function.body).unwrap();
+            calls.extend(&function.calls);
         }
         rows.push('\n');
         calls.push(u8::MAX);
     }
-    let mut constants = String::new();
+    let mut rules = String::new();
     for (name, short) in variables {
-        write!(constants, "pub const {}: &str = {short:?}; ", name.to_uppercase()).unwrap();
+        write!(rules, "({name}) => {{ {short:?} }}; ").unwrap();
     }
     let code = format!(
-        "#[allow(dead_code)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
-         #[allow(dead_code)] pub mod variable {{ {constants} }}\n\
+        "#[allow(dead_code, non_camel_case_types)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
+         macro_rules! variable {{ {rules} }} pub(crate) use variable;\n\
          const ROWS: &str = {rows:?};\n\
          const CALLS: &[u8] = &{calls:?};\n"
     );
@@ -68,9 +68,12 @@ pub fn sources() -> String {
 }
 
 /// A file may say which Cargo feature it serves. The linker cannot drop a part of one string.
+fn feature(file: &str) -> Option<&str> {
+    file.lines().find_map(|line| line.strip_prefix("# Cargo feature: "))
+}
+
 fn is_built(file: &str) -> bool {
-    let feature = file.lines().find_map(|line| line.strip_prefix("# Cargo feature: "));
-    feature.is_none_or(|name| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some())
+    feature(file).is_none_or(|name| env::var_os(format!("CARGO_FEATURE_{}", name.to_uppercase())).is_some())
 }
 
 fn files() -> impl Iterator<Item = String> {
@@ -78,19 +81,22 @@ fn files() -> impl Iterator<Item = String> {
         |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
     let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
-    paths.sort();
-    paths.into_iter().map(|path| fs::read_to_string(path).unwrap())
+    // The first get the shortest names, so those come first that each put needs.
+    paths.sort_by_key(|path| (path.parent().is_some_and(|folder| folder.ends_with("command")), path.clone()));
+    let mut files: Vec<_> = paths.into_iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    files.sort_by_key(|file| feature(file).is_some());
+    files.into_iter()
 }
 
 pub fn squeeze(source: &str) -> Result<Squeezed, String> {
     let definitions = split(source)?;
-    if definitions.len() > 128 {
-        return Err("more than 128 functions".into());
+    if definitions.len() > 255 {
+        return Err("more than 255 functions".into());
     }
     let mut names = variable_names(definitions.iter().flat_map(|definition| &definition.1))?;
     let variables = names.iter().map(|(name, short)| (name.to_string(), short.clone())).collect();
     for (index, (name, _)) in definitions.iter().enumerate() {
-        if names.insert(name, short_name(b'A', index)).is_some() {
+        if names.insert(name, function_name(index)).is_some() {
             return Err(format!("{name} names two things"));
         }
     }
@@ -107,7 +113,11 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
             body += &line;
         }
         let called = definitions.iter().enumerate().filter(|(_, other)| renamed.contains(&other.0));
-        functions.push(Function { name: name.to_string(), body, calls: called.map(|(at, _)| 1 << at).sum() });
+        functions.push(Function {
+            name: name.to_string(),
+            body,
+            calls: called.map(|(at, _)| at as u8).collect(),
+        });
     }
     Ok(Squeezed { functions, variables })
 }
@@ -139,8 +149,11 @@ fn variable_names<'a>(lines: impl Iterator<Item = &'a &'a str>) -> Result<BTreeM
     by_use.sort_by_key(|name| (name.starts_with('_'), -uses[name]));
     let mut names = BTreeMap::new();
     for (index, name) in by_use.into_iter().enumerate() {
-        let short =
-            if name.starts_with('_') { name.chars().take(2).collect() } else { short_name(b'a', index) };
+        let short = if name.starts_with('_') {
+            name.chars().take(2).collect()
+        } else {
+            short_name(&LETTERS[26..], index)
+        };
         if names.values().any(|taken| *taken == short) {
             return Err(format!("{name} would become {short}, which is taken"));
         }
@@ -150,9 +163,14 @@ fn variable_names<'a>(lines: impl Iterator<Item = &'a &'a str>) -> Result<BTreeM
 }
 
 /// The alphabet from `first`, and then the same letters with a digit.
-fn short_name(first: u8, index: usize) -> String {
-    let letter = char::from(first + (index % 26) as u8);
-    if index < 26 { letter.into() } else { format!("{letter}{}", index / 26) }
+/// Each of the letters, and then each with a digit.
+fn short_name(letters: &str, index: usize) -> String {
+    let (round, at) = (index / letters.len(), index % letters.len());
+    if round == 0 { letters[at..=at].into() } else { format!("{}{round}", &letters[at..=at]) }
+}
+
+pub fn function_name(index: usize) -> String {
+    short_name(LETTERS, index)
 }
 
 fn is_in_name(character: char) -> bool {

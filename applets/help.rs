@@ -32,7 +32,7 @@ Actions, which run in the order given|send expect or sleep repeat fail-on on rep
 Scripts|stay timeout duration linger share restricted loginprompt passwordprompt shellprompt
 The line|baudrate format parity hardwareflow softflow tandem xonxoff nortscts nostop dtr rts hangup rs485 xclude e o
 Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose quiet E h t
-Put and take|recursive preserve partial inplace boost compress printable
+Put and take|recursive exclude preserve partial inplace boost compress printable
 Systems and calls|dry-run port system phone dialtimeout a unit d i n";
 
 /// An option, from the applet's table or from that of the variables.

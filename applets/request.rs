@@ -8,6 +8,7 @@ use no_frills::feature::Feature;
 use no_frills::plan::Action;
 use no_frills::settings::{Kind, Settings, Var};
 use no_frills::transfer::Job;
+use no_frills::{fail, text};
 
 pub const QUOTING_ADVICE: &str = "put a command of several words in quotes";
 
@@ -61,7 +62,9 @@ impl Request {
     /// For a stray operand, which may have been meant for an action. `~p` and `~t` take a second name.
     pub fn advice_on_an_operand(&self) -> Option<&'static str> {
         self.actions.list.iter().filter(|_| Feature::has_any_action()).find_map(|action| match action {
-            Action::Transfer(Job::Put { .. } | Job::Take { .. }) => Some("to name a copy, write --as NAME"),
+            Action::Transfer(Job::Put { .. } | Job::Take { .. }) => {
+                Some("quote a pattern, or to name a copy, write --as NAME")
+            }
             Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Exec(command) => {
                 (!command.contains(&b' ')).then_some(QUOTING_ADVICE)
             }
@@ -80,6 +83,15 @@ impl Request {
                 if var == Var::Record {
                     settings.set_flag(Var::Script, true);
                 }
+            }
+            // No name holds a slash, so that can separate the patterns.
+            Effect::Set(Var::Exclude) if Feature::Transfer.is_built() => {
+                let [pattern] = text::parts(given, b"/").collect::<Vec<_>>()[..] else {
+                    fail!(Usage, "--exclude={}: expected a pattern for one name, without a directory", given);
+                };
+                let earlier = settings.text(Var::Exclude);
+                let patterns = text!("{}{}{}", earlier, if earlier.is_empty() { "" } else { "/" }, pattern);
+                settings.set_exactly(Var::Exclude, &patterns)?
             }
             Effect::Set(var) => {
                 settings.set(var, given)?;

@@ -4,6 +4,7 @@
 
 mod list;
 mod matcher;
+mod pattern;
 mod sequence;
 pub mod spelling;
 pub mod sys;

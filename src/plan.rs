@@ -128,7 +128,7 @@ impl Plan {
         if !Feature::has_any_action() && !self.actions.is_empty() {
             return Err(Feature::Actions.absence(b"this action"));
         }
-        let mut script = Script::default();
+        let mut script = Script::new(self.actions(), session.settings());
         for actions in self.actions().chunk_by(Action::goes_with) {
             session.await_line()?;
             sharing.follow(session);

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::feature::Feature;
 use crate::local::exec;
 use crate::session::{Owner, Session};
+use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::{self, Job, UBoot};
 
@@ -66,6 +67,16 @@ pub(crate) struct Script {
 }
 
 impl Script {
+    #[inline(always)]
+    pub fn new(actions: &[Action], settings: &Settings) -> Script {
+        for action in actions.iter().filter(|_| Feature::Transfer.is_built()) {
+            if let Action::Transfer(job) = action {
+                transfer::announce(job, settings.on(Var::Recursive));
+            }
+        }
+        Script::default()
+    }
+
     /// Does one action, with those that go with it.
     pub fn act(&mut self, session: &mut Session, actions: &[Action]) -> Result {
         const HAS_ACTIONS: bool = Feature::Actions.is_built();

@@ -25,6 +25,51 @@ pub fn remove(mut bytes: &[u8], line_end: &[u8]) -> Vec<u8> {
     kept
 }
 
+/// Longer than any time stamp.
+const LONGEST_STAMP: usize = 20;
+
+/// Like `remove`, for a stream. It holds back what may yet prove to be a time stamp.
+#[derive(Default)]
+pub struct Filter {
+    stamp: Vec<u8>,
+    is_in_message: bool,
+    /// A message has just ended in CR, and its LF may follow.
+    awaits_line_feed: bool,
+}
+
+impl Filter {
+    /// Takes `byte` if it goes on with a message, and tells if it has.
+    pub fn swallows(&mut self, byte: u8) -> bool {
+        let ends_message = std::mem::take(&mut self.awaits_line_feed) && matches!(byte, b'\r' | b'\n');
+        let is_taken = self.is_in_message || ends_message;
+        if is_taken {
+            (self.is_in_message, self.awaits_line_feed) = (!matches!(byte, b'\r' | b'\n'), byte == b'\r');
+        }
+        is_taken
+    }
+
+    /// For any other byte. Passes on those that have proved to be no time stamp.
+    pub fn feed(&mut self, byte: u8, pass: &mut dyn FnMut(u8)) {
+        let goes_on =
+            !self.stamp.is_empty() && b" .0123456789]".contains(&byte) && self.stamp.len() < LONGEST_STAMP;
+        if !goes_on {
+            self.release(pass);
+        }
+        self.stamp.push(byte);
+        self.is_in_message = starts_with_stamp(&self.stamp);
+        if self.is_in_message {
+            self.stamp.clear();
+        } else if byte == b']' || self.stamp[0] != b'[' {
+            self.release(pass);
+        }
+    }
+
+    fn release(&mut self, pass: &mut dyn FnMut(u8)) {
+        self.stamp.iter().for_each(|&byte| pass(byte));
+        self.stamp.clear();
+    }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -38,6 +38,7 @@ variables! {
     Core      Escape       Key    "escape"       "es"     "es" "~"           "starts an escape"
     Core      Etimeout     Number "etimeout"     "et"     "et" "10"          "seconds that echocheck waits"
     Core      Exceptions   Text   "exceptions"   "ex"     "ex" "\\t\\n\\f\\b" "what beautify keeps"
+    Transfer  Exclude      Text   "exclude"      ""       ""   ""            "leave names like this out of trees and patterns"
     Core      Force        Key    "force"        "fo"     "fo" ""            "sends the next key as it is"
     Core      Format       Frame  "format"       ""       ""   "8N1"         "data bits, parity and stop bits"
     Core      Framesize    Number "framesize"    "fr"     "fs" "1024"        "bytes of received text for each write"

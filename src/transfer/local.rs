@@ -1,5 +1,6 @@
 //! The local files that transfers read, and the names of those that they write.
 
+use super::names;
 use super::sum::Sum;
 use crate::error::{About, Error, Kind, Result};
 use crate::session::Link;
@@ -161,13 +162,14 @@ pub fn write_output(link: &mut dyn Link, mut bytes: &[u8]) -> Result {
 }
 
 /// The file that a take to `path` writes. In a directory its name is `base`, and a link is followed.
-pub fn locate(path: &[u8], base: &[u8]) -> Vec<u8> {
+pub fn locate(path: &[u8], base: &[u8]) -> Result<Vec<u8>> {
     let named = if fs::is(path, libc::S_IFDIR) { text!("{}/{}", path, base) } else { path.to_vec() };
+    names::check_target(&named)?;
     let target = path::follow(&named);
     if target != named {
         warn!("{} is a link, so the file that is written is {}", named, target);
     }
-    target
+    Ok(target)
 }
 
 /// A copy of a read-only file is read-only too. That must not keep the next copy from replacing it.

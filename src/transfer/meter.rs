@@ -1,5 +1,6 @@
 //! Progress, and the message at the end of a transfer.
 
+use super::steps::Copied;
 use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::STDERR;
@@ -143,6 +144,11 @@ impl Meter {
             append!(&mut line, "  {} left", clock(left.div_ceil(rate)));
         }
         line
+    }
+
+    /// For a put or take.
+    pub(super) fn report(&self, _: Copied) {
+        self.finish();
     }
 
     pub fn finish(&self) {

@@ -1,6 +1,8 @@
 //! The local side of a take: the temporary file that collects it, and the old file that it replaces.
 
 use super::local::{NOT_OUR_PARTIAL_FILE, may_replace_read_only};
+use super::names;
+use super::steps::{self, Copied, Step};
 use crate::error::{About, Error, Result};
 use crate::feature::Feature;
 use crate::nonce::nonce;
@@ -8,9 +10,20 @@ use crate::sys::cleanup::Transient;
 use crate::sys::{Errno, Fd, fs, process};
 use crate::{error, fail, path, say, text};
 
-/// A temporary file's name is these two around a nonce.
-const PREFIX: &[u8] = b".no-frills.";
-const SUFFIX: &[u8] = b"-take";
+/// Proves that what has been written is the far end's file.
+pub type Check<'a> = &'a mut dyn FnMut() -> Result;
+
+/// A new name beside `target`.
+fn temporary_name(target: &[u8]) -> Vec<u8> {
+    path::absolute(&text!("{}.no-frills.{}-take", path::split(target).0, nonce()))
+}
+
+/// Whether it names a temporary file of ours, of a take or of a put.
+pub fn is_temporary(name: &[u8]) -> bool {
+    let rest = name.strip_prefix(b".no-frills.N").unwrap_or_default();
+    let (nonce, end) = text::span(rest, u8::is_ascii_hexdigit);
+    nonce.len() == 8 && matches!(end, b"-take" | [b'.', _] | [b'.', _, b'.', _])
+}
 
 /// A temporary file, beside the one that it is to replace. Unless committed, it vanishes.
 /// But NAME.part stays, if it holds anything.
@@ -33,12 +46,15 @@ impl Replacement {
             Err(Errno(libc::ENOENT)) => None,
             Err(errno) => return Err(Error::os(target, errno)),
         };
-        let (temporary, guard, file) = if is_partial && Feature::Transfer.is_built() {
+        names::note(path::base(target));
+        let is_partial =
+            is_partial && Feature::Transfer.is_built() && !names::is_copied(&text!("{}.part", target));
+        let (temporary, guard, file) = if is_partial {
             let name = text!("{}.part", target);
             let file = open_partial(&name).map_err(|error| explain_absence(target, error))?;
             (name, None, file)
         } else {
-            let name = path::absolute(&text!("{}{}{}{}", path::split(target).0, PREFIX, nonce(), SUFFIX));
+            let name = temporary_name(target);
             let (guard, file) = Transient::create(&name, 0o600)
                 .about(target)
                 .map_err(|error| explain_absence(target, error))?;
@@ -59,7 +75,7 @@ impl Replacement {
     }
 
     /// Removes it, even if it is NAME.part.
-    pub fn discard(&self) {
+    fn discard(&self) {
         let _ = fs::remove(&self.temporary);
     }
 
@@ -72,13 +88,16 @@ impl Replacement {
         }
     }
 
-    /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`, or `NAME~2` and so on.
-    pub fn commit(self, keeps_backup: bool) -> Result {
-        self.take_mode();
-        self.file.sync().about(&self.target)?;
-        self.take_place(keeps_backup)?;
-        flush_directory(path::split(&self.target).0);
-        Ok(())
+    /// For an old file that is the same as the far end's. Whoever wrote it may not have flushed it.
+    pub fn keep_old(&self, check: Check) -> Result<Copied> {
+        steps::commit(&mut |step| match step {
+            Step::Check => check(),
+            Step::Flush => flush(&self.target, false),
+            Step::Rename => {
+                self.discard();
+                flush_directory_of(&self.target)
+            }
+        })
     }
 
     fn take_mode(&self) {
@@ -101,7 +120,7 @@ impl Replacement {
     fn make_backup(&self) -> Result {
         // An earlier backup may be the only copy of the user's own file.
         let (mut backup, mut number) = (text!("{}~", self.target), 1u32);
-        while fs::link_status(&backup).is_ok() {
+        while fs::link_status(&backup).is_ok() || names::is_copied(&backup) {
             number += 1;
             backup = text!("{}~{}", self.target, number);
         }
@@ -123,23 +142,49 @@ impl Drop for Replacement {
 }
 
 /// Commits files of one directory, with one flush before the renames and one after them.
-pub fn commit_all(files: &[Replacement], keeps_backup: bool) -> Result {
-    let Some(first) = files.first() else { return Ok(()) };
-    files.iter().for_each(Replacement::take_mode);
-    if first.file.sync_file_system().is_err() {
-        // The fault may be another file's.
-        files.iter().try_for_each(|file| file.file.sync().about(&file.target))?;
+/// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`, or `NAME~2` and so on.
+pub fn commit(files: &[Replacement], keeps_backup: bool, check: Check) -> Result<Copied> {
+    steps::commit(&mut |step| match step {
+        Step::Check => check(),
+        Step::Flush => {
+            files.iter().for_each(Replacement::take_mode);
+            // If that fails, the fault may be another file's.
+            let is_flushed =
+                Feature::Transfer.is_built() && files.len() > 1 && files[0].file.sync_file_system().is_ok();
+            files.iter().filter(|_| !is_flushed).try_for_each(|file| file.file.sync().about(&file.target))
+        }
+        Step::Rename => {
+            files.iter().try_for_each(|file| file.take_place(keeps_backup))?;
+            files.first().map_or(Ok(()), |file| flush_directory_of(&file.target))
+        }
+    })
+}
+
+/// Makes `path` a link to `text`, unless it is one already. The flush of its directory is left to the caller.
+pub fn commit_link(text: &[u8], path: &[u8]) -> Result<Copied> {
+    if fs::link_status(path).is_ok_and(|old| !old.is(libc::S_IFLNK)) {
+        fail!(Failed, "{}: not a link, so it is not replaced by one", path);
     }
-    files.iter().try_for_each(|file| file.take_place(keeps_backup))?;
-    flush_directory(path::split(&first.target).0);
-    Ok(())
+    let is_new = fs::read_link(path).as_deref() != Ok(text);
+    let staged = if is_new { temporary_name(path) } else { path.to_vec() };
+    if is_new {
+        fs::link(text, &staged, true).about(path)?;
+    }
+    steps::commit(&mut |step| match step {
+        Step::Check => fs::link_status(&staged).map(names::note_link).about(path),
+        Step::Flush if is_new => flush_directory_of(path),
+        Step::Flush => Ok(()),
+        Step::Rename if is_new => fs::rename(&staged, path).about(path),
+        Step::Rename => Ok(()),
+    })
+    .inspect_err(|_| _ = is_new.then(|| fs::remove(&staged)))
 }
 
 /// Removes the temporary files that takes which were cut off have left in a directory.
 /// The directory's name is empty, or ends in a slash.
 pub fn sweep(directory: &[u8]) {
     let mut names = fs::entries(&text!("{}.", directory), usize::MAX).unwrap_or_default();
-    names.retain(|name| name.starts_with(PREFIX) && name.ends_with(SUFFIX));
+    names.retain(|name| is_temporary(name) && name.ends_with(b"-take"));
     for path in names.iter().map(|name| text!("{}{}", directory, name)) {
         let is_ours = fs::link_status(&path)
             .is_ok_and(|status| status.is(libc::S_IFREG) && status.owner == process::user());
@@ -150,9 +195,18 @@ pub fn sweep(directory: &[u8]) {
     }
 }
 
-/// Gets a directory's names onto the disk. Some file systems cannot, and a directory need not be readable.
-pub fn flush_directory(directory: &[u8]) {
-    let _ = fs::open(&text!("{}.", directory), libc::O_RDONLY).and_then(|directory| directory.sync());
+/// Gets a file or a directory onto the disk, or all of its file system. Only a fault counts: some file systems
+/// cannot do it, and a directory need not be readable.
+pub fn flush(path: &[u8], is_whole_file_system: bool) -> Result {
+    let opened = fs::open(path, libc::O_RDONLY);
+    match opened.and_then(|file| if is_whole_file_system { file.sync_file_system() } else { file.sync() }) {
+        Err(Errno(libc::EACCES | libc::EINVAL | libc::ENOSYS | libc::EROFS | libc::EOPNOTSUPP)) => Ok(()),
+        outcome => outcome.about(path),
+    }
+}
+
+fn flush_directory_of(path: &[u8]) -> Result {
+    flush(&text!("{}.", path::split(path).0), false)
 }
 
 fn explain_absence(target: &[u8], error: Error) -> Error {

@@ -8,7 +8,16 @@ fn it_drops_the_layout_and_shortens_the_names() {
                   \t\techo \"hello  $name\" 'name $name' >&2\n\tfi\n}\n\nmain() {\n\tgreet $((1 + 2)) || exit\n}\n";
     let functions = build::squeeze(source).unwrap().functions;
     assert_eq!(functions[0].body, r#"a=$1;if [ "$a" ];then echo "hello  $a" 'name $name'>&2;fi"#);
-    assert_eq!((functions[1].body.as_str(), functions[1].calls), ("A $((1+2))||exit", 1));
+    assert_eq!((functions[1].body.as_str(), &functions[1].calls[..]), ("A $((1+2))||exit", &[0][..]));
+}
+
+#[test]
+fn a_shell_can_parse_each_function_as_it_is_sent() {
+    for function in build::squeeze(&build::sources()).unwrap().functions {
+        let definition = format!("A(){{ {};}}", function.body);
+        let parsed = std::process::Command::new("sh").args(["-nc", &definition]).status().unwrap();
+        assert!(parsed.success(), "{}", function.name);
+    }
 }
 
 #[test]

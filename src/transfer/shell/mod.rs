@@ -1,7 +1,7 @@
 //! Transfers and commands that need only a shell at the far end.
 //!
-//! Each folder knows only those before it. Each `.rs` file talks to the `.sh` file of the same name,
-//! whose header gives the protocol.
+//! Each folder knows only those before it. The `.sh` files are the far end's side, and
+//! `agent/requests.rs` is the only way to them once the agent runs.
 
 mod marker;
 

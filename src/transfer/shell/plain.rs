@@ -16,8 +16,6 @@ use crate::{error, fail, path, text, words};
 
 /// How much of the far end's output is kept for a message.
 const LONGEST_COMPLAINT: usize = 256;
-/// What the far end prints before the last marker, if `cat` has ended well.
-const SUCCESS: &[u8] = b"ok";
 const UNCHECKED: Option<&str> = Some("unchecked");
 
 pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
@@ -27,9 +25,9 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     }
     let mut meter = Meter::start(source.status.size, session.settings());
     meter.set_name(local);
-    // If the first cat fails, the second keeps the text from being run as commands.
-    let copy = text!("cat >{}&&echo {}||cat >/dev/null", word(remote)?, SUCCESS);
-    let mut marker = start(session, ["stty -echo;", ";stty echo"], &copy)?;
+    // If the first cat fails, another keeps the text from being run as commands. The last needs no file.
+    let copy = text!("cat >{}", word(remote)?);
+    let mut marker = start(session, "stty -echo;", &copy, "||cat >/dev/null||cat", ";stty echo")?;
     let mut output = Vec::new();
     let typed = type_file(session, &source, &mut meter, &mut output);
     if typed.is_err() {
@@ -41,13 +39,13 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     // The driver may still hold some of the text, and its echo may be twice as long.
     let deadline = session.deadline().saturating_add(session.settings().sending_time(2 * 4096));
     await_marker(session, &mut marker, &mut output, deadline)?;
-    judge(remote, &output)?;
+    judge(remote, &marker, &output)?;
     meter.check = UNCHECKED;
     meter.finish();
     Ok(())
 }
 
-/// `output` gets the last of what the far end says meanwhile.
+/// `output` gets some of what the far end says meanwhile.
 fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: &mut Vec<u8>) -> Result {
     let mut typist = Typist::default();
     loop {
@@ -61,7 +59,7 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
         session.poll(&mut [], 0)?;
         loop {
             output.extend_from_slice(session.inbox().bytes());
-            output.drain(..output.len().saturating_sub(LONGEST_COMPLAINT));
+            shorten(output);
             session.consume(usize::MAX);
             if session.outbox().is_empty() {
                 break;
@@ -75,13 +73,13 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
 
 /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
 pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bool) -> Result {
-    let target = local::locate(local, path::base(remote));
+    let target = local::locate(local, path::base(remote))?;
     replacement::sweep(path::split(&target).0);
     let replacement = Replacement::begin(&target, 0o666, false)?;
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
     meter.set_name(remote);
-    let mut marker = start(session, ["", ""], &text!("cat <{}&&echo {}", word(remote)?, SUCCESS))?;
+    let mut marker = start(session, "", &text!("cat <{}", word(remote)?), "", "")?;
     let (mut received, mut held) = (Vec::new(), Vec::new());
     loop {
         let deadline = session.deadline();
@@ -92,8 +90,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
         // The end of what has come may be the verdict, or a complaint.
         let mut length = held.len().saturating_sub(LONGEST_COMPLAINT);
         if has_ended {
-            judge(remote, &held[length..])?;
-            length = held.trim_ascii_end().len() - SUCCESS.len();
+            length += judge(remote, &marker, &held[length..])?;
         }
         replacement.file.write_all(&held[..length]).about(&replacement.target)?;
         meter.count(&held[..length], b'\n');
@@ -103,48 +100,50 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
             break;
         }
     }
-    replacement.commit(keeps_backup)?;
     meter.check = UNCHECKED;
-    meter.finish();
-    Ok(())
+    // The verdict is all the check that there is.
+    replacement::commit(&[replacement], keeps_backup, &mut || Ok(())).map(|copied| meter.report(copied))
 }
 
-/// Types the command, and waits until the far shell has reached `copy`.
-fn start(link: &mut dyn Link, [before, after]: [&str; 2], copy: &[u8]) -> Result<Marker> {
+/// Types the command, and waits until the far shell has reached `copy`. If that ends well, the verdict is the
+/// nonce and a plus. The first marker passes through cat, so no text goes to a far end that lacks that.
+fn start(link: &mut dyn Link, before: &str, copy: &[u8], otherwise: &str, after: &str) -> Result<Marker> {
     let mut marker = Marker::new();
-    let echo = text!("echo {}''=", marker.nonce);
-    link.write(&text!("\x15{}{};{};{}{}\r", before, echo, copy, echo, after))?;
+    let echo = text!("echo {}''", marker.nonce);
+    link.write(&text!("\x15{}{}=|cat;{}&&{}+{};{}={}\r", before, echo, copy, echo, otherwise, echo, after))?;
     let deadline = link.deadline();
     await_marker(link, &mut marker, &mut Vec::new(), deadline)?;
     while link.read(deadline)?.is_some_and(|byte| byte != b'\n') {}
     Ok(marker)
 }
 
-/// `output` gets the last of what comes before it.
+/// `output` gets some of what comes before it.
 fn await_marker(link: &mut dyn Link, marker: &mut Marker, output: &mut Vec<u8>, deadline: Millis) -> Result {
     while !marker.read(link, output, deadline)?.ok_or_else(|| silence(link))? {
-        output.drain(..output.len().saturating_sub(LONGEST_COMPLAINT));
+        shorten(output);
     }
     Ok(())
+}
+
+/// Keeps the start, which has any complaint, and the end, which has the verdict.
+fn shorten(output: &mut Vec<u8>) {
+    if output.len() > 2 * LONGEST_COMPLAINT {
+        output.drain(LONGEST_COMPLAINT..output.len() - LONGEST_COMPLAINT);
+    }
 }
 
 fn silence(link: &dyn Link) -> Error {
     error!(Failed, "no shell has answered for {} s", link.settings().number(Var::Timeout))
 }
 
-/// `output` is what came before the last marker.
-fn judge(remote: &[u8], output: &[u8]) -> Result {
-    let output = text::trim(output);
-    if !output.ends_with(SUCCESS) {
-        let cause = output.rsplit(|&byte| byte == b':').next().unwrap_or_default();
-        fail!(
-            Failed,
-            "remote {}: {}",
-            remote,
-            if output.is_empty() { b"cat failed" } else { text::trim(cause) }
-        );
+/// `output` is what came before the last marker. Returns how much of it is not the verdict.
+fn judge(remote: &[u8], marker: &Marker, output: &[u8]) -> Result<usize> {
+    if let Some(rest) = output.trim_ascii_end().strip_suffix(&text!("{}+", marker.nonce)[..]) {
+        return Ok(rest.len());
     }
-    Ok(())
+    let complaint = text::parts(output, b"\r\n").find(|line| line.contains(&b':'));
+    let cause = complaint.and_then(|line| text::parts(line, b":").last());
+    fail!(Failed, "remote {}: {}", remote, cause.map_or(&b"cat failed"[..], text::trim))
 }
 
 /// A shell word that stands for a remote name.

@@ -14,6 +14,7 @@ mod take;
 pub use range::{parse_address, parse_range};
 
 use super::job::Job;
+use super::names;
 use crate::console::{self, Repeater};
 use crate::error::Result;
 use crate::fail;
@@ -46,6 +47,9 @@ impl UBoot {
 
     pub fn run(&mut self, link: &mut dyn Link, job: &Job) -> Result {
         let mut prompt = Prompt::new(Guard::new(link), &self.prompt);
+        if job.is_copy() {
+            names::begin_copy();
+        }
         match job {
             Job::Run(command) | Job::Capture(command) => {
                 run::run(&mut prompt, command, matches!(job, Job::Capture(_)), &mut self.has_warned_of_status)

@@ -36,26 +36,20 @@ struct Take<'a, 'b> {
 /// `name` is the copy's, if `local` is a directory.
 pub fn take(prompt: &mut Prompt, range: Range<u64>, local: &[u8], name: &[u8]) -> Result {
     if local == local::OUTPUT {
-        return fetch(prompt, range, Vec::new(), STDOUT, local).map(|meter| meter.finish());
+        return fetch(prompt, range, &[], local);
     }
-    let (target, length) = (local::locate(local, name), range.end - range.start);
+    let target = local::locate(local, name)?;
     replacement::sweep(path::split(&target).0);
     let replacement = Replacement::begin(&target, 0o666, prompt.link.settings().on(Var::Partial))?;
     replacement.check_writable()?;
-    let old = replacement.open_old();
-    let known = [*replacement.file].into_iter().chain(old.as_deref().copied()).gather();
-    let meter = fetch(prompt, range, known, *replacement.file, &target)?;
-    replacement.file.truncate(length).about(&target)?;
-    replacement.commit(false).map(|()| meter.finish())
+    fetch(prompt, range, &[replacement], &target)
 }
 
-fn fetch(
-    prompt: &mut Prompt,
-    range: Range<u64>,
-    known: Vec<Handle>,
-    output: Handle,
-    target: &[u8],
-) -> Result<Meter> {
+/// Without a file, the bytes go to standard output.
+fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &[u8]) -> Result {
+    let output = file.first().map_or(STDOUT, |replacement| *replacement.file);
+    let old = file.first().and_then(Replacement::open_old);
+    let known = file.iter().map(|_| output).chain(old.as_deref().copied()).gather();
     let mut meter = Meter::start(range.end - range.start, prompt.link.settings());
     meter.set_name(target);
     meter.check = Some("checked by crc32");
@@ -70,10 +64,17 @@ fn fetch(
             }
         }
     }
-    if !memory::has_sum(take.prompt, &range, take.sum)? {
-        fail!(Failed, "the memory at {} changed while it was being taken", spell(range.start));
+    if !file.is_empty() {
+        output.truncate(range.end - range.start).about(target)?;
     }
-    Ok(take.meter)
+    let copied = replacement::commit(file, false, &mut || {
+        if !memory::has_sum(take.prompt, &range, take.sum)? {
+            fail!(Failed, "the memory at {} changed while it was being taken", spell(range.start));
+        }
+        Ok(())
+    })?;
+    take.meter.report(copied);
+    Ok(())
 }
 
 /// The parts of `range` between the multiples of `size`.

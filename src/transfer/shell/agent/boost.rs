@@ -4,9 +4,10 @@
 //! lease runs out, so a console is never stranded.
 
 use super::channel::Partner;
+use super::exchange::{LEASE, RENEWAL_INTERVAL};
 use super::pace::Pace;
-use super::request::{LEASE, RENEWAL_INTERVAL};
-use super::script::Function;
+use super::requests;
+use super::script::Request;
 use super::state::{Agent, Speed};
 use super::timeouts::ReplyTimeout;
 use crate::error::{Kind, Result};
@@ -42,7 +43,7 @@ pub fn raise(agent: &mut Agent) -> Result {
 
 /// Returns the cause, if both ends are at the old speed again.
 fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<&'static str>> {
-    let report = agent.call(Function::ReportSpeed, b"")?;
+    let report = agent.ask(requests::report_speed())?;
     let (far_speed, sleep) = text::cut(&report, b' ');
     // Without dd a take is one piece, during which the lease cannot be renewed.
     if !agent.tools.has("stty") || sleep != b"sleep" || !agent.tools.has("dd") {
@@ -55,18 +56,18 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     if agent.channel.link.set_speed(old_speed).is_err() || !can_do_it {
         return Ok(Some("this end cannot change to it"));
     }
-    // It is defined now, while a request is sure to arrive.
-    agent.name_of(Function::StopWatchdog);
     let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
-    agent.call(Function::StartWatchdog, &text!("{}", lease))?;
+    // All that a boost needs is defined now, while a request is sure to arrive.
+    agent.push(requests::set_speed(old_speed).then(requests::start_watchdog(lease)));
+    agent.ping()?;
     let lease_ends_at = agent.channel.link.after(lease * 1000);
     agent.speed = Speed::Boosted { old_speed, renew_at: 0 };
     change_speed(agent, speed)?;
     // The long lease is asked for only once both directions have been seen to work.
     let limit = lease_ends_at - 1000;
-    let is_proved = answers(agent, Function::Reply, PROOF.as_bytes(), limit)?
+    let is_proved = answers(agent, Request::default(), PROOF.as_bytes(), limit)?
         .is_some_and(|reply| reply == PROOF.as_bytes());
-    if is_proved && answers(agent, Function::StartWatchdog, &text!("{}", LEASE), limit)?.is_some() {
+    if is_proved && answers(agent, requests::start_watchdog(LEASE), b"", limit)?.is_some() {
         agent.speed = Speed::Boosted { old_speed, renew_at: agent.channel.link.after(RENEWAL_INTERVAL) };
         agent.may_fall_back = true;
         return Ok(None);
@@ -79,7 +80,7 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
         // The long lease may have begun, although its reply was lost.
         await_end_of_lease(agent)?;
     }
-    agent.call(Function::Reply, b"")?;
+    agent.ping()?;
     Ok(Some("the line does not work at that speed"))
 }
 
@@ -121,24 +122,18 @@ impl Agent<'_> {
 
 /// Has the far end change its speed, and follows. There is no reply, as it could come at either speed.
 fn change_speed(agent: &mut Agent, speed: u32) -> Result {
-    agent.push(&text!("stty {}", speed));
-    let count = agent.post()?;
+    let count = agent.post(requests::set_speed(speed))?;
     agent.channel.watch(Partner::Unwatched);
     agent.channel.link.pause(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
     agent.channel.link.set_speed(speed)
 }
 
-/// Calls a function until `limit`. Silence is no failure here, and does not count against `timeout`.
-fn answers(
-    agent: &mut Agent,
-    function: Function,
-    arguments: &[u8],
-    limit: Millis,
-) -> Result<Option<Vec<u8>>> {
+/// Asks for a step and a reply with `words`, until `limit`.
+/// Silence is no failure here, and does not count against `timeout`.
+fn answers(agent: &mut Agent, step: Request, words: &[u8], limit: Millis) -> Result<Option<Vec<u8>>> {
     let usual_limit = agent.limit();
     agent.set_limit(limit);
-    agent.push_call(function, arguments);
-    let mut count = agent.post()?;
+    let mut count = agent.post(step.then(requests::reply(words)))?;
     let answer = loop {
         match agent.answer(count)? {
             None if agent.channel.link.now() < limit => count = agent.resend()?,
@@ -174,7 +169,7 @@ fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
         agent.channel.link.set_speed(speed)?;
         change_speed(agent, old_speed)?;
         let limit = agent.limit().min(agent.channel.link.after(TRYING_TIME + agent.channel.round_trip(100)));
-        if answers(agent, Function::StopWatchdog, b"", limit)?.is_some() {
+        if answers(agent, requests::stop_watchdog(), b"", limit)?.is_some() {
             return Ok(());
         }
     }

@@ -16,7 +16,7 @@ const SHORTEST_PROBE: usize = 40;
 const LONGEST_PAUSE: Millis = 9000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum Scope {
     /// In the user's own shell, and once at most.
     Login,
     /// In a subshell, where it may be started again if its first reply is lost.
@@ -33,14 +33,14 @@ enum Attempt {
 }
 
 /// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
-pub fn launch(channel: &mut Channel, script: &[u8], place: Place) -> Result {
+pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
     let deadline = channel.link.deadline();
     let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     let mut shell = await_shell(channel.link, limit)?;
     channel.pace.note_least(SHORTEST_PROBE, shell.delay);
     let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     loop {
-        let attempt = try_once(channel, &shell, script, place, limit).inspect_err(|error| {
+        let attempt = try_once(channel, &shell, script, scope, limit).inspect_err(|error| {
             // After ^C, a first command that still waits would eat the user's next lines.
             if error.kind != Kind::Failed {
                 let _ = abandon(channel);
@@ -77,16 +77,16 @@ fn try_once(
     channel: &mut Channel,
     shell: &Shell,
     script: &[u8],
-    place: Place,
+    scope: Scope,
     limit: Millis,
 ) -> Result<Attempt> {
-    let (open, close) = if place == Place::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
+    let (open, close) = if scope == Scope::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
     (channel.marker, channel.limit, channel.echoes) = (Marker::new(), limit, true);
     channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
     // The blank keeps the line out of the history.
     let keys =
-        text!(" {}{}={};{}{}\r", open, variable::_NONCE, channel.nonce(), Function::Launch.body(), close);
+        text!(" {}{}={};{}{}\r", open, variable!(_nonce), channel.nonce(), Function::launch.body(), close);
     let typed_at = channel.link.now();
     channel.write(&keys)?;
     if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {
@@ -97,12 +97,12 @@ fn try_once(
     let start = channel.link.now();
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
-    if place == Place::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
+    if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
         // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
         reply =
             channel.reply(channel.link.after(LONGEST_PAUSE.min(limit.saturating_sub(start) / 3)), false)?;
     }
-    if place == Place::Login && !matches!(reply, Reply::Whole(_)) {
+    if scope == Scope::Login && !matches!(reply, Reply::Whole(_)) {
         // Noise may have joined the two lines, so that the shell waits for another.
         channel.write_controls(b"\x11")?;
         channel.write(b"#\n##\n")?;
@@ -114,7 +114,7 @@ fn try_once(
             Ok(Attempt::Started)
         }
         Reply::Whole(text) if text == REJECTED => Ok(Attempt::Rejected),
-        _ if place == Place::Subshell => Ok(Attempt::Lost),
+        _ if scope == Scope::Subshell => Ok(Attempt::Lost),
         _ => fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again"),
     }
 }

@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2086
-# launch.sh: the one command that is typed at the far end's prompt. It starts a script, if noise has spared it.
+# The one command that is typed at the far end's prompt. It starts a script, if noise has spared it.
 #
 #   we type      _nonce=NONCE; and the body of `launch`
 #   it prints    NONCE=
@@ -12,7 +12,7 @@
 # A reply is its text, twice, between three markers: NONCE=TEXTNONCE=TEXTNONCE=
 
 launch() {
-	echo $_nonce=
+	echo "$_nonce="
 	# With a standard error, ksh93 would read with its line editor, which takes only 1024 bytes.
 	read -r _first 2>&-
 	read -r _second 2>&-
@@ -20,6 +20,6 @@ launch() {
 	if [ "$_first" = "$_second" ]; then
 		eval "${_first#?}"
 	else
-		echo $_nonce=no$_nonce=no$_nonce=
+		echo "$_nonce=no$_nonce=no$_nonce="
 	fi
 }

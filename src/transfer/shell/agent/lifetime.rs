@@ -2,7 +2,8 @@
 
 use super::boost;
 use super::channel::Partner;
-use super::launch::{Place, launch};
+use super::launch::{Scope, launch};
+use super::script::Request;
 use super::state::{Activity, Agent, State};
 use super::survey::survey;
 use crate::console::ABORT_TOKEN;
@@ -48,7 +49,7 @@ impl Agent<'_> {
         let mut starts = 0;
         loop {
             let script = surround(&self.reset())?;
-            launch(&mut self.channel, &script, Place::Subshell)?;
+            launch(&mut self.channel, &script, Scope::Subshell)?;
             self.channel.watch(Partner::Agent);
             (self.state, starts) = (State::Serving, starts + 1);
             match survey(self) {
@@ -95,8 +96,7 @@ impl Agent<'_> {
         self.allow_for_leaving();
         boost::lower(self)?;
         self.allow_for_leaving();
-        self.push(b"exit 0");
-        let count = self.post()?;
+        let count = self.post(Request::exit())?;
         if self.answer(count)?.is_none() {
             // If only the goodbye was lost, these are comments at the prompt.
             self.channel.write_controls(b"\x11")?;

@@ -1,11 +1,6 @@
 //! Turning the user's text into shell words that stay text.
 
-use super::script::Function;
-use super::script::variable::{_FIRST, _NONCE};
 use crate::text;
-
-/// All that means nothing to printf or between single quotes, but for the start of a comment.
-const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 
 /// All but the plainest bytes in octal, for printf. Even a damaged copy that reaches a prompt then holds
 /// nothing that a shell would act on.
@@ -20,14 +15,4 @@ pub fn spell(bytes: &[u8], also_plain: &[u8]) -> Vec<u8> {
         }
     }
     spelled
-}
-
-/// Shell commands that put the user's command in `$_first`.
-pub fn command(command: &[u8]) -> Vec<u8> {
-    let spelled = spell(command, PLAIN_IN_A_COMMAND);
-    if spelled == command {
-        return text!("{}='{}'", _FIRST, command);
-    }
-    // The blank guards a leading dash from printf.
-    text!("{}=$(printf ' {}%s' ${})||:;{}", _FIRST, spelled, _NONCE, Function::CheckCommand.body())
 }

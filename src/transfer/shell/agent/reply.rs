@@ -3,6 +3,7 @@
 //! A reply is printed twice between three markers, and counts only if both copies agree.
 
 use super::channel::{Channel, LONGEST_REPLY};
+use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::screen::beautify::Beautifier;
 use crate::sys::time::{Millis, NEVER};
@@ -36,8 +37,8 @@ impl Channel<'_> {
         if self.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
     }
 
-    /// The text before the next marker, unless the deadline comes first. It leaves out line ends and escape
-    /// sequences, which tmux and screen put anywhere.
+    /// The text before the next marker, unless the deadline comes first. It leaves out kernel messages,
+    /// and line ends and escape sequences, which tmux and screen put anywhere.
     pub fn read_to_marker(&mut self, deadline: Millis) -> Result<Option<Vec<u8>>> {
         self.read_to_marker_within(deadline, NEVER)
     }
@@ -45,9 +46,12 @@ impl Channel<'_> {
     /// The same, but it also gives up after a silence of `patience`.
     fn read_to_marker_within(&mut self, deadline: Millis, patience: Millis) -> Result<Option<Vec<u8>>> {
         let (mut filter, mut kept, mut text) = (Beautifier::default(), Vec::new(), Vec::new());
+        let mut messages = kernel_lines::Filter::default();
         while let Some(byte) = self.next_byte(deadline.min(self.link.after(patience)))? {
             kept.clear();
-            filter.apply(&[byte], KEPT_CONTROLS, &mut kept);
+            if !messages.swallows(byte) {
+                messages.feed(byte, &mut |byte| filter.apply(&[byte], KEPT_CONTROLS, &mut kept));
+            }
             if kept.iter().any(|&byte| self.marker.feed(byte, &mut text)) {
                 return Ok(Some(text));
             }

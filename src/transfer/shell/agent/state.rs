@@ -1,7 +1,8 @@
 //! What we know of the agent, and what the rest of a transfer may use of its channel.
 
 use super::channel::Channel;
-use super::script::{Defined, Function};
+use super::requests::Refusal;
+use super::script::{Defined, Function, Request};
 use super::tools::{Path, Tools};
 use crate::error;
 use crate::error::{Error, Result};
@@ -44,7 +45,7 @@ pub(super) enum Speed {
 }
 
 #[derive(Default)]
-pub(super) struct Request {
+pub(super) struct Posted {
     pub(super) number: u32,
     /// As it goes over the wire.
     pub(super) lines: Vec<u8>,
@@ -62,9 +63,11 @@ pub struct Agent<'a> {
     /// The remote name of the file at hand, for messages.
     name: Vec<u8>,
     pub(super) defined: Defined,
-    /// Commands that will go with the next request.
-    pub(super) pending: Vec<u8>,
-    pub(super) request: Request,
+    /// Steps that will go with the next request.
+    pub(super) pending: Request,
+    /// The last request, and why it was refused, if it was.
+    pub(super) posted: Posted,
+    pub(super) refusal: Option<(Refusal, Vec<u8>)>,
     /// Until when a heartbeat counts as progress.
     pub(super) busy_until: Millis,
     /// A boost is in use, and a stall ends it and not the transfer.
@@ -83,8 +86,9 @@ impl<'a> Agent<'a> {
             name: Vec::new(),
             state: State::NotStarted,
             defined: Defined::default(),
-            pending: Vec::new(),
-            request: Request::default(),
+            pending: Request::default(),
+            posted: Posted::default(),
+            refusal: None,
             busy_until: 0,
             may_fall_back: false,
             earliest_limit: 0,
@@ -94,13 +98,13 @@ impl<'a> Agent<'a> {
     /// Forgets all that an earlier loop has known, and returns the script that starts a new one.
     pub(super) fn reset(&mut self) -> Vec<u8> {
         (self.state, self.defined, self.tools) = (State::NotStarted, Defined::default(), Tools::default());
-        self.request = Request::default();
-        self.defined.inline(Function::Serve)
+        self.posted = Posted::default();
+        self.defined.inline(Function::serve)
     }
 
     /// Drops what was pushed, and heeds no heartbeat any more. Nor is a boost waited out.
     pub(super) fn abandon_work(&mut self) {
-        (self.pending, self.busy_until) = (Vec::new(), 0);
+        (self.pending, self.busy_until) = (Request::default(), 0);
         (self.may_fall_back, self.earliest_limit) = (false, 0);
     }
 
@@ -155,6 +159,15 @@ impl<'a> Agent<'a> {
     /// For requests that cannot be repeated.
     pub fn wait_longest(&mut self) {
         self.channel.timeout.keep_longest();
+    }
+
+    pub fn refusal(&self) -> Option<Refusal> {
+        self.refusal.as_ref().map(|refusal| refusal.0)
+    }
+
+    /// The words of that refusal.
+    pub fn complaint(&self) -> &[u8] {
+        self.refusal.as_ref().map_or(&[], |refusal| &refusal.1)
     }
 
     pub fn tools(&self) -> &Tools {

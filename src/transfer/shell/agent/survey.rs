@@ -1,6 +1,6 @@
 //! Finding out what the far end can do, by having it done.
 
-use super::script::{Function, variable};
+use super::requests;
 use super::state::Agent;
 use crate::error::Result;
 use crate::transfer::sum::Check;
@@ -10,10 +10,7 @@ use crate::{fail, text, warn};
 pub fn survey(agent: &mut Agent) -> Result {
     choose_check(agent)?;
     let read_seconds = 20 + agent.channel.sending_time(1000) / 1000;
-    agent.push(&text!("set -- -t{}", read_seconds));
-    agent.push_inline(Function::TakeOver);
-    agent.push_inline(Function::ProveTools);
-    let proven = agent.ask()?;
+    let proven = agent.ask(requests::take_over(read_seconds).then(requests::prove_tools()))?;
     let umask = text::words(&proven).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
     agent.tools.umask = umask.iter().fold(0, |mask, digit| mask << 3 & 0o777 | u32::from(digit & 7));
     agent.tools.proven = proven;
@@ -24,10 +21,9 @@ pub fn survey(agent: &mut Agent) -> Result {
         );
     }
     agent.channel.echoes = !agent.tools.has("stty");
-    if agent.tools.has("text-only") {
-        let reader = agent.name_of(Function::ReadInSubshell);
-        agent.push_assignment(variable::LINE_READER, reader);
-        agent.call(Function::Reply, b"")?;
+    if agent.tools.has("ascii") {
+        agent.push(requests::use_subshell_reader());
+        agent.ping()?;
     }
     Ok(())
 }
@@ -47,15 +43,13 @@ fn choose_check(agent: &mut Agent) -> Result {
     let (mut has_wrong_sum, mut has_forgotten) = (false, false);
     // Until there is a sum, all goes twice. So the first try is made with the user's functions still there.
     for check in [Check::Md5, Check::Md5, Check::Cksum, Check::Size, Check::None] {
-        agent.push_assignment(variable::CHECKER, &text!("'{}'", check.command()));
-        agent.push_inline(Function::TryChecker);
-        let reply = agent.ask()?;
+        let reply = agent.ask(requests::try_checker(check.command()))?;
         let (sum, control_test) = text::cut(&reply, b'<');
         let sum = text::words(sum).next().unwrap_or_default();
         // A terminal emulator has no way to draw ^A.
         agent.channel.is_redrawn = control_test == b">";
         if !std::mem::replace(&mut has_forgotten, true) {
-            agent.push_inline(Function::ForgetFunctions);
+            agent.push(requests::forget_functions());
         }
         if sum == check.of(&text!("{}\n", agent.channel.nonce())) {
             (agent.tools.check, agent.tools.has_printf) = (check, !control_test.is_empty());

@@ -1,39 +1,43 @@
 # shellcheck shell=sh disable=SC2154,SC2048,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
-# survey.sh: finds out what the far end can do, by doing it, and takes over the terminal.
-#
-#   try_checker   replies with the sum of the nonce, and with "<^A>" if there is a printf
-#   prove_tools   replies with the umask, the name of each tool that has worked, and a word for each quirk
+# Finding out what the far end can do, by doing it, and taking over the terminal.
 
 # A profile may wrap a tool in a function that asks questions or decorates its output. One that stands in for a
 # missing tool stays.
 forget_functions() {
-	set -- base64 cat cd chgrp chmod chown cksum dd df gzip head hexdump ln ls md5sum mkdir mv od readlink rm
-	set -- $* sleep stty sync tar tr wc
 	unset -f ls $(
+		set base64 cat cd chgrp chmod chown cksum dd df fsync gzip head hexdump ln ls md5sum mkdir mv od
+		set $* readlink rm sleep stty sync tr wc
 		unset -f $*
-		for tool in $*; do
+		for tool; do
 			command -v $tool >&2 && echo $tool
 		done
 	)
 }
 
 try_checker() {
-	reply $(echo $_nonce | $checker) $(printf '<\001>')
+	checker=$*
+	reply $(echo $_nonce | $checker) $(printf '<\1>')
 }
 
-# $1 is the option that limits a read, if the shell has that.
 take_over() {
-	leftover= piece= scratch= saved_modes=$(stty -g)
+	notes= piece= scratch= saved_modes=$(stty -g)
 	trap leave 0
 	trap '' XFSZ
 	stty -echo
-	output=$(echo | read $1 line) && line_reader="$line_reader $1"
+	output=$(echo | read -t$1 line) && line_reader="$line_reader -t$1"
+	shopt -u failglob
 	# In the C locale yash knows only ASCII, even in names.
 	[ "$YASH_VERSION" ] || export LC_ALL=C
 }
 
+discard_stage() {
+	[ "$piece" ] && rm -rf "$piece.d" "$piece.t" "$piece"
+	piece=
+}
+
 leave() {
-	rm -f "$leftover" "$piece" "$scratch"
+	discard_stage
+	rm -f "$scratch"
 	stty $saved_modes
 	say_goodbye
 }
@@ -42,16 +46,16 @@ prove_tools() {
 	reply ${saved_modes:+stty} $(
 		umask
 		echo add | dd bs=1 skip=1
-		echo ar | tr a '\0' | tr '\0-\1' '\200-\201' | tr '\200' t
-		# These would change something, so they are only started. From 126 on, the status is the shell's.
+		printf '\377\0\177' | unrotate '\0-\377' | tr '\0\276\377' 'tr\12'
+		# These would change something, so they are only started.
 		for tool in mv rm chmod; do
 			$tool
-			[ $? -gt 125 ] || echo $tool
+			lacks_tool || echo $tool
 		done
-		printf '\377\n' | read line || printf 'text-only\n'
+		printf '\377\n' | read line || printf 'ascii '
 		# Only hush itself cannot unset this. Its children may inherit it.
 		unset HUSH_VERSION
-		echo ${HUSH_VERSION:+hush}
+		echo ${HUSH_VERSION+hush}
 		echo | cat || echo no-cat
 		echo heads | head -c4
 	)
@@ -71,6 +75,10 @@ prove_echo() {
 	echo_option=-e output=$(echo '\0101\c')
 	[ "$output" != A ] || echo_option=
 	reply $(echo $echo_option '\0145cho\c')
+}
+
+use_subshell_reader() {
+	line_reader=read_in_subshell
 }
 
 # For a shell whose `read` fails for ever once it has met a byte that its locale lacks.

@@ -25,7 +25,9 @@ pub struct Path {
     /// What the far end's terminal is set for.
     pub direction: Direction,
     pub can_compress: Option<bool>,
-    pub has_warned_of_flush: bool,
+    /// How many bytes `$scratch` is known to have room for.
+    pub scratch_room: usize,
+    pub has_warned_of_times: bool,
     pub(crate) has_hinted_at_overruns: bool,
     pub passes_controls: Option<bool>,
     /// The bytes that servers are known to change have got there as they were; and their way back has been tested.
@@ -47,6 +49,8 @@ pub struct Tools {
     pub(super) path: Path,
     /// Words, as `prove_tools` replies them.
     pub(super) proven: Vec<u8>,
+    /// The codes from `report_notes` that the user has been told of.
+    pub(super) missing: Vec<u8>,
 }
 
 impl Tools {

@@ -6,9 +6,7 @@ use crate::session::Link;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{STDERR, STDOUT};
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::transfer::shell::agent::{Activity, Agent};
+use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
 use crate::transfer::shell::files::download::{Download, Output};
 use crate::transfer::shell::files::remote;
 use crate::transfer::shell::pieces::fetch::check_channel;
@@ -27,10 +25,10 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
         agent.require_cat()?;
         check_channel(agent)?;
         if !remote::make_scratch(agent)? {
-            return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
+            return Err(agent.error(remote::NO_SCRATCH));
         }
         agent.set_activity(Activity::Running);
-        agent.call(Function::StartCommand, b"")?;
+        agent.run(requests::start_command(), 0)?;
         outcome = match await_status(agent)? {
             Some(status) => run::pass_on_status(&status),
             // What it has printed so far may tell why.
@@ -41,11 +39,11 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
             }
         };
         agent.set_activity(Activity::Idle);
-        for (suffix, stream) in [("", STDOUT), (".e", STDERR)] {
-            agent.push_assignment(variable::ORIGIN, &text!("${}{}", variable::SCRATCH, suffix));
-            let size = remote::describe(agent, variable::ORIGIN, true)?.size();
+        for (file, stream) in [(Place::Scratch, STDOUT), (Place::ScratchErrors, STDERR)] {
+            let size = remote::describe(agent, file, true)?.size();
             if size != Some(0) {
-                Download::begin(agent, Output::Stream(stream), size, &mut Meter::unseen()).run(agent)?;
+                Download::begin(agent, file, Output::Stream(stream), size, &mut Meter::unseen())
+                    .run(agent)?;
             }
         }
         Ok(())
@@ -55,11 +53,11 @@ pub fn capture(link: &mut dyn Link, command: &[u8]) -> Result {
 
 /// The agent's descriptor 3 is a pipe to `await_command`, and its output goes to the terminal by way of 4.
 fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
-    let (assignment, waiter) = (quote::command(command), Function::AwaitCommand.body());
+    let (assignment, waiter) = (run::assign(command), Function::await_command.body());
     let script = text!(
         "{};{};{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0",
         assignment,
-        Function::PreparePipeline.body(),
+        Function::prepare_pipeline.body(),
         serve,
         waiter
     );
@@ -71,7 +69,12 @@ fn await_status(agent: &mut Agent) -> Result<Option<Vec<u8>>> {
     let (mut last_reply, mut limit, mut pause) = (Vec::new(), 0, FIRST_PAUSE);
     let mut hint_at = None;
     loop {
-        let reply = agent.call(Function::PollCommand, b"")?;
+        let reply = match agent.ask(requests::poll_command()) {
+            Err(_) if agent.refusal() == Some(Refusal::NoRoom) => {
+                return Err(agent.error(&text!("no room for its output in {}", agent.complaint())));
+            }
+            reply => reply?,
+        };
         let (has_ended, now) = (reply.first().is_some_and(u8::is_ascii_digit), agent.link().now());
         if text::count(&reply, b'.') == 2 && has_ended {
             return Ok(Some(reply));

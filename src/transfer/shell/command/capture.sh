@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2094
 # Cargo feature: transfer
-# capture.sh: runs the command in $_first with its output in files, from which the agent sends it.
+# Runs the command in $_first with its output in files, from which the agent sends it.
 #
 # The command must find the user's own variables and options, which the agent changes. So it runs in a
 # second subshell beside the agent. That one waits on a pipe for the name of the files:
@@ -54,7 +54,8 @@ await_command() {
 
 start_command() {
 	trap leave_capture 0
-	create "$scratch.e" && create "$scratch.s" && echo "$scratch" >&3 && reply || reply '!'
+	create_file "$scratch.e" && create_file "$scratch.s" || return
+	echo "$scratch" >&3 || refuse o
 }
 
 leave_capture() {
@@ -63,12 +64,12 @@ leave_capture() {
 	echo >&3
 }
 
-# Replies with what NAME.s holds, a slash, and the sizes of the other two files.
 poll_command() {
 	output=$(cat "$scratch.s")
 	if [ -f "$scratch" ]; then
 		reply $output / $(wc -c <"$scratch") $(wc -c <"$scratch.e")
 	else
-		reply "!no room for its output in ${scratch%/*}"
+		output=${scratch%/*}
+		refuse r
 	fi
 }

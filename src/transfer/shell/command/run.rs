@@ -6,20 +6,39 @@ use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, time::Millis, tty};
 use crate::transfer::shell::agent::Reply;
 use crate::transfer::shell::agent::channel::{Channel, LONGEST_SCRIPT};
-use crate::transfer::shell::agent::launch::{Place, launch};
+use crate::transfer::shell::agent::launch::{Scope, launch};
 use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::{Function, variable::_FIRST};
+use crate::transfer::shell::agent::script::{Function, variable};
 use crate::{error, fail, text, warn};
 
 /// A command that is silent for this long may be waiting for input.
 const INPUT_HINT_DELAY: Millis = 2000;
+/// All that means nothing to printf or between single quotes, but for the start of a comment.
+const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
+const COMMAND: &str = variable!(_first);
+
+/// Shell commands that put the user's command in `$_first`.
+pub fn assign(command: &[u8]) -> Vec<u8> {
+    let spelled = quote::spell(command, PLAIN_IN_A_COMMAND);
+    if spelled == command {
+        return text!("{}='{}'", COMMAND, command);
+    }
+    // The blank guards a leading dash from printf.
+    text!(
+        "{}=$(printf ' {}%s' ${})||:;{}",
+        COMMAND,
+        spelled,
+        variable!(_nonce),
+        Function::check_command.body()
+    )
+}
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
-    let (begin, end) = (Function::BeginRun.body(), Function::ReportStatus.body());
-    let script = text!("{};{};{};{}", quote::command(command), begin, runner(command), end);
+    let (begin, end) = (Function::begin_run.body(), Function::report_status.body());
+    let script = text!("{};{};{};{}", assign(command), begin, runner(command), end);
     check_length(&script)?;
     let mut channel = Channel::new(link);
-    launch(&mut channel, &script, Place::Login)?;
+    launch(&mut channel, &script, Scope::Login)?;
     if let Err(error) = show_output(&mut channel) {
         let _ = channel.write(b"\x03");
         return Err(error);
@@ -36,13 +55,13 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
 /// The commands that run `command`, so that it cannot end the login.
 fn runner(command: &[u8]) -> Vec<u8> {
     if may_end_the_shell(command) {
-        return Function::RunInSubshell.body().to_vec();
+        return Function::run_in_subshell.body().to_vec();
     }
-    let here = Function::RunHere.body();
+    let here = Function::run_here.body();
     // Outside a function, `return` is `exit` to many shells. But inside one, `declare` and `set --` do not last.
     if text::parts(command, b" \t\n;&|(){}").any(|word| word == b"return") {
         // If `return` has left the function early, the command is still where its status should be.
-        let take_status = text!("_r=$?;case ${} in *return*){}=$_r;esac;unset _r", _FIRST, _FIRST);
+        let take_status = text!("_r=$?;case ${} in *return*){}=$_r;esac;unset _r", COMMAND, COMMAND);
         // With `set -u`, posh takes a bare "$@" without arguments for a mistake.
         return text!("_r(){ {};};_r ${1+\"$@\"};{};unset -f _r", here, take_status);
     }

@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2086,SC2015,SC2295
-# run.sh: runs one command in the user's own shell. The command is in $_first.
+# Runs one command in the user's own shell. The command is in $_first.
 #
 #   it replies "0 ", prints the command's output, and replies with the status
 #

@@ -5,8 +5,7 @@ use super::remote::Description;
 use crate::error::Result;
 use crate::list::Gather;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::transfer::shell::agent::{Agent, quote};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, Text, quote, requests};
 use crate::transfer::sum::Check;
 use crate::{append, text};
 
@@ -17,7 +16,7 @@ const LONGEST_REQUEST: usize = 900;
 /// For a name, a link's text, and what else is said of a file.
 const LONGEST_LINE: usize = 4608;
 
-pub fn is_possible(agent: &Agent) -> bool {
+pub fn can_bundle(agent: &Agent) -> bool {
     let tools = agent.tools();
     tools.check == Check::Md5
         && tools.has_printf
@@ -25,27 +24,25 @@ pub fn is_possible(agent: &Agent) -> bool {
         && ["dd", "head", "mv", "rm", "chmod"].iter().all(|tool| tools.has(tool))
 }
 
-/// Whether every shell, `ls` and `md5sum` leave it as it is.
-fn is_plain(text: &[u8]) -> bool {
-    text.iter().all(|byte| matches!(byte, b' '..=b'~') && !b"\\>?".contains(byte)) && text::trim(text) == text
+/// Whether every shell, `ls` and `md5sum` leave the name as it is.
+pub fn is_plain(name: &[u8]) -> bool {
+    name.iter().all(|byte| matches!(byte, b' '..=b'~') && !b"\\?".contains(byte))
+        && text::trim(name) == name
+        && !name.starts_with(b"-")
 }
 
-pub fn can_name(name: &[u8]) -> bool {
-    is_plain(name) && !name.starts_with(b"-")
-}
-
-/// Sets `$names`. Each record is a name, and whatever else the next function wants, between slashes.
-pub fn select(agent: &mut Agent, records: &[&[u8]]) -> Result {
-    agent.push_assignment(variable::NAMES, b"");
+/// Sets `$names`. Each record is a name, and whatever else the next request wants, between slashes.
+pub fn select(agent: &mut Agent, records: &[impl AsRef<[u8]>]) -> Result {
+    agent.push(requests::clear_names());
     let mut part = Vec::new();
     for (index, record) in records.iter().enumerate() {
-        append!(&mut part, "{}/", quote::spell(record, b":"));
-        let is_full = part.len() >= LONGEST_REQUEST;
+        append!(&mut part, "{}/", record.as_ref());
+        let is_full = quote::spell(&part, b":").len() >= LONGEST_REQUEST;
         if is_full || index + 1 == records.len() {
-            agent.push_call(Function::AddNames, &text!("'{}'", std::mem::take(&mut part)));
+            agent.push(requests::add_names(&Text::format(&std::mem::take(&mut part))));
         }
         if is_full {
-            agent.call(Function::Reply, b"")?;
+            agent.ping()?;
         }
     }
     Ok(())
@@ -53,47 +50,41 @@ pub fn select(agent: &mut Agent, records: &[&[u8]]) -> Result {
 
 /// Fetches `$scratch`, which may hold `most` bytes.
 pub fn fetch_scratch(agent: &mut Agent, most: usize, meter: &mut Meter) -> Result<Vec<u8>> {
-    agent.push_assignment(variable::ORIGIN, &text!("${}", variable::SCRATCH));
     let mut bytes = Vec::new();
-    Download::begin(agent, Output::Memory(&mut bytes, most), None, meter).run(agent)?;
+    Download::begin(agent, Place::Scratch, Output::Memory(&mut bytes, most), None, meter).run(agent)?;
     Ok(bytes)
 }
 
-/// What `function` prints about these files.
-pub fn collect(agent: &mut Agent, function: Function, names: &[&[u8]]) -> Result<Vec<u8>> {
+/// What `printer` prints about these files. Its end is missing if the far end had no room for it.
+pub fn collect(agent: &mut Agent, printer: Request, names: &[&[u8]]) -> Result<Vec<u8>> {
     if names.is_empty() {
         return Ok(Vec::new());
     }
     select(agent, names)?;
-    let function = agent.name_of(function);
-    agent.call(Function::Collect, function)?;
+    agent.ask_slowly(requests::collect(&printer), MUCH_WORK)?;
     fetch_scratch(agent, names.len() * LONGEST_LINE, &mut Meter::unseen())
 }
 
-/// What the far end has said of some names. One that it has left out must be asked about by itself.
-#[derive(Default)]
-pub struct Survey(Vec<u8>);
+/// The parts of `collected` that are whole, without their `end`.
+pub fn records(collected: &[u8], end: u8) -> Vec<&[u8]> {
+    let mut records = collected.split(|&byte| byte == end).gather();
+    records.pop();
+    records
+}
 
-impl Survey {
-    pub fn of(agent: &mut Agent, names: &[&[u8]]) -> Result<Survey> {
-        let names = names.iter().copied().filter(|name| can_name(name)).gather();
-        collect(agent, Function::DescribeFiles, &names).map(Survey)
-    }
-
-    /// The description, and the text of a link if `ls` has shown that as it is.
-    pub fn find(&self, name: &[u8]) -> Option<(Description, Option<&[u8]>)> {
-        text::parts(&self.0, b"\n").find_map(|line| {
-            let (description, entry) = text::cut(line, b'/');
-            let rest = entry.strip_prefix(name).filter(|_| can_name(name))?;
-            let link = rest.strip_prefix(b" -> ");
-            (rest.is_empty() || link.is_some()).then(|| {
-                let found = Description::parse(description);
-                // The shell's `read` drops final blanks, and a link's size shows that.
-                let size = found.listing.and_then(|listing| listing.size);
-                (found, link.filter(|link| is_plain(link) && size == Some(link.len() as u64)))
-            })
-        })
-    }
+/// A description for each of the first names; for all, unless something has failed. Only a regular file with a
+/// plain name has its listing.
+pub fn describe(agent: &mut Agent, names: &[&[u8]]) -> Result<Vec<Description>> {
+    let collected = collect(agent, requests::describe_files(), names)?;
+    let lines = records(&collected, b'\n');
+    let (kinds, listings) = lines.split_at(lines.len().min(names.len()));
+    let describe = |(name, kinds): (&&[u8], &&[u8])| {
+        // No name has a slash, so nothing else in a listing looks like this.
+        let end = text!(" ./{}", name);
+        let listing = listings.iter().find(|line| line.ends_with(&end)).filter(|_| is_plain(name));
+        Description::parse(&text!("{} {}", kinds, listing.copied().unwrap_or_default()))
+    };
+    Ok(names.iter().zip(kinds).map(describe).gather())
 }
 
 /// What `md5sum` prints for a file.

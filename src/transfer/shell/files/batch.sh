@@ -1,20 +1,20 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC2012,SC2164
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC2164,SC1007
 # Cargo feature: transfer
-# batch.sh: works on many files of $folder at once. $names holds their names, each with a slash after it.
-# A name is printable ASCII without a backslash, and does not start with a dash.
-#
-#   collect FUNCTION     writes what FUNCTION prints about the files to $scratch
-#   describe_files       prints "KINDS MODE LINKS OWNER GROUP SIZE/NAME" for each, as describe does for one.
-#                        A link's NAME goes on with " -> TEXT".
+# Working on many files of $folder at once.
 
+clear_names() {
+	names=
+}
+
+# The empty string in front guards a leading dash from printf.
 add_names() {
-	names=$names$(printf "$1")
+	names=$names$(printf "%s$1")
 }
 
 # Calls the function $1 in $folder, with the names as its arguments. Only for a subshell.
 with_names() {
 	output=$1
-	cd -P "$folder/" >/dev/null || exit
+	cd -P "$folder/" >/dev/null || exit 1
 	IFS=/
 	# To zsh, a final slash starts an empty name.
 	set -- ${names%/}
@@ -28,21 +28,23 @@ collect() {
 }
 
 describe_files() {
-	unset TIME_STYLE QUOTING_STYLE BLOCK_SIZE LS_BLOCK_SIZE
 	for entry in "$@"; do
-		[ -e "$entry" ] || [ -L "$entry" ] || echo "./$entry"
+		shift
+		entry=./$entry
+		find_kinds "$entry"
+		echo $kinds
+		[ -f "$entry" ] && [ ! -L "$entry" ] && set -- "$@" "$entry"
 	done
-	# BusyBox hides control characters unasked, and may lack the option.
-	ls -dq . >/dev/null && output=q || output=
-	LC_ALL=C ls -ldn$output "$@" | while read -r mode output owner place sum line line line entry; do
-		kinds=.
-		for kind in L e d f r w x; do
-			test -$kind "${entry%% -> *}" && kinds=$kinds$kind
-		done
-		echo "$kinds $mode $output $owner $place $sum/$entry"
-	done
+	[ $# = 0 ] || list_files "$@"
 }
 
 sum_files() {
 	$checker "$@"
+}
+
+print_links() {
+	for entry in "$@"; do
+		read_link "./$entry" || link=
+		printf '%s\0' "$link"
+	done
 }

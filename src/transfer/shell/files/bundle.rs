@@ -2,25 +2,24 @@
 //!
 //! A bundle that does not work out is no failure. Its files then go one by one, which finds the cause.
 
-use super::remote::{self, Description, octal};
-use super::{batch, disk};
-use crate::error::{About, Result};
+use super::batch;
+use super::commit::{Steps, commit, lasting};
+use super::remote::{self, Listing, octal};
+use crate::error::{About, Error, Kind, Result};
 use crate::list::Gather;
 use crate::sys::fs;
 use crate::text;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::transfer::shell::agent::{Activity, Agent};
-use crate::transfer::shell::pieces::upload::Upload;
+use crate::transfer::shell::agent::{Activity, Agent, MUCH_WORK, Place, Refusal, requests};
+use crate::transfer::shell::pieces::upload::{Sink, Upload};
+use crate::transfer::steps::Copied;
 use crate::transfer::sum::Check;
 
 /// A larger file goes by itself, so that only the blocks that differ travel.
 pub const LARGEST_FILE: u64 = 16 * 1024;
 /// A put needs twice this much room at the far end.
 const LARGEST_BUNDLE: u64 = 64 * 1024;
-/// A slow flash may take as long to make and flush a file as a tool takes to read this many bytes.
-const WORK_PER_FILE: u64 = 32 * 1024;
 
 pub struct Member<'a> {
     pub name: &'a [u8],
@@ -28,7 +27,8 @@ pub struct Member<'a> {
     pub path: Vec<u8>,
     /// Of the file at this end, which a take may lack.
     pub near: Option<fs::Status>,
-    pub far: Description,
+    /// Of the file at the far end, which a put may lack.
+    pub far: Option<Listing>,
     pub size: u64,
     /// Both ends have the same bytes now.
     pub is_done: bool,
@@ -41,8 +41,8 @@ impl Member<'_> {
     }
 }
 
-/// Moves one bundle, and tells if that has worked.
-pub type Mover<'a> = &'a dyn Fn(&mut Agent, &[&mut Member], &mut Meter) -> Result<bool>;
+/// Moves one bundle. None, if that has not worked.
+pub type Mover<'a> = &'a dyn Fn(&mut Agent, &[&mut Member], &mut Meter) -> Result<Option<Copied>>;
 
 /// Moves the members that differ.
 pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut Meter) -> Result {
@@ -55,7 +55,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
             bundle.push(member);
         }
         let counts = (meter.bytes, meter.lines);
-        if mover(agent, &bundle, meter)? {
+        if mover(agent, &bundle, meter)?.is_some() {
             bundle.iter_mut().for_each(|member| member.is_done = true);
             meter.count_files(bundle.len());
         } else {
@@ -66,9 +66,11 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
 }
 
 fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Result {
-    let may_match = |member: &Member| member.near.is_some_and(|near| Some(near.size) == member.far.size());
+    let may_match = |member: &Member| {
+        member.near.is_some_and(|near| Some(near.size) == member.far.and_then(|far| far.size))
+    };
     let names = members.iter().filter(|member| may_match(member)).map(|member| member.name).gather();
-    let sums = batch::collect(agent, Function::SumFiles, &names)?;
+    let sums = batch::collect(agent, requests::sum_files(), &names)?;
     for member in members.iter_mut().filter(|member| may_match(member)) {
         let Some(bytes) = member.read() else { continue };
         let line = batch::sum_line(member.name, &bytes);
@@ -99,10 +101,10 @@ fn start_of(bytes: &[u8]) -> Start {
     }
 }
 
-/// As `install_bundle` wants it.
+/// As `unpack_bundle` wants it.
 fn record(member: &Member, umask: u32) -> Vec<u8> {
     let new_mode = member.near.map_or(0, |near| near.mode & 0o777 & !umask);
-    let (mode, owner) = match member.far.listing {
+    let (mode, owner) = match member.far {
         Some(old) => (old.mode, text!("{}:{}", old.owner, old.group)),
         None => (new_mode, text!("-")),
     };
@@ -110,10 +112,10 @@ fn record(member: &Member, umask: u32) -> Vec<u8> {
     text!("{}/{}/{}/{}", member.name, member.size, mode, owner)
 }
 
-pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Result<bool> {
+pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Result<Option<Copied>> {
     let mut files = Vec::new();
     for member in members {
-        let Some(bytes) = member.read() else { return Ok(false) };
+        let Some(bytes) = member.read() else { return Ok(None) };
         files.push((if agent.tools().has("tr") { Start::Binary } else { start_of(&bytes) }, bytes, member));
     }
     // No piece reaches from one run into the next.
@@ -131,29 +133,32 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
         }
         runs.push(run);
     }
-    match upload(agent, &runs, meter) {
-        Err(error) if text::contains(&error.message, b"No space left") => {
-            agent.link().set_perishable(false);
-            agent.stop_activity()?;
-            return agent.call(Function::DropBundle, b"").map(|_| false);
-        }
-        outcome => outcome?,
+    let outcome = upload(agent, &runs, meter).and_then(|()| batch::select(agent, &records)).and_then(|()| {
+        let unpack = requests::make_stage_directory().and(requests::unpack_bundle(&octal(umask)));
+        let check = unpack.and(requests::check_bundle(&Check::Md5.pattern_for(&sums)));
+        commit(
+            agent,
+            Steps { check, flush: requests::flush_bundle(), rename: lasting(requests::rename_bundle()) },
+            0,
+        )
+    });
+    // A second flush can succeed although the first has lost data.
+    if matches!(agent.refusal(), None | Some(Refusal::NotFlushed)) {
+        return outcome.map(Some);
     }
-    batch::select(agent, &records.iter().map(Vec::as_slice).gather())?;
-    agent.push(&text!("umask {}", octal(umask)));
-    let work = members.len() as u64 * WORK_PER_FILE;
-    let reply = agent.call_slow(Function::InstallBundle, &Check::Md5.pattern_for(&sums), work)?;
-    Ok(disk::is_done(agent, &reply))
+    agent.link().set_perishable(false);
+    agent.push(requests::discard_stage());
+    agent.stop_activity().map(|()| None)
 }
 
 fn upload(agent: &mut Agent, runs: &[Vec<u8>], meter: &mut Meter) -> Result {
-    let mut upload = Upload::begin(agent, false)?;
-    remote::select_in(agent, variable::FOLDER, b"")?;
-    agent.call(Function::BeginPut, b"77")?;
+    let mut upload = Upload::begin(agent, Sink::Append)?;
+    remote::select_in(agent, Place::InFolder, b"")?;
+    agent.run(requests::begin_stage(b"77", Place::Nowhere).and(requests::create_file(Place::Staged)), 0)?;
     for mut rest in runs.iter().map(Vec::as_slice) {
         while !rest.is_empty() {
             let sent;
-            (sent, rest) = rest.split_at(upload.send(agent, rest)?);
+            (sent, rest) = rest.split_at(upload.send(agent, 0, rest)?);
             meter.count(sent, b'\n');
             meter.wire_bytes = Some(agent.channel().sent);
             meter.show();
@@ -167,31 +172,33 @@ pub fn take(
     members: &[&mut Member],
     keeps_backup: bool,
     meter: &mut Meter,
-) -> Result<bool> {
+) -> Result<Option<Copied>> {
     let length = members.iter().map(|member| member.size as usize).sum::<usize>();
     batch::select(agent, &members.iter().map(|member| member.name).gather())?;
     // A file that claims to be empty may block its reader, as /proc/kmsg does.
-    if members.iter().any(|member| member.size == 0) {
+    let may_block = members.iter().any(|member| member.size == 0);
+    if may_block {
         agent.set_activity(Activity::Running);
     }
-    let far_sum = agent.call(Function::PackBundle, &text!("{}", length))?;
+    let far_sum = agent.ask_slowly(requests::pack_bundle(length), if may_block { 0 } else { MUCH_WORK })?;
     agent.set_activity(Activity::Idle);
     let bytes = batch::fetch_scratch(agent, length, meter)?;
 
     let (mut rest, mut sums, mut replacements) = (&bytes[..], Vec::new(), Vec::new());
     for member in members {
-        let Some((contents, after)) = rest.split_at_checked(member.size as usize) else { return Ok(false) };
+        let Some((contents, after)) = rest.split_at_checked(member.size as usize) else { return Ok(None) };
         rest = after;
         sums.extend_from_slice(&batch::sum_line(member.name, contents));
-        let mode = member.far.listing.map_or(0o600, |listing| listing.mode);
-        let Ok(replacement) = Replacement::begin(&member.path, mode, false) else { return Ok(false) };
+        let mode = member.far.map_or(0o600, |listing| listing.mode);
+        let Ok(replacement) = Replacement::begin(&member.path, mode, false) else { return Ok(None) };
         replacement.check_writable()?;
         replacement.file.write_all(contents).about(&member.path)?;
         replacements.push(replacement);
     }
-    // A file has changed since it was described, or its size was made up.
-    if Check::shorten(&Check::Md5.of(&sums)) != far_sum {
-        return Ok(false);
-    }
-    replacement::commit_all(&replacements, keeps_backup).map(|()| true)
+    // If not, a file has changed since it was described, or its size was made up.
+    let is_whole = Check::shorten(&Check::Md5.of(&sums)) == far_sum;
+    let check = &mut || if is_whole { Ok(()) } else { Err(Error::silent(Kind::Failed)) };
+    replacement::commit(&replacements, keeps_backup, check)
+        .map(Some)
+        .or_else(|error| if is_whole { Err(error) } else { Ok(None) })
 }

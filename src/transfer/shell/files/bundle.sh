@@ -1,12 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC1007
 # Cargo feature: transfer
-# bundle.sh: packs and unpacks bundles. A bundle is the bytes of the files in $names, one after another.
-# Its SUM is that of what md5sum prints for those files, so it proves each of them.
-#
-#   pack_bundle LENGTH    writes a bundle of at most LENGTH bytes to $scratch, and replies with its SUM
-#   install_bundle SUM    puts the files of the bundle $temporary in their places, or replies "bad".
-#                         Here $names has NAME/SIZE/MODE/OWNER:GROUP/ for each. A dash stands for what
-#                         a new file gets anyway.
+# Packing and unpacking bundles.
 
 join_files() {
 	cat "$@"
@@ -17,36 +11,61 @@ pack_bundle() {
 	reply $(with_names sum_files | print_sum)
 }
 
-# Flushes the whole file system of $1, which costs no more for many files than for one.
-flush_all() {
-	sync -f "$1" || sync
+# With `mkdir -m`, BusyBox would clear the set-group-id bit that the directory inherits.
+make_stage_directory() {
+	attempt c mkdir "$piece.d"
 }
 
 # The files wait in a directory of their own, so that one md5sum and one mv serve them all.
 unpack_files() {
-	mkdir -m 700 $stage && cd ./$stage || return
+	cd ./${piece##*/}.d || return
+	while [ $# != 0 ]; do
+		{ [ $2 = 0 ] || dd bs=$2 count=1; } >"$1" || return
+		[ $4 = - ] || change_owner "$1" ${4%:*} ${4#*:} || return
+		[ $3 = - ] || chmod $3 "$1" || return
+		shift 4
+	done
+}
+
+unpack_staged() {
+	umask $1
+	with_names unpack_files <"$staged"
+}
+
+unpack_bundle() {
+	true >|"$piece"
+	attempt r unpack_staged $1
+}
+
+# Calls the function $1 in that directory, with the first of each four words of $names.
+with_unpacked() {
+	step=$1
+	with_names pick_names
+}
+
+pick_names() {
+	cd ./${piece##*/}.d || return
 	set -- "$@" -
 	until [ "$1" = - ]; do
-		{ [ $2 = 0 ] || dd bs=$2 count=1; } >"$1" || return
-		[ $4 = - ] || chown $4 "$1" || chgrp ${4#*:} "$1"
-		[ $3 = - ] || chmod $3 "$1"
 		set -- "$@" "$1"
 		shift 4
 	done
 	shift
-	sum_files "$@" | has_sum $sum || return
-	flush_all . || fsync "$@"
+	$step "$@"
+}
+
+check_bundle() {
+	with_unpacked sum_files | has_sum $1 || refuse s
+}
+
+flush_bundle() {
+	optional f with_unpacked run_flusher_on_all
+}
+
+move_up() {
 	mv -f "$@" ..
 }
 
-install_bundle() {
-	sum=$1 stage=${piece##*/}.d
-	(with_names unpack_files) <"$temporary" && output= || output=bad
-	rm -rf "$piece.d" "$temporary" "$piece"
-	[ $output ] && reply bad || reply_flushed "$folder/"
-}
-
-drop_bundle() {
-	rm -f "$temporary" "$piece"
-	reply
+rename_bundle() {
+	attempt o with_unpacked move_up
 }

@@ -1,22 +1,20 @@
-//! Putting the far end's file `$origin` together at this end, from what is here already and from pieces.
+//! Putting a file of the far end's together at this end, from what is here already and from pieces.
 
 use super::{remote, stream};
 use crate::error::{About, Result};
 use crate::feature::Feature;
 use crate::sys::Handle;
-use crate::text;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::boost;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Agent, Place, boost, requests};
 use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
 use crate::transfer::shell::pieces::fetch::{self, Fetcher, LARGEST_PIECE, UNIT};
 use crate::transfer::shell::pieces::printing::{self, Decoder};
 use crate::transfer::sum::{Check, Sum};
 
-pub const TOO_LONG_A_LISTING: &str = "its names take more than the limit of 4 MiB";
+const HAS_8_BITS: &[u8] =
+    b"has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there";
 
 /// Where the bytes go.
 pub enum Output<'a> {
@@ -39,7 +37,7 @@ impl Delivery<'_> {
             Output::File(replacement) => replacement.file.write_all(bytes).about(&replacement.target)?,
             Output::Stream(handle) => stream::write(agent, *handle, bytes)?,
             Output::Memory(held, most) if held.len() + bytes.len() <= *most => held.extend_from_slice(bytes),
-            Output::Memory(..) => return Err(agent.error(TOO_LONG_A_LISTING.as_bytes())),
+            Output::Memory(..) => return Err(agent.error(b"its names take more than the limit of 4 MiB")),
         }
         self.count(agent, bytes);
         Ok(())
@@ -64,25 +62,34 @@ pub struct Download<'a> {
     size: Option<u64>,
     has_grown: bool,
     /// Not all of it has come from the old file.
-    differs: bool,
+    pub differs: bool,
 }
 
 impl<'a> Download<'a> {
     pub fn begin(
         agent: &mut Agent,
+        origin: Place,
         output: Output<'a>,
         size: Option<u64>,
         meter: &'a mut Meter,
     ) -> Download<'a> {
         let delivery = Delivery { output, meter, whole: Sum::new(agent.tools().check) };
-        Download { fetcher: Fetcher::begin(agent), delivery, size, has_grown: false, differs: false }
+        Download { fetcher: Fetcher::begin(agent, origin), delivery, size, has_grown: false, differs: false }
     }
 
-    /// Gets the whole file, and checks it as a whole. Tells if it differs from the old file.
-    pub fn run(mut self, agent: &mut Agent) -> Result<bool> {
+    pub fn run(mut self, agent: &mut Agent) -> Result {
+        self.fetch(agent)?;
+        self.check(agent)
+    }
+
+    /// Gets the whole file, and returns its length.
+    pub fn fetch(&mut self, agent: &mut Agent) -> Result<u64> {
         self.fetcher.test_path(agent)?;
         if !agent.settings().is_8_bit() && printing::choose(agent)?.is_none() {
-            agent.call_slow(Function::Refuse8Bits, b"", self.size.unwrap_or(0).saturating_mul(10))?;
+            let work = self.size.unwrap_or(0).saturating_mul(10);
+            if !agent.ask_slowly(requests::has_8_bits(self.fetcher.origin), work)?.is_empty() {
+                return Err(agent.error(HAS_8_BITS));
+            }
         }
         let goes_on = match self.delivery.output {
             Output::File(replacement) => {
@@ -95,7 +102,7 @@ impl<'a> Download<'a> {
         } else if goes_on {
             self.fetch_at_once(agent)?;
         }
-        self.check_whole(agent).map(|()| self.differs)
+        Ok(self.delivery.offset())
     }
 
     /// Passes over what an earlier take has left in NAME.part, as far as it is right. Tells if the file goes on.
@@ -108,7 +115,10 @@ impl<'a> Download<'a> {
         while right == WINDOW && self.differs && compare::is_possible(agent) {
             let offset = self.delivery.offset();
             let window = local::read_at(*replacement.file, offset, WINDOW);
-            right = Comparer::default().compare(agent, offset, &window)?.prefix().min(window.len());
+            right = Comparer::new(self.fetcher.origin)
+                .compare(agent, offset, &window)?
+                .prefix()
+                .min(window.len());
             self.delivery.count(agent, &window[..right]);
         }
         replacement.file.truncate(self.delivery.offset()).about(&replacement.target)?;
@@ -120,7 +130,7 @@ impl<'a> Download<'a> {
         let Some(old) = replacement.open_old().filter(|_| compare::is_possible(agent)) else {
             return Ok(true);
         };
-        let mut comparer = Comparer::default();
+        let mut comparer = Comparer::new(self.fetcher.origin);
         loop {
             let offset = self.delivery.offset();
             let window = local::read_at(*old, offset, WINDOW);
@@ -169,12 +179,13 @@ impl<'a> Download<'a> {
                 .saturating_add(UNIT);
             let (mut piece, mut goes_on) = self.fetcher.fetch(agent, offset, to_the_end.min(end - offset))?;
             if let Some(size) = self.size.filter(|&size| offset + piece.len() as u64 > size) {
-                self.has_grown = remote::describe(agent, variable::ORIGIN, true)?.size() > Some(size);
+                let new_size = remote::describe(agent, self.fetcher.origin, true)?.size();
+                self.has_grown = new_size >= Some(offset + piece.len() as u64);
                 if self.has_grown {
                     piece.truncate(size.saturating_sub(offset) as usize);
                     goes_on = false;
                 } else {
-                    // The size has stayed the same, so it was never the true one.
+                    // It has more bytes than its size says, so that was never the true one.
                     self.size = None;
                 }
             }
@@ -197,21 +208,26 @@ impl<'a> Download<'a> {
         let (delivery, limit) = (&mut self.delivery, agent.limit());
         let counts_before = (delivery.meter.bytes, delivery.meter.lines);
         loop {
-            let (reader, mut data) = (agent.name_of(Function::ReadWhole), Vec::new());
+            let (reader, mut data) = (requests::read_whole(self.fetcher.origin), Vec::new());
             let (mut decoder, mut rest) = (Decoder::new(printer), Vec::new());
-            fetch::push_request(agent, reader, false, printer);
-            let sum = self.fetcher.receive(agent, 0, &mut data, &mut |agent, data| {
-                agent.note_progress(0);
-                rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(data, false)));
-                if matches!(delivery.output, Output::File(_)) {
-                    delivery.write(agent, &std::mem::take(&mut rest))?;
-                } else if rest.len() > LARGEST_PIECE {
-                    return Err(agent.error(
-                        b"without dd at the far end, only 64 KiB can be checked before they are written",
-                    ));
-                }
-                Ok(true)
-            })?;
+            let sum = self.fetcher.receive(
+                agent,
+                fetch::sender(&reader, false, printer),
+                0,
+                &mut data,
+                &mut |agent, data| {
+                    agent.note_progress(0);
+                    rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(data, false)));
+                    if matches!(delivery.output, Output::File(_)) {
+                        delivery.write(agent, &std::mem::take(&mut rest))?;
+                    } else if rest.len() > LARGEST_PIECE {
+                        return Err(agent.error(
+                            b"without dd at the far end, only 64 KiB can be checked before they are written",
+                        ));
+                    }
+                    Ok(true)
+                },
+            )?;
             rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(&mut data, true)));
             let mut whole = delivery.whole.clone();
             whole.add(&rest);
@@ -228,17 +244,16 @@ impl<'a> Download<'a> {
         }
     }
 
-    fn check_whole(&mut self, agent: &mut Agent) -> Result {
+    /// Checks all that `fetch` has got against one sum.
+    pub fn check(&mut self, agent: &mut Agent) -> Result {
         let (pattern, length) = (self.delivery.whole.pattern(), self.delivery.offset());
         let is_unchecked = agent.tools().check == Check::None;
-        let mut agrees = |reader| {
-            let arguments = text!("{} {} {}", pattern, agent.name_of(reader), length);
-            agent.call_slow(Function::CheckOrigin, &arguments, length).map(|reply| reply.is_empty())
-        };
+        let mut agrees = |reader| agent.verify(requests::check_sum(&pattern, &reader), length);
         // A log that has grown since is still good as far as it was taken.
         let is_good = is_unchecked
-            || !self.has_grown && agrees(Function::ReadWhole)?
-            || self.size.is_some_and(|size| length >= size) && agrees(Function::ReadStart)?;
+            || !self.has_grown && agrees(requests::read_whole(self.fetcher.origin))?
+            || self.size.is_some_and(|size| length >= size)
+                && agrees(requests::read_start(self.fetcher.origin, length))?;
         self.delivery.meter.wire_bytes = Some(agent.channel().received);
         if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }

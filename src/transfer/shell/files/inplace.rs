@@ -2,143 +2,144 @@
 //!
 //! Each piece is still checked before it is written. It waits for that in the scratch file.
 
-use super::disk;
-use super::reading::{Reading, Receiver};
+use super::commit::{Steps, commit};
+use super::reading::Reading;
 use super::remote::{self, Description, octal};
+use super::times;
 use crate::error::Result;
 use crate::text;
 use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Refusal, Request, requests};
 use crate::transfer::shell::pieces::compare::BLOCK;
-use crate::transfer::shell::pieces::upload::Upload;
-use crate::transfer::sum::Sum;
+use crate::transfer::shell::pieces::upload::{Sink, Upload};
+use crate::transfer::steps::Copied;
 
 /// How often the file is written and read back, before its storage is taken to be faulty.
 const MOST_PASSES: u32 = 3;
 const MTD_MAJOR: u32 = 90;
 
-/// Writes each piece at its offset in `$temporary`.
-struct InPlace(Upload);
-
-impl Receiver for InPlace {
-    fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
-        agent.push_assignment(variable::BLOCKS, &text!("{}", offset / BLOCK as u64));
-        agent.push_assignment(variable::BYTES, &text!("{}", offset % BLOCK as u64));
-        self.0.send(agent, bytes)
-    }
-}
-
 /// Sends `source` to `$file`, which is described by `old`.
-pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result {
-    check(agent, source, old)?;
-    let is_kernel_file = !agent.call(Function::IsKernelFile, b"")?.is_empty();
-    if !remote::make_scratch(agent)? {
-        return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
+pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result<Copied> {
+    check_target(agent, source, old)?;
+    let is_kernel_file = agent.holds(requests::is_kernel_file())?;
+    let size = if source.status.is(libc::S_IFREG) { source.status.size } else { u64::MAX };
+    // A piece may be a little larger than its aim, and the file system has its blocks.
+    let room = size.min(Upload::appetite(agent) as u64) as usize + BLOCK;
+    if !remote::make_scratch_for(agent, room)? {
+        return Err(agent.error(remote::NO_SCRATCH));
     }
-    let mut target = InPlace(Upload::begin(agent, false)?);
-    let (append, write) = (agent.name_of(Function::AppendPiece), agent.name_of(Function::WriteInPlace));
-    agent.push(&text!("{}(){ {};}", append, write));
-    agent.push_assignment(variable::PIECE, &text!("${}", variable::SCRATCH));
-    if is_kernel_file {
-        write_once(agent, source, &mut target, meter)?;
-    } else {
-        write_and_read_back(agent, source, old, &mut target, meter)?;
-    }
+    let mut upload = Upload::begin(agent, Sink::InPlace)?;
+    let outcome = match is_kernel_file {
+        true => write_once(agent, source, &mut upload, meter),
+        false => write_and_read_back(agent, source, old, &mut upload, meter),
+    };
     meter.wire_bytes = Some(agent.channel().sent);
-    Ok(())
+    match outcome {
+        Err(_) if agent.refusal() != Some(Refusal::WrongSum) => outcome,
+        Err(_) if is_kernel_file => Err(agent.error(b"the copy differs, so nothing was written")),
+        Err(_) => {
+            Err(agent.error(b"what is read back differs from what was written; the old contents are lost"))
+        }
+        copied => copied,
+    }
 }
 
-fn check(agent: &mut Agent, source: &Source, old: &Description) -> Result {
-    let device = old.listing.and_then(|listing| listing.device);
-    let refusal = match device {
-        Some((MTD_MAJOR, _)) if old.is(b'c') => {
+fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result {
+    let (device, size) = (old.listing.and_then(|listing| listing.device), source.status.size);
+    let (major, minor) = device.unwrap_or_default();
+    let refusal = match () {
+        () if old.is(b'c') && major == MTD_MAJOR => {
             "raw flash must be erased first; put the image in /tmp, and use flashcp or mtd"
         }
-        _ if old.exists() && !old.is(b'f') && !old.is(b'b') => {
+        () if old.exists() && !old.is(b'f') && !old.is(b'b') => {
             "neither a regular file nor a disk, so it is not written"
         }
-        _ if old.exists() && !old.is(b'w') => "not writable",
-        _ if !agent.tools().has("dd") => "inplace needs dd at the far end",
-        None if old.is(b'b') => "without ls at the far end, no one can tell whether it is mounted",
-        Some(numbers) if old.is(b'b') => return check_disk(agent, numbers, source.status.size),
-        _ => return Ok(()),
+        () if old.exists() && !old.is(b'w') => "not writable",
+        () if !agent.tools().has("dd") => "inplace needs dd at the far end",
+        () if !old.exists() => return Ok(()),
+        () if old.is(b'b') && device.is_none() => {
+            "without ls at the far end, no one can tell whether it is mounted"
+        }
+        () => match text::words(&agent.ask(requests::is_in_use(major, minor))?).next() {
+            Some(b"unknown") => "without /proc there, no one can tell whether it is mounted",
+            Some(_) => "it is mounted or in use, or a partition of it is; unmount that first",
+            None if old.is(b'b') && size > 0 && !agent.holds(requests::has_byte(size - 1))? => {
+                return Err(agent.error(&text!("the disk is smaller than the file's {} bytes", size)));
+            }
+            None => return Ok(()),
+        },
     };
     Err(agent.error(refusal.as_bytes()))
 }
 
-fn check_disk(agent: &mut Agent, (major, minor): (u32, u32), size: u64) -> Result {
-    match text::words(&agent.call(Function::IsInUse, &text!("{}:{}", major, minor))?).next() {
-        None => {}
-        Some(b"unknown") => {
-            return Err(agent.error(b"without /proc there, no one can tell whether it is mounted"));
-        }
-        Some(_) => {
-            return Err(agent.error(b"it is mounted or in use, or a partition of it is; unmount that first"));
-        }
-    }
-    if size > 0 && agent.call(Function::HasByte, &text!("{}", size - 1))?.is_empty() {
-        return Err(agent.error(&text!("the disk is smaller than the file's {} bytes", size)));
-    }
-    Ok(())
+/// The kernel acts on each write, and need not read back what it was given. So the file is collected first.
+fn write_once(agent: &mut Agent, source: &Source, upload: &mut Upload, meter: &mut Meter) -> Result<Copied> {
+    agent.run(requests::stage_in_scratch(Place::Nowhere).and(requests::empty_staged()), 0)?;
+    let whole = Reading::new(agent, source, meter).send_rest(agent, upload, 0)?;
+    let check = requests::check_staged(&whole.pattern());
+    commit(agent, Steps { check, flush: Request::default(), rename: requests::write_once() }, 0)
 }
 
-/// The kernel acts on each write, and need not read back what it was given. So the file is collected first.
-fn write_once(agent: &mut Agent, source: &Source, target: &mut InPlace, meter: &mut Meter) -> Result {
-    for name in [variable::TEMPORARY, variable::LEFTOVER] {
-        agent.push_assignment(name, &text!("${}.t", variable::SCRATCH));
+/// Makes the file as long as it will be, before any old byte is lost. If that fails, it is as it was.
+fn reserve(agent: &mut Agent, old: &Description, size: u64) -> Result {
+    let old_size = if old.exists() { old.size().unwrap_or(size) } else { 0 };
+    let [first, end] = [old_size, size].map(|length| length.div_ceil(BLOCK as u64));
+    if first >= end {
+        return Ok(());
     }
-    agent.attempt(Function::EmptyFile, b"")?;
-    let whole = Reading::new(agent, source, meter).send_rest(agent, target, 0)?;
-    if !agent.call(Function::WriteOnce, &whole.pattern())?.is_empty() {
-        return Err(agent.error(b"the copy differs, so nothing was written"));
+    let outcome = agent.run(requests::reserve_blocks(first, end - first), MUCH_WORK + size);
+    if agent.refusal().is_none() {
+        return outcome;
     }
-    Ok(())
+    let error =
+        agent.error(&text!("it cannot grow to {} bytes, so it is not written: {}", size, agent.complaint()));
+    agent.run(if old.exists() { requests::cut_staged(old_size) } else { requests::remove_staged() }, 0)?;
+    Err(error)
 }
 
 fn write_and_read_back(
     agent: &mut Agent,
     source: &Source,
     old: &Description,
-    target: &mut InPlace,
+    upload: &mut Upload,
     meter: &mut Meter,
-) -> Result {
-    agent.push_assignment(variable::TEMPORARY, &text!("${}", variable::FILE));
+) -> Result<Copied> {
+    agent.push(requests::stage_in_scratch(Place::File));
     if !old.exists() {
-        let file = remote::argument(variable::FILE);
-        agent.attempt(Function::Create, &file)?;
-        agent.push(&text!("chmod {} {}", octal(source.mode() & !agent.tools().umask | 0o600), file));
+        let mode = octal(source.mode() & !agent.tools().umask | 0o600);
+        agent.run(requests::create_file(Place::File).and(requests::set_mode(Place::File, &mode)), 0)?;
     }
-    let mut old_size = if old.is(b'b') { u64::MAX } else { old.size().unwrap_or(0) };
-    for _ in 0..MOST_PASSES {
+    reserve(agent, old, source.status.size)?;
+    let is_disk = old.is(b'b');
+    let (mut old_size, mut passes) = (if is_disk { u64::MAX } else { old.size().unwrap_or(0) }, 1);
+    loop {
         (meter.bytes, meter.lines) = (0, 0);
-        let whole = Reading::new(agent, source, meter).send_rest(agent, target, old_size)?;
-        if reads_back(agent, old, &whole)? {
-            return Ok(());
-        }
-        if source.is_input() {
-            break;
+        let whole = Reading::new(agent, source, meter).send_rest(agent, upload, old_size)?;
+        let (end, reader, time) = match is_disk {
+            true => {
+                (Request::default(), requests::read_start(Place::File, whole.length()), Request::default())
+            }
+            false => (
+                requests::cut_staged(whole.length()),
+                requests::read_whole(Place::File),
+                times::step(agent, Place::File, source.status),
+            ),
+        };
+        let steps = Steps {
+            // Flushed first, so that what is read back is what the disk has taken.
+            check: end
+                .and(time)
+                .and(requests::flush(Place::File))
+                .and(requests::check_sum(&whole.pattern(), &reader)),
+            flush: Request::default(),
+            rename: if old.exists() { Request::default() } else { requests::flush(Place::Parent) },
+        };
+        let outcome = commit(agent, steps, whole.length());
+        if agent.refusal() != Some(Refusal::WrongSum) || source.is_input() || passes == MOST_PASSES {
+            return outcome;
         }
         source.rewind()?;
-        old_size = u64::MAX;
+        (old_size, passes) = (u64::MAX, passes + 1);
     }
-    Err(agent.error(b"what is read back differs from what was written; the old contents are lost"))
-}
-
-fn reads_back(agent: &mut Agent, old: &Description, whole: &Sum) -> Result<bool> {
-    if !old.is(b'b') {
-        agent.attempt(Function::CutFile, &text!("{}", whole.length()))?;
-    }
-    let file = remote::argument(variable::FILE);
-    // A new name is on the disk only when its directory is.
-    if !old.exists() {
-        agent.push_call(Function::Flush, &text!("\"${{}%/*}/\"", variable::FILE));
-    }
-    let reply = agent.call_slow(Function::ReplyFlushed, &file, whole.length())?;
-    disk::is_done(agent, &reply);
-    agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
-    let reader = agent.name_of(if old.is(b'b') { Function::ReadStart } else { Function::ReadWhole });
-    let arguments = text!("{} {} {}", whole.pattern(), reader, whole.length());
-    Ok(agent.call_slow(Function::CheckOrigin, &arguments, whole.length())?.is_empty())
 }

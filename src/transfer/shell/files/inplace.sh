@@ -1,11 +1,6 @@
-# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034,SC3044
+# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034
 # Cargo feature: transfer
-# inplace.sh: writes checked pieces straight into $file.
-#
-#   is_kernel_file        replies "yes" if $file is under /proc or /sys
-#   is_in_use MAJOR:MINOR replies "yes" if the disk $file or a part of it is mounted, swapped to or held by another
-#   has_byte OFFSET       replies "yes" if the disk $file reaches that far
-#   write_once SUM        copies $temporary into $file if it has that sum, and else replies "bad"
+# Writing checked pieces straight into $file.
 
 is_kernel_file() {
 	case $(cd "${file%/*}/" && pwd -P)/ in
@@ -14,49 +9,74 @@ is_kernel_file() {
 	esac
 }
 
+# Tells whether one of the files from $2 on has $1 as its first line.
+any_holds() {
+	sum=$1
+	shift
+	for entry in "$@"; do
+		read -r line <"$entry" && [ "$line" = "$sum" ] || [ "$line" -ef "$sum" ] && return
+	done
+	false
+}
+
+# Only the shell itself reads the lists, so no tool that fails can hide a user.
 # Some file systems hide their disk's number, and some names lead nowhere, so both are looked at.
-is_in_use() {
-	reply $(
-		shopt -u failglob 2>/dev/null
-		set +f
-		[ -r /proc/self/mountinfo ] || echo unknown
-		place=/sys/dev/block/$1
-		for entry in "$place"/holders/* "$place"/*/holders/*; do
-			[ -e $entry ] && echo yes
-		done
-		for entry in $1 $(cat $place/*/dev); do
-			while read -r line line kind line; do
-				[ $kind = $entry ] && echo yes && exit
-			done </proc/self/mountinfo
-		done
-		cat /proc/mounts /proc/swaps | while read -r entry line; do
+print_users() {
+	set +f
+	place=/sys/dev/block/$1:$2
+	any_holds "$file" /sys/block/loop*/loop/backing_file && echo yes
+	for kind in mounts swaps; do
+		while read -r entry line; do
 			case $entry in
-			"$file"[0-9]* | "$file"p[0-9]*) [ -e /sys/class/block/${file##*/}/${entry##*/} ] || [ ! -d $place ] && echo yes ;;
+			"$file"[0-9]* | "$file"p[0-9]*) [ -e /sys/class/block/${file##*/}/${entry##*/} ] || [ ! -d $place ] && [ -b "$file" ] && echo yes ;;
 			/*) [ "$entry" -ef "$file" ] && echo yes ;;
 			esac
-		done
-	)
+		done </proc/$kind
+	done
+	[ -b "$file" ] || return
+	[ -r /proc/self/mountinfo ] || echo unknown
+	for entry in "$place"/holders/* "$place"/*/holders/*; do
+		[ -e $entry ] && echo yes
+	done
+	while read -r line line kind line; do
+		[ $kind = $1:$2 ] || any_holds $kind $place/*/dev && echo yes
+	done </proc/self/mountinfo
+	# Number 31 is flash. UBI holds that, or a part of it, by its number alone.
+	[ $1 = 31 ] || return
+	for kind in mtd$2 /sys/class/mtd/mtd$2/mtd[0-9]*; do
+		any_holds ${kind##*mtd} /sys/class/ubi/*/mtd_num && echo yes
+	done
+}
+
+is_in_use() {
+	reply $(print_users $1 $2)
 }
 
 has_byte() {
 	[ $(dd bs=1 skip=$1 count=1 <"$file" | wc -c) = 0 ] && reply || reply yes
 }
 
-# Takes the place of append_piece. The piece goes after $blocks blocks and $bytes bytes more.
-write_in_place() {
-	{
-		dd bs=4096 seek=$blocks count=0 conv=notrunc && dd bs=1 seek=$bytes count=0 conv=notrunc && $unpacker
-	} <"$piece" 1<>"$temporary"
+stage_in_scratch() {
+	piece=$scratch staged=${1:-$scratch.t}
 }
 
-write_once() {
-	has_sum $1 <"$temporary" && attempt copy_into_file || reply bad
+reserve_blocks() {
+	[ ! -r /dev/zero ] || attempt r dd if=/dev/zero of="$staged" bs=4096 seek=$1 count=$2 conv=notrunc
+}
+
+# One dd seeks from the start, as some cannot go on from where another has stopped.
+unpack_in_place() {
+	$1 <"$piece" | dd of="$staged" bs=$2 seek=$3 conv=notrunc
+}
+
+write_piece() {
+	attempt r unpack_in_place "$@"
 }
 
 copy_into_file() {
-	cat "$temporary" >|"$file"
+	cat "$staged" >|"$file"
 }
 
-cut_file() {
-	dd bs=1 seek=$1 count=0 of="$file"
+write_once() {
+	attempt o copy_into_file
 }

@@ -1,20 +1,19 @@
 //! Whole files and trees, made of pieces.
 //!
-//! - `remote` asks about the far end's files, and `disk` flushes and sweeps them.
+//! - `remote` asks about the far end's files, and `commit` has a staged one take its place there.
 //! - `reading` goes through a local file, and `stream` stands in for one.
-//! - `target` or `inplace` puts a file together at the far end, and `download` at this one.
+//! - `target` or `inplace` stages a file at the far end, and `download` at this one.
 //! - `put` and `take` decide which bytes of one file go where.
-//! - `put_tree` and `take_tree` do so for directories, with `tree` and `links`.
+//! - `put_tree` and `take_tree` do so for directories and patterns, with `tree`.
 //! - `batch` asks about many files at once, `bundle` moves small ones together, and `times` keeps their times.
 //! - `copy` does what the user has asked for, with one of those.
 
 mod batch;
 mod bundle;
+mod commit;
 pub mod copy;
-mod disk;
 pub mod download;
 mod inplace;
-mod links;
 mod put;
 mod put_tree;
 mod reading;

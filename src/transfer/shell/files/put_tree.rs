@@ -1,52 +1,65 @@
-//! The put of a directory.
+//! The put of a directory, or of the names in one that match a pattern.
 
-use super::batch::{self, MOST_FILES, Survey};
+use super::batch::{self, MOST_FILES};
 use super::bundle::{self, LARGEST_FILE, Member};
-use super::disk;
-use super::put::{open_source, put_file};
+use super::commit::{Steps, commit, lasting};
+use super::put::open_source;
 use super::remote::{self, Description, octal};
-use super::times::Times;
-use super::tree::{self, MOST_ENTRIES, NEEDS_RECURSIVE, Walk};
+use super::tree::{MOST_ENTRIES, Walk};
+use super::{target, times};
 use crate::error::{About, Error, Result};
 use crate::list::Gather;
 use crate::settings::Var;
-use crate::sys::fs::{self, Status};
+use crate::sys::{self, fs, fs::Status};
 use crate::transfer::local::may_replace_read_only;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::{fail, text, warn};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, requests};
+use crate::transfer::steps::Copied;
+use crate::{text, warn};
 
-pub fn put(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -> Result {
-    if !agent.settings().on(Var::Recursive) {
-        fail!(Failed, "{}: {}", local, NEEDS_RECURSIVE);
-    }
+pub fn put(
+    agent: &mut Agent,
+    local: &[u8],
+    remote: &[u8],
+    mut walk: Walk,
+    meter: &mut Meter,
+) -> Result<Copied> {
     fs::entries(local, 1).about(local)?;
-    measure(agent, local, &mut Walk::default(), meter)?;
+    measure(agent, local, &mut walk.clone(), meter)?;
     meter.files = Some(0);
     agent.start()?;
     agent.require_cat()?;
     remote::select(agent, remote)?;
-    let found = remote::describe(agent, variable::FILE, true)?;
-    // A survey comes back as a take does.
-    let can_survey = found.exists()
-        && batch::is_possible(agent)
+    let found = remote::describe(agent, Place::File, true)?;
+    // What is asked about many files comes back as a take does.
+    let can_ask = found.exists()
+        && batch::can_bundle(agent)
         && !agent.channel().is_redrawn
         && remote::make_scratch(agent)?;
-    let mut put = Put { walk: Walk::default(), times: Times::new(agent), can_survey, meter };
-    put.directory(agent, local, fs::status(local).about(local)?, &found)?;
-    put.meter.wire_bytes = Some(agent.channel().sent);
-    put.walk.finish(local)
+    let last_steps = Put { walk: &mut walk, can_ask, meter }.directory(agent, local, &found)?;
+    // Each file has been checked and renamed. This flush is for times, and for files that were right already.
+    let flush = last_steps.and(requests::flush_file_system(Place::File));
+    let copied = commit(agent, Steps { check: Request::default(), flush, rename: Request::default() }, 0)?;
+    meter.wire_bytes = Some(agent.channel().sent);
+    walk.check(local).map(|()| copied)
+}
+
+/// A link that a pattern has matched is followed, as one that the user names is.
+fn status(walk: &Walk, path: &[u8]) -> sys::Result<Status> {
+    if walk.is_at_pattern() { fs::status(path) } else { fs::link_status(path) }
 }
 
 /// Adds up the files and their sizes, and so finds a tree beyond the limits before any of it is sent.
 fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Meter) -> Result {
-    let names = fs::entries(directory, MOST_ENTRIES + 1).unwrap_or_default();
-    walk.enter(directory, names.len())?;
-    for name in &names {
+    let all = fs::entries(directory, MOST_ENTRIES + 1).unwrap_or_default();
+    let mut names = all.iter().map(Vec::as_slice).gather();
+    walk.enter(directory, &mut names)?;
+    for name in names {
         let path = text!("{}/{}", directory, name);
-        match fs::link_status(&path) {
-            Ok(status) if status.is(libc::S_IFDIR) => measure(agent, &path, walk, meter)?,
+        match status(walk, &path) {
+            Ok(status) if status.is(libc::S_IFDIR) && agent.settings().on(Var::Recursive) => {
+                measure(agent, &path, walk, meter)?
+            }
             Ok(status) if status.is(libc::S_IFREG) => {
                 meter.total += status.size;
                 meter.total_files += 1;
@@ -59,77 +72,65 @@ fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Met
     agent.link().pause(1)
 }
 
-struct Put<'a> {
-    walk: Walk,
-    times: Times,
-    can_survey: bool,
+struct Put<'a, 'b> {
+    walk: &'a mut Walk<'b>,
+    can_ask: bool,
     meter: &'a mut Meter,
 }
 
-impl Put<'_> {
-    /// Copies a local directory to `$file`, which is described by `old`.
-    fn directory(
-        &mut self,
-        agent: &mut Agent,
-        directory: &[u8],
-        status: Status,
-        old: &Description,
-    ) -> Result {
-        let names = match fs::entries(directory, MOST_ENTRIES + 1) {
-            Ok(names) => names,
-            Err(errno) => return self.walk.skip(Error::os(directory, errno)),
+impl Put<'_, '_> {
+    /// Copies a local directory to `$file`, which is described by `old`. Returns the steps that finish it.
+    fn directory(&mut self, agent: &mut Agent, directory: &[u8], old: &Description) -> Result<Request> {
+        let (status, all) = match fs::status(directory)
+            .and_then(|status| Ok((status, fs::entries(directory, MOST_ENTRIES + 1)?)))
+        {
+            Ok(found) => found,
+            Err(errno) => return self.walk.skip(Error::os(directory, errno)).map(|()| Request::default()),
         };
-        let (file, mode) = (remote::argument(variable::FILE), status.mode & 0o777 & !agent.tools().umask);
-        if !old.exists() {
+        let mut names = all.iter().map(Vec::as_slice).gather();
+        self.walk.enter(directory, &mut names)?;
+        let mode = status.mode & 0o777 & !agent.tools().umask;
+        if self.walk.is_at_pattern() && !old.is(b'd') {
+            return Err(agent.error(b"not a directory; the files of a pattern go into one that exists"));
+        } else if !old.exists() {
             // We must be able to fill it, whatever mode it is to have.
-            agent.push(&text!("umask {}", octal(!mode & 0o77)));
-            agent.call(Function::Attempt, &text!("mkdir {}", file))?;
-        } else if !old.is(b'd') || old.is(b'L') && self.walk.level > 0 {
+            agent.run(requests::make_directory(&octal(!mode & 0o77)), 0)?;
+        } else if !old.is(b'd') || old.is(b'L') && self.walk.level > 1 {
             return Err(agent.error(b"not a directory, so it is not replaced"));
         } else {
-            disk::sweep(agent, &text!("${}", variable::FILE));
+            agent.push(requests::sweep(Place::InFile));
         }
-        self.walk.enter(directory, names.len())?;
-        tree::enter_folder(agent);
-        let names = names.iter().map(Vec::as_slice).filter(|name| !tree::is_temporary(name)).gather();
+        agent.push(requests::enter_folder());
         for batch in names.chunks(MOST_FILES) {
-            self.batch(agent, directory, batch, &names, !old.exists())?;
+            self.batch(agent, directory, batch, !old.exists())?;
         }
-        tree::leave_folder(agent);
-        self.walk.level -= 1;
+        agent.push(requests::leave_folder());
+        let mut steps = if self.walk.is_at_pattern() {
+            Request::default()
+        } else {
+            times::step(agent, Place::File, status)
+        };
         if !old.exists() && mode & 0o700 != 0o700 {
-            agent.push(&text!("chmod {} {}", octal(mode), file));
+            steps = steps.and(requests::set_mode(Place::File, &octal(mode)));
         }
-        self.times.put(agent, status)?;
-        if self.walk.level == 0 {
-            // This is for the directory's own name, for times, and for files that were right already.
-            agent.push_call(Function::FlushAll, &file);
-        }
-        let reply = agent.call(Function::ReplyFlushed, &file)?;
-        disk::is_done(agent, &reply);
-        Ok(())
+        self.walk.level -= 1;
+        Ok(steps.and(requests::flush(Place::File)))
     }
 
-    /// Copies some of `all` the entries of a directory. One that `is_new` at the far end needs no survey.
-    fn batch(
-        &mut self,
-        agent: &mut Agent,
-        directory: &[u8],
-        names: &[&[u8]],
-        all: &[&[u8]],
-        is_new: bool,
-    ) -> Result {
+    /// Copies some entries of a directory. Nothing need be asked of one that `is_new` at the far end.
+    fn batch(&mut self, agent: &mut Agent, directory: &[u8], names: &[&[u8]], is_new: bool) -> Result {
         let mut members = self.members(agent, directory, names, is_new)?;
         bundle::copy(agent, &mut members, &bundle::put, self.meter)?;
-        self.times.put_all(agent, &members)?;
-
+        members.retain(|member| member.is_done);
+        if times::are_kept(agent) && !members.is_empty() {
+            let record = |member: &Member| Some(text!("{}/{}", member.name, times::stamp(member.near?)));
+            batch::select(agent, &members.iter().filter_map(record).gather())?;
+            agent.run(requests::set_times(), MUCH_WORK)?;
+        }
         let parent = agent.name().to_vec();
-        for &name in names {
-            if !members.iter().any(|member| member.is_done && member.name == name) {
-                agent.set_name(text!("{}/{}", parent, name));
-                let may_resume = tree::may_resume(agent, name, all);
-                self.entry(agent, &text!("{}/{}", directory, name), name, may_resume)?;
-            }
+        for &name in names.iter().filter(|&&name| members.iter().all(|member| member.name != name)) {
+            agent.set_name(text!("{}/{}", parent, name));
+            self.entry(agent, &text!("{}/{}", directory, name), name)?;
         }
         agent.set_name(parent);
         Ok(())
@@ -143,27 +144,24 @@ impl Put<'_> {
         names: &[&'a [u8]],
         is_new: bool,
     ) -> Result<Vec<Member<'a>>> {
-        let mut members = Vec::new();
-        if !batch::is_possible(agent) || !is_new && !self.can_survey {
-            return Ok(members);
-        }
+        let names =
+            names.iter().copied().filter(|name| batch::can_bundle(agent) && batch::is_plain(name)).gather();
         let is_partial = agent.settings().on(Var::Partial);
         let parts = names.iter().filter(|_| is_partial).map(|name| text!("{}.part", name)).gather();
         let asked = names.iter().copied().chain(parts.iter().map(Vec::as_slice)).gather();
-        let survey = if is_new { Survey::default() } else { Survey::of(agent, &asked)? };
-        let find =
-            |name: &[u8]| if is_new { Some(Description::default()) } else { Some(survey.find(name)?.0) };
-        for (index, &name) in names.iter().enumerate().filter(|(_, name)| batch::can_name(name)) {
-            // A file that was cut off goes by itself, which uses up its NAME.part.
-            if parts.get(index).is_none_or(|part| find(part).is_some_and(|part| !part.exists())) {
-                members.extend(find(name).and_then(|old| member(text!("{}/{}", directory, name), name, old)));
-            }
-        }
-        Ok(members)
+        let found = match is_new {
+            true => asked.iter().map(|_| Description::default()).gather(),
+            false => batch::describe(agent, if self.can_ask { &asked } else { &[] })?,
+        };
+        // A file that was cut off goes by itself, which uses up its NAME.part.
+        let was_cut_off =
+            |index: usize| is_partial && found.get(names.len() + index).is_none_or(Description::exists);
+        let whole = names.iter().zip(&found).enumerate().filter(|(index, _)| !was_cut_off(*index));
+        Ok(whole.filter_map(|(_, (name, old))| member(text!("{}/{}", directory, name), name, old)).gather())
     }
 
-    fn entry(&mut self, agent: &mut Agent, path: &[u8], name: &[u8], may_resume: bool) -> Result {
-        let status = match fs::link_status(path) {
+    fn entry(&mut self, agent: &mut Agent, path: &[u8], name: &[u8]) -> Result {
+        let status = match status(self.walk, path) {
             Ok(status) => status,
             Err(errno) => return self.walk.skip(Error::os(path, errno)),
         };
@@ -171,42 +169,56 @@ impl Put<'_> {
             warn!("{}: a special file, so it is skipped", path);
             return Ok(());
         }
-        remote::select_in(agent, variable::FOLDER, name)?;
-        // Where case does not count, an earlier entry may have taken this name since the survey.
-        let old = remote::describe(agent, variable::FILE, false)?;
+        if status.is(libc::S_IFDIR) && !self.walk.descends_into(path) {
+            return Ok(());
+        }
+        remote::select_in(agent, Place::InFolder, name)?;
+        // Where case does not count, an earlier entry may have taken this name since it was asked about.
+        let old = remote::describe(agent, Place::File, false)?;
         if status.is(libc::S_IFDIR) {
-            return self.directory(agent, path, status, &old);
+            return self.directory(agent, path, &old).and_then(|last_steps| agent.run(last_steps, MUCH_WORK));
         }
-        if status.is(libc::S_IFREG) {
-            if let Err(errno) = fs::read(path, 1) {
-                return self.walk.skip(Error::os(path, errno));
-            }
-            let source = open_source(agent, path)?;
-            put_file(agent, &source, &old, may_resume, self.meter)?;
-            self.meter.count_files(1);
-            return self.times.put(agent, status);
+        if status.is(libc::S_IFLNK) {
+            return put_link(agent, &fs::read_link(path).about(path)?, &old);
         }
-        if old.exists() && !old.is(b'L') {
-            return Err(agent.error(b"not a link, so it is not replaced by one"));
+        if let Err(errno) = fs::read(path, 1) {
+            return self.walk.skip(Error::os(path, errno));
         }
-        let text = remote::word(agent, &fs::read_link(path).about(path)?)?;
-        agent.push_assignment(variable::LINK, &text);
-        agent.attempt(Function::MakeLink, b"")
+        let source = open_source(agent, path)?;
+        target::put(agent, &source, &old, self.meter).map(|_| self.meter.count_files(1))
     }
 }
 
+/// Makes `$file` a link to `text`, unless it is one already.
+fn put_link(agent: &mut Agent, text: &[u8], old: &Description) -> Result {
+    if old.exists() && !old.is(b'L') {
+        return Err(agent.error(b"not a link, so it is not replaced by one"));
+    }
+    let text = remote::text(agent, text)?;
+    if old.exists() && agent.holds(requests::is_link_to(&text))? {
+        return Ok(());
+    }
+    let (stage, flush, rename) = if agent.tools().has("mv") && agent.tools().has("rm") {
+        let directory = requests::begin_stage(b"77", Place::Nowhere).and(requests::make_stage_directory());
+        (
+            directory.and(requests::stage_link(&text)),
+            requests::flush(Place::StageDirectory),
+            requests::rename_link(),
+        )
+    } else {
+        (requests::make_link_directly(&text), Request::default(), Request::default())
+    };
+    commit(agent, Steps { check: stage.and(requests::check_link()), flush, rename: lasting(rename) }, 0)
+        .map(drop)
+}
+
 /// None for what is no small file, or would replace one that needs more care than a bundle takes.
-fn member(path: Vec<u8>, name: &[u8], old: Description) -> Option<Member<'_>> {
+fn member<'a>(path: Vec<u8>, name: &'a [u8], old: &Description) -> Option<Member<'a>> {
     let status = fs::link_status(&path).ok()?;
     let is_small = status.is(libc::S_IFREG) && status.size <= LARGEST_FILE && !fs::is_forbidden(&path);
     let may_replace = |mode| mode <= 0o777 && (old.is(b'w') || may_replace_read_only(mode, status.mode));
-    let is_plain = old.is(b'f') && !old.is(b'L') && old.listing.is_some_and(|old| may_replace(old.mode));
-    (is_small && (is_plain || !old.exists())).then_some(Member {
-        name,
-        path,
-        near: Some(status),
-        far: old,
-        size: status.size,
-        is_done: false,
-    })
+    let is_plain = old.is_plain_file() && old.listing.is_some_and(|old| may_replace(old.mode));
+    let member =
+        Member { name, path, near: Some(status), far: old.listing, size: status.size, is_done: false };
+    (is_small && (is_plain || !old.exists())).then_some(member)
 }

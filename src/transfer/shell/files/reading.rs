@@ -3,11 +3,9 @@
 use super::stream;
 use crate::error::Result;
 use crate::settings::Var;
-use crate::text;
 use crate::transfer::local::{Source, refuse_8_bits};
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::variable;
+use crate::transfer::shell::agent::{Agent, Place};
 use crate::transfer::shell::pieces::compare::{self, BLOCK, Comparer, Matches, WINDOW};
 use crate::transfer::shell::pieces::upload::Upload;
 use crate::transfer::sum::Sum;
@@ -17,6 +15,12 @@ pub trait Receiver {
     /// Sends one piece from `bytes`, which belong at `offset`, and returns its length.
     /// Whatever is missing before it is the same as in the old file.
     fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize>;
+}
+
+impl Receiver for Upload {
+    fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
+        Upload::send(self, agent, offset, bytes)
+    }
 }
 
 pub fn carries_8_bits(agent: &Agent) -> bool {
@@ -85,9 +89,8 @@ impl<'a> Reading<'a> {
 
     /// Passes over the `size` bytes that an earlier put has left in NAME.part, and returns how many are right.
     pub fn resume(&mut self, agent: &mut Agent, size: u64) -> Result<u64> {
-        agent.push_assignment(variable::ORIGIN, &text!("${}", variable::TEMPORARY));
         while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent, WINDOW)? {
-            let matches = Comparer::default().compare(agent, self.whole.length(), &self.window)?;
+            let matches = Comparer::new(Place::Staged).compare(agent, self.whole.length(), &self.window)?;
             self.advance(agent, matches.prefix().min(self.window.len()));
             if !self.window.is_empty() {
                 break;
@@ -98,10 +101,7 @@ impl<'a> Reading<'a> {
 
     /// Sends the blocks that differ from the old file's, as far as that goes.
     fn send_differences(&mut self, agent: &mut Agent, target: &mut dyn Receiver, old_size: u64) -> Result {
-        let mut comparer = Comparer::default();
-        if old_size > 0 {
-            agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
-        }
+        let mut comparer = Comparer::new(Place::File);
         while self.whole.length() < old_size
             && self.whole.length() % BLOCK as u64 == 0
             && self.top_up(agent, WINDOW)?

@@ -2,9 +2,7 @@
 
 use crate::error::Result;
 use crate::text;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Agent, Place, Text, requests};
 
 /// What `ls -l` shows of a file.
 #[derive(Clone, Copy)]
@@ -25,7 +23,7 @@ pub struct Listing {
 pub struct Description {
     /// The letter of each of the shell's tests that holds. All but `L` follow links.
     kinds: Vec<u8>,
-    /// None, if the file is missing or `ls` is.
+    /// None, if the file is missing or `ls` is. This is all that is read from `ls`.
     pub listing: Option<Listing>,
 }
 
@@ -45,50 +43,41 @@ impl Description {
         self.is(b'e') || self.is(b'L')
     }
 
+    pub fn is_plain_file(&self) -> bool {
+        self.is(b'f') && !self.is(b'L')
+    }
+
     /// Only a regular file's.
     pub fn size(&self) -> Option<u64> {
         self.listing?.size.filter(|_| self.is(b'f'))
     }
 }
 
-/// A word for the right side of an assignment that stands for `bytes`. It holds until the next is made.
-pub fn word(agent: &mut Agent, bytes: &[u8]) -> Result<Vec<u8>> {
-    let spelled = quote::spell(bytes, b"");
-    if spelled == bytes {
-        return Ok(spelled);
+/// An argument that stands for `bytes`. It holds until the next is made.
+pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<Text> {
+    match Text::plain(bytes) {
+        Some(plain) => Ok(plain),
+        None if agent.ask(requests::spell(&Text::format(bytes)))?.is_empty() => Ok(Text::spelled()),
+        None => Err(agent.error(b"the shell has no printf, or cannot hold this name")),
     }
-    agent.call(Function::Spell, &text!("'{}'", spelled))?;
-    Ok(text!("${}", variable::SPELLED))
 }
 
 /// Sets `$file` to a path that the user gave. It gets a slash, so that it cannot pass for an option.
 pub fn select(agent: &mut Agent, path: &[u8]) -> Result {
-    let (start, rest) = match path {
-        [b'~'] | [b'~', b'/', ..] => ("$HOME", &path[1..]),
-        [b'/', ..] => ("", path),
-        _ => ("./", path),
-    };
-    let rest = word(agent, rest)?;
-    agent.push_assignment(variable::FILE, &text!("{}{}", start, rest));
-    Ok(())
+    match path {
+        [b'~'] | [b'~', b'/', ..] => select_in(agent, Place::Home, &path[1..]),
+        [b'/', ..] => select_in(agent, Place::Nowhere, path),
+        _ => select_in(agent, Place::Current, path),
+    }
 }
 
-/// Sets `$file` to `name` in the directory that the variable `parent` holds.
-pub fn select_in(agent: &mut Agent, parent: &str, name: &[u8]) -> Result {
-    let name = word(agent, name)?;
-    agent.push_assignment(variable::FILE, &text!("${}/{}", parent, name));
-    Ok(())
+pub fn select_in(agent: &mut Agent, directory: Place, name: &[u8]) -> Result {
+    text(agent, name).map(|name| agent.push(requests::select_file(directory, &name)))
 }
 
-/// A variable's value, as an argument.
-pub fn argument(variable: &str) -> Vec<u8> {
-    text!("\"${}\"", variable)
-}
-
-/// Describes the file whose path is in `variable`. With `follows_link`, the listing is of where a link leads.
-pub fn describe(agent: &mut Agent, variable: &str, follows_link: bool) -> Result<Description> {
-    let arguments = text!("{} {}", argument(variable), if follows_link { "L" } else { "" });
-    Ok(Description::parse(&agent.call(Function::Describe, &arguments)?))
+/// With `follows_link`, the listing is of where a link leads.
+pub fn describe(agent: &mut Agent, path: Place, follows_link: bool) -> Result<Description> {
+    Ok(Description::parse(&agent.ask(requests::describe(path, if follows_link { "-L" } else { "" }))?))
 }
 
 fn parse_listing(line: &[u8]) -> Option<Listing> {
@@ -122,10 +111,21 @@ pub fn octal(mode: u32) -> Vec<u8> {
 }
 
 /// Why `make_scratch` has failed.
-pub const NO_SCRATCH: &str =
-    "no room for a temporary file in $TMPDIR, /tmp, /dev/shm or the current directory";
+pub const NO_SCRATCH: &[u8] =
+    b"no room for a temporary file in $TMPDIR, /tmp, /dev/shm or the current directory";
+/// What a bundle, or the listing of a large directory, may need.
+const USUAL_ROOM: usize = 80 * 1024;
 
-/// Tells whether `$scratch` is now a private file, which the agent will remove.
+/// Tells whether `$scratch` is now a private file with `room` bytes to grow, which the agent will remove.
+pub fn make_scratch_for(agent: &mut Agent, room: usize) -> Result<bool> {
+    let room = if agent.tools().has_printf { room.max(1) } else { 1 };
+    if agent.path().scratch_room < room && agent.tools().has("rm") {
+        agent.path().scratch_room = if agent.holds(requests::make_scratch(room))? { room } else { 0 };
+    }
+    Ok(agent.path().scratch_room >= room)
+}
+
+/// The same, in the place with the usual room if there is one, and else in any.
 pub fn make_scratch(agent: &mut Agent) -> Result<bool> {
-    Ok(agent.tools().has("rm") && agent.call(Function::MakeScratch, b"")?.is_empty())
+    Ok(make_scratch_for(agent, USUAL_ROOM)? || make_scratch_for(agent, 1)?)
 }

@@ -1,43 +1,57 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC1003,SC2295
-# remote.sh: names and describes the far end's files. $file is the one at hand.
-#
-#   spell FORMAT            puts what printf makes of FORMAT in $spelled
-#   describe PATH [L]       replies ".KINDS MODE LINKS OWNER GROUP SIZE MORE". KINDS has the letter of each
-#                           test that holds. The rest is from ls, if there is one.
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC1003,SC2295,SC2012,SC2234,SC3013,SC3067
+# Naming and describing the far end's files, and our own temporary ones.
 
 # The dot guards a leading dash from printf. The nonce guards a final newline, and shows a text cut short.
 spell() {
 	output=$(printf ".$1%s" $_nonce)
 	spelled=${output%$_nonce}
-	[ "$spelled" != "$output" ] && reply || reply '!the shell has no printf, or cannot hold this name'
+	[ "$spelled" != "$output" ] && reply || reply no
 	spelled=${spelled#.}
 }
 
-describe() {
+select_file() {
+	file=$1$2
+}
+
+find_kinds() {
 	kinds=.
 	for kind in L e d f b c p r w x; do
 		test -$kind "$1" && kinds=$kinds$kind
 	done
-	set -- $(ls -ldn$2 "$1")
+}
+
+# Only ls tells modes and owners. These variables would change its sizes and its names.
+list_files() {
+	unset BLOCK_SIZE LS_BLOCK_SIZE QUOTING_STYLE
+	ls -ldn "$@"
+}
+
+describe() {
+	find_kinds "$1"
+	output=
+	[ ! -e "$1" ] || optional o list_files $2 "$1" || return
+	set -- $output
 	reply $kinds $1 $2 $3 $4 $5 $6
 }
 
-# Puts the text of the link $file in $link. The dot guards final newlines.
+# Puts the text of the link $1 in $link. The dot guards final newlines.
+# Some ls show odd bytes as question marks or in octal, so such a text is not believed.
 read_link() {
-	link=$(
-		readlink "$file" || ls -ld "$file"
-		echo .
-	)
-	link=${link#*"$file -> "}
+	link=$(readlink "$1" && echo .) || {
+		link=$(list_files "$1" && echo .)
+		case $link in
+		*"$1 -> "*[?]* | *"$1 -> "*'\'*) return 1 ;;
+		*"$1 -> "*) link=${link#*"$1 -> "} ;;
+		*) return 1 ;;
+		esac
+	}
 	link=${link%??}
 }
 
-# Moves $file to where its links lead, and replies with that name.
 follow_links() {
 	depth=0
-	while [ -L "$file" ] && [ $depth != 40 ]; do
+	while [ -L "$file" ] && [ $depth != 40 ] && read_link "$file"; do
 		depth=$((depth + 1))
-		read_link
 		case $link in
 		/*) file=$link ;;
 		*) file=${file%/*}/$link ;;
@@ -48,20 +62,54 @@ follow_links() {
 	reply "$output"
 }
 
-# Creates a file, which must not exist. The agent runs with `set -C`.
+is_terminal() {
+	([ -t 0 ] <"$file") && reply yes || reply
+}
+
+try_reading() {
+	attempt c cat "$file"
+}
+
+# The agent runs with `set -C`, so the file must not exist.
 create() {
 	true >"$1"
 }
 
-# Makes $scratch a private file in the first directory that has room, and replies "no" if none has.
+# Without printf, only one byte of room can be proved.
 make_scratch() {
 	umask 77
+	rm -f "$scratch"
 	for place in "${TMPDIR:-/tmp}" /tmp /dev/shm .; do
-		[ "$scratch" ] && break
-		sweep "$place"
-		place=$place/.no-frills.$_nonce.s
-		create "$place" || continue
-		echo >>"$place" && true >|"$place" && scratch=$place && exec 9<"$scratch" || rm -f "$place"
+		sweep "$place/"
+		scratch=$place/.no-frills.$_nonce.s
+		if create "$scratch"; then
+			{ [ $1 = 1 ] || printf %$1s '' && echo; } >>"$scratch" && true >|"$scratch" && break
+			rm -f "$scratch"
+		fi
+		scratch=
 	done
-	[ "$scratch" ] && reply || reply no
+	[ "$scratch" ] && exec 9<"$scratch" && reply yes || reply
+}
+
+take_snapshot() {
+	cat "$file" >|"$scratch" && reply yes || reply
+}
+
+# Our files are named .no-frills.NONCE.X and .no-frills.NONCE.X.Y. An agent keeps the first open as its
+# descriptor 8 or 9, which shows that both are in use. Without /proc, no one can tell.
+sweep() {
+	set +f
+	for output in "$1".no-frills.N????????.?; do
+		case ${output##*.N} in
+		*[!0-9a-f]*.?) continue ;;
+		esac
+		[ -f "$output" ] && [ -d /proc/self ] || continue
+		for entry in /proc/*/fd/[89]; do
+			[ $entry -ef "$output" ] && continue 2
+		done
+		for entry in "$output".? "$output"; do
+			[ -O "$entry" ] && [ ! -L "$entry" ] && rm -rf "$entry"
+		done
+	done
+	set -f
 }

@@ -8,7 +8,6 @@ use crate::sys::time::Millis;
 use crate::sys::{Handle, STDIN};
 use crate::transfer::local;
 use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::Function;
 
 /// An agent that hears nothing for a minute leaves.
 const KEEP_ALIVE: Millis = 5000;
@@ -19,7 +18,7 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
     loop {
         if agent.link().now() >= *asked_at + KEEP_ALIVE {
             agent.pause(0)?;
-            agent.call(Function::Reply, b"")?;
+            agent.ping()?;
             *asked_at = agent.link().now();
         }
         if agent.link().wait_for(&mut [stream.watch(events)], limit.min(*asked_at + KEEP_ALIVE))? {

@@ -1,18 +1,17 @@
 //! take: a file at the far end replaces a local one, whole or not at all.
 
 use super::download::{Download, Output};
-use super::links;
 use super::remote::{self, Description};
-use super::times::Times;
+use super::times;
 use crate::error::Result;
+use crate::path;
 use crate::settings::Var;
 use crate::sys::STDOUT;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::transfer::shell::agent::{Activity, Agent};
-use crate::{path, text};
+use crate::transfer::shell::agent::{Activity, Agent, Place, requests};
+use crate::transfer::steps::Copied;
 
 /// The sizes that files in /proc and in /sys claim.
 const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
@@ -26,34 +25,22 @@ pub fn take(
     (local, base): (&[u8], &[u8]),
     keeps_backup: bool,
     meter: &mut Meter,
-) -> Result {
-    check_readable(agent, found)?;
-    meter.total = found.size().unwrap_or(0);
-    if local == local::OUTPUT {
-        return fetch(agent, found, Output::Stream(STDOUT), meter).map(drop);
-    }
-    links::check(&text!("{}/{}", local, base))?;
-    let target = local::locate(local, base);
-    replacement::sweep(path::split(&target).0);
-    let mut times = Times::new(agent);
-    let time = times.ask(agent)?;
-    take_file(agent, found, &target, (keeps_backup, agent.settings().on(Var::Partial)), meter)?;
-    times.apply(agent, &time, &target);
-    Ok(())
-}
-
-fn check_readable(agent: &mut Agent, found: &Description) -> Result {
-    if found.is(b'p') {
+) -> Result<Copied> {
+    if found.is(b'p') || found.is(b'c') && agent.holds(requests::is_terminal())? {
         return Err(agent.error(b"is a pipe or terminal"));
     }
     if !found.is(b'r') {
-        // cat gives the cause in the usual words.
-        agent.call(Function::Attempt, &text!("cat {}", remote::argument(variable::FILE)))?;
+        agent.run(requests::try_reading(), 0)?;
     }
-    if found.is(b'c') {
-        agent.call(Function::RefuseTerminal, b"")?;
+    meter.total = found.size().unwrap_or(0);
+    if local == local::OUTPUT {
+        let mut download = begin(agent, found, Output::Stream(STDOUT), meter)?;
+        download.fetch(agent)?;
+        return replacement::commit(&[], false, &mut || download.check(agent));
     }
-    Ok(())
+    let target = local::locate(local, base)?;
+    replacement::sweep(path::split(&target).0);
+    take_file(agent, found, &target, keeps_backup, meter)
 }
 
 /// Fetches `$file`, which is described by `found`.
@@ -61,42 +48,47 @@ pub fn take_file(
     agent: &mut Agent,
     found: &Description,
     target: &[u8],
-    (keeps_backup, may_resume): (bool, bool),
+    keeps_backup: bool,
     meter: &mut Meter,
-) -> Result {
+) -> Result<Copied> {
+    let time = times::ask(agent)?;
     // Without ls the mode is unknown, and the copy must not be more open than it.
     let mode = found.listing.map_or(if found.is(b'x') { 0o700 } else { 0o600 }, |listing| listing.mode);
     // Without dd, bytes are written before they are checked.
-    let is_partial = may_resume && agent.tools().has("dd");
-    let (replacement, before) = (Replacement::begin(target, mode, is_partial)?, meter.bytes);
-    let differs = fetch(agent, found, Output::File(&replacement), meter)?;
-    if !differs && replacement.old_size() == Some(meter.bytes - before) {
-        replacement.discard();
-        return Ok(());
-    }
-    replacement.check_writable()?;
-    replacement.commit(keeps_backup)
+    let is_partial = agent.settings().on(Var::Partial) && agent.tools().has("dd");
+    let replacement = Replacement::begin(target, mode, is_partial)?;
+    let mut download = begin(agent, found, Output::File(&replacement), meter)?;
+    let is_same = replacement.old_size() == Some(download.fetch(agent)?) && !download.differs;
+    let check = &mut || download.check(agent);
+    let copied = match is_same {
+        true => replacement.keep_old(check),
+        false => replacement
+            .check_writable()
+            .and_then(|()| replacement::commit(std::slice::from_ref(&replacement), keeps_backup, check)),
+    }?;
+    times::apply(agent, &time, target).map(|()| copied)
 }
 
-/// Tells if the file differs from the old one.
-fn fetch(agent: &mut Agent, found: &Description, output: Output, meter: &mut Meter) -> Result<bool> {
-    agent.push_assignment(variable::ORIGIN, &text!("${}", variable::FILE));
+/// What the kernel makes up as it is read may differ each time, so a copy of such a file is read instead.
+fn begin<'a>(
+    agent: &mut Agent,
+    found: &Description,
+    output: Output<'a>,
+    meter: &'a mut Meter,
+) -> Result<Download<'a>> {
     let is_made_up = found.is(b'f') && found.size().is_none_or(|size| MADE_UP_SIZES.contains(&size));
-    let mut download = Download::begin(agent, output, found.size().filter(|_| !is_made_up), meter);
-    if is_made_up && !take_snapshot(agent)? {
+    let mut download =
+        Download::begin(agent, Place::File, output, found.size().filter(|_| !is_made_up), meter);
+    if is_made_up && remote::make_scratch(agent)? {
+        // The copying may block, as it does on /proc/kmsg.
+        agent.set_activity(Activity::Running);
+        if agent.holds(requests::take_snapshot())? {
+            download.fetcher.origin = Place::Scratch;
+        }
+        agent.set_activity(Activity::Idle);
+    }
+    if is_made_up && download.fetcher.origin == Place::File {
         download.fetcher.suspicion = NO_ROOM_FOR_A_COPY;
     }
-    download.run(agent)
-}
-
-/// Tells whether `$origin` is now a copy of the file.
-fn take_snapshot(agent: &mut Agent) -> Result<bool> {
-    if !remote::make_scratch(agent)? {
-        return Ok(false);
-    }
-    // The copying may block, as it does on /proc/kmsg.
-    agent.set_activity(Activity::Running);
-    let is_copied = agent.call(Function::TakeSnapshot, b"")?.is_empty();
-    agent.set_activity(Activity::Idle);
-    Ok(is_copied)
+    Ok(download)
 }

@@ -1,212 +1,226 @@
-//! The take of a directory.
+//! The take of a directory, or of the names in one that match a pattern.
 
-use super::batch::{self, MOST_FILES, Survey};
+use super::batch::{self, MOST_FILES};
 use super::bundle::{self, LARGEST_FILE, Member};
-use super::links;
 use super::remote::{self, Description};
 use super::take::take_file;
-use super::times::Times;
-use super::tree::{self, MOST_ENTRIES, NEEDS_RECURSIVE, Walk};
+use super::times;
+use super::tree::{MOST_ENTRIES, Walk};
 use crate::error::{About, Result};
 use crate::list::Gather;
 use crate::settings::Var;
 use crate::sys::{Errno, fs, process};
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::{Function, variable};
-use crate::transfer::{local, replacement};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, requests};
+use crate::transfer::steps::{self, Copied, Step};
+use crate::transfer::{local, names, replacement};
 use crate::{fail, text, warn};
 
 /// For the listings of all the levels that a take is in.
 const LISTING_ROOM: usize = 4 * 1024 * 1024;
 /// About what `ls -lR` prints for the largest tree.
 const LARGEST_LONG_LISTING: u64 = 200 * MOST_ENTRIES as u64;
+/// A directory in which names come and go may need another look.
+const MOST_LISTINGS: usize = 3;
 const DENIED: &[u8] = b"Permission denied";
 
-/// Copies the directory `$file`, which is described by `found`.
-pub fn take(
-    agent: &mut Agent,
-    found: &Description,
-    local: &[u8],
-    keeps_backup: bool,
-    meter: &mut Meter,
-) -> Result {
-    if !agent.settings().on(Var::Recursive) {
-        return Err(agent.error(NEEDS_RECURSIVE.as_bytes()));
-    }
-    if local == local::OUTPUT {
-        return Err(agent.error(b"a directory cannot go to standard output"));
-    }
-    if !remote::make_scratch(agent)? {
-        return Err(agent.error(remote::NO_SCRATCH.as_bytes()));
-    }
-    if !can_list(found) {
-        return Err(agent.error(DENIED));
-    }
-    meter.files = Some(0);
-    if meter.is_shown() {
-        measure(agent, meter)?;
-    }
-    let times = Times::new(agent);
-    let mut take = Take { walk: Walk::default(), times, listing_room: LISTING_ROOM, keeps_backup, meter };
-    take.directory(agent, found, local)?;
-    // This is for the directory's own name, and for times.
-    let _ = fs::open(local, libc::O_RDONLY).and_then(|directory| directory.sync_file_system());
-    take.meter.wire_bytes = Some(agent.channel().received);
-    take.walk.finish(local)
-}
-
-/// Asks for the number of files and their size. Only the progress depends on the answer.
-fn measure(agent: &mut Agent, meter: &mut Meter) -> Result {
-    let reply = agent.call_slow(Function::MeasureTree, b"", LARGEST_LONG_LISTING)?;
-    let (files, bytes) = text::cut(&reply, b' ');
-    (meter.total_files, meter.total) = (text::decimal(files).unwrap_or(0), text::decimal(bytes).unwrap_or(0));
-    Ok(())
-}
-
-fn can_list(directory: &Description) -> bool {
-    directory.is(b'r') && directory.is(b'x')
-}
-
-struct Take<'a> {
-    walk: Walk,
-    times: Times,
-    listing_room: usize,
-    keeps_backup: bool,
-    meter: &'a mut Meter,
+pub struct Take<'a> {
+    pub walk: Walk<'a>,
+    pub keeps_backup: bool,
+    pub meter: &'a mut Meter,
 }
 
 impl Take<'_> {
-    fn directory(&mut self, agent: &mut Agent, found: &Description, directory: &[u8]) -> Result {
-        let time = self.times.ask(agent)?;
-        tree::enter_folder(agent);
-        let far_count = text::decimal(&agent.call(Function::ListFolder, b"")?).unwrap_or(0);
-        self.walk.enter(directory, far_count.min(MOST_ENTRIES as u64 + 1) as usize)?;
-        let listing = batch::fetch_scratch(agent, self.listing_room, &mut Meter::unseen())?;
-        let names = text::parts(&listing, b"\0").filter(|&name| name != b"." && name != b"..");
-        let Some(surplus) = (names.clone().count() as u64).checked_sub(far_count) else {
-            return Err(agent.error(b"the shell does not list all the names in it"));
-        };
-        self.walk.count(directory, surplus as usize)?;
-        let names = names.filter(|name| !tree::is_temporary(name)).gather();
+    /// Copies the directory `$file`, which is described by `found`. With `is_whole`, that is all of it.
+    pub fn run(
+        mut self,
+        agent: &mut Agent,
+        found: &Description,
+        local: &[u8],
+        is_whole: bool,
+    ) -> Result<Copied> {
+        if local == local::OUTPUT {
+            return Err(agent.error(b"a directory cannot go to standard output"));
+        }
+        names::check_target(local)?;
+        agent.require_cat()?;
+        if !remote::make_scratch(agent)? {
+            return Err(agent.error(remote::NO_SCRATCH));
+        }
+        if !can_list(found) {
+            return Err(agent.error(DENIED));
+        }
+        self.meter.files = Some(0);
+        // Only the progress depends on the answer.
+        if self.meter.is_shown() && is_whole {
+            let reply = agent.ask_slowly(requests::measure_tree(), LARGEST_LONG_LISTING)?;
+            let (files, bytes) = text::cut(&reply, b' ');
+            self.meter.total_files = text::decimal(files).unwrap_or(0);
+            self.meter.total = text::decimal(bytes).unwrap_or(0);
+        }
+        self.directory(agent, found, local, LISTING_ROOM)?;
+        self.meter.wire_bytes = Some(agent.channel().received);
+        steps::commit(&mut |step| match step {
+            Step::Check => self.walk.check(local),
+            // This is for the directory's own name, for times, and for files that were right already.
+            Step::Flush => replacement::flush(local, true),
+            // Each file has been renamed.
+            Step::Rename => Ok(()),
+        })
+    }
+
+    /// Its listing, and those below it, may take `room` bytes.
+    fn directory(&mut self, agent: &mut Agent, found: &Description, directory: &[u8], room: usize) -> Result {
+        let time = times::ask(agent)?;
+        agent.push(requests::enter_folder());
+        let listing = list(agent, room)?;
+        let mut names = names_in(&listing);
         if names.iter().any(|name| name.contains(&b'/')) {
             return Err(agent.error(b"the far end lists a name with a slash in it, which is refused"));
         }
-
+        self.walk.enter(&text!("remote {}", agent.name()), &mut names)?;
+        let is_copied = !self.walk.is_at_pattern();
         let mode = found.listing.map_or(0o700, |listing| listing.mode & 0o777) & !process::umask();
-        let is_new = make_directory(directory, mode, self.walk.level == 1)?;
+        let last_mode = if is_copied { open_directory(directory, mode, self.walk.level == 1)? } else { None };
         let inside = text!("{}/", directory);
         replacement::sweep(&inside);
-        self.listing_room -= listing.len();
-        for batch in names.chunks(MOST_FILES) {
-            self.batch(agent, &inside, batch, &names)?;
-        }
-        self.listing_room += listing.len();
-        tree::leave_folder(agent);
+        let outcome = names
+            .chunks(MOST_FILES)
+            .try_for_each(|batch| self.batch(agent, &inside, batch, room - listing.len()));
+        outcome.and(last_mode.map_or(Ok(()), |mode| set_mode(directory, mode)))?;
+        agent.push(requests::leave_folder());
         self.walk.level -= 1;
-        self.times.apply(agent, &time, &inside);
-        replacement::flush_directory(&inside);
-        if is_new && mode & 0o700 != 0o700 {
-            fs::open(directory, libc::O_RDONLY | libc::O_NOFOLLOW)
-                .and_then(|opened| opened.set_mode(mode))
-                .about(directory)?;
+        if is_copied {
+            times::apply(agent, &time, &inside)?;
         }
+        replacement::flush(&inside, false)
+    }
+
+    /// Copies some entries of a directory. `inside` is its path here, with a final slash.
+    fn batch(&mut self, agent: &mut Agent, inside: &[u8], names: &[&[u8]], room: usize) -> Result {
+        let found = batch::describe(agent, names)?;
+        if found.len() < names.len() {
+            return Err(agent.error(b"it has been moved, or there is no room for a temporary file there"));
+        }
+        let entries = || names.iter().copied().zip(&found);
+        let members = entries().filter_map(|(name, far)| member(agent, inside, name, far)).gather();
+        let mut done = self.small_files(agent, members)?;
+
+        let links = entries()
+            .filter(|(_, far)| far.is(b'L') && !self.walk.is_at_pattern())
+            .map(|entry| entry.0)
+            .gather();
+        let texts = batch::collect(agent, requests::print_links(), &links)?;
+        for (&name, text) in links.iter().zip(batch::records(&texts, 0)).filter(|(_, text)| !text.is_empty())
+        {
+            replacement::commit_link(text, &text!("{}{}", inside, name))?;
+            done.push(name);
+        }
+
+        let parent = agent.name().to_vec();
+        for &name in names.iter().filter(|name| !done.contains(name)) {
+            agent.set_name(text!("{}/{}", parent, name));
+            remote::select_in(agent, Place::InFolder, name)?;
+            self.entry(agent, &text!("{}{}", inside, name), room)?;
+        }
+        agent.set_name(parent);
         Ok(())
     }
 
-    /// Copies some of `all` the entries of a directory. `inside` is its path here, with a final slash.
-    fn batch(&mut self, agent: &mut Agent, inside: &[u8], names: &[&[u8]], all: &[&[u8]]) -> Result {
-        let survey = if batch::is_possible(agent) { Survey::of(agent, names)? } else { Survey::default() };
-        let mut members = Vec::new();
-        // A file that was cut off goes by itself, which uses up its NAME.part.
-        let is_partial = agent.settings().on(Var::Partial);
-        let was_cut_off =
-            |name: &[u8]| is_partial && fs::link_status(&text!("{}{}.part", inside, name)).is_ok();
-        for &name in names.iter().filter(|name| !was_cut_off(name)) {
-            members.extend(
-                survey.find(name).and_then(|found| member(text!("{}{}", inside, name), name, found.0)),
-            );
-        }
-        let (times, keeps_backup) = (self.times.ask_all(agent, &members)?, self.keeps_backup);
+    /// Returns the names of those that are done.
+    fn small_files<'a>(&mut self, agent: &mut Agent, mut members: Vec<Member<'a>>) -> Result<Vec<&'a [u8]>> {
+        let asked = members.iter().filter(|_| times::are_kept(agent)).map(|member| member.name).gather();
+        let (times, keeps_backup) =
+            (batch::collect(agent, requests::print_times(), &asked)?, self.keeps_backup);
         bundle::copy(
             agent,
             &mut members,
             &|agent, bundle, meter| bundle::take(agent, bundle, keeps_backup, meter),
             self.meter,
         )?;
-        let mut times = text::words(&times);
-        for member in &members {
-            let time = times.next().unwrap_or_default();
-            if member.is_done {
-                self.times.apply(agent, time, &member.path);
-            }
+        let (times, mut done) = (batch::records(&times, b'\n'), Vec::new());
+        for (index, member) in members.iter().enumerate().filter(|(_, member)| member.is_done) {
+            times::apply(agent, times.get(index).copied().unwrap_or_default(), &member.path)?;
+            done.push(member.name);
         }
-
-        let parent = agent.name().to_vec();
-        for &name in names {
-            let path = text!("{}{}", inside, name);
-            match survey.find(name) {
-                _ if members.iter().any(|member| member.is_done && member.name == name) => {}
-                Some((found, Some(text))) if found.is(b'L') => links::make(text, &path)?,
-                _ => {
-                    agent.set_name(text!("{}/{}", parent, name));
-                    remote::select_in(agent, variable::FOLDER, name)?;
-                    self.entry(agent, &path, tree::may_resume(agent, name, all))?;
-                }
-            }
-        }
-        agent.set_name(parent);
-        Ok(())
+        Ok(done)
     }
 
-    /// Copies `$file` to `path`.
-    fn entry(&mut self, agent: &mut Agent, path: &[u8], may_resume: bool) -> Result {
-        let found = remote::describe(agent, variable::FILE, false)?;
-        if found.is(b'L') {
-            agent.attempt(Function::StoreLink, b"")?;
-            links::make(&batch::fetch_scratch(agent, libc::PATH_MAX as usize, &mut Meter::unseen())?, path)
-        } else if found.is(b'd') && can_list(&found) {
-            self.directory(agent, &found, path)
-        } else if found.is(b'f') && found.is(b'r') {
-            let time = self.times.ask(agent)?;
-            take_file(agent, &found, path, (self.keeps_backup, may_resume), self.meter)?;
-            self.meter.count_files(1);
-            self.times.apply(agent, &time, path);
+    /// Copies `$file` to `path`. A link that a pattern has matched is followed, as one that the user names is.
+    fn entry(&mut self, agent: &mut Agent, path: &[u8], room: usize) -> Result {
+        let found = remote::describe(agent, Place::File, true)?;
+        if found.is(b'L') && !self.walk.is_at_pattern() {
+            self.walk
+                .skip(agent.error(b"a link whose text cannot be read, as it may be without readlink there"))
+        } else if found.is(b'd') && !self.walk.descends_into(&text!("remote {}", agent.name())) {
             Ok(())
+        } else if found.is(b'd') && can_list(&found) {
+            self.directory(agent, &found, path, room)
+        } else if found.is(b'f') && found.is(b'r') {
+            take_file(agent, &found, path, self.keeps_backup, self.meter).map(|_| self.meter.count_files(1))
         } else if found.is(b'd') || found.is(b'f') {
             self.walk.skip(agent.error(DENIED))
-        } else {
-            let what = if found.exists() { "a special file" } else { "gone" };
-            warn!("remote {}: {}, so it is skipped", agent.name(), what);
+        } else if found.is(b'e') {
+            warn!("remote {}: a special file, so it is skipped", agent.name());
             Ok(())
+        } else {
+            self.walk.skip(agent.error(b"gone"))
         }
     }
+}
+
+fn can_list(directory: &Description) -> bool {
+    directory.is(b'r') && directory.is(b'x')
+}
+
+fn names_in(listing: &[u8]) -> Vec<&[u8]> {
+    text::parts(listing, b"\0").filter(|&name| name != b"." && name != b"..").gather()
+}
+
+/// The names in `$folder`, each with a NUL after it. A shell may pass over some, which the count of ls shows.
+fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
+    for _ in 0..MOST_LISTINGS {
+        let counts = agent.ask_slowly(requests::list_folder(), MUCH_WORK)?;
+        let lines = text::words(&counts).filter_map(text::decimal).min().unwrap_or(0);
+        let listing = batch::fetch_scratch(agent, room, &mut Meter::unseen())?;
+        if (names_in(&listing).len() + text::count(&listing, b'\n')) as u64 >= lines {
+            return Ok(listing);
+        }
+    }
+    Err(agent.error(b"the shell does not list all the names in it"))
 }
 
 /// None for what is no small file, or would replace something else than a file.
-fn member(path: Vec<u8>, name: &[u8], far: Description) -> Option<Member<'_>> {
-    let size = far.size().filter(|&size| size <= LARGEST_FILE && far.is(b'r') && !far.is(b'L'))?;
+fn member<'a>(agent: &Agent, inside: &[u8], name: &'a [u8], far: &Description) -> Option<Member<'a>> {
+    let size = far.size().filter(|&size| size <= LARGEST_FILE && far.is(b'r') && batch::can_bundle(agent))?;
+    let path = text!("{}{}", inside, name);
+    // A file that was cut off goes by itself, which uses up its NAME.part.
+    let was_cut_off = agent.settings().on(Var::Partial) && fs::link_status(&text!("{}.part", path)).is_ok();
     let near = fs::link_status(&path).ok();
-    near.is_none_or(|old| old.is(libc::S_IFREG)).then_some(Member {
-        name,
-        path,
-        near,
-        far,
-        size,
-        is_done: false,
-    })
+    let member = Member { name, path, near, far: far.listing, size, is_done: false };
+    (!was_cut_off && near.is_none_or(|old| old.is(libc::S_IFREG))).then_some(member)
 }
 
-/// Tells if it is new. Only the directory that the user named may be reached through a link.
-fn make_directory(path: &[u8], mode: u32, is_named: bool) -> Result<bool> {
-    // We must be able to fill it, whatever mode it is to have.
+/// Makes a directory that we can fill, and returns the mode that it must get afterwards, if that is another.
+/// Only the directory that the user named may be reached through a link.
+fn open_directory(path: &[u8], mode: u32, is_named: bool) -> Result<Option<u32>> {
+    let is_closed = |mode| mode & 0o700 != 0o700;
     match fs::make_directory(path, mode | 0o700) {
         Err(Errno(libc::EEXIST)) => {}
-        outcome => return outcome.map(|()| true).about(path),
+        outcome => return outcome.map(|()| is_closed(mode).then_some(mode)).about(path),
     }
     let old = if is_named { fs::status(path) } else { fs::link_status(path) };
-    if !old.is_ok_and(|old| old.is(libc::S_IFDIR)) {
+    let Some(old) = old.ok().filter(|old| old.is(libc::S_IFDIR)) else {
         fail!(Failed, "{}: not a directory, so it is not replaced", path);
-    }
-    Ok(false)
+    };
+    // The copy of a read-only directory is read-only too. That must not keep the next copy out of it.
+    let is_opened =
+        is_closed(mode) && is_closed(old.mode) && set_mode(path, old.mode & 0o7777 | 0o700).is_ok();
+    Ok(is_opened.then_some(old.mode & 0o7777))
+}
+
+fn set_mode(directory: &[u8], mode: u32) -> Result {
+    fs::open(directory, libc::O_RDONLY | libc::O_DIRECTORY)
+        .and_then(|opened| opened.set_mode(mode))
+        .about(directory)
 }

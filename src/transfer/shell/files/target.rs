@@ -1,20 +1,23 @@
-//! The far end's side of a put: the temporary file that collects it, and the old file that it replaces.
+//! The far end's side of a put: the staged file that collects it, and the old file that it replaces.
 //!
 //! Nothing is created there until a byte differs from the old file's, so an identical one is left alone.
 
-use super::disk;
-use super::reading::Receiver;
+use super::commit::{Steps, commit, lasting};
+use super::reading::{Reading, Receiver};
 use super::remote::{self, Description, octal};
-use crate::error::{Error, Kind, Result};
+use super::times;
+use crate::error::{Error, Result};
 use crate::feature::Feature;
 use crate::settings::Var;
 use crate::transfer::local::{NOT_OUR_PARTIAL_FILE, Source, may_replace_read_only};
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::meter::Meter;
+use crate::transfer::names;
+use crate::transfer::shell::agent::{Agent, Place, Refusal, Request, requests};
 use crate::transfer::shell::pieces::compare::BLOCK;
-use crate::transfer::shell::pieces::upload::Upload;
+use crate::transfer::shell::pieces::upload::{Sink, Upload};
+use crate::transfer::steps::Copied;
 use crate::transfer::sum::Sum;
-use crate::{error, fail, text};
+use crate::{error, fail, path, text};
 
 /// A file this small is sent sooner than the far end is asked whether it fits.
 const SMALL_FILE: u64 = 8 * 1024;
@@ -23,85 +26,89 @@ const PLAIN_FILE_SYSTEMS: &str = "ext2 ext3 ext4 xfs vfat msdos exfat tmpfs root
 /// The most of the old file that one request copies, so that its reply does not take long.
 const LONGEST_COPY: u64 = 256 * 1024;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Method {
-    Temporary,
-    /// The temporary file is NAME.part, and outlasts a failure.
-    Partial,
-    /// The far end cannot rename or remove, so the old file is overwritten.
-    Direct,
-}
+const NO_REGULAR_FILE: &[u8] = b"not a regular file, so it is not replaced";
 
-pub struct Target<'a> {
+struct Target<'a> {
     source: &'a Source<'a>,
     old: &'a Description,
-    method: Method,
+    /// Where the file is collected: beside the pieces, in NAME.part, or for want of `mv` or `rm` in the target itself.
+    place: Place,
     /// The mode that the file will have.
     mode: u32,
-    /// Set once the temporary file is there.
+    /// Set once the staged file is there.
     upload: Option<Upload>,
-    /// How many bytes the temporary file holds.
+    /// How many bytes the staged file holds.
     length: u64,
 }
 
-impl<'a> Target<'a> {
-    pub fn new(
-        agent: &Agent,
-        source: &'a Source,
-        old: &'a Description,
-        is_partial: bool,
-    ) -> Result<Target<'a>> {
-        if old.exists() && (old.is(b'L') || !old.is(b'f')) {
-            let error = agent.error(b"not a regular file, so it is not replaced");
-            return Err(if old.is(b'b') { point_to_inplace(agent, error) } else { error });
-        }
-        let method = match is_partial {
-            _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Method::Direct,
-            true if Feature::Transfer.is_built() => Method::Partial,
-            _ => Method::Temporary,
-        };
-        let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
-        Ok(Target { source, old, method, mode, upload: None, length: 0 })
+/// Sends `source` to `$file`, which is described by `old`.
+pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result<Copied> {
+    if old.exists() && !old.is_plain_file() {
+        return Err(point_to_inplace(agent, agent.error(NO_REGULAR_FILE), old.is(b'b')));
+    }
+    names::note(path::base(agent.name()));
+    let place = match agent.settings().on(Var::Partial) {
+        _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Place::File,
+        true if !names::is_copied(&text!("{}.part", agent.name())) => Place::Part,
+        _ => Place::Nowhere,
+    };
+    let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
+    let mut target = Target { source, old, place, mode, upload: None, length: 0 };
+    let outcome = target.fill(agent, meter).and_then(|whole| target.commit(agent, &whole));
+    meter.wire_bytes = Some(agent.channel().sent);
+    outcome.or_else(|error| Err(target.explain(agent, error)?))
+}
+
+impl Target<'_> {
+    #[inline(always)]
+    fn is_partial(&self) -> bool {
+        Feature::Transfer.is_built() && self.place == Place::Part
     }
 
-    pub fn is_direct(&self) -> bool {
-        self.method == Method::Direct
+    fn is_direct(&self) -> bool {
+        self.place == Place::File
+    }
+
+    fn fill(&mut self, agent: &mut Agent, meter: &mut Meter) -> Result<Sum> {
+        let mut reading = Reading::new(agent, self.source, meter);
+        if let Some(size) = self.reopen_partial(agent)? {
+            self.length = reading.resume(agent, size)?;
+            if self.length < size {
+                agent.run(
+                    if self.length == 0 {
+                        requests::empty_staged()
+                    } else {
+                        requests::cut_staged(self.length)
+                    },
+                    0,
+                )?;
+            }
+            self.check_beforehand(agent)?;
+        }
+        let old_size = self.old.size().filter(|_| !self.is_direct()).unwrap_or(0);
+        reading.send_rest(agent, self, old_size)
     }
 
     /// With `partial`, returns the size of the NAME.part that an earlier put has left, if there is one.
-    pub fn reopen_partial(&mut self, agent: &mut Agent) -> Result<Option<u64>> {
-        if !Feature::Transfer.is_built() || self.method != Method::Partial {
-            return Ok(None);
-        }
-        agent.push_assignment(variable::TEMPORARY, &text!("${}.part", variable::FILE));
-        let found = remote::describe(agent, variable::TEMPORARY, false)?;
+    fn reopen_partial(&mut self, agent: &mut Agent) -> Result<Option<u64>> {
+        let found =
+            if self.is_partial() { remote::describe(agent, Place::Part, false)? } else { return Ok(None) };
         if !found.exists() {
             return Ok(None);
         }
-        agent.call(Function::BeginPartial, b"")?;
-        let our_user = remote::describe(agent, variable::PIECE, false)?.listing.map(|listing| listing.owner);
+        agent.run(requests::begin_stage(b"77", Place::Part), 0)?;
+        let our_user = remote::describe(agent, Place::Piece, false)?.listing.map(|listing| listing.owner);
         let is_ours = found.listing.is_some_and(|part| Some(part.owner) == our_user && part.links == 1);
-        let Some(size) = found.size().filter(|_| is_ours && !found.is(b'L')) else {
+        let Some(size) = found.size().filter(|_| is_ours && found.is_plain_file()) else {
             fail!(Failed, "remote {}.part: {}", agent.name(), NOT_OUR_PARTIAL_FILE);
         };
-        agent.push(&text!("chmod 600 {}", remote::argument(variable::TEMPORARY)));
-        self.upload = Some(Upload::begin(agent, false)?);
+        agent.run(requests::set_mode(Place::Part, b"600"), 0)?;
+        self.upload = Some(Upload::begin(agent, Sink::Append)?);
         Ok(Some(size))
     }
 
-    /// Keeps the first `length` of the `size` bytes in NAME.part.
-    pub fn resume_at(&mut self, agent: &mut Agent, length: u64, size: u64) -> Result {
-        self.length = length;
-        if length == 0 {
-            agent.attempt(Function::EmptyFile, b"")?;
-        } else if length < size {
-            agent.attempt(Function::CutTemporary, &text!("{}", length / BLOCK as u64))?;
-        }
-        self.check(agent)
-    }
-
     /// Finds before the data goes what would else be found at its end.
-    fn check(&self, agent: &mut Agent) -> Result {
+    fn check_beforehand(&self, agent: &mut Agent) -> Result {
         let may_replace =
             self.old.listing.is_some_and(|old| may_replace_read_only(old.mode, self.source.mode()));
         if self.old.exists() && !self.old.is(b'w') && !may_replace {
@@ -110,103 +117,136 @@ impl<'a> Target<'a> {
         if self.is_direct() {
             return Ok(());
         }
-        if self.old.exists() && !agent.call(Function::IsMountPoint, b"")?.is_empty() {
-            return Err(point_to_inplace(agent, agent.error(b"a mount point, which cannot be replaced")));
+        if self.old.exists() && agent.holds(requests::is_mount_point())? {
+            return Err(point_to_inplace(
+                agent,
+                agent.error(b"a mount point, which cannot be replaced"),
+                true,
+            ));
         }
         let needed = self.source.status.size.saturating_sub(self.length);
-        let free =
-            if needed > SMALL_FILE { free_space(&agent.call(Function::ReportSpace, b"")?) } else { None };
-        if let Some(free) = free.filter(|&free| free < needed / 1024) {
-            let needed = needed.div_ceil(1024);
-            return Err(agent.error(&text!(
-                "No space left on device: {} KiB are needed, and {} are free",
-                needed,
-                free
-            )));
+        if needed <= SMALL_FILE {
+            return Ok(());
         }
-        Ok(())
+        let free = free_space(&agent.ask(requests::sweep(Place::Parent).then(requests::report_space()))?);
+        let Some(free) = free.filter(|&free| free < needed / 1024) else { return Ok(()) };
+        let cause =
+            text!("No space left on device: {} KiB are needed, and {} are free", needed.div_ceil(1024), free);
+        Err(point_to_inplace(agent, agent.error(&cause), self.fits_in_place(free * 1024)))
+    }
+
+    fn fits_in_place(&self, free: u64) -> bool {
+        let room = self.old.size().unwrap_or(0) + free;
+        self.old.is(b'w') && !self.source.is_input() && self.source.status.size <= room
     }
 
     fn create(&self, agent: &mut Agent) -> Result<Upload> {
-        self.check(agent)?;
-        let upload = Upload::begin(agent, self.is_direct())?;
+        self.check_beforehand(agent)?;
+        let upload = Upload::begin(agent, if self.is_direct() { Sink::Unchecked } else { Sink::Append })?;
         // No one else may read it before it has its mode.
-        let umask = octal(if agent.tools().has("chmod") { 0o77 } else { !self.mode & 0o77 });
-        match self.method {
-            Method::Direct => drop(agent.call(Function::BeginDirectly, &umask)?),
-            Method::Partial if Feature::Transfer.is_built() => {
-                agent.call(Function::BeginPartial, b"").map_err(|error| self.explain(agent, error))?;
-                agent.attempt(Function::Create, &remote::argument(variable::TEMPORARY))?;
-            }
-            _ => drop(agent.call(Function::BeginPut, &umask).map_err(|error| self.explain(agent, error))?),
-        }
-        Ok(upload)
+        let umask =
+            octal(if agent.tools().has("chmod") || self.is_partial() { 0o77 } else { !self.mode & 0o77 });
+        let steps = match self.is_direct() {
+            true => requests::stage_in_target(&umask).and(requests::empty_staged()),
+            false => requests::begin_stage(&umask, self.place).and(requests::create_file(Place::Staged)),
+        };
+        agent.run(steps, 0).map(|()| upload)
     }
 
-    /// For a failure to make or fill the temporary file, which a file that is there already can do without.
-    pub fn explain(&self, agent: &Agent, error: Error) -> Error {
-        // dash, and the C libraries, in their own words.
-        let lacks_directory = ["Directory nonexistent", "o such file or directory"]
-            .iter()
-            .any(|cause| text::contains(&error.message, cause.as_bytes()));
-        if lacks_directory && !self.old.exists() {
-            agent.error(b"its directory is missing, or takes no new files")
-        } else if self.old.is(b'w') && !error.message.ends_with(b"into it") {
-            point_to_inplace(agent, error)
-        } else {
-            error
-        }
-    }
-
-    /// Makes the temporary file `length` long, with the old file's bytes.
+    /// Makes the staged file `length` long, with the old file's bytes.
     fn fill_to(&mut self, agent: &mut Agent, length: u64) -> Result<&mut Upload> {
         let upload = self.upload.take().map_or_else(|| self.create(agent), Ok)?;
         while self.length < length {
             let count = LONGEST_COPY.min(length - self.length);
-            agent.attempt(
-                Function::KeepBlocks,
-                &text!("{} {}", self.length / BLOCK as u64, count.div_ceil(BLOCK as u64)),
-            )?;
+            agent.run(requests::keep_blocks(self.length / BLOCK as u64, count.div_ceil(BLOCK as u64)), 0)?;
             self.length += count;
         }
         Ok(self.upload.insert(upload))
     }
 
-    /// Checks the whole file, and gives it its mode and its place.
-    pub fn finish(&mut self, agent: &mut Agent, whole: &Sum) -> Result {
+    fn commit(&mut self, agent: &mut Agent, whole: &Sum) -> Result<Copied> {
         if self.upload.is_none() && self.old.size() == Some(whole.length()) {
-            // Whoever wrote it may not have flushed it.
-            let reply = agent.call(Function::ReplyFlushed, &remote::argument(variable::FILE))?;
-            disk::is_done(agent, &reply);
-            return Ok(());
+            let steps = Steps {
+                check: requests::check_sum(&whole.pattern(), &requests::read_whole(Place::File)),
+                // Whoever wrote it may not have flushed it.
+                flush: times::step(agent, Place::File, self.source.status)
+                    .and(requests::flush_file_system(Place::File)),
+                // Nothing is staged, so nothing has looked for litter.
+                rename: requests::sweep(Place::Parent),
+            };
+            match commit(agent, steps, whole.length()) {
+                // The old file only starts with these bytes.
+                Err(_) if agent.refusal() == Some(Refusal::WrongSum) => {}
+                outcome => return outcome,
+            }
         }
         self.fill_to(agent, whole.length())?;
-        // A file that was written in place has its mode, even if there was no ls to tell it.
-        let keeps_mode = self.is_direct() && self.old.exists();
-        agent
-            .push_assignment(variable::MODE, &if keeps_mode { text!("+") } else { octal(self.mode & 0o777) });
-        if let Some(old) = self.old.listing.filter(|_| !self.is_direct()) {
-            agent.push_call(Function::KeepOwner, &text!("{} {} {}", octal(self.mode), old.owner, old.group));
+        let status = self.owner_and_mode(agent)?.and(times::step(agent, Place::Staged, self.source.status));
+        let steps = Steps {
+            check: requests::check_staged(&whole.pattern()),
+            flush: status.and(requests::flush(Place::Staged)),
+            rename: lasting(if self.is_direct() { Request::default() } else { requests::rename_staged() }),
+        };
+        commit(agent, steps, whole.length())
+    }
+
+    /// The steps that give the staged file those.
+    fn owner_and_mode(&self, agent: &mut Agent) -> Result<Request> {
+        let (mut steps, mut mode) = (Request::default(), self.mode);
+        if self.is_direct() && self.old.exists() {
+            return Ok(steps);
         }
-        let finish = if self.is_direct() { Function::FinishDirectly } else { Function::InstallFile };
-        let reply = agent.call_slow(finish, &whole.pattern(), whole.length())?;
-        if !disk::is_done(agent, &reply) {
-            fail!(Failed, "remote {}: the copy differs from {}", agent.name(), self.source.path);
+        if let Some(old) = self.old.listing {
+            steps = requests::set_owner(old.owner, old.group);
+            // Set-id bits must not pass to another owner or group.
+            if mode & 0o6000 != 0 {
+                agent.run(std::mem::take(&mut steps), 0)?;
+                let new = remote::describe(agent, Place::Staged, false)?.listing;
+                mode &= if new.is_some_and(|new| new.owner == old.owner) { 0o7777 } else { 0o3777 };
+                mode &= if new.is_some_and(|new| new.group == old.group) { 0o7777 } else { 0o5777 };
+            }
         }
-        Ok(())
+        Ok(steps.and(requests::set_mode(Place::Staged, &octal(mode))))
+    }
+
+    /// Says more of a refusal than the far end has.
+    fn explain(&self, agent: &mut Agent, error: Error) -> Result<Error> {
+        let complaint = agent.complaint().to_vec();
+        Ok(match agent.refusal() {
+            Some(Refusal::NoRoom) => point_to_inplace(agent, error, self.fits_in_place(self.length)),
+            Some(Refusal::Denied) if self.old.exists() => point_to_inplace(agent, error, self.old.is(b'w')),
+            Some(Refusal::Denied) if remote::describe(agent, Place::Parent, true)?.is(b'd') => {
+                agent.error(&text!("its directory takes no new file: {}", complaint))
+            }
+            Some(Refusal::Denied) => agent.error(b"its directory is missing"),
+            Some(Refusal::WrongSum) => {
+                if self.is_partial() {
+                    agent.run(requests::remove_staged(), 0)?;
+                }
+                agent.error(&text!("the copy differs from {}", self.source.path))
+            }
+            Some(Refusal::Other) if remote::describe(agent, Place::File, true)?.is(b'd') => {
+                agent.error(NO_REGULAR_FILE)
+            }
+            _ => error,
+        })
     }
 }
 
 impl Receiver for Target<'_> {
     fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
-        let length = self.fill_to(agent, offset)?.send(agent, bytes)?;
+        let length = self.fill_to(agent, offset)?.send(agent, offset, bytes)?;
         self.length += length as u64;
         Ok(length)
     }
 }
 
-fn point_to_inplace(agent: &Agent, error: Error) -> Error {
-    if !Feature::Transfer.is_built() || error.kind != Kind::Failed || agent.settings().on(Var::Recursive) {
+fn point_to_inplace(agent: &Agent, error: Error, can_work: bool) -> Error {
+    if !Feature::Transfer.is_built()
+        || !can_work
+        || !agent.tools().has("dd")
+        || agent.settings().on(Var::Recursive)
+    {
         return error;
     }
     error!(Failed, "{}; --inplace writes straight into it", error.message)

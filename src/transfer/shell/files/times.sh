@@ -1,35 +1,37 @@
 # shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015
 # Cargo feature: transfer
-# times.sh: reads and sets times of modification.
-#
-#   reply_time         replies with that of $file, in seconds since 1970
-#   stamp_file TIME    gives $file a time in UTC, and replies "no" if it cannot
-#   stamp_batch        the same, with NAME/TIME/ for each file in $names
+# Reading and setting times of modification.
+
+# To BSD's date, a name without a slash may be a number of seconds.
+print_time() {
+	unset -f date stat
+	date -r "$1" +%s || stat -L -c %Y "$1" || {
+		[ "$(date -r ./ +%s || stat -c %Y .)" ] && echo failed || echo -
+	}
+}
 
 print_times() {
 	for entry in "$@"; do
-		date -r "$entry" +%s || stat -L -c %Y "$entry" || echo -
+		print_time "./$entry"
 	done
 }
 
 reply_time() {
-	reply $(print_times "$file")
+	reply $(print_time "$file")
 }
 
-set_times() {
+touch_files() {
+	unset -f touch
 	while [ $# != 0 ]; do
-		TZ=UTC0 touch -c -t $2 "$1" || echo no
+		TZ=UTC0 touch -c -t $2 "$1" || return
 		shift 2
 	done
 }
 
-stamp_file() {
-	output=$(set_times "$file" $1)
-	flush "$file"
-	reply $output
+set_time() {
+	optional t touch_files "$1" $2
 }
 
-stamp_batch() {
-	set -- $(with_names set_times)
-	reply $1
+set_times() {
+	optional t with_names touch_files
 }

@@ -1,33 +1,43 @@
-//! What the put and the take of a directory share.
-//! Links are copied as links, and never followed below the directory that the user named.
+//! What the put and the take of a directory or a pattern share.
+//! Links are copied as links, and never followed below the names that the user gave or that a pattern matched.
 
 use crate::error::{Error, Result};
-use crate::settings::Var;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::variable;
-use crate::{fail, text, warn};
+use crate::settings::{Settings, Var};
+use crate::transfer::{names, replacement};
+use crate::{fail, pattern, text, warn};
 
 const MOST_LEVELS: u32 = 64;
 pub const MOST_ENTRIES: usize = 100_000;
 pub const NEEDS_RECURSIVE: &str = "Is a directory; to copy it, use --recursive or ~s recursive";
 
-/// Keeps a tree that is too large, or that a far end makes up without end, from taking for ever.
-/// It also counts what could not be read.
-#[derive(Default)]
-pub struct Walk {
+/// Picks the names to copy, and counts what could not be read. It keeps a tree that is too large, or that a far
+/// end makes up without end, from taking for ever.
+#[derive(Clone)]
+pub struct Walk<'a> {
+    /// Only these names of the first directory are copied, and the directory itself is not.
+    pattern: Option<&'a [u8]>,
+    /// Patterns, with slashes between them.
+    excluded: Vec<u8>,
+    is_recursive: bool,
     pub level: u32,
     entries: usize,
     skipped: usize,
 }
 
-impl Walk {
-    pub fn enter(&mut self, directory: &[u8], entries: usize) -> Result {
-        self.level += 1;
-        self.count(directory, entries)
+impl<'a> Walk<'a> {
+    pub fn new(pattern: Option<&'a [u8]>, settings: &Settings) -> Walk<'a> {
+        let (excluded, is_recursive) = (settings.text(Var::Exclude).to_vec(), settings.on(Var::Recursive));
+        Walk { pattern, excluded, is_recursive, level: 0, entries: 0, skipped: 0 }
     }
 
-    pub fn count(&mut self, directory: &[u8], entries: usize) -> Result {
-        self.entries += entries;
+    /// Whether the directory at hand is the one in which the pattern is matched.
+    pub fn is_at_pattern(&self) -> bool {
+        self.pattern.is_some() && self.level == 1
+    }
+
+    /// Keeps those of a directory's `names` that are to be copied.
+    pub fn enter(&mut self, directory: &[u8], names: &mut Vec<&[u8]>) -> Result {
+        (self.level, self.entries) = (self.level + 1, self.entries + names.len());
         if self.level > MOST_LEVELS || self.entries > MOST_ENTRIES {
             fail!(
                 Failed,
@@ -37,7 +47,25 @@ impl Walk {
                 MOST_ENTRIES
             );
         }
+        let wanted = self.pattern.filter(|_| self.is_at_pattern());
+        names.retain(|name| {
+            wanted.is_none_or(|wanted| pattern::matches(wanted, name))
+                && !text::parts(&self.excluded, b"/").any(|excluded| pattern::matches(excluded, name))
+                && !replacement::is_temporary(name)
+        });
+        if let Some(wanted) = wanted.filter(|_| names.is_empty()) {
+            fail!(Failed, "{}: no file matches {}", directory, wanted);
+        }
+        names.iter().for_each(|name| names::note(name));
         Ok(())
+    }
+
+    /// Tells whether to go into a directory, and warns if not.
+    pub fn descends_into(&self, directory: &[u8]) -> bool {
+        if !self.is_recursive {
+            warn!("{}: a directory, so it is skipped; to copy it, use --recursive", directory);
+        }
+        self.is_recursive
     }
 
     /// Goes on past an entry that cannot be read.
@@ -47,33 +75,10 @@ impl Walk {
         Ok(())
     }
 
-    pub fn finish(&self, root: &[u8]) -> Result {
+    pub fn check(&self, root: &[u8]) -> Result {
         if self.skipped > 0 {
             fail!(Failed, "{}: all is copied but for {} that could not be read", root, self.skipped);
         }
         Ok(())
     }
-}
-
-/// Makes the directory `$file` the one at hand.
-pub fn enter_folder(agent: &mut Agent) {
-    agent.push_assignment(variable::FOLDER, &text!("${}", variable::FILE));
-}
-
-/// Goes back up. `$file` is then the directory that was left.
-pub fn leave_folder(agent: &mut Agent) {
-    agent.push_assignment(variable::FILE, &text!("${}", variable::FOLDER));
-    agent.push_assignment(variable::FOLDER, &text!("${{}%/*}", variable::FOLDER));
-}
-
-/// Whether it names a temporary file of ours, which is no part of a tree.
-pub fn is_temporary(name: &[u8]) -> bool {
-    let rest = name.strip_prefix(b".no-frills.N").unwrap_or_default();
-    let (nonce, end) = text::span(rest, u8::is_ascii_hexdigit);
-    nonce.len() == 8 && matches!(end, b"-take" | [b'.', _] | [b'.', _, b'.', _])
-}
-
-/// Whether `name` may be collected in NAME.part, which must not be one of the tree's own files.
-pub fn may_resume(agent: &Agent, name: &[u8], names: &[&[u8]]) -> bool {
-    agent.settings().on(Var::Partial) && !names.contains(&&text!("{}.part", name)[..])
 }

@@ -1,16 +1,19 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2012,SC2004,SC3044
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC2012,SC2004
 # Cargo feature: transfer
-# tree.sh: lists directories, and makes directories and links. $folder is the directory at hand.
-#
-#   list_folder    writes the names in $folder to $scratch, each with a NUL after it, and replies with
-#                  the number of names that ls finds
-#   measure_tree   replies with the number of regular files below $file, and their size
-#   store_link     writes the text of the link $file to $scratch
+# Listing directories, and making directories and links.
+
+enter_folder() {
+	folder=$file
+}
+
+leave_folder() {
+	file=$folder
+	folder=${folder%/*}
+}
 
 # A pattern that matches nothing stays as it is.
 print_names() {
 	unset GLOBIGNORE FIGNORE
-	shopt -u failglob 2>/dev/null
 	set +f
 	for entry in "$folder"/* "$folder"/.*; do
 		[ -e "$entry" ] || [ -L "$entry" ] || continue
@@ -18,15 +21,20 @@ print_names() {
 	done >|"$scratch"
 }
 
+count_names() {
+	ls -A "$folder/" | wc -l
+}
+
 list_folder() {
-	output=$(print_names 2>&1) && reply $(ls -Aq "$folder/" | wc -l) || refuse
+	set -- $(count_names)
+	attempt r print_names && reply $1 $(count_names)
 }
 
 # Only digits may reach the arithmetic, where bash would run what a name holds.
 add_up_files() {
 	set -- 0 0
-	while read -r mode line line line size line; do
-		case $mode:$size in
+	while read -r kinds line line line size line; do
+		case $kinds:$size in
 		*:*[!0-9]* | *:0?*) ;;
 		-*:?*) set -- "$(($1+1))" "$(($2+$size))" ;;
 		esac
@@ -35,14 +43,35 @@ add_up_files() {
 }
 
 measure_tree() {
-	reply $(ls -lnAqR "$file/" | add_up_files)
+	unset BLOCK_SIZE LS_BLOCK_SIZE
+	reply $(ls -lnAR "$file/" | add_up_files)
 }
 
-store_link() {
-	read_link
-	printf %s "$link" >|"$scratch"
+make_directory() {
+	umask $1
+	attempt o mkdir "$file"
 }
 
-make_link() {
-	rm -f "$file" && ln -s -- "$link" "$file"
+is_link_to() {
+	read_link "$file" && [ "$link" = "$1" ] && reply yes || reply
+}
+
+# Under its own name in another directory, since mv would follow an old link that it was given as the target.
+stage_link() {
+	staged=$piece.d/${file##*/}
+	attempt o ln -s -- "$1" "$staged"
+}
+
+check_link() {
+	[ -L "$staged" ] || refuse s
+}
+
+rename_link() {
+	attempt o mv -f "$staged" "${file%/*}/"
+}
+
+make_link_directly() {
+	staged=$file
+	[ ! -L "$file" ] || attempt o rm -f "$file" || return
+	attempt o ln -s -- "$1" "$file"
 }

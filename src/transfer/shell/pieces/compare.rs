@@ -1,9 +1,8 @@
-//! Finding the blocks of a local file that the far end's `$origin` has at the same offset.
+//! Finding the blocks of a local file that a file at the far end has at the same offset.
 
 use crate::error::Result;
 use crate::text;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Agent, Place, requests};
 use crate::transfer::sum::{Check, Sum};
 
 pub const BLOCK: usize = 4096;
@@ -34,21 +33,25 @@ impl Matches {
     }
 }
 
-#[derive(Default)]
 pub struct Comparer {
+    far_file: Place,
     /// How many windows in a row have had no block that matches.
     misses: u32,
 }
 
 impl Comparer {
-    /// Compares `window`, which is at `offset`. A short last block matches only if `$origin` ends there too.
+    pub fn new(far_file: Place) -> Comparer {
+        Comparer { far_file, misses: 0 }
+    }
+
+    /// Compares `window`, which is at `offset`. A short last block matches only if the far file ends there too.
     pub fn compare(&mut self, agent: &mut Agent, offset: u64, window: &[u8]) -> Result<Matches> {
         let blocks = window.len().div_ceil(BLOCK);
         let mut bits = 0;
-        if blocks > 0 && compare_runs(agent, offset, window, blocks)? == 1 {
+        if blocks > 0 && compare_runs(agent, self.far_file, offset, window, blocks)? == 1 {
             bits = (1 << blocks) - 1;
         } else if blocks > 1 && (self.misses < 2 || self.misses % SAMPLING == 0) {
-            bits = compare_runs(agent, offset, window, 1)?;
+            bits = compare_runs(agent, self.far_file, offset, window, 1)?;
         }
         self.misses = if bits == 0 { self.misses + 1 } else { 0 };
         Ok(Matches(bits))
@@ -56,10 +59,15 @@ impl Comparer {
 }
 
 /// Cuts `window` into runs of `blocks` blocks, and returns a bit for each that matches.
-fn compare_runs(agent: &mut Agent, offset: u64, window: &[u8], blocks: usize) -> Result<u32> {
+fn compare_runs(
+    agent: &mut Agent,
+    far_file: Place,
+    offset: u64,
+    window: &[u8],
+    blocks: usize,
+) -> Result<u32> {
     let runs = window.chunks(blocks * BLOCK);
-    let reply =
-        agent.call(Function::SumRuns, &text!("{} {} {}", offset / BLOCK as u64, blocks, runs.len()))?;
+    let reply = agent.ask(requests::sum_runs(far_file, offset / BLOCK as u64, blocks, runs.len()))?;
     let mut bits = 0;
     for (index, (run, far_sum)) in runs.zip(text::words(&reply)).enumerate() {
         let mut sum = Sum::new(agent.tools().check);

@@ -10,8 +10,7 @@ use super::rotation::rotate;
 use super::texts;
 use crate::console::ABORT_TOKEN;
 use crate::list::Gather;
-use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Request, quote, requests};
 use crate::transfer::typist::{LONGEST_LINE, SPECIAL, Typist};
 use crate::{append, text};
 
@@ -35,9 +34,8 @@ pub enum Encoding {
 
 pub struct Encoded {
     pub bytes: Vec<u8>,
-    /// The function that turns them back into the piece, and its arguments.
-    pub reader: Function,
-    pub arguments: Vec<u8>,
+    /// What turns them back into the piece.
+    pub reader: Request,
 }
 
 /// As in `read_raw_parts`.
@@ -66,34 +64,31 @@ impl Encoding {
     }
 
     /// None, if this piece has no safe form. A short enough one always has.
-    pub fn encode(self, piece: &[u8]) -> Option<Encoded> {
-        let (bytes, reader, arguments) = match self {
+    /// A silence of `tenths` of a second ends a raw piece that has lost bytes.
+    pub fn encode(self, piece: &[u8], tenths: u64) -> Option<Encoded> {
+        let (bytes, reader) = match self {
             Encoding::Raw | Encoding::RawInParts => {
-                let (part, reader) = if self == Encoding::Raw {
-                    (usize::MAX, Function::ReadRaw)
-                } else {
-                    (PART, Function::ReadRawParts)
-                };
                 let (rotated, order) = rotate(piece)?;
                 let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
-                let mut arguments = text!("{} {}", order, piece.len());
-                for part in rotated.chunks(part) {
-                    arguments.extend_from_slice(&exchange_bytes(part, &mut bytes)?);
+                let mut exchanges = text!("{} {}", order, piece.len());
+                for part in rotated.chunks(if self == Encoding::Raw { usize::MAX } else { PART }) {
+                    exchanges.extend_from_slice(&exchange_bytes(part, &mut bytes)?);
                 }
                 bytes.extend_from_slice(PADDING);
-                (bytes, reader, arguments)
+                let read = if self == Encoding::Raw { requests::read_raw } else { requests::read_raw_parts };
+                (bytes, read(tenths, &exchanges))
             }
             Encoding::Rotated => {
                 let (rotated, order) = rotate(piece)?;
-                (Typist::all(&rotated), Function::ReadRotated, order)
+                (Typist::all(&rotated), requests::read_rotated(&order))
             }
-            Encoding::Typed => (Typist::all(piece), Function::ReadTyped, Vec::new()),
-            Encoding::Base64 => (base64_lines(piece), Function::ReadBase64, Vec::new()),
-            Encoding::Octal => (octal_lines(piece, false), Function::ReadOctal, Vec::new()),
-            Encoding::Echoed => (octal_lines(piece, true), Function::ReadEchoed, Vec::new()),
+            Encoding::Typed => (Typist::all(piece), requests::read_typed()),
+            Encoding::Base64 => (base64_lines(piece), requests::read_base64()),
+            Encoding::Octal => (octal_lines(piece, false), requests::read_octal()),
+            Encoding::Echoed => (octal_lines(piece, true), requests::read_echoed()),
         };
         // If noise ends the reader, the rest of the piece goes to the agent's loop, which must not end too.
-        (!text::contains(&bytes, ABORT_TOKEN.as_bytes())).then_some(Encoded { bytes, reader, arguments })
+        (!text::contains(&bytes, ABORT_TOKEN.as_bytes())).then_some(Encoded { bytes, reader })
     }
 }
 

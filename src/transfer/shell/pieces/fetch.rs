@@ -1,4 +1,4 @@
-//! Fetching checked pieces of the far end's file `$origin`.
+//! Fetching checked pieces of a file at the far end.
 
 use super::gzip::{self, Compression};
 use super::path::SAMPLE;
@@ -8,9 +8,9 @@ use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::text;
-use crate::transfer::shell::agent::Direction;
-use crate::transfer::shell::agent::script::Function;
-use crate::transfer::shell::agent::{Activity, Agent, Printer, STOPPED_ANSWERING};
+use crate::transfer::shell::agent::{
+    Activity, Agent, Direction, Place, Printer, Request, STOPPED_ANSWERING, requests,
+};
 use crate::transfer::sum::Check;
 
 /// Unless replies are late.
@@ -31,6 +31,7 @@ const MOST_READ_ERRORS: u32 = 4;
 pub type OnData<'a> = &'a mut dyn FnMut(&mut Agent, &mut Vec<u8>) -> Result<bool>;
 
 pub struct Fetcher {
+    pub origin: Place,
     piece_size: PieceSize,
     compression: Compression,
     /// How many bytes of the file the last piece had for each on the wire.
@@ -51,13 +52,17 @@ pub fn check_channel(agent: &Agent) -> Result {
     Ok(())
 }
 
-/// Has the next request send what the command `reader` reads.
-pub fn push_request(agent: &mut Agent, reader: &[u8], is_packed: bool, printer: Option<Printer>) {
-    let Some(printer) = printer else {
-        return agent.push_call(if is_packed { Function::SendPacked } else { Function::SendPiece }, reader);
-    };
-    let (packer, printer) = (if is_packed { "gzip" } else { "cat" }, printing::command(agent, printer));
-    agent.push_call(Function::SendPrinted, &text!("{} {} {}", packer, printer, reader));
+/// The request that sends what `reader` reads.
+pub fn sender(reader: &Request, is_packed: bool, printer: Option<Printer>) -> Request {
+    match printer {
+        Some(printer) => requests::send_printed(
+            if is_packed { "gzip" } else { "cat" },
+            &printing::command(printer),
+            reader,
+        ),
+        None if is_packed => requests::send_packed(reader),
+        None => requests::send_piece(reader),
+    }
 }
 
 fn pause_deadline(agent: &mut Agent) -> Millis {
@@ -66,14 +71,15 @@ fn pause_deadline(agent: &mut Agent) -> Millis {
 
 impl Fetcher {
     /// Makes the far end's terminal ready for pieces.
-    pub fn begin(agent: &mut Agent) -> Fetcher {
+    pub fn begin(agent: &mut Agent, origin: Place) -> Fetcher {
         if std::mem::replace(&mut agent.path().direction, Direction::Take) != Direction::Take {
-            agent.push_inline(Function::BeginFetching);
+            agent.push(requests::begin_fetching());
         }
         if agent.tools().check == Check::None || !agent.tools().has("dd") {
             agent.wait_longest();
         }
         Fetcher {
+            origin,
             piece_size: PieceSize::new(agent, LARGEST_PIECE),
             compression: Compression::default(),
             expansion: 1,
@@ -107,9 +113,10 @@ impl Fetcher {
             return Ok(false);
         }
         agent.note_progress(SAMPLE.len());
-        let (printer, mut data) = (agent.name_of(Function::PrintSample), Vec::new());
-        push_request(agent, printer, false, None);
-        self.receive(agent, 0, &mut data, &mut |_, data| Ok(data.len() < SLACK))?;
+        let mut data = Vec::new();
+        self.receive(agent, sender(&requests::print_sample(), false, None), 0, &mut data, &mut |_, data| {
+            Ok(data.len() < SLACK)
+        })?;
         Ok(agent.channel().remove_returns(&mut data, true) == SAMPLE)
     }
 
@@ -147,13 +154,15 @@ impl Fetcher {
     ) -> Result<Option<Vec<u8>>> {
         agent.renew_lease()?;
         let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
-        let reader = agent.name_of(Function::ReadBlocks);
-        let arguments = text!("{} {} {} {}", reader, block, offset / block, length as u64 / block);
-        push_request(agent, &arguments, is_packed, printer);
+        let reader = requests::read_blocks(self.origin, block, offset / block, length as u64 / block);
         // The far end's terminal may put a CR before every byte, and od prints over three for each.
         let most = length * if printer.is_some() { 4 } else { 2 } + SLACK;
         let mut data = Vec::with_capacity(most + SLACK);
-        let sum = self.receive(agent, offset, &mut data, &mut |_, data| Ok(data.len() < most))?;
+        let sum =
+            self.receive(agent, sender(&reader, is_packed, printer), offset, &mut data, &mut |_, data| {
+                Ok(data.len() < most)
+            })?;
+        let marker = text!("{}=", agent.channel().nonce());
         let mut verify = |mut data: Vec<u8>| -> Result<Option<Vec<u8>>> {
             let bytes = Decoder::new(printer).decode(agent.channel().remove_returns(&mut data, true));
             let piece = if is_packed { gzip::unpack(agent.link(), &bytes, length)? } else { Some(bytes) };
@@ -163,7 +172,11 @@ impl Fetcher {
         };
         // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
         let piece = match verify(data.clone())? {
-            None => verify(kernel_lines::remove(&data, b"\r\n"))?,
+            None => {
+                // One within the closing marker has made data of that.
+                let cut = kernel_lines::remove(&data, b"\r\n");
+                verify(cut[..text::find(&cut, &marker).unwrap_or(cut.len())].to_vec())?
+            }
             whole => whole,
         };
         self.piece_size.note(
@@ -182,18 +195,19 @@ impl Fetcher {
         Ok(piece)
     }
 
-    /// Sends the request for a piece at `offset`, reads the piece into `data`, and returns the sum that the
+    /// Sends `request` for a piece at `offset`, reads the piece into `data`, and returns the sum that the
     /// far end gives for it.
     pub fn receive(
         &mut self,
         agent: &mut Agent,
+        request: Request,
         offset: u64,
         data: &mut Vec<u8>,
         on_data: OnData,
     ) -> Result<Vec<u8>> {
         agent.set_activity(Activity::Running);
         agent.expect_file();
-        let (mut count, mut has_begun) = (agent.post()?, false);
+        let (mut count, mut has_begun) = (agent.post(request)?, false);
         let mut cause = self.suspicion;
         let sum = loop {
             match agent.answer(count)? {

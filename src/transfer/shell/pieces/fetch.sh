@@ -1,11 +1,5 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015
-# fetch.sh: prints pieces of the file $origin.
-#
-#   send_piece READER...           replies "go", prints what READER reads, and replies with its sum, or
-#                                  with "bad" if READER fails
-#   send_packed READER...          the same through gzip. The sum is still that of what READER reads.
-#   send_printed PACKER PRINTER READER...   the same through PACKER, and then PRINTER
-#   check_origin SUM READER...     replies "bad" unless what READER reads has that sum
+# Printing pieces of a file.
 
 begin_fetching() {
 	# From here on ^C ends a reader, such as one that waits on a device.
@@ -13,17 +7,16 @@ begin_fetching() {
 	stty icanon isig -opost -ixon
 }
 
-# Reads $3 blocks of $1 bytes, after the first $2.
 read_blocks() {
-	dd bs=$1 skip=$2 count=$3 2>/dev/null <"$origin"
+	dd bs=$2 skip=$3 count=$4 2>/dev/null <"$1"
 }
 
 read_start() {
-	head -c$1 <"$origin"
+	head -c$2 <"$1"
 }
 
 read_whole() {
-	cat <"$origin"
+	cat <"$1"
 }
 
 # Prints the sum of its input. Twelve digits of an MD5 are enough against noise.
@@ -56,6 +49,14 @@ print_sample() {
 	printf '\200\r\0a\r\nb\n\rc\0\0\td\377\377e\377\361f\23\21\3\4\32\177\33\14\10\223\221\0'
 }
 
+print_base64() {
+	base64
+}
+
+print_with_od() {
+	od -An -v -tx1
+}
+
 print_hex() {
 	hexdump -v -e '32/1 "%02x" "\n"'
 }
@@ -64,20 +65,20 @@ prove_printer() {
 	reply $(echo $_nonce | $1)
 }
 
-check_origin() {
+check_sum() {
 	sum=$1
 	shift
-	reply $("$@" | has_sum $sum || echo bad)
+	"$@" | has_sum $sum || refuse s
 }
 
-refuse_8_bits() {
-	high=$(printf '\200-\377') found=''
+has_8_bits() {
+	high=$(printf '\200-\377')
 	while IFS='' read -r output || [ "$output" ]; do
 		case $output in
-		*[$high]*) found='!has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there'
-			break
+		*[$high]*) reply yes
+			return
 			;;
 		esac
-	done <"$origin"
-	reply "$found"
+	done <"$1"
+	reply
 }

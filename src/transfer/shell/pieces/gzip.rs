@@ -7,8 +7,7 @@ use crate::settings::Var;
 use crate::sys::process::{Child, State};
 use crate::sys::time::Millis;
 use crate::sys::{self, Fd, NOTHING};
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::Function;
+use crate::transfer::shell::agent::{Agent, requests};
 
 /// Below this length, gzip's header and our requests cost more than it saves.
 const SHORTEST_PIECE: usize = 200;
@@ -46,7 +45,7 @@ fn both_ends_have_it(agent: &mut Agent) -> Result<bool> {
     if agent.path().can_compress.is_none() {
         let is_wanted = agent.settings().on(Var::Compress) && agent.tools().check.sees_contents();
         agent.path().can_compress =
-            Some(is_wanted && works_here(agent.link())? && agent.call(Function::ProveGzip, b"")? == b"gzip");
+            Some(is_wanted && works_here(agent.link())? && agent.ask(requests::prove_gzip())? == b"gzip");
     }
     Ok(agent.path().can_compress == Some(true))
 }

@@ -4,9 +4,7 @@ use super::encoding::{Encoding, PART};
 use crate::error::Result;
 use crate::settings::Var;
 use crate::sys::time::Millis;
-use crate::text;
-use crate::transfer::shell::agent::Agent;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::{Agent, requests};
 
 /// Keys that change nothing where they are acted on: tmux passes on one ^B of two, screen makes ^A of
 /// ^A a, and conserver drops ^E c Return. Each is sent by itself, as tmux takes a burst for a paste.
@@ -30,7 +28,7 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let needs_lines = settings.on(Var::Printable)
         || !settings.is_8_bit()
         || agent.channel().is_redrawn
-        || tools.has("text-only")
+        || tools.has("ascii")
         // Without a sum, no test could show what a server does to other bytes.
         || !tools.check.sees_contents() && agent.link().is_indirect();
     if !needs_lines && agent.path().passes_controls.is_none() {
@@ -49,7 +47,7 @@ pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: u
         return Ok(encoding);
     }
     if agent.path().reads_full_blocks.is_none() {
-        agent.path().reads_full_blocks = Some(agent.call(Function::ProveFullBlocks, b"")? == b"full");
+        agent.path().reads_full_blocks = Some(agent.ask(requests::prove_full_blocks())? == b"full");
     }
     Ok(if agent.path().reads_full_blocks == Some(true) { Encoding::RawInParts } else { encoding })
 }
@@ -57,7 +55,7 @@ pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: u
 /// The cheapest one that is printable.
 pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
     if agent.path().has_base64.is_none() {
-        agent.path().has_base64 = Some(agent.call(Function::ProveBase64, b"")? == b"base64");
+        agent.path().has_base64 = Some(agent.ask(requests::prove_base64())? == b"base64");
     }
     if agent.path().has_base64 == Some(true) {
         return Ok(Encoding::Base64);
@@ -65,7 +63,7 @@ pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
     if agent.tools().has_printf {
         return Ok(Encoding::Octal);
     }
-    if !agent.path().has_octal_echo && agent.call(Function::ProveEcho, b"")? != b"echo" {
+    if !agent.path().has_octal_echo && agent.ask(requests::prove_echo())? != b"echo" {
         return Err(agent
             .error(b"it must be sent encoded, and the far end has no base64, printf or echo to decode it"));
     }
@@ -82,8 +80,7 @@ fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
             let pause = KEY_PAUSE + agent.settings().sending_time(keys.len());
             agent.link().pause(pause)?;
         }
-        // The keys have become the agent's script. A longer request would replace it.
-        if agent.expand(&text!("\"${}\"", variable::SCRIPT))? == INTACT_KEYS {
+        if agent.last_script()? == INTACT_KEYS {
             return Ok(true);
         }
     }

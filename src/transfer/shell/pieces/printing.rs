@@ -3,8 +3,7 @@
 use super::encoding::LETTERS;
 use crate::error::Result;
 use crate::settings::Var;
-use crate::transfer::shell::agent::script::Function;
-use crate::transfer::shell::agent::{Agent, Printer};
+use crate::transfer::shell::agent::{Agent, Printer, Request, requests};
 use crate::{text, warn};
 
 const HEX_DIGITS: &[u8] = b"0123456789abcdef";
@@ -28,8 +27,9 @@ pub(super) fn insist(agent: &mut Agent) -> Result<bool> {
 fn first_that_works(agent: &mut Agent) -> Result<Option<Printer>> {
     let sample = text!("{}\n", agent.channel().nonce());
     for printer in [Printer::Base64, Printer::Hexdump, Printer::Od] {
-        let command = command(agent, printer);
-        if Decoder::new(Some(printer)).decode(agent.call(Function::ProvePrinter, command)?) == sample {
+        if Decoder::new(Some(printer)).decode(agent.ask(requests::prove_printer(&command(printer)))?)
+            == sample
+        {
             return Ok(Some(printer));
         }
     }
@@ -37,12 +37,11 @@ fn first_that_works(agent: &mut Agent) -> Result<Option<Printer>> {
     Ok(None)
 }
 
-/// As one word of the next request.
-pub(super) fn command(agent: &mut Agent, printer: Printer) -> &'static [u8] {
+pub(super) fn command(printer: Printer) -> Request {
     match printer {
-        Printer::Base64 => b"base64",
-        Printer::Hexdump => agent.name_of(Function::PrintHex),
-        Printer::Od => b"'od -An -v -tx1'",
+        Printer::Base64 => requests::print_base64(),
+        Printer::Hexdump => requests::print_hex(),
+        Printer::Od => requests::print_with_od(),
     }
 }
 

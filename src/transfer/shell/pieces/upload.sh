@@ -1,39 +1,34 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015
-# upload.sh: receives pieces, and appends each to $temporary if its sum is right.
-#
-#   receive_piece SUM UNPACKER READER...    replies "go", has READER read a piece from the terminal, and
-#                                           replies with nothing, or with "bad" if the piece was damaged
+# Receiving pieces.
+
+# From here on, noise that looks like ^C must not end a reader.
+set_terminal() {
+	trap '' INT
+	stty $*
+}
 
 receive_piece() {
-	sum=$1 unpacker=$2
-	shift 2
+	sum=$1
+	shift
 	reply go
-	if ! output=$("$@" 2>&1 >|"$piece"); then
-		refuse
-	elif has_sum $sum <"$piece"; then
-		attempt append_piece
-	else
-		reply bad
-	fi
+	output=$("$@" 2>&1 >|"$piece") || refuse r || return
+	has_sum $sum <"$piece" || refuse s
 }
 
 append_piece() {
-	$unpacker <"$piece" >>"$temporary"
+	output=$($1 2>&1 <"$piece" >>"$staged") || refuse r
 }
 
-# The same, but the piece is only a test of the way here.
 receive_sample() {
 	sum=$1
-	shift 2
+	shift
 	reply go
-	"$@" | has_sum $sum && reply || reply bad
+	"$@" | has_sum $sum || refuse s
 }
 
-# For a far end that cannot rename or remove a file. The piece goes straight into the target, unchecked.
 receive_directly() {
-	shift 2
 	reply go
-	output=$("$@" 2>&1 >>"$temporary") && reply || refuse
+	output=$("$@" 2>&1 >>"$staged") || refuse r
 }
 
 # Gives the bytes of a piece their own values again. $1 lists those, in the order that rotation.rs has too.
@@ -47,7 +42,7 @@ unrotate() {
 read_raw() {
 	stty time $1
 	head -c$3 | tr "$4$5" "$5$4" | unrotate "$2"
-	set -- $?
+	set $?
 	stty time 200 icrnl
 	return $1
 }
@@ -62,7 +57,7 @@ read_raw_parts() {
 			shift 2
 		done
 	) | unrotate "$2"
-	set -- $?
+	set $?
 	stty time 200 icrnl
 	return $1
 }
@@ -76,7 +71,7 @@ read_typed() {
 }
 
 read_rotated() {
-	cat | unrotate "$2"
+	cat | unrotate "$1"
 }
 
 # Has the command $1 print what stands between "#)" and ")" in each line, up to one that does not start so.

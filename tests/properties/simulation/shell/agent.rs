@@ -1,4 +1,4 @@
-//! request.sh and survey.sh: the loop that serves requests.
+//! serve.sh and survey.sh: the loop that serves requests.
 
 use super::{Shell, Status, Stop, bytes_of};
 use crate::simulation::{SECOND, sums};
@@ -56,9 +56,8 @@ impl Shell {
     }
 
     fn leave(&mut self) {
-        for name in ["leftover", "piece", "scratch"] {
-            self.remove(name);
-        }
+        self.discard_stage();
+        self.remove("scratch");
         if let Some(modes) = self.saved_modes {
             self.tty.set_modes(modes);
         }
@@ -80,9 +79,17 @@ impl Shell {
         pattern.strip_suffix('*').map_or(sum == pattern, |start| sum.starts_with(start))
     }
 
+    pub(super) fn check(&mut self, pattern: &str, bytes: &[u8]) -> Status {
+        let is_right = self.has_sum(pattern, bytes);
+        if !is_right {
+            self.reply("!s");
+        }
+        Ok(is_right)
+    }
+
     pub(super) async fn run_script(&mut self, sum: &str) -> Status {
         let script = self.get("script");
-        if self.has_sum(sum, &bytes_of(&script)) {
+        if self.sum(&bytes_of(&script)).starts_with(sum) {
             return self.eval(&script).await;
         }
         self.reply("?");
@@ -90,15 +97,16 @@ impl Shell {
         Ok(true)
     }
 
-    pub(super) fn try_checker(&mut self) {
+    pub(super) fn try_checker(&mut self, checker: &str) {
+        self.set("checker", checker);
         let sum = self.sum(&bytes_of(&format!("{}\n", self.get("_nonce"))));
         // With one width for any nonce, a seed's faults always hit the same bytes.
         self.reply(&format!("{sum:10} <\x01>"));
     }
 
-    pub(super) fn take_over(&mut self, read_option: &str) -> Status {
+    pub(super) fn take_over(&mut self, seconds: &str) -> Status {
         self.saved_modes = self.has("stty").then(|| self.tty.modes());
-        let seconds = read_option.strip_prefix("-t").and_then(|seconds| seconds.parse::<u64>().ok());
+        let seconds = seconds.parse::<u64>().ok();
         self.read_limit = seconds.filter(|_| self.has("read-t")).map(|seconds| seconds * SECOND);
         self.stty("-echo")
     }

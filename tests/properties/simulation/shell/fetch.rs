@@ -1,4 +1,4 @@
-//! fetch.sh and compare.sh: pieces and sums of `$origin`.
+//! fetch.sh and compare.sh: pieces and sums of a file.
 
 use super::{Shell, Status, bytes_of, text_of};
 
@@ -12,16 +12,17 @@ impl Shell {
         self.stty("icanon isig -opost -ixon")
     }
 
-    pub(super) fn read_blocks(&self, size: &str, first: &str, count: &str) -> Vec<u8> {
-        let rest = self.contents("origin").into_iter().skip(number(size) * number(first));
+    pub(super) fn read_blocks(&self, path: &str, size: &str, first: &str, count: &str) -> Vec<u8> {
+        let contents = self.machine.borrow().files.get(path).cloned().unwrap_or_default();
+        let rest = contents.into_iter().skip(number(size) * number(first));
         rest.take(number(size) * number(count)).collect()
     }
 
     fn read_with(&self, reader: &[&str]) -> Option<Vec<u8>> {
         match (&*self.function(reader.first()?)?.name, &reader[1..]) {
-            ("read_blocks", [size, first, count]) => Some(self.read_blocks(size, first, count)),
-            ("read_start", [count]) => Some(self.read_blocks("1", "0", count)),
-            ("read_whole", _) => Some(self.contents("origin")),
+            ("read_blocks", [path, size, first, count]) => Some(self.read_blocks(path, size, first, count)),
+            ("read_start", [path, count]) => Some(self.read_blocks(path, "1", "0", count)),
+            ("read_whole", [path]) => self.machine.borrow().files.get(*path).cloned(),
             _ => None,
         }
     }
@@ -56,17 +57,16 @@ impl Shell {
         Ok(true)
     }
 
-    pub(super) fn check_origin(&mut self, sum: &str, reader: &[&str]) -> Status {
+    pub(super) fn check_sum(&mut self, sum: &str, reader: &[&str]) -> Status {
         let Some(bytes) = self.read_with(reader) else { return self.cannot_run("no such reader") };
-        self.reply(if self.has_sum(sum, &bytes) { "" } else { "bad" });
-        Ok(true)
+        self.check(sum, &bytes)
     }
 
-    pub(super) fn sum_runs(&mut self, first: &str, length: &str, count: &str) {
+    pub(super) fn sum_runs(&mut self, path: &str, first: &str, length: &str, count: &str) {
         let salt = bytes_of(&format!("{}\n", self.get("_nonce")));
         let sums = (0..number(count)).map(|run| {
             let blocks =
-                self.read_blocks("4096", &(number(first) + run * number(length)).to_string(), length);
+                self.read_blocks(path, "4096", &(number(first) + run * number(length)).to_string(), length);
             // With one width for any nonce, a seed's faults always hit the same bytes.
             format!("{:10}", self.short_sum(&[&salt[..], &blocks].concat()))
         });

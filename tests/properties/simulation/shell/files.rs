@@ -1,6 +1,6 @@
-//! remote.sh, put.sh and take.sh. All files are regular and ours. A name here is that of a variable.
+//! remote.sh, put.sh and commit.sh. All files are regular and ours. A name here is that of a variable.
 
-use super::{Shell, bytes_of, decoding, text_of};
+use super::{Shell, Status, bytes_of, decoding, text_of};
 
 impl Shell {
     pub(super) fn contents(&self, name: &str) -> Vec<u8> {
@@ -32,40 +32,32 @@ impl Shell {
     pub(super) fn make_scratch(&mut self) {
         self.set("scratch", format!("/tmp/.{}.s", self.get("_nonce")));
         self.store("scratch", Vec::new());
-        self.reply("");
+        self.reply("yes");
     }
 
     pub(super) fn take_snapshot(&mut self) {
         self.store("scratch", self.contents("file"));
-        self.set("origin", self.get("scratch"));
-        self.reply("");
+        self.reply("yes");
     }
 
-    pub(super) fn begin_put(&mut self) {
-        let temporary = format!("./.{}", self.get("_nonce"));
-        if self.machine.borrow().files.contains_key(&temporary) {
-            return self.reply("!File exists");
-        }
-        self.set("piece", format!("{temporary}.p"));
-        self.set("leftover", &temporary);
-        self.set("temporary", temporary);
-        self.store("temporary", Vec::new());
+    pub(super) fn begin_stage(&mut self) {
+        self.discard_stage();
+        self.set("piece", format!("./.{}.p", self.get("_nonce")));
+        self.set("staged", format!("{}.t", self.get("piece")));
         self.store("piece", Vec::new());
-        self.reply("");
+    }
+
+    pub(super) fn create_file(&mut self, path: &str) -> Status {
+        let is_new = self.machine.borrow_mut().files.insert(path.into(), Vec::new()).is_none();
+        if is_new { Ok(true) } else { self.cannot_run("the file exists") }
+    }
+
+    pub(super) fn discard_stage(&self) {
+        self.remove("piece");
+        self.remove("staged");
     }
 
     pub(super) fn keep_blocks(&self, first: &str, count: &str) {
-        self.append("temporary", &self.read_blocks("4096", first, count));
-    }
-
-    pub(super) fn install_file(&mut self, sum: &str) {
-        let contents = self.contents("temporary");
-        if !self.has_sum(sum, &contents) {
-            return self.reply("bad");
-        }
-        self.remove("piece");
-        self.remove("temporary");
-        self.store("file", contents);
-        self.reply("");
+        self.append("staged", &self.read_blocks(&self.get("file"), "4096", first, count));
     }
 }

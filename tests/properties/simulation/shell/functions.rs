@@ -13,30 +13,34 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("serve", _) => return shell.serve().await,
         ("reply", _) => shell.reply(&arguments.join(" ")),
         ("run_script", [sum]) => return shell.run_script(sum).await,
-        ("attempt", command) => {
-            let has_succeeded = shell.run_words(command).await?;
-            shell.reply(if has_succeeded { "" } else { "!failed" });
-        }
+        ("report_notes" | "is_mount_point", _) => shell.reply(""),
+        ("forget_functions" | "sweep" | "start_heartbeat" | "stop_heartbeat", _) => {}
 
-        ("forget_functions", _) => {}
-        ("try_checker", _) => shell.try_checker(),
-        ("take_over", [read_option]) => return shell.take_over(read_option),
+        ("try_checker", [checker]) => shell.try_checker(checker),
+        ("take_over", [seconds]) => return shell.take_over(seconds),
         ("prove_tools", _) => shell.prove_tools(),
         ("prove_gzip" | "prove_full_blocks", _) => shell.reply(""),
         ("prove_base64", _) => shell.reply(if shell.has("base64") { "base64" } else { "" }),
+        ("set_terminal", modes) => {
+            shell.tty.ignores_interrupt.set(true);
+            return shell.stty(&modes.join(" "));
+        }
 
         ("spell", [format]) => shell.spell(format),
+        ("select_file", [directory, name]) => shell.set("file", format!("{directory}{name}")),
         ("describe", [path, ..]) => shell.describe(path),
         ("make_scratch", _) => shell.make_scratch(),
 
         ("report_space", _) => shell.reply("8192 1024 7168"),
-        ("is_mount_point", _) => shell.reply(""),
-        ("begin_put", _) => shell.begin_put(),
+        ("begin_stage", [_, ""]) => shell.begin_stage(),
+        ("create_file", [path]) => return shell.create_file(path),
         ("keep_blocks", [first, count]) => shell.keep_blocks(first, count),
-        ("keep_owner" | "sweep", _) => {}
-        ("reply_flushed", _) => shell.reply(""),
-        ("install_file", [sum]) => shell.install_file(sum),
-        ("receive_piece", [sum, "cat", reader @ ..]) => return shell.receive_piece(sum, reader).await,
+        ("receive_piece", [sum, reader @ ..]) => return shell.receive_piece(sum, reader).await,
+        ("append_piece", ["cat"]) => shell.append("staged", &shell.contents("piece")),
+        ("check_staged", [sum]) => return shell.check(sum, &shell.contents("staged")),
+        ("set_owner" | "set_mode" | "flush" | "flush_file_system", _) => {}
+        ("rename_staged", _) => shell.store("file", shell.contents("staged")),
+        ("discard_stage", _) => shell.discard_stage(),
 
         ("take_snapshot", _) => shell.take_snapshot(),
         ("begin_fetching", _) => return shell.begin_fetching(),
@@ -45,8 +49,8 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("send_printed", ["cat", printer, reader @ ..]) => {
             return shell.send_piece(reader, Some(printer)).await;
         }
-        ("check_origin", [sum, reader @ ..]) => return shell.check_origin(sum, reader),
-        ("sum_runs", [first, length, count]) => shell.sum_runs(first, length, count),
+        ("check_sum", [sum, reader @ ..]) => return shell.check_sum(sum, reader),
+        ("sum_runs", [path, first, length, count]) => shell.sum_runs(path, first, length, count),
 
         _ => return shell.cannot_run(&format!("{name} {arguments:?}: not simulated")),
     }

@@ -164,8 +164,16 @@ impl Shell {
         PROGRAMS.named(short_name).filter(|function| self.defined.contains(&*function.name))
     }
 
+    /// A function that `function` needs, itself or by way of others, and that has not been sent.
+    fn undefined(&self, function: &Function) -> Option<&'static str> {
+        let mut called = function.calls.iter().map(|&number| &PROGRAMS.functions[number]);
+        called.find_map(
+            |it| if self.defined.contains(&*it.name) { self.undefined(it) } else { Some(&*it.name) },
+        )
+    }
+
     async fn call(&mut self, function: &'static Function, arguments: &[String]) -> Status {
-        if let Some(missing) = function.calls.iter().find(|name| !self.defined.contains(name.as_str())) {
+        if let Some(missing) = self.undefined(function) {
             return self.cannot_run(&format!("{missing}: not defined"));
         }
         let arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
@@ -183,7 +191,6 @@ impl Shell {
             [] | [":" | "true" | "set" | "unalias", ..] => {}
             ["echo", ref arguments @ ..] => self.echo(&arguments.join(" ")),
             ["exit", ..] => return Err(Stop::Exit),
-            ["trap", action, "INT"] => self.tty.ignores_interrupt.set(action.is_empty()),
             ["stty", ref arguments @ ..] => return self.stty(&arguments.join(" ")),
             [name, ..] => return self.cannot_run(&format!("{name}: not found")),
         }

@@ -10,8 +10,8 @@ pub struct Function {
     pub body: String,
     /// As it goes over the wire.
     pub definition: String,
-    /// The functions that it calls, itself or by way of others.
-    pub calls: Vec<String>,
+    /// The numbers of the functions that it calls.
+    pub calls: Vec<usize>,
 }
 
 pub struct Programs {
@@ -21,18 +21,14 @@ pub struct Programs {
 
 pub static PROGRAMS: LazyLock<Programs> = LazyLock::new(|| {
     let build::Squeezed { functions, variables } = build::squeeze(&build::sources()).unwrap();
-    let among = |bits: u128| functions.iter().enumerate().filter(move |(at, _)| bits >> at & 1 == 1);
     let describe = |(index, function): (usize, &build::Function)| {
-        let widen = |bits, _| among(bits).fold(bits, |bits, (_, called)| bits | called.calls);
-        let calls = (0..functions.len()).fold(function.calls, widen);
-        // The alphabet, and then the same letters with a digit.
-        let short_name = format!("{}{}", char::from(b'A' + (index % 26) as u8), index / 26).replace('0', "");
+        let short_name = build::function_name(index);
         Function {
             name: function.name.clone(),
             definition: format!("{short_name}(){{ {};}}", function.body),
             short_name,
             body: function.body.clone(),
-            calls: among(calls).map(|(_, called)| called.name.clone()).collect(),
+            calls: function.calls.iter().map(|&called| usize::from(called)).collect(),
         }
     };
     Programs {

@@ -17,7 +17,7 @@ impl Shell {
             ("read_raw", [_, tenths, order, count, from, to]) => {
                 unrotate(order, &self.read_raw(count, from, to, tenths).await?)
             }
-            ("read_rotated", [_, _, order]) => unrotate(order, &self.read_typed().await?),
+            ("read_rotated", [_, order]) => unrotate(order, &self.read_typed().await?),
             ("read_typed", _) => self.read_typed().await?,
             ("read_base64", _) => decoding::base64(&self.read_lines().await?.concat()),
             ("read_octal", _) => {
@@ -25,13 +25,8 @@ impl Shell {
             }
             _ => return self.cannot_run(&format!("{reader:?}: no such reader")),
         };
-        let is_whole = self.has_sum(sum, &piece);
-        if is_whole {
-            self.append("temporary", &piece);
-        }
-        self.store("piece", piece);
-        self.reply(if is_whole { "" } else { "bad" });
-        Ok(true)
+        self.store("piece", piece.clone());
+        self.check(sum, &piece)
     }
 
     async fn read_up_to(&self, count: usize) -> Result<Vec<u8>, Stop> {

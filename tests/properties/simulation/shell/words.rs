@@ -29,7 +29,7 @@ pub fn expand(word: &str, variables: &BTreeMap<String, String>) -> Option<String
                 };
                 expanded += match name.split_once('+') {
                     Some((name, if_set)) => value(name).map_or("", |_| if_set),
-                    None => value(name).unwrap_or_default(),
+                    None => value(name.trim_end_matches("%/*")).unwrap_or_default(),
                 };
             }
             _ => expanded.push(character),

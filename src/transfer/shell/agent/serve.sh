@@ -1,9 +1,9 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2015,SC2254,SC2295
-# request.sh: the loop that serves requests, in a subshell at the far end.
+# The loop that serves requests, in a subshell at the far end.
 #
 #   request   "#NONCE)NUMBER COMMAND", on two lines. It runs only if they are equal.
 #   script    "#)TEXT", on one line. It is only kept, for a request that knows its sum.
-#   reply     "NUMBER TEXT", framed as launch.sh says. A TEXT that starts with "!" is an error.
+#   reply     "NUMBER TEXT", framed as launch.sh says. A refusal is "!", a letter for its code, and a complaint.
 #
 # It reads and drops every other line, so the bytes of a file cannot reach a prompt. Should one of our
 # own lines reach one, it is a comment, or else a syntax error for its lone parenthesis.
@@ -32,7 +32,7 @@ serve() {
 	# A child of bash that dies of a signal that bash has caught gives the terminal back to the login.
 	trap '' HUP INT QUIT PIPE TSTP
 	trap say_goodbye 0
-	line= failed_reads= number=0 line_reader='read -r'
+	failed_reads= number=0 line_reader='read -r'
 	reply
 	until [ "$failed_reads" = ... ]; do
 		previous=$line
@@ -59,42 +59,67 @@ serve() {
 
 # Tells whether the sum of its input fits the pattern $1.
 has_sum() {
-	set -- "$1" $($checker)
+	set "$1" $($checker)
 	case $2 in
 	$1) ;;
 	*) false ;;
 	esac
 }
 
-# Runs the script if its sum is $1. If not, it replies "?", and forgets the request so that it can come again.
+# Runs the script if its sum starts with $1. If not, it replies "?", and forgets the request so that it can come again.
 run_script() {
-	if printf %s "$script" | has_sum $1; then
-		eval "$script"
-	else
-		reply '?'
+	case $(printf %s "$script" | $checker) in
+	$1*) eval "$script" ;;
+	*) reply '?'
 		number=0
-	fi
+		;;
+	esac
 }
 
-# Runs a command, and replies with nothing or with the end of its complaint.
-attempt() {
-	output=$("$@" 2>&1) && reply || refuse
-}
-
+# Replies with the code $1 and the end of the complaint in $output, and fails.
 refuse() {
 	# zsh puts the name of our temporary file after the cause.
 	case ${output##*: } in
 	*$_nonce*) output=${output%: *} ;;
 	esac
-	reply "!${output##*: }"
+	reply "!$1${output##*: }"
+	false
 }
 
-# Runs a command that may take long, and replies "busy" each second meanwhile.
-with_heartbeat() {
+# Whether the last command was not found. From 126 on, the status is the shell's.
+lacks_tool() {
+	[ $? -gt 125 ]
+}
+
+# Runs a command, and refuses with the code $1 if it fails.
+attempt() {
+	code=$1
+	shift
+	output=$("$@" 2>&1) || refuse $code
+}
+
+# The same, but if its tool is missing, that is only noted.
+optional() {
+	code=$1
+	shift
+	output=$("$@" 2>&1) && return
+	lacks_tool && output= notes=$notes$code || refuse $code
+}
+
+report_notes() {
+	reply $notes
+	notes=
+}
+
+# A sleep that outlasts the request must not keep our files open.
+start_heartbeat() {
 	while sleep 1; do
 		number=busy
 		reply
-	done &
-	"$@"
+	done 8<&- 9<&- &
+	:
+}
+
+stop_heartbeat() {
 	kill -9 $!
 }

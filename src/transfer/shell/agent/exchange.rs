@@ -5,18 +5,23 @@
 
 use super::channel::LONGEST_SCRIPT;
 use super::reply::Reply;
-use super::script::Function;
-use super::state::{Activity, Agent, Request, Speed, State};
+use super::requests::{self, Refusal};
+use super::script::{Place, Request};
+use super::state::{Activity, Agent, Posted, Speed, State};
 use crate::error::Result;
 use crate::sys::time::{Millis, NEVER};
-use crate::{append, text};
+use crate::{append, text, warn};
 
 /// Bytes a millisecond that even a slow router's tools get through.
 const SLOWEST_TOOL: u64 = 100;
 /// A tool that reads less than this ends within a few seconds.
 const LARGE_FILE: u64 = 512 * 1024;
+/// The work of a request that flushes, or that starts a program for each of many files. It is two minutes' worth.
+pub const MUCH_WORK: u64 = 120_000 * SLOWEST_TOOL;
 /// From this length on, a command is cheaper to send once with its sum than to send twice.
-const LONG_COMMAND: usize = 110;
+const LONG_COMMAND: usize = 60;
+/// So many digits of its sum guard a script. They are all of a cksum.
+const SCRIPT_SUM: usize = 10;
 pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
 /// How long the far end holds a boosted speed without word from us, in seconds.
 pub(super) const LEASE: u64 = 45;
@@ -29,8 +34,7 @@ impl Agent<'_> {
     pub fn renew_lease(&mut self) -> Result {
         let Speed::Boosted { renew_at, .. } = self.speed() else { return Ok(()) };
         if self.channel.link.now() >= renew_at {
-            self.push_call(Function::StartWatchdog, &text!("{}", LEASE));
-            let count = self.post()?;
+            let count = self.post(requests::start_watchdog(LEASE).then(requests::reply(b"")))?;
             self.await_answer(count)?;
             if let Speed::Boosted { renew_at, .. } = &mut self.speed {
                 *renew_at = self.channel.link.after(RENEWAL_INTERVAL);
@@ -39,76 +43,79 @@ impl Agent<'_> {
         Ok(())
     }
 
-    /// Has a command go with the next request.
-    pub fn push(&mut self, command: &[u8]) {
-        append!(&mut self.pending, "{};", command);
+    /// Has a step that cannot refuse go with the next request.
+    pub fn push(&mut self, step: Request) {
+        self.pending = std::mem::take(&mut self.pending).then(step);
     }
 
-    pub fn push_assignment(&mut self, variable: &str, value: &[u8]) {
-        append!(&mut self.pending, "{}={};", variable, value);
-    }
-
-    /// Has the body of a function go with the next request. This is shorter for one that is used once.
-    pub fn push_inline(&mut self, function: Function) {
-        let command = self.defined.inline(function);
-        self.push(&command);
-    }
-
-    /// Has a call go with the next request.
-    pub fn push_call(&mut self, function: Function, arguments: &[u8]) {
-        let name = self.name_of(function);
-        self.push(text::trim(&text!("{} {}", name, arguments)));
-    }
-
-    /// The name by which the next request can call a function.
-    pub fn name_of(&mut self, function: Function) -> &'static [u8] {
-        self.pending.extend_from_slice(&self.defined.add(function));
-        function.name()
-    }
-
-    /// Calls a function that replies, and returns the reply. This counts as progress.
-    pub fn call(&mut self, function: Function, arguments: &[u8]) -> Result<Vec<u8>> {
-        self.note_progress(self.pending.len());
+    /// Returns the reply to a question. This counts as progress.
+    pub fn ask(&mut self, question: Request) -> Result<Vec<u8>> {
+        self.note_progress(0);
         self.renew_lease()?;
-        self.push_call(function, arguments);
-        self.ask()
+        let (start, count) = (self.channel.link.now(), self.post(question)?);
+        self.note_progress(count);
+        let answer = self.await_answer(count)?;
+        self.note_arrival(count, start);
+        Ok(answer)
     }
 
-    /// Has the far end reply with `words`, in a short request. What was pushed waits for the next one.
-    pub(crate) fn expand(&mut self, words: &[u8]) -> Result<Vec<u8>> {
+    /// For a question that replies "yes" or nothing.
+    pub fn holds(&mut self, question: Request) -> Result<bool> {
+        self.ask(question).map(|reply| !reply.is_empty())
+    }
+
+    /// Shows that the agent is there.
+    pub fn ping(&mut self) -> Result {
+        self.ask(requests::reply(b"")).map(drop)
+    }
+
+    /// The last line that the agent has taken for a script. What was pushed waits, as it could replace that.
+    pub(crate) fn last_script(&mut self) -> Result<Vec<u8>> {
         let pending = std::mem::take(&mut self.pending);
-        let reply = self.call(Function::Reply, words);
+        let reply = self.ask(requests::reply(&text!("{}", Place::Script)));
         self.pending = pending;
         reply
     }
 
-    /// Like `call`, for a function that reads `size` bytes of a file.
-    pub fn call_slow(&mut self, function: Function, arguments: &[u8], size: u64) -> Result<Vec<u8>> {
-        if size < LARGE_FILE {
-            return self.call(function, arguments);
+    /// Like `ask`, for as much `work` as reading that many bytes is.
+    pub fn ask_slowly(&mut self, question: Request, work: u64) -> Result<Vec<u8>> {
+        if work < LARGE_FILE {
+            return self.ask(question);
         }
-        self.busy_until = self.channel.link.after(size / SLOWEST_TOOL);
-        let command = text!("{} {}", self.name_of(function), arguments);
-        if !matches!(self.speed(), Speed::Boosted { .. }) {
-            return self.call(Function::WithHeartbeat, &command);
+        self.busy_until = self.channel.link.after(work / SLOWEST_TOOL);
+        let mut request = requests::start_heartbeat().then(question).then(requests::stop_heartbeat());
+        if matches!(self.speed(), Speed::Boosted { .. }) {
+            // No request can renew the lease meanwhile.
+            request = requests::stop_watchdog().then(request).then(requests::start_watchdog(LEASE));
         }
-        let command = text!("{} {} {}", LEASE, self.name_of(Function::WithHeartbeat), command);
-        self.call(Function::SuspendWatchdog, &command)
+        self.ask(request)
     }
 
-    /// Calls a function, and fails with its complaint if it has one.
-    pub fn attempt(&mut self, function: Function, arguments: &[u8]) -> Result {
-        let command = text!("{} {}", self.name_of(function), arguments);
-        self.call(Function::Attempt, &command).map(drop)
+    /// Has some steps done, and fails if one refuses. Each kind of tool that is missing gets one warning.
+    pub fn run(&mut self, steps: Request, work: u64) -> Result {
+        for code in self.ask_slowly(steps.and(requests::report_notes()), work)? {
+            let warning = match code {
+                b'l' => {
+                    self.push(requests::sweep(Place::Parent));
+                    continue;
+                }
+                _ if self.tools.missing.contains(&code) => continue,
+                b'f' => "has no sync or fsync, so the copy may not be on its disk yet; do not cut its power",
+                b't' => "has no touch, so not every time can be kept",
+                _ => continue,
+            };
+            self.tools.missing.push(code);
+            warn!("the far end {}", warning);
+        }
+        Ok(())
     }
 
-    /// Sends what was pushed, which must end in a reply, and returns that. This counts as progress.
-    pub fn ask(&mut self) -> Result<Vec<u8>> {
-        self.note_progress(self.pending.len());
-        let (start, count) = (self.channel.link.now(), self.post()?);
-        let answer = self.await_answer(count)?;
-        self.note_arrival(count, start);
-        Ok(answer)
+    /// Like `run`, but tells whether a sum was right instead of failing.
+    pub fn verify(&mut self, steps: Request, work: u64) -> Result<bool> {
+        match self.run(steps, work) {
+            Err(_) if self.refusal() == Some(Refusal::WrongSum) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
     }
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
@@ -136,45 +143,45 @@ impl Agent<'_> {
         Err(self.error(cause.as_bytes()))
     }
 
-    /// Sends what was pushed as a new request, once. Returns the number of bytes that took.
-    pub fn post(&mut self) -> Result<usize> {
-        let mut command = std::mem::take(&mut self.pending);
-        command.pop();
+    /// Sends what was pushed and `request`, once. Returns the number of bytes that took.
+    pub fn post(&mut self, request: Request) -> Result<usize> {
+        self.refusal = None;
+        let mut command = self.defined.write_out(&std::mem::take(&mut self.pending).then(request));
         if command.len() > LONGEST_SCRIPT {
             return Err(self.error(b"the name is too long for a terminal's line"));
         }
         let mut lines = text!("\n");
         if command.len() >= LONG_COMMAND && self.tools.can_check_scripts() {
             append!(&mut lines, "#){}\n", command);
-            let pattern = self.tools.check.pattern_for(&command);
-            command =
-                text!("{}{} {}", self.defined.add(Function::RunScript), Function::RunScript.name(), pattern);
+            let mut sum = self.tools.check.of(&command);
+            sum.truncate(SCRIPT_SUM);
+            command = self.defined.write_out(&requests::run_script(&sum));
         }
-        let number = self.request.number + 1;
+        let number = self.posted.number + 1;
         let line = text!("#{}){} {}\n", self.channel.nonce(), number, command);
         append!(&mut lines, "{}{}", line, line);
-        self.request = Request { number, lines, repeats: 0 };
-        self.channel.write(&self.request.lines).map(|()| self.request.lines.len())
+        self.posted = Posted { number, lines, repeats: 0 };
+        self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
     }
 
     /// Sends the last request again, after the keys that free the far end's terminal. If it is too late for
     /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
     pub fn repeat(&mut self, cause: &str) -> Result<usize> {
-        let is_silent = self.request.repeats > 1 || self.request.repeats == 1 && self.channel.is_in_doubt();
+        let is_silent = self.posted.repeats > 1 || self.posted.repeats == 1 && self.channel.is_in_doubt();
         self.check_progress(if is_silent { STOPPED_ANSWERING } else { cause })?;
         self.resend()
     }
 
     /// Like `repeat`, however late it is.
     pub fn resend(&mut self) -> Result<usize> {
-        self.request.repeats += 1;
+        self.posted.repeats += 1;
         // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
         self.channel.write_controls(if self.activity == Activity::ReceivingTyped {
             b"#\n\x04\x11"
         } else {
             b"#\x11"
         })?;
-        self.channel.write(&self.request.lines).map(|()| self.request.lines.len())
+        self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
     }
 
     /// Repeats the last request until it is answered. `count` bytes must be sent first, which extends the wait.
@@ -210,21 +217,28 @@ impl Agent<'_> {
                     self.note_progress(0);
                     deadline = self.channel.deadline(0) + 1000;
                 }
-                (number, _) if text::number(number) != Some(self.request.number) => {
-                    if !self.channel.is_redrawn && text::number(number) == self.request.number.checked_sub(1)
-                    {
+                (number, _) if text::number(number) != Some(self.posted.number) => {
+                    if !self.channel.is_redrawn && text::number(number) == self.posted.number.checked_sub(1) {
                         self.channel.timeout.note_late_reply();
                         deadline = deadline.max(self.channel.deadline(count));
                     }
                 }
                 (_, b"?") => return Ok(None),
-                (_, b"!") => return Err(self.error(b"a command there failed")),
-                (_, [b'!', cause @ ..]) => return Err(self.error(cause)),
                 (_, answer) => {
-                    if self.request.repeats == 0 {
+                    if self.posted.repeats == 0 {
                         self.channel.timeout.note_reply(self.channel.link.now().saturating_sub(due_at));
                     }
-                    return Ok(Some(answer.to_vec()));
+                    let [b'!', code, cause @ ..] = answer else { return Ok(Some(answer.to_vec())) };
+                    let refusal = match code {
+                        b'r' => Refusal::NoRoom,
+                        b'c' => Refusal::Denied,
+                        b's' => Refusal::WrongSum,
+                        b'f' => Refusal::NotFlushed,
+                        _ => Refusal::Other,
+                    };
+                    let cause = if cause.is_empty() { b"a command there failed" } else { cause };
+                    self.refusal = Some((refusal, cause.to_vec()));
+                    return Err(self.error(cause));
                 }
             }
         }
@@ -240,8 +254,7 @@ impl Agent<'_> {
             Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
             _ => {}
         }
-        self.push_call(Function::Reply, b"");
-        let count = self.post()?;
+        let count = self.post(requests::reply(b""))?;
         self.await_answer(count)?;
         self.set_activity(Activity::Idle);
         Ok(())

@@ -1,0 +1,241 @@
+//! Every request that the agent serves, with what it reads and changes at the far end.
+//!
+//! Each is the function of the same name in a `.sh` file. A *question* replies. A *step* is silent unless it
+//! refuses, so steps can be joined with `and`; `Agent::run` sends them. A *part* is only an argument of another.
+//! A question that has no other answer replies "yes", or nothing.
+//!
+//! Only these variables of the agent last from one request to the next:
+//!
+//! | Variable | Holds | Set by |
+//! |---|---|---|
+//! | `file` | The path at hand | `select_file`, `follow_links`, `leave_folder` |
+//! | `folder`, `names` | The directory at hand, and some names in it | `enter_folder`, `leave_folder`; `add_names` |
+//! | `spelled` | A text that is not plain | `spell` |
+//! | `piece`, `staged` | The files for one piece and for the whole of a put | `begin_stage`, `stage_…` |
+//! | `scratch` | A private file for anything else | `make_scratch` |
+//! | `notes` | What steps have noticed on their way | those steps; `report_notes` clears it |
+//! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `prove_echo` |
+//! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog` |
+//!
+//! When the agent leaves, it removes `$scratch`, `$piece` and what is staged beside that, and restores the terminal.
+
+use super::script::{Place, Request, Text, requests};
+
+/// Why the far end has refused. Its words are for the user, and are never looked at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Refusal {
+    /// `r`: a write has failed.
+    NoRoom,
+    /// `c`: a file could not be made or opened.
+    Denied,
+    /// `s`
+    WrongSum,
+    /// `f`
+    NotFlushed,
+    Other,
+}
+
+requests! {
+    // The agent itself.
+
+    /// Question: replies with `words`.
+    reply(words: &[u8]);
+    /// Question: what the steps so far have noticed: `f` and `t` for no tool to flush or to set times, `l` for litter.
+    report_notes();
+    /// Question: runs the last script line if its sum starts so, and else replies "?".
+    run_script(sum: &[u8]);
+    /// Steps: between these two, the agent replies "busy" each second.
+    start_heartbeat();
+    stop_heartbeat();
+
+    // The survey. Nothing on the disk changes.
+
+    /// Question: sets `$checker`. Replies with its sum of the nonce, and with "<^A>" if there is a printf.
+    try_checker(command: &str);
+    /// Step: unsets the user's functions that have the names of tools.
+    forget_functions();
+    /// Step: saves the terminal's modes, turns its echo off, and has a read end after `seconds`.
+    take_over(seconds: u64);
+    /// Step: reads requests in a subshell from now on.
+    use_subshell_reader();
+    /// Question: the umask, the name of each tool that has worked, and a word for each quirk.
+    prove_tools();
+    /// Questions: each replies "gzip", "base64", "echo" or "full", if that tool has worked.
+    prove_gzip();
+    prove_base64();
+    prove_echo();
+    prove_full_blocks();
+    /// Question: what `printer` makes of the nonce.
+    prove_printer(printer: &Request);
+
+    // The terminal.
+
+    /// Steps that run stty. After the first, ^C is ignored. After the last, it ends a reader.
+    set_terminal(modes: &str);
+    set_speed(speed: u32);
+    begin_fetching();
+    /// Question: sets `$old_speed`, and replies with it, and with "sleep" if that works.
+    report_speed();
+    /// Steps: the watchdog restores `$old_speed` after `seconds`, unless it is stopped or started again.
+    start_watchdog(seconds: u64);
+    stop_watchdog();
+
+    // Naming and looking. Only `$scratch` and litter change on the disk.
+
+    /// Question: puts what printf makes of `format` in `$spelled`, or replies "no".
+    spell(format: &Text);
+    /// Step: sets `$file` to `name` in `directory`.
+    select_file(directory: Place, name: &Text);
+    /// Question: moves `$file` to where its links lead, as far as they can be read, and replies with that.
+    follow_links();
+    /// Question: ".KINDS MODE LINKS OWNER GROUP SIZE". KINDS has the letter of each of the shell's tests that holds.
+    /// The rest is from ls with `option`, if there is an ls.
+    describe(path: Place, option: &str);
+    /// Questions about `$file`.
+    is_terminal();
+    is_mount_point();
+    is_kernel_file();
+    is_link_to(text: &Text);
+    has_byte(offset: u64);
+    /// Question: a word for each mount, swap area, loop or other holder of `$file`, or "unknown".
+    is_in_use(major: u32, minor: u32);
+    /// Question: "TOTAL USED AVAILABLE TYPE [root]" of the file system of `$file`, in KiB, if there is a df.
+    report_space();
+    /// Question: the time of `$file` in seconds since 1970, or "-" without a tool, or "failed".
+    reply_time();
+    /// Step: reads all of `$file`, to learn why that fails.
+    try_reading();
+    /// Question: sets `$scratch` to an empty file in the first usual place that takes `room` bytes. Sweeps there.
+    make_scratch(room: usize);
+    /// Question: copies `$file` to `$scratch`.
+    take_snapshot();
+    /// Step: removes litter, which is what transfers that were cut off have left in a directory.
+    sweep(directory: Place);
+
+    // Reading. Nothing changes.
+
+    /// Parts: readers, which print some or all of a file, or the bytes that servers are likely to change.
+    read_blocks(path: Place, size: u64, skipped: u64, count: u64);
+    read_start(path: Place, length: u64);
+    read_whole(path: Place);
+    print_sample();
+    /// Parts: printers, which make their input printable.
+    print_base64();
+    print_hex();
+    print_with_od();
+    /// Questions: each replies "go", prints what `reader` reads, and replies with the sum of that, or with "bad".
+    /// The bytes go as they are, through gzip, or through `packer` and `printer`.
+    send_piece(reader: &Request);
+    send_packed(reader: &Request);
+    send_printed(packer: &str, printer: &Request, reader: &Request);
+    /// Question: the sums of `count` runs of `length` blocks of 4 KiB, from the block `first` on.
+    sum_runs(path: Place, first: u64, length: usize, count: usize);
+    /// Step: refuses unless what `reader` reads has this sum.
+    check_sum(sum: &[u8], reader: &Request);
+    /// Question.
+    has_8_bits(path: Place);
+
+    // Staging a put. `$file` changes only where it is `$staged` too.
+
+    /// Step: discards the last stage, notes litter, and makes a new `$piece` beside `$file`.
+    /// `$staged` is `place`, or beside `$piece`.
+    begin_stage(umask: &[u8], place: Place);
+    /// Step: `$staged` is `$file` itself.
+    stage_in_target(umask: &[u8]);
+    /// Step: `$piece` is `$scratch`. `$staged` is `place`, or beside `$piece`.
+    stage_in_scratch(place: Place);
+    /// Step: removes `$piece`, and what is staged beside it.
+    discard_stage();
+    /// Step: makes a file, which must not exist.
+    create_file(path: Place);
+    /// Steps that change `$staged`: its length, zeroes in some blocks of 4 KiB, or blocks of `$file` at its end.
+    empty_staged();
+    remove_staged();
+    cut_staged(length: u64);
+    reserve_blocks(first: u64, count: u64);
+    keep_blocks(first: u64, count: u64);
+    /// Parts: readers of a piece from the terminal, one for each `Encoding`.
+    read_raw(tenths: u64, exchanges: &[u8]);
+    read_raw_parts(tenths: u64, exchanges: &[u8]);
+    read_rotated(order: &[u8]);
+    read_typed();
+    read_base64();
+    read_octal();
+    read_echoed();
+    /// Steps: each replies "go" first. What `reader` reads goes to `$piece`, or nowhere, and must have the sum;
+    /// or it goes to the end of `$staged`, unchecked.
+    receive_piece(sum: &[u8], reader: &Request);
+    receive_sample(sum: &[u8], reader: &Request);
+    receive_directly(reader: &Request);
+    /// Steps: what `unpacker` makes of `$piece` goes to the end of `$staged`, or after `count` blocks of `size` in it.
+    append_piece(unpacker: &str);
+    write_piece(unpacker: &str, size: u64, count: u64);
+
+    // Committing a put.
+
+    /// Step: refuses unless `$staged` has this sum.
+    check_staged(sum: &[u8]);
+    /// Step: gives `$staged` this owner and group, as far as the user may.
+    set_owner(owner: u32, group: u32);
+    /// Steps that change the status of a file. `time` is in UTC, as `touch -t` wants it.
+    set_mode(path: Place, mode: &[u8]);
+    set_time(path: Place, time: &[u8]);
+    /// Steps: get a file or directory onto the disk, or all of its file system.
+    flush(path: Place);
+    flush_file_system(path: Place);
+    /// Steps: `$staged` takes the place of `$file`, or is copied into it with one write.
+    rename_staged();
+    write_once();
+
+    // Directories and links.
+
+    /// Steps: `$folder` becomes `$file`; or `$file` becomes `$folder`, and `$folder` the directory above.
+    enter_folder();
+    leave_folder();
+    /// Question: writes the names in `$folder` to `$scratch`, each with a NUL after it. Replies with the number of
+    /// lines that ls prints for them, before and after.
+    list_folder();
+    /// Question: the number of regular files below `$file`, and their size.
+    measure_tree();
+    /// Steps: make the directory `$file`, or one beside `$piece`.
+    make_directory(umask: &[u8]);
+    make_stage_directory();
+    /// Steps: a link is made in the latter as `$staged`, is looked at, and takes the place of `$file`.
+    stage_link(text: &Text);
+    check_link();
+    rename_link();
+    /// Step: removes the link `$file`, and makes it anew.
+    make_link_directly(text: &Text);
+
+    // Many files of `$folder` at once.
+
+    /// Steps that set `$names`. Each word in `format` has a slash after it.
+    clear_names();
+    add_names(format: &Text);
+    /// Question: writes what `printer` prints about `$names` to `$scratch`.
+    collect(printer: &Request);
+    /// Part: a line of KINDS for each name, and then `ls -l ./NAME` for each regular file.
+    describe_files();
+    /// Parts: for each name, its line from md5sum, its time as `reply_time` has it, or its link's text and a NUL.
+    sum_files();
+    print_times();
+    print_links();
+    /// Step: `$names` has NAME/TIME/ for each file, which gets that time.
+    set_times();
+    /// Question: writes the files, one after another and `length` bytes at most, to `$scratch`. Replies with the sum
+    /// of their lines from md5sum, which proves each of them.
+    pack_bundle(length: usize);
+    /// Steps: `$staged` is cut into files in the directory beside `$piece`. They are checked by such a sum, are
+    /// flushed, and take their places. `$names` has NAME/SIZE/MODE/OWNER:GROUP/ for each, with a dash for the usual.
+    unpack_bundle(umask: &[u8]);
+    check_bundle(sum: &[u8]);
+    flush_bundle();
+    rename_bundle();
+
+    // `--capture`.
+
+    /// Step: starts the command, with its output in `$scratch` and two files beside that.
+    start_command();
+    /// Question: its status, a dot for each output that is complete, a slash, and the sizes of the two.
+    poll_command();
+}

@@ -1,0 +1,61 @@
+# shellcheck shell=sh disable=SC2154,SC2086,SC2015,SC3067
+# The steps by which a staged file takes its place.
+
+check_staged() {
+	has_sum $1 <"$staged" || refuse s
+}
+
+# Only root can count on giving a file away.
+change_owner() {
+	chown $2:$3 "$1" && return
+	lacks_tool || [ ! -O / ] || return
+	chgrp $3 "$1" || true
+}
+
+set_owner() {
+	attempt o change_owner "$staged" $1 $2
+}
+
+# Where even the file that we have just made is not ours, the file system keeps no modes.
+change_mode() {
+	chmod $2 "$1" || lacks_tool || [ ! -O "${piece:-$1}" ]
+}
+
+set_mode() {
+	attempt o change_mode "$1" $2
+}
+
+# An old sync ignores its argument, and flushes everything.
+run_flusher() {
+	if [ -r "$1" ]; then
+		fsync "$1" || {
+			lacks_tool && sync "$1"
+		}
+	else
+		sync
+	fi
+}
+
+flush() {
+	optional f run_flusher "$1"
+}
+
+# Flushing the whole file system costs no more for many files than for one.
+run_flusher_on_all() {
+	sync -f "$1" || {
+		lacks_tool && fsync "$@"
+	}
+}
+
+flush_file_system() {
+	optional f run_flusher_on_all "$1"
+}
+
+# Given a directory, mv would put the file into it.
+move_staged() {
+	[ ! -d "$file" ] && mv -f "$staged" "$file" && [ -f "$file" ]
+}
+
+rename_staged() {
+	attempt o move_staged
+}
