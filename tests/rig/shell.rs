@@ -19,7 +19,7 @@ pub struct Shell {
 }
 
 #[track_caller]
-fn locate(name: &str) -> PathBuf {
+pub fn locate(name: &str) -> PathBuf {
     let search = std::env::var_os("PATH").unwrap_or_default();
     let mut places = std::env::split_paths(&search).map(|folder| folder.join(name));
     places.find(|path| path.is_file()).unwrap_or_else(|| panic!("{name} is not installed"))
