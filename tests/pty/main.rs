@@ -12,6 +12,7 @@ mod dialling;
 mod disk;
 mod diversions;
 mod escapes;
+mod failing_tools;
 mod faults;
 mod filters;
 mod in_the_way;

@@ -10,6 +10,7 @@ mod completion;
 mod console;
 mod drivers;
 mod examples;
+mod failing_tools;
 mod flash;
 mod guest;
 mod in_the_way;
