@@ -23,6 +23,7 @@ mod line;
 mod locks;
 mod login;
 mod looking;
+mod losses;
 mod manuals;
 mod network;
 mod newcomer;
