@@ -25,6 +25,7 @@ mod login;
 mod looking;
 mod losses;
 mod manuals;
+mod misleading_tools;
 mod network;
 mod newcomer;
 mod noise;
