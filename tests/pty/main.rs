@@ -30,6 +30,7 @@ mod network;
 mod newcomer;
 mod noise;
 mod odd_shells;
+mod patterns;
 mod pipes;
 mod ports;
 mod printable;
