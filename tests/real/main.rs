@@ -30,4 +30,6 @@ mod speedless;
 mod taylor_cu;
 mod trees;
 mod uboot;
+mod userland;
+mod userlands;
 mod zones;
