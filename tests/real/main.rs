@@ -14,6 +14,7 @@ mod failing_tools;
 mod flash;
 mod guest;
 mod in_the_way;
+mod little_room;
 mod liveness;
 mod lock_race;
 mod logins;
