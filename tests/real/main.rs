@@ -28,6 +28,7 @@ mod servers;
 mod shells;
 mod small_sets;
 mod speedless;
+mod storage;
 mod taylor_cu;
 mod trees;
 mod uboot;
