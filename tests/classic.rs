@@ -42,6 +42,32 @@ fn a_copy_that_cannot_be_made_says_why_and_harms_nothing() {
 }
 
 #[test]
+fn a_complaint_that_ends_in_ok_is_not_taken_for_the_file() {
+    let shell = Shell::start(&["zsh", "-f"], None);
+    let mut cu = Setup::cu(&[]).file("notebook", TEXT).connect();
+    let _wire = cu.attach(&shell);
+    cu.keyboard.send("~tnotebook\r~slinger?\r");
+    let said = cu.screen.see("linger=");
+    assert!(said.contains("cu: remote notebook: ") && !said.contains("transferred"), "{said}");
+    assert_eq!(cu.home.read("notebook"), TEXT.as_bytes());
+}
+
+#[test]
+fn no_line_runs_where_neither_the_target_nor_dev_null_can_be_opened() {
+    let mut shell = Shell::start(&["unshare", "-rm", "sh"], None);
+    shell.run("mount -t tmpfs -o ro none /dev && mkdir shut && mount -t tmpfs -o ro none shut");
+    assert_eq!(shell.home.names(), ["shut"]);
+    let mut cu = Setup::cu(&["--timeout=5"]).file("text", &"touch ran\n".repeat(50)).connect();
+    let wire = cu.attach(&shell);
+    cu.keyboard.send("~ptext shut/text\r~slinger?\r");
+    let said = cu.screen.see("linger=");
+    drop(wire);
+    shell.finish();
+    assert_eq!(shell.home.names(), ["shut"]);
+    assert!(said.contains("cu: ") && !said.contains("transferred"), "{said}");
+}
+
+#[test]
 fn no_text_goes_until_a_shell_has_answered() {
     let mut cu = Setup::cu(&["--timeout=1"]).file("text", TEXT).connect();
     cu.keyboard.send("~ptext\r");
