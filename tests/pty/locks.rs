@@ -32,6 +32,15 @@ fn a_second_program_is_refused_through_a_link_and_changes_nothing() {
 
 #[test]
 fn each_kind_of_lock_is_heeded_alone() {
+    each_kind_of_lock_gives("in use by pid ");
+}
+
+#[test]
+fn each_kind_of_lock_is_heeded_where_its_holder_is_not_looked_for() {
+    each_kind_of_lock_gives("in use by ");
+}
+
+fn each_kind_of_lock_gives(message: &str) {
     let us = std::process::id();
     let holds: [&dyn Fn(&Setup); 4] = [
         &|setup| flock(&setup.line.slave, FlockOperation::LockExclusive).unwrap(),
@@ -47,7 +56,7 @@ fn each_kind_of_lock_is_heeded_alone() {
         let setup = Setup::cu(&[]);
         hold(&setup);
         let before = setup.locks.names();
-        setup.run().refused(3, &["in use by pid "]);
+        setup.run().refused(3, &[message]);
         assert_eq!(setup.locks.names(), before);
     }
 }
@@ -133,5 +142,5 @@ fn a_stale_lock_file_does_not_hide_a_newer_exclusive_holder() {
     rustix::termios::ioctl_tiocexcl(&setup.line.slave).unwrap();
     let outcome = setup.run();
     holder.kill().and_then(|()| holder.wait()).unwrap();
-    outcome.refused(3, &["in use by pid "]);
+    outcome.refused(3, &["in use by "]);
 }

@@ -54,10 +54,8 @@ pub fn take(line: Fd, path: &[u8], device: u64) -> Result<(Claim, Option<Transie
         // A process that is older than a stale lock has kept the flag alive, and has not set it.
         let written_at = fs::status(&lock_path).ok().filter(|_| is_stale).map(|status| status.modified);
         let holder = holder::find_opener(device, written_at);
-        // Without a search, only both signs together show that no one has it.
-        let is_left =
-            if holder::CAN_SEARCH { is_stale || is_pty(device) } else { is_stale && is_pty(device) };
-        if holder.is_some() || !is_left {
+        // Only the search can show that no one has it.
+        if !holder::CAN_SEARCH || holder.is_some() || !is_stale && !is_pty(device) {
             return Err(in_use(path, holder));
         }
         warn!("{}: left exclusive by a program that is gone; taking it", path);
