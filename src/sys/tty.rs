@@ -14,6 +14,14 @@ mod layout;
 
 pub use layout::Termios;
 
+// libc lacks these two for glibc on MIPS.
+#[cfg(not(any(target_arch = "mips", target_arch = "mips64")))]
+use libc::{TIOCGRS485 as GET_RS485, TIOCSRS485 as SET_RS485};
+#[cfg(any(target_arch = "mips", target_arch = "mips64"))]
+const GET_RS485: u32 = 0x4020_542e;
+#[cfg(any(target_arch = "mips", target_arch = "mips64"))]
+const SET_RS485: u32 = 0xc020_542f;
+
 /// A request that reads or writes one int.
 #[derive(Clone, Copy)]
 pub struct IntRequest(libc::Ioctl);
@@ -120,11 +128,11 @@ impl Handle {
         const RTS_AFTER_SEND: u32 = 4;
         let mut mode = [0u32; 8];
         // SAFETY: TIOCGRS485 fills a serial_rs485, which is eight ints.
-        check(unsafe { libc::ioctl(self.0, libc::TIOCGRS485 as _, &raw mut mode) })?;
+        check(unsafe { libc::ioctl(self.0, GET_RS485 as _, &raw mut mode) })?;
         let polarity = if mode[0] & RTS_AFTER_SEND == 0 { RTS_ON_SEND } else { 0 };
         mode[0] = if on { mode[0] | ENABLED | polarity } else { mode[0] & !ENABLED };
         // SAFETY: TIOCSRS485 reads one and writes it back.
-        check(unsafe { libc::ioctl(self.0, libc::TIOCSRS485 as _, &raw mut mode) })?;
+        check(unsafe { libc::ioctl(self.0, SET_RS485 as _, &raw mut mode) })?;
         Ok(mode[0] & ENABLED != 0)
     }
 
