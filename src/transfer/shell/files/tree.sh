@@ -66,8 +66,13 @@ check_link() {
 	[ -L "$staged" ] || refuse s
 }
 
+# The mv of uutils 0.0 follows the link to see where it is going, and then needs -T.
+move_link() {
+	mv -f "$staged" "${file%/*}/" || mv -fT "$staged" "$file"
+}
+
 rename_link() {
-	attempt o mv -f "$staged" "${file%/*}/"
+	attempt o move_link
 }
 
 make_link_directly() {
