@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2048,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
+# shellcheck shell=sh disable=SC2154,SC2121,SC3044,SC2048,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
 # Finding out what the far end can do, by doing it, and taking over the terminal.
 
 # A profile may wrap a tool in a function that asks questions or decorates its output. One that stands in for a

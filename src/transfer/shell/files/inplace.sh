@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034
+# shellcheck shell=sh disable=SC2154,SC2231,SC2086,SC2046,SC2015,SC2013,SC3013,SC2034
 # Cargo feature: transfer
 # Writing checked pieces straight into $file.
 

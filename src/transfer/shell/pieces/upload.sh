@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015
+# shellcheck shell=sh disable=SC2154,SC2048,SC2034,SC2086,SC2046,SC2059,SC2015
 # Receiving pieces.
 
 # From here on, noise that looks like ^C must not end a reader.
