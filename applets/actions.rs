@@ -32,6 +32,10 @@ impl Actions {
             Step::Login => Action::Transfer(Job::Login(name)),
             Step::Run => Action::Transfer(Job::Run(name)),
             Step::Capture => Action::Transfer(Job::Capture(name)),
+            Step::Pipe if self.list.iter().any(|action| matches!(action, Action::Transfer(Job::Pipe(_)))) => {
+                fail!(Usage, "--pipe: there is one standard input, so only one command can have it")
+            }
+            Step::Pipe => Action::Transfer(Job::Pipe(name)),
             Step::Put => Action::Transfer(Job::Put { local: name, remote: base }),
             Step::Take => Action::Transfer(Job::Take { remote: name, local: text!("./{}", base) }),
             Step::Or => Action::Or(text::decode(given)),

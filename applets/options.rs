@@ -55,6 +55,7 @@ pub enum Step {
     Login,
     Run,
     Capture,
+    Pipe,
     Put,
     Take,
     As,
@@ -174,6 +175,7 @@ pub const COMMON: &Table = options! {
     Transfer "" "login"    "USER"    "log in, unless a shell is there"                   Act(Step::Login);
     Copy     "" "run"      "COMMAND" "run this in the remote shell"                      Act(Step::Run);
     Transfer "" "capture"  "COMMAND" "run this there, and give its exact output"         Act(Step::Capture);
+    Transfer "" "pipe"     "COMMAND" "the same, with our standard input as its own"      Act(Step::Pipe);
     Copy     "" "put"      "FILE"    "copy a file to the remote shell"                   Act(Step::Put);
     Copy     "" "take"     "NAME"    "copy a file from it"                               Act(Step::Take);
     Copy     "" "as"       "PATH"    "where the put or take before it goes"              Act(Step::As);

@@ -65,9 +65,8 @@ impl Request {
             Action::Transfer(Job::Put { .. } | Job::Take { .. }) => {
                 Some("quote a pattern, or to name a copy, write --as NAME")
             }
-            Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Exec(command) => {
-                (!command.contains(&b' ')).then_some(QUOTING_ADVICE)
-            }
+            Action::Transfer(Job::Run(command) | Job::Capture(command) | Job::Pipe(command))
+            | Action::Exec(command) => (!command.contains(&b' ')).then_some(QUOTING_ADVICE),
             _ => None,
         })
     }

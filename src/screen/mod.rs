@@ -33,6 +33,7 @@ const RESET_PATIENCE: Millis = 200;
 pub struct Screen {
     output: Outlet,
     pub is_terminal: bool,
+    pub(crate) outlasts_reader: bool,
     record: Option<Record>,
     mirror: Optional<Mirror, { Feature::Share.slots() }>,
     diverter: Diverter,
@@ -51,6 +52,7 @@ impl Screen {
         Screen {
             output: Outlet::new(Sink::open(STDOUT)),
             is_terminal: STDOUT.is_terminal(),
+            outlasts_reader: false,
             record: None,
             mirror: Optional::default(),
             diverter: Diverter::default(),
@@ -235,7 +237,8 @@ impl Screen {
 
     /// Even with nothing to write, poll(2) tells when the reader is gone.
     pub fn watch(&self) -> Watch {
-        self.output.watch()
+        let is_left_alone = Feature::Transfer.is_built() && self.outlasts_reader && self.backlog() == 0;
+        if is_left_alone { NOTHING.watch(0) } else { self.output.watch() }
     }
 
     /// Acts on what poll(2) found for `watch`.

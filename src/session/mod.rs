@@ -145,6 +145,12 @@ impl Session {
         self.ending.is_out_of_time()
     }
 
+    /// From here on, only a write that fails shows that standard output's reader has gone, as in any pipeline.
+    /// git closes both pipes, and then waits for the status.
+    pub(crate) fn outlast_reader(&mut self) {
+        self.screen.outlasts_reader = true;
+    }
+
     pub fn keyboard(&mut self) -> &mut Keyboard {
         &mut self.keyboard
     }

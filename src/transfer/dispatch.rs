@@ -6,6 +6,7 @@ use super::uboot::{self, UBoot};
 use super::xmodem;
 use crate::console;
 use crate::error::Result;
+use crate::fail;
 use crate::feature::Feature;
 use crate::session::{Owner, Session};
 
@@ -18,7 +19,11 @@ pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
     session.with_line(Owner::Binary, &mut |session| match jobs[0] {
         Job::Login(user) if HAS_TRANSFER => console::log_in(session, user),
         Job::Run(command) => shell::run(session, command),
-        Job::Capture(command) if HAS_TRANSFER => shell::capture(session, command),
+        Job::Capture(command) if HAS_TRANSFER => shell::pipe(session, command, false),
+        Job::Pipe(command) if HAS_TRANSFER => {
+            session.outlast_reader();
+            shell::pipe(session, command, true)
+        }
         Job::Blocks(protocol, paths) if HAS_TRANSFER => {
             xmodem::send(session, *protocol, paths).map(|meter| meter.finish())
         }
@@ -32,6 +37,7 @@ pub fn check_for_uboot(job: &Job) -> Result {
     match job {
         Job::Put { remote, .. } => uboot::parse_address(remote).map(drop),
         Job::Take { remote, .. } | Job::TakeWithBackup { remote, .. } => uboot::parse_range(remote).map(drop),
+        Job::Pipe(_) => fail!(Usage, "--pipe: U-Boot's commands have no input; use --capture"),
         _ => Ok(()),
     }
 }
@@ -59,6 +65,6 @@ fn run_plainly(session: &mut Session, job: &Job) -> Result {
         Job::Put { local, remote } => plain::put(session, local, remote),
         Job::Take { remote, local } => plain::take(session, remote, local, false),
         Job::TakeWithBackup { remote, local } => plain::take(session, remote, local, true),
-        Job::Login(_) | Job::Run(_) | Job::Capture(_) | Job::Blocks(..) => Err(absence()),
+        _ => Err(absence()),
     })
 }

@@ -23,6 +23,8 @@ pub enum Job {
     },
     Run(Vec<u8>),
     Capture(Vec<u8>),
+    /// A capture that gets our standard input.
+    Pipe(Vec<u8>),
     /// The user's name.
     Login(Vec<u8>),
     Blocks(Protocol, Vec<Vec<u8>>),

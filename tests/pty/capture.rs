@@ -55,13 +55,44 @@ fn timeout_counts_silence_and_what_was_printed_is_kept() {
 }
 
 #[test]
-fn output_that_the_far_end_has_no_room_for_is_a_failure() {
+fn output_needs_no_room_at_the_far_end() {
     let mut shell = Shell::sh();
+    shell.run("ulimit -f 10");
+    let outcome = Setup::cu(&["--capture", "head -c 90000 /dev/zero"]).run_against(&shell);
+    assert!(outcome.succeeded() == "\0".repeat(90_000));
+}
+
+#[test]
+fn output_that_a_far_end_without_fifos_has_no_room_for_is_a_failure() {
+    let mut shell = Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS));
     shell.run("ulimit -f 10");
     let outcome = Setup::cu(&["--capture", "head -c 90000 /dev/zero; true"]).run_against(&shell);
     outcome.failed("no room for its output");
     shell.is_as_it_was();
     assert_eq!((outcome.output.as_str(), shell.home.names()), ("", vec![]));
+}
+
+#[test]
+fn all_that_was_printed_is_there_when_duration_ends_it() {
+    let command = "trap 'echo statistics; exit' INT; echo reply; while sleep 1; do :; done";
+    for mut shell in [Shell::sh(), Shell::start(&["sh"], Some(&[Shell::ROUTER_TOOLS, &["sleep"]].concat()))] {
+        let outcome = Setup::cu(&["--duration=4", "--capture", command]).run_against(&shell);
+        assert_eq!(outcome.output, "reply\nstatistics\n", "{outcome:?}");
+        shell.is_as_it_was();
+    }
+}
+
+#[test]
+fn a_silent_command_that_ignores_the_interrupt_is_said_to_be_still_running() {
+    let words = ["--timeout=2", "--capture", "trap '' INT; sleep 15"];
+    Setup::cu(&words).run_against(&Shell::sh()).failed("still running");
+}
+
+#[test]
+fn input_that_a_capture_leaves_unread_gets_a_warning() {
+    let setup = piping::within(r#""$@" <new"#, &["--capture", "cat >config"]).file("new", "text");
+    let outcome = setup.run_against(&Shell::sh());
+    assert!(outcome.status == Some(0) && outcome.errors.contains("use --pipe"), "{outcome:?}");
 }
 
 #[test]
@@ -82,7 +113,7 @@ fn input_is_not_sent_to_a_command_and_a_warning_says_so() {
     let _wire = Wire::clean(&setup.line.master, &shell.console.master);
     let mut cu = setup.start();
     cu.keyboard.send("data\n");
-    cu.screen.see("--put /dev/stdin");
+    cu.screen.see("standard input is not sent");
     shell.console.master.send("\x04");
     cu.exits(0);
     assert_eq!(shell.home.read("f"), b"");

@@ -32,6 +32,7 @@ mod noise;
 mod odd_shells;
 mod patterns;
 mod pipes;
+mod piping;
 mod ports;
 mod printable;
 mod program;

@@ -139,15 +139,18 @@ fn without_printf_echo_decodes_a_text_and_without_that_it_is_refused() {
 /// A board on a wire of 115200 baud that resets in the middle of a transfer, boots, and shows `prompt`.
 /// Returns what it has got since the boot's first line.
 fn typed_after_a_reset(tools: &[&str], action: [&str; 2], prompt: &str) -> Vec<u8> {
-    let (mut shell, setup) = (shell_with(tools), Setup::cu(&action).args(&["-s", "115200"]));
-    let (from, modes) =
-        (if action[0] == "--put" { &setup.home } else { &shell.home }, tcgetattr(&shell.console.slave));
+    let (mut shell, mut setup) = (shell_with(tools), Setup::cu(&action).args(&["-s", "115200"]));
+    if action[0] == "--pipe" {
+        setup = setup.under(&["sh", "-c", r#"exec "$@" <file"#, "sh"]);
+    }
+    let is_sending = matches!(action[0], "--put" | "--pipe");
+    let (from, modes) = (if is_sending { &setup.home } else { &shell.home }, tcgetattr(&shell.console.slave));
     from.write("file", Random(1).bytes(300_000));
     let (near, far) = (&setup.line.master, &shell.console.master);
     let wire = Wire::new(near, far, Some(115_200), Box::new(|_| {}), Box::new(|_| {}));
     let mut cu = setup.start();
     wait_until("it is under way", || match action[0] {
-        "--put" => wire.sent() > 20_000,
+        "--put" | "--pipe" => wire.sent() > 20_000,
         "--take" => wire.received() > 20_000,
         _ => shell.home.join("started").exists(),
     });
@@ -175,6 +178,14 @@ fn a_put_stops_at_once_and_types_nothing_at_what_comes_up() {
             }
         }
     });
+}
+
+#[test]
+fn a_pipe_stops_at_once_too() {
+    for tools in [&["mkfifo", "tr", "stty"][..], &["mkfifo", "tr"]] {
+        let typed = typed_after_a_reset(tools, ["--pipe", "cat >/dev/null"], "board login: ");
+        assert!(typed.len() <= 3456 && find(&typed, "no-frills").is_none(), "{}", typed.len());
+    }
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod end;
 pub mod failing;
 mod launch;
 pub mod noise;
+pub mod piping;
 mod random;
 pub mod rules;
 mod scratch;

@@ -17,4 +17,4 @@ pub(super) mod plain;
 
 pub use command::run::run;
 pub use files::copy::{put, take};
-pub(super) use {command::capture::capture, files::copy::copy_all};
+pub(super) use {command::pipe::pipe, files::copy::copy_all};

@@ -58,7 +58,7 @@ impl UBoot {
             Job::Take { remote, local } | Job::TakeWithBackup { remote, local } => {
                 take::take(&mut prompt, parse_range(remote)?, local, remote)
             }
-            Job::Login(_) | Job::Blocks(..) => fail!(Failed, "U-Boot's prompt cannot do that"),
+            Job::Login(_) | Job::Pipe(_) | Job::Blocks(..) => fail!(Failed, "U-Boot's prompt cannot do that"),
         }
     }
 }

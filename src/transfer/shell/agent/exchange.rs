@@ -1,4 +1,4 @@
-//! Our side of the loop that runs in the far end's shell during a put, take or capture.
+//! Our side of the loop that runs in the far end's shell during a put, take or pipe.
 //!
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
 //! progress. The agent runs each only once.

@@ -60,6 +60,30 @@ impl Agent<'_> {
         }
     }
 
+    /// Gets back to where requests can be made, after `error` has cut one short. Tells if the agent is still there.
+    pub fn recover_from(&mut self, error: &Error) -> Result<bool> {
+        if self.state != State::Serving || self.channel.has_restarted() || error.kind == Kind::Lost {
+            return Ok(false);
+        }
+        if !error.is_recoverable() {
+            self.channel.link.ignore_user();
+        }
+        self.channel.link.set_perishable(false);
+        self.channel.link.retract();
+        self.allow_for_leaving();
+        // Later requests count on the functions and the steps that went with this one.
+        let count = self.resend()?;
+        match self.await_answer(count) {
+            Err(error) if self.refusal().is_none() => return Err(error),
+            _ => {}
+        }
+        // A piece that is being fetched ends by itself, and a ^C would hit whatever else runs there.
+        if self.activity == Activity::Running {
+            self.set_activity(Activity::Idle);
+        }
+        self.stop_activity().map(|()| true)
+    }
+
     fn dismiss_after(&mut self, error: Option<&Error>) -> Result {
         match error {
             _ if self.channel.has_restarted() => self.state = State::Gone,

@@ -15,6 +15,7 @@
 //! | `scratch` | A private file for anything else | `make_scratch` |
 //! | `notes` | What steps have noticed on their way | those steps; `report_notes` clears it |
 //! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `prove_echo` |
+//! | `prelude`, `signal` | How a command starts, and is stopped | `open_streams`, `withhold_input`, `shield_command` |
 //! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog` |
 //!
 //! When the agent leaves, it removes `$scratch`, `$piece` and what is staged beside that, and restores the terminal.
@@ -232,10 +233,24 @@ requests! {
     flush_bundle();
     rename_bundle();
 
-    // `--capture`.
+    // `--pipe` and `--capture`. Only files beside `$scratch` change, which pipe.sh lists.
 
-    /// Step: starts the command, with its output in `$scratch` and two files beside that.
-    start_command();
-    /// Question: its status, a dot for each output that is complete, a slash, and the sizes of the two.
+    /// Question: makes those files, with `maker` for the FIFOs. Replies "yes" if that has worked.
+    open_streams(maker: &str);
+    /// Steps that set `$prelude`: the command will read /dev/null; or it will ignore ^C, and `$signal` stops it.
+    withhold_input();
+    shield_command();
+    /// Step: the terminal makes no more signals, and the command starts. `worker` is the quoted `obey_orders`.
+    start_command(worker: &[u8]);
+    /// Step: sends `$signal`, if there is one.
+    hang_up();
+    /// Steps, each an order for a worker: to give the command the chunk of its input; to close a stream;
+    /// or to make a new chunk of an output, of `size` bytes at most or of all that will come.
+    feed_chunk();
+    end_stream(stream: u32);
+    copy_chunk(stream: u32, size: usize);
+    copy_all(stream: u32);
+    /// Question: the command's status, that of each stream's last order, and the size of each output's chunk.
+    /// A slash follows each, and what is not there yet is left out.
     poll_command();
 }

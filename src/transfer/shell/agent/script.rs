@@ -41,7 +41,10 @@ pub enum Place {
     Staged,
     StageDirectory,
     Scratch,
-    ScratchErrors,
+    /// The chunks of a command's streams.
+    CommandInput,
+    CommandOutput,
+    CommandErrors,
     /// No path, but the last script line.
     Script,
 }
@@ -52,7 +55,8 @@ impl AsPiece for Place {
         const WORDS: &str = concat!(
             "'' \"$HOME\" ./ \"$", variable!(file), "\" \"$", variable!(file), "/\" \"${", variable!(file), "%/*}/\" \"$",
             variable!(file), ".part\" \"$", variable!(folder), "/\" \"$", variable!(piece), "\" \"$", variable!(staged),
-            "\" \"$", variable!(piece), ".d\" \"$", variable!(scratch), "\" \"$", variable!(scratch), ".e\" \"$",
+            "\" \"$", variable!(piece), ".d\" \"$", variable!(scratch), "\" \"$", variable!(scratch), ".0\" \"$",
+            variable!(scratch), ".1\" \"$", variable!(scratch), ".2\" \"$",
             variable!(script), "\"",
         );
         Piece::Bytes(text::nth(WORDS.as_bytes(), b' ', *self as usize))

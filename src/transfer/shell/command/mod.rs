@@ -1,4 +1,5 @@
-//! The user's own commands at the far end: `--run` and `--capture`.
+//! The user's own commands at the far end: `--run`, `--capture` and `--pipe`.
 
-pub mod capture;
+pub mod pipe;
 pub mod run;
+mod streams;

@@ -1,6 +1,7 @@
 //! `--run`: one command in the far end's own shell, so that `cd` and variables last.
 
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::session::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, time::Millis, tty};
@@ -102,11 +103,10 @@ fn may_end_the_shell(command: &[u8]) -> bool {
 }
 
 /// The input is not read, since scripts run us in loops that read it themselves.
-fn warn_of_unsent_input() {
+pub fn warn_of_unsent_input() {
     if !STDIN.is_terminal() && STDIN.ask(tty::UNREAD_BYTES).is_ok_and(|count| count > 0) {
-        warn!(
-            "standard input is not sent to the command of --run; to send it, use --put /dev/stdin --as NAME"
-        );
+        let remedy = if Feature::Transfer.is_built() { "--pipe" } else { "--put /dev/stdin --as NAME" };
+        warn!("standard input is not sent to the command; to send it, use {}", remedy);
     }
 }
 

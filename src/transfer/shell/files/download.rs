@@ -13,9 +13,6 @@ use crate::transfer::shell::pieces::fetch::{self, Fetcher, LARGEST_PIECE, UNIT};
 use crate::transfer::shell::pieces::printing::{self, Decoder};
 use crate::transfer::sum::{Check, Sum};
 
-const HAS_8_BITS: &[u8] =
-    b"has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there";
-
 /// Where the bytes go.
 pub enum Output<'a> {
     File(&'a Replacement),
@@ -84,13 +81,7 @@ impl<'a> Download<'a> {
 
     /// Gets the whole file, and returns its length.
     pub fn fetch(&mut self, agent: &mut Agent) -> Result<u64> {
-        self.fetcher.test_path(agent)?;
-        if !agent.settings().is_8_bit() && printing::choose(agent)?.is_none() {
-            let work = self.size.unwrap_or(0).saturating_mul(10);
-            if !agent.ask_slowly(requests::has_8_bits(self.fetcher.origin), work)?.is_empty() {
-                return Err(agent.error(HAS_8_BITS));
-            }
-        }
+        self.fetcher.prepare(agent, self.size.unwrap_or(0))?;
         let goes_on = match self.delivery.output {
             Output::File(replacement) => {
                 self.resume(agent, replacement)? && self.fetch_differences(agent, replacement)?

@@ -107,7 +107,7 @@ sweep() {
 		for entry in /proc/*/fd/[89]; do
 			[ $entry -ef "$output" ] && continue 2
 		done
-		for entry in "$output".? "$output"; do
+		for entry in "$output".* "$output"; do
 			[ -O "$entry" ] && [ ! -L "$entry" ] && rm -rf "$entry"
 		done
 	done

@@ -26,6 +26,8 @@ const SLACK: usize = 8 * 1024;
 const LONGEST_PAUSE: Millis = 3000;
 /// Noise that looks like ^C ends a reader too, but not time after time.
 const MOST_READ_ERRORS: u32 = 4;
+const HAS_8_BITS: &[u8] =
+    b"has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there";
 
 /// Is called as the bytes of a piece come, and tells whether to read more.
 pub type OnData<'a> = &'a mut dyn FnMut(&mut Agent, &mut Vec<u8>) -> Result<bool>;
@@ -88,8 +90,20 @@ impl Fetcher {
         }
     }
 
+    /// Fails if the way here cannot carry the file, which has about `size` bytes.
+    pub fn prepare(&mut self, agent: &mut Agent, size: u64) -> Result {
+        self.test_path(agent)?;
+        if !agent.settings().is_8_bit()
+            && printing::choose(agent)?.is_none()
+            && !agent.ask_slowly(requests::has_8_bits(self.origin), size.saturating_mul(10))?.is_empty()
+        {
+            return Err(agent.error(HAS_8_BITS));
+        }
+        Ok(())
+    }
+
     /// Behind a server, tests the way here with the bytes that it is likely to change.
-    pub(crate) fn test_path(&mut self, agent: &mut Agent) -> Result {
+    fn test_path(&mut self, agent: &mut Agent) -> Result {
         let is_due = agent.link().is_indirect()
             && agent.settings().is_8_bit()
             && !agent.path().has_fetched_sample

@@ -1,0 +1,273 @@
+//! `--pipe` and `--capture`: a command at the far end, with exact streams. pipe.sh is the other side.
+//!
+//! The far end never speaks unasked. Each round polls it, and moves one piece of each stream that has any.
+
+use super::run;
+use super::streams::{Input, Output};
+use crate::error::{Error, Result};
+use crate::session::Link;
+use crate::settings::Var;
+use crate::sys::time::{Millis, NEVER};
+use crate::sys::{NOTHING, STDERR, STDOUT};
+use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
+use crate::transfer::shell::files::remote;
+use crate::transfer::shell::pieces::fetch::{Fetcher, check_channel};
+use crate::{fail, text, warn};
+
+/// The far end holds a chunk of each stream, and the piece that is coming in.
+const CHUNKS: usize = 4;
+const CHUNK_SIZES: [usize; 3] = [32 * 1024, 8 * 1024, 1024];
+/// At 115200 baud, idle polls then take under 4% of the wire.
+const LONGEST_PAUSE: Millis = 300;
+/// How long the output may stay open after the command has ended, before we say why we wait.
+const HINT_DELAY: Millis = 2000;
+/// An interrupted command is given this much silence, twice, and this long in all for its last words.
+const STOP_PATIENCE: Millis = 1000;
+const LONGEST_STOP: Millis = 5000;
+
+/// The fields of the reply to `poll_command`. The last two have one for each output.
+const STATUS: usize = 0;
+const INPUT_STATUS: usize = 1;
+const OUTPUT_STATUS: usize = 2;
+const OUTPUT_SIZE: usize = 4;
+
+struct Pipe {
+    input: Option<Input>,
+    outputs: [Output; 2],
+    fetcher: Fetcher,
+    /// The most that one chunk holds. None, if the far end has no FIFOs, and collects all of the output.
+    chunk: Option<usize>,
+    /// The last reply to `poll_command`.
+    report: Vec<u8>,
+    /// When a stream last moved.
+    moved_at: Millis,
+}
+
+/// Runs `command`, and passes on its status. Without `has_input` it reads /dev/null.
+pub fn pipe(link: &mut dyn Link, command: &[u8], has_input: bool) -> Result {
+    let mut outcome = Ok(());
+    Agent::with(link, &mut |agent| {
+        agent.set_name(text!("command"));
+        agent.start_within(&|serve| beside_the_agent(command, serve))?;
+        agent.require_cat()?;
+        check_channel(agent)?;
+        let mut pipe = Pipe::open(agent, has_input)?;
+        let has_ended = match pipe.run(agent, has_input) {
+            Ok(has_ended) => has_ended,
+            Err(error) => return Err(pipe.stop_after(agent, error)),
+        };
+        outcome = if has_ended {
+            pipe.collect(agent)?;
+            run::pass_on_status(pipe.field(STATUS))
+        } else if pipe.stop(agent)? {
+            Err(run::silence_error(agent.settings()))
+        } else {
+            let seconds = agent.settings().number(Var::Timeout);
+            fail!(Failed, "the command was silent for {} s, and is still running after ^C", seconds);
+        };
+        Ok(())
+    })?;
+    if !has_input {
+        run::warn_of_unsent_input();
+    }
+    outcome
+}
+
+/// The agent's descriptor 3 is a pipe to `await_command`, and its output goes to the terminal by way of 4.
+fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
+    let (assignment, waiter) = (run::assign(command), Function::await_command.body());
+    let script = text!(
+        "{};{};{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0",
+        assignment,
+        Function::prepare_pipeline.body(),
+        serve,
+        waiter
+    );
+    run::check_length(&script).map(|()| script)
+}
+
+/// The largest chunk that the far end has room for.
+fn find_room(agent: &mut Agent) -> Result<usize> {
+    for size in CHUNK_SIZES {
+        if remote::make_scratch_for(agent, if size > 1024 { CHUNKS * size } else { 1 })? {
+            return Ok(size);
+        }
+    }
+    Err(agent.error(remote::NO_SCRATCH))
+}
+
+impl Pipe {
+    fn open(agent: &mut Agent, has_input: bool) -> Result<Pipe> {
+        let size = find_room(agent)?;
+        let maker = if agent.tools().has("dd") { "mkfifo" } else { "false" };
+        let chunk = agent.holds(requests::open_streams(maker))?.then_some(size);
+        if !has_input {
+            agent.push(requests::withhold_input());
+        } else if chunk.is_none() {
+            fail!(Failed, "--pipe needs dd and mkfifo at the far end; use --put /dev/stdin and --capture");
+        } else if !agent.tools().has("stty") {
+            // Its terminal goes on making signals, and noise in the input would soon look like ^C.
+            agent.push(requests::shield_command());
+        }
+        let outputs = [Output::new(STDOUT, Place::CommandOutput), Output::new(STDERR, Place::CommandErrors)];
+        outputs.iter().for_each(|output| agent.push(output.order(chunk)));
+        let fetcher = Fetcher::begin(agent, Place::CommandOutput);
+        Ok(Pipe { input: None, outputs, fetcher, chunk, report: Vec::new(), moved_at: 0 })
+    }
+
+    fn field(&self, index: usize) -> &[u8] {
+        text::trim(text::nth(&self.report, b'/', index))
+    }
+
+    fn has_status(&self) -> bool {
+        !self.field(STATUS).is_empty()
+    }
+
+    fn is_over(&self) -> bool {
+        self.has_status() && self.outputs.iter().all(|output| output.has_ended && !output.is_blocked())
+    }
+
+    /// Starts the command, and goes on until it is over or has been silent for `timeout`. Tells if it has ended.
+    fn run(&mut self, agent: &mut Agent, has_input: bool) -> Result<bool> {
+        agent.run(requests::start_command(&text!("'{}'", Function::obey_orders.body())), 0)?;
+        if has_input {
+            self.input = Some(Input::begin(agent)?);
+        }
+        let (mut hint_delay, mut limit) = (HINT_DELAY, NEVER);
+        while !self.is_over() && agent.link().now() < limit {
+            let has_moved = self.advance(agent)?;
+            let is_held_back = self.outputs.iter().any(Output::is_blocked);
+            if has_moved || is_held_back || self.input.is_some() {
+                limit = agent.link().deadline();
+            }
+            if self.has_status() && !is_held_back && self.stillness(agent) >= hint_delay {
+                hint_delay = NEVER;
+                warn!(
+                    "the command has ended, but a child of it keeps its output open; start that with >/dev/null 2>&1"
+                );
+            }
+        }
+        Ok(self.has_status())
+    }
+
+    fn stillness(&self, agent: &mut Agent) -> Millis {
+        agent.link().now() - self.moved_at
+    }
+
+    /// One round. Tells if anything has happened at either end.
+    fn advance(&mut self, agent: &mut Agent) -> Result<bool> {
+        self.wait(agent)?;
+        let mut has_moved = false;
+        if let (Some(input), Some(chunk)) = (&mut self.input, self.chunk) {
+            has_moved = input.advance(agent, chunk)?;
+        }
+        if self.input.take_if(|input| input.has_ended()).is_some() {
+            agent.push(requests::end_stream(0));
+            has_moved = true;
+        }
+        has_moved |= self.poll(agent)?;
+        for index in 0..self.outputs.len() {
+            has_moved |= self.advance_output(agent, index)?;
+        }
+        if has_moved {
+            self.moved_at = agent.link().now();
+        }
+        Ok(has_moved)
+    }
+
+    /// Waits for our own streams, for as long as all has stood still. So the polls back off.
+    fn wait(&mut self, agent: &mut Agent) -> Result {
+        let pause = self.stillness(agent).min(LONGEST_PAUSE);
+        let deadline = agent.link().after(pause);
+        let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
+        let output = self.outputs.iter().find(|output| output.is_blocked());
+        let mut watched = [input, output.map_or(NOTHING.watch(0), Output::watch)];
+        while agent.link().now() < deadline && !agent.link().wait_for(&mut watched, deadline)? {
+            agent.pause(0)?;
+        }
+        agent.pause(0)
+    }
+
+    /// Tells if the far end reports anything new.
+    fn poll(&mut self, agent: &mut Agent) -> Result<bool> {
+        let report = match agent.ask(requests::poll_command()) {
+            Err(_) if agent.refusal() == Some(Refusal::NoRoom) => return Err(no_room(agent)),
+            report => report?,
+        };
+        let is_new = std::mem::replace(&mut self.report, report) != self.report;
+        // The input ends when the command has no more use for it.
+        match (self.has_status(), self.field(INPUT_STATUS)) {
+            (false, b"") => {}
+            (false, b"0") => self.input.iter_mut().for_each(|input| input.is_busy = false),
+            _ => self.input = None,
+        }
+        Ok(is_new)
+    }
+
+    fn advance_output(&mut self, agent: &mut Agent, index: usize) -> Result<bool> {
+        let (status, size) = (self.field(OUTPUT_STATUS + index), self.field(OUTPUT_SIZE + index));
+        let (is_ready, is_empty, size) = (status == b"0", size.is_empty(), text::decimal(size));
+        if !is_ready && !status.is_empty() {
+            return Err(no_room(agent));
+        }
+        let output = &mut self.outputs[index];
+        let mut has_moved = output.flush()?;
+        if is_ready && !output.has_ended && !output.is_blocked() {
+            match self.chunk {
+                _ if is_empty => output.end(agent),
+                Some(chunk) => output.fetch(agent, &mut self.fetcher, size, chunk)?,
+                None => output.fetch_all(agent, size)?,
+            }
+            output.flush()?;
+            has_moved = true;
+        }
+        Ok(has_moved)
+    }
+
+    /// Gets what a far end without FIFOs has collected of an output that will not end.
+    fn collect(&mut self, agent: &mut Agent) -> Result {
+        for index in 0..self.outputs.len() {
+            let size = self.field(OUTPUT_SIZE + index);
+            if self.chunk.is_none() && !size.is_empty() && !self.outputs[index].has_ended {
+                let size = text::decimal(size);
+                self.outputs[index].fetch_all(agent, size)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Types ^C at the command, and passes on what it prints as it ends. Tells if it has ended.
+    fn stop(&mut self, agent: &mut Agent) -> Result<bool> {
+        // The far end keeps the input open, so that a part of it cannot pass for the whole.
+        self.input = None;
+        agent.push(requests::set_terminal("isig"));
+        agent.ping()?;
+        agent.set_activity(Activity::Running);
+        agent.stop_activity()?;
+        self.moved_at = agent.link().now();
+        let (limit, mut has_hung_up) = (self.moved_at + LONGEST_STOP, false);
+        while !self.is_over() && agent.link().now() < limit && self.stillness(agent) < 2 * STOP_PATIENCE {
+            if !self.has_status() && self.stillness(agent) >= STOP_PATIENCE && !has_hung_up {
+                has_hung_up = true;
+                agent.push(requests::hang_up());
+            }
+            self.advance(agent)?;
+        }
+        self.collect(agent)?;
+        Ok(self.has_status())
+    }
+
+    /// The same, once `error` has cut a round short.
+    fn stop_after(&mut self, agent: &mut Agent, error: Error) -> Error {
+        if agent.recover_from(&error).is_ok_and(|is_serving| is_serving)
+            && self.stop(agent).is_ok_and(|has_ended| !has_ended)
+        {
+            warn!("the command is still running after ^C");
+        }
+        error
+    }
+}
+
+fn no_room(agent: &Agent) -> Error {
+    agent.error(b"no room for its output among the temporary files; set TMPDIR there")
+}

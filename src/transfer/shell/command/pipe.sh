@@ -1,0 +1,150 @@
+# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2015,SC2016,SC1007
+# Cargo feature: transfer
+# Runs the command in $_first, with its three streams passing through files that the agent fills and sends.
+#
+# The command must find the user's own variables and options, which the agent changes. So it runs in a
+# second subshell beside the agent, which waits on a pipe for the name of the files.
+#
+# Each stream has a worker, which copies one chunk whenever the agent orders it to. So a slow side holds the
+# other back, and the agent itself never waits for the command. For stream N, which is 0, 1 or 2:
+#
+#   NAME.N    the chunk
+#   NAME.No   the worker's orders. Without mkfifo this is a plain file with one order, to copy all there is.
+#   NAME.Ns   the status of the last order, once that is done
+#   NAME.s    the command's status. It is removed if any status cannot be written.
+
+# This runs in the subshell that waits for both. Only the command heeds signals: a subshell of bash that died of
+# one would give the terminal back to the login.
+prepare_pipeline() {
+	trap '' HUP INT QUIT TSTP
+	_options=$-
+	case $- in
+	*m*) set +m ;;
+	esac
+}
+
+await_command() {
+	set +xv
+	IFS= read -r _second && IFS= read -r _worker && IFS= read -r _prelude || exit 0
+	# ksh93 waits only for the last command of a pipeline, so this one must not end before the agent.
+	trap 'read -r _second' 0
+	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
+	# before `&&` or `||`, where `set -e` has no effect.
+	(set 0 && eval "$_worker") | {
+		{
+			(
+				trap exit HUP INT PIPE
+				eval "$_prelude"
+				eval "$_first"
+			) 2>&1 >&3 3>&- 4>&- 5>&-
+			echo "$?" >&5 || rm -f "$_second.s"
+		} 5>>"$_second.s" | (set 2 && exec >>"$_second.2" && eval "$_worker")
+	} 3>&1 | (set 1 && exec >>"$_second.1" && eval "$_worker")
+}
+
+# The worker of stream $1. An order finds the name of the chunk in $1. The user's functions are for the command alone.
+# It runs in the background, so that a child which keeps a pipe open cannot keep the console.
+obey_orders() {
+	unset -f cat dd rm 2>&-
+	set -- "$_second.$1"
+	# Without exec, some shells would keep a copy of each pipe, which then never ends.
+	exec 5<&0 6<"$1o" 7>>"$1s" 2>&- 3>&- 4>&-
+	while IFS= read -r _first <&6; do
+		eval "$_first"
+		echo "$?" >&7 || rm -f "$_second.s"
+	done <&5 &
+	:
+}
+
+create_stream_files() {
+	for suffix in 0 1 2 0s 1s 2s s; do
+		create "$scratch.$suffix" || return
+	done
+	$1 "$scratch.0o" "$scratch.1o" "$scratch.2o" && return
+	create "$scratch.0o" && create "$scratch.1o" && create "$scratch.2o"
+}
+
+open_streams() {
+	prelude= signal=0
+	trap leave_command 0
+	attempt c create_stream_files $1 || return
+	# A FIFO that is opened both ways waits for nobody.
+	exec 5<>"$scratch.0o" 6<>"$scratch.1o" 7<>"$scratch.2o"
+	[ -p "$scratch.2o" ] && reply yes || reply
+}
+
+withhold_input() {
+	prelude='exec </dev/null'
+	end_stream 0
+}
+
+# Only with job control is the process group ours alone to hang up on.
+shield_command() {
+	case $_options in
+	*m*) prelude='trap "" INT' signal=HUP ;;
+	esac
+}
+
+hang_up() {
+	kill -$signal 0
+}
+
+start_command() {
+	trap '' INT
+	stty -isig
+	{ echo "$scratch" && echo "$1" && echo "$prelude"; } >&3 || refuse o
+}
+
+order() {
+	true >|"$scratch.$1s"
+	echo "$2" >&$((5 + $1))
+}
+
+feed_chunk() {
+	order 0 'cat "$1"'
+}
+
+end_stream() {
+	order $1 exit
+}
+
+copy_chunk() {
+	true >|"$scratch.$1"
+	order $1 "dd bs=$2 count=1 2>/dev/null"
+}
+
+copy_all() {
+	order $1 cat
+}
+
+# The sizes are read last, so that of a chunk that has a status is final.
+poll_command() {
+	output=${scratch%/*}
+	[ -f "$scratch.s" ] || refuse r || return
+	output=
+	for suffix in s 0s 1s 2s; do
+		read -r word <"$scratch.$suffix"
+		output=$output$word/
+	done
+	for suffix in 1 2; do
+		[ -s "$scratch.$suffix" ] && output=$output$(wc -c <"$scratch.$suffix" || echo some)
+		output=$output/
+	done
+	reply $output
+}
+
+# A child that outlives the command may go on writing. A command that still runs finds its pipes closed.
+leave_command() {
+	output='exec cat >/dev/null'
+	[ -s "$scratch.s" ] || {
+		output='exit'
+		hang_up
+	}
+	end_stream 0
+	order 1 "$output"
+	order 2 "$output"
+	set +f
+	rm -f "$scratch".*
+	leave
+	echo >&3
+}
