@@ -103,7 +103,7 @@ lint:
 # PARTS picks some of the parts in benches/main.rs.
 bench: $(RELEASE) $(STATIC)
 	packaging/need-packages cu picocom tio busybox-static lrzsz ckermit socat netcat-openbsd dash strace \
-		qemu-system-ppc u-boot-qemu
+		qemu-system-ppc u-boot-qemu rsync
 	NO_FRILLS=$(abspath $(RELEASE)) NO_FRILLS_STATIC=$(abspath $(STATIC)) \
 		$(CARGO) bench --locked --profile harness --bench race -- $(PARTS)
 

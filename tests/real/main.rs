@@ -22,6 +22,7 @@ mod machine;
 mod names;
 mod network_logins;
 mod peers;
+mod pipes;
 mod rescue;
 mod restarts;
 mod servers;

@@ -27,6 +27,13 @@ macro_rules! matrix {
             }
 
             #[test]
+            fn with_a_pipe() {
+                for more in [&["stty"][..], &[]] {
+                    super::piping::works(&mut super::piping::router(&$command, more));
+                }
+            }
+
+            #[test]
             fn with_an_interrupt() {
                 super::with_an_interrupt(&$command);
             }
