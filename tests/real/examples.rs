@@ -46,6 +46,9 @@ fn run(block: &str) {
     let search = format!("PATH={}/bin:$PATH", setup.home.path().display());
     board.run(&search);
     board.home.write("boot_id", "old\n");
+    if block.contains("gdbserver") {
+        [&setup.home, &board.home].iter().for_each(|home| crate::pipes::compile(&home.join("daemon")));
+    }
     let machine = block.contains("--uboot").then(Machine::u_boot);
     if block.contains("--login") {
         board.console.master.send("exec getty\r");
