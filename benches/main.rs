@@ -10,6 +10,7 @@ mod contender;
 mod delay;
 mod features;
 mod noise;
+mod pipe;
 mod relay;
 mod savings;
 mod soak;
@@ -27,6 +28,7 @@ const PARTS: &[(&str, fn())] = &[
     ("delay", delay::measure),
     ("savings", savings::measure),
     ("trees", trees::measure),
+    ("pipe", pipe::measure),
     ("uboot", uboot::measure),
     ("soak", soak::soak),
 ];
