@@ -11,14 +11,17 @@
 //! | `file` | The path at hand | `select_file`, `follow_links`, `leave_folder` |
 //! | `folder`, `names` | The directory at hand, and some names in it | `enter_folder`, `leave_folder`; `add_names` |
 //! | `spelled` | A text that is not plain | `spell` |
-//! | `piece`, `staged` | The files for one piece and for the whole of a put | `begin_stage`, `stage_…` |
+//! | `piece`, `staged` | The files for one piece and for the whole of a put | `begin_stage`, `stage_…`, `discard_stage`, `make_link_directly` |
 //! | `scratch` | A private file for anything else | `make_scratch` |
 //! | `notes` | What steps have noticed on their way | those steps; `report_notes` clears it |
-//! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `prove_echo` |
+//! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `use_subshell_reader`, `prove_echo` |
 //! | `prelude`, `signal` | How a command starts, and is stopped | `open_streams`, `withhold_input`, `shield_command` |
-//! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog` |
+//! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog`, `stop_watchdog` |
+//! | `script` | The last script line | the agent's loop |
 //!
-//! When the agent leaves, it removes `$scratch`, `$piece` and what is staged beside that, and restores the terminal.
+//! The umask lasts too. A request that takes one sets it, and `make_scratch` sets 77.
+//!
+//! When the agent leaves, it removes `$scratch`, `$piece` and its files beside those, and restores the terminal.
 
 use super::script::{Place, Request, Text, requests};
 
@@ -41,7 +44,8 @@ requests! {
 
     /// Question: replies with `words`.
     reply(words: &[u8]);
-    /// Question: what the steps so far have noticed: `f` and `t` for no tool to flush or to set times, `l` for litter.
+    /// Question: what the steps have noticed since the last report. `f`, `t` and `o` mean no tool to flush, to set
+    /// times or to list, and `l` means litter.
     report_notes();
     /// Question: runs the last script line if its sum starts so, and else replies "?".
     run_script(sum: &[u8]);
@@ -55,11 +59,12 @@ requests! {
     try_checker(command: &str);
     /// Step: unsets the user's functions that have the names of tools.
     forget_functions();
-    /// Step: saves the terminal's modes, turns its echo off, and has a read end after `seconds`.
+    /// Step: saves the terminal's modes, turns its echo off, and exports LC_ALL=C. A read ends after `seconds`, if
+    /// the shell can do that. From now on the agent tidies up when it leaves.
     take_over(seconds: u64);
     /// Step: reads requests in a subshell from now on.
     use_subshell_reader();
-    /// Question: the umask, the name of each tool that has worked, and a word for each quirk.
+    /// Question: "stty" if that has worked, the umask, each other tool that has worked, and a word for each quirk.
     prove_tools();
     /// Questions: each replies "gzip", "base64", "echo" or "full", if that tool has worked.
     prove_gzip();
@@ -71,9 +76,11 @@ requests! {
 
     // The terminal.
 
-    /// Steps that run stty. After the first, ^C is ignored. After the last, it ends a reader.
+    /// Step: runs stty. From now on ^C is ignored.
     set_terminal(modes: &str);
+    /// Step: changes only the speed.
     set_speed(speed: u32);
+    /// Step: has the terminal read lines, and print bytes as they are. From now on ^C ends a reader.
     begin_fetching();
     /// Question: sets `$old_speed`, and replies with it, and with "sleep" if that works.
     report_speed();
@@ -87,12 +94,14 @@ requests! {
     spell(format: &Text);
     /// Step: sets `$file` to `name` in `directory`.
     select_file(directory: Place, name: &Text);
-    /// Question: moves `$file` to where its links lead, as far as they can be read, and replies with that.
+    /// Question: moves `$file` to where its links lead, as far as they can be read. Replies with that, up to any
+    /// backslash.
     follow_links();
     /// Question: ".KINDS MODE LINKS OWNER GROUP SIZE". KINDS has the letter of each of the shell's tests that holds.
-    /// The rest is from ls with `option`, if there is an ls.
+    /// The rest is from ls with `option`, if there is an ls. A device has "MAJOR, MINOR" for its size.
     describe(path: Place, option: &str);
-    /// Questions about `$file`.
+    /// Questions: whether `$file` is a terminal, a mount point, in /proc or /sys, or a link with this text; and
+    /// whether it is longer than `offset`.
     is_terminal();
     is_mount_point();
     is_kernel_file();
@@ -100,13 +109,15 @@ requests! {
     has_byte(offset: u64);
     /// Question: a word for each mount, swap area, loop or other holder of `$file`, or "unknown".
     is_in_use(major: u32, minor: u32);
-    /// Question: "TOTAL USED AVAILABLE TYPE [root]" of the file system of `$file`, in KiB, if there is a df.
+    /// Question: "TOTAL USED AVAILABLE TYPE [root]" for the directory of `$file`, in KiB. Without df the first four
+    /// are empty. "root" means that / is writable.
     report_space();
     /// Question: the time of `$file` in seconds since 1970, or "-" without a tool, or "failed".
     reply_time();
     /// Step: reads all of `$file`, to learn why that fails.
     try_reading();
-    /// Question: sets `$scratch` to an empty file in the first usual place that takes `room` bytes. Sweeps there.
+    /// Question: removes the old `$scratch`, and makes an empty one in the first usual place that takes `room` bytes.
+    /// Sweeps each place that it tries.
     make_scratch(room: usize);
     /// Question: copies `$file` to `$scratch`.
     take_snapshot();
@@ -115,8 +126,9 @@ requests! {
 
     // Reading. Nothing changes.
 
-    /// Parts: readers, which print some or all of a file, or the bytes that servers are likely to change.
+    /// Part: a reader, which prints `count` blocks of `size` bytes, after `skipped` such blocks.
     read_blocks(path: Place, size: u64, skipped: u64, count: u64);
+    /// Parts: readers of the start of a file, of all of it, and of the bytes that servers are likely to change.
     read_start(path: Place, length: u64);
     read_whole(path: Place);
     print_sample();
@@ -125,21 +137,22 @@ requests! {
     print_hex();
     print_with_od();
     /// Questions: each replies "go", prints what `reader` reads, and replies with the sum of that, or with "bad".
-    /// The bytes go as they are, through gzip, or through `packer` and `printer`.
+    /// The bytes go as they are, through gzip, or through `packer` and `printer`. `reader` runs again for the sum.
     send_piece(reader: &Request);
     send_packed(reader: &Request);
     send_printed(packer: &str, printer: &Request, reader: &Request);
     /// Question: the sums of `count` runs of `length` blocks of 4 KiB, from the block `first` on.
+    /// Each sum also covers a line with the nonce, before the run.
     sum_runs(path: Place, first: u64, length: usize, count: usize);
     /// Step: refuses unless what `reader` reads has this sum.
     check_sum(sum: &[u8], reader: &Request);
-    /// Question.
+    /// Question: whether the file has a byte above 127.
     has_8_bits(path: Place);
 
     // Staging a put. `$file` changes only where it is `$staged` too.
 
     /// Step: discards the last stage, notes litter, and makes a new `$piece` beside `$file`.
-    /// `$staged` is `place`, or beside `$piece`.
+    /// `$staged` is `place`, or for `Nowhere` a name beside `$piece`. That file is not made yet.
     begin_stage(umask: &[u8], place: Place);
     /// Step: `$staged` is `$file` itself.
     stage_in_target(umask: &[u8]);
@@ -149,13 +162,18 @@ requests! {
     discard_stage();
     /// Step: makes a file, which must not exist.
     create_file(path: Place);
-    /// Steps that change `$staged`: its length, zeroes in some blocks of 4 KiB, or blocks of `$file` at its end.
+    /// Step: empties `$staged`, or makes it.
     empty_staged();
+    /// Step: removes `$staged`.
     remove_staged();
+    /// Step: sets the length of `$staged`.
     cut_staged(length: u64);
+    /// Step: writes zeroes to `count` blocks of 4 KiB in `$staged`, from `first` on, if there is a /dev/zero.
     reserve_blocks(first: u64, count: u64);
+    /// Step: appends those blocks of `$file` to `$staged`.
     keep_blocks(first: u64, count: u64);
-    /// Parts: readers of a piece from the terminal, one for each `Encoding`.
+    /// Parts: readers of a piece from the terminal, one for each `Encoding`. The first two end after a silence of
+    /// `tenths` of a second, and leave the terminal's timer at 20 s. `exchanges` and `order` undo the encoding.
     read_raw(tenths: u64, exchanges: &[u8]);
     read_raw_parts(tenths: u64, exchanges: &[u8]);
     read_rotated(order: &[u8]);
@@ -179,6 +197,7 @@ requests! {
     /// Step: gives `$staged` this owner and group, as far as the user may.
     set_owner(owner: u32, group: u32);
     /// Steps that change the status of a file. `time` is in UTC, as `touch -t` wants it.
+    /// A missing tool is no refusal, and nor is a file system that keeps no modes.
     set_mode(path: Place, mode: &[u8]);
     set_time(path: Place, time: &[u8]);
     /// Steps: get a file or directory onto the disk, or all of its file system.
@@ -190,20 +209,23 @@ requests! {
 
     // Directories and links.
 
-    /// Steps: `$folder` becomes `$file`; or `$file` becomes `$folder`, and `$folder` the directory above.
+    /// Step: sets `$folder` to `$file`.
     enter_folder();
+    /// Step: sets `$file` to `$folder`, and then `$folder` to its parent.
     leave_folder();
-    /// Question: writes the names in `$folder` to `$scratch`, each with a NUL after it. Replies with the number of
-    /// lines that ls prints for them, before and after.
+    /// Question: writes the names in `$folder` to `$scratch`, each with a NUL after it. Replies with two counts of
+    /// the lines from `ls -A`: one from before the writing, and one from after it.
     list_folder();
     /// Question: the number of regular files below `$file`, and their size.
     measure_tree();
     /// Steps: make the directory `$file`, or one beside `$piece`.
     make_directory(umask: &[u8]);
     make_stage_directory();
-    /// Steps: a link is made in the latter as `$staged`, is looked at, and takes the place of `$file`.
+    /// Step: makes a link in the directory beside `$piece`, and sets `$staged` to it.
     stage_link(text: &Text);
+    /// Step: refuses unless `$staged` is a link.
     check_link();
+    /// Step: it takes the place of `$file`.
     rename_link();
     /// Step: removes the link `$file`, and makes it anew.
     make_link_directly(text: &Text);
@@ -213,7 +235,7 @@ requests! {
     /// Steps that set `$names`. Each word in `format` has a slash after it.
     clear_names();
     add_names(format: &Text);
-    /// Question: writes what `printer` prints about `$names` to `$scratch`.
+    /// Question: writes what `printer` prints about `$names` to `$scratch`. The reply is always empty.
     collect(printer: &Request);
     /// Part: a line of KINDS for each name, and then `ls -l ./NAME` for each regular file.
     describe_files();
@@ -226,8 +248,9 @@ requests! {
     /// Question: writes the files, one after another and `length` bytes at most, to `$scratch`. Replies with the sum
     /// of their lines from md5sum, which proves each of them.
     pack_bundle(length: usize);
-    /// Steps: `$staged` is cut into files in the directory beside `$piece`. They are checked by such a sum, are
-    /// flushed, and take their places. `$names` has NAME/SIZE/MODE/OWNER:GROUP/ for each, with a dash for the usual.
+    /// Steps: `$piece` is emptied, and `$staged` is cut into files in the directory beside that. They are checked by
+    /// such a sum, are flushed, and take their places.
+    /// `$names` has NAME/SIZE/MODE/OWNER:GROUP/ for each, with a dash for the usual.
     unpack_bundle(umask: &[u8]);
     check_bundle(sum: &[u8]);
     flush_bundle();
@@ -235,22 +258,25 @@ requests! {
 
     // `--pipe` and `--capture`. Only files beside `$scratch` change, which pipe.sh lists.
 
-    /// Question: makes those files, with `maker` for the FIFOs. Replies "yes" if that has worked.
+    /// Question: makes those files. Replies "yes" if `maker` has made FIFOs, and nothing if plain files stand in.
     open_streams(maker: &str);
-    /// Steps that set `$prelude`: the command will read /dev/null; or it will ignore ^C, and `$signal` stops it.
+    /// Step: the command will read /dev/null, and the worker for its input ends.
     withhold_input();
+    /// Step: if the login has job control, the command will ignore ^C, and `$signal` is HUP.
     shield_command();
     /// Step: the terminal makes no more signals, and the command starts. `worker` is the quoted `obey_orders`.
     start_command(worker: &[u8]);
-    /// Step: sends `$signal`, if there is one.
+    /// Step: sends `$signal`, if there is one, to the agent's process group. So does leaving, if the command still runs.
     hang_up();
-    /// Steps, each an order for a worker: to give the command the chunk of its input; to close a stream;
-    /// or to make a new chunk of an output, of `size` bytes at most or of all that will come.
+    /// Step: orders the input's worker to give its chunk to the command.
     feed_chunk();
+    /// Step: orders a worker to end, which closes its stream.
     end_stream(stream: u32);
+    /// Step: empties an output's chunk, and orders its worker to fill that with one read of `size` bytes at most.
     copy_chunk(stream: u32, size: usize);
+    /// Step: orders an output's worker to append all that will come to its chunk.
     copy_all(stream: u32);
     /// Question: the command's status, that of each stream's last order, and the size of each output's chunk.
-    /// A slash follows each, and what is not there yet is left out.
+    /// A slash follows each, and what is not there yet is left out. Without wc, a size is "some".
     poll_command();
 }
