@@ -97,6 +97,7 @@ impl Agent<'_> {
             let warning = match code {
                 b'l' => {
                     self.push(requests::sweep(Place::Parent));
+                    self.ping()?;
                     continue;
                 }
                 _ if self.tools.missing.contains(&code) => continue,

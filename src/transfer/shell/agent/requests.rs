@@ -121,6 +121,8 @@ requests! {
     make_scratch(room: usize);
     /// Question: copies `$file` to `$scratch`.
     take_snapshot();
+    /// Step: notes whether there is any litter beside `$file`.
+    note_litter();
     /// Step: removes litter, which is what transfers that were cut off have left in a directory.
     sweep(directory: Place);
 
@@ -266,7 +268,7 @@ requests! {
     shield_command();
     /// Step: the terminal makes no more signals, and the command starts. `worker` is the quoted `obey_orders`.
     start_command(worker: &[u8]);
-    /// Step: sends `$signal`, if there is one, to the agent's process group. So does leaving, if the command still runs.
+    /// Step: sends `$signal`, if there is one, to the agent's process group. So does leaving, while the command runs.
     hang_up();
     /// Step: orders the input's worker to give its chunk to the command.
     feed_chunk();

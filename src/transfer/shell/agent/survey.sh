@@ -5,8 +5,7 @@
 # missing tool stays.
 forget_functions() {
 	unset -f ls $(
-		set base64 cat cd chgrp chmod chown cksum dd df fsync gzip head hexdump ln ls md5sum mkdir mv od
-		set $* readlink rm sleep stty sync tr wc
+		set base64 cat cd chgrp chmod chown cksum dd df fsync gzip head hexdump ln md5sum mkdir mv od readlink rm sleep stty sync tr wc
 		unset -f $*
 		for tool; do
 			command -v $tool >&2 && echo $tool

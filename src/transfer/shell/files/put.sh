@@ -19,6 +19,15 @@ is_mount_point() {
 }
 
 # `sweep` is long, so it is only sent where there is litter.
+note_litter() {
+	set +f
+	for output in "${file%/*}"/.no-frills.N*; do
+		[ -e "$output" ] && notes=l
+	done
+	set -f
+}
+
+# This looks for litter by itself, since a call would take more of the wire.
 begin_stage() {
 	discard_stage
 	umask $1

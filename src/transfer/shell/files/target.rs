@@ -172,7 +172,7 @@ impl Target<'_> {
                 flush: times::step(agent, Place::File, self.source.status)
                     .and(requests::flush_file_system(Place::File)),
                 // Nothing is staged, so nothing has looked for litter.
-                rename: requests::sweep(Place::Parent),
+                rename: requests::note_litter(),
             };
             match commit(agent, steps, whole.length()) {
                 // The old file only starts with these bytes.

@@ -14,7 +14,7 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("reply", _) => shell.reply(&arguments.join(" ")),
         ("run_script", [sum]) => return shell.run_script(sum).await,
         ("report_notes" | "is_mount_point", _) => shell.reply(""),
-        ("forget_functions" | "sweep" | "start_heartbeat" | "stop_heartbeat", _) => {}
+        ("forget_functions" | "note_litter" | "sweep" | "start_heartbeat" | "stop_heartbeat", _) => {}
 
         ("try_checker", [checker]) => shell.try_checker(checker),
         ("take_over", [seconds]) => return shell.take_over(seconds),
