@@ -47,8 +47,13 @@ run_flusher_on_all() {
 	}
 }
 
+# The sync of uutils refuses a name that is not UTF-8, so an unusual one is opened for it.
 flush_file_system() {
-	optional f run_flusher_on_all "$1"
+	if [ -z "${1##*[!!-~]*}" ] && [ -r "$1" ] && [ -e /dev/fd/0 ]; then
+		optional f run_flusher_on_all /dev/fd/0 <"$1"
+	else
+		optional f run_flusher_on_all "$1"
+	fi
 }
 
 # Given a directory, mv would put the file into it.
