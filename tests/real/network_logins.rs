@@ -14,7 +14,8 @@ fn data() -> Vec<u8> {
 }
 
 fn visit(line: &str, first: &str) -> Setup {
-    let setup = Setup::new(&["cu", "-l", line, "--login", "root", "--run", first]);
+    // Machines that share /tmp, but not their processes, would take each other's files for litter.
+    let setup = Setup::new(&["cu", "-l", line, "--login", "root", "--run", "TMPDIR=$PWD", "--run", first]);
     let setup = setup.args(&["--put", "file", "--take", "file", "--as", "back", "--capture", "cat file"]);
     setup.home.write("file", data());
     let output = std::fs::File::create(setup.home.join("captured")).unwrap();
