@@ -69,6 +69,10 @@ impl LastLine {
         }
     }
 
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.line
+    }
+
     /// The end of a message.
     pub fn describe(&self) -> Vec<u8> {
         match text::trim(&self.line) {

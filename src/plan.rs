@@ -51,6 +51,7 @@ impl Plan {
             }
             outcome => outcome.and_then(|()| self.converse(&mut session, &mut sharing)),
         };
+        let outcome = session.await_failure(true).and(outcome);
         let status = session.leave(outcome);
         call.inspect(|call| call.log("terminated"));
         Ok(status)
@@ -133,6 +134,7 @@ impl Plan {
             session.await_line()?;
             sharing.follow(session);
             script.act(session, actions)?;
+            session.await_failure(true)?;
         }
         if self.ends_by_sending() { session.drain() } else { Ok(()) }
     }
@@ -153,6 +155,7 @@ impl Plan {
         }
         if self.ends_by_sending() {
             console::linger(session)?;
+            session.await_failure(true)?;
         }
         session.stop_receiving();
         Ok(())

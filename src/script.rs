@@ -128,7 +128,8 @@ impl Script {
     ) -> Result {
         self.replies.forget();
         // The prompt that follows is no part of the output.
-        work(self, session).inspect_err(|_| {
+        let outcome = work(self, session);
+        session.await_failure(false).and(outcome).inspect_err(|_| {
             session.consume(usize::MAX);
             session.stop_receiving();
         })

@@ -40,7 +40,8 @@ pub trait Link {
         Ok(())
     }
 
-    /// Fails if a text of `--fail-on` ends in these bytes. They were read here, and belong to no file.
+    /// Looks for the texts of `--fail-on` in these bytes. They were read here, and belong to no file.
+    /// After such a text, the next write fails, and so does a wait once the line is quiet.
     fn search(&mut self, _: &[u8]) -> Result {
         Ok(())
     }
@@ -132,6 +133,7 @@ impl Link for Session {
     }
 
     fn show(&mut self, bytes: &[u8]) -> Result {
+        self.note_recorded();
         let outcome = self.screen.show(bytes, &self.settings);
         self.keep_reason(outcome)?;
         // A command's output has LF line ends, and the holder's terminal is raw.
@@ -143,13 +145,22 @@ impl Link for Session {
     }
 
     fn record(&mut self, bytes: &[u8]) -> Result {
+        self.note_recorded();
         self.screen.record(bytes, &self.settings);
         self.await_screen()
     }
 
     fn search(&mut self, bytes: &[u8]) -> Result {
-        let verdict = self.lookout.as_mut().map_or(Ok(()), |lookout| lookout.hear(bytes));
-        self.keep_reason(verdict)
+        let Some(lookout) = self.lookout.as_mut() else { return Ok(()) };
+        let (was_failing, count) = (lookout.is_failing(), lookout.hear(bytes));
+        if std::mem::take(&mut lookout.is_recorded) || !lookout.is_failing() {
+            return Ok(());
+        }
+        // Even where nothing else is recorded, the text's line is, and all that follows it.
+        let (line, rest) =
+            if was_failing { (&[][..], bytes) } else { (lookout.last_line().text(), &bytes[count..]) };
+        self.screen.record(&text!("{}{}", line, rest), &self.settings);
+        self.await_screen()
     }
 
     fn retract(&mut self) {
@@ -195,6 +206,13 @@ impl Link for Session {
 }
 
 impl Session {
+    #[inline(always)]
+    fn note_recorded(&mut self) {
+        if let Some(lookout) = self.lookout.as_mut() {
+            lookout.is_recorded = true;
+        }
+    }
+
     fn await_screen(&mut self) -> Result {
         while self.screen.whole_backlog() > 0 {
             self.poll(&mut [], NEVER)?;

@@ -15,6 +15,8 @@
 //!    - A client that must tidy up at the far end calls `Link::ignore_user`. Waits then work for 30 s at most.
 //!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
 //!    - A lost line is forgotten when another one is opened.
+//!
+//!    A text of `--fail-on` becomes the reason only when the line is quiet, but nothing is queued after it.
 //! 3. **Settings change through `change` alone,** wholly or not at all.
 //! 4. **No byte is dropped in silence, and no queue grows.** The line is read only while the inbox is empty,
 //!    and the inbox is shown only when standard output and the record have taken all that came before. So a
@@ -34,7 +36,7 @@
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
 //! | receive | `show_received`, `consume`, `stop_receiving`; `mirror_to` adds another process's screen |
-//! | run a script | `start_script`, `fail_on`, `describe_last_line`, `end_script` |
+//! | run a script | `start_script`, `fail_on`, `await_failure`, `describe_last_line`, `end_script` |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
 //! | end | `leave`; or in a forked copy that only shows the line, `view_until` |

@@ -2,7 +2,10 @@
 
 use super::Session;
 use crate::error::Result;
+use crate::feature::Feature;
+use crate::settings::Var;
 use crate::sys::Fd;
+use crate::sys::time::{Millis, NEVER};
 
 impl Session {
     /// Shows up to `most` bytes of the inbox, and returns how many. That is none while the screen is behind.
@@ -19,9 +22,11 @@ impl Session {
         let bytes = &self.inbox.bytes()[..count];
         self.screen.mirror(bytes);
         let outcome = self.screen.show(bytes, &self.settings);
-        let verdict = self.lookout.as_mut().map_or(Ok(()), |lookout| lookout.hear(bytes));
+        if let Some(lookout) = self.lookout.as_mut() {
+            lookout.hear(bytes);
+        }
         self.inbox.consume(count);
-        outcome.and(verdict)
+        outcome
     }
 
     /// How many received bytes have yet to reach standard output or the record.
@@ -62,6 +67,46 @@ impl Session {
         }
     }
 
+    /// If a text of `fail_on` has come, fails once the line is quiet. What comes until then is recorded, and
+    /// with `shows` it is shown too.
+    #[inline(always)]
+    pub(crate) fn await_failure(&mut self, shows: bool) -> Result {
+        if Feature::Scripts.is_built() { self.read_until_failure(shows) } else { Ok(()) }
+    }
+
+    fn read_until_failure(&mut self, shows: bool) -> Result {
+        while self.lookout.as_ref().is_some_and(|lookout| lookout.is_failing()) {
+            if shows {
+                self.show_received(usize::MAX)?;
+            } else if self.screen.whole_backlog() == 0 {
+                self.screen.record(self.inbox.bytes(), &self.settings);
+                self.screen.mirror(self.inbox.bytes());
+                self.inbox.clear();
+            }
+            self.poll(&mut [], NEVER)?;
+        }
+        Ok(())
+    }
+
+    /// When a text of `fail_on` that has come becomes the reason to end.
+    #[inline(always)]
+    pub(super) fn fails_at(&self) -> Millis {
+        self.lookout.as_ref().filter(|lookout| lookout.is_failing()).map_or(NEVER, |lookout| {
+            // While the inbox waits for the screen, the line is not read, and so cannot be called quiet.
+            let linger = if self.inbox.is_empty() { self.settings.number(Var::Linger).into() } else { NEVER };
+            lookout.fails_at(linger).min(self.ending.next_timer())
+        })
+    }
+
+    /// Makes such a text the reason to end, without further delay.
+    #[inline(always)]
+    pub(super) fn keep_failure(&mut self) {
+        let lookout = self.lookout.as_mut().filter(|_| Feature::Scripts.is_built());
+        if let Some(failure) = lookout.and_then(|lookout| lookout.take_failure()) {
+            self.ending.keep(failure);
+        }
+    }
+
     /// With `keeps_failures`, the texts of `fail_on` still count.
     pub fn end_script(&mut self, keeps_failures: bool) {
         if !keeps_failures || !self.lookout.as_ref().is_some_and(|lookout| lookout.has_failures()) {
@@ -71,6 +116,6 @@ impl Session {
 
     /// The end of the message of a script's wait that has failed.
     pub fn describe_last_line(&self) -> Vec<u8> {
-        self.lookout.as_ref().map(|lookout| lookout.describe_last_line()).unwrap_or_default()
+        self.lookout.as_ref().map(|lookout| lookout.last_line().describe()).unwrap_or_default()
     }
 }

@@ -1,6 +1,7 @@
 //! Sending: putting bytes in the outbox, and waiting for them to go.
 
 use super::Session;
+use super::connection::Owner;
 use crate::error::Result;
 use crate::line::{LARGEST_CHIP_BUFFER, Line};
 use crate::settings::Var;
@@ -16,8 +17,10 @@ const BRIEF_FLUSH_LIMIT: Millis = 1500;
 const BRIEF_FLUSH_STALL: Millis = 500;
 
 impl Session {
-    /// Queues bytes as they are. It never waits, so the caller must see to it that the outbox has room.
+    /// Queues bytes as they are. It never waits for room, so the caller must see to it that the outbox has some.
+    /// After a text of `fail_on` it only waits for that failure.
     pub fn queue(&mut self, bytes: &[u8]) -> Result {
+        self.await_failure(self.connection.is_owned_by(Owner::Relay))?;
         let line = self.connection.line();
         self.outbox.check_expiry(line)?;
         self.outbox.push(bytes, line, &self.settings);

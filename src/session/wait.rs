@@ -26,7 +26,7 @@ impl Session {
     /// Handles one round of events, and tells if one of `others` is ready. It may return before the deadline.
     pub fn poll(&mut self, others: &mut [Watch], deadline: Millis) -> Result<bool> {
         self.check_ending()?;
-        self.keyboard.check_interrupt()?;
+        self.keyboard.check_interrupt().inspect_err(|_| self.keep_failure())?;
         let outcome = self.poll_once(others, deadline);
         self.keep_reason(outcome)?;
         self.check_ending().map(|()| others.iter().any(|watch| watch.found() != 0))
@@ -41,6 +41,8 @@ impl Session {
     pub(super) fn keep_reason(&mut self, outcome: Result) -> Result {
         match outcome {
             Err(error) if !error.is_recoverable() => {
+                // It came first.
+                self.keep_failure();
                 self.ending.keep(error);
                 self.check_ending()
             }
@@ -70,7 +72,7 @@ impl Session {
             self.ending.next_timer(),
             self.mirror_deadline(),
         ];
-        let next_timer = timers.into_iter().fold(retry_at, Millis::min);
+        let next_timer = timers.into_iter().fold(retry_at.min(self.fails_at()), Millis::min);
         let [record_watch, mirror_watch] = self.screen.other_watches();
         let mut watched = [NOTHING.watch(0); OWN_WATCHES + MOST_OTHERS];
         let watched = &mut watched[..OWN_WATCHES + others.len()];
@@ -137,6 +139,9 @@ impl Session {
     }
 
     fn run_timers(&mut self) -> Result {
+        if Feature::Scripts.is_built() && time::now() >= self.fails_at() {
+            self.keep_failure();
+        }
         self.ending.follow_clock();
         if time::now() >= self.keyboard.retry_at() {
             self.keyboard.apply_mode();
@@ -170,6 +175,9 @@ impl Session {
         let outcome = self.inbox.read(line, &self.settings, is_all_else_idle);
         if Feature::Network.is_built() && line.is_encoded() {
             self.learn_speed();
+        }
+        if let Some(lookout) = self.lookout.as_mut().filter(|_| Feature::Scripts.is_built()) {
+            lookout.note_input();
         }
         match outcome {
             Ok(1..) => Ok(()),

@@ -13,6 +13,7 @@ mod disk;
 mod diversions;
 mod escapes;
 mod failing_tools;
+mod failures;
 mod faults;
 mod filters;
 mod in_the_way;
