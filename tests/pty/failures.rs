@@ -1,6 +1,7 @@
 //! What a script that fails leaves behind for whoever must find the cause.
 
 use crate::rig::*;
+use rustix::process::Signal;
 use std::time::Duration;
 
 const PANIC: [&str; 4] = [
@@ -93,4 +94,115 @@ fn fail_on_keeps_its_status_if_something_else_ends_the_wait_for_quiet() {
         cu.exits(1);
         cu.screen.see("--fail-on names");
     }
+}
+
+/// Like ping, it prints until it is interrupted, and then sums up.
+const PINGER: &str = r#"sh -c 'trap "echo; echo 3 sent; exit" INT; while echo reply; do sleep .1; done'"#;
+
+const SHELLS: [&[&str]; 2] = [&["sh"], &["bash", "--norc"]];
+
+fn start_at(setup: Setup, shell: &Shell) -> (Rig, Wire) {
+    let wire = Wire::clean(&setup.line.master, &shell.console.master);
+    (setup.start(), wire)
+}
+
+#[test]
+fn what_an_interrupted_command_prints_reaches_the_screen_and_the_record() {
+    for words in SHELLS {
+        let mut shell = Shell::start(words, None);
+        for way in ["^C", "TERM", "--duration=4"] {
+            let setup = Setup::cu(&["--record=log", "--run", PINGER, "--run", "echo never"]);
+            let (mut cu, wire) = start_at(if way.starts_with('-') { setup.arg(way) } else { setup }, &shell);
+            cu.screen.see("reply\r\n");
+            match way {
+                "^C" => cu.keyboard.send("\x03"),
+                "TERM" => cu.signal(Signal::TERM),
+                _ => {}
+            }
+            cu.screen.see("3 sent\r\ncu: the command was interrupted\r\n");
+            assert!(!cu.wait().success());
+            assert!(record(&cu).ends_with("\n3 sent\n"), "{words:?} {way}: {}", record(&cu));
+            cu.left_no_trace();
+            drop(wire);
+        }
+        shell.is_as_it_was();
+    }
+}
+
+#[test]
+fn after_a_timeout_the_commands_last_words_are_output_and_the_prompt_is_not() {
+    for words in SHELLS {
+        let shell = Shell::start(words, None);
+        for (command, output) in [
+            ("printf part; sleep 999", "part"),
+            ("printf 'Username: '; read -r name", "Username: "),
+            ("sh -c 'trap \"sleep 1.5; echo bye\" INT; sleep 999'", "bye\n"),
+        ] {
+            let outcome = Setup::cu(&["--timeout=3", "--run", command]).run_against(&shell);
+            outcome.failed("silent for 3 s, and was interrupted");
+            assert_eq!(outcome.output, output, "{words:?}");
+        }
+    }
+}
+
+#[test]
+fn a_command_that_ignores_the_interrupt_is_said_to_be_still_running() {
+    let setup = Setup::cu(&["--timeout=3", "--run", "sh -c 'trap \"\" INT; read -r line'"]);
+    let outcome = setup.run_against(&Shell::sh());
+    outcome.failed("is still running");
+    assert!(!outcome.errors.contains("interrupted") && outcome.output.is_empty(), "{outcome:?}");
+}
+
+#[test]
+fn an_interpreter_that_prompts_again_is_still_running() {
+    let command = r#"sh -c 'trap "echo" INT; until printf ">>> "; read -r line; do :; done'"#;
+    let shell = Shell::sh();
+    Setup::cu(&["--timeout=3", "--run", command]).run_against(&shell).failed("is still running");
+    shell.kill_the_job();
+}
+
+#[test]
+fn a_second_signal_ends_the_wait_for_such_a_command() {
+    let shell = Shell::sh();
+    let command = "sh -c 'trap \"echo no\" INT; while echo busy; do sleep .1; done'";
+    let (mut cu, _wire) = start_at(Setup::cu(&["--run", command]), &shell);
+    for said in ["busy\r\n", "no\r\n"] {
+        cu.screen.see(said);
+        cu.keyboard.send("\x03");
+    }
+    cu.screen.see("was not waited for");
+    cu.wait();
+    shell.kill_the_job();
+}
+
+/// Starts a command, and then has the far end print `boot` in its place.
+fn fails_as_a_restart(timeout: &str, boot: &str) {
+    let shell = Shell::sh();
+    let (mut cu, wire) = start_at(Setup::cu(&[timeout, "--run", "echo up; read -r line"]), &shell);
+    cu.screen.see("up\r\n");
+    drop(wire);
+    cu.line.send(boot);
+    cu.exits(1);
+    cu.screen
+        .see(format!("the far end has restarted, and shows \"{}\"", boot.lines().last().unwrap().trim()));
+    assert_eq!(cu.line.rest(), b"");
+}
+
+#[test]
+fn a_restart_to_a_login_prompt_is_named_and_nothing_is_typed() {
+    fails_as_a_restart("--timeout=3", "\r\nWelcome\r\nboard login: ");
+    fails_as_a_restart("--timeout=3", "\r\nPlease press Enter to activate this console.\r\n");
+}
+
+#[test]
+fn a_restart_after_a_boot_needs_no_timeout_or_no_getty() {
+    fails_as_a_restart("--timeout=0", "[ 0.0] Linux version 6.1\r\n\r\nboard login: ");
+    fails_as_a_restart("--timeout=3", "\r\nU-Boot 2023.01\r\n=> ");
+    fails_as_a_restart("--timeout=3", "[ 0.0] Linux version 6.1\r\nroot@board:~# ");
+}
+
+#[test]
+fn a_command_may_print_a_login_prompt_or_a_boot_log_and_pause() {
+    let command = "printf 'login: '; sleep 2.5; echo; echo Linux version 6; printf '# '; sleep 2.5";
+    Setup::cu(&["--run", command]).run_against(&Shell::sh()).succeeded();
 }

@@ -1,5 +1,6 @@
 //! `--run`: one command in the far end's own shell, so that `cd` and variables last.
 
+use super::follow::{Follower, INTERRUPTED};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::session::Link;
@@ -12,8 +13,8 @@ use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::{Function, variable};
 use crate::{error, fail, text, warn};
 
-/// A command that is silent for this long may be waiting for input.
-const INPUT_HINT_DELAY: Millis = 2000;
+/// A command that is silent for this long may be waiting for input, or may be gone.
+const LONG_PAUSE: Millis = 2000;
 /// All that means nothing to printf or between single quotes, but for the start of a comment.
 const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 const COMMAND: &str = variable!(_first);
@@ -40,10 +41,16 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
     check_length(&script)?;
     let mut channel = Channel::new(link);
     launch(&mut channel, &script, Scope::Login)?;
-    if let Err(error) = show_output(&mut channel) {
-        let _ = channel.write(b"\x03");
-        return Err(error);
+    let mut follower = Follower::new(channel);
+    if !show_output(&mut follower).map_err(|error| follower.give_up(error))? {
+        let fate = follower.interrupt()?;
+        return Err(silent_and(follower.channel.settings(), fate));
     }
+    read_status(&mut follower.channel)
+}
+
+/// For when the marker after the command's output has come.
+pub(super) fn read_status(channel: &mut Channel) -> Result {
     let Reply::Whole(reply) = channel.reply(channel.deadline(0), false)? else {
         fail!(Failed, "the command has ended, but its status was damaged on the line");
     };
@@ -85,8 +92,12 @@ pub fn pass_on_status(reply: &[u8]) -> Result {
 }
 
 pub fn silence_error(settings: &Settings) -> Error {
+    silent_and(settings, INTERRUPTED)
+}
+
+fn silent_and(settings: &Settings, fate: &str) -> Error {
     let seconds = settings.number(Var::Timeout);
-    error!(Failed, "the command was silent for {} s, and was interrupted; raise --timeout", seconds)
+    error!(Failed, "the command was silent for {} s, and {}; raise --timeout", seconds, fate)
 }
 
 /// Whether it has the word `exit`, or turns `-e` on.
@@ -110,22 +121,22 @@ pub fn warn_of_unsent_input() {
     }
 }
 
-fn show_output(channel: &mut Channel) -> Result {
-    let (mut output, mut has_warned) = (Vec::new(), false);
+/// Tells whether the command has ended. If not, it has been silent for `timeout`.
+fn show_output(follower: &mut Follower) -> Result<bool> {
+    let mut has_warned = false;
     loop {
-        let deadline = channel.link.deadline();
-        if !has_warned && channel.link.peek(deadline.min(channel.link.after(INPUT_HINT_DELAY)))?.is_none() {
-            has_warned = true;
-            warn_of_unsent_input();
+        let link = &mut *follower.channel.link;
+        let deadline = link.deadline();
+        if link.peek(deadline.min(link.after(LONG_PAUSE)))?.is_none() {
+            follower.check_restart(false)?;
+            if !std::mem::replace(&mut has_warned, true) {
+                warn_of_unsent_input();
+            }
         }
-        let found = channel.read_data(&mut output, deadline)?;
-        let bytes = channel.remove_returns(&mut output, found != Some(false));
-        channel.link.show(&bytes)?;
-        channel.link.search(&bytes)?;
-        match found {
-            Some(true) => return Ok(()),
-            Some(false) => {}
-            None => return Err(silence_error(channel.settings())),
+        let found = follower.read(deadline)?;
+        follower.show(found != Some(false))?;
+        if found != Some(false) {
+            return Ok(found.is_some());
         }
     }
 }

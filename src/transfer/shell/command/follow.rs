@@ -1,0 +1,156 @@
+//! Following a command that has the far end's terminal, until it ends, is interrupted, or the far end restarts.
+
+use crate::console::{FarEnd, Look, Model, Typed};
+use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
+use crate::matcher::Matcher;
+use crate::settings::Var;
+use crate::sys::time::Millis;
+use crate::transfer::shell::agent::channel::Channel;
+use crate::{error, text, warn};
+
+/// How long a command gets to end after ^C, and how often we look for the prompt meanwhile.
+const ENDING_TIME: Millis = 5000;
+const GLANCE: Millis = 50;
+/// A longer unfinished line is no prompt.
+const LONGEST_PROMPT: usize = 1000;
+/// A boot prints one of these. So may a command, and alone they prove nothing.
+const BOOT_TEXTS: &str = "Linux version |Booting Linux|Starting kernel|Restarting system|U-Boot ";
+
+pub(super) const INTERRUPTED: &str = "was interrupted";
+const STILL_RUNNING: &str = "is still running after ^C, or the far end hangs";
+
+pub(super) struct Follower<'a> {
+    pub channel: Channel<'a>,
+    /// What has come, and is not shown yet.
+    output: Vec<u8>,
+    model: Model,
+    boot_texts: Vec<Matcher>,
+    has_booted: bool,
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(channel: Channel<'a>) -> Follower<'a> {
+        let mut boot_texts = Vec::new();
+        if Feature::Transfer.is_built() {
+            text::parts(BOOT_TEXTS.as_bytes(), b"|").for_each(|words| boot_texts.push(Matcher::new(words)));
+        }
+        let model = Model::new(channel.settings());
+        Follower { channel, output: Vec::new(), model, boot_texts, has_booted: false }
+    }
+
+    /// As `Marker::read`.
+    pub fn read(&mut self, deadline: Millis) -> Result<Option<bool>> {
+        let before = self.output.len();
+        let found = self.channel.read_data(&mut self.output, deadline)?;
+        self.model.hear(&self.output[before..], self.channel.link.now());
+        for matcher in self.boot_texts.iter_mut().filter(|_| Feature::Transfer.is_built()) {
+            self.has_booted = self.has_booted || self.output[before..].iter().any(|&byte| matcher.feed(byte));
+        }
+        Ok(found)
+    }
+
+    /// Shows what has been read. Unless it `is_all`, a last CR waits for its LF.
+    pub fn show(&mut self, is_all: bool) -> Result {
+        let bytes = self.channel.remove_returns(&mut self.output, is_all);
+        self.channel.link.show(&bytes)?;
+        self.channel.link.search(&bytes)
+    }
+
+    /// Fails if a prompt shows that the command is gone, and its shell too. A command may print a prompt itself.
+    /// So one sign counts only if the command `is_given_up` anyway, and else it takes a boot and a getty.
+    pub fn check_restart(&self, is_given_up: bool) -> Result {
+        let (has_booted, prompt) = (Feature::Transfer.is_built() && self.has_booted, self.model.prompt());
+        let has_restarted = match self.model.state(self.channel.link.now()) {
+            FarEnd::Question(Look::AsksName) | FarEnd::Prompt(Look::Inactive) if has_booted => true,
+            _ if !is_given_up => false,
+            FarEnd::Prompt(Look::Inactive) => true,
+            FarEnd::Question(Look::AsksName) => {
+                !self.model.is_buried()
+                    && (prompt.ends_with(b"login:")
+                        || !self.channel.settings().text(Var::Loginprompt).is_empty())
+            }
+            FarEnd::Prompt(look) => has_booted && look != Look::Other,
+            _ => false,
+        };
+        if !has_restarted {
+            return Ok(());
+        }
+        let prompt = text::trim(prompt);
+        Err(error!(Failed, "the far end has restarted, and shows \"{}\"; nothing more was typed", prompt))
+    }
+
+    /// Types ^C, and shows what the command prints as it ends. Returns what has become of it, for a message.
+    pub fn interrupt(&mut self) -> Result<&'static str> {
+        self.check_restart(true)?;
+        self.channel.write(b"\x03")?;
+        // An interpreter answers ^C with the prompt that it had.
+        let own_prompt = self.model.prompt().to_vec();
+        self.model.note_typed(Typed::Nothing);
+        self.has_booted = false;
+        let (limit, mut awaits_echo) = (self.channel.link.after(ENDING_TIME), true);
+        loop {
+            let has_marker = self.read(self.channel.link.after(GLANCE))? == Some(true);
+            if let Some(at) = text::find(&self.output, b"^C").filter(|_| awaits_echo) {
+                self.output.drain(at..at + 2);
+                awaits_echo = false;
+            }
+            if has_marker {
+                self.show(true)?;
+                return self.channel.reply(self.channel.deadline(0), false).map(|_| INTERRUPTED);
+            }
+            // If ^C has killed the command, the shell drops the rest of our script, and only prompts.
+            let now = self.channel.link.now();
+            let is_back = match self.model.state(now) {
+                FarEnd::Prompt(look) if look.is_shell() => true,
+                FarEnd::Prompt(look) => {
+                    self.model.prompt() != own_prompt && (look == Look::Angle || now >= limit)
+                }
+                _ => false,
+            };
+            if is_back {
+                self.show_lines()?;
+                // That prompt is used up, and whoever reads the line next may wait for one.
+                return self.channel.write(b"\x03").map(|()| INTERRUPTED);
+            }
+            if now >= limit {
+                return self.show(true).and(self.check_restart(true)).map(|()| STILL_RUNNING);
+            }
+            self.show_lines()?;
+        }
+    }
+
+    /// Holds back what may be the shell's: the unfinished line, and a line end with no text before it.
+    fn show_lines(&mut self) -> Result {
+        let mut end = self.output.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        if self.output.len() > end + LONGEST_PROMPT {
+            end = self.output.len();
+        } else if end <= b"\r\n".len() && text::trim(&self.output[..end]).is_empty() {
+            return Ok(());
+        }
+        let rest = self.output[end..].to_vec();
+        self.output.truncate(end);
+        let outcome = self.show(true);
+        self.output = rest;
+        outcome
+    }
+
+    /// Interrupts the command, since `error` has ended the wait for it.
+    pub fn give_up(&mut self, error: Error) -> Error {
+        match error.kind {
+            Kind::Fatal | Kind::Quit => self.channel.link.ignore_user(),
+            Kind::Interrupted => {}
+            // Either there is no line or no reader left, or `--fail-on` has had its wait.
+            _ => {
+                let _ = self.check_restart(true).and_then(|()| self.channel.write(b"\x03"));
+                return error;
+            }
+        }
+        match self.interrupt() {
+            Ok(fate) => warn!("the command {}", fate),
+            Err(cause) if cause.kind == Kind::Failed => warn!("{}", cause.message),
+            Err(_) => warn!("the command got ^C, and was not waited for"),
+        }
+        if error.kind == Kind::Interrupted { Error::silent(error.kind) } else { error }
+    }
+}
