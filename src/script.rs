@@ -2,7 +2,8 @@
 
 use crate::commands;
 use crate::console::{Repeater, Replies};
-use crate::error::Result;
+use crate::error;
+use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::local::exec;
 use crate::session::{Owner, Session};
@@ -48,6 +49,14 @@ impl Action {
         is_copy(self) && is_copy(next) || matches!(next, Action::Or(_))
     }
 
+    /// The command that it runs at the far end.
+    fn command(&self) -> Option<&[u8]> {
+        match self {
+            Action::Transfer(Job::Run(command) | Job::Capture(command)) => Some(command),
+            _ => None,
+        }
+    }
+
     fn feature(&self) -> Feature {
         match self {
             Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_) => Feature::Actions,
@@ -64,6 +73,7 @@ pub(crate) struct Script {
     replies: Replies,
     repeater: Repeater,
     uboot: Option<UBoot>,
+    has_several_commands: bool,
 }
 
 impl Script {
@@ -74,11 +84,22 @@ impl Script {
                 transfer::announce(job, settings.on(Var::Recursive));
             }
         }
-        Script::default()
+        let is_command = |action: &&Action| action.command().is_some() || matches!(action, Action::Exec(_));
+        Script { has_several_commands: actions.iter().filter(is_command).count() > 1, ..Script::default() }
     }
 
     /// Does one action, with those that go with it.
     pub fn act(&mut self, session: &mut Session, actions: &[Action]) -> Result {
+        let outcome = self.dispatch(session, actions);
+        match actions[0].command() {
+            Some(command) if Feature::Copy.is_built() && self.has_several_commands => {
+                outcome.map_err(|error| naming(command, error))
+            }
+            _ => outcome,
+        }
+    }
+
+    fn dispatch(&mut self, session: &mut Session, actions: &[Action]) -> Result {
         const HAS_ACTIONS: bool = Feature::Actions.is_built();
         const HAS_SCRIPTS: bool = Feature::Scripts.is_built();
         match &actions[0] {
@@ -150,5 +171,16 @@ impl Script {
                 }),
             _ => transfer::run(session, &jobs),
         }
+    }
+}
+
+/// Has the failure of a command name it.
+fn naming(command: &[u8], error: Error) -> Error {
+    match error.kind {
+        Kind::Remote(status) if error.message.is_empty() => {
+            error!(Failed, "{}: exit status {}", command, u32::from(status)).as_kind(error.kind)
+        }
+        Kind::Failed => error!(Failed, "{}: {}", command, error.message),
+        _ => error,
     }
 }

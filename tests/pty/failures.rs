@@ -206,3 +206,16 @@ fn a_command_may_print_a_login_prompt_or_a_boot_log_and_pause() {
     let command = "printf 'login: '; sleep 2.5; echo; echo Linux version 6; printf '# '; sleep 2.5";
     Setup::cu(&["--run", command]).run_against(&Shell::sh()).succeeded();
 }
+
+#[test]
+fn of_several_commands_the_one_that_failed_is_named() {
+    let shell = Shell::sh();
+    let words = ["--quiet", "--run", "true", "--run", "test -e /dev/nothing", "--run", "true"];
+    Setup::cu(&words).run_against(&shell).refused(1, &["test -e /dev/nothing: exit status 1"]);
+    let words = ["--quiet", "--run", "true", "--run", "true\nexit 7"];
+    Setup::cu(&words).run_against(&shell).refused(7, &["exit 7: exit status 7"]);
+    let words = ["--timeout=3", "--run", "true", "--run", "sleep 999"];
+    Setup::cu(&words).run_against(&shell).failed("sleep 999: the command was silent");
+    let alone = Setup::cu(&["--quiet", "--run", "false"]).run_against(&shell);
+    assert_eq!((alone.status, alone.errors.as_str()), (Some(1), ""));
+}
