@@ -15,8 +15,10 @@ pub struct Actions {
 
 impl Actions {
     pub fn add(&mut self, step: Step, given: &[u8]) -> Result {
-        let may_be_empty =
-            matches!(step, Step::Send | Step::Expect | Step::Break | Step::SetWords | Step::Uboot);
+        let may_be_empty = matches!(
+            step,
+            Step::Send | Step::Expect | Step::Break | Step::SetWords | Step::Uboot | Step::Finally
+        );
         if given.is_empty() && !may_be_empty {
             fail!(Usage, "an action needs a text, a name or a command, and this one is empty");
         }
@@ -50,6 +52,7 @@ impl Actions {
                 return Ok(());
             }
             Step::Uboot => Action::Uboot,
+            Step::Finally => Action::Finally,
             Step::As => return self.name_the_copy(name),
             Step::Blocks(protocol) => match (protocol, self.list.last_mut()) {
                 (Protocol::Ymodem, Some(Action::Transfer(Job::Blocks(Protocol::Ymodem, batch)))) => {
@@ -76,6 +79,7 @@ impl Actions {
             (Some(Action::Repeat(_)), Some(Step::Expect | Step::Uboot)) => Ok(()),
             (Some(Action::Repeat(_)), _) => fail!(Usage, "--repeat: --expect or --uboot must follow it"),
             (Some(Action::Expect(_) | Action::Or(_)), Some(Step::Or)) => Ok(()),
+            (Some(Action::Finally), None) => fail!(Usage, "--finally: an action must follow it"),
             (_, Some(Step::Or)) => fail!(Usage, "--or: it must follow --expect"),
             (_, Some(Step::Reply)) => fail!(Usage, "--reply: it must follow --on"),
             _ => Ok(()),

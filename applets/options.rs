@@ -67,6 +67,7 @@ pub enum Step {
     On,
     Reply,
     Uboot,
+    Finally,
 }
 
 /// What `options!` has built.
@@ -168,6 +169,7 @@ pub const COMMON: &Table = options! {
     Scripts  "" "fail-on"  "TEXT"    "from here on, fail when this comes"                Act(Step::FailOn);
     Scripts  "" "on"       "TEXT"    "from here on, answer this when it comes"           Act(Step::On);
     Scripts  "" "reply"    "KEYS"    "the answer for the --on before it"                 Act(Step::Reply);
+    Scripts  "" "finally"  ""        "do the actions after this even after a failure"    Act(Step::Finally);
     Uboot    "" "uboot"    ""        "stop U-Boot; then run, put and take talk to it"    Act(Step::Uboot);
     Actions  "" "break"    ""        "send a break"                                      Act(Step::Break);
     Actions  "" "set"      "WORDS"   "set variables, as ~s does"                         Act(Step::SetWords);

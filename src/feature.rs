@@ -44,7 +44,7 @@ features! {
     Taylor      "taylor"    false;
     /// `line/network.rs`, and what that opens
     Network     "network"   false;
-    /// `console/script.rs`, and `--fail-on`
+    /// `console/script.rs`, `--fail-on` and `--finally`
     Scripts     "scripts"   false;
     /// `transfer/uboot/` and `console/boot_loader.rs`
     Uboot       "uboot"     false;

@@ -2,7 +2,7 @@
 
 use crate::dial::{self, Call};
 use crate::directory::{Target, ports::ANY_USB_PORT};
-use crate::error::{Kind, Result};
+use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::line::Wiring;
 use crate::local::share::Sharing;
@@ -44,7 +44,9 @@ impl Plan {
         let mut session = Session::new(target, self.is_cu)?;
         let (mut call, mut sharing) = (None, Sharing::default());
         let connected = self.connect(&mut session, &mut sharing, &mut call);
-        let outcome = match connected.and_then(|()| self.act(&mut session, &mut sharing)) {
+        let mut first_status = None;
+        let outcome = match connected.and_then(|()| self.act(&mut session, &mut sharing, &mut first_status)) {
+            Err(error) if Feature::Scripts.is_built() && matches!(error.kind, Kind::Remote(_)) => Err(error),
             Err(_) if session.is_out_of_time() => {
                 let seconds = session.settings().number(Var::Duration);
                 Err(error!(Failed, "the duration of {} s ran out before all was done", seconds))
@@ -52,7 +54,13 @@ impl Plan {
             outcome => outcome.and_then(|()| self.converse(&mut session, &mut sharing)),
         };
         let outcome = session.await_failure(true).and(outcome);
-        let status = session.leave(outcome);
+        let status = match first_status.filter(|_| Feature::Scripts.is_built()) {
+            Some(status) => {
+                session.leave(outcome.and(Err(Error::silent(Kind::Remote(status)))));
+                status
+            }
+            None => session.leave(outcome),
+        };
         call.inspect(|call| call.log("terminated"));
         Ok(status)
     }
@@ -118,7 +126,8 @@ impl Plan {
         session.open(line, wiring)
     }
 
-    fn act(&self, session: &mut Session, sharing: &mut Sharing) -> Result {
+    /// A failure that `--finally` has followed is reported here, and the first leaves its status in `first_status`.
+    fn act(&mut self, session: &mut Session, sharing: &mut Sharing, first_status: &mut Option<u8>) -> Result {
         if self.actions().is_empty() {
             // Before the greeting, so that whoever has seen it can type.
             session.keyboard().set_mode(Mode::Raw);
@@ -130,11 +139,35 @@ impl Plan {
             return Err(Feature::Actions.absence(b"this action"));
         }
         let mut script = Script::new(self.actions(), session.settings());
-        for actions in self.actions().chunk_by(Action::goes_with) {
-            session.await_line()?;
-            sharing.follow(session);
-            script.act(session, actions)?;
-            session.await_failure(true)?;
+        let mut rest = self.actions();
+        while let Some(actions) = rest.chunk_by(Action::goes_with).next() {
+            let is_finally =
+                |action: &Action| Feature::Scripts.is_built() && matches!(action, Action::Finally);
+            let finally = rest[1..].iter().position(is_finally).map(|at| at + 1);
+            let outcome = session.await_line().and_then(|()| {
+                sharing.follow(session);
+                script.act(session, actions, finally.is_some())
+            });
+            rest = match (outcome, finally) {
+                (Ok(()), _) => &rest[actions.len()..],
+                (Err(error), Some(at)) if session.recover(&error) => {
+                    report::error(&error);
+                    first_status.get_or_insert(error.status());
+                    script.skip(&rest[..at], &rest[at..], session.settings());
+                    &rest[at..]
+                }
+                (Err(error), _) => {
+                    // The prompt that follows is no part of the output.
+                    if actions[0].is_unseen() {
+                        session.consume(usize::MAX);
+                        session.stop_receiving();
+                    }
+                    return Err(error);
+                }
+            };
+        }
+        if Feature::Scripts.is_built() && first_status.is_some() {
+            self.stay = false;
         }
         if self.ends_by_sending() { session.drain() } else { Ok(()) }
     }

@@ -2,7 +2,6 @@
 
 use crate::commands;
 use crate::console::{Repeater, Replies};
-use crate::error;
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::local::exec;
@@ -10,6 +9,7 @@ use crate::session::{Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::{self, Job, UBoot};
+use crate::{error, fail};
 
 /// One step of a script.
 pub enum Action {
@@ -35,6 +35,8 @@ pub enum Action {
     },
     /// From here on until a login, commands and copies go to U-Boot.
     Uboot,
+    /// The script goes on from here after a failure.
+    Finally,
 }
 
 impl Action {
@@ -47,6 +49,11 @@ impl Action {
     pub(crate) fn goes_with(&self, next: &Action) -> bool {
         let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
         is_copy(self) && is_copy(next) || matches!(next, Action::Or(_))
+    }
+
+    /// Whether it reads the line without showing it.
+    pub(crate) fn is_unseen(&self) -> bool {
+        matches!(self, Action::Transfer(_) | Action::Uboot)
     }
 
     /// The command that it runs at the far end.
@@ -73,24 +80,42 @@ pub(crate) struct Script {
     replies: Replies,
     repeater: Repeater,
     uboot: Option<UBoot>,
+    /// An `Uboot` has failed or was passed over, so what is meant for U-Boot must not go to a shell.
+    lacks_uboot: bool,
     has_several_commands: bool,
 }
 
 impl Script {
     #[inline(always)]
     pub fn new(actions: &[Action], settings: &Settings) -> Script {
-        for action in actions.iter().filter(|_| Feature::Transfer.is_built()) {
-            if let Action::Transfer(job) = action {
-                transfer::announce(job, settings.on(Var::Recursive));
-            }
-        }
+        announce(actions, settings);
         let is_command = |action: &&Action| action.command().is_some() || matches!(action, Action::Exec(_));
         Script { has_several_commands: actions.iter().filter(is_command).count() > 1, ..Script::default() }
     }
 
-    /// Does one action, with those that go with it.
-    pub fn act(&mut self, session: &mut Session, actions: &[Action]) -> Result {
-        let outcome = self.dispatch(session, actions);
+    /// Passes over `undone`, of which the first has failed, to go on with `rest`.
+    pub fn skip(&mut self, undone: &[Action], rest: &[Action], settings: &Settings) {
+        self.repeater = Repeater::default();
+        for action in undone {
+            if matches!(action, Action::Uboot | Action::Transfer(Job::Login(_))) {
+                (self.uboot, self.lacks_uboot) = (None, matches!(action, Action::Uboot));
+            }
+        }
+        transfer::forget_announced();
+        announce(rest, settings);
+    }
+
+    /// Does one action, with those that go with it. With `goes_on`, the line is needed even if it fails.
+    pub fn act(&mut self, session: &mut Session, actions: &[Action], goes_on: bool) -> Result {
+        if actions[0].is_unseen() {
+            self.replies.forget();
+        }
+        let mode = session.keyboard().mode();
+        let outcome = self.dispatch(session, actions, goes_on);
+        if goes_on {
+            session.keyboard().set_mode(mode);
+        }
+        let outcome = session.await_failure(!actions[0].is_unseen()).and(outcome);
         match actions[0].command() {
             Some(command) if Feature::Copy.is_built() && self.has_several_commands => {
                 outcome.map_err(|error| naming(command, error))
@@ -99,7 +124,7 @@ impl Script {
         }
     }
 
-    fn dispatch(&mut self, session: &mut Session, actions: &[Action]) -> Result {
+    fn dispatch(&mut self, session: &mut Session, actions: &[Action], goes_on: bool) -> Result {
         const HAS_ACTIONS: bool = Feature::Actions.is_built();
         const HAS_SCRIPTS: bool = Feature::Scripts.is_built();
         match &actions[0] {
@@ -126,34 +151,18 @@ impl Script {
             Action::Repeat(keys) if HAS_SCRIPTS => self.repeater = Repeater::new(keys),
             Action::FailOn(text) if HAS_SCRIPTS => session.fail_on(text),
             Action::On { text, reply } if HAS_SCRIPTS => self.replies.add(text, reply),
-            Action::Exec(command) => exec::exec(session, command, false)?,
-            Action::Uboot if Feature::Uboot.is_built() => self.unseen(session, &mut |script, session| {
+            Action::Finally if HAS_SCRIPTS => session.start_script(),
+            Action::Exec(command) => exec::exec(session, command, goes_on)?,
+            Action::Uboot if Feature::Uboot.is_built() => {
                 session.with_line(Owner::Binary, &mut |session| {
-                    script.uboot = Some(UBoot::find(session, std::mem::take(&mut script.repeater))?);
+                    self.uboot = Some(UBoot::find(session, std::mem::take(&mut self.repeater))?);
                     Ok(())
-                })
-            })?,
-            Action::Transfer(_) => {
-                self.unseen(session, &mut |script, session| script.transfer(session, actions))?
+                })?
             }
+            Action::Transfer(_) => self.transfer(session, actions)?,
             action => return Err(action.feature().absence(b"this action")),
         }
         Ok(())
-    }
-
-    /// For work that reads the line without showing it.
-    fn unseen(
-        &mut self,
-        session: &mut Session,
-        work: &mut dyn FnMut(&mut Script, &mut Session) -> Result,
-    ) -> Result {
-        self.replies.forget();
-        // The prompt that follows is no part of the output.
-        let outcome = work(self, session);
-        session.await_failure(false).and(outcome).inspect_err(|_| {
-            session.consume(usize::MAX);
-            session.stop_receiving();
-        })
     }
 
     fn transfer(&mut self, session: &mut Session, actions: &[Action]) -> Result {
@@ -163,12 +172,17 @@ impl Script {
                 jobs.push(job);
             }
         }
-        self.uboot.take_if(|_| matches!(jobs[0], Job::Login(_)));
+        if matches!(jobs[0], Job::Login(_)) {
+            (self.uboot, self.lacks_uboot) = (None, false);
+        }
+        let suits_uboot = Feature::Uboot.is_built() && !matches!(jobs[0], Job::Blocks(..));
         match &mut self.uboot {
-            Some(uboot) if Feature::Uboot.is_built() && !matches!(jobs[0], Job::Blocks(..)) => session
-                .with_line(Owner::Binary, &mut |session| {
-                    jobs.iter().try_for_each(|job| uboot.run(session, job))
-                }),
+            None if suits_uboot && self.lacks_uboot => {
+                fail!(Failed, "this is meant for U-Boot, whose prompt was not reached")
+            }
+            Some(uboot) if suits_uboot => session.with_line(Owner::Binary, &mut |session| {
+                jobs.iter().try_for_each(|job| uboot.run(session, job))
+            }),
             _ => transfer::run(session, &jobs),
         }
     }
@@ -182,5 +196,14 @@ fn naming(command: &[u8], error: Error) -> Error {
         }
         Kind::Failed => error!(Failed, "{}: {}", command, error.message),
         _ => error,
+    }
+}
+
+#[inline(always)]
+fn announce(actions: &[Action], settings: &Settings) {
+    for action in actions.iter().filter(|_| Feature::Transfer.is_built()) {
+        if let Action::Transfer(job) = action {
+            transfer::announce(job, settings.on(Var::Recursive));
+        }
     }
 }

@@ -81,6 +81,12 @@ impl Ending {
         self.reason.take_if(|reason| reason.is_loss);
     }
 
+    /// For when a script goes on after a text of `--fail-on`.
+    pub fn forget_failure(&mut self) {
+        self.end_grace();
+        self.reason.take_if(|reason| matches!(reason.error.kind, Kind::Remote(_)));
+    }
+
     /// For when the session ends.
     pub fn take(&mut self) -> Result {
         self.end_grace();

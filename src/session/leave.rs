@@ -2,9 +2,10 @@
 
 use super::Session;
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::NEVER;
-use crate::sys::{Handle, NOTHING};
+use crate::sys::{Handle, NOTHING, signal};
 use crate::user::{keyboard::Mode, report};
 use crate::{note, warn};
 
@@ -21,7 +22,7 @@ impl Session {
         self.keyboard.end_job();
         self.end_script(false);
         let reason = self.ending.take();
-        let is_urgent = is_urgent(&outcome) || is_urgent(&reason);
+        let is_urgent = is_urgent(&outcome) || is_urgent(&reason) || self.is_told_to_end();
         let outcome = outcome.and(reason);
         let kind = outcome.as_ref().err().map(|error| error.kind);
         let mut outcome = outcome.and(self.disconnect(kind.is_none()));
@@ -45,6 +46,26 @@ impl Session {
             }
         }
         status
+    }
+
+    /// Lets a script go on after `error`, and tells if it can. Only the failure of an action allows that.
+    pub(crate) fn recover(&mut self, error: &Error) -> bool {
+        let has_line = self.connection.line().is_some() || self.connection.reconnects(&self.settings);
+        if !matches!(error.kind, Kind::Failed | Kind::Usage | Kind::Remote(_))
+            || !has_line
+            || self.is_told_to_end()
+        {
+            return false;
+        }
+        self.ending.forget_failure();
+        self.ignores_terminal = false;
+        self.ending.check(false).is_ok()
+    }
+
+    /// After a text of `--fail-on`, a signal or the end of `duration` is not kept as the reason to end.
+    #[inline(always)]
+    fn is_told_to_end(&self) -> bool {
+        Feature::Scripts.is_built() && (signal::ending().is_some() || self.is_out_of_time())
     }
 
     /// For a copy of this process: it only shows the line, until `pipe` closes.

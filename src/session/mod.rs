@@ -11,10 +11,11 @@
 //!    are noticed.
 //! 2. **A reason to end is kept.** That is a signal, the end of `duration`, a terminal or an output that has
 //!    gone, a text of `--fail-on`, or a line that is lost for good. The wait that notices it fails, and so does
-//!    every later one, until `leave` reports it. ^C is no such reason; it fails just one wait. There are three exceptions:
+//!    every later one, until `leave` reports it. ^C is no such reason; it fails just one wait. There are four exceptions:
 //!    - A client that must tidy up at the far end calls `Link::ignore_user`. Waits then work for 30 s at most.
 //!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
 //!    - A lost line is forgotten when another one is opened.
+//!    - A text of `--fail-on` is forgotten by `recover`, for `--finally`.
 //!
 //!    A text of `--fail-on` becomes the reason only when the line is quiet, but nothing is queued after it.
 //! 3. **Settings change through `change` alone,** wholly or not at all.
@@ -36,7 +37,7 @@
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
 //! | receive | `show_received`, `consume`, `stop_receiving`; `mirror_to` adds another process's screen |
-//! | run a script | `start_script`, `fail_on`, `await_failure`, `describe_last_line`, `end_script` |
+//! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
 //! | end | `leave`; or in a forked copy that only shows the line, `view_until` |

@@ -19,7 +19,7 @@ mod xmodem;
 pub use dispatch::check_for_uboot;
 pub(crate) use dispatch::{run, run_where_due};
 pub use job::{Job, Protocol};
-pub(crate) use names::announce;
+pub(crate) use names::{announce, forget_announced};
 pub(crate) use uboot::UBoot;
 
 /// The transfers that are exact or fail, for a program that has a [`Link`](crate::Link) of its own.

@@ -52,6 +52,11 @@ pub fn announce(job: &Job, is_recursive: bool) {
     });
 }
 
+/// For when a script passes over some of its jobs. Those that are left must be announced again.
+pub fn forget_announced() {
+    with_run(|run| run.planned.clear());
+}
+
 /// Call this as each copy begins. From then on `note` tells of its names.
 pub fn begin_copy() {
     with_run(|run| drop(run.planned.drain(..run.planned.len().min(1))));

@@ -58,6 +58,10 @@ impl Keyboard {
         }
     }
 
+    pub(crate) fn mode(&self) -> Mode {
+        self.mode
+    }
+
     /// Returns the mode it had.
     pub fn set_mode(&mut self, mode: Mode) -> Mode {
         let old = std::mem::replace(&mut self.mode, mode);

@@ -16,6 +16,7 @@ mod failing_tools;
 mod failures;
 mod faults;
 mod filters;
+mod finally;
 mod in_the_way;
 mod layout;
 mod leaving;
