@@ -138,7 +138,7 @@ impl Plan {
         if !Feature::has_any_action() && !self.actions.is_empty() {
             return Err(Feature::Actions.absence(b"this action"));
         }
-        let mut script = Script::new(self.actions(), session.settings());
+        let mut script = Script::new(self.actions(), session);
         let mut rest = self.actions();
         while let Some(actions) = rest.chunk_by(Action::goes_with).next() {
             let is_finally =

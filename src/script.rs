@@ -9,6 +9,7 @@ use crate::session::{Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::{self, Job, UBoot};
+use crate::user::keyboard::Mode;
 use crate::{error, fail};
 
 /// One step of a script.
@@ -56,6 +57,11 @@ impl Action {
         matches!(self, Action::Transfer(_) | Action::Uboot)
     }
 
+    /// Whether it may read standard input itself.
+    fn reads_input(&self) -> bool {
+        matches!(self, Action::Transfer(Job::Put { local, .. }) if local.starts_with(b"/dev/"))
+    }
+
     /// The command that it runs at the far end.
     fn command(&self) -> Option<&[u8]> {
         match self {
@@ -75,8 +81,8 @@ impl Action {
 }
 
 /// What earlier actions have set up for later ones.
-#[derive(Default)]
 pub(crate) struct Script {
+    mode: Mode,
     replies: Replies,
     repeater: Repeater,
     uboot: Option<UBoot>,
@@ -87,10 +93,17 @@ pub(crate) struct Script {
 
 impl Script {
     #[inline(always)]
-    pub fn new(actions: &[Action], settings: &Settings) -> Script {
-        announce(actions, settings);
+    pub fn new(actions: &[Action], session: &mut Session) -> Script {
+        announce(actions, session.settings());
         let is_command = |action: &&Action| action.command().is_some() || matches!(action, Action::Exec(_));
-        Script { has_several_commands: actions.iter().filter(is_command).count() > 1, ..Script::default() }
+        Script {
+            mode: if actions.is_empty() { Mode::Released } else { session.keyboard().script_mode() },
+            replies: Replies::default(),
+            repeater: Repeater::default(),
+            uboot: None,
+            lacks_uboot: false,
+            has_several_commands: actions.iter().filter(is_command).count() > 1,
+        }
     }
 
     /// Passes over `undone`, of which the first has failed, to go on with `rest`.
@@ -110,11 +123,9 @@ impl Script {
         if actions[0].is_unseen() {
             self.replies.forget();
         }
-        let mode = session.keyboard().mode();
+        let reads_input = actions.iter().any(Action::reads_input);
+        session.keyboard().set_mode(if reads_input { Mode::Released } else { self.mode });
         let outcome = self.dispatch(session, actions, goes_on);
-        if goes_on {
-            session.keyboard().set_mode(mode);
-        }
         let outcome = session.await_failure(!actions[0].is_unseen()).and(outcome);
         match actions[0].command() {
             Some(command) if Feature::Copy.is_built() && self.has_several_commands => {

@@ -34,6 +34,23 @@ pub(super) fn start_session() {
     take_foreground();
 }
 
+/// Whether standard input is a terminal that no session controls. Only trying to take it tells.
+pub(crate) fn is_terminal_unowned() -> bool {
+    if !STDIN.is_terminal() || STDIN.ask(tty::FOREGROUND_GROUP).is_ok() {
+        return false;
+    }
+    let (_held, mut status) = (signal::Held::all(), -1);
+    // SAFETY: there is only one thread, and waitpid writes one int.
+    unsafe {
+        let child = children::fork();
+        if child == 0 {
+            libc::setsid();
+            end(libc::W_EXITCODE(libc::ioctl(STDIN.0, libc::TIOCSCTTY as _, 0) & 1, 0));
+        }
+        child > 0 && libc::waitpid(child, &mut status, 0) == child && status == 0
+    }
+}
+
 fn take_foreground() {
     // SAFETY: takes no arguments.
     let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, unsafe { libc::getpid() });

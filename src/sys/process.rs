@@ -4,6 +4,7 @@ pub(crate) use super::child::PASSWORD_VARIABLE;
 pub(crate) use super::child::Placement;
 pub use super::child::{Child, State};
 pub(crate) use super::children::reap_orphans;
+pub(crate) use super::leader::is_terminal_unowned;
 
 use super::child::{group, has_left_first_group};
 use super::{Errno, STDIN, signal, tty};

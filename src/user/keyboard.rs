@@ -58,8 +58,9 @@ impl Keyboard {
         }
     }
 
-    pub(crate) fn mode(&self) -> Mode {
-        self.mode
+    /// The mode for a script. It leaves the keys alone, unless ^C would then signal no one.
+    pub(crate) fn script_mode(&self) -> Mode {
+        if process::is_terminal_unowned() { Mode::Busy } else { self.mode }
     }
 
     /// Returns the mode it had.

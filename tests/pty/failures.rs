@@ -219,3 +219,52 @@ fn of_several_commands_the_one_that_failed_is_named() {
     let alone = Setup::cu(&["--quiet", "--run", "false"]).run_against(&shell);
     assert_eq!((alone.status, alone.errors.as_str()), (Some(1), ""));
 }
+
+/// The terminal is its input, but belongs to no session.
+fn without_controlling_terminal(setup: Setup) -> Setup {
+    setup.piped_input().under(&["sh", "-c", "exec \"$@\" <&2", "sh"])
+}
+
+#[test]
+fn without_a_controlling_terminal_the_interrupt_key_ends_a_command() {
+    let mut shell = Shell::sh();
+    let setup = Setup::cu(&["--run", PINGER, "--run", "echo never"]);
+    let (mut cu, wire) = start_at(without_controlling_terminal(setup), &shell);
+    cu.screen.see("reply\r\n");
+    cu.screen.send("\x03");
+    cu.screen.see("3 sent\r\ncu: the command was interrupted\r\n");
+    cu.exits(1);
+    assert_eq!(cu.screen.rest(), b"");
+    drop(wire);
+    shell.is_as_it_was();
+}
+
+#[test]
+fn without_a_controlling_terminal_the_interrupt_key_ends_any_wait() {
+    for wait in [
+        &["--expect", "never", "--finally", "--sleep", "600"][..],
+        &["--exec", "true", "--sleep", "600"],
+        &["--send", "x", "--linger=600000"],
+        &["--put", "/etc/passwd"],
+    ] {
+        let mut cu = without_controlling_terminal(Setup::cu(&["--timeout=0"]).args(wait)).start();
+        wait_until("the keys are read", || !cu.terminal_is_as_it_was());
+        wait_until("it ends", || {
+            cu.screen.send("\x03");
+            cu.child.try_wait().unwrap().is_some()
+        });
+        cu.exits(1);
+        cu.screen.see("interrupted");
+    }
+}
+
+#[test]
+fn a_script_leaves_the_terminal_of_another_session_alone() {
+    let shell = Shell::sh();
+    let setup = Setup::cu(&["--run", "echo up; read -r line"]).under(&["setsid", "--wait"]);
+    let (mut cu, _wire) = start_at(setup, &shell);
+    cu.screen.see("up\r\n");
+    assert!(cu.terminal_is_as_it_was());
+    shell.console.master.send("\r");
+    cu.exits(0);
+}
