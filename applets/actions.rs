@@ -33,6 +33,7 @@ impl Actions {
             Step::Exec => Action::Exec(name),
             Step::Login => Action::Transfer(Job::Login(name)),
             Step::Run => Action::Transfer(Job::Run(name)),
+            Step::Attach => Action::Attach(name),
             Step::Capture => Action::Transfer(Job::Capture(name)),
             Step::Pipe if self.list.iter().any(|action| matches!(action, Action::Transfer(Job::Pipe(_)))) => {
                 fail!(Usage, "--pipe: there is one standard input, so only one command can have it")
@@ -95,6 +96,9 @@ impl Actions {
                 Action::Uboot => is_at_uboot = true,
                 Action::Transfer(Job::Login(_)) => is_at_uboot = false,
                 Action::Transfer(job) if is_at_uboot => transfer::check_for_uboot(job)?,
+                Action::Attach(_) if is_at_uboot => {
+                    fail!(Usage, "--attach needs a shell; at U-Boot's prompt, use --send and --stay")
+                }
                 _ => {}
             }
         }

@@ -68,6 +68,7 @@ pub enum Step {
     Reply,
     Uboot,
     Finally,
+    Attach,
 }
 
 /// What `options!` has built.
@@ -176,6 +177,7 @@ pub const COMMON: &Table = options! {
     Exec     "" "exec"     "COMMAND" "lend $LINE to a local command"                     Act(Step::Exec);
     Transfer "" "login"    "USER"    "log in, unless a shell is there"                   Act(Step::Login);
     Copy     "" "run"      "COMMAND" "run this in the remote shell"                      Act(Step::Run);
+    Transfer "" "attach"   "COMMAND" "run this there with the keyboard and the screen"   Act(Step::Attach);
     Transfer "" "capture"  "COMMAND" "run this there, and give its exact output"         Act(Step::Capture);
     Transfer "" "pipe"     "COMMAND" "the same, with our standard input as its own"      Act(Step::Pipe);
     Copy     "" "put"      "FILE"    "copy a file to the remote shell"                   Act(Step::Put);

@@ -66,7 +66,8 @@ impl Request {
                 Some("quote a pattern, or to name a copy, write --as NAME")
             }
             Action::Transfer(Job::Run(command) | Job::Capture(command) | Job::Pipe(command))
-            | Action::Exec(command) => (!command.contains(&b' ')).then_some(QUOTING_ADVICE),
+            | Action::Exec(command)
+            | Action::Attach(command) => (!command.contains(&b' ')).then_some(QUOTING_ADVICE),
             _ => None,
         })
     }

@@ -138,7 +138,7 @@ impl Plan {
         if !Feature::has_any_action() && !self.actions.is_empty() {
             return Err(Feature::Actions.absence(b"this action"));
         }
-        let mut script = Script::new(self.actions(), session);
+        let mut script = Script::new(self.actions(), session, self.trusts_input);
         let mut rest = self.actions();
         while let Some(actions) = rest.chunk_by(Action::goes_with).next() {
             let is_finally =
@@ -146,7 +146,7 @@ impl Plan {
             let finally = rest[1..].iter().position(is_finally).map(|at| at + 1);
             let outcome = session.await_line().and_then(|()| {
                 sharing.follow(session);
-                script.act(session, actions, finally.is_some())
+                script.act(session, sharing, actions, finally.is_some())
             });
             rest = match (outcome, finally) {
                 (Ok(()), _) => &rest[actions.len()..],

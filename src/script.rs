@@ -4,13 +4,13 @@ use crate::commands;
 use crate::console::{Repeater, Replies};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
-use crate::local::exec;
-use crate::session::{Owner, Session};
+use crate::local::{exec, share::Sharing};
+use crate::session::{Link, Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
-use crate::transfer::{self, Job, UBoot};
+use crate::transfer::{self, Attached, Job, UBoot};
 use crate::user::keyboard::Mode;
-use crate::{error, fail};
+use crate::{error, fail, relay, warn};
 
 /// One step of a script.
 pub enum Action {
@@ -38,6 +38,8 @@ pub enum Action {
     Uboot,
     /// The script goes on from here after a failure.
     Finally,
+    /// A command at the far end, which gets the keyboard and the screen.
+    Attach(Vec<u8>),
 }
 
 impl Action {
@@ -54,7 +56,7 @@ impl Action {
 
     /// Whether it reads the line without showing it.
     pub(crate) fn is_unseen(&self) -> bool {
-        matches!(self, Action::Transfer(_) | Action::Uboot)
+        matches!(self, Action::Transfer(_) | Action::Uboot | Action::Attach(_))
     }
 
     /// Whether it may read standard input itself.
@@ -65,7 +67,9 @@ impl Action {
     /// The command that it runs at the far end.
     fn command(&self) -> Option<&[u8]> {
         match self {
-            Action::Transfer(Job::Run(command) | Job::Capture(command)) => Some(command),
+            Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Attach(command) => {
+                Some(command)
+            }
             _ => None,
         }
     }
@@ -75,6 +79,7 @@ impl Action {
             Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_) => Feature::Actions,
             Action::Exec(_) | Action::Transfer(_) => Feature::Core,
             Action::Uboot => Feature::Uboot,
+            Action::Attach(_) => Feature::Transfer,
             _ => Feature::Scripts,
         }
     }
@@ -83,6 +88,8 @@ impl Action {
 /// What earlier actions have set up for later ones.
 pub(crate) struct Script {
     mode: Mode,
+    /// Escapes may run local programs even if the input is not a terminal.
+    trusts_input: bool,
     replies: Replies,
     repeater: Repeater,
     uboot: Option<UBoot>,
@@ -93,11 +100,12 @@ pub(crate) struct Script {
 
 impl Script {
     #[inline(always)]
-    pub fn new(actions: &[Action], session: &mut Session) -> Script {
+    pub fn new(actions: &[Action], session: &mut Session, trusts_input: bool) -> Script {
         announce(actions, session.settings());
         let is_command = |action: &&Action| action.command().is_some() || matches!(action, Action::Exec(_));
         Script {
             mode: if actions.is_empty() { Mode::Released } else { session.keyboard().script_mode() },
+            trusts_input,
             replies: Replies::default(),
             repeater: Repeater::default(),
             uboot: None,
@@ -119,13 +127,22 @@ impl Script {
     }
 
     /// Does one action, with those that go with it. With `goes_on`, the line is needed even if it fails.
-    pub fn act(&mut self, session: &mut Session, actions: &[Action], goes_on: bool) -> Result {
+    pub fn act(
+        &mut self,
+        session: &mut Session,
+        sharing: &mut Sharing,
+        actions: &[Action],
+        goes_on: bool,
+    ) -> Result {
         if actions[0].is_unseen() {
             self.replies.forget();
         }
         let reads_input = actions.iter().any(Action::reads_input);
         session.keyboard().set_mode(if reads_input { Mode::Released } else { self.mode });
-        let outcome = self.dispatch(session, actions, goes_on);
+        let outcome = match &actions[0] {
+            Action::Attach(command) if Feature::Transfer.is_built() => self.attach(session, sharing, command),
+            _ => self.dispatch(session, actions, goes_on),
+        };
         let outcome = session.await_failure(!actions[0].is_unseen()).and(outcome);
         match actions[0].command() {
             Some(command) if Feature::Copy.is_built() && self.has_several_commands => {
@@ -174,6 +191,36 @@ impl Script {
             action => return Err(action.feature().absence(b"this action")),
         }
         Ok(())
+    }
+
+    fn attach(&mut self, session: &mut Session, sharing: &mut Sharing, command: &[u8]) -> Result {
+        let mut attached = None;
+        session.with_line(Owner::Binary, &mut |session| {
+            Attached::start(session, command).map(|started| attached = Some(started))
+        })?;
+        let Some(attached) = attached else { return Ok(()) };
+        session.set_end_mark(Some(attached.end_mark()));
+        let outcome = relay::run_to_end_mark(session, sharing, self.trusts_input);
+        let has_ended = session.has_end_mark_come();
+        session.set_end_mark(None);
+        session.keyboard().set_mode(self.mode);
+        if has_ended {
+            // Keys that are still queued would reach the shell.
+            session.retract();
+        }
+        match outcome {
+            Ok(()) => attached.finish(session),
+            Err(error) if has_ended => Err(error),
+            // Whoever leaves by an escape may mean to come back to it.
+            Err(error) if error.kind == Kind::Quit && !session.is_out_of_time() => {
+                if !session.keyboard().is_terminal {
+                    session.drain()?;
+                }
+                warn!("the command is still running");
+                Err(error)
+            }
+            Err(error) => Err(attached.give_up(session, error)),
+        }
     }
 
     fn transfer(&mut self, session: &mut Session, actions: &[Action]) -> Result {

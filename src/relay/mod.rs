@@ -59,6 +59,27 @@ pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool,
     Ok(())
 }
 
+/// Relays until the session's end mark has come, even if the input ends before that. The line is not lent meanwhile.
+pub(crate) fn run_to_end_mark(session: &mut Session, sharing: &mut Sharing, is_script: bool) -> Result {
+    session.keyboard().set_mode(Mode::Raw);
+    show_hint(session);
+    let keys = Keys::new(!session.keyboard().is_terminal);
+    let mut relay = Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER };
+    while !relay.session.has_end_mark_come() {
+        let deadline = relay.take_keys()?;
+        if relay.has_input_ended() {
+            relay.send_pending_escape()?;
+        }
+        // The mark may be in what has come already, and nothing may follow it.
+        relay.session.show_received(usize::MAX)?;
+        if !relay.session.has_end_mark_come() {
+            relay.session.poll(&mut [], deadline)?;
+            relay.session.show_received(usize::MAX)?;
+        }
+    }
+    Ok(())
+}
+
 /// Tells a user at a terminal where they are and how to get out.
 pub(crate) fn show_hint(session: &mut Session) {
     let (is_terminal, settings) = (session.keyboard().is_terminal, session.settings());
@@ -107,25 +128,38 @@ impl Relay<'_> {
     /// Returns when the input has ended and all of it is queued.
     fn converse(&mut self) -> Result {
         loop {
-            let has_keys = !self.session.keyboard().typed.is_empty();
-            let mut deadline = self.forward_keys()?;
-            if self.keys.is_pasting() {
-                if has_keys {
-                    self.paste_ends_at = time::after(PASTE_PATIENCE);
-                } else if time::now() >= self.paste_ends_at {
-                    self.keys.end_paste();
-                }
-                deadline = deadline.min(self.paste_ends_at);
-            }
-            let keyboard = self.session.keyboard();
-            if keyboard.ended && keyboard.typed.is_empty() {
-                break;
-            }
-            if !keyboard.is_terminal {
-                deadline = self.session.stall_deadline()?;
+            let deadline = self.take_keys()?;
+            if self.has_input_ended() {
+                return self.send_pending_escape();
             }
             self.sharing.wait_or_lend(self.session, deadline)?;
         }
+    }
+
+    /// Deals with what has been typed, and returns when to call it again.
+    #[inline(always)]
+    fn take_keys(&mut self) -> Result<Millis> {
+        let has_keys = !self.session.keyboard().typed.is_empty();
+        let mut deadline = self.forward_keys()?;
+        if self.keys.is_pasting() {
+            if has_keys {
+                self.paste_ends_at = time::after(PASTE_PATIENCE);
+            } else if time::now() >= self.paste_ends_at {
+                self.keys.end_paste();
+            }
+            deadline = deadline.min(self.paste_ends_at);
+        }
+        if self.session.keyboard().is_terminal { Ok(deadline) } else { self.session.stall_deadline() }
+    }
+
+    #[inline(always)]
+    fn has_input_ended(&mut self) -> bool {
+        let keyboard = self.session.keyboard();
+        keyboard.ended && keyboard.typed.is_empty()
+    }
+
+    #[inline(always)]
+    fn send_pending_escape(&mut self) -> Result {
         match self.session.settings().key(Var::Escape) {
             Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),
             _ => Ok(()),
@@ -134,7 +168,7 @@ impl Relay<'_> {
 
     /// Deals with all the keys that it can. If some must wait, returns when to look again.
     fn forward_keys(&mut self) -> Result<Millis> {
-        while !self.session.keyboard().typed.is_empty() {
+        while !self.session.keyboard().typed.is_empty() && !self.session.has_end_mark_come() {
             let session = &mut *self.session;
             let (room, before) = (session.outbox().room(), self.keys);
             let typed = std::mem::take(&mut session.keyboard().typed);

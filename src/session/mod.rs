@@ -37,6 +37,7 @@
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
 //! | receive | `show_received`, `consume`, `stop_receiving`; `mirror_to` adds another process's screen |
+//! | show up to a text | `set_end_mark`, `has_end_mark_come` |
 //! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
@@ -45,6 +46,7 @@
 //! Dialers and the protocols that check their data see only the trait `Link`, which a session implements.
 
 mod connection;
+mod end_mark;
 mod ending;
 mod inbox;
 mod lookout;
@@ -73,6 +75,7 @@ use crate::settings::{Settings, Var};
 use crate::sys::{Handle, signal};
 use crate::user::{keyboard::Keyboard, report};
 use connection::Connection;
+use end_mark::EndMark;
 use ending::Ending;
 use inbox::Inbox;
 use lookout::Lookout;
@@ -89,6 +92,8 @@ pub struct Session {
     ending: Ending,
     /// Only while a script runs, so that it costs the relay nothing.
     lookout: Optional<Box<Lookout>, { Feature::Actions.slots() }>,
+    /// Only during `--attach`.
+    end_mark: Optional<Box<EndMark>, { Feature::Transfer.slots() }>,
     /// The pipe that carries the number of each signal caught.
     signals: Handle,
     /// Set once the grace for tidying up has begun. A terminal that hangs up does not cut it short.
@@ -113,6 +118,7 @@ impl Session {
             outbox: Outbox::new(),
             inbox: Inbox::default(),
             lookout: Optional::default(),
+            end_mark: Optional::default(),
             ignores_terminal: false,
             is_cu,
         })

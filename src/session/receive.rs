@@ -1,11 +1,15 @@
 //! Receiving: moving bytes from the inbox to the screen.
 
 use super::Session;
+use super::end_mark::EndMark;
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::Fd;
 use crate::sys::time::{Millis, NEVER};
+
+/// Longer than the gaps that an adapter leaves within a text, and too short for a typist to notice.
+const END_MARK_PATIENCE: Millis = 60;
 
 impl Session {
     /// Shows up to `most` bytes of the inbox, and returns how many. That is none while the screen is behind.
@@ -14,6 +18,12 @@ impl Session {
             return Ok(0);
         }
         let count = most.min(self.inbox.bytes().len());
+        if let Some(mark) = self.end_mark.as_mut() {
+            let mut shown = Vec::new();
+            let count = mark.sift(&self.inbox.bytes()[..count], &mut shown);
+            self.inbox.consume(count);
+            return self.show_sifted(&shown).map(|()| count);
+        }
         let outcome = self.show_at_once(count);
         self.keep_reason(outcome).map(|()| count)
     }
@@ -51,6 +61,44 @@ impl Session {
     /// From here on, all that is shown also goes to the process at the other end of `socket`.
     pub fn mirror_to(&mut self, socket: Fd) {
         self.screen.set_mirror(Some(socket));
+    }
+}
+
+/// Showing the line up to a text. The session does that itself, so that the text is not missed during an escape.
+impl Session {
+    /// From here on, `text` and all that follows it are not shown. None ends that.
+    pub(crate) fn set_end_mark(&mut self, text: Option<Vec<u8>>) {
+        let patience = END_MARK_PATIENCE + self.settings.wire_time(2);
+        self.end_mark.set(text.map(|text| Box::new(EndMark::new(text, patience))));
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_end_mark_come(&self) -> bool {
+        self.end_mark.as_ref().is_some_and(|mark| mark.has_come())
+    }
+
+    /// When to call `release_held`. While the screen is behind, the rest of the text may be waiting.
+    #[inline(always)]
+    pub(super) fn release_at(&self) -> Millis {
+        let is_idle = |_: &_| self.unshown() == 0;
+        self.end_mark.as_ref().filter(is_idle).map_or(NEVER, |mark| mark.release_at)
+    }
+
+    pub(super) fn release_held(&mut self) -> Result {
+        let mut shown = Vec::new();
+        if let Some(mark) = self.end_mark.as_mut() {
+            mark.release(&mut shown);
+        }
+        self.show_sifted(&shown)
+    }
+
+    fn show_sifted(&mut self, bytes: &[u8]) -> Result {
+        self.screen.mirror(bytes);
+        if let Some(lookout) = self.lookout.as_mut() {
+            lookout.hear(bytes);
+        }
+        let outcome = self.screen.show(bytes, &self.settings);
+        self.keep_reason(outcome)
     }
 }
 

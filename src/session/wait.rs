@@ -72,7 +72,8 @@ impl Session {
             self.ending.next_timer(),
             self.mirror_deadline(),
         ];
-        let next_timer = timers.into_iter().fold(retry_at.min(self.fails_at()), Millis::min);
+        let next_timer =
+            timers.into_iter().fold(retry_at.min(self.fails_at()).min(self.release_at()), Millis::min);
         let [record_watch, mirror_watch] = self.screen.other_watches();
         let mut watched = [NOTHING.watch(0); OWN_WATCHES + MOST_OTHERS];
         let watched = &mut watched[..OWN_WATCHES + others.len()];
@@ -153,6 +154,9 @@ impl Session {
                 "{}: its holder has stopped, and shows nothing of what we see",
                 self.connection.path()
             );
+        }
+        if Feature::Transfer.is_built() && time::now() >= self.release_at() {
+            self.release_held()?;
         }
         if Feature::Hex.is_built() && time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;

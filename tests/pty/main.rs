@@ -4,6 +4,7 @@
 mod rig;
 
 mod actions;
+mod attach;
 mod boosting;
 mod capture;
 mod cu;

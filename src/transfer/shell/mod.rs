@@ -15,6 +15,7 @@ mod command;
 
 pub(super) mod plain;
 
+pub(crate) use command::attach::Attached;
 pub use command::run::run;
 pub use files::copy::{put, take};
 pub(super) use {command::pipe::pipe, files::copy::copy_all};

@@ -38,7 +38,7 @@ pub(crate) enum Partner {
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,
-    pub(super) marker: Marker,
+    pub marker: Marker,
     pub timeout: ReplyTimeout,
     /// The far end's terminal sends our bytes back, and control characters as two.
     pub echoes: bool,

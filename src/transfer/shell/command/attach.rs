@@ -1,0 +1,62 @@
+//! `--attach`: a command that has the far end's terminal, while the relay joins ours to it.
+
+use super::follow::Follower;
+use super::run;
+use crate::error::{Error, Result};
+use crate::session::Link;
+use crate::sys::{STDIN, STDOUT};
+use crate::text;
+use crate::transfer::shell::agent::channel::Channel;
+use crate::transfer::shell::agent::launch::{Scope, launch};
+use crate::transfer::shell::agent::script::{Function, variable};
+
+/// A command that has been started.
+pub struct Attached {
+    nonce: Vec<u8>,
+    adds_returns: bool,
+}
+
+impl Attached {
+    pub fn start(link: &mut dyn Link, command: &[u8]) -> Result<Attached> {
+        let mut sizes = [STDIN, STDOUT].into_iter().filter_map(|stream| stream.window_size().ok());
+        let (rows, columns) = match sizes.find(|size| size.0 > 0 && size.1 > 0) {
+            Some((rows, columns)) => (text!("{}", rows), text!("{}", columns)),
+            None => Default::default(),
+        };
+        let script = text!(
+            concat!("({};", variable!(_height), "={} ", variable!(_across), "={};{});unset {} {} {}"),
+            run::assign(command),
+            rows,
+            columns,
+            Function::attach.body(),
+            variable!(_first),
+            variable!(_second),
+            variable!(_nonce)
+        );
+        run::check_length(&script)?;
+        let mut channel = Channel::new(link);
+        launch(&mut channel, &script, Scope::Login)?;
+        Ok(Attached { nonce: channel.nonce().to_vec(), adds_returns: channel.adds_returns })
+    }
+
+    /// What the far end prints when the command has ended.
+    pub fn end_mark(&self) -> Vec<u8> {
+        text!("{}=", self.nonce)
+    }
+
+    fn channel(self, link: &mut dyn Link) -> Channel<'_> {
+        let mut channel = Channel::new(link);
+        (channel.marker.nonce, channel.adds_returns) = (self.nonce, self.adds_returns);
+        channel
+    }
+
+    /// Reads the status that follows the end mark.
+    pub fn finish(self, link: &mut dyn Link) -> Result {
+        run::read_status(&mut self.channel(link))
+    }
+
+    /// As for `--run`.
+    pub fn give_up(self, link: &mut dyn Link, error: Error) -> Error {
+        Follower::new(self.channel(link)).give_up(error)
+    }
+}
