@@ -139,6 +139,12 @@ impl Script {
         }
         let reads_input = actions.iter().any(Action::reads_input);
         session.keyboard().set_mode(if reads_input { Mode::Released } else { self.mode });
+        if Feature::Transfer.is_built()
+            && matches!(actions[0], Action::Transfer(Job::Run(_)))
+            && self.uboot.is_none()
+        {
+            session.keyboard().hint_at_next_key();
+        }
         let outcome = match &actions[0] {
             Action::Attach(command) if Feature::Transfer.is_built() => self.attach(session, sharing, command),
             _ => self.dispatch(session, actions, goes_on),

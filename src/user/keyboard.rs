@@ -2,11 +2,12 @@
 //! program that may have the terminal for a while.
 
 use crate::error::{Error, Kind, Result};
+use crate::feature::Feature;
 use crate::queue::Queue;
 use crate::sys::process::{Child, State};
 use crate::sys::time::{self, Millis, NEVER};
-use crate::sys::{Handle, NOTHING, STDIN, cleanup, process, signal};
-use crate::{fail, text};
+use crate::sys::{Handle, NOTHING, STDIN, STDOUT, cleanup, process, signal, tty};
+use crate::{fail, text, warn};
 use std::cell::Cell;
 
 const CAPACITY: usize = 8192;
@@ -23,6 +24,16 @@ pub enum Mode {
     Raw,
     /// A command is at work. The interrupt key stops it, and other keys wait their turn.
     Busy,
+    /// Keys are noticed but not read, so they are still there for the user's shell. ^C is a signal.
+    Watched,
+}
+
+/// The hint for someone who types at a command that gets no keys.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hint {
+    Off,
+    AtNextKey,
+    Given,
 }
 
 pub struct Keyboard {
@@ -33,6 +44,7 @@ pub struct Keyboard {
     /// Earlier answers at prompts, oldest first.
     pub(crate) history: Vec<Vec<u8>>,
     mode: Mode,
+    hint: Hint,
     /// While we are in the background, when to look again. A shell's `fg` sends no signal to a job that runs.
     retry_at: Cell<Millis>,
     job: Option<Job>,
@@ -53,6 +65,7 @@ impl Keyboard {
             ended: false,
             history: Vec::new(),
             mode: Mode::Released,
+            hint: Hint::Off,
             retry_at: Cell::new(NEVER),
             job: None,
         }
@@ -66,8 +79,30 @@ impl Keyboard {
     /// Returns the mode it had.
     pub fn set_mode(&mut self, mode: Mode) -> Mode {
         let old = std::mem::replace(&mut self.mode, mode);
+        if Feature::Transfer.is_built() && self.hint == Hint::AtNextKey {
+            self.hint = Hint::Off;
+        }
         self.apply_mode();
         old
+    }
+
+    /// Until the mode is set again, a key brings a hint at `--attach`. There is only one in a run.
+    pub(crate) fn hint_at_next_key(&mut self) {
+        if self.hint == Hint::Given {
+            return;
+        }
+        if self.mode == Mode::Released && STDIN.ask(tty::FOREGROUND_GROUP).is_ok() {
+            self.set_mode(Mode::Watched);
+        }
+        // What was typed before the command began is not meant for it.
+        if self.is_terminal && !STDIN.ready(libc::POLLIN, 0) {
+            self.hint = Hint::AtNextKey;
+        }
+    }
+
+    #[inline(always)]
+    fn is_watched(&self) -> bool {
+        Feature::Transfer.is_built() && self.mode == Mode::Watched
     }
 
     /// Also needed after a stop, when the shell has had the terminal.
@@ -78,6 +113,14 @@ impl Keyboard {
             cleanup::restore_terminal();
         } else if self.is_terminal && process::is_in_background() {
             self.retry_at.set(time::after(FOREGROUND_INTERVAL));
+        } else if self.is_watched() {
+            // Else a key shows only after Return. But a pager after us, or another cu, may be setting modes too.
+            if STDOUT.is_terminal() && STDIN.modes().is_ok_and(|modes| modes.c_lflag & libc::ICANON != 0) {
+                let _ = cleanup::change_terminal(&|modes| {
+                    modes.c_lflag &= !libc::ICANON;
+                    (modes.c_cc[libc::VMIN], modes.c_cc[libc::VTIME]) = (1, 0);
+                });
+            }
         } else if self.is_terminal {
             // A terminal that refuses is gone, which the next read reports.
             let _ = cleanup::change_terminal(&|modes| {
@@ -101,7 +144,7 @@ impl Keyboard {
     pub fn source(&self) -> Handle {
         let wanted =
             self.mode != Mode::Released && !self.ended && self.room() > 0 && self.retry_at() == NEVER;
-        if wanted { STDIN } else { NOTHING }
+        if wanted && (!self.is_watched() || self.hint == Hint::AtNextKey) { STDIN } else { NOTHING }
     }
 
     fn room(&self) -> usize {
@@ -110,6 +153,17 @@ impl Keyboard {
     }
 
     pub fn read(&mut self) -> Result {
+        let outcome = if self.is_watched() { Ok(()) } else { self.fill() };
+        if Feature::Transfer.is_built() && self.hint == Hint::AtNextKey {
+            self.hint = Hint::Given;
+            if STDIN.is_terminal() && !self.typed.iter().any(|&key| self.interrupts(key)) {
+                warn!("keys are not sent to the command of --run; for one that needs them, use --attach");
+            }
+        }
+        outcome
+    }
+
+    fn fill(&mut self) -> Result {
         // The mode may have changed since the poll, and a read of nothing would look like the end.
         let wanted = self.room().max(1);
         match self.typed.fill(STDIN, wanted) {

@@ -142,3 +142,42 @@ fn with_stay_the_prompt_follows() {
 fn uboot_is_refused() {
     Setup::cu(&["--uboot", "--attach", "top"]).run().refused(2, &["--attach needs a shell"]);
 }
+
+#[test]
+fn a_key_during_a_run_brings_one_hint_and_is_left_for_the_users_shell() {
+    let shell = Shell::sh();
+    let (mut cu, _wire) =
+        start(Setup::cu(&["--run=echo up; read -r line", "--run=echo on; read -r line"]), &shell);
+    for said in ["up\r\n", "on\r\n"] {
+        cu.screen.see(said);
+        cu.keyboard.send("q");
+        cu.screen.see(if said == "up\r\n" { "use --attach" } else { "q" });
+        shell.console.master.send("\r");
+    }
+    cu.exits(0);
+    assert_eq!(find(&cu.screen.rest(), "--attach"), None);
+    cu.keyboard.send("\r");
+    End::new(cu.terminal.try_clone().unwrap()).expect("qq\n");
+}
+
+#[test]
+fn with_the_output_in_a_pipe_the_terminals_modes_stay_and_the_hint_comes_at_return() {
+    let (shell, (reader, writer)) = (Shell::sh(), pipe());
+    let (mut cu, _wire) = start(Setup::cu(&["--run", "echo up; read -r line"]).output_to(writer), &shell);
+    let mut output = End::new(reader);
+    output.see("up");
+    assert!(cu.terminal_is_as_it_was());
+    cu.keyboard.send("q\r");
+    cu.screen.see("use --attach");
+}
+
+#[test]
+fn keys_that_were_typed_ahead_bring_no_hint() {
+    let (shell, setup) = (Shell::sh(), Setup::cu(&["--run", "true"]));
+    let mut terminal = setup.terminal.master.twin();
+    terminal.send("ls");
+    terminal.see("ls");
+    let (mut cu, _wire) = start(setup, &shell);
+    cu.exits(0);
+    assert_eq!(find(&cu.screen.rest(), "--attach"), None);
+}
