@@ -26,6 +26,18 @@ impl Actions {
         // Without --as, a copy goes into the current directory: a take of /etc/passwd must not replace ours.
         let (name, base) = (given.to_vec(), default_name(given).to_vec());
         let action = match step {
+            // The table of options has refused these already. Saying so here lets the linker drop their arms.
+            Step::Send | Step::Expect | Step::Break | Step::SetWords if !Feature::Actions.is_built() => {
+                return Ok(());
+            }
+            Step::Or | Step::Sleep | Step::Repeat | Step::FailOn | Step::On | Step::Reply | Step::Finally
+                if !Feature::Scripts.is_built() =>
+            {
+                return Ok(());
+            }
+            Step::Login | Step::Attach | Step::Capture | Step::Blocks(_) if !Feature::Transfer.is_built() => {
+                return Ok(());
+            }
             Step::Send => Action::Send(text::decode(given)),
             Step::Expect => Action::Expect(text::decode(given)),
             Step::Break => Action::Break,
