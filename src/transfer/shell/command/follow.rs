@@ -2,7 +2,8 @@
 
 use crate::console::{FarEnd, Look, Model, Typed};
 use crate::error::{Error, Kind, Result};
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
+use crate::list::Gather;
 use crate::matcher::Matcher;
 use crate::settings::Var;
 use crate::sys::time::Millis;
@@ -25,18 +26,18 @@ pub(super) struct Follower<'a> {
     /// What has come, and is not shown yet.
     output: Vec<u8>,
     model: Model,
-    boot_texts: Vec<Matcher>,
-    has_booted: bool,
+    /// Taken away when one of them has come.
+    boot_texts: Optional<Vec<Matcher>, { Feature::Transfer.slots() }>,
 }
 
 impl<'a> Follower<'a> {
     pub fn new(channel: Channel<'a>) -> Follower<'a> {
-        let mut boot_texts = Vec::new();
+        let mut boot_texts = Optional::default();
         if Feature::Transfer.is_built() {
-            text::parts(BOOT_TEXTS.as_bytes(), b"|").for_each(|words| boot_texts.push(Matcher::new(words)));
+            boot_texts.set(Some(text::parts(BOOT_TEXTS.as_bytes(), b"|").map(Matcher::new).gather()));
         }
         let model = Model::new(channel.settings());
-        Follower { channel, output: Vec::new(), model, boot_texts, has_booted: false }
+        Follower { channel, output: Vec::new(), model, boot_texts }
     }
 
     /// As `Marker::read`.
@@ -44,8 +45,10 @@ impl<'a> Follower<'a> {
         let before = self.output.len();
         let found = self.channel.read_data(&mut self.output, deadline)?;
         self.model.hear(&self.output[before..], self.channel.link.now());
-        for matcher in self.boot_texts.iter_mut().filter(|_| Feature::Transfer.is_built()) {
-            self.has_booted = self.has_booted || self.output[before..].iter().any(|&byte| matcher.feed(byte));
+        let is_in_output =
+            |matcher: &mut Matcher| self.output[before..].iter().any(|&byte| matcher.feed(byte));
+        if self.boot_texts.as_mut().is_some_and(|matchers| matchers.iter_mut().any(is_in_output)) {
+            self.boot_texts.set(None);
         }
         Ok(found)
     }
@@ -60,7 +63,8 @@ impl<'a> Follower<'a> {
     /// Fails if a prompt shows that the command is gone, and its shell too. A command may print a prompt itself.
     /// So one sign counts only if the command `is_given_up` anyway, and else it takes a boot and a getty.
     pub fn check_restart(&self, is_given_up: bool) -> Result {
-        let (has_booted, prompt) = (Feature::Transfer.is_built() && self.has_booted, self.model.prompt());
+        let has_booted = Feature::Transfer.is_built() && self.boot_texts.as_ref().is_none();
+        let prompt = self.model.prompt();
         let has_restarted = match self.model.state(self.channel.link.now()) {
             FarEnd::Question(Look::AsksName) | FarEnd::Prompt(Look::Inactive) if has_booted => true,
             _ if !is_given_up => false,
@@ -87,7 +91,6 @@ impl<'a> Follower<'a> {
         // An interpreter answers ^C with the prompt that it had.
         let own_prompt = self.model.prompt().to_vec();
         self.model.note_typed(Typed::Nothing);
-        self.has_booted = false;
         let (limit, mut awaits_echo) = (self.channel.link.after(ENDING_TIME), true);
         loop {
             let has_marker = self.read(self.channel.link.after(GLANCE))? == Some(true);

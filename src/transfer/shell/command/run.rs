@@ -43,7 +43,7 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
     launch(&mut channel, &script, Scope::Login)?;
     let mut follower = Follower::new(channel);
     if !show_output(&mut follower).map_err(|error| follower.give_up(error))? {
-        let fate = follower.interrupt()?;
+        let fate = follower.interrupt().map_err(|error| follower.give_up(error))?;
         return Err(silent_and(follower.channel.settings(), fate));
     }
     read_status(&mut follower.channel)
@@ -128,7 +128,9 @@ fn show_output(follower: &mut Follower) -> Result<bool> {
         let link = &mut *follower.channel.link;
         let deadline = link.deadline();
         if link.peek(deadline.min(link.after(LONG_PAUSE)))?.is_none() {
-            follower.check_restart(false)?;
+            if Feature::Transfer.is_built() {
+                follower.check_restart(false)?;
+            }
             if !std::mem::replace(&mut has_warned, true) {
                 warn_of_unsent_input();
             }
