@@ -115,6 +115,7 @@ impl Script {
     }
 
     /// Passes over `undone`, of which the first has failed, to go on with `rest`.
+    #[inline(never)]
     pub fn skip(&mut self, undone: &[Action], rest: &[Action], settings: &Settings) {
         self.repeater = Repeater::default();
         for action in undone {
@@ -127,6 +128,7 @@ impl Script {
     }
 
     /// Does one action, with those that go with it. With `goes_on`, the line is needed even if it fails.
+    #[inline(never)]
     pub fn act(
         &mut self,
         session: &mut Session,
@@ -199,6 +201,7 @@ impl Script {
         Ok(())
     }
 
+    #[inline(never)]
     fn attach(&mut self, session: &mut Session, sharing: &mut Sharing, command: &[u8]) -> Result {
         let mut attached = None;
         session.with_line(Owner::Binary, &mut |session| {

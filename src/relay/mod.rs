@@ -30,9 +30,7 @@ struct Relay<'a> {
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
 pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool, stay: bool) -> Result {
-    session.keyboard().set_mode(Mode::Raw);
-    let keys = Keys::new(!session.keyboard().is_terminal);
-    let mut relay = Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER };
+    let mut relay = Relay::start(session, sharing, is_script);
     let outcome = relay.converse();
     let has_failed = relay.has_failed;
     match outcome {
@@ -61,23 +59,20 @@ pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool,
 
 /// Relays until the session's end mark has come, even if the input ends before that. The line is not lent meanwhile.
 pub(crate) fn run_to_end_mark(session: &mut Session, sharing: &mut Sharing, is_script: bool) -> Result {
-    session.keyboard().set_mode(Mode::Raw);
-    show_hint(session);
-    let keys = Keys::new(!session.keyboard().is_terminal);
-    let mut relay = Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER };
-    while !relay.session.has_end_mark_come() {
+    let mut relay = Relay::start(session, sharing, is_script);
+    show_hint(relay.session);
+    loop {
         let deadline = relay.take_keys()?;
         if relay.has_input_ended() {
             relay.send_pending_escape()?;
         }
-        // The mark may be in what has come already, and nothing may follow it.
+        // Not `wait`, which would go on waiting after it has come upon the mark.
         relay.session.show_received(usize::MAX)?;
-        if !relay.session.has_end_mark_come() {
-            relay.session.poll(&mut [], deadline)?;
-            relay.session.show_received(usize::MAX)?;
+        if relay.session.has_end_mark_come() {
+            return Ok(());
         }
+        relay.session.poll(&mut [], deadline)?;
     }
-    Ok(())
 }
 
 /// Tells a user at a terminal where they are and how to get out.
@@ -124,7 +119,13 @@ fn warn_of_unread_input(session: &mut Session) {
     }
 }
 
-impl Relay<'_> {
+impl<'a> Relay<'a> {
+    fn start(session: &'a mut Session, sharing: &'a mut Sharing, is_script: bool) -> Relay<'a> {
+        session.keyboard().set_mode(Mode::Raw);
+        let keys = Keys::new(!session.keyboard().is_terminal);
+        Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER }
+    }
+
     /// Returns when the input has ended and all of it is queued.
     fn converse(&mut self) -> Result {
         loop {
@@ -137,7 +138,6 @@ impl Relay<'_> {
     }
 
     /// Deals with what has been typed, and returns when to call it again.
-    #[inline(always)]
     fn take_keys(&mut self) -> Result<Millis> {
         let has_keys = !self.session.keyboard().typed.is_empty();
         let mut deadline = self.forward_keys()?;
@@ -152,13 +152,11 @@ impl Relay<'_> {
         if self.session.keyboard().is_terminal { Ok(deadline) } else { self.session.stall_deadline() }
     }
 
-    #[inline(always)]
     fn has_input_ended(&mut self) -> bool {
         let keyboard = self.session.keyboard();
         keyboard.ended && keyboard.typed.is_empty()
     }
 
-    #[inline(always)]
     fn send_pending_escape(&mut self) -> Result {
         match self.session.settings().key(Var::Escape) {
             Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),

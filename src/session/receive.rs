@@ -78,10 +78,11 @@ impl Session {
     }
 
     /// When to call `release_held`. While the screen is behind, the rest of the text may be waiting.
-    #[inline(always)]
     pub(super) fn release_at(&self) -> Millis {
-        let is_idle = |_: &_| self.unshown() == 0;
-        self.end_mark.as_ref().filter(is_idle).map_or(NEVER, |mark| mark.release_at)
+        match self.end_mark.as_ref() {
+            Some(mark) if self.unshown() == 0 => mark.release_at,
+            _ => NEVER,
+        }
     }
 
     pub(super) fn release_held(&mut self) -> Result {
@@ -137,20 +138,19 @@ impl Session {
     }
 
     /// When a text of `fail_on` that has come becomes the reason to end.
-    #[inline(always)]
     pub(super) fn fails_at(&self) -> Millis {
-        self.lookout.as_ref().filter(|lookout| lookout.is_failing()).map_or(NEVER, |lookout| {
-            // While the inbox waits for the screen, the line is not read, and so cannot be called quiet.
-            let linger = if self.inbox.is_empty() { self.settings.number(Var::Linger).into() } else { NEVER };
-            lookout.fails_at(linger).min(self.ending.next_timer())
-        })
+        let Some(lookout) = self.lookout.as_ref().filter(|lookout| lookout.is_failing()) else {
+            return NEVER;
+        };
+        // While the inbox waits for the screen, the line is not read, and so cannot be called quiet.
+        let linger = if self.inbox.is_empty() { self.settings.number(Var::Linger).into() } else { NEVER };
+        lookout.fails_at(linger).min(self.ending.next_timer())
     }
 
     /// Makes such a text the reason to end, without further delay.
-    #[inline(always)]
     pub(super) fn keep_failure(&mut self) {
-        let lookout = self.lookout.as_mut().filter(|_| Feature::Scripts.is_built());
-        if let Some(failure) = lookout.and_then(|lookout| lookout.take_failure()) {
+        let Some(lookout) = self.lookout.as_mut().filter(|_| Feature::Scripts.is_built()) else { return };
+        if let Some(failure) = lookout.take_failure() {
             self.ending.keep(failure);
         }
     }

@@ -2,9 +2,7 @@
 
 use crate::console::{FarEnd, Look, Model, Typed};
 use crate::error::{Error, Kind, Result};
-use crate::feature::{Feature, Optional};
-use crate::list::Gather;
-use crate::matcher::Matcher;
+use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::transfer::shell::agent::channel::Channel;
@@ -26,18 +24,15 @@ pub(super) struct Follower<'a> {
     /// What has come, and is not shown yet.
     output: Vec<u8>,
     model: Model,
-    /// Taken away when one of them has come.
-    boot_texts: Optional<Vec<Matcher>, { Feature::Transfer.slots() }>,
+    /// The last bytes that have come, until a text of a boot has.
+    recent: Vec<u8>,
+    has_booted: bool,
 }
 
 impl<'a> Follower<'a> {
     pub fn new(channel: Channel<'a>) -> Follower<'a> {
-        let mut boot_texts = Optional::default();
-        if Feature::Transfer.is_built() {
-            boot_texts.set(Some(text::parts(BOOT_TEXTS.as_bytes(), b"|").map(Matcher::new).gather()));
-        }
         let model = Model::new(channel.settings());
-        Follower { channel, output: Vec::new(), model, boot_texts }
+        Follower { channel, output: Vec::new(), model, recent: Vec::new(), has_booted: false }
     }
 
     /// As `Marker::read`.
@@ -45,10 +40,11 @@ impl<'a> Follower<'a> {
         let before = self.output.len();
         let found = self.channel.read_data(&mut self.output, deadline)?;
         self.model.hear(&self.output[before..], self.channel.link.now());
-        let is_in_output =
-            |matcher: &mut Matcher| self.output[before..].iter().any(|&byte| matcher.feed(byte));
-        if self.boot_texts.as_mut().is_some_and(|matchers| matchers.iter_mut().any(is_in_output)) {
-            self.boot_texts.set(None);
+        if Feature::Transfer.is_built() && !self.has_booted {
+            let last = &self.recent[self.recent.len().saturating_sub(BOOT_TEXTS.len())..];
+            self.recent = text!("{}{}", last, self.output[before..]);
+            self.has_booted =
+                text::parts(BOOT_TEXTS.as_bytes(), b"|").any(|words| text::contains(&self.recent, words));
         }
         Ok(found)
     }
@@ -63,7 +59,7 @@ impl<'a> Follower<'a> {
     /// Fails if a prompt shows that the command is gone, and its shell too. A command may print a prompt itself.
     /// So one sign counts only if the command `is_given_up` anyway, and else it takes a boot and a getty.
     pub fn check_restart(&self, is_given_up: bool) -> Result {
-        let has_booted = Feature::Transfer.is_built() && self.boot_texts.as_ref().is_none();
+        let has_booted = Feature::Transfer.is_built() && self.has_booted;
         let prompt = self.model.prompt();
         let has_restarted = match self.model.state(self.channel.link.now()) {
             FarEnd::Question(Look::AsksName) | FarEnd::Prompt(Look::Inactive) if has_booted => true,
