@@ -35,7 +35,9 @@ impl Actions {
             {
                 return Ok(());
             }
-            Step::Login | Step::Attach | Step::Capture | Step::Blocks(_) if !Feature::Transfer.is_built() => {
+            Step::Login | Step::Attach | Step::Capture | Step::Pipe | Step::Blocks(_)
+                if !Feature::Transfer.is_built() =>
+            {
                 return Ok(());
             }
             Step::Send => Action::Send(text::decode(given)),

@@ -59,7 +59,7 @@ fn advice(applet: &Applet, name: &[u8], arguments: &[Vec<u8>]) -> Vec<u8> {
 /// As the `a` does in `--run uname -a`.
 fn follows_a_command(letter: &[u8], arguments: &[Vec<u8>]) -> bool {
     arguments.windows(3).any(|words| {
-        text::position("--run --capture --pipe --exec", &words[0]).is_some()
+        text::position("--run --attach --capture --pipe --exec", &words[0]).is_some()
             && !words[1].contains(&b' ')
             && words[2].strip_prefix(b"-").is_some_and(|letters| letters.starts_with(letter))
     })

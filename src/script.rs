@@ -61,15 +61,17 @@ impl Action {
 
     /// Whether it may read standard input itself.
     fn reads_input(&self) -> bool {
-        matches!(self, Action::Transfer(Job::Put { local, .. }) if local.starts_with(b"/dev/"))
+        match self {
+            Action::Transfer(Job::Put { local, .. }) => local.starts_with(b"/dev/"),
+            action => matches!(action, Action::Transfer(Job::Pipe(_))),
+        }
     }
 
     /// The command that it runs at the far end.
     fn command(&self) -> Option<&[u8]> {
         match self {
-            Action::Transfer(Job::Run(command) | Job::Capture(command)) | Action::Attach(command) => {
-                Some(command)
-            }
+            Action::Transfer(Job::Run(command) | Job::Capture(command) | Job::Pipe(command))
+            | Action::Attach(command) => Some(command),
             _ => None,
         }
     }

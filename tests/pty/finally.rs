@@ -16,6 +16,7 @@ fn the_actions_after_it_run_and_the_first_failure_gives_the_status() {
         ("--run|true|--finally|--run|exit 5|--run|echo never", 5, ""),
         ("--run|exit 7|--finally|--run|exit 5|--run|echo never|--finally|--run|echo c", 7, "c\n"),
         ("--capture|exit 6|--finally|--capture|echo b", 6, "b\n"),
+        ("--pipe|exit 6|--finally|--run|echo b", 6, "b\n"),
         ("--take|missing|--take|other|--finally|--run|echo b", 1, "b\n"),
         ("--exec|exit 9|--finally|--run|echo b", 9, "b\n"),
         ("--timeout=3|--run|sleep 999|--finally|--run|echo b", 1, "b\n"),
@@ -24,7 +25,7 @@ fn the_actions_after_it_run_and_the_first_failure_gives_the_status() {
         assert_eq!((outcome.status, outcome.output.as_str()), (Some(status), output), "{words}: {outcome:?}");
         assert_eq!(outcome.errors.contains("[EOT]"), status == 0, "{words}: {outcome:?}");
     }
-    let errors = run(&shell, "--run|exit 7|--finally|--run|exit 5").errors;
+    let errors = run(&shell, "--run|exit 7|--finally|--pipe|exit 5").errors;
     assert!(errors.ends_with("cu: exit 7: exit status 7\ncu: exit 5: exit status 5\n"), "{errors}");
 }
 
