@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2015,SC2016,SC1007
+# shellcheck shell=sh disable=SC2154,SC2094,SC2034,SC2086,SC2015,SC2016,SC1007
 # Cargo feature: transfer
 # Runs the command in $_first, with its three streams passing through files that the agent fills and sends.
 #

@@ -2,10 +2,10 @@
 # Cargo feature: transfer
 # Reading and setting times of modification.
 
-# To BSD's date, a name without a slash may be a number of seconds.
+# stat comes first, since the date of uutils ignores -r. To BSD's date, a name without a slash may be a number of seconds.
 print_time() {
 	unset -f date stat
-	date -r "$1" +%s || stat -L -c %Y "$1" || {
+	stat -L -c %Y "$1" || date -r "$1" +%s || {
 		[ "$(date -r ./ +%s || stat -c %Y .)" ] && echo failed || echo -
 	}
 }
