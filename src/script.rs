@@ -98,6 +98,8 @@ pub(crate) struct Script {
     /// An `Uboot` has failed or was passed over, so what is meant for U-Boot must not go to a shell.
     lacks_uboot: bool,
     has_several_commands: bool,
+    /// Some action is meant to get standard input.
+    reads_input: bool,
 }
 
 impl Script {
@@ -113,6 +115,7 @@ impl Script {
             uboot: None,
             lacks_uboot: false,
             has_several_commands: actions.iter().filter(is_command).count() > 1,
+            reads_input: Feature::Transfer.is_built() && actions.iter().any(Action::reads_input),
         }
     }
 
@@ -153,6 +156,10 @@ impl Script {
             Action::Attach(command) if Feature::Transfer.is_built() => self.attach(session, sharing, command),
             _ => self.dispatch(session, actions, goes_on),
         };
+        let is_capture = matches!(actions[0], Action::Transfer(Job::Capture(_)));
+        if Feature::Transfer.is_built() && is_capture && self.uboot.is_none() && !self.reads_input {
+            transfer::warn_of_unsent_input();
+        }
         let outcome = session.await_failure(!actions[0].is_unseen()).and(outcome);
         match actions[0].command() {
             Some(command) if Feature::Copy.is_built() && self.has_several_commands => {

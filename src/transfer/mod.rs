@@ -20,7 +20,7 @@ pub use dispatch::check_for_uboot;
 pub(crate) use dispatch::{run, run_where_due};
 pub use job::{Job, Protocol};
 pub(crate) use names::{announce, forget_announced};
-pub(crate) use shell::Attached;
+pub(crate) use shell::{Attached, warn_of_unsent_input};
 pub(crate) use uboot::UBoot;
 
 /// The transfers that are exact or fail, for a program that has a [`Link`](crate::Link) of its own.

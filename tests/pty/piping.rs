@@ -162,10 +162,10 @@ fn an_interrupted_input_does_not_pass_for_a_whole_one_and_last_words_are_shown()
 }
 
 #[test]
-fn later_actions_run_after_it() {
-    let words = ["--pipe", "cat >file", "--capture", "cat file", "--take", "file", "--as", "/dev/stdout"];
+fn other_actions_leave_the_input_to_it() {
+    let words = ["--capture", "echo first", "--pipe", "cat >file", "--take", "file", "--as", "/dev/stdout"];
     let outcome = within(r#"echo data | "$@""#, &words).run_against(&Shell::sh());
-    assert_eq!(outcome.succeeded(), "data\ndata\n");
+    assert!(outcome.succeeded() == "first\ndata\n" && !outcome.errors.contains("not sent"), "{outcome:?}");
 }
 
 #[test]

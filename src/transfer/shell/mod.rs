@@ -17,5 +17,6 @@ pub(super) mod plain;
 
 pub(crate) use command::attach::Attached;
 pub use command::run::run;
+pub(crate) use command::run::warn_of_unsent_input;
 pub use files::copy::{put, take};
 pub(super) use {command::pipe::pipe, files::copy::copy_all};

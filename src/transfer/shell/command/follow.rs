@@ -17,7 +17,7 @@ const LONGEST_PROMPT: usize = 1000;
 const BOOT_TEXTS: &str = "Linux version |Booting Linux|Starting kernel|Restarting system|U-Boot ";
 
 pub(super) const INTERRUPTED: &str = "was interrupted";
-const STILL_RUNNING: &str = "is still running after ^C, or the far end hangs";
+pub(super) const STILL_RUNNING: &str = "is still running after ^C, or the far end hangs";
 
 pub(super) struct Follower<'a> {
     pub channel: Channel<'a>,

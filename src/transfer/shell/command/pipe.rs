@@ -2,11 +2,11 @@
 //!
 //! The far end never speaks unasked. Each round polls it, and moves one piece of each stream that has any.
 
+use super::follow::{INTERRUPTED, STILL_RUNNING};
 use super::run;
 use super::streams::{Input, Output};
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::session::Link;
-use crate::settings::Var;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{NOTHING, STDERR, STDOUT};
 use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
@@ -59,17 +59,12 @@ pub fn pipe(link: &mut dyn Link, command: &[u8], has_input: bool) -> Result {
         outcome = if has_ended {
             pipe.collect(agent)?;
             run::pass_on_status(pipe.field(STATUS))
-        } else if pipe.stop(agent)? {
-            Err(run::silence_error(agent.settings()))
         } else {
-            let seconds = agent.settings().number(Var::Timeout);
-            fail!(Failed, "the command was silent for {} s, and is still running after ^C", seconds);
+            let fate = pipe.stop(agent)?;
+            Err(run::silent_and(agent.settings(), fate))
         };
         Ok(())
     })?;
-    if !has_input {
-        run::warn_of_unsent_input();
-    }
     outcome
 }
 
@@ -236,8 +231,8 @@ impl Pipe {
         Ok(())
     }
 
-    /// Types ^C at the command, and passes on what it prints as it ends. Tells if it has ended.
-    fn stop(&mut self, agent: &mut Agent) -> Result<bool> {
+    /// Types ^C at the command, and passes on what it prints as it ends. Returns what has become of it.
+    fn stop(&mut self, agent: &mut Agent) -> Result<&'static str> {
         // The far end keeps the input open, so that a part of it cannot pass for the whole.
         self.input = None;
         agent.push(requests::set_terminal("isig"));
@@ -254,15 +249,17 @@ impl Pipe {
             self.advance(agent)?;
         }
         self.collect(agent)?;
-        Ok(self.has_status())
+        Ok(if self.has_status() { INTERRUPTED } else { STILL_RUNNING })
     }
 
     /// The same, once `error` has cut a round short.
     fn stop_after(&mut self, agent: &mut Agent, error: Error) -> Error {
-        if agent.recover_from(&error).is_ok_and(|is_serving| is_serving)
-            && self.stop(agent).is_ok_and(|has_ended| !has_ended)
-        {
-            warn!("the command is still running after ^C");
+        if agent.recover_from(&error).is_ok_and(|is_serving| is_serving) {
+            match self.stop(agent) {
+                // A pipeline ends without a word when its reader has had enough.
+                Ok(fate) if error.kind != Kind::OutputClosed => warn!("the command {}", fate),
+                _ => {}
+            }
         }
         error
     }

@@ -1,6 +1,6 @@
 //! `--run`: one command in the far end's own shell, so that `cd` and variables last.
 
-use super::follow::{Follower, INTERRUPTED};
+use super::follow::Follower;
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::session::Link;
@@ -91,11 +91,7 @@ pub fn pass_on_status(reply: &[u8]) -> Result {
     }
 }
 
-pub fn silence_error(settings: &Settings) -> Error {
-    silent_and(settings, INTERRUPTED)
-}
-
-fn silent_and(settings: &Settings, fate: &str) -> Error {
+pub(super) fn silent_and(settings: &Settings, fate: &str) -> Error {
     let seconds = settings.number(Var::Timeout);
     error!(Failed, "the command was silent for {} s, and {}; raise --timeout", seconds, fate)
 }
