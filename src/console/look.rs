@@ -22,6 +22,9 @@ const LEADING_NAME_WORDS: &str = "přihlašovací jméno na |prihlasovacie meno 
 const NEW_WORDS: &str = "new create choose set retype repeat confirm verify again \
 neues nouveau nueva nuova nova nieuw nowe nové nytt ny uusi yeni új Новый Новий 새";
 
+/// How a choice in brackets shows that it belongs to a question, in lower case.
+const CHOICE_SIGNS: &str = "? [|? (|[y/n|(y/n|yes/no";
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Look {
     Empty,
@@ -31,6 +34,8 @@ pub enum Look {
     NamedPassword,
     /// A question that speaks of a password.
     AsksPassword,
+    /// A question that ends in a choice, such as `[Y/n]`. No shell's prompt does.
+    Choice,
     OtherQuestion,
     /// `shellprompt`.
     NamedShell,
@@ -49,7 +54,10 @@ pub enum Look {
 
 impl Look {
     pub fn is_question(self) -> bool {
-        matches!(self, Look::AsksName | Look::NamedPassword | Look::AsksPassword | Look::OtherQuestion)
+        matches!(
+            self,
+            Look::AsksName | Look::NamedPassword | Look::AsksPassword | Look::Choice | Look::OtherQuestion
+        )
     }
 
     pub fn is_shell(self) -> bool {
@@ -77,7 +85,8 @@ impl Names {
         match fitting.max_by_key(|(name, _)| name.len()) {
             // A bare colon as `shellprompt` must not make a shell of every login prompt.
             Some((name, Look::NamedShell))
-                if name.len() == 1 && matches!(by_text, Look::AsksName | Look::AsksPassword) =>
+                if name.len() == 1
+                    && matches!(by_text, Look::AsksName | Look::AsksPassword | Look::Choice) =>
             {
                 by_text
             }
@@ -101,8 +110,15 @@ pub fn trim_end(mut line: &[u8]) -> &[u8] {
 
 fn look(line: &[u8]) -> Look {
     let lower = line.to_ascii_lowercase();
-    if let Some(words) = text::words(QUESTION_MARKS.as_bytes()).find_map(|mark| lower.strip_suffix(mark)) {
-        return question_look(trim_end(words));
+    let question = text::words(QUESTION_MARKS.as_bytes()).find_map(|mark| lower.strip_suffix(mark));
+    let words = trim_end(question.unwrap_or(&lower));
+    if matches!(words, [.., b']' | b')'])
+        && text::parts(CHOICE_SIGNS.as_bytes(), b"|").any(|sign| text::contains(words, sign))
+    {
+        return Look::Choice;
+    }
+    if question.is_some() {
+        return question_look(words);
     }
     // A percentage, or a row of hashes, shows progress.
     let last_word = text::words(line).last().unwrap_or_default();
@@ -160,6 +176,11 @@ mod tests {
         );
         all_look("Password:|Passwort:|New password for user:", Look::AsksPassword);
         all_look("Last login:|superuser:|密码：|Erase?|continue):|كلمة؟", Look::OtherQuestion);
+        all_look(
+            "Erase? [Y/n]:|Erase? [J/n]|Erase [y/N]|Go on (yes/no/[fingerprint])?|Size? (8)",
+            Look::Choice,
+        );
+        all_look("[~/my/notes]:|(main):", Look::OtherQuestion);
         all_look("catfish: ~ $|login: #|host2%|%|/etc/autoboot #", Look::Shell);
         all_look("❯|copying 50%|####|Password: ok", Look::Other);
     }

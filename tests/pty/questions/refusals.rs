@@ -3,7 +3,6 @@
 use super::visit::*;
 use crate::rig::find;
 
-const NOTHING: [&str; 0] = [];
 const SHORT: &[&str] = &["--timeout=6"];
 const RESCUE: &str =
     r"forever hidden password 'Give root password for maintenance\n(or press Control-D to continue): '";
@@ -65,6 +64,14 @@ fn a_hidden_question_in_any_script_gets_nothing_and_is_quoted() {
             assert_eq!(visit.failed(question), NOTHING);
         },
     );
+}
+
+#[test]
+fn a_question_that_offers_a_choice_gets_no_probe() {
+    each(["Erase all data? [Y/n]:", "Fortfahren? [J/n]", "Overwrite (y/n)?"], |question| {
+        let visit = visit(run(SHORT), View::Whole, &format!("forever shown answer '{question} '"));
+        assert_eq!(visit.failed(question), NOTHING);
+    });
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 pub const PASSWORD: &str = "s3cret pass";
 /// A command that joins the far end's notes, as `ran=`.
 pub const COMMAND: &str = "echo ran= >>entered; echo done";
+pub const NOTHING: [&str; 0] = [];
 pub const LOGGED_IN: [&str; 3] = ["name=root", "password=s3cret pass", "ran="];
 
 /// What comes of the far end's output.
