@@ -4,12 +4,12 @@
 
 use super::keys::{Console, Memory};
 use super::look::Look;
-use super::model::{Echo, FarEnd, SETTLING_TIME};
+use super::model::{Echo, FarEnd};
 use super::script::Repeater;
 use super::secret::Censor;
 use super::wake::{approach, last_words, obstacle};
 use crate::error::Result;
-use crate::session::Link;
+use crate::session::{Link, recent::SETTLING_TIME};
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::{fail, text};

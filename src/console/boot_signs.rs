@@ -23,6 +23,11 @@ pub struct BootSigns {
 }
 
 impl BootSigns {
+    /// A countdown in those may be over.
+    pub fn forget_finished_lines(&mut self) {
+        std::mem::take(self).line.into_iter().for_each(|byte| self.hear(byte));
+    }
+
     pub fn hear(&mut self, byte: u8) {
         if byte == b'\r' || byte == b'\n' {
             return self.line.clear();

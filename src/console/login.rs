@@ -4,12 +4,12 @@
 
 use super::keys::{Console, Memory, REACTION_TIME};
 use super::look::{Look, asks_for_a_new_one};
-use super::model::{Echo, FarEnd, SETTLING_TIME};
+use super::model::{Echo, FarEnd};
 use super::password;
 use super::secret::Censor;
 use super::wake::{last_words, obstacle, try_prompt};
 use crate::error::{Error, Result};
-use crate::session::{Link, Session};
+use crate::session::{Link, Session, recent::SETTLING_TIME};
 use crate::settings::Var;
 use crate::sys::time::{Millis, NEVER};
 use crate::{error, fail, text};

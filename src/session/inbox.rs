@@ -3,6 +3,8 @@
 //! The line is read only while this is empty. That bounds it, and slows the far end when we are slow.
 //! A line that awaits its server's answer may read a little further, since that comes among the data.
 
+use super::recent::Recent;
+use crate::feature::{Feature, Optional};
 use crate::line::Line;
 use crate::queue::Queue;
 use crate::settings::{Settings, Var};
@@ -34,6 +36,7 @@ pub struct Inbox {
     skipped_polls: u8,
     received: u64,
     parity_errors: u64,
+    recent: Optional<Recent, { Feature::Copy.slots() }>,
 }
 
 impl Inbox {
@@ -51,6 +54,24 @@ impl Inbox {
 
     pub fn clear(&mut self) {
         self.queue.clear();
+    }
+
+    /// What has come since we last entered a line, and has left the queue.
+    pub(super) fn recall(&self) -> &[u8] {
+        self.recent.as_ref().map_or(&[], |recent| recent.without(self.queue.len()))
+    }
+
+    #[inline(always)]
+    pub(super) fn note_sent(&mut self, keys: &[u8]) {
+        if let Some(recent) = self.recent.as_mut() {
+            recent.note_sent(keys);
+        }
+    }
+
+    /// For when the far end may have gone on without our hearing it.
+    #[inline(always)]
+    pub(super) fn forget_recent(&mut self) {
+        self.note_sent(b"\n");
     }
 
     /// How many bytes the line has brought since the start.
@@ -90,13 +111,16 @@ impl Inbox {
                 if may_skip_polls && count >= FLOOD_SIZE { Reading::Flooded } else { Reading::Polled };
         }
         self.received += count as u64;
+        let start = self.queue.len() - count;
         if settings.on(Var::Parity) {
-            let start = self.queue.len() - count;
             let errors = bytemap::strip_parity(settings.number(Var::Parity), &mut self.queue[start..]);
             if errors > 0 && self.parity_errors == 0 {
                 warn!("{}: parity errors on input; check parity and speed; ~%status counts them", line.path);
             }
             self.parity_errors += errors;
+        }
+        if let Some(recent) = self.recent.or_default().filter(|_| count > 0) {
+            recent.hear(&self.queue[start..], sys::time::now());
         }
         outcome
     }

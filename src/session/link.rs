@@ -13,6 +13,10 @@ use crate::{fail, text};
 const GRACE: Millis = 10_000;
 const LONGEST_GRACE: Millis = 30_000;
 
+/// Bytes that were read before. No other crate can name this, so none can call `Link::recall`.
+#[derive(Default)]
+pub(crate) struct Recalled<'a>(pub &'a [u8]);
+
 /// What is read here is not shown on the screen. Any call may fail for ^C, a signal or a lost line.
 pub trait Link {
     fn settings(&self) -> &Settings;
@@ -44,6 +48,13 @@ pub trait Link {
     /// After such a text, the next write fails, and so does a wait once the line is quiet.
     fn search(&mut self, _: &[u8]) -> Result {
         Ok(())
+    }
+
+    /// What was read since we last entered a line, by anyone. It has been shown, recorded and searched as was due.
+    #[doc(hidden)]
+    #[allow(private_interfaces)]
+    fn recall(&self) -> Recalled<'_> {
+        Recalled::default()
     }
 
     /// The clock of all deadlines. A simulated link has its own.
@@ -161,6 +172,11 @@ impl Link for Session {
             if was_failing { (&[][..], bytes) } else { (lookout.last_line().text(), &bytes[count..]) };
         self.screen.record(&text!("{}{}", line, rest), &self.settings);
         self.await_screen()
+    }
+
+    #[allow(private_interfaces)]
+    fn recall(&self) -> Recalled<'_> {
+        Recalled(self.inbox.recall())
     }
 
     fn retract(&mut self) {

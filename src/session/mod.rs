@@ -51,6 +51,7 @@ mod ending;
 mod inbox;
 mod lookout;
 mod outbox;
+pub(crate) mod recent;
 mod retry;
 
 mod change;

@@ -37,6 +37,7 @@ impl Session {
             self.connection.set_owner(Owner::Binary);
             self.drain()?;
             self.line()?.handle().set_blocking(true);
+            self.inbox.forget_recent();
         }
         self.connection.set_owner(owner);
         Ok(())
@@ -69,6 +70,7 @@ impl Session {
     pub fn lend_line(&mut self, socket: Fd) {
         let signals = self.connection.line().and_then(|line| line.signals().ok());
         self.connection.swap_turn(Some(Turn { socket, signals }));
+        self.inbox.forget_recent();
     }
 
     /// During a turn, what to wait for. Its end is noticed even while the screen takes nothing.

@@ -24,6 +24,7 @@ impl Session {
         let line = self.connection.line();
         self.outbox.check_expiry(line)?;
         self.outbox.push(bytes, line, &self.settings);
+        self.inbox.note_sent(bytes);
         Ok(())
     }
 

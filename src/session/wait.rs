@@ -166,6 +166,7 @@ impl Session {
 
     fn retry(&mut self) -> Result {
         if Feature::Reconnect.is_built() && self.connection.retry(&self.settings)? {
+            self.inbox.forget_recent();
             self.announce();
         }
         Ok(())

@@ -51,7 +51,7 @@ struct Counts {
     stopped_countdown_at: Option<Millis>,
 }
 
-/// All that is known of one console. It outlasts a `Console`, so that the user can be asked in between.
+/// All that one action knows of the console. It outlasts a `Console`, so that the user can be asked in between.
 pub struct Memory {
     model: Model,
     counts: Counts,
@@ -68,10 +68,10 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// There is no empty one: each starts with what the connection has heard.
     pub fn new(link: &dyn Link) -> Memory {
-        let model = Model::new(link.settings());
-        Memory {
-            model,
+        let mut memory = Memory {
+            model: Model::new(link.settings()),
             counts: Counts::default(),
             started_at: link.now(),
             typed_at: None,
@@ -81,6 +81,21 @@ impl Memory {
             signs: BootSigns::default(),
             last_line: LastLine::default(),
             censor: None,
+        };
+        memory.hear(link.recall().0, link.now());
+        if Feature::Uboot.is_built() {
+            memory.signs.forget_finished_lines();
+        }
+        memory
+    }
+
+    fn hear(&mut self, bytes: &[u8], now: Millis) {
+        self.model.hear(bytes, now);
+        for &byte in bytes {
+            self.last_line.feed(byte);
+            if Feature::Uboot.is_built() {
+                self.signs.hear(byte);
+            }
         }
     }
 }
@@ -144,13 +159,7 @@ impl<'a> Console<'a> {
             .map(|typed_at| self.link.now() - typed_at)
             .filter(|&lag| lag <= LONGEST_LAG);
         memory.lag = memory.lag.max(lag.unwrap_or(0));
-        memory.model.hear(&bytes, self.link.now());
-        for &byte in &bytes {
-            memory.last_line.feed(byte);
-            if Feature::Uboot.is_built() {
-                memory.signs.hear(byte);
-            }
-        }
+        memory.hear(&bytes, self.link.now());
         // A failure quotes the last line, so the search too must not see the password.
         if let Some(censor) = &mut memory.censor {
             bytes = censor.pass(&bytes);

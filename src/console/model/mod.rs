@@ -7,13 +7,13 @@ mod chatter;
 
 use crate::console::look::{Look, Names, trim_end};
 use crate::console::plain_text::{Event, PlainText};
+use crate::session::recent::{PAUSE, SETTLING_TIME};
 use crate::settings::Settings;
-use crate::sys::time::Millis;
+use crate::sys::time::{Millis, NEVER};
 use crate::text;
 use chatter::Chatter;
 
-/// How long a line must stand still to be taken for a prompt: any line, and one that ends as a shell's does.
-pub const SETTLING_TIME: Millis = 300;
+/// How long a line that ends as a shell's prompt does must stand still to be taken for one.
 const SHORT_SETTLING_TIME: Millis = 20;
 /// A boot loader counts down once a second.
 const COUNTDOWN_TIME: Millis = 2000;
@@ -276,6 +276,10 @@ impl Model {
         let mut has_looked_back = false;
         for &byte in bytes {
             self.activity.heard_at = now;
+            if byte == PAUSE {
+                self.keep_prompt(NEVER);
+                continue;
+            }
             text.feed(byte, &mut |event| {
                 if !std::mem::replace(&mut has_looked_back, true) {
                     self.keep_prompt(now);
@@ -371,7 +375,11 @@ impl Model {
         if self.names.look(&self.buried) == Look::Other && self.echo() == Echo::Untested {
             self.buried.clear();
         }
-        if matches!(self.names.look(&line), Look::Inactive | Look::Agent) {
+        let look = self.names.look(&line);
+        if look == Look::Agent && self.typed == Typed::Nothing {
+            // An earlier action's last reply. Its command has ended, whatever that has asked.
+            self.buried.clear();
+        } else if matches!(look, Look::Inactive | Look::Agent) {
             (self.buried, self.buried_at) = (line.clone(), now);
         } else if std::mem::take(&mut self.is_first_line) && self.buried.is_empty() {
             (self.buried, self.buried_at) = (self.prompt_at_the_start(&line).to_vec(), now);

@@ -2,5 +2,6 @@
 
 mod exceptions;
 mod logins;
+mod memory;
 mod refusals;
 mod visit;
