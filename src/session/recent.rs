@@ -30,6 +30,12 @@ impl Recent {
             self.bytes.truncate(self.before_pause);
         }
         self.bytes.extend_from_slice(&read[read.len().saturating_sub(KEPT)..]);
+        // A kernel message that follows a question at once leaves no pause, so further ones must not push it out.
+        while let [lines @ .., b'\n'] = &self.bytes[self.before_pause..] {
+            let Some(at) = lines.iter().rposition(|&byte| byte == b'\n') else { break };
+            let [b'\n', b'[', b' ' | b'0'..=b'9', ..] = lines[at..] else { break };
+            self.bytes.truncate(self.before_pause + at + 1);
+        }
         self.keep_end(self.before_pause);
     }
 
