@@ -99,10 +99,25 @@ impl Console<'_> {
             _ if self.state() != FarEnd::Unknown => return Ok(true),
             Some(Reader::Terminal) => self.after_kill(b"\r"),
             None if is_echoed => self.interrupt().map(|_| text!("\r"))?,
-            // The blank keeps the Return from being a bare one, and an agent answers it.
-            Some(Reader::Verbatim) | None => self.after_kill(b" \r"),
+            Some(Reader::Verbatim) | None => self.after_kill(&self.cautious_return()),
         };
         self.send_empty_line(&keys).map(|_| true)
+    }
+
+    /// A Return for a reader that we cannot see. U-Boot must not get a bare one, and a question for a new password
+    /// must not get the same blanks from two runs.
+    ///
+    /// To a terminal driver the blanks and ^B are one word, which ^W erases. In U-Boot's editor ^B leads back to
+    /// where ^W erases nothing, and its plain reader erases only one blank. For other readers the count varies.
+    fn cautious_return(&self) -> Vec<u8> {
+        let count = 3 + (self.link.now() / 1000 % 11) as usize;
+        let mut keys = vec![b' '; count];
+        if !self.is_printable() {
+            keys.resize(2 * count, 0x02);
+            keys.push(0x17);
+        }
+        keys.push(b'\r');
+        keys
     }
 
     pub fn has_activated(&self) -> bool {

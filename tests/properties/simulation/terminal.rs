@@ -25,6 +25,7 @@ pub struct Modes {
     pub isig: bool,
     pub ixon: bool,
     pub opost: bool,
+    pub werase: bool,
     pub min: u8,
     pub time: u8,
 }
@@ -32,7 +33,18 @@ pub struct Modes {
 impl Default for Modes {
     fn default() -> Modes {
         let on = true;
-        Modes { echo: on, icanon: on, icrnl: on, iexten: on, isig: on, ixon: on, opost: on, min: 1, time: 0 }
+        Modes {
+            echo: on,
+            icanon: on,
+            icrnl: on,
+            iexten: on,
+            isig: on,
+            ixon: on,
+            opost: on,
+            werase: on,
+            min: 1,
+            time: 0,
+        }
     }
 }
 
@@ -50,6 +62,7 @@ impl Modes {
                 "isig" => self.isig = on,
                 "ixon" => self.ixon = on,
                 "opost" => self.opost = on,
+                "werase" => self.werase = words.next()? != "undef",
                 "min" => self.min = words.next()?.parse().ok()?,
                 "time" => self.time = words.next()?.parse().ok()?,
                 "raw" if on => self = self.after_stty("-icanon -icrnl -isig -ixon -opost min 1 time 0")?,
@@ -119,8 +132,10 @@ impl Terminal {
         match byte {
             ERASE => self.erase_to(self.line.len().saturating_sub(1)),
             KILL => self.erase_to(0),
-            WORD_ERASE if self.modes.iexten => {
-                let before = self.line.trim_ascii_end().iter().rposition(u8::is_ascii_whitespace);
+            WORD_ERASE if self.modes.iexten && self.modes.werase => {
+                let is_in_word = |key: &u8| key.is_ascii_alphanumeric() || *key == b'_';
+                let end = self.line.iter().rposition(is_in_word).unwrap_or(0);
+                let before = self.line[..end].iter().rposition(|key| !is_in_word(key));
                 self.erase_to(before.map_or(0, |at| at + 1));
             }
             LITERAL_NEXT if self.modes.iexten => {

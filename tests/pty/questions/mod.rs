@@ -4,4 +4,5 @@ mod exceptions;
 mod logins;
 mod memory;
 mod refusals;
+mod traces;
 mod visit;

@@ -40,8 +40,8 @@ serve() {
 		case $line in
 		*#no-frills:quit*) break ;;
 		'#)'*) script=${line#??} ;;
-		# A later run looks with a blank and a line end, and must find out that it is not at a question.
-		' ' | ' '? | ' '?' ') echo "$last_reply" ;;
+		# A later run looks with blanks and a line end, and must find out that it is not at a question.
+		' ' | ' '? | ' '?' '*) echo "$last_reply" ;;
 		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
 			line=${line#*')'}
 			# A repeated request gets the last reply again, and is not run again.

@@ -23,6 +23,8 @@ take_over() {
 	trap leave 0
 	trap '' XFSZ
 	stty -echo
+	# A later run ends its blanks with ^W, so that only we get them.
+	stty werase undef
 	output=$(echo | read -t$1 line) && line_reader="$line_reader -t$1"
 	shopt -u failglob
 	# In the C locale yash knows only ASCII, even in names.

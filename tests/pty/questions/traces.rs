@@ -1,0 +1,39 @@
+//! What our looking for a shell leaves behind, at the far end and in a script.
+
+use super::visit::*;
+use crate::rig::*;
+
+#[test]
+fn runs_in_a_row_set_no_password() {
+    let script = r#"while :; do
+        hidden new 'New password: '; first=$word; hidden again 'Retype it: '
+        [ -z "$word" ] || [ "$word" != "$first" ] || note set
+    done"#;
+    each([&[][..], &["--printable"]], |options| {
+        let mut board = Board::start(&[], &format!("{}\n{script}", include_str!("parts.sh")));
+        for count in 1..=3 {
+            board.console.master.rest();
+            let setup = Setup::cu(options).args(&["--run", "true", "--timeout=4"]);
+            let _wire = Wire::clean(&setup.line.master, &board.console.master);
+            setup.run().failed("it asks");
+            wait_until("the line is read", || board.lines("entered").len() >= count);
+        }
+        let entered = board.lines("entered");
+        assert!(
+            entered.len() == 3 && (!options.is_empty() || entered == ["new=", "again=", "new="]),
+            "{entered:?}"
+        );
+    });
+}
+
+#[test]
+fn a_boot_loader_that_is_too_busy_to_echo_finds_no_bare_return() {
+    let mut cu = run(&[]).start();
+    cu.line.expect(" \x15");
+    let keys = cu.line.until("\r");
+    // Its editor goes back over each blank, so that ^W erases none. Its plain reader erases one.
+    let count = keys.iter().filter(|&&key| key == b' ').count();
+    assert!(
+        count > 1 && keys == [" ".repeat(count), "\x02".repeat(count), "\x17".into()].concat().as_bytes()
+    );
+}
