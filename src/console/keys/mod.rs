@@ -29,6 +29,9 @@ use crate::{note, text};
 
 /// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
+/// The probe starts with this, and a shell names it in its complaint.
+const NO_COMMAND: &str = "/-";
+const LONGEST_HELD_LINE: usize = 4096;
 /// How long the far end gets to react to a key.
 pub const REACTION_TIME: Millis = 1000;
 const LONGEST_LAG: Millis = 3000;
@@ -63,6 +66,8 @@ pub struct Memory {
     interrupted_at: Millis,
     signs: BootSigns,
     pub(super) last_line: LastLine,
+    /// From the first probe on, a line is searched only when it has ended or stands still.
+    held_line: Vec<u8>,
     /// Set if what comes goes to the record.
     pub censor: Option<Censor>,
 }
@@ -80,6 +85,7 @@ impl Memory {
             interrupted_at: 0,
             signs: BootSigns::default(),
             last_line: LastLine::default(),
+            held_line: Vec::new(),
             censor: None,
         };
         memory.hear(link.recall().0, link.now());
@@ -149,6 +155,9 @@ impl<'a> Console<'a> {
             bytes.push(byte);
         }
         if bytes.is_empty() {
+            if Feature::Scripts.is_built() && self.since(self.model().activity().heard_at) >= REACTION_TIME {
+                self.search_held_line()?;
+            }
             return self.answer_cursor_query();
         }
         let memory = &mut *self.memory;
@@ -165,7 +174,22 @@ impl<'a> Console<'a> {
             bytes = censor.pass(&bytes);
             self.link.record(&bytes)?;
         }
-        self.link.search(&bytes)
+        if !Feature::Scripts.is_built() || self.memory.probed_at == 0 {
+            return self.link.search(&bytes);
+        }
+        for &byte in &bytes {
+            self.memory.held_line.push(byte);
+            if byte == b'\n' || self.memory.held_line.len() == LONGEST_HELD_LINE {
+                self.search_held_line()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The echo of the probe and the complaint about it are our doing, so `--fail-on` does not see them.
+    fn search_held_line(&mut self) -> Result {
+        let line = std::mem::take(&mut self.memory.held_line);
+        if text::contains(&line, NO_COMMAND.as_bytes()) { Ok(()) } else { self.link.search(&line) }
     }
 
     /// Listens for `patience`, or until `is_enough`.

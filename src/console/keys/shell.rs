@@ -1,6 +1,6 @@
 //! The keys that lead to a shell. Each step does nothing where the rule forbids it, and tells whether it has typed.
 
-use super::{ABORT_TOKEN, Console, MOST_INTERRUPTS, REACTION_TIME, spend};
+use super::{ABORT_TOKEN, Console, MOST_INTERRUPTS, NO_COMMAND, REACTION_TIME, spend};
 use crate::console::look::Look;
 use crate::console::model::{Echo, FarEnd, Reader, Typed};
 use crate::error::Result;
@@ -162,7 +162,7 @@ impl Console<'_> {
         self.memory.counts.has_sent_empty_line = true;
         self.memory.probed_at = self.link.now();
         let nonce = nonce();
-        let keys = self.after_kill(&text!(" /- '{}'||echo {}${0+=}\n", ABORT_TOKEN, nonce));
+        let keys = self.after_kill(&text!(" {} '{}'||echo {}${0+=}\n", NO_COMMAND, ABORT_TOKEN, nonce));
         self.press(&keys, Typed::Probe(text!("{}=", nonce)))?;
         self.listen_until(REACTION_TIME << self.memory.counts.probes, &|console| {
             let is_new_prompt =

@@ -37,3 +37,28 @@ fn a_boot_loader_that_is_too_busy_to_echo_finds_no_bare_return() {
         count > 1 && keys == [" ".repeat(count), "\x02".repeat(count), "\x17".into()].concat().as_bytes()
     );
 }
+
+#[test]
+fn the_complaint_about_the_probe_and_its_echo_are_not_searched() {
+    for shell in [Shell::sh(), Shell::start(&["bash", "--norc"], None)] {
+        let texts = ["--fail-on=not found", "--fail-on=No such file", "--fail-on=quit"];
+        assert_eq!(
+            Setup::cu(&texts).args(&["--run", "echo 1", "--run", "echo 2"]).run_against(&shell).succeeded(),
+            "1\n2\n"
+        );
+        Setup::cu(&texts).args(&["--run", "no-such-command"]).run_against(&shell).failed("--fail-on");
+    }
+}
+
+#[test]
+fn all_else_that_follows_the_probe_is_searched() {
+    for output in ["\r\nsh: /-: not found\r\nKernel panic\r\n", "\r\nKernel panic"] {
+        let mut cu = Setup::cu(&["--fail-on=panic", "--shellprompt=#", "--run", "true"]).start();
+        cu.screen.see("[connected]");
+        cu.line.send("# ");
+        cu.line.until("\n");
+        cu.line.send(output);
+        cu.exits(1);
+        cu.screen.see("\"panic\" came");
+    }
+}
