@@ -44,6 +44,7 @@ pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result 
         Ok(true) => give_password(&mut console, password),
         outcome => outcome.map(drop),
     };
+    drop(console);
     end(link, memory, outcome)
 }
 

@@ -2,13 +2,15 @@
 
 use super::{ABORT_TOKEN, Console, MOST_INTERRUPTS, NO_COMMAND, REACTION_TIME, spend};
 use crate::console::look::Look;
-use crate::console::model::{Echo, FarEnd, Reader, Typed};
+use crate::console::model::{Echo, FarEnd, Leftover, Reader, Typed};
 use crate::error::Result;
 use crate::nonce::nonce;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::text;
 
+/// Some readers know only the one key, and some terminals have another for erasing.
+const ERASE: &[u8] = b"\x7f\x15";
 /// The longest stillness that a guess waits for.
 const LONGEST_STILLNESS: Millis = 15_000;
 /// With these bounds and `MOST_INTERRUPTS`, a program at work gets at most 200 bytes.
@@ -35,8 +37,8 @@ impl Console<'_> {
         self.memory.model.end_test();
         let is_question = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::Unknown);
         if is_question && !self.is_printable() {
-            // Some readers know only the one key, and some terminals have another for erasing.
-            self.link.write(b"\x7f\x15")?;
+            self.memory.model.note_erased();
+            self.link.write(ERASE)?;
         }
         Ok(true)
     }
@@ -221,5 +223,19 @@ impl Console<'_> {
         self.listen_until(REACTION_TIME, &|_| false)?;
         self.press(b"\x03", Typed::Waking)?;
         self.listen_until(REACTION_TIME, &|_| false)
+    }
+}
+
+/// However the looking ends, it takes back what it has left on the far end's line.
+impl Drop for Console<'_> {
+    fn drop(&mut self) {
+        let keys: &[u8] = match self.model().leftover() {
+            Leftover::Nothing => return,
+            // Some editors ignore both the probe's LF and ^U. This one has taken ^C before.
+            Leftover::Probe if self.has_interrupted() => b"\x03",
+            _ if self.is_printable() => return,
+            _ => ERASE,
+        };
+        let _ = self.link.write(keys);
     }
 }

@@ -73,6 +73,14 @@ pub enum Typed {
     Probe(Vec<u8>),
 }
 
+/// Which of our keys still stand on the far end's line.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Leftover {
+    Nothing,
+    Blank,
+    Probe,
+}
+
 /// When the far end last did each of these things.
 #[derive(Clone, Copy, Default)]
 pub struct Activity {
@@ -99,6 +107,7 @@ pub struct Model {
     activity: Activity,
     chatter: Chatter,
     typed: Typed,
+    leftover: Leftover,
     /// No line but the echo has ended since we typed.
     is_first_line: bool,
     is_boot_loader: bool,
@@ -129,6 +138,7 @@ impl Model {
             activity: Activity::default(),
             chatter: Chatter::default(),
             typed: Typed::Nothing,
+            leftover: Leftover::Nothing,
             is_first_line: false,
             is_boot_loader: false,
             answerer: None,
@@ -216,6 +226,14 @@ impl Model {
         self.answerer
     }
 
+    pub fn leftover(&self) -> Leftover {
+        if self.answerer.is_some() { Leftover::Nothing } else { self.leftover }
+    }
+
+    pub fn note_erased(&mut self) {
+        self.leftover = Leftover::Nothing;
+    }
+
     /// The far end has restarted.
     pub fn forget_answerer(&mut self) {
         self.answerer = None;
@@ -234,6 +252,7 @@ impl Model {
     /// Notes keys that end the prompt at hand.
     pub fn note_typed(&mut self, typed: Typed) {
         (self.line, self.buried, self.floor) = (Vec::new(), Vec::new(), 0);
+        self.leftover = if matches!(typed, Typed::Probe(_)) { Leftover::Probe } else { Leftover::Nothing };
         (self.typed, self.is_first_line, self.is_boot_loader) = (typed, true, false);
         (self.echo, self.test_column) = (Echo::Untested, None);
         self.note_cursor_answer();
@@ -243,6 +262,7 @@ impl Model {
     pub fn begin_test(&mut self, is_blank: bool) {
         self.reader = None;
         if is_blank {
+            self.leftover = self.leftover.max(Leftover::Blank);
             (self.tested, self.test_column, self.echo) =
                 (self.prompt().to_vec(), Some(self.line.len()), Echo::Untested);
         }
@@ -370,6 +390,7 @@ impl Model {
             return;
         }
         self.note_cursor_answer();
+        self.note_erased();
         self.read_reaction(&line);
         // What looks like nothing is kept only through chatter. It may have been half of a message.
         if self.names.look(&self.buried) == Look::Other && self.echo() == Echo::Untested {

@@ -2,6 +2,7 @@
 
 use super::visit::*;
 use crate::rig::*;
+use std::time::Duration;
 
 #[test]
 fn runs_in_a_row_set_no_password() {
@@ -61,4 +62,44 @@ fn all_else_that_follows_the_probe_is_searched() {
         cu.exits(1);
         cu.screen.see("\"panic\" came");
     }
+}
+
+/// Plays MicroPython, whose editor ignores LF, and in some builds ^U. Returns what is left on its line.
+fn left_at_python(setup: Setup, interrupts_at: &str) -> String {
+    let (mut cu, mut line) = (setup.start(), String::new());
+    wait_until("it ends", || {
+        let has_ended = cu.child.try_wait().unwrap().is_some();
+        for key in cu.line.some(Duration::from_millis(10)) {
+            match key {
+                b' '..=b'~' => {
+                    line.push(key.into());
+                    cu.line.send([key]);
+                    if line.ends_with(interrupts_at) {
+                        cu.signal(rustix::process::Signal::INT);
+                    }
+                }
+                0x7f if line.pop().is_some() => cu.line.send("\x08 \x08"),
+                0x03 | b'\r' => {
+                    line.clear();
+                    cu.line.send("\r\n>>> ");
+                }
+                _ => {}
+            }
+        }
+        has_ended
+    });
+    line
+}
+
+#[test]
+fn nothing_stays_on_the_line_of_a_prompt_that_is_no_shell() {
+    let options: [&[&str]; 4] =
+        [&["--timeout=1"], &["--timeout=2"], &["--timeout=6"], &["--timeout=4", "--printable"]];
+    each(options, |options| assert_eq!(left_at_python(run(options), "never"), "", "{options:?}"));
+    assert_eq!(left_at_python(run(&[]), "=}"), "");
+}
+
+#[test]
+fn nor_does_a_login_leave_its_blank_there() {
+    assert_eq!(left_at_python(Setup::cu(&["--login", "root"]), "never"), "");
 }
