@@ -57,3 +57,8 @@ properties!(keys zone beautify filters markers telnet negotiation dns remote wor
 fn typing() {
     try_many("typing", RUNS / 3);
 }
+
+#[test]
+fn sequences() {
+    try_many("sequences", RUNS / 5);
+}

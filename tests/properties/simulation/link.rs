@@ -1,5 +1,6 @@
 //! The near end of the simulation. Time passes only while the library waits here.
 
+use super::recent::Recent;
 use super::tty::Tty;
 use super::wire::{Lane, Wire};
 use super::{MILLISECOND, Micros, NEVER, SECOND};
@@ -39,6 +40,7 @@ pub struct Simulation {
     is_interrupted: bool,
     unsent: VecDeque<u8>,
     unread: VecDeque<u8>,
+    recent: Recent,
     outward: Lane,
     inward: Lane,
     tty: Rc<Tty>,
@@ -63,6 +65,7 @@ impl Simulation {
             is_interrupted: false,
             unsent: VecDeque::new(),
             unread: VecDeque::new(),
+            recent: Recent::default(),
             outward: Lane::new(wire, seed),
             inward: Lane::new(wire, !seed),
             tty,
@@ -96,6 +99,22 @@ impl Simulation {
         }
     }
 
+    /// What comes meanwhile is read by someone else, such as the screen.
+    pub fn show_for(&mut self, time: Micros) {
+        self.settle(time);
+        self.unread.clear();
+    }
+
+    pub fn reconnect_after(&mut self, time: Micros) {
+        self.show_for(time);
+        self.recent = Recent::default();
+    }
+
+    /// Only the library's own session can hand an action what was read before it, so here that is read again.
+    pub fn recall(&mut self) {
+        self.recent.without(self.unread.len()).iter().rev().for_each(|&byte| self.unread.push_front(byte));
+    }
+
     /// Moves the clock to the next event, but not beyond `limit`.
     fn step(&mut self, limit: Micros) {
         let now = self.time();
@@ -125,6 +144,7 @@ impl Simulation {
         while let Some(byte) = self.inward.receive(now) {
             self.note("near", byte);
             self.unread.push_back(byte);
+            self.recent.hear(&[byte], now / MILLISECOND);
         }
     }
 
@@ -205,6 +225,7 @@ impl Link for Simulation {
         }
         self.unsent.extend(bytes);
         self.written.extend(bytes);
+        self.recent.note_sent(bytes);
         Ok(())
     }
 

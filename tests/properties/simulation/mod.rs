@@ -6,6 +6,8 @@
 
 pub mod console;
 pub mod link;
+#[path = "../../../src/session/recent.rs"]
+mod recent;
 pub mod shell;
 mod sums;
 mod terminal;

@@ -25,7 +25,7 @@ const QUESTIONS: &[&str] = &[
 const WELCOMES: &[&str] = &["", "Last login: today\n", "Set one with passwd. Password: \n"];
 /// It outlasts the wait before a guess.
 const LONG_BOOT: Micros = 20 * SECOND;
-const SERVICE_LINE: &str = "sensor: 21 degrees\n";
+pub const SERVICE_LINE: &str = "sensor: 21 degrees\n";
 const KERNEL_LINE: &str = "[   12.345678] eth0: link is up\n";
 
 #[derive(Debug)]

@@ -7,6 +7,7 @@ mod files;
 mod keys;
 mod modem;
 mod negotiation;
+mod sequences;
 pub mod shell;
 mod streams;
 mod typing;
@@ -92,6 +93,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "xmodem", check: xmodem::xmodem, input: Input::Choices },
     Target { name: "shell", check: shell::shell, input: Input::Choices },
     Target { name: "typing", check: typing::typing, input: Input::Choices },
+    Target { name: "sequences", check: sequences::sequences, input: Input::Choices },
 ];
 
 /// A folder of this thread's own. It is removed when the thread ends.

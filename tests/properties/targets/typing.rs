@@ -9,8 +9,8 @@ use crate::simulation::link::Simulation;
 use crate::simulation::shell::machine::{JOB, Machine};
 use crate::simulation::{Micros, SECOND};
 use no_frills::settings::Var;
+use no_frills::text;
 use no_frills::transfer::checked;
-use no_frills::{Link, text};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -18,17 +18,22 @@ const TIMEOUT: &[u8] = b"60";
 /// For this long a console must stand still before anything is typed on trust.
 const STILLNESS: Micros = 15 * SECOND;
 
-struct Trial {
-    case: Case,
-    log: Log,
-    machine: Machine,
-    /// Its message, if it has failed.
-    failure: Option<String>,
-    simulation: Simulation,
+pub struct Trial {
+    pub case: Case,
+    pub log: Rc<RefCell<Log>>,
+    pub machine: Rc<RefCell<Machine>>,
+    /// The last action's message, if it has failed.
+    pub failure: Option<String>,
+    /// The steps so far, if there are several.
+    pub story: String,
+    pub simulation: Simulation,
 }
 
 pub fn typing(input: &[u8]) {
-    let trial = Trial::run(&mut Choices(input));
+    let choices = &mut Choices(input);
+    let mut trial = Trial::start(Case::choose(choices), choices);
+    // What was typed ahead is read when the boot ends.
+    trial.act(trial.case.logs_in, 30 * SECOND);
     trial.check_empty_lines();
     trial.check_texts();
     trial.check_password();
@@ -41,13 +46,12 @@ fn end_of(prompt: &str) -> &str {
     prompt.rsplit('\n').next().unwrap().trim_end_matches("\x1b[0m ").rsplit("[0m").next().unwrap()
 }
 
-fn is_empty(entry: &Entry) -> bool {
+pub fn is_empty(entry: &Entry) -> bool {
     entry.line.trim_matches(' ').is_empty()
 }
 
 impl Trial {
-    fn run(choices: &mut Choices) -> Trial {
-        let case = Case::choose(choices);
+    pub fn start(case: Case, choices: &mut Choices) -> Trial {
         let machine = Machine { tools: "stty", prompt: Some(case.shell_prompt), ..Machine::default() };
         let (machine, log) = (Rc::new(RefCell::new(machine)), Rc::<RefCell<Log>>::default());
         let wire = Condition::Clean.wire(choices);
@@ -65,30 +69,44 @@ impl Trial {
             prompt.inspect(|prompt| settings.set(variable, end_of(prompt).as_bytes()).unwrap());
         }
         if !case.is_seen {
-            simulation.settle(SECOND / 2);
-            while simulation.peek(0).unwrap().is_some() {
-                simulation.skip();
-            }
+            simulation.reconnect_after(SECOND / 2);
         }
-        simulation.time_limit = 300 * SECOND;
-        let outcome = match case.logs_in {
-            true => checked::log_in(&mut simulation, USER.as_bytes(), PASSWORD.as_bytes()),
-            false => checked::run_command(&mut simulation, JOB.as_bytes()),
+        Trial { case, log, machine, failure: None, story: String::new(), simulation }
+    }
+
+    /// Logs in or runs a command, and then leaves the far end to itself for `rest`.
+    pub fn act(&mut self, logs_in: bool, rest: Micros) {
+        let simulation = &mut self.simulation;
+        simulation.time_limit = simulation.time() + 300 * SECOND;
+        simulation.recall();
+        let outcome = match logs_in {
+            true => checked::log_in(simulation, USER.as_bytes(), PASSWORD.as_bytes()),
+            false => checked::run_command(simulation, JOB.as_bytes()),
         };
-        // What was typed ahead is read when the boot ends.
-        simulation.settle(30 * SECOND);
-        let failure = outcome.err().map(|error| String::from_utf8_lossy(&error.message).into_owned());
-        Trial { case, log: log.take(), machine: machine.take(), failure, simulation }
+        simulation.settle(rest);
+        self.failure = outcome.err().map(|error| String::from_utf8_lossy(&error.message).into_owned());
     }
 
     #[track_caller]
-    fn require(&self, holds: bool, rule: &str) {
-        assert!(holds, "{rule}\n{:?}\n{:?}\n{:?}", self.case, self.log, self.failure);
+    pub fn require(&self, holds: bool, rule: &str) {
+        assert!(
+            holds,
+            "{rule}\n{:?}\n{}\n{:?}\n{:?}",
+            self.case,
+            self.story,
+            self.log.borrow(),
+            self.failure
+        );
     }
 
     /// But for the Return that a console asks for by name.
-    fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.log.entries.iter().filter(|entry| entry.reader != Reader::Activation || !is_empty(entry))
+    fn entries(&self) -> impl Iterator<Item = Entry> {
+        self.log
+            .borrow()
+            .entries
+            .clone()
+            .into_iter()
+            .filter(|entry| entry.reader != Reader::Activation || !is_empty(entry))
     }
 
     fn check_empty_lines(&self) {
@@ -97,7 +115,7 @@ impl Trial {
             || design.boot != Boot::Done
             || design.chatter.is_some()
             || matches!(design.program, Program::AtWork(_));
-        let count = self.entries().filter(|entry| is_empty(entry)).count();
+        let count = self.entries().filter(is_empty).count();
         self.require(count <= usize::from(may_show_no_prompt), "too many empty lines");
     }
 
@@ -158,11 +176,14 @@ impl Trial {
 
     fn check_other_keys(&self) {
         let is_bare_return = |entry: &Entry| entry.reader == Reader::BootLoader && entry.line.is_empty();
-        self.require(!self.entries().any(is_bare_return), "U-Boot gets a bare Return");
+        self.require(!self.entries().any(|entry| is_bare_return(&entry)), "U-Boot gets a bare Return");
         let may_interrupt = self.case.logs_in || self.case.is_printable;
-        self.require(may_interrupt || self.log.interruptions == 0, "a program at work is interrupted");
+        self.require(
+            may_interrupt || self.log.borrow().interruptions == 0,
+            "a program at work is interrupted",
+        );
         self.require(!self.case.is_printable || !self.simulation.written.contains(&0x1b), "ESC is sent");
-        self.require(self.machine.logouts == 0, "the login has ended");
+        self.require(self.machine.borrow().logouts == 0, "the login has ended");
     }
 
     fn check_outcome(&self) {
@@ -173,16 +194,16 @@ impl Trial {
             _ => false,
         };
         let Some(message) = &self.failure else {
-            self.require(leads_to_shell && self.log.has_shell, "success without a shell");
+            self.require(leads_to_shell && self.log.borrow().has_shell, "success without a shell");
             return self.require(
-                self.machine.job_runs == usize::from(!case.logs_in),
+                self.machine.borrow().job_runs == usize::from(!case.logs_in),
                 "the command has not run once",
             );
         };
         self.require(!leads_to_shell || case.is_out_of_reach(), "it should have worked");
         let Program::Questions(questions) = design.program else { return };
         if case.is_seen && design.chatter.is_none() {
-            let last = end_of(questions[self.log.entries.len() % 2].text);
+            let last = end_of(questions[self.log.borrow().entries.len() % 2].text);
             self.require(
                 message.contains(last.trim_start_matches("\x1b[1m").trim_end()),
                 "the question is not quoted",

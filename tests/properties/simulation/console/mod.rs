@@ -202,7 +202,13 @@ impl Console {
 
     fn note(&self, reader: Reader, echo: Echo, line: &[u8], start: Micros) -> String {
         let (line, delay) = (String::from_utf8_lossy(line).into_owned(), self.tty.now.get() - start);
-        self.log.borrow_mut().entries.push(Entry { reader, echo, line: line.clone(), delay });
+        self.log.borrow_mut().entries.push(Entry {
+            reader,
+            echo,
+            line: line.clone(),
+            asked_at: start,
+            delay,
+        });
         line
     }
 }

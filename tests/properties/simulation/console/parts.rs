@@ -73,12 +73,13 @@ pub enum Reader {
     AtWork,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub reader: Reader,
     pub echo: Echo,
     pub line: String,
-    /// The time since its prompt was printed.
+    /// When its prompt was printed, and the time since.
+    pub asked_at: Micros,
     pub delay: Micros,
 }
 
