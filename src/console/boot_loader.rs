@@ -76,14 +76,6 @@ fn ask(console: &mut Console) -> Result<bool> {
 pub fn is_boot_loader(link: &mut dyn Link) -> Result<bool> {
     let mut memory = Memory::new(link);
     let mut console = Console::new(link, &mut memory);
-    console.listen(2)?;
-    while !console.has_boot_loader_answered()
-        && console.model().answerer().is_none()
-        && !console.is_out_of_time()
-    {
-        if !approach(&mut console)? {
-            console.listen(Millis::MAX)?;
-        }
-    }
+    approach(&mut console, true)?;
     Ok(console.has_boot_loader_answered())
 }

@@ -7,7 +7,7 @@ use super::look::{Look, asks_for_a_new_one};
 use super::model::{Echo, FarEnd};
 use super::password;
 use super::secret::Censor;
-use super::wake::{last_words, obstacle, try_prompt};
+use super::wake::{last_words, obstacle, step};
 use crate::error::{Error, Result};
 use crate::session::{Link, Session, recent::SETTLING_TIME};
 use crate::settings::Var;
@@ -99,7 +99,8 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
         let is_woken = console.has_interrupted() || console.has_sent_empty_line() || console.has_activated();
         let has_typed = match settled_state(console) {
             FarEnd::Question(Look::AsksName) => return Ok(true),
-            FarEnd::Prompt(Look::Inactive) => console.activate()?,
+            FarEnd::Booting => false,
+            FarEnd::Prompt(Look::Inactive) => step(console)?,
             FarEnd::Prompt(Look::Shell | Look::NamedShell) if is_woken => return Ok(false),
             // A switch's prompt ends like this. So may a question, or a boot loader that came after our keys.
             FarEnd::Prompt(Look::Angle) if is_woken => match console.model().echo() {
@@ -108,16 +109,13 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
                 _ => return Ok(false),
             },
             FarEnd::Prompt(_) if !is_quiet && !only_chatters => false,
-            FarEnd::Prompt(_) if is_woken => try_prompt(console)?,
-            FarEnd::Prompt(_) => console.test_echo()? && console.interrupt()?,
-            FarEnd::Unknown if console.has_sent_empty_line() => console.guess_shell()?,
-            FarEnd::Unknown if is_quiet => {
+            FarEnd::Prompt(_) if !is_woken => console.test_echo()? && console.interrupt()?,
+            FarEnd::Unknown if !console.has_sent_empty_line() && is_quiet => {
                 console.interrupt()?;
                 console.send_empty_line(b"\r")?
             }
-            FarEnd::Unknown => only_chatters && console.wake()?,
-            FarEnd::Question(_) => console.guess_shell()?,
-            FarEnd::Booting | FarEnd::BootLoader => false,
+            FarEnd::Unknown if !console.has_sent_empty_line() && !only_chatters => false,
+            _ => step(console)?,
         };
         if !has_typed {
             console.listen(NEVER)?;

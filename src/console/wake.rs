@@ -23,30 +23,34 @@ pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
     let mut memory = Memory::new(link);
     let mut console = Console::new(link, &mut memory);
     (console.limit, console.notice_at) = (console.limit.min(limit), console.link.after(NOTICE_DELAY));
+    approach(&mut console, false)?;
+    let name = match console.model().answerer() {
+        Some(Answerer::Bourne) => return Ok(Shell { delay: console.since(console.probed_at()), _proof: () }),
+        Some(Answerer::Csh) => "csh",
+        Some(Answerer::Fish) => "fish",
+        None => return Err(no_shell(&console)),
+    };
+    console.clear_refused_probe()?;
+    fail!(Failed, "the far shell is {}; start a Bourne shell there first, as with --send 'sh\\r'", name)
+}
+
+/// Takes steps until the time is over or some shell has answered, or with `takes_boot_loader`, a boot loader.
+pub(super) fn approach(console: &mut Console, takes_boot_loader: bool) -> Result {
     // What has come already may be a question.
     console.listen(2)?;
-    loop {
-        let name = match console.model().answerer() {
-            Some(Answerer::Bourne) => {
-                return Ok(Shell { delay: console.since(console.probed_at()), _proof: () });
-            }
-            Some(Answerer::Csh) => "csh",
-            Some(Answerer::Fish) => "fish",
-            None if console.is_out_of_time() => return Err(no_shell(&console)),
-            None => {
-                if !approach(&mut console)? {
-                    console.listen(Millis::MAX)?;
-                }
-                continue;
-            }
-        };
-        console.clear_refused_probe()?;
-        fail!(Failed, "the far shell is {}; start a Bourne shell there first, as with --send 'sh\\r'", name)
+    while console.model().answerer().is_none()
+        && !console.is_out_of_time()
+        && !(takes_boot_loader && console.has_boot_loader_answered())
+    {
+        if !step(console)? {
+            console.listen(Millis::MAX)?;
+        }
     }
+    Ok(())
 }
 
 /// Takes the next step that the state allows, and tells if there was one.
-pub(super) fn approach(console: &mut Console) -> Result<bool> {
+pub(super) fn step(console: &mut Console) -> Result<bool> {
     match console.state() {
         FarEnd::Prompt(Look::Inactive) => console.activate(),
         FarEnd::Prompt(Look::Agent) => console.probe(),
@@ -58,7 +62,7 @@ pub(super) fn approach(console: &mut Console) -> Result<bool> {
 }
 
 /// Makes sure that a prompt is no question and no boot loader's, and then probes it.
-pub fn try_prompt(console: &mut Console) -> Result<bool> {
+fn try_prompt(console: &mut Console) -> Result<bool> {
     if !console.has_probes_left() || !console.test_echo()? {
         return Ok(false);
     }

@@ -92,7 +92,7 @@ impl Console<'_> {
 
     /// Gets a prompt from a console that shows none, and does not interrupt a program that is at work there.
     pub fn wake(&mut self) -> Result<bool> {
-        if self.has_sent_empty_line() || !self.test_echo()? {
+        if !self.test_echo()? {
             return Ok(false);
         }
         let is_echoed = self.model().echo() == Echo::Shown;
