@@ -6,7 +6,6 @@ use super::keys::{Console, Memory};
 use super::look::Look;
 use super::model::{Echo, FarEnd};
 use super::script::Repeater;
-use super::secret::Censor;
 use super::wake::{approach, last_words, obstacle};
 use crate::error::Result;
 use crate::session::{Link, recent::SETTLING_TIME};
@@ -19,8 +18,7 @@ const BOOT_PAUSE: Millis = 2000;
 
 /// Returns once a boot loader has answered, or fails at `limit`.
 pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Millis) -> Result {
-    let mut memory = Memory::new(link);
-    memory.censor = Some(Censor::default());
+    let mut memory = Memory::new(link, true);
     let mut console = Console::new(link, &mut memory);
     console.limit = limit;
     while !console.has_boot_loader_answered() {
@@ -74,7 +72,7 @@ fn ask(console: &mut Console) -> Result<bool> {
 
 /// Tells a boot loader from a shell, by the steps that a put or take begins with. If neither answers, it is none.
 pub fn is_boot_loader(link: &mut dyn Link) -> Result<bool> {
-    let mut memory = Memory::new(link);
+    let mut memory = Memory::new(link, false);
     let mut console = Console::new(link, &mut memory);
     approach(&mut console, true)?;
     Ok(console.has_boot_loader_answered())

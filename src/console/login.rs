@@ -6,7 +6,6 @@ use super::keys::{Console, Memory, REACTION_TIME};
 use super::look::{Look, asks_for_a_new_one};
 use super::model::{Echo, FarEnd};
 use super::password;
-use super::secret::Censor;
 use super::wake::{last_words, obstacle, step};
 use crate::error::{Error, Result};
 use crate::session::{Link, Session, recent::SETTLING_TIME};
@@ -21,7 +20,7 @@ const CHATTER_TIME: Millis = 8000;
 
 /// With the password from the environment or the terminal.
 pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
-    let mut memory = begin(session, user)?;
+    let mut memory = Memory::new(session, true);
     let outcome = (|| {
         if !await_password_prompt(
             &mut Console::new(session, &mut memory),
@@ -33,33 +32,19 @@ pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
         let password = password::obtain(session, user)?;
         give_password(&mut Console::new(session, &mut memory), &password)
     })();
-    end(session, memory, outcome)
+    outcome.and(session.record(memory.censor.held()))
 }
 
 /// Logs in, unless a shell is there already.
 pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result {
-    let mut memory = begin(link, user)?;
+    let mut memory = Memory::new(link, true);
     let mut console = Console::new(link, &mut memory);
     let outcome = match await_password_prompt(&mut console, user, Some(password)) {
         Ok(true) => give_password(&mut console, password),
         outcome => outcome.map(drop),
     };
     drop(console);
-    end(link, memory, outcome)
-}
-
-fn begin(link: &dyn Link, user: &[u8]) -> Result<Memory> {
-    if user.iter().any(u8::is_ascii_control) {
-        fail!(Usage, "--login {}: a name cannot hold control characters", user);
-    }
-    let mut memory = Memory::new(link);
-    memory.censor = Some(Censor::default());
-    Ok(memory)
-}
-
-fn end(link: &mut dyn Link, memory: Memory, outcome: Result) -> Result {
-    let recorded = link.record(&memory.censor.map(Censor::finish).unwrap_or_default());
-    outcome.and(recorded)
+    outcome.and(link.record(memory.censor.held()))
 }
 
 /// The state, where even a shell's prompt must have stood for a while. It may be a pause in a banner.
@@ -127,6 +112,9 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
 /// Types the name. Tells whether the password is due. If not, a shell is there. `known` is the password, if
 /// the user need not be asked for it.
 fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]>) -> Result<bool> {
+    if user.iter().any(u8::is_ascii_control) {
+        fail!(Usage, "--login {}: a name cannot hold control characters", user);
+    }
     if !await_login_prompt(console)? {
         return Ok(false);
     }
@@ -190,7 +178,7 @@ fn give_password(console: &mut Console, password: &[u8]) -> Result {
         fail!(Failed, "login: it no longer asks \"{}\", so the password was not sent", text::trim(&asked));
     }
     let may_be_echoed = !matches!(console.model().echo(), Echo::Hidden | Echo::Starred);
-    console.memory.censor.iter_mut().for_each(|censor| censor.hide(password, may_be_echoed));
+    console.memory.censor.hide(password, may_be_echoed);
     console.answer(password)?;
     while let Some(look) = await_question(console, "no shell came after the password")? {
         // A shell's prompt may end in a colon too, but keys are echoed there.

@@ -48,8 +48,9 @@ impl Censor {
         passed
     }
 
-    pub fn finish(self) -> Vec<u8> {
-        self.held
+    /// What goes to the record when no more comes.
+    pub fn held(&self) -> &[u8] {
+        &self.held
     }
 }
 
@@ -61,7 +62,7 @@ mod tests {
         let mut censor = Censor::default();
         censor.hide(b"s3cret", may_be_echoed);
         let passed: Vec<u8> = echo.bytes().flat_map(|byte| censor.pass(&[byte])).collect();
-        String::from_utf8([passed, censor.finish()].concat()).unwrap()
+        String::from_utf8([&passed, censor.held()].concat()).unwrap()
     }
 
     #[test]

@@ -20,7 +20,7 @@ pub struct Shell {
 
 /// Returns once a Bourne shell is at its prompt, or fails at `limit`.
 pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
-    let mut memory = Memory::new(link);
+    let mut memory = Memory::new(link, false);
     let mut console = Console::new(link, &mut memory);
     (console.limit, console.notice_at) = (console.limit.min(limit), console.link.after(NOTICE_DELAY));
     approach(&mut console, false)?;

@@ -68,13 +68,14 @@ pub struct Memory {
     pub(super) last_line: LastLine,
     /// From the first probe on, a line is searched only when it has ended or stands still.
     held_line: Vec<u8>,
-    /// Set if what comes goes to the record.
-    pub censor: Option<Censor>,
+    /// Whether what comes goes to the record, by way of `censor`.
+    is_recorded: bool,
+    pub censor: Censor,
 }
 
 impl Memory {
     /// There is no empty one: each starts with what the connection has heard.
-    pub fn new(link: &dyn Link) -> Memory {
+    pub fn new(link: &dyn Link, is_recorded: bool) -> Memory {
         let mut memory = Memory {
             model: Model::new(link.settings()),
             counts: Counts::default(),
@@ -86,7 +87,8 @@ impl Memory {
             signs: BootSigns::default(),
             last_line: LastLine::default(),
             held_line: Vec::new(),
-            censor: None,
+            censor: Censor::default(),
+            is_recorded,
         };
         memory.hear(link.recall().0, link.now());
         if Feature::Uboot.is_built() {
@@ -170,8 +172,8 @@ impl<'a> Console<'a> {
         memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.hear(&bytes, self.link.now());
         // A failure quotes the last line, so the search too must not see the password.
-        if let Some(censor) = &mut memory.censor {
-            bytes = censor.pass(&bytes);
+        if Feature::Transfer.is_built() && memory.is_recorded {
+            bytes = memory.censor.pass(&bytes);
             self.link.record(&bytes)?;
         }
         if !Feature::Scripts.is_built() || self.memory.probed_at == 0 {
