@@ -144,15 +144,6 @@ impl<T, const SLOTS: usize> Optional<T, SLOTS> {
         self.0.first_mut()?.as_mut()
     }
 
-    /// None only without the feature.
-    #[inline(always)]
-    pub fn or_default(&mut self) -> Option<&mut T>
-    where
-        T: Default,
-    {
-        Some(self.0.first_mut()?.get_or_insert_default())
-    }
-
     /// Returns the old value.
     #[inline(always)]
     pub fn set(&mut self, value: Option<T>) -> Option<T> {

@@ -20,16 +20,14 @@ pub struct BootSigns {
     pub has_started_kernel: bool,
     /// A countdown has begun, which this key would stop.
     pub countdown_key: Option<u8>,
+    /// Its line has not ended.
+    pub is_in_countdown: bool,
 }
 
 impl BootSigns {
-    /// A countdown in those may be over.
-    pub fn forget_finished_lines(&mut self) {
-        std::mem::take(self).line.into_iter().for_each(|byte| self.hear(byte));
-    }
-
     pub fn hear(&mut self, byte: u8) {
         if byte == b'\r' || byte == b'\n' {
+            self.is_in_countdown = false;
             return self.line.clear();
         }
         if self.line.len() == LONGEST_LINE {
@@ -44,6 +42,7 @@ impl BootSigns {
         self.has_started_kernel |= line == b"Starting kernel";
         if line.ends_with(b"utoboot") || line.ends_with(b"UTOBOOT") {
             self.countdown_key = countdown_key(&line.to_ascii_lowercase());
+            self.is_in_countdown = true;
         }
     }
 }

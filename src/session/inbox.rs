@@ -4,7 +4,7 @@
 //! A line that awaits its server's answer may read a little further, since that comes among the data.
 
 use super::recent::Recent;
-use crate::feature::{Feature, Optional};
+use crate::feature::Feature;
 use crate::line::Line;
 use crate::queue::Queue;
 use crate::settings::{Settings, Var};
@@ -36,7 +36,8 @@ pub struct Inbox {
     skipped_polls: u8,
     received: u64,
     parity_errors: u64,
-    recent: Optional<Recent, { Feature::Copy.slots() }>,
+    /// One, or none in a build that never looks at a console.
+    recent: [Recent; Feature::Copy.slots()],
 }
 
 impl Inbox {
@@ -58,12 +59,12 @@ impl Inbox {
 
     /// What has come since we last entered a line, and has left the queue.
     pub(super) fn recall(&self) -> &[u8] {
-        self.recent.as_ref().map_or(&[], |recent| recent.without(self.queue.len()))
+        self.recent.first().map_or(&[], |recent| recent.without(self.queue.len()))
     }
 
     #[inline(always)]
     pub(super) fn note_sent(&mut self, keys: &[u8]) {
-        if let Some(recent) = self.recent.as_mut() {
+        if let Some(recent) = self.recent.first_mut() {
             recent.note_sent(keys);
         }
     }
@@ -71,7 +72,7 @@ impl Inbox {
     /// For when the far end may have gone on without our hearing it.
     #[inline(always)]
     pub(super) fn forget_recent(&mut self) {
-        self.note_sent(b"\n");
+        self.recent.iter_mut().for_each(Recent::forget);
     }
 
     /// How many bytes the line has brought since the start.
@@ -119,7 +120,7 @@ impl Inbox {
             }
             self.parity_errors += errors;
         }
-        if let Some(recent) = self.recent.or_default().filter(|_| count > 0) {
+        if let Some(recent) = self.recent.first_mut().filter(|_| count > 0) {
             recent.hear(&self.queue[start..], sys::time::now());
         }
         outcome

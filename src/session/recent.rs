@@ -26,9 +26,6 @@ impl Recent {
             self.keep_end(0);
             self.before_pause = self.bytes.len();
         }
-        if read.len() > KEPT {
-            self.bytes.truncate(self.before_pause);
-        }
         self.bytes.extend_from_slice(&read[read.len().saturating_sub(KEPT)..]);
         // A kernel message that follows a question at once leaves no pause, so further ones must not push it out.
         while let [lines @ .., b'\n'] = &self.bytes[self.before_pause..] {
@@ -48,9 +45,13 @@ impl Recent {
     /// A line end answers whatever was asked. Other keys may leave the question standing, even ^C.
     pub fn note_sent(&mut self, keys: &[u8]) {
         if keys.iter().any(|key| matches!(key, b'\r' | b'\n')) {
-            self.bytes.clear();
-            self.before_pause = 0;
+            self.forget();
         }
+    }
+
+    pub fn forget(&mut self) {
+        self.bytes.clear();
+        self.before_pause = 0;
     }
 
     /// All but the last `unread`, which the caller is yet to read from the line.

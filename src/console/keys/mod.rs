@@ -90,9 +90,10 @@ impl Memory {
             censor: Censor::default(),
             is_recorded,
         };
-        memory.hear(link.recall().0, link.now());
-        if Feature::Uboot.is_built() {
-            memory.signs.forget_finished_lines();
+        memory.hear(link.recall().0, memory.started_at);
+        // A countdown in a finished line may be long over.
+        if Feature::Uboot.is_built() && !memory.signs.is_in_countdown {
+            memory.signs.countdown_key = None;
         }
         memory
     }

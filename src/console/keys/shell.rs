@@ -101,7 +101,7 @@ impl Console<'_> {
             _ if self.state() != FarEnd::Unknown => return Ok(true),
             Some(Reader::Terminal) => self.after_kill(b"\r"),
             None if is_echoed => self.interrupt().map(|_| text!("\r"))?,
-            Some(Reader::Verbatim) | None => self.after_kill(&self.cautious_return()),
+            Some(Reader::Verbatim) | None => self.cautious_return(),
         };
         self.send_empty_line(&keys).map(|_| true)
     }
@@ -112,14 +112,9 @@ impl Console<'_> {
     /// To a terminal driver the blanks and ^B are one word, which ^W erases. In U-Boot's editor ^B leads back to
     /// where ^W erases nothing, and its plain reader erases only one blank. For other readers the count varies.
     fn cautious_return(&self) -> Vec<u8> {
-        let count = 3 + (self.link.now() / 1000 % 11) as usize;
-        let mut keys = vec![b' '; count];
-        if !self.is_printable() {
-            keys.resize(2 * count, 0x02);
-            keys.push(0x17);
-        }
-        keys.push(b'\r');
-        keys
+        const KEYS: &[u8] = b"          \x02\x02\x02\x02\x02\x02\x02\x02\x02\x02\x17";
+        let end = if self.is_printable() { 10 } else { KEYS.len() };
+        self.after_kill(&text!("{}\r", KEYS[(self.link.now() >> 10 & 7) as usize..end]))
     }
 
     pub fn has_activated(&self) -> bool {

@@ -61,9 +61,7 @@ pub enum Answerer {
 }
 
 /// What we have typed to make the far end go on.
-#[derive(Clone, Default, PartialEq)]
 pub enum Typed {
-    #[default]
     Nothing,
     /// ^C, or an empty line.
     Waking,
@@ -169,7 +167,7 @@ impl Model {
 
     /// When the output will count as standing still, if no more comes.
     pub fn settles_at(&self) -> Millis {
-        let time = match self.names.look(self.unfinished()) {
+        let time = match self.look() {
             Look::Empty if self.buried.is_empty() => return self.flows_until,
             Look::Empty => return self.buried_at + self.byte_time + SETTLING_TIME,
             Look::Shell | Look::NamedShell | Look::Angle => SHORT_SETTLING_TIME,
@@ -197,6 +195,11 @@ impl Model {
         let is_our_answer =
             matches!(&self.typed, Typed::Answer(answer) if self.is_first_line && answer.starts_with(line));
         if is_our_answer { &[] } else { line }
+    }
+
+    /// Of the unfinished line.
+    fn look(&self) -> Look {
+        self.names.look(self.unfinished())
     }
 
     /// When the unfinished line last changed.
@@ -242,7 +245,7 @@ impl Model {
     /// Whether the last thing that came asks where the cursor is. A line editor asks at its prompt too, but
     /// does not wait, and an answer would only get in the way of our command.
     pub fn is_asked_for_cursor(&self) -> bool {
-        self.is_asked_for_cursor && matches!(self.names.look(self.unfinished()), Look::Empty | Look::Other)
+        self.is_asked_for_cursor && matches!(self.look(), Look::Empty | Look::Other)
     }
 
     pub fn note_cursor_answer(&mut self) {
@@ -320,7 +323,7 @@ impl Model {
         if !self.tested.is_empty() && self.unfinished() != self.tested {
             self.end_test();
         }
-        let (has_settled, has_typed) = (stood >= SETTLING_TIME, self.typed != Typed::Nothing);
+        let (has_settled, has_typed) = (stood >= SETTLING_TIME, !matches!(self.typed, Typed::Nothing));
         let is_kept = match self.settled_state() {
             FarEnd::Question(look) => {
                 has_settled || has_typed && self.is_first_line || look != Look::OtherQuestion
@@ -361,8 +364,8 @@ impl Model {
         self.line.push(byte);
         // ^C throws away the rest of what was being printed, and the start of that is no prompt.
         // But a quick shell prompts before the echo comes.
-        let is_cut = self.typed == Typed::Waking && self.line.ends_with(b"^C");
-        if is_cut && !self.names.look(self.unfinished()).is_shell() {
+        let is_cut = matches!(self.typed, Typed::Waking) && self.line.ends_with(b"^C");
+        if is_cut && !self.look().is_shell() {
             self.line.clear();
         }
         if self.line.ends_with(b"^L") {
@@ -397,7 +400,7 @@ impl Model {
             self.buried.clear();
         }
         let look = self.names.look(&line);
-        if look == Look::Agent && self.typed == Typed::Nothing {
+        if look == Look::Agent && matches!(self.typed, Typed::Nothing) {
             // An earlier action's last reply. Its command has ended, whatever that has asked.
             self.buried.clear();
         } else if matches!(look, Look::Inactive | Look::Agent) {
@@ -422,7 +425,7 @@ impl Model {
     /// What boot loaders, csh and fish say to our keys. Anywhere else these words mean nothing.
     fn read_reaction(&mut self, line: &[u8]) {
         let is_probed = matches!(self.typed, Typed::Probe(_));
-        self.is_boot_loader = self.typed == Typed::Waking && line.ends_with(b"<INTERRUPT>")
+        self.is_boot_loader = matches!(self.typed, Typed::Waking) && line.ends_with(b"<INTERRUPT>")
             || is_probed && line.starts_with(b"Unknown command");
         if !is_probed || self.answerer.is_some() {
             return;

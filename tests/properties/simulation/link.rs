@@ -107,7 +107,7 @@ impl Simulation {
 
     pub fn reconnect_after(&mut self, time: Micros) {
         self.show_for(time);
-        self.recent = Recent::default();
+        self.recent.forget();
     }
 
     /// Only the library's own session can hand an action what was read before it, so here that is read again.

@@ -52,11 +52,13 @@ fn a_login_prompt_that_was_shown_is_answered_without_being_woken() {
 }
 
 #[test]
-fn a_countdown_that_was_shown_is_stopped_with_its_own_key() {
-    let mut cu = Setup::cu(&["--expect", "autoboot", "--uboot"]).start();
-    cu.screen.see("[connected]");
-    cu.line.send("Press SPACE to stop autoboot");
-    cu.line.expect(" ");
+fn a_countdown_that_was_shown_gets_its_key_unless_it_is_over() {
+    for (end, key) in [("autoboot", " "), ("autoboot:", " "), ("autoboot: 0\r\n=> ", "\x03")] {
+        let mut cu = Setup::cu(&["--expect", end, "--uboot"]).start();
+        cu.screen.see("[connected]");
+        cu.line.send(format!("Press SPACE to stop {end}"));
+        cu.line.expect(key);
+    }
 }
 
 fn enters_nothing(cu: &mut Rig) {

@@ -35,7 +35,8 @@ fn a_boot_loader_that_is_too_busy_to_echo_finds_no_bare_return() {
     // Its editor goes back over each blank, so that ^W erases none. Its plain reader erases one.
     let count = keys.iter().filter(|&&key| key == b' ').count();
     assert!(
-        count > 1 && keys == [" ".repeat(count), "\x02".repeat(count), "\x17".into()].concat().as_bytes()
+        (2..=10).contains(&count)
+            && keys == [" ".repeat(count), "\x02".repeat(10), "\x17".into()].concat().as_bytes()
     );
 }
 
