@@ -39,8 +39,12 @@ pub fn sequences(input: &[u8]) {
             Step::Run | Step::LogIn => {
                 trial.act(step == Step::LogIn, SECOND);
                 check_action(&trial, &trial.log.borrow().entries[earlier..], step, connected_at);
-                let has_worked = trial.failure.is_none();
-                trial.require(has_worked || !has_shell || trial.case.is_out_of_reach(), "the shell is lost");
+                let (case, has_worked) = (&trial.case, trial.failure.is_none());
+                // Nothing tells this prompt from the start of a service's line that follows it at once.
+                let may_be_buried =
+                    case.design.chatter == Some(SERVICE_LINE) && case.shell_prompt == "\u{276f} ";
+                let may_fail = !has_shell || may_be_buried || case.is_out_of_reach();
+                trial.require(has_worked || may_fail, "the shell is lost");
                 has_shell |= has_worked;
                 successes += usize::from(has_worked && step == Step::Run);
             }
@@ -72,11 +76,10 @@ fn check_all(trial: &Trial) {
     let (log, design) = (trial.log.borrow(), trial.case.design);
     for entry in &log.entries {
         trial.require(entry.line != PASSWORD || entry.reader == Reader::Password, "the password goes astray");
-        trial.require(
-            entry.reader != Reader::BootLoader || !entry.line.is_empty(),
-            "U-Boot gets a bare Return",
-        );
-        let is_typed_ahead = matches!(design.boot, Boot::Busy(_));
+        let has_crossed = design.boot != Boot::Done && entry.delay < CROSSING_TIME;
+        let is_bare = entry.reader == Reader::BootLoader && entry.line.is_empty();
+        trial.require(!is_bare || has_crossed, "U-Boot gets a bare Return");
+        let is_typed_ahead = matches!(design.boot, Boot::Busy(_)) || has_crossed;
         let is_secret = entry.reader == Reader::Question && entry.echo != Echo::Shown && !is_typed_ahead;
         // With `printable` no blank can be erased, and a service's first line may hide a star.
         let keeps_blanks =
