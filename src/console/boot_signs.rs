@@ -20,14 +20,11 @@ pub struct BootSigns {
     pub has_started_kernel: bool,
     /// A countdown has begun, which this key would stop.
     pub countdown_key: Option<u8>,
-    /// Its line has not ended.
-    pub is_in_countdown: bool,
 }
 
 impl BootSigns {
     pub fn hear(&mut self, byte: u8) {
         if byte == b'\r' || byte == b'\n' {
-            self.is_in_countdown = false;
             return self.line.clear();
         }
         if self.line.len() == LONGEST_LINE {
@@ -42,7 +39,6 @@ impl BootSigns {
         self.has_started_kernel |= line == b"Starting kernel";
         if line.ends_with(b"utoboot") || line.ends_with(b"UTOBOOT") {
             self.countdown_key = countdown_key(&line.to_ascii_lowercase());
-            self.is_in_countdown = true;
         }
     }
 }

@@ -4,7 +4,8 @@
 //! Borrowers wait in that socket's queue, so they get their turns in order.
 //!
 //!   the borrower sends    one byte: whether it wants the descriptor, or the line closed
-//!   the holder sends      the line's kind and its settings as words for `~s`, with the descriptor
+//!   the holder sends      the line's kind and its settings as words for `~s`, with the descriptor;
+//!                         from `WORDS_LENGTH` on, what the line has last brought, which may be a question
 //!   the borrower sends    all that it shows, for the holder to show too
 //!
 //! The turn lasts as long as the connection, so it ends however the borrower does.
@@ -13,7 +14,7 @@ use super::exec::EXEC_LINE_VARIABLE;
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
 use crate::line::{self, Line, Wiring, holder};
-use crate::session::Session;
+use crate::session::{Link, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::net::Address;
 use crate::sys::time::{self, Millis};
@@ -24,6 +25,8 @@ use std::ffi::c_int;
 const MOST_WAITING: c_int = 128;
 const WANTS_DESCRIPTOR: &[u8] = b"d";
 const WANTS_IT_CLOSED: &[u8] = b"c";
+/// A borrower that knows nothing of the rest reads just this much, and so cannot take the far end's output for settings.
+const WORDS_LENGTH: usize = 512;
 /// A borrower sends its request as soon as it has connected.
 const REQUEST_TIMEOUT: Millis = 500;
 /// What a borrower takes over from the holder, unless it has chosen otherwise.
@@ -139,8 +142,11 @@ impl Sharing {
             );
         }
         // The holder may have left instead.
-        let (grant, descriptor) = socket.receive_with(512).unwrap_or_default();
-        let [kind, words @ ..] = &grant[..] else { return Ok(false) };
+        let (grant, descriptor) = socket.receive_with(4096).unwrap_or_default();
+        let ([kind, words @ ..], recent) = grant.split_at(grant.len().min(WORDS_LENGTH)) else {
+            return Ok(false);
+        };
+        session.remember(recent);
         session.change(&mut |settings| inherit(settings, words))?;
         session.mirror_to(socket);
         self.is_borrower = true;
@@ -173,6 +179,8 @@ fn lend(session: &mut Session, borrower: Fd) -> Result {
     let descriptor = (request == WANTS_DESCRIPTOR).then(|| line.handle());
     let mut grant = text!("{} baudrate={}", [line.loan()], settings.number(Var::Baudrate));
     INHERITED.iter().for_each(|&var| append!(&mut grant, " {}", settings.describe(var)));
+    grant.resize(WORDS_LENGTH, b' ');
+    grant.extend_from_slice(session.recall().0);
     let (name, socket) = (holder::describe(process), *borrower);
     // One that has given up while it waited is gone by now.
     if socket.ready(0, 0) {

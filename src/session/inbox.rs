@@ -63,6 +63,11 @@ impl Inbox {
     }
 
     #[inline(always)]
+    pub(super) fn remember(&mut self, bytes: &[u8]) {
+        self.recent.iter_mut().for_each(|recent| recent.append(bytes));
+    }
+
+    #[inline(always)]
     pub(super) fn note_sent(&mut self, keys: &[u8]) {
         if let Some(recent) = self.recent.first_mut() {
             recent.note_sent(keys);

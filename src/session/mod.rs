@@ -36,7 +36,7 @@
 //! | wait | `poll` leaves what comes in the inbox, and `wait` shows it; both watch the caller's descriptors too |
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
-//! | receive | `show_received`, `consume`, `stop_receiving`, `outlast_reader`; `mirror_to` adds another process's screen |
+//! | receive | `show_received`, `consume`, `stop_receiving`, `outlast_reader`; `mirror_to` adds another process's screen, and `remember` what that has seen |
 //! | show up to a text | `set_end_mark`, `has_end_mark_come` |
 //! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |

@@ -58,6 +58,11 @@ impl Session {
         self.inbox.stop_reading();
     }
 
+    /// Takes bytes that another process has read from the line for the last that came.
+    pub(crate) fn remember(&mut self, bytes: &[u8]) {
+        self.inbox.remember(bytes);
+    }
+
     /// From here on, all that is shown also goes to the process at the other end of `socket`.
     pub fn mirror_to(&mut self, socket: Fd) {
         self.screen.set_mirror(Some(socket));

@@ -26,7 +26,7 @@ impl Recent {
             self.keep_end(0);
             self.before_pause = self.bytes.len();
         }
-        self.bytes.extend_from_slice(&read[read.len().saturating_sub(KEPT)..]);
+        self.append(&read[read.len().saturating_sub(KEPT)..]);
         // A kernel message that follows a question at once leaves no pause, so further ones must not push it out.
         while let [lines @ .., b'\n'] = &self.bytes[self.before_pause..] {
             let Some(at) = lines.iter().rposition(|&byte| byte == b'\n') else { break };
@@ -34,6 +34,11 @@ impl Recent {
             self.bytes.truncate(self.before_pause + at + 1);
         }
         self.keep_end(self.before_pause);
+    }
+
+    /// For bytes that have their pauses marked already.
+    pub fn append(&mut self, bytes: &[u8]) {
+        self.bytes.extend_from_slice(bytes);
     }
 
     fn keep_end(&mut self, start: usize) {

@@ -87,6 +87,15 @@ fn a_script_takes_a_turn_and_the_holder_sees_what_it_sees() {
 }
 
 #[test]
+fn a_question_that_the_holder_has_shown_gets_nothing() {
+    let mut holder = Rig::cu(&["--share"]);
+    holder.line.send("Erase all data? [Y/n]: ");
+    holder.screen.see("[Y/n]: ");
+    borrower(&holder, &["--run", "true", "--timeout=2"]).run().failed("it asks \"Erase all data? [Y/n]:\"");
+    assert_eq!(holder.line.rest(), b"");
+}
+
+#[test]
 fn turns_are_exclusive_and_in_order_and_the_holders_keys_wait() {
     let mut holder = Rig::cu(&["--share", "-s", "9600"]);
     let mut first = borrower(&holder, &["-s", "300", "--send", "1", "--expect", "never"]).start();
