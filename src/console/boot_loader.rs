@@ -21,6 +21,7 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Mi
     let mut memory = Memory::new(link, true);
     let mut console = Console::new(link, &mut memory);
     console.limit = limit;
+    console.recall_countdown();
     while !console.has_boot_loader_answered() {
         if console.is_out_of_time() {
             let cause = match console.model().answerer() {
@@ -47,7 +48,7 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Mi
 /// Has a console that stands still show what it is. Tells if it has typed.
 fn ask(console: &mut Console) -> Result<bool> {
     let (state, heard_at) = (console.state(), console.model().activity().heard_at);
-    let is_counting = text::number(text::trim(console.model().prompt())).is_some();
+    let is_counting = text::number(console.shown_prompt()).is_some();
     let is_likely = matches!(state, FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle))
         || heard_at == 0
         || is_counting

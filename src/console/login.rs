@@ -95,10 +95,7 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
             },
             FarEnd::Prompt(_) if !is_quiet && !only_chatters => false,
             FarEnd::Prompt(_) if !is_woken => console.test_echo()? && console.interrupt()?,
-            FarEnd::Unknown if !console.has_sent_empty_line() && is_quiet => {
-                console.interrupt()?;
-                console.send_empty_line(b"\r")?
-            }
+            FarEnd::Unknown if !console.has_sent_empty_line() && is_quiet => console.interrupt_and_enter()?,
             FarEnd::Unknown if !console.has_sent_empty_line() && !only_chatters => false,
             _ => step(console)?,
         };
@@ -122,7 +119,7 @@ fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]
     while let Some(look) = await_question(console, "no shell and no password prompt came after the name")? {
         known.map_or(Ok(()), password::check)?;
         let is_due = is_for_the_password(console, look)?;
-        let question = text::trim(console.model().prompt());
+        let question = console.shown_prompt();
         if is_due && asks_for_a_new_one(question) {
             fail!(Failed, "login: it asks \"{}\", and no password is set this way", question);
         }
@@ -138,12 +135,11 @@ fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]
 
 /// Judges the question that has followed the name.
 fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
-    let settings = console.link.settings();
-    if !settings.text(Var::Passwordprompt).is_empty() {
+    if !console.link.settings().text(Var::Passwordprompt).is_empty() {
         return Ok(look == Look::NamedPassword);
     }
     // With `printable`, a blank could not be erased, and would become a part of the password.
-    let can_test = !settings.on(Var::Printable);
+    let can_test = !console.is_printable();
     if can_test && console.model().echo() == Echo::Untested {
         console.test_echo()?;
     }
@@ -151,7 +147,7 @@ fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
         (FarEnd::Question(Look::AsksName), _) => Ok(false),
         (FarEnd::Question(_), Echo::Hidden | Echo::Starred) => {
             if !can_test {
-                let question = text::trim(console.model().prompt());
+                let question = console.shown_prompt();
                 fail!(
                     Failed,
                     "login: it asks \"{}\"; with printable, passwordprompt must name that",
@@ -171,26 +167,24 @@ fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
 fn give_password(console: &mut Console, password: &[u8]) -> Result {
     password::check(password)?;
     // The user may have taken so long to type it that the far end has given up.
-    let asked = console.model().prompt().to_vec();
+    let asked = console.shown_prompt().to_vec();
     console.listen(2)?;
     console.settle()?;
-    if console.model().prompt() != asked {
-        fail!(Failed, "login: it no longer asks \"{}\", so the password was not sent", text::trim(&asked));
+    if console.shown_prompt() != asked {
+        fail!(Failed, "login: it no longer asks \"{}\", so the password was not sent", asked);
     }
     let may_be_echoed = !matches!(console.model().echo(), Echo::Hidden | Echo::Starred);
     console.memory.censor.hide(password, may_be_echoed);
     console.answer(password)?;
     while let Some(look) = await_question(console, "no shell came after the password")? {
         // A shell's prompt may end in a colon too, but keys are echoed there.
-        if look == Look::OtherQuestion
-            && console.model().echo() == Echo::Untested
-            && !console.link.settings().on(Var::Printable)
+        if look == Look::OtherQuestion && console.model().echo() == Echo::Untested && !console.is_printable()
         {
             console.test_echo()?;
         } else if look != Look::OtherQuestion
             || matches!(console.model().echo(), Echo::Hidden | Echo::Starred)
         {
-            let question = text::trim(console.model().prompt());
+            let question = console.shown_prompt();
             fail!(
                 Failed,
                 "login: it asks \"{}\", and a second password is not given; has the first expired?",

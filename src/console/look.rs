@@ -121,7 +121,7 @@ fn look(line: &[u8]) -> Look {
         return question_look(words);
     }
     // A percentage, or a row of hashes, shows progress.
-    let last_word = text::words(line).last().unwrap_or_default();
+    let last_word = line.rsplit(|&byte| byte == b' ').next().unwrap_or_default();
     let is_progress = line.ends_with(b"##")
         || last_word.len() > 1 && last_word.iter().all(|byte| b"0123456789.%".contains(byte));
     match line {

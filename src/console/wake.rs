@@ -78,7 +78,7 @@ fn try_prompt(console: &mut Console) -> Result<bool> {
 
 /// What stands in the way, for a message.
 pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
-    let question = text::trim(console.model().prompt());
+    let question = console.shown_prompt();
     Some(match console.state() {
         FarEnd::BootLoader => text!("this is a boot loader"),
         FarEnd::Question(Look::Empty) => text!("it shows stars for our keys, as at a password prompt"),

@@ -91,21 +91,12 @@ impl Memory {
             is_recorded,
         };
         memory.hear(link.recall().0, memory.started_at);
-        // A countdown in a finished line may be long over.
-        if Feature::Uboot.is_built() && !memory.signs.is_in_countdown {
-            memory.signs.countdown_key = None;
-        }
         memory
     }
 
     fn hear(&mut self, bytes: &[u8], now: Millis) {
         self.model.hear(bytes, now);
-        for &byte in bytes {
-            self.last_line.feed(byte);
-            if Feature::Uboot.is_built() {
-                self.signs.hear(byte);
-            }
-        }
+        bytes.iter().for_each(|&byte| self.last_line.feed(byte));
     }
 }
 
@@ -140,7 +131,12 @@ impl<'a> Console<'a> {
         self.link.now() >= self.limit
     }
 
-    fn is_printable(&self) -> bool {
+    /// As a message quotes it.
+    pub fn shown_prompt(&self) -> &[u8] {
+        text::trim(self.model().prompt())
+    }
+
+    pub fn is_printable(&self) -> bool {
         self.link.settings().on(Var::Printable)
     }
 
@@ -172,6 +168,9 @@ impl<'a> Console<'a> {
             .filter(|&lag| lag <= LONGEST_LAG);
         memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.hear(&bytes, self.link.now());
+        if Feature::Uboot.is_built() {
+            bytes.iter().for_each(|&byte| memory.signs.hear(byte));
+        }
         // A failure quotes the last line, so the search too must not see the password.
         if Feature::Transfer.is_built() && memory.is_recorded {
             bytes = memory.censor.pass(&bytes);

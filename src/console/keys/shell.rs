@@ -81,7 +81,7 @@ impl Console<'_> {
     }
 
     /// The one empty line. `keys` are its spelling.
-    pub fn send_empty_line(&mut self, keys: &[u8]) -> Result<bool> {
+    fn send_empty_line(&mut self, keys: &[u8]) -> Result<bool> {
         if self.state() != FarEnd::Unknown
             || std::mem::replace(&mut self.memory.counts.has_sent_empty_line, true)
         {
@@ -99,11 +99,17 @@ impl Console<'_> {
         let reader = if is_echoed && self.state() == FarEnd::Unknown { self.test_reader()? } else { None };
         let keys = match reader {
             _ if self.state() != FarEnd::Unknown => return Ok(true),
-            Some(Reader::Terminal) => self.after_kill(b"\r"),
-            None if is_echoed => self.interrupt().map(|_| text!("\r"))?,
+            None if is_echoed => return self.interrupt_and_enter().map(|_| true),
+            Some(Reader::Terminal) => b"\r",
             Some(Reader::Verbatim) | None => self.cautious_return(),
         };
-        self.send_empty_line(&keys).map(|_| true)
+        self.send_empty_line(&self.after_kill(keys)).map(|_| true)
+    }
+
+    /// Types ^C, and the empty line only if that brings no prompt.
+    pub fn interrupt_and_enter(&mut self) -> Result<bool> {
+        self.interrupt()?;
+        self.send_empty_line(b"\r")
     }
 
     /// A Return for a reader that we cannot see. U-Boot must not get a bare one, and a question for a new password
@@ -111,10 +117,11 @@ impl Console<'_> {
     ///
     /// To a terminal driver the blanks and ^B are one word, which ^W erases. In U-Boot's editor ^B leads back to
     /// where ^W erases nothing, and its plain reader erases only one blank. For other readers the count varies.
-    fn cautious_return(&self) -> Vec<u8> {
-        const KEYS: &[u8] = b"          \x02\x02\x02\x02\x02\x02\x02\x02\x02\x02\x17";
-        let end = if self.is_printable() { 10 } else { KEYS.len() };
-        self.after_kill(&text!("{}\r", KEYS[(self.link.now() >> 10 & 7) as usize..end]))
+    fn cautious_return(&self) -> &'static [u8] {
+        const BLANKS: &[u8] = b"          \r";
+        const ERASED_BLANKS: &[u8] = b"          \x02\x02\x02\x02\x02\x02\x02\x02\x02\x02\x17\r";
+        let keys = if self.is_printable() { BLANKS } else { ERASED_BLANKS };
+        &keys[(self.link.now() / 1024 % 8) as usize..]
     }
 
     pub fn has_activated(&self) -> bool {

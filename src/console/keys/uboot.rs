@@ -12,6 +12,12 @@ impl Console<'_> {
         self.memory.signs.has_answered
     }
 
+    /// A countdown may have begun before this action. One in a finished line may be long over.
+    pub(in crate::console) fn recall_countdown(&mut self) {
+        let line = self.link.recall().0.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        line.iter().for_each(|&byte| self.memory.signs.hear(byte));
+    }
+
     /// A new boot is a new console, which may be asked anew.
     pub(in crate::console) fn follow_boot(&mut self) {
         if std::mem::take(&mut self.memory.signs.has_banner) {
