@@ -62,7 +62,7 @@ impl Modes {
                 "isig" => self.isig = on,
                 "ixon" => self.ixon = on,
                 "opost" => self.opost = on,
-                "werase" => self.werase = words.next()? != "undef",
+                "werase" => self.werase = words.next()? != "^-",
                 "min" => self.min = words.next()?.parse().ok()?,
                 "time" => self.time = words.next()?.parse().ok()?,
                 "raw" if on => self = self.after_stty("-icanon -icrnl -isig -ixon -opost min 1 time 0")?,

@@ -41,7 +41,7 @@ serve() {
 		*#no-frills:quit*) break ;;
 		'#)'*) script=${line#??} ;;
 		# A later run looks with blanks and a line end, and must find out that it is not at a question.
-		' ' | ' '? | ' '?' '*) echo "$last_reply" ;;
+		' '*) echo "$last_reply" ;;
 		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
 			line=${line#*')'}
 			# A repeated request gets the last reply again, and is not run again.

@@ -24,7 +24,7 @@ take_over() {
 	trap '' XFSZ
 	stty -echo
 	# A later run ends its blanks with ^W, so that only we get them.
-	stty werase undef
+	stty werase ^-
 	output=$(echo | read -t$1 line) && line_reader="$line_reader -t$1"
 	shopt -u failglob
 	# In the C locale yash knows only ASCII, even in names.

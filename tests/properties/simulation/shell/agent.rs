@@ -31,7 +31,7 @@ impl Shell {
             let is_second_copy = line == std::mem::replace(&mut previous, line.clone());
             if line.contains("#no-frills:quit") {
                 break;
-            } else if line.starts_with(' ') && line.chars().nth(2).is_none_or(|third| third == ' ') {
+            } else if line.starts_with(' ') {
                 self.echo(&self.get("last_reply"));
             } else if let Some(script) = line.strip_prefix("#)") {
                 self.set("script", script);
@@ -108,7 +108,7 @@ impl Shell {
         self.saved_modes = self.has("stty").then(|| self.tty.modes());
         let seconds = seconds.parse::<u64>().ok();
         self.read_limit = seconds.filter(|_| self.has("read-t")).map(|seconds| seconds * SECOND);
-        self.stty("-echo werase undef")
+        self.stty("-echo werase ^-")
     }
 
     pub(super) fn prove_tools(&mut self) {
