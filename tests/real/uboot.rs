@@ -14,7 +14,8 @@ fn from_power_on(order: ByteOrder, noise: Option<usize>) {
         |seed| noise.map_or(Box::new(|_: &mut Vec<u8>| {}) as Tamper, |bits| noise::bit_errors(seed, bits));
     let _wire = Wire::new(&setup.line.master, &machine.console, None, tamper(1), tamper(2));
     let outcome = setup.run();
-    assert!(outcome.status == Some(1) && !outcome.errors.contains("cu: "), "{outcome:?}");
+    assert!(outcome.status == Some(1) && outcome.errors.matches("cu: ").count() == 1, "{outcome:?}");
+    assert!(outcome.errors.contains("false: exit status 1"), "{outcome:?}");
     assert!(outcome.output.starts_with("U-Boot 20") && !outcome.output.contains(['\r', '=']), "{outcome:?}");
     assert!(setup.home.read("copy") == data);
 }
