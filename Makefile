@@ -21,7 +21,7 @@ ZSHDIR ?= $(DATADIR)/zsh/site-functions
 FISHDIR ?= $(DATADIR)/fish/vendor_completions.d
 DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
-THREADS = --test-threads=8
+THREADS = --test-threads=12
 
 .PHONY: all demo test test-real test-static test-small test-install test-deb test-oldest-rust lint bench fuzz static small toolchain dist deb size size-table install uninstall clean
 
@@ -71,7 +71,7 @@ test:
 
 test-real: $(RELEASE) $(STATIC) $(STATIC)-classic $(STATIC)-console $(STATIC)-router dist/no-frills-mips-router
 	tests/real/prepare target/real
-	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=4
+	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=5
 
 test-static: dist
 	tests/static
