@@ -162,6 +162,18 @@ fn an_interrupted_input_does_not_pass_for_a_whole_one_and_last_words_are_shown()
 }
 
 #[test]
+fn a_command_that_was_left_behind_is_stopped_by_the_next_run() {
+    for more in [&["stty"][..], &[]] {
+        let shell = router(&["sh"], more);
+        let (mut cu, wire) = start(&shell, &["--pipe", "cat && touch whole; sleep 600"]);
+        cu.keyboard.send("part\n");
+        cu.screen.see("part");
+        drop((cu, wire));
+        assert_eq!(Setup::cu(&["--run", "ls -A"]).run_against(&shell).succeeded(), "");
+    }
+}
+
+#[test]
 fn other_actions_leave_the_input_to_it() {
     let words = ["--capture", "echo first", "--pipe", "cat >file", "--take", "file", "--as", "/dev/stdout"];
     let outcome = within(r#"echo data | "$@""#, &words).run_against(&Shell::sh());

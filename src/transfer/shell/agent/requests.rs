@@ -15,7 +15,7 @@
 //! | `scratch` | A private file for anything else | `make_scratch` |
 //! | `notes` | What steps have noticed on their way | those steps; `report_notes` clears it |
 //! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `use_subshell_reader`, `prove_echo` |
-//! | `prelude`, `signal` | How a command starts, and is stopped | `open_streams`, `withhold_input`, `shield_command` |
+//! | `prelude`, `signal` | How a command starts, and is stopped | `open_streams`, `withhold_input`, `set_stop_signal` |
 //! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog`, `stop_watchdog` |
 //! | `script` | The last script line | the agent's loop |
 //!
@@ -264,12 +264,12 @@ requests! {
     open_streams(maker: &str);
     /// Step: the command will read /dev/null, and the worker for its input ends.
     withhold_input();
-    /// Step: if the login has job control, the command will ignore ^C, and `$signal` is HUP.
-    shield_command();
+    /// Step: sets `$signal`, if the login has job control. With HUP, the command will ignore ^C. 0 is no signal.
+    set_stop_signal(signal: &str);
     /// Step: the terminal makes no more signals, and the command starts. `worker` is the quoted `obey_orders`.
     start_command(worker: &[u8]);
     /// Step: sends `$signal`, if there is one, to the agent's process group. So does leaving, while the command runs.
-    hang_up();
+    send_stop_signal();
     /// Step: orders the input's worker to give its chunk to the command.
     feed_chunk();
     /// Step: orders a worker to end, which closes its stream.

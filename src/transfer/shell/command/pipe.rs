@@ -100,9 +100,10 @@ impl Pipe {
             agent.push(requests::withhold_input());
         } else if chunk.is_none() {
             fail!(Failed, "--pipe needs dd and mkfifo at the far end; use --put /dev/stdin and --capture");
-        } else if !agent.tools().has("stty") {
-            // Its terminal goes on making signals, and noise in the input would soon look like ^C.
-            agent.push(requests::shield_command());
+        } else {
+            // An agent that we have left behind sends this, so that a part of the input cannot pass for the whole.
+            // Without stty the terminal goes on making signals, and noise in the input would soon look like ^C.
+            agent.push(requests::set_stop_signal(if agent.tools().has("stty") { "INT" } else { "HUP" }));
         }
         let outputs = [Output::new(STDOUT, Place::CommandOutput), Output::new(STDERR, Place::CommandErrors)];
         outputs.iter().for_each(|output| agent.push(output.order(chunk)));
@@ -239,12 +240,16 @@ impl Pipe {
         agent.ping()?;
         agent.set_activity(Activity::Running);
         agent.stop_activity()?;
+        if agent.tools().has("stty") {
+            // A second SIGINT would cut its tidying up short.
+            agent.push(requests::set_stop_signal("0"));
+        }
         self.moved_at = agent.link().now();
         let (limit, mut has_hung_up) = (self.moved_at + LONGEST_STOP, false);
         while !self.is_over() && agent.link().now() < limit && self.stillness(agent) < 2 * STOP_PATIENCE {
             if !self.has_status() && self.stillness(agent) >= STOP_PATIENCE && !has_hung_up {
                 has_hung_up = true;
-                agent.push(requests::hang_up());
+                agent.push(requests::send_stop_signal());
             }
             self.advance(agent)?;
         }
@@ -254,12 +259,13 @@ impl Pipe {
 
     /// The same, once `error` has cut a round short.
     fn stop_after(&mut self, agent: &mut Agent, error: Error) -> Error {
-        if agent.recover_from(&error).is_ok_and(|is_serving| is_serving) {
-            match self.stop(agent) {
-                // A pipeline ends without a word when its reader has had enough.
-                Ok(fate) if error.kind != Kind::OutputClosed => warn!("the command {}", fate),
-                _ => {}
-            }
+        let fate = match agent.recover_from(&error) {
+            Ok(false) => return error,
+            recovered => recovered.and_then(|_| self.stop(agent)).unwrap_or("may still be running"),
+        };
+        // A pipeline ends without a word when its reader has had enough.
+        if error.kind != Kind::OutputClosed {
+            warn!("the command {}", fate);
         }
         error
     }

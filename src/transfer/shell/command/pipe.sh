@@ -78,14 +78,15 @@ withhold_input() {
 	end_stream 0
 }
 
-# Only with job control is the process group ours alone to hang up on.
-shield_command() {
-	case $_options in
-	*m*) prelude='trap "" INT' signal=HUP ;;
+# Only with job control is the process group ours alone to signal.
+set_stop_signal() {
+	case $_options$1 in
+	*m*HUP) signal=$1 prelude='trap "" INT' ;;
+	*m*) signal=$1 ;;
 	esac
 }
 
-hang_up() {
+send_stop_signal() {
 	kill -$signal 0
 }
 
@@ -138,7 +139,7 @@ leave_command() {
 	output='exec cat >/dev/null'
 	[ -s "$scratch.s" ] || {
 		output='exit'
-		hang_up
+		send_stop_signal
 	}
 	end_stream 0
 	order 1 "$output"
