@@ -113,16 +113,23 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
         if kind == TYPE_A && !matches!(code, Some(NO_ERROR | NO_SUCH_NAME)) {
             return Some((code?, addresses));
         }
-        if code == Some(NO_ERROR) {
-            push_answers(reply.get(query.len()..).unwrap_or_default(), kind, &mut addresses);
+        if let (Some(NO_ERROR), Some(&[high, low])) = (code, reply.get(6..8)) {
+            // The records after the answers give the addresses of name servers.
+            let records = reply.get(query.len()..).unwrap_or_default();
+            push_records(records, u16::from_be_bytes([high, low]), kind, &mut addresses);
         }
     }
     Some((NO_ERROR, addresses))
 }
 
 /// Reads the records that follow the question, and stops at the first that is cut short.
-pub fn push_answers(mut records: &[u8], kind: u8, addresses: &mut Vec<IpAddr>) -> Option<()> {
-    loop {
+pub fn push_answers(records: &[u8], kind: u8, addresses: &mut Vec<IpAddr>) -> Option<()> {
+    push_records(records, u16::MAX, kind, addresses)
+}
+
+/// The same, for the first `count` records.
+fn push_records(mut records: &[u8], count: u16, kind: u8, addresses: &mut Vec<IpAddr>) -> Option<()> {
+    for _ in 0..count {
         // A name is labels, which end in an empty one or in a pointer of two bytes.
         while let length @ 1..64 = *records.first()? {
             records = records.get(1 + usize::from(length)..)?;
@@ -138,5 +145,31 @@ pub fn push_answers(mut records: &[u8], kind: u8, addresses: &mut Vec<IpAddr>) -
             (true, _, Ok(address)) => addresses.push(address.into()),
             _ => {}
         }
+    }
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::net::UdpSocket;
+
+    #[test]
+    fn the_address_of_a_name_server_is_not_the_hosts() {
+        let server = UdpSocket::bind("127.0.0.1:0").unwrap();
+        let address = Address::inet([127, 0, 0, 1].into(), server.local_addr().unwrap().port(), 0);
+        std::thread::spawn(move || {
+            let mut query = [0; 512];
+            while let Ok((length, client)) = server.recv_from(&mut query) {
+                let mut reply = query[..length].to_vec();
+                // One answer, and one additional record.
+                (reply[2], reply[7], reply[11]) = (0x81, 1, 1);
+                [7, 53].iter().for_each(|&last| {
+                    reply.extend([0xc0, 12, 0, 1, 0, 1, 0, 0, 0, 9, 0, 4, 127, 0, 0, last])
+                });
+                server.send_to(&reply, client).unwrap();
+            }
+        });
+        assert_eq!(ask(&address, b"host"), Some((NO_ERROR, vec![[127, 0, 0, 7].into()])));
     }
 }
