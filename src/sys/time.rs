@@ -17,7 +17,11 @@ fn read(clock: libc::clockid_t) -> libc::timespec {
 
 /// Goes on counting while the machine sleeps, as the far end's clock does.
 pub fn now() -> Millis {
-    let time = read(libc::CLOCK_BOOTTIME);
+    let mut time = read(libc::CLOCK_BOOTTIME);
+    // Linux has that clock only since 2.6.39.
+    if time.tv_sec == 0 && time.tv_nsec == 0 {
+        time = read(libc::CLOCK_MONOTONIC);
+    }
     time.tv_sec as Millis * 1000 + (time.tv_nsec / 1_000_000) as Millis
 }
 
