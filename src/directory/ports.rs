@@ -135,15 +135,17 @@ fn links_to(port: &[u8], directory: &str) -> Vec<Vec<u8>> {
     links
 }
 
-/// The name of its socket, for a port that has a twin. Of udev's several spellings, the shortest is the oldest.
-fn by_path_of_twin(port: &[u8]) -> Option<Vec<u8>> {
-    Adapter::of(port).filter(Adapter::has_twin)?;
+/// The name of its socket. Of udev's several spellings, the shortest is the oldest.
+fn by_path(port: &[u8]) -> Option<Vec<u8>> {
     links_to(port, "by-path").into_iter().min_by_key(Vec::len)
 }
 
 /// The name under which this very adapter will come back, if the one that it has now may go to its twin.
+/// One that has no serial number may get a twin at any time.
 pub(crate) fn name_among_twins(line: &[u8]) -> Option<Vec<u8>> {
-    by_path_of_twin(&usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?)
+    let port = usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?;
+    Adapter::of(&port).filter(|adapter| adapter.tell("serial").is_empty() || adapter.has_twin())?;
+    by_path(&port)
 }
 
 /// Appends a line for each port.
@@ -157,7 +159,8 @@ pub fn list(listing: &mut Vec<u8>) {
         let mut drivers = drivers.iter().flatten().map(|driver| path::base(driver));
         line.extend_from_slice(drivers.find(|driver| *driver != b"port").unwrap_or(b"-"));
         let facts = Adapter::of(&name).map(|adapter| [adapter.tell("product"), adapter.tell("serial")]);
-        let links = by_path_of_twin(&name).map_or_else(|| links_to(&name, "by-id"), |link| vec![link]);
+        let links = Adapter::of(&name).filter(Adapter::has_twin).and_then(|_| by_path(&name));
+        let links = links.map_or_else(|| links_to(&name, "by-id"), |link| vec![link]);
         for value in facts.iter().flatten().chain(&links).filter(|value| !value.is_empty()) {
             append!(&mut line, "  {}", value);
         }

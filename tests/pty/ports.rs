@@ -146,6 +146,19 @@ fn only_twins_are_listed_by_path() {
 }
 
 #[test]
+fn an_adapter_without_a_serial_number_is_not_taken_for_a_twin_that_came_later() {
+    let setup = Setup::new(&["cu", "-l", "./dev/ttyUSB0", "--reconnect"]);
+    let ours = plug_in(&setup.home, "ttyUSB0", 1, "");
+    let mut cu = setup.connect();
+    unplug(&cu.home, "ttyUSB0", 1, ours);
+    cu.screen.see("[waiting");
+    let _other = plug_in(&cu.home, "ttyUSB0", 2, "");
+    let mut ours = plug_in(&cu.home, "ttyUSB1", 1, "");
+    cu.keyboard.send("hello");
+    ours.master.expect("hello");
+}
+
+#[test]
 fn reconnect_comes_back_to_the_same_twin_though_they_swap_their_names() {
     for line in ["./dev/ttyUSB1", "./dev/serial/by-id/CP2102_0001"] {
         let setup = Setup::new(&["cu", "-l", line, "--reconnect"]);
