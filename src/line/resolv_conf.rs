@@ -38,7 +38,7 @@ impl Configuration {
             configuration.domains = words(&domains).map(<[u8]>::to_vec).gather();
         }
         if configuration.domains.is_empty() {
-            let own_name = fs::read(b"/proc/sys/kernel/hostname", 256).unwrap_or_default();
+            let own_name = sys::host_name();
             configuration.domains = text::words(text::cut(&own_name, b'.').1).map(<[u8]>::to_vec).gather();
         }
         if configuration.servers.is_empty() {

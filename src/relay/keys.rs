@@ -73,7 +73,7 @@ impl Keys {
         Token::Data(length)
     }
 
-    fn is_escaped(&self) -> bool {
+    pub(crate) fn is_escaped(&self) -> bool {
         matches!(self.state, State::Escaped | State::EscapedToLeave)
     }
 

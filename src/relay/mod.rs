@@ -15,6 +15,8 @@ use crate::{note, text, warn};
 use keys::{Keys, Token};
 
 const INTERRUPT: u8 = 0x03;
+/// Scripts for Taylor's cu send the escape character alone, and wait for the host's name.
+const HOST_NAME_DELAY: Millis = 1000;
 
 struct Relay<'a> {
     session: &'a mut Session,
@@ -26,6 +28,8 @@ struct Relay<'a> {
     has_failed: bool,
     /// When a paste is over, unless more of it comes.
     paste_ends_at: Millis,
+    /// When to answer an escape character that stands alone.
+    host_name_at: Millis,
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
@@ -123,7 +127,15 @@ impl<'a> Relay<'a> {
     fn start(session: &'a mut Session, sharing: &'a mut Sharing, is_script: bool) -> Relay<'a> {
         session.keyboard().set_mode(Mode::Raw);
         let keys = Keys::new(!session.keyboard().is_terminal);
-        Relay { session, sharing, keys, is_script, has_failed: false, paste_ends_at: NEVER }
+        Relay {
+            session,
+            sharing,
+            keys,
+            is_script,
+            has_failed: false,
+            paste_ends_at: NEVER,
+            host_name_at: NEVER,
+        }
     }
 
     /// Returns when the input has ended and all of it is queued.
@@ -149,7 +161,18 @@ impl<'a> Relay<'a> {
             }
             deadline = deadline.min(self.paste_ends_at);
         }
-        if self.session.keyboard().is_terminal { Ok(deadline) } else { self.session.stall_deadline() }
+        if !self.session.keyboard().is_terminal {
+            return self.session.stall_deadline();
+        }
+        if has_keys {
+            let is_alone = self.session.is_cu() && self.keys.is_escaped() && !self.keys.only_leaves();
+            self.host_name_at = if is_alone { time::after(HOST_NAME_DELAY) } else { NEVER };
+        } else if self.host_name_at != NEVER && time::now() >= self.host_name_at {
+            self.host_name_at = NEVER;
+            let escape = self.session.settings().text(Var::Escape);
+            report::echo(&text!("{}[{}]", escape, text::cut(&sys::host_name(), b'.').0));
+        }
+        Ok(deadline.min(self.host_name_at))
     }
 
     fn has_input_ended(&mut self) -> bool {

@@ -83,6 +83,15 @@ impl CText {
     }
 }
 
+pub(crate) fn host_name() -> Vec<u8> {
+    // SAFETY: zeroes are empty C strings, and uname replaces them with others.
+    unsafe {
+        let mut names: libc::utsname = std::mem::zeroed();
+        libc::uname(&mut names);
+        copy_of(names.nodename.as_ptr())
+    }
+}
+
 /// An environment variable that is set and not empty.
 pub fn env(name: &CStr) -> Option<Vec<u8>> {
     env_even_if_empty(name).filter(|value| !value.is_empty())
