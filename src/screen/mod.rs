@@ -189,6 +189,7 @@ impl Screen {
         if !Feature::Hex.is_built() {
             return Ok(());
         }
+        self.record.iter_mut().for_each(Record::close_row);
         let mut rest = Vec::new();
         self.hex.close_row(self.newline(), &mut rest);
         self.row_ends_at = NEVER;

@@ -1,10 +1,12 @@
 //! The file that `script` writes.
 
 use super::beautify::Beautifier;
+use super::hex::Hex;
 use super::outlet::Outlet;
 use super::stamp::{Lines, Stamp};
 use crate::bytemap::Mapper;
 use crate::error::{About, Result};
+use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::{self, Fd, fs};
 use crate::user::sink::Sink;
@@ -15,6 +17,7 @@ pub struct Record {
     _file: Fd,
     path: Vec<u8>,
     beautifier: Beautifier,
+    hex: Hex,
     lines: Lines,
     mapper: Mapper,
     is_failing: bool,
@@ -28,17 +31,25 @@ impl Record {
             _file: file,
             path: path.to_vec(),
             beautifier: Beautifier::default(),
+            hex: Hex::default(),
             lines: Lines::default(),
             mapper: Mapper::default(),
             is_failing: false,
         })
     }
 
-    /// Writes the line's own bytes, or if it beautifies them, what `imap` makes of them.
+    /// Writes the line's own bytes, or if it beautifies them, what `imap` or `hex` makes of them.
     pub fn write(&mut self, exact: &[u8], stamp: &Stamp, settings: &Settings) {
         let (mut mapped, mut beautified, mut stamped) = (Vec::new(), Vec::new(), Vec::new());
         let mut bytes = exact;
-        if settings.on(Var::Beautify) {
+        if settings.on(Var::Beautify) && settings.on(Var::Hex) {
+            if self.lines.is_mid_line() && !self.hex.is_mid_row() {
+                beautified.push(b'\n');
+            }
+            self.hex.apply(exact, b"\n", &mut beautified);
+            bytes = &beautified;
+        } else if settings.on(Var::Beautify) {
+            self.close_row();
             let mapped = self.mapper.apply(settings.number(Var::Imap), exact, &mut mapped);
             beautified.reserve(mapped.len());
             self.beautifier.apply(mapped, settings.text(Var::Exceptions), &mut beautified);
@@ -46,6 +57,16 @@ impl Record {
         }
         let bytes = self.lines.apply(stamp, bytes, &mut stamped);
         self.append(bytes);
+    }
+
+    #[inline(always)]
+    pub fn close_row(&mut self) {
+        if Feature::Hex.is_built() && self.hex.is_mid_row() {
+            let mut rest = Vec::new();
+            self.hex.close_row(b"\n", &mut rest);
+            self.lines.end_line();
+            self.append(&rest);
+        }
     }
 
     /// Ends a line that was cut short, and writes one that says why.
@@ -83,6 +104,7 @@ impl Record {
 
 impl Drop for Record {
     fn drop(&mut self) {
+        self.close_row();
         if let count @ 1.. = self.outlet.backlog() {
             warn!("{} is stalled: {} bytes were dropped, not recorded", self.path, count);
         }
