@@ -95,8 +95,8 @@ fn a_missing_command_is_named() {
         if command.starts_with("crc32") { Some("==> 12345678\r\n".into()) } else { only_echo(command) }
     };
     let (put, take) = (["--put", "image", "--as", "0x100"], ["--take", "0x100+8"]);
-    visit("=> ", only_echo, &put, clean()).0.failed("lacks the command crc32");
-    visit("=> ", only_crc32, &put, clean()).0.failed("lacks the commands loady and loadx");
+    visit("=> ", only_echo, &put, clean()).0.failed("lacks the command md");
+    visit("=> ", only_crc32, &put, clean()).0.failed("lacks the commands loady, loadx, loadb and mw");
     visit("=> ", only_crc32, &take, clean()).0.failed("lacks the command md");
 }
 
@@ -130,6 +130,35 @@ fn at_linux_it_waits_for_the_next_boot() {
         rig.line.send("<INTERRUPT>\r\nloader: ");
     }
     rig.exits(0);
+}
+
+#[test]
+fn a_take_is_not_written_through_a_link_that_a_tree_has_brought() {
+    let (shell, outside) = (Shell::sh(), Scratch::new());
+    shell.home.write("tree/file", "");
+    std::os::unix::fs::symlink(outside.write("precious", "old"), shell.home.join("tree/link")).unwrap();
+    let words = [
+        "--recursive",
+        "--take",
+        "tree",
+        "--send",
+        "off",
+        "--uboot",
+        "--take",
+        "0x100+8",
+        "--as",
+        "tree/link",
+    ];
+    let mut cu = Setup::cu(&words).start();
+    let wire = Wire::clean(&cu.line, &shell.console.master);
+    cu.screen.see("transferred");
+    drop(wire);
+    for _ in 0..3 {
+        cu.line.until("\x03");
+        cu.line.send("<INTERRUPT>\r\n=> ");
+    }
+    cu.screen.see("a link that an earlier take has made");
+    assert_eq!(outside.read("precious"), b"old");
 }
 
 #[test]

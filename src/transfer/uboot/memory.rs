@@ -1,14 +1,18 @@
 //! Reading a board's memory with `md`, and summing it with `crc32`.
 
-use super::prompt::Prompt;
+use super::prompt::{Prompt, is_unknown};
 use super::range::{hexadecimal, spell};
-use crate::console::UNKNOWN_COMMAND;
 use crate::error::Result;
+use crate::list::Gather;
 use crate::session::Link;
-use crate::{fail, text};
+use crate::{error, fail, text};
 use std::ops::Range;
 
 pub const WORD: u64 = 4;
+/// What one `md` shows.
+pub const BLOCK: u64 = 4096;
+/// Only so much is read again where a block was damaged.
+pub const SMALLEST_PART: usize = 256;
 const BYTES_IN_A_LINE: usize = 16;
 const MOST_TRIES: usize = 4;
 
@@ -18,22 +22,54 @@ pub fn crc32(sum: u32, bytes: &[u8]) -> u32 {
     !bytes.iter().fold(!sum, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
 }
 
-fn ask(prompt: &mut Prompt, name: &str, start: u64, count: u64) -> Result<Vec<u8>> {
+/// None, if there is no such command.
+fn ask(prompt: &mut Prompt, name: &str, start: u64, count: u64) -> Result<Option<Vec<u8>>> {
     let output = prompt.ask(&text!("{} {} {}", name, spell(start), spell(count)))?;
-    if output.starts_with(UNKNOWN_COMMAND) {
-        fail!(Failed, "this U-Boot lacks the command {}", text::cut(name.as_bytes(), b'.').0);
+    Ok(Some(output).filter(|output| !is_unknown(output)))
+}
+
+fn dump(prompt: &mut Prompt, name: &str, start: u64, count: u64) -> Result<Vec<u8>> {
+    ask(prompt, name, start, count)?.ok_or_else(|| error!(Failed, "this U-Boot lacks the command md"))
+}
+
+/// Tells whether there is a `crc32`. Fails if the board would take a part of `range` for lower addresses.
+pub fn survey(prompt: &mut Prompt, range: &Range<u64>) -> Result<bool> {
+    let is_high = range.end > 1 << 32;
+    let address = if is_high { range.start.max(1 << 32) } else { range.start };
+    let length = (BYTES_IN_A_LINE as u64).min(range.end - address);
+    // Noise could spoil one try. It is unlikely to spoil two.
+    for is_last in [false, true] {
+        let output = ask(prompt, "crc32", address, length)?;
+        let has_crc32 = output.is_some();
+        if !is_high {
+            // A refusal that noise has changed is no sum either.
+            if is_last || output.is_none_or(|output| parse_sum(&output).is_some()) {
+                return Ok(has_crc32);
+            }
+            continue;
+        }
+        // Both commands print the address that they have used.
+        let output = output.map_or_else(|| dump(prompt, "md.b", address, 1), Ok)?;
+        if text::contains(&output.to_ascii_lowercase(), &spell(address)[2..]) {
+            return Ok(has_crc32);
+        }
     }
-    Ok(output)
+    fail!(Failed, "{}: beyond the 32 bits that this U-Boot has for an address", spell(address))
+}
+
+/// It is the last word, whatever stands before it.
+fn parse_sum(output: &[u8]) -> Option<u32> {
+    let digits = text::parts(output, b" \r\nx").last().filter(|digits| digits.len() == 8)?;
+    hexadecimal(digits).map(|sum| sum as u32)
 }
 
 /// Noise may have changed a digit, so only a match proves anything.
 pub fn sum(prompt: &mut Prompt, range: &Range<u64>) -> Result<u32> {
     for _ in 0..MOST_TRIES {
-        let output = ask(prompt, "crc32", range.start, range.end - range.start)?;
+        let output = ask(prompt, "crc32", range.start, range.end - range.start)?.unwrap_or_default();
         prompt.link.search(&output)?;
-        let digits = text::find(&output, b"==> ").and_then(|at| output.get(at + 4..at + 12));
-        if let Some(sum) = digits.and_then(hexadecimal) {
-            return Ok(sum as u32);
+        if let Some(sum) = parse_sum(&output) {
+            return Ok(sum);
         }
     }
     fail!(Failed, "U-Boot's crc32 gives no sum; {}", prompt.link.last_line.describe())
@@ -58,18 +94,109 @@ pub fn swap_words(start: u64, bytes: &mut [u8]) {
 
 /// Fills `bytes`, unchecked. Some processors fault at a word that is not aligned, so the ends go by the byte.
 pub fn read(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
+    for block in cut(start..start + bytes.len() as u64, BLOCK) {
+        read_block(
+            prompt,
+            block.start,
+            &mut bytes[(block.start - start) as usize..(block.end - start) as usize],
+        )?;
+    }
+    Ok(())
+}
+
+fn read_block(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
     let words = words_within(start, bytes.len());
     for (part, width) in [(0..words.start, 1), (words.clone(), WORD as usize), (words.end..bytes.len(), 1)] {
         if !part.is_empty() {
             let (name, address) = (if width == 1 { "md.b" } else { "md.l" }, start + part.start as u64);
-            let output = ask(prompt, name, address, (part.len() / width) as u64)?;
+            let output = dump(prompt, name, address, (part.len() / width) as u64)?;
             parse_dump(&output, address, width, &mut bytes[part]);
         }
     }
     Ok(())
 }
 
-/// What is damaged is passed over, and the sum finds it.
+/// The parts of `range` between the multiples of `size`.
+pub fn cut(mut range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
+    std::iter::from_fn(move || {
+        let end = range.end.min((range.start - range.start % size).saturating_add(size));
+        (!range.is_empty()).then(|| std::mem::replace(&mut range.start, end)..end)
+    })
+}
+
+/// Like `read`, until two readings agree.
+fn read_until_agreed(prompt: &mut Prompt, start: u64, bytes: &mut [u8], tries: usize) -> Result {
+    // What is missing from both readings must not agree.
+    let mut again = vec![0xff; bytes.len()];
+    bytes.fill(0);
+    read(prompt, start, bytes)?;
+    read(prompt, start, &mut again)?;
+    for part in cut(start..start + bytes.len() as u64, SMALLEST_PART as u64) {
+        let places = (part.start - start) as usize..(part.end - start) as usize;
+        if bytes[places.clone()] == again[places.clone()] {
+            continue;
+        } else if tries == 0 {
+            let address = spell(part.start);
+            fail!(
+                Failed,
+                "md never shows the same at {} twice; is the line noisy, or the memory changing?",
+                address
+            );
+        }
+        read_until_agreed(prompt, part.start, &mut bytes[places], tries - 1)?;
+    }
+    Ok(())
+}
+
+/// Compares the word at `address` with its first three bytes, which `md.b` shows. It tells nothing if it is the
+/// same in both orders.
+pub fn learn_order(prompt: &mut Prompt, address: u64) -> Result {
+    let (mut word, mut start) = ([0; 4], [0; 3]);
+    read_until_agreed(prompt, address, &mut word, 2 * MOST_TRIES)?;
+    read_until_agreed(prompt, address, &mut start, 2 * MOST_TRIES)?;
+    prompt.is_big_endian = has_order(&word).then_some(start != word[..3]);
+    Ok(())
+}
+
+fn has_order(word: &[u8]) -> bool {
+    word[0] != word[3] || word[1] != word[2]
+}
+
+/// Puts what `read` has brought in the board's own order.
+fn put_in_order(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
+    for at in words_within(start, bytes.len()).step_by(WORD as usize) {
+        if prompt.is_big_endian.is_none() && has_order(&bytes[at..]) {
+            learn_order(prompt, start + at as u64)?;
+        }
+    }
+    if prompt.is_big_endian == Some(true) {
+        swap_words(start, bytes);
+    }
+    Ok(())
+}
+
+/// Fills `bytes` with what the memory holds, for a U-Boot without `crc32`.
+pub fn read_twice(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
+    read_until_agreed(prompt, start, bytes, 2 * MOST_TRIES)?;
+    put_in_order(prompt, start, bytes)
+}
+
+/// Whether the memory holds `expected`. One reading that says so is enough.
+pub fn reads_back(prompt: &mut Prompt, start: u64, expected: &[u8]) -> Result<bool> {
+    // What is missing from the reading must not fit.
+    let mut bytes = expected.iter().map(|byte| !byte).gather();
+    if prompt.is_big_endian == Some(true) {
+        swap_words(start, &mut bytes);
+    }
+    read(prompt, start, &mut bytes)?;
+    put_in_order(prompt, start, &mut bytes)?;
+    if bytes != expected {
+        read_twice(prompt, start, &mut bytes)?;
+    }
+    Ok(bytes == expected)
+}
+
+/// What is damaged is passed over, and the check finds it.
 fn parse_dump(output: &[u8], start: u64, width: usize, bytes: &mut [u8]) {
     for line in text::parts(output, b"\r\n") {
         let (address, values) = text::cut(line, b':');
@@ -79,7 +206,9 @@ fn parse_dump(output: &[u8], start: u64, width: usize, bytes: &mut [u8]) {
         for (place, digits) in
             rest.chunks_exact_mut(width).take(BYTES_IN_A_LINE / width).zip(text::words(values))
         {
-            place.copy_from_slice(&hexadecimal(digits).unwrap_or(0).to_le_bytes()[..width]);
+            if let Some(value) = hexadecimal(digits).filter(|_| digits.len() == 2 * width) {
+                place.copy_from_slice(&value.to_le_bytes()[..width]);
+            }
         }
     }
 }

@@ -4,7 +4,9 @@
 //! commands. `memory` has ours, which are only `crc32`, `md`, `loady` and `loadx`; `put` and `take` use them.
 
 mod guard;
+mod kermit;
 mod memory;
+mod mw;
 mod prompt;
 mod put;
 mod range;

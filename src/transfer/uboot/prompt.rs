@@ -4,7 +4,7 @@
 //! repeat the last command. Nothing is typed ahead, since a command that runs throws keys away.
 
 use super::guard::Guard;
-use crate::console::INTERRUPT_MARK;
+use crate::console::{INTERRUPT_MARK, UNKNOWN_COMMAND};
 use crate::error::{Error, Kind, Result};
 use crate::session::Link;
 use crate::settings::Var;
@@ -50,6 +50,11 @@ fn ends_in_line(bytes: &[u8], line: &[u8]) -> bool {
     matches!(bytes.strip_suffix(line), Some([.., b'\r' | b'\n']))
 }
 
+/// Whether the output says that there is no such command. One fork has a lower-case U.
+pub fn is_unknown(output: &[u8]) -> bool {
+    text::contains(text::parts(output, b"\r\n").next().unwrap_or_default(), &UNKNOWN_COMMAND[1..])
+}
+
 /// The prompt, once ^C has brought the same one twice.
 pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
     let mut previous: Option<Vec<u8>> = None;
@@ -81,6 +86,8 @@ pub struct Prompt<'a> {
     is_at_prompt: bool,
     /// How many keys are typed at once. It falls if their echo is often wrong, as where a UART overruns.
     stride: usize,
+    /// Once it has been needed. With `crc32`, a take does without.
+    pub is_big_endian: Option<bool>,
 }
 
 /// What a command's keys have brought back.
@@ -94,7 +101,7 @@ enum Echo {
 
 impl<'a> Prompt<'a> {
     pub fn new(link: Guard<'a>, text: &'a [u8]) -> Prompt<'a> {
-        Prompt { link, text, is_at_prompt: false, stride: 256 }
+        Prompt { link, text, is_at_prompt: false, stride: 256, is_big_endian: None }
     }
 
     fn gone(&self) -> Error {
@@ -139,6 +146,12 @@ impl<'a> Prompt<'a> {
             }
         }
         Err(self.gone())
+    }
+
+    /// Ends a receiver. In the middle of a packet, the first ^C only spoils that.
+    pub fn cancel(&mut self) {
+        self.link.retract();
+        let _ = self.link.write(INTERRUPT).and_then(|()| self.interrupt());
     }
 
     fn type_keys(&mut self, command: &[u8]) -> Result<Echo> {
@@ -228,8 +241,12 @@ impl<'a> Prompt<'a> {
     fn type_return(&mut self) -> Result<bool> {
         self.link.write(b"\r")?;
         let patience = self.link.settings().patience(Var::Timeout).min(5 * REACTION_TIME);
-        // The echo is CR and LF, in either order, and one of them may be damaged.
-        let echo = read_burst(&mut self.link, patience, &|echo| echo.len() == 2 || echo == b"\n")?;
+        // The echo is an LF among CRs, and one byte may be damaged. Those who read on pass over a CR after it.
+        let echo = read_burst(
+            &mut self.link,
+            patience,
+            &|echo| !matches!(echo, [] | [b'\r', b'\r'] | [0..=9 | 11..]),
+        )?;
         Ok(echo.iter().any(|byte| b"\r\n".contains(byte)))
     }
 

@@ -1,64 +1,116 @@
-//! Loading a file into a board's memory.
+//! Loading a file into a board's memory, by the best command that it has.
 
-use super::memory::{self, crc32};
-use super::prompt::Prompt;
+use super::memory::{self, BLOCK, crc32};
+use super::prompt::{Prompt, is_unknown};
 use super::range::spell;
-use crate::console::UNKNOWN_COMMAND;
+use super::{kermit, mw};
 use crate::error::Result;
 use crate::session::Link;
 use crate::transfer::job::Protocol;
 use crate::transfer::local::Source;
+use crate::transfer::meter::Meter;
 use crate::transfer::xmodem;
-use crate::{fail, text};
+use crate::{fail, text, warn};
+use std::ops::Range;
 
-/// `loady` comes first, as it is told the length, and writes nothing beyond it.
-const RECEIVERS: [(&str, Protocol); 2] = [("loady", Protocol::Ymodem), ("loadx", Protocol::Xmodem1k)];
+/// `loady` comes first, as it is told the length, and writes nothing beyond it. `loadb` speaks Kermit.
+const RECEIVERS: [(&str, Option<Protocol>); 3] =
+    [("loady", Some(Protocol::Ymodem)), ("loadx", Some(Protocol::Xmodem1k)), ("loadb", None)];
+/// About how many bytes' time on the wire one byte of the file takes.
+const RECEIVER_COST: u64 = 1;
+const MW_COST: u64 = 7;
+const READING_COST: u64 = 5;
 
 pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
-    let (source, mut sum) = (Source::open(local)?, 0);
+    let source = Source::open(local)?;
     let Some(end) = start.checked_add(source.status.size) else {
         fail!(Failed, "{}: it does not fit above {}", local, spell(start));
     };
-    source.scan(&mut prompt.link, source.status.size, &mut |bytes| {
-        sum = crc32(sum, bytes);
-        Ok(())
-    })?;
     // A missing command, or an address that resets the board, is better found before the file goes.
-    memory::sum(prompt, &(start..end.min(start.saturating_add(memory::WORD))))?;
-    let protocol = start_receiver(prompt, start)?;
-    let mut meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?;
-    if !prompt.read_output(false, &mut |link, bytes| link.search(bytes).map(|()| true))? {
+    let has_crc32 = memory::survey(prompt, &(start..end))?;
+    if !has_crc32 {
+        memory::read(prompt, start, &mut vec![0; source.status.size.min(1) as usize])?;
+    }
+    let mut meter = Meter::start(source.status.size, prompt.link.settings());
+    meter.set_name(local);
+    let receiver = start_receiver(prompt, start)?;
+    warn_if_slow(prompt, source.status.size, receiver.is_some(), has_crc32);
+    match receiver {
+        Some(Some(protocol)) => meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?,
+        Some(None) => kermit::send(&mut prompt.link, &source, &mut meter).inspect_err(|_| prompt.cancel())?,
+        None => mw::write(prompt, &source, start, &mut meter)?,
+    }
+    if receiver.is_some()
+        && !prompt.read_output(false, &mut |link, bytes| link.search(bytes).map(|()| true))?
+    {
         fail!(
             Failed,
             "U-Boot's prompt did not come back after the file; {}",
             prompt.link.last_line.describe()
         );
     }
-    if !memory::has_sum(prompt, &(start..end), sum)? {
-        let doubt = match protocol {
-            Protocol::Ymodem => "is that free RAM?",
-            _ => "either that is no free RAM, or loadx has taken a ^Z in the file for padding",
+    let is_there = holds(prompt, &source, start..end, has_crc32)?;
+    if source.has_changed() {
+        fail!(Failed, "{}: it changed while it was being sent", local);
+    } else if !is_there {
+        let doubt = match receiver {
+            Some(Some(Protocol::Xmodem1k)) => {
+                "either that is no free RAM, or loadx has taken a ^Z in the file for padding"
+            }
+            _ => "is that free RAM?",
         };
         fail!(Failed, "{}: the memory at {} does not hold it after loading; {}", local, spell(start), doubt);
     }
-    meter.check = Some("checked by crc32");
+    meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading back" });
     meter.finish();
     Ok(())
 }
 
-fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Protocol> {
-    for (name, protocol) in RECEIVERS {
+/// Returns the protocol of the first that is there, as `RECEIVERS` has it.
+fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Option<Protocol>>> {
+    let is_8_bit = prompt.link.settings().is_8_bit();
+    for (name, protocol) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
         prompt.enter(&text!("{} {}", name, spell(start)))?;
         // Its one line says that it is ready. The request to start must be left for the sender.
         let (mut line, deadline) = (Vec::new(), prompt.link.deadline());
-        while !line.ends_with(b"\r") && !line.ends_with(b"\n") && line.len() < 200 {
-            let Some(byte) = prompt.link.read(deadline)? else { break };
-            line.push(byte);
+        while line.len() < 200 {
+            match prompt.link.read(deadline)? {
+                Some(b'\r' | b'\n') if line.is_empty() => {}
+                Some(b'\r' | b'\n') | None => break,
+                Some(byte) => line.push(byte),
+            }
         }
-        if !line.starts_with(UNKNOWN_COMMAND) {
-            return Ok(protocol);
+        if !is_unknown(&line) {
+            return Ok(Some(protocol));
         }
         prompt.read_output(true, &mut |_, _| Ok(true))?;
     }
-    fail!(Failed, "this U-Boot lacks the commands loady and loadx")
+    Ok(None)
+}
+
+fn warn_if_slow(prompt: &Prompt, size: u64, has_receiver: bool, has_crc32: bool) {
+    let lack = match (has_receiver, has_crc32) {
+        (true, true) => return,
+        (true, false) => "crc32, so the file is read back",
+        (false, _) => "loady, loadx or loadb, so the file is typed with mw",
+    };
+    let cost = if has_receiver { RECEIVER_COST } else { MW_COST } + if has_crc32 { 0 } else { READING_COST };
+    let seconds = size.saturating_mul(prompt.link.settings().wire_time(1000 * cost as usize)) / 1_000_000 + 1;
+    let (count, unit) = if seconds < 120 { (seconds, "s") } else { (seconds / 60, "minutes") };
+    warn!("this U-Boot has no {}, which is slow; it takes about {} {}", lack, count, unit);
+}
+
+/// Whether the memory has the file's bytes.
+fn holds(prompt: &mut Prompt, source: &Source, range: Range<u64>, has_crc32: bool) -> Result<bool> {
+    source.rewind()?;
+    let mut sum = 0;
+    for block in memory::cut(range.clone(), BLOCK) {
+        let mut bytes = Vec::new();
+        source.top_up(&mut bytes, (block.end - block.start) as usize)?;
+        sum = crc32(sum, &bytes);
+        if !has_crc32 && !memory::reads_back(prompt, block.start, &bytes)? {
+            return Ok(false);
+        }
+    }
+    Ok(!has_crc32 || memory::has_sum(prompt, &range, sum)?)
 }

@@ -1,6 +1,6 @@
 //! `--run` and `--capture` at U-Boot's prompt.
 
-use super::prompt::Prompt;
+use super::prompt::{Prompt, is_unknown};
 use crate::console::UNKNOWN_COMMAND;
 use crate::error::{Error, Kind, Result};
 use crate::matcher::Matcher;
@@ -12,7 +12,9 @@ use crate::{fail, text, warn};
 /// The status can be asked for only once, so it comes three times, and noise is outvoted.
 const STATUS_COMMAND: &[u8] = b"echo $? $? $?";
 /// With these, a U-Boot without `$?` shows that it has not run a command.
-const REFUSALS: [&[u8]; 2] = [UNKNOWN_COMMAND, b"## Command too long"];
+const REFUSALS: [&[u8]; 3] = [UNKNOWN_COMMAND, b"## Error: unknown command", b"## Command too long"];
+/// hush prints this, runs nothing, and leaves `$?` as it was.
+const SYNTAX_ERROR: &[u8] = b"syntax error\n";
 
 /// The output of a capture goes past the screen's filters, and is not searched.
 pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &mut bool) -> Result {
@@ -24,9 +26,13 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
     let mut refusals = REFUSALS.map(|words| Matcher::new(&text!("\n{}", words)));
     refusals.iter_mut().for_each(|matcher| _ = matcher.feed(b'\n'));
     let (mut is_refused, mut previous) = (false, b'\n');
+    let mut start = Vec::new();
     let has_ended = prompt.read_output(false, &mut |link, bytes| {
         let output = without_returns(bytes, &mut previous);
         for &byte in &output {
+            if start.len() < SYNTAX_ERROR.len() {
+                start.push(byte);
+            }
             refusals.iter_mut().for_each(|matcher| is_refused |= matcher.feed(byte));
         }
         if is_capture {
@@ -48,6 +54,9 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
             seconds,
             last_line
         );
+    }
+    if start == SYNTAX_ERROR && !text::contains(command, text::trim(SYNTAX_ERROR)) {
+        return Err(Error::silent(Kind::Remote(1)));
     }
     let status = ask_status(prompt)?.unwrap_or_else(|| {
         if !std::mem::replace(has_warned, true) {
@@ -81,7 +90,7 @@ fn ask_status(prompt: &mut Prompt) -> Result<Option<u8>> {
     // Noise that hits a blank joins two of the three.
     let word = agreed.or_else(|| words().min_by_key(|word| word.len())).unwrap_or_default();
     match text::number(word) {
-        _ if text::contains(&answer, b"$?") || text::contains(&answer, UNKNOWN_COMMAND) => Ok(None),
+        _ if text::contains(&answer, b"$?") || is_unknown(&answer) => Ok(None),
         Some(status) => Ok(Some(status.min(255) as u8)),
         None if word.starts_with(b"-") => Ok(Some(1)),
         None => fail!(Failed, "the command has ended, but its status was damaged on the line"),

@@ -1,6 +1,6 @@
 //! Reading a board's memory into a file. `md` takes four bytes on the wire for each, so sums come first.
 
-use super::memory::{self, WORD, crc32};
+use super::memory::{self, BLOCK, SMALLEST_PART, WORD, crc32, cut};
 use super::prompt::Prompt;
 use super::range::spell;
 use crate::error::{About, Result};
@@ -15,11 +15,13 @@ use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
 use std::ops::Range;
 
-/// A window whose sum fits nothing that we know is tried block by block. Both lie on the flash's own bounds.
+/// A window whose sum fits nothing that we know is tried piece by piece. Both lie on the flash's own bounds.
 const WINDOW: u64 = 64 * 1024;
-const BLOCK: u64 = 4096;
-/// A damaged block is halved down to this, and only such a part is read again.
-const SMALLEST_PART: usize = 256;
+const PIECE: u64 = 16 * 1024;
+/// Many U-Boots leak memory with each sum, and die of some thousands. So a piece is tried block by block only while
+/// there have been fewer sums than a window and its pieces take, and these few more.
+const SUMS_FOR_A_WINDOW: u64 = 1 + WINDOW / PIECE;
+const SPARE_SUMS: u64 = 8;
 const MOST_TRIES: usize = 6;
 
 struct Take<'a, 'b> {
@@ -30,6 +32,7 @@ struct Take<'a, 'b> {
     output: Handle,
     target: &'a [u8],
     sum: u32,
+    sum_count: u64,
     meter: Meter,
 }
 
@@ -52,37 +55,29 @@ fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &
     let known = file.iter().map(|_| output).chain(old.as_deref().copied()).gather();
     let mut meter = Meter::start(range.end - range.start, prompt.link.settings());
     meter.set_name(target);
-    meter.check = Some("checked by crc32");
-    let mut take = Take { prompt, start: range.start, known, output, target, sum: 0, meter };
-    for window in cut(range.clone(), WINDOW) {
-        if window.end - window.start > BLOCK && take.guess(&window)?.is_none() {
-            continue;
-        }
-        for block in cut(window, BLOCK) {
-            if let Some(sum) = take.guess(&block)? {
-                take.read(&block, sum)?;
-            }
+    let has_crc32 = memory::survey(prompt, &range)?;
+    meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading twice" });
+    let mut take = Take { prompt, start: range.start, known, output, target, sum: 0, sum_count: 0, meter };
+    for part in cut(range.clone(), if has_crc32 { WINDOW } else { BLOCK }) {
+        if has_crc32 {
+            take.fetch(part, WINDOW)?;
+        } else {
+            let mut bytes = vec![0; (part.end - part.start) as usize];
+            memory::read_twice(take.prompt, part.start, &mut bytes)?;
+            take.deliver(&bytes)?;
         }
     }
     if !file.is_empty() {
         output.truncate(range.end - range.start).about(target)?;
     }
     let copied = replacement::commit(file, false, &mut || {
-        if !memory::has_sum(take.prompt, &range, take.sum)? {
+        if has_crc32 && !memory::has_sum(take.prompt, &range, take.sum)? {
             fail!(Failed, "the memory at {} changed while it was being taken", spell(range.start));
         }
         Ok(())
     })?;
     take.meter.report(copied);
     Ok(())
-}
-
-/// The parts of `range` between the multiples of `size`.
-fn cut(mut range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
-    std::iter::from_fn(move || {
-        let end = range.end.min((range.start - range.start % size).saturating_add(size));
-        (!range.is_empty()).then(|| std::mem::replace(&mut range.start, end)..end)
-    })
 }
 
 /// Tells if the bytes have that sum in either byte order, and leaves them in that order.
@@ -97,8 +92,23 @@ fn fit(start: u64, bytes: &mut [u8], sum: u32) -> bool {
 }
 
 impl Take<'_, '_> {
+    /// Delivers `range`, which lies within one window, piece or block, as `size` says.
+    fn fetch(&mut self, range: Range<u64>, size: u64) -> Result {
+        let smaller = size / (WINDOW / PIECE);
+        if size > BLOCK && range.end - range.start <= smaller {
+            return self.fetch(range, smaller);
+        }
+        let Some(sum) = self.guess(&range)? else { return Ok(()) };
+        let allowance = SPARE_SUMS + (self.meter.bytes / WINDOW + 1) * SUMS_FOR_A_WINDOW;
+        if size == WINDOW || size == PIECE && self.sum_count + PIECE / BLOCK <= allowance {
+            return cut(range, smaller).try_for_each(|part| self.fetch(part, smaller));
+        }
+        self.read(&range, sum)
+    }
+
     /// Delivers `range` if its sum is that of bytes that we know. Otherwise it returns the sum.
     fn guess(&mut self, range: &Range<u64>) -> Result<Option<u32>> {
+        self.sum_count += 1;
         let (sum, length) = (memory::sum(self.prompt, range)?, (range.end - range.start) as usize);
         let in_files = self.known.iter().map(|&file| local::read_at(file, range.start - self.start, length));
         let mut guesses = [0xff, 0].into_iter().map(|byte| vec![byte; length]).chain(in_files);
