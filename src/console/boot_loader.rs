@@ -2,6 +2,7 @@
 //!
 //! What the far end prints meanwhile is recorded, but not shown.
 
+use super::autoboot::STILLNESS;
 use super::keys::{Console, Memory};
 use super::look::Look;
 use super::model::{Echo, FarEnd};
@@ -15,6 +16,8 @@ use crate::{fail, text};
 
 /// A boot may pause this long, and a countdown shows a number each second.
 const BOOT_PAUSE: Millis = 2000;
+/// The same between a banner and its countdown. A menu that is yet to come would take our key for a choice.
+const EARLY_PAUSE: Millis = 8000;
 
 /// Returns once a boot loader has answered, or fails at `limit`.
 pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Millis) -> Result {
@@ -22,38 +25,51 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Mi
     let mut console = Console::new(link, &mut memory);
     console.limit = limit;
     console.recall_countdown();
+    let mut has_restarted = false;
     while !console.has_boot_loader_answered() {
+        let autoboot = console.memory.autoboot.as_ref();
+        let has_pressed = autoboot.is_some_and(|autoboot| autoboot.has_pressed());
         if console.is_out_of_time() {
-            let cause = match console.model().answerer() {
-                Some(_) => text!("a shell answers, and the board has not restarted"),
-                None => obstacle(&console).unwrap_or_else(|| last_words(&console)),
+            let seen = || obstacle(&console).unwrap_or_else(|| last_words(&console));
+            let cause = match autoboot.map_or(&[][..], |autoboot| &autoboot.useless_menu) {
+                menu @ [_, ..] => text!("its menu has no entry for the console:{}", menu),
+                _ if has_restarted || has_pressed => {
+                    text!("{}; if the board has booted, name the keys that stop it with --repeat", seen())
+                }
+                _ if console.model().answerer().is_some() => {
+                    text!("a shell answers, and the board has not restarted")
+                }
+                _ => seen(),
             };
             let seconds = console.link.settings().number(Var::Timeout);
             fail!(Failed, "U-Boot's prompt did not come within {} s; {}", seconds, cause);
         }
-        console.follow_boot();
+        has_restarted |= console.follow_boot();
         let has_typed = if repeater.is_on() {
             console.repeat(repeater)?;
             false
         } else {
-            console.stop_countdown()? || ask(&mut console)?
+            console.stop_countdown()?
+                || !console.forbids_other_keys() && ask(&mut console, has_restarted && !has_pressed)?
         };
         if !has_typed {
-            console.listen(repeater.due_at().saturating_sub(console.link.now()))?;
+            console.listen(repeater.due_at().saturating_sub(console.link.now()).min(STILLNESS / 2))?;
         }
     }
     Ok(())
 }
 
 /// Has a console that stands still show what it is. Tells if it has typed.
-fn ask(console: &mut Console) -> Result<bool> {
+fn ask(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
     let (state, heard_at) = (console.state(), console.model().activity().heard_at);
-    let is_counting = text::number(console.shown_prompt()).is_some();
     let is_likely = matches!(state, FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle))
         || heard_at == 0
-        || is_counting
         || console.has_just_stopped_countdown();
-    let stillness = if is_likely { SETTLING_TIME } else { BOOT_PAUSE };
+    let stillness = match () {
+        () if is_likely => SETTLING_TIME,
+        () if awaits_countdown => EARLY_PAUSE,
+        () => BOOT_PAUSE,
+    };
     if console.since(heard_at) < stillness || console.model().answerer().is_some() {
         return Ok(false);
     }

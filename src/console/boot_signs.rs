@@ -18,8 +18,6 @@ pub struct BootSigns {
     /// It has answered ^C, or a command that it does not know.
     pub has_answered: bool,
     pub has_started_kernel: bool,
-    /// A countdown has begun, which this key would stop.
-    pub countdown_key: Option<u8>,
 }
 
 impl BootSigns {
@@ -37,22 +35,7 @@ impl BootSigns {
             || self.has_banner && line == b"DRAM:";
         self.has_answered |= line.ends_with(INTERRUPT_MARK) || line == UNKNOWN_COMMAND;
         self.has_started_kernel |= line == b"Starting kernel";
-        if line.ends_with(b"utoboot") || line.ends_with(b"UTOBOOT") {
-            self.countdown_key = countdown_key(&line.to_ascii_lowercase());
-        }
     }
-}
-
-/// `line` ends in "autoboot". The word alone is no countdown, as a file or a variable may have that name.
-fn countdown_key(line: &[u8]) -> Option<u8> {
-    let has = |wanted: &str| text::parts(line, b" <>'\"").any(|word| text::position(wanted, word).is_some());
-    (has("stop abort interrupt") || line == b"autoboot").then(|| match () {
-        () if has("space spacebar") => b' ',
-        () if has("esc escape") => 0x1b,
-        () if has("enter return") => b'\r',
-        // Where any key will do, this is the one that harms nothing if it comes too late.
-        () => 0x03,
-    })
 }
 
 #[cfg(test)]
@@ -63,19 +46,6 @@ mod tests {
         let mut signs = BootSigns::default();
         output.bytes().for_each(|byte| signs.hear(byte));
         signs
-    }
-
-    #[test]
-    fn a_countdown_names_its_key() {
-        for (line, key) in [
-            ("Hit any key to stop autoboot:  2 ", Some(3)),
-            ("Autoboot in 2 seconds\n", Some(3)),
-            ("Press SPACE to abort autoboot in 2 seconds\n", Some(b' ')),
-            ("Hit <ESC> to stop autoboot", Some(0x1b)),
-            ("-rw-r--r-- 1 root root 0 autoboot", None),
-        ] {
-            assert_eq!(hear(line).countdown_key, key, "{line}");
-        }
     }
 
     #[test]

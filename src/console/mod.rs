@@ -4,11 +4,15 @@
 //! - `model` makes the far end's state of those and of the time. It does no I/O, and nothing else guesses.
 //! - `keys` has all that is ever typed before a shell has answered, and holds the rule for typing.
 //! - `wake` gets a shell to answer, and `login` gets to one. `secret` keeps the password out of the record.
-//! - `boot_loader` gets to U-Boot's prompt, by the words that `boot_signs` knows.
-//! - `expect` and `script` wait for texts that the user has named, and type only the user's keys.
+//! - `boot_loader` gets to U-Boot's prompt, by the words that `boot_signs` knows. `autoboot` chooses the keys that
+//!   stop a boot, from what `boot_screen` shows and `countdown` makes of a line.
+//! - `expect` and `script` wait for texts that the user has named, and type only the user's keys. So does `query`.
 
+mod autoboot;
 mod boot_loader;
+mod boot_screen;
 mod boot_signs;
+mod countdown;
 mod expect;
 pub mod kernel_lines;
 mod keys;

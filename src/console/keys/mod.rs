@@ -5,7 +5,7 @@
 //! | a question | a blank that is erased; from `--login`, its own answer |
 //! | no prompt | a blank, ^L and ^C; one empty line in all |
 //! | any other prompt | those keys, and the probe |
-//! | a boot loader, or a boot in progress | nothing; from `--uboot`, the key that stops a countdown |
+//! | a boot loader, or a boot in progress | nothing; from `--uboot`, the keys that stop a countdown or reach the console in a menu |
 //!
 //! One exception is the *guess*. Where keys are echoed, a shell's empty prompt cannot be told from no prompt,
 //! nor one that ends in a colon from a question. After a long stillness one probe goes there, and never a second.
@@ -15,11 +15,12 @@
 mod shell;
 mod uboot;
 
+use super::autoboot::Autoboot;
 use super::boot_signs::BootSigns;
 use super::model::{FarEnd, Model, Typed};
 use super::secret::Censor;
 use crate::error::Result;
-use crate::feature::Feature;
+use crate::feature::{Feature, Optional};
 use crate::matcher::LastLine;
 use crate::session::Link;
 use crate::settings::Var;
@@ -50,7 +51,6 @@ struct Counts {
     cursor_answers: u32,
     has_sent_empty_line: bool,
     has_guessed: bool,
-    countdown_keys: u32,
     stopped_countdown_at: Option<Millis>,
 }
 
@@ -65,6 +65,8 @@ pub struct Memory {
     probed_at: Millis,
     interrupted_at: Millis,
     signs: BootSigns,
+    /// Only for `--uboot`.
+    pub(super) autoboot: Optional<Box<Autoboot>, { Feature::Uboot.slots() }>,
     pub(super) last_line: LastLine,
     /// From the first probe on, a line is searched only when it has ended or stands still.
     held_line: Vec<u8>,
@@ -85,6 +87,7 @@ impl Memory {
             probed_at: 0,
             interrupted_at: 0,
             signs: BootSigns::default(),
+            autoboot: Optional::default(),
             last_line: LastLine::default(),
             held_line: Vec::new(),
             censor: Censor::default(),
@@ -169,7 +172,7 @@ impl<'a> Console<'a> {
         memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.hear(&bytes, self.link.now());
         if Feature::Uboot.is_built() {
-            bytes.iter().for_each(|&byte| memory.signs.hear(byte));
+            memory.hear_boot(&bytes);
         }
         // A failure quotes the last line, so the search too must not see the password.
         if Feature::Transfer.is_built() && memory.is_recorded {

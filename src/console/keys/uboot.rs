@@ -1,9 +1,25 @@
 //! The keys that only `--uboot` types.
 
-use super::{Console, Counts, LONGEST_LAG, MOST_INTERRUPTS, REACTION_TIME, spend};
+use super::{Console, Counts, LONGEST_LAG, MOST_INTERRUPTS, Memory, REACTION_TIME, spend};
+use crate::console::autoboot::{Autoboot, STILLNESS};
 use crate::console::model::{FarEnd, Typed};
 use crate::console::script::Repeater;
 use crate::error::Result;
+
+impl Memory {
+    pub(super) fn hear_boot(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            let had_banner = self.signs.has_banner;
+            self.signs.hear(byte);
+            if let Some(autoboot) = self.autoboot.as_mut() {
+                if self.signs.has_banner && !had_banner {
+                    (**autoboot, self.signs.has_started_kernel) = (Autoboot::default(), false);
+                }
+                autoboot.screen.hear(byte);
+            }
+        }
+    }
+}
 
 impl Console<'_> {
     /// Its words count only as an answer to our keys.
@@ -15,15 +31,18 @@ impl Console<'_> {
     /// A countdown may have begun before this action. One in a finished line may be long over.
     pub(in crate::console) fn recall_countdown(&mut self) {
         let line = self.link.recall().0.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        line.iter().for_each(|&byte| self.memory.signs.hear(byte));
+        self.memory.autoboot.set(Some(Box::default()));
+        self.memory.hear_boot(line);
     }
 
-    /// A new boot is a new console, which may be asked anew.
-    pub(in crate::console) fn follow_boot(&mut self) {
-        if std::mem::take(&mut self.memory.signs.has_banner) {
+    /// A new boot is a new console, which may be asked anew. Tells if one has begun.
+    pub(in crate::console) fn follow_boot(&mut self) -> bool {
+        let has_begun = std::mem::take(&mut self.memory.signs.has_banner);
+        if has_begun {
             self.memory.counts = Counts::default();
             self.memory.model.forget_answerer();
         }
+        has_begun
     }
 
     pub(in crate::console) fn has_probed(&self) -> bool {
@@ -37,15 +56,28 @@ impl Console<'_> {
             && changed_at <= self.memory.interrupted_at + REACTION_TIME + 2 * self.memory.lag
     }
 
+    fn is_linux(&self) -> bool {
+        self.memory.signs.has_started_kernel || self.model().answerer().is_some()
+    }
+
+    pub(in crate::console) fn forbids_other_keys(&self) -> bool {
+        !self.is_linux()
+            && self.memory.autoboot.as_ref().is_some_and(|autoboot| autoboot.forbids_other_keys())
+    }
+
     pub(in crate::console) fn stop_countdown(&mut self) -> Result<bool> {
-        let Some(key) = self.memory.signs.countdown_key.take() else { return Ok(false) };
-        if !spend(&mut self.memory.counts.countdown_keys, MOST_INTERRUPTS) {
+        let stillness = STILLNESS + self.link.settings().wire_time(4);
+        let is_still = self.since(self.model().activity().heard_at) >= stillness;
+        let (is_linux, now) = (self.is_linux(), self.link.now());
+        let autoboot = self.memory.autoboot.as_mut().filter(|_| is_still);
+        let Some(keys) = autoboot.and_then(|autoboot| autoboot.next_keys(now, is_linux)).map(<[u8]>::to_vec)
+        else {
             return Ok(false);
-        }
+        };
         (self.memory.counts.interrupts, self.memory.counts.probes) = (0, 0);
         self.memory.counts.stopped_countdown_at = Some(self.link.now());
         self.memory.model.forget_answerer();
-        self.press(&[key], Typed::Waking).map(|()| true)
+        self.press(&keys, Typed::Waking).map(|()| true)
     }
 
     pub(in crate::console) fn has_just_stopped_countdown(&self) -> bool {

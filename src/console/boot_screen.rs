@@ -1,0 +1,129 @@
+//! What a boot loader shows before it boots: its last line, and its menu. It is fed bytes, and does no I/O.
+//!
+//! A menu is either *listed*, as lines that start with digits, or *drawn*, by moving the cursor.
+
+use super::countdown::has_word;
+use crate::sequence::{Event, Parser};
+use crate::{append, text};
+
+const LONGEST_LINE: usize = 200;
+const MOST_ENTRIES: usize = 40;
+/// A listed menu is over once more lines than this have followed it.
+const LINES_AFTER_A_MENU: u32 = 2;
+const REVERSE_VIDEO: u16 = 7;
+/// An entry with one of these may only mention a console.
+const OTHER_AIMS: &str = "linux kernel system with load write erase flash upgrade update reset set change";
+
+pub struct Entry {
+    /// Where it is drawn, or 0.
+    pub row: u16,
+    text: Vec<u8>,
+}
+
+impl Entry {
+    pub fn digit(&self) -> Option<u8> {
+        match self.text[..] {
+            [digit @ b'0'..=b'9', b'.' | b':' | b')', b' ', ..] => Some(digit),
+            _ => None,
+        }
+    }
+
+    fn leads_to_the_console(&self) -> bool {
+        let lower = self.text.to_ascii_lowercase();
+        (has_word(&lower, "console shell cli") || text::contains(&lower, b"command line"))
+            && !has_word(&lower, OTHER_AIMS)
+    }
+}
+
+#[derive(Default)]
+pub struct BootScreen {
+    parser: Parser,
+    /// The last text, and whether its line has ended.
+    pub line: Vec<u8>,
+    pub has_ended: bool,
+    /// Where the cursor was put, or 0 once a line has ended.
+    row: u16,
+    pub highlighted_row: Option<u16>,
+    entries: Vec<Entry>,
+    lines_since_entry: u32,
+    /// Text has come since this was last cleared.
+    pub is_new: bool,
+}
+
+impl BootScreen {
+    pub fn hear(&mut self, byte: u8) {
+        match (self.parser.feed(byte), byte) {
+            (Event::Control, b'H' | b'f') => {
+                self.end_line();
+                self.row = self.parser.numbers()[0];
+            }
+            (Event::Control, b'J') => self.forget_menu(),
+            (Event::Control, b'm') if self.row > 0 && self.parser.numbers().contains(&REVERSE_VIDEO) => {
+                self.highlighted_row = Some(self.row);
+            }
+            (Event::Plain, b'\r' | b'\n') => {
+                if self.row > 0 && byte == b'\n' {
+                    self.forget_menu();
+                }
+                self.end_line();
+            }
+            (Event::Plain, 0x08) if !self.has_ended => drop(self.line.pop()),
+            (Event::Plain, b' ') if self.has_ended => {}
+            (Event::Plain, b' '..=b'~') => {
+                if std::mem::take(&mut self.has_ended) {
+                    self.line.clear();
+                }
+                if self.line.len() < LONGEST_LINE {
+                    self.line.push(byte);
+                }
+                self.is_new = true;
+                if self.row > 0 {
+                    self.note_entry();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The line at hand takes the place of what was drawn in its row.
+    fn note_entry(&mut self) {
+        let entry = Entry { row: self.row, text: text::trim(&self.line).to_vec() };
+        if entry.row == 0 && entry.digit().is_none() {
+            self.lines_since_entry += 1;
+            if self.lines_since_entry > LINES_AFTER_A_MENU {
+                self.forget_menu();
+            }
+            return;
+        }
+        self.lines_since_entry = 0;
+        self.entries.retain(|other| entry.row == 0 || other.row != entry.row && other.row != 0);
+        if self.entries.len() < MOST_ENTRIES {
+            self.entries.push(entry);
+        }
+    }
+
+    fn end_line(&mut self) {
+        if !std::mem::replace(&mut self.has_ended, true) && self.row == 0 {
+            self.note_entry();
+        }
+    }
+
+    pub fn forget_menu(&mut self) {
+        (self.entries, self.highlighted_row, self.row, self.lines_since_entry) = (Vec::new(), None, 0, 0);
+    }
+
+    pub fn has_menu(&self) -> bool {
+        self.highlighted_row.is_some() || self.entries.len() > 1 && self.entries[0].row == 0
+    }
+
+    pub fn console_entry(&self) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.leads_to_the_console())
+    }
+
+    /// For a message.
+    pub fn quote_menu(&self) -> Vec<u8> {
+        let mut quoted = Vec::new();
+        self.entries.iter().for_each(|entry| append!(&mut quoted, " \"{}\"", entry.text));
+        quoted
+    }
+}
