@@ -1,8 +1,9 @@
 //! From the options that are actions to a script.
 
 use crate::options::Step;
-use no_frills::error::Result;
+use no_frills::error::{Kind, Result};
 use no_frills::feature::Feature;
+use no_frills::notation;
 use no_frills::plan::Action;
 use no_frills::settings::{self, Settings};
 use no_frills::transfer::{self, Job, Protocol};
@@ -17,7 +18,13 @@ impl Actions {
     pub fn add(&mut self, step: Step, given: &[u8]) -> Result {
         let may_be_empty = matches!(
             step,
-            Step::Send | Step::Expect | Step::Break | Step::SetWords | Step::Uboot | Step::Finally
+            Step::Send
+                | Step::Expect
+                | Step::Break
+                | Step::SetWords
+                | Step::Uboot
+                | Step::Finally
+                | Step::Query
         );
         if given.is_empty() && !may_be_empty {
             fail!(Usage, "an action needs a text, a name or a command, and this one is empty");
@@ -30,7 +37,14 @@ impl Actions {
             Step::Send | Step::Expect | Step::Break | Step::SetWords if !Feature::Actions.is_built() => {
                 return Ok(());
             }
-            Step::Or | Step::Sleep | Step::Repeat | Step::FailOn | Step::On | Step::Reply | Step::Finally
+            Step::Or
+            | Step::Sleep
+            | Step::Repeat
+            | Step::FailOn
+            | Step::On
+            | Step::Reply
+            | Step::Finally
+            | Step::Query
                 if !Feature::Scripts.is_built() =>
             {
                 return Ok(());
@@ -40,7 +54,12 @@ impl Actions {
             {
                 return Ok(());
             }
-            Step::Send => Action::Send(text::decode(given)),
+            Step::SendHex if !Feature::Hex.is_built() => return Ok(()),
+            Step::Send => Action::Send(notation::decode_keys(given)),
+            Step::SendHex => {
+                Action::Send(notation::decode_hex(given).map_err(|error| error.as_kind(Kind::Usage))?)
+            }
+            Step::Query => Action::Query(name),
             Step::Expect => Action::Expect(text::decode(given)),
             Step::Break => Action::Break,
             Step::SetWords => check_words(given).map(|()| Action::Set(name))?,

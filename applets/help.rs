@@ -28,7 +28,7 @@ Enter and then ~? lists the other keys. Under ssh, type the tilde twice.";
 /// Each heading, and the long names or letters under it. What is not named here comes last.
 const GROUPS: &str = "\
 Common options|line speed ports newest record timestamp timeformat reconnect help
-Actions, which run in the order given|send expect or sleep repeat fail-on on reply finally break set exec login uboot run attach capture pipe put take as xmodem xmodem1k ymodem
+Actions, which run in the order given|send send-hex query expect or sleep repeat fail-on on reply finally break set exec login uboot run attach capture pipe put take as xmodem xmodem1k ymodem
 Scripts|stay timeout duration linger share restricted loginprompt passwordprompt shellprompt
 The line|baudrate format parity hardwareflow softflow tandem xonxoff nortscts nostop dtr rts hangup rs485 xclude e o
 Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script beautify verbose quiet E h t

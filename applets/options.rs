@@ -68,6 +68,8 @@ pub enum Step {
     Reply,
     Uboot,
     Finally,
+    Query,
+    SendHex,
     Attach,
 }
 
@@ -163,6 +165,8 @@ pub const COMMON: &Table = options! {
     Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
     Ports    "" "newest"   ""        "take the USB port that was plugged in last"        Note(Note::Newest);
     Actions  "" "send"     "TEXT"    "send this, in which \\r is Return"                 Act(Step::Send);
+    Hex      "" "send-hex" "BYTES"   "send these, written in hexadecimal"                Act(Step::SendHex);
+    Scripts  "" "query"    "TEXT"    "send this line, and print just the answer"         Act(Step::Query);
     Actions  "" "expect"   "TEXT"    "wait for this"                                     Act(Step::Expect);
     Scripts  "" "or"       "TEXT"    "or for this"                                       Act(Step::Or);
     Scripts  "" "sleep"    "SECONDS" "show what comes for this long"                     Act(Step::Sleep);

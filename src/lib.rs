@@ -21,6 +21,8 @@ pub mod zone;
 
 pub mod user;
 
+pub mod notation;
+
 pub mod settings;
 
 pub mod bytemap;

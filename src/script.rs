@@ -1,7 +1,7 @@
 //! The actions of a command line, and the doing of them.
 
 use crate::commands;
-use crate::console::{Repeater, Replies};
+use crate::console::{self, Repeater, Replies};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::local::{exec, share::Sharing};
@@ -40,6 +40,8 @@ pub enum Action {
     Finally,
     /// A command at the far end, which gets the keyboard and the screen.
     Attach(Vec<u8>),
+    /// A line to send, whose answer is the output.
+    Query(Vec<u8>),
 }
 
 impl Action {
@@ -56,7 +58,7 @@ impl Action {
 
     /// Whether it reads the line without showing it.
     pub(crate) fn is_unseen(&self) -> bool {
-        matches!(self, Action::Transfer(_) | Action::Uboot | Action::Attach(_))
+        matches!(self, Action::Transfer(_) | Action::Uboot | Action::Attach(_) | Action::Query(_))
     }
 
     /// Whether it may read standard input itself.
@@ -196,6 +198,7 @@ impl Script {
             Action::Repeat(keys) if HAS_SCRIPTS => self.repeater = Repeater::new(keys),
             Action::FailOn(text) if HAS_SCRIPTS => session.fail_on(text),
             Action::On { text, reply } if HAS_SCRIPTS => self.replies.add(text, reply),
+            Action::Query(question) if HAS_SCRIPTS => console::query(session, question, &mut self.replies)?,
             Action::Finally if HAS_SCRIPTS => session.start_script(),
             Action::Exec(command) => exec::exec(session, command, goes_on)?,
             Action::Uboot if Feature::Uboot.is_built() => {

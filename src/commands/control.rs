@@ -3,6 +3,7 @@
 use super::messages::confirm;
 use crate::error::{About, Error, Kind, Result};
 use crate::local::suspend;
+use crate::notation;
 use crate::session::Session;
 use crate::sys::STDIN;
 use crate::sys::time;
@@ -72,7 +73,11 @@ fn send_or_refuse(session: &mut Session, bytes: &[u8]) -> Result {
 }
 
 pub fn send(session: &mut Session, written: &[u8]) -> Result {
-    send_or_refuse(session, &text::decode(written))
+    send_or_refuse(session, &notation::decode_keys(written))
+}
+
+pub fn send_hex(session: &mut Session, written: &[u8]) -> Result {
+    send_or_refuse(session, &notation::decode_hex(written)?)
 }
 
 pub fn resize(session: &mut Session, _: &[u8]) -> Result {

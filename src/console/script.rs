@@ -64,6 +64,17 @@ impl Replies {
         self.0.iter_mut().for_each(|(matcher, _)| matcher.forget());
     }
 
+    /// The keys for the texts that end with this byte, if any do.
+    pub(super) fn hear(&mut self, byte: u8) -> Option<Vec<u8>> {
+        let mut keys: Option<Vec<u8>> = None;
+        for (matcher, reply) in self.0.iter_mut().filter(|_| Feature::Scripts.is_built()) {
+            if matcher.feed(byte) {
+                keys.get_or_insert_default().extend_from_slice(reply);
+            }
+        }
+        keys
+    }
+
     /// Waits for any of `texts`. Each reply starts `timeout` anew.
     pub fn expect(&mut self, session: &mut Session, texts: &[&[u8]], mut repeater: Repeater) -> Result {
         let mut wanted = texts.iter().map(|text| Matcher::new(text)).gather();
@@ -102,21 +113,17 @@ impl Replies {
         deadline: Millis,
         repeater: &mut Repeater,
     ) -> Result<bool> {
-        let (mut keys, mut is_due) = (Vec::new(), false);
+        let mut keys = None;
         let mut stops = |byte| {
-            for (matcher, reply) in self.0.iter_mut().filter(|_| Feature::Scripts.is_built()) {
-                if matcher.feed(byte) {
-                    keys.extend_from_slice(reply);
-                    is_due = true;
-                }
-            }
-            is_last(byte) || is_due
+            keys = self.hear(byte);
+            is_last(byte) || keys.is_some()
         };
         if !show_until(session, &mut stops, deadline, &mut |session| repeater.type_at(session))? {
             return Ok(false);
         }
+        let Some(keys) = keys else { return Ok(true) };
         // While `send` waits for room, it shows bytes that no one has looked at.
-        while is_due && !session.outbox().is_empty() && session.outbox().room() < 2 * keys.len() {
+        while !session.outbox().is_empty() && session.outbox().room() < 2 * keys.len() {
             session.poll(&mut [], session.stall_deadline()?)?;
         }
         session.send(&keys).map(|()| true)
