@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Instant;
 
 /// What stands in for the programs that the examples name, at either end.
-const STAND_INS: [(&str, &str); 6] = [
+const STAND_INS: [(&str, &str); 7] = [
     ("AT+CSQ", "echo OK"),
     (
         "getty",
@@ -17,6 +17,7 @@ const STAND_INS: [(&str, &str); 6] = [
     ("esptool", r#"test -c "$2" && test -s "$5""#),
     ("ssh", r#"until [ "$1" = lab ]; do shift; done; shift; stty sane; exec "$@""#),
     ("reboot", "sleep 1; echo new >boot_id; exec getty"),
+    ("show", "echo hostname switch"),
     ("app", "echo hello"),
 ];
 
@@ -46,6 +47,10 @@ fn run(block: &str) {
     let search = format!("PATH={}/bin:$PATH", setup.home.path().display());
     board.run(&search);
     board.home.write("boot_id", "old\n");
+    if block.contains("switch#") {
+        board.console.master.send("PS1=switch'# '\r");
+        board.console.master.see("switch# ");
+    }
     if block.contains("gdbserver") {
         [&setup.home, &board.home].iter().for_each(|home| crate::pipes::compile(&home.join("daemon")));
     }

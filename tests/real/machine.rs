@@ -9,6 +9,8 @@ use std::time::Duration;
 /// Emulation is slow, and slower on a busy host.
 const BOOT_PATIENCE: Duration = Duration::from_secs(240);
 
+const PPC_U_BOOT: &str = "/usr/lib/u-boot/qemu-ppce500/uboot.elf";
+
 /// A file that `tests/real/prepare` fetched.
 pub fn prepared(name: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/real").join(name);
@@ -120,9 +122,7 @@ impl Machine {
             ByteOrder::Little => {
                 ("qemu-system-x86_64", ["-M", "pc", "-bios", "/usr/lib/u-boot/qemu-x86/u-boot.rom"])
             }
-            ByteOrder::Big => {
-                ("qemu-system-ppc", ["-M", "ppce500", "-bios", "/usr/lib/u-boot/qemu-ppce500/uboot.elf"])
-            }
+            ByteOrder::Big => ("qemu-system-ppc", ["-M", "ppce500", "-bios", PPC_U_BOOT]),
         };
         let folder = Scratch::new();
         folder.write("memory", memory);
@@ -135,6 +135,38 @@ impl Machine {
             if restarts {
                 qemu.args(["-action", "reboot=reset"]);
             }
+        })
+    }
+
+    /// The big-endian board, with some strings of its U-Boot replaced by others of the same length.
+    pub fn altered_u_boot(changes: &[(&str, &str)]) -> Machine {
+        let (folder, mut program) = (Scratch::new(), std::fs::read(PPC_U_BOOT).unwrap());
+        for (old, new) in changes {
+            assert!(find(&program, old).is_some(), "{old}");
+            while let Some(at) = find(&program, old) {
+                program[at..at + old.len()].copy_from_slice(new.as_bytes());
+            }
+        }
+        folder.write("u-boot", program);
+        Machine::start("qemu-system-ppc", folder, |qemu| {
+            qemu.args([
+                "-M",
+                "ppce500",
+                "-bios",
+                "u-boot",
+                "-monitor",
+                "none",
+                "-icount",
+                "shift=4,align=on",
+            ]);
+        })
+    }
+
+    /// A micro:bit with MicroPython, just switched on.
+    pub fn micro_bit() -> Machine {
+        let firmware = "loader,file=/usr/share/firmware-microbit-micropython/firmware.hex";
+        Machine::start("qemu-system-arm", Scratch::new(), |qemu| {
+            qemu.args(["-M", "microbit", "-monitor", "none", "-device", firmware]);
         })
     }
 

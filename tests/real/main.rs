@@ -8,6 +8,7 @@ mod bare;
 mod blocks;
 mod completion;
 mod console;
+mod devices;
 mod drivers;
 mod examples;
 mod failing_tools;
