@@ -1,4 +1,4 @@
-//! A take from Debian's U-Boot under QEMU, on a wire that is paced to 115200 baud.
+//! Takes from and puts to Debian's U-Boot under QEMU, on a wire that is paced to 115200 baud.
 
 use crate::judge;
 use crate::machine::{ByteOrder, Machine};
@@ -21,7 +21,29 @@ fn take(memory: &[u8]) -> (f64, usize) {
     (start.elapsed().as_secs_f64(), wire.sent() + wire.received())
 }
 
+/// Bytes a second, to a U-Boot that lacks these commands.
+fn put_rate(missing: &[(&str, &str)], size: usize) -> f64 {
+    let machine = Machine::altered_u_boot(missing);
+    machine.dial(&["cu", "-l"]).arg("--uboot").run().succeeded();
+    let setup = Setup::cu(&["--uboot", "--put", "image", "--as", "0x2000000"]);
+    setup.home.write("image", Random(1).bytes(size));
+    let _wire =
+        Wire::new(&setup.line.master, &machine.console, Some(115_200), Box::new(|_| {}), Box::new(|_| {}));
+    let start = Instant::now();
+    setup.run().succeeded();
+    size as f64 / start.elapsed().as_secs_f64()
+}
+
 pub fn measure() {
+    let missing =
+        [("loady\0", "_oady\0"), ("loadx\0", "_oadx\0"), ("loadb\0", "_oadb\0"), ("crc32\0", "_rc32\0")];
+    judge(
+        "a put by Kermit, share of the wire's rate",
+        put_rate(&missing[..2], 1 << 18) / 11_520.0,
+        0.6..=1.0,
+    );
+    judge("a put by mw, bytes a second", put_rate(&missing[..3], 1 << 14), 400.0..=11_520.0);
+    judge("the same, read back", put_rate(&missing, 1 << 14), 400.0..=11_520.0);
     const SIZE: usize = 128 * 1024;
     let rate = SIZE as f64 / take(&Random(1).bytes(SIZE)).0;
     judge(
