@@ -133,6 +133,18 @@ fn at_linux_it_waits_for_the_next_boot() {
 }
 
 #[test]
+fn a_half_typed_command_is_thrown_away_when_we_are_told_to_end() {
+    let mut cu = Setup::cu(&["--uboot", "--run", "mw 100 1"]).start();
+    for key in ["\x03", "\x03", "\x03", " ", "\x03"] {
+        cu.line.expect(key);
+        cu.line.send(if key == " " { key } else { "<INTERRUPT>\r\n=> " });
+    }
+    cu.line.expect("mw 100 1");
+    cu.signal(rustix::process::Signal::TERM);
+    cu.line.expect("\x03");
+}
+
+#[test]
 fn a_take_is_not_written_through_a_link_that_a_tree_has_brought() {
     let (shell, outside) = (Shell::sh(), Scratch::new());
     shell.home.write("tree/file", "");

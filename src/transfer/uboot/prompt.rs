@@ -148,8 +148,11 @@ impl<'a> Prompt<'a> {
         Err(self.gone())
     }
 
-    /// Ends a receiver. In the middle of a packet, the first ^C only spoils that.
-    pub fn cancel(&mut self) {
+    /// Ends a receiver, or throws away a half-typed line. In the middle of a packet, the first ^C only spoils that.
+    pub fn cancel(&mut self, cause: &Error) {
+        if !cause.is_recoverable() {
+            self.link.ignore_user();
+        }
         self.link.retract();
         let _ = self.link.write(INTERRUPT).and_then(|()| self.interrupt());
     }
@@ -188,6 +191,15 @@ impl<'a> Prompt<'a> {
             self.resume()?;
         }
         self.is_at_prompt = false;
+        self.type_command(command).inspect_err(|error| {
+            // What has been typed of it would run with the user's next command.
+            if matches!(error.kind, Kind::Interrupted | Kind::Fatal | Kind::Quit) {
+                self.cancel(error);
+            }
+        })
+    }
+
+    fn type_command(&mut self, command: &[u8]) -> Result {
         let mut previous = Echo::Exact;
         for _ in 0..MOST_TRIES {
             let echo = self.type_keys(command)?;

@@ -37,7 +37,9 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
     warn_if_slow(prompt, source.status.size, receiver.is_some(), has_crc32);
     match receiver {
         Some(Some(protocol)) => meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?,
-        Some(None) => kermit::send(&mut prompt.link, &source, &mut meter).inspect_err(|_| prompt.cancel())?,
+        Some(None) => {
+            kermit::send(&mut prompt.link, &source, &mut meter).inspect_err(|error| prompt.cancel(error))?
+        }
         None => mw::write(prompt, &source, start, &mut meter)?,
     }
     if receiver.is_some()
