@@ -122,7 +122,9 @@ pub fn send(link: &mut dyn Link, source: &Source, meter: &mut Meter) -> Result {
     deliver(link, 1, b'F', &text!("image"))?;
     let (mut number, mut unsent) = (2, Vec::new());
     loop {
-        source.top_up(&mut unsent, DATA_IN_A_PACKET)?;
+        // A file that grows must not run over more memory than was asked for.
+        source
+            .top_up(&mut unsent, (source.status.size - meter.bytes).min(DATA_IN_A_PACKET as u64) as usize)?;
         let mut data = Vec::new();
         let count = encode(&unsent, &mut data);
         if count == 0 {
