@@ -91,7 +91,10 @@ impl Autoboot {
         if !is_counting && !countdown::is_announced(&screen.line) || self.key_count >= MOST_COUNTDOWN_KEYS {
             return None;
         }
-        let keys = if screen.has_menu() { vec![ANY_KEY] } else { countdown::named_keys(&screen.line) };
+        let mut keys = countdown::named_keys(&screen.line);
+        if screen.has_menu() && keys == b"\r" {
+            keys = vec![ANY_KEY];
+        }
         // Some want Esc twice.
         (screen.is_new || keys == [ESC] && !is_patient).then_some(keys)
     }

@@ -39,6 +39,12 @@ const PEPE2K: Loader = Loader {
     count_down: |board| any_key(board, "Hit any key to stop booting:  1"),
     ..MAINLINE
 };
+const HISILICON: Loader = Loader {
+    prompt: "hisilicon # ",
+    commands: "md mw crc32",
+    count_down: |board| word(board, "Hit ctrl+c to stop autoboot:  1 ", b"\x03"),
+    ..MAINLINE
+};
 const ROCKCHIP: Loader = Loader {
     count_down: |board| {
         let was_early = board.key_within(500) == Some(0x03);
@@ -91,14 +97,15 @@ fn reaches_its_prompt(loader: Loader, options: &[&str]) -> Vec<String> {
 
 #[test]
 fn a_countdown_is_stopped_by_the_key_that_it_names_in_any_words() {
-    let countdowns: [fn(&mut Board) -> bool; 6] = [
-        MAINLINE.count_down,
-        PEPE2K.count_down,
+    let countdowns: [fn(&mut Board) -> bool; 4] = [
         |board| any_key(board, "Start in 2"),
         |board| word(board, "Autobooting in 2 seconds, press <SPACE> to stop\n", b" "),
         |board| word(board, "Autobooting in 2 seconds, press \"<Esc><Esc>\" to stop\n", b"\x1b\x1b"),
-        |board| word(board, "Hit ctrl+c to stop autoboot:  1 ", b"\x03"),
+        |board| word(board, "1: eth0\n2: eth1\nPress 'x' to stop autoboot: 1 ", b"x"),
     ];
+    for loader in [MAINLINE, PEPE2K, HISILICON] {
+        reaches_its_prompt(loader, &[]);
+    }
     for count_down in countdowns {
         reaches_its_prompt(Loader { count_down, ..MAINLINE }, &[]);
     }
