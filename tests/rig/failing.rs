@@ -75,6 +75,7 @@ impl Call {
 }
 
 /// Each use claims the next number by creating a file, since the tools of a pipeline start together.
+/// One that outlives its test finds no folder for that.
 fn script(tool: &str, fault: Option<&Fault>) -> String {
     let test = match fault.filter(|fault| fault.tool == tool) {
         Some(fault) => format!("[ $number -{} {} ]", if fault.lasts { "ge" } else { "eq" }, fault.number),
@@ -87,7 +88,7 @@ fn script(tool: &str, fault: Option<&Fault>) -> String {
     };
     format!(
         "set -C; number=1 IFS='\t'\n\
-         until true 2>&- >\"$notes/{tool}.$number\"; do number=$((number + 1)); done\n\
+         until true 2>&- >\"$notes/{tool}.$number\"; do [ -d \"$notes\" ] || exit 1; number=$((number + 1)); done\n\
          {test} && verdict=fails || verdict=runs\n\
          printf 'call\\t{tool}\\t%s\\t%s\\t%s\\t%s\\n' $number $verdict \"$PWD\" \"$*\" >>\"$notes/calls\"\n\
          [ $verdict = runs ] || exit 1\n{work}"
