@@ -74,7 +74,7 @@ test-real: $(RELEASE) $(STATIC) $(STATIC)-classic $(STATIC)-console $(STATIC)-ro
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) test --locked --test real -- --test-threads=5
 
 test-static: dist
-	tests/static
+	tests/static $(BUILDS)
 
 test-small: toolchain
 	tests/small
