@@ -16,11 +16,12 @@
 # This runs in the subshell that waits for both. Only the command heeds signals: a subshell of bash that died of
 # one would give the terminal back to the login.
 prepare_pipeline() {
-	trap '' HUP INT QUIT TSTP
 	_options=$-
+	# zsh traps TSTP only without job control.
 	case $- in
 	*m*) set +m ;;
 	esac
+	trap '' HUP INT QUIT TSTP
 }
 
 await_command() {
