@@ -13,7 +13,7 @@ echo root::0: >/etc/group
 echo 'reboot() { (sleep 8; busybox reboot -f) & }' >/etc/profile
 printf '#!/bin/sh\necho "$2" >>/attempts\nexec login "$@"\n' >/bin/noting-login
 chmod +x /bin/noting-login
-stty raw -echo; echo 'Starting the system'; timeout 1 cat >/dev/null; stty sane
+stty raw -echo min 0 time 10; echo 'Starting the system'; cat >/dev/null; stty sane
 while :; do setsid getty -L -l /bin/noting-login 115200 ttyS0 vt100; done"#;
 
 fn cu(machine: &Machine, words: &[&str]) -> Setup {
