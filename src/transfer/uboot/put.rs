@@ -13,9 +13,18 @@ use crate::transfer::xmodem;
 use crate::{fail, text, warn};
 use std::ops::Range;
 
-/// `loady` comes first, as it is told the length, and writes nothing beyond it. `loadb` speaks Kermit.
-const RECEIVERS: [(&str, Option<Protocol>); 3] =
-    [("loady", Some(Protocol::Ymodem)), ("loadx", Some(Protocol::Xmodem1k)), ("loadb", None)];
+#[derive(Clone, Copy)]
+enum Receiver {
+    Xmodem(Protocol),
+    Kermit,
+}
+
+/// `loady` comes first, as it is told the length, and writes nothing beyond it.
+const RECEIVERS: [(&str, Receiver); 3] = [
+    ("loady", Receiver::Xmodem(Protocol::Ymodem)),
+    ("loadx", Receiver::Xmodem(Protocol::Xmodem1k)),
+    ("loadb", Receiver::Kermit),
+];
 /// About how many bytes' time on the wire one byte of the file takes.
 const RECEIVER_COST: u64 = 1;
 const MW_COST: u64 = 7;
@@ -36,8 +45,10 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
     let receiver = start_receiver(prompt, start)?;
     warn_if_slow(prompt, source.status.size, receiver.is_some(), has_crc32);
     match receiver {
-        Some(Some(protocol)) => meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?,
-        Some(None) => {
+        Some(Receiver::Xmodem(protocol)) => {
+            meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?
+        }
+        Some(Receiver::Kermit) => {
             kermit::send(&mut prompt.link, &source, &mut meter).inspect_err(|error| prompt.cancel(error))?
         }
         None => mw::write(prompt, &source, start, &mut meter)?,
@@ -56,7 +67,7 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
         fail!(Failed, "{}: it changed while it was being sent", local);
     } else if !is_there {
         let doubt = match receiver {
-            Some(Some(Protocol::Xmodem1k)) => {
+            Some(Receiver::Xmodem(Protocol::Xmodem1k)) => {
                 "either that is no free RAM, or loadx has taken a ^Z in the file for padding"
             }
             _ => "is that free RAM?",
@@ -68,10 +79,10 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
     Ok(())
 }
 
-/// Returns the protocol of the first that is there, as `RECEIVERS` has it.
-fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Option<Protocol>>> {
+/// Starts the first one that is there.
+fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Receiver>> {
     let is_8_bit = prompt.link.settings().is_8_bit();
-    for (name, protocol) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
+    for (name, receiver) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
         prompt.enter(&text!("{} {}", name, spell(start)))?;
         // Its one line says that it is ready. The request to start must be left for the sender.
         let (mut line, deadline) = (Vec::new(), prompt.link.deadline());
@@ -83,7 +94,7 @@ fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Option<Proto
             }
         }
         if !is_unknown(&line) {
-            return Ok(Some(protocol));
+            return Ok(Some(receiver));
         }
         prompt.read_output(true, &mut |_, _| Ok(true))?;
     }
