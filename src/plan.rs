@@ -111,7 +111,7 @@ impl Plan {
             report::error(&failure);
             return Ok(());
         }
-        if failure.kind == Kind::Failed && !line::is_present(first) && !line::is_network_name(first) {
+        if failure.kind == Kind::Failed && line::is_unplugged(first) {
             fail!(Failed, "{}, or wait for it with --reconnect", failure.message);
         }
         Err(failure)

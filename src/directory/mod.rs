@@ -14,7 +14,6 @@ pub mod uucp;
 
 use crate::error::Error;
 use crate::settings::{Settings, Var};
-use crate::sys::fs;
 use crate::{append, error, line, path, text};
 
 /// One way to the far end.
@@ -28,8 +27,7 @@ pub struct Route {
 
 impl Route {
     pub fn to(device: &[u8]) -> Route {
-        let line = if line::is_network_name(device) { device.to_vec() } else { path::device(device) };
-        Route { line, call_unit: Vec::new(), dialer: Vec::new() }
+        Route { line: line::full_name(device), call_unit: Vec::new(), dialer: Vec::new() }
     }
 }
 
@@ -67,8 +65,7 @@ impl Target {
 
     /// The device of that name, if it is there, or if it looks like one and is `awaited`.
     pub fn existing_device(name: &[u8], awaited: bool) -> Option<Target> {
-        let is_there = fs::is(&path::device(name), libc::S_IFCHR) || line::is_network_name(name);
-        (is_there || awaited && looks_like_a_device(name)).then(|| Target::device(name))
+        (line::names_a_line(name) || awaited && looks_like_a_device(name)).then(|| Target::device(name))
     }
 
     /// What to say of a name that nothing has, if it was likely meant for a device.

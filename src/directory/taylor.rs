@@ -9,6 +9,7 @@ use super::uucp::Uucp;
 use super::{Route, Target};
 use crate::error::Result;
 use crate::feature::Feature;
+use crate::line;
 use crate::list::Gather;
 use crate::settings::Var;
 use crate::{error, fail, path, text};
@@ -102,9 +103,8 @@ impl Port {
     /// `host` is for a TCP port.
     fn route(&self, host: &[u8]) -> Route {
         let line = match self.kind {
-            Kind::Tcp if host.contains(&b':') => text!("tcp:[{}]:{}", host, port_number(&self.service)),
-            Kind::Tcp => text!("tcp:{}:{}", host, port_number(&self.service)),
-            Kind::Pipe => text!("|{}", self.command),
+            Kind::Tcp => line::tcp_name(host, &port_number(&self.service)),
+            Kind::Pipe => line::command_name(&self.command),
             _ if self.device.is_empty() => self.name.clone(),
             _ => self.device.clone(),
         };

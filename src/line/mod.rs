@@ -20,8 +20,8 @@ pub use open_line::Line;
 pub use serial::{holder, is_standard_speed, looks_like_a_speed};
 pub use transport::Wiring;
 pub(crate) use {
-    name::{lasting_name, url},
-    opening::{Opening, is_present, may_open_later},
+    name::{command_name, full_name, lasting_name, names_a_line, tcp_name, url},
+    opening::{Opening, is_present, is_unplugged, may_open_later, needs_backoff},
     transport::LARGEST_CHIP_BUFFER,
 };
 

@@ -47,6 +47,28 @@ pub fn is_network_name(name: &[u8]) -> bool {
     !matches!(Name::of(name), Name::Device)
 }
 
+/// The name in full, where a device may be named without its `/dev/`.
+#[inline(always)]
+pub(crate) fn full_name(name: &[u8]) -> Vec<u8> {
+    if is_network_name(name) { name.to_vec() } else { path::device(name) }
+}
+
+/// Whether a word names a line at all: a device that is there, a socket or a command.
+#[inline(always)]
+pub(crate) fn names_a_line(word: &[u8]) -> bool {
+    fs::is(&path::device(word), libc::S_IFCHR) || is_network_name(word)
+}
+
+#[inline(always)]
+pub(crate) fn tcp_name(host: &[u8], port: &[u8]) -> Vec<u8> {
+    if host.contains(&b':') { text!("tcp:[{}]:{}", host, port) } else { text!("tcp:{}:{}", host, port) }
+}
+
+#[inline(always)]
+pub(crate) fn command_name(command: &[u8]) -> Vec<u8> {
+    text!("|{}", command)
+}
+
 /// A name for the same line that stays right when the current directory changes.
 pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
     match Name::of(name) {

@@ -26,6 +26,18 @@ pub fn is_present(name: &[u8]) -> bool {
     }
 }
 
+/// Whether this is a device that may yet be plugged in.
+#[inline(always)]
+pub(crate) fn is_unplugged(name: &[u8]) -> bool {
+    !is_present(name) && !is_network_name(name)
+}
+
+/// Whether a try to open this line is work for someone else, such as a server, so that tries should back off.
+#[inline(always)]
+pub(crate) fn needs_backoff(name: &[u8]) -> bool {
+    Feature::Network.is_built() && is_network_name(name)
+}
+
 /// Whether waiting could make this line open: it is missing, or is not ours yet, or its server is down.
 pub fn may_open_later(name: &[u8]) -> bool {
     match Name::of(name) {

@@ -1,7 +1,6 @@
 //! Trying again and again to open a line that is missing.
 
 use crate::error::Kind;
-use crate::feature::Feature;
 use crate::line::{self, Line, Opening, Wiring};
 use crate::settings::Settings;
 use crate::sys::time::{self, Millis, NEVER};
@@ -68,17 +67,13 @@ impl Waiting {
     }
 }
 
-fn is_server(path: &[u8]) -> bool {
-    Feature::Network.is_built() && line::is_network_name(path)
-}
-
 impl Retries {
     pub fn note_connection(&mut self) {
         self.backoff.connected_at = time::now();
     }
 
     pub fn next_pause(&mut self, path: &[u8]) -> Millis {
-        if is_server(path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
+        if line::needs_backoff(path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
     }
 
     /// Goes on with opening one of `names`. `path` is the one that was lost.
@@ -92,7 +87,7 @@ impl Retries {
     ) -> Option<Line> {
         if waiting.opening.is_none() {
             // `is_present` is always true of a server, so each try starts further on in the list.
-            let first = if is_server(path) { self.tries } else { 0 };
+            let first = if line::needs_backoff(path) { self.tries } else { 0 };
             let mut in_turn = (0..names.len()).map(|at| &names[(first + at) % names.len()]);
             waiting.opening = in_turn.find(|name| line::is_present(name)).map(|name| Opening::new(name));
             self.tries += 1;
