@@ -25,6 +25,8 @@ pub mod notation;
 
 pub mod settings;
 
+mod link;
+
 pub mod bytemap;
 pub mod line;
 
@@ -32,7 +34,6 @@ pub mod directory;
 pub mod screen;
 
 mod session;
-pub use session::Link;
 
 mod local;
 
@@ -47,3 +48,6 @@ pub mod relay;
 mod script;
 
 pub mod plan;
+
+mod compat;
+pub use compat::Link;

@@ -4,8 +4,9 @@ use crate::commands;
 use crate::console::{self, Repeater, Replies};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
+use crate::link::Control;
 use crate::local::{exec, share::Sharing};
-use crate::session::{Link, Owner, Session};
+use crate::session::{Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::{self, Attached, Job, UBoot};
@@ -227,7 +228,7 @@ impl Script {
         session.keyboard().set_mode(self.mode);
         if has_ended {
             // Keys that are still queued would reach the shell.
-            session.retract();
+            session.discard_unsent();
         }
         match outcome {
             Ok(()) => attached.finish(session),

@@ -82,7 +82,8 @@ fn resolve(from: &Module, path: &[String], modules: &BTreeMap<Module, String>) -
 }
 
 fn is_passing_on(statement: &str) -> bool {
-    let words: Vec<_> = statement.split_whitespace().take(2).collect();
+    let words = statement.split_whitespace().filter(|word| *word != "#[doc(hidden)]");
+    let words: Vec<_> = words.take(2).collect();
     matches!(words[..], [visibility, "use"] if visibility.starts_with("pub"))
 }
 
@@ -163,7 +164,7 @@ fn a_circle_of_files_or_of_folders_is_found() {
         circles(&modules)
     };
     assert!(with("line::transport", "use super::{name, socket::Socket};")[0].contains("line::socket"));
-    assert!(with("queue", "use crate::Link;")[0].contains("session"));
+    assert!(with("queue", "use crate::Link;")[0].contains("compat"));
     assert!(with("user::sink", "use crate::screen::hex::Hex;")[0].contains("user"));
 }
 
@@ -177,9 +178,7 @@ fn one_file_asks_for_features_and_none_allows_dead_code() {
 
 #[test]
 fn the_first_file_of_the_session_lists_its_interface() {
-    let header = include_str!("../src/session/mod.rs")
-        .lines()
-        .filter(|line| line.starts_with("//! | ") && !line.contains("Link"));
+    let header = include_str!("../src/session/mod.rs").lines().filter(|line| line.starts_with("//! | "));
     let listed: BTreeSet<_> = header.flat_map(|row| row.split('`').skip(1).step_by(2)).collect();
     let modules = modules_of("src");
     let blocks = modules.values().flat_map(|code| code.split("\nimpl Session {").skip(1));

@@ -3,7 +3,8 @@
 use super::prompt;
 use crate::error::{About, Result};
 use crate::fail;
-use crate::session::{Link, Owner, Session};
+use crate::link::Output;
+use crate::session::{Owner, Session};
 use crate::sys::fs;
 use crate::transfer::{self, Job, Protocol, text};
 use crate::user::keyboard::Mode;
@@ -38,7 +39,7 @@ pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
 
 fn start(session: &mut Session, job: &Job) -> Result {
     session.keyboard().set_mode(Mode::Busy);
-    transfer::run_where_due(session, job)
+    transfer::dispatch(session, job)
 }
 
 /// FROM, and TO, which is empty if it was left out.

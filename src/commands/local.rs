@@ -2,9 +2,10 @@
 
 use super::{files::REMOTE_COMMAND, messages::confirm, prompt};
 use crate::error::{About, Kind, Result};
+use crate::link::Output;
 use crate::local::exec;
 use crate::local::program::{self, Program};
-use crate::session::{Link, Owner, Session};
+use crate::session::{Owner, Session};
 use crate::sys::process::{Placement, State};
 use crate::sys::{self, Handle, fs};
 use crate::transfer::text::{receive, type_stream, write_all};

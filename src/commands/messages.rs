@@ -16,7 +16,7 @@ pub fn confirm(session: &Session, done: &[u8]) -> Result {
 /// The line, its speed and its format.
 pub fn describe(session: &Session) -> Vec<u8> {
     let (path, settings) = (session.connection().path(), session.settings());
-    if session.line().is_ok_and(|line| !line.takes_defaults() && line.speed() == 0) {
+    if session.line().is_ok_and(|line| !line.is_local_port() && line.speed() == 0) {
         return path.to_vec();
     }
     let mut summary = text!("{} {} {}", path, settings.number(Var::Baudrate), settings.text(Var::Format));

@@ -8,7 +8,8 @@ use super::model::{Echo, FarEnd};
 use super::password;
 use super::wake::{last_words, obstacle, step};
 use crate::error::{Error, Result};
-use crate::session::{Link, Session, recent::SETTLING_TIME};
+use crate::link::{Link, Output};
+use crate::session::{Session, recent::SETTLING_TIME};
 use crate::settings::Var;
 use crate::sys::time::{Millis, NEVER};
 use crate::{error, fail, text};
@@ -44,7 +45,7 @@ pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result 
         outcome => outcome.map(drop),
     };
     drop(console);
-    outcome.and(link.record(memory.censor.held()))
+    outcome.and(link.output().record(memory.censor.held()))
 }
 
 /// The state, where even a shell's prompt must have stood for a while. It may be a pause in a banner.
@@ -67,7 +68,7 @@ fn timed_out(console: &Console, awaited: &str, advice: &[u8]) -> Error {
 
 /// Tells whether a name is asked for. If not, a shell is there already.
 fn await_login_prompt(console: &mut Console) -> Result<bool> {
-    let patience = console.link.settings().patience(Var::Timeout);
+    let patience = console.link.settings().timeout(Var::Timeout);
     let chatter_time = CHATTER_TIME.min(patience / 2);
     while console.model().answerer().is_none() {
         if console.is_out_of_time() {

@@ -3,11 +3,12 @@
 use super::look::trim_end;
 use super::script::Replies;
 use crate::error::Result;
+use crate::link::{Link, Output};
 use crate::matcher::LastLine;
 use crate::sequence::{Event, Parser};
-use crate::session::{Link, Session};
+use crate::session::Session;
 use crate::settings::Var;
-use crate::sys::time::Millis;
+use crate::sys::time::{self, Millis};
 use crate::{fail, text};
 
 /// How long the line must be quiet for what came before to be over, and for a prompt to be one.
@@ -76,8 +77,8 @@ impl Lines {
 }
 
 fn drop_what_came_before(session: &mut Session) -> Result {
-    let limit = session.after(LONGEST_DROP);
-    while let Some(byte) = session.read(session.after(STILLNESS).min(limit))? {
+    let limit = time::after(LONGEST_DROP);
+    while let Some(byte) = session.as_link().read(time::after(STILLNESS).min(limit))? {
         session.search(&[byte])?;
     }
     Ok(())
@@ -97,9 +98,9 @@ pub fn query(session: &mut Session, question: &[u8], replies: &mut Replies) -> R
         let patience = match () {
             () if is_at_prompt => STILLNESS,
             () if prompt.is_empty() => session.settings().number(Var::Linger).into(),
-            () => session.settings().patience(Var::Timeout),
+            () => session.settings().timeout(Var::Timeout),
         };
-        let next = session.read_within(patience.saturating_add(std::mem::take(&mut delay)))?;
+        let next = session.as_link().read_within(patience.saturating_add(std::mem::take(&mut delay)))?;
         let ended = match next {
             Some(byte) => {
                 last_line.feed(byte);

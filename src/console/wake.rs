@@ -5,7 +5,7 @@ use super::look::Look;
 use super::model::{Answerer, Echo, FarEnd};
 use crate::error::{Error, Result};
 use crate::feature::Feature;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::{error, fail, text};
 

@@ -1,9 +1,12 @@
 //! Modems that take AT commands.
 
+#[doc(hidden)]
+pub use crate::compat::dial_hayes as dial;
+
 use super::outcome::{Outcome, give_up};
 use super::reply;
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::text;
 
@@ -15,8 +18,8 @@ const USE_WORDS: &[u8] = b"ATV1\r";
 const REPLIES: &[u8] = b"OK|CONNECT|RING|NO CARRIER|ERROR|CONNECT|NO DIALTONE|BUSY|NO ANSWER|CONNECT";
 const REFUSALS: &[u8] = b"NO |BUSY|ERROR|VOICE|DELAYED|BLACKLISTED|FAX";
 
-pub fn dial(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis) -> Result<Outcome> {
-    link.reset_modem()?;
+pub(crate) fn call(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline: Millis) -> Result<Outcome> {
+    link.control().reset_modem()?;
     let Some(mut uses_digits) = wake(link, deadline)? else { return Ok(Outcome::NoModem) };
     if uses_digits {
         link.write(USE_WORDS)?;

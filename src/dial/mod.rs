@@ -9,7 +9,8 @@ pub mod ventel;
 use crate::directory::{Route, Target};
 use crate::error::{Kind, Result};
 use crate::line::Wiring;
-use crate::session::{Link, Session};
+use crate::link::Link;
+use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::user::report;
@@ -21,8 +22,8 @@ const DIALERS: &str = "hayes at courier hayestone hayespulse ventel";
 
 fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> Result<Outcome> {
     match dialer {
-        b"ventel" => ventel::dial(link, number, deadline),
-        _ => hayes::dial(link, number, dialer == b"hayespulse", deadline),
+        b"ventel" => ventel::call(link, number, deadline),
+        _ => hayes::call(link, number, dialer == b"hayespulse", deadline),
     }
 }
 

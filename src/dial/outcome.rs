@@ -1,7 +1,7 @@
 //! How one try at a number ends.
 
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::text;
 
 #[derive(Debug, PartialEq, Eq)]

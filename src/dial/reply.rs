@@ -1,7 +1,7 @@
 //! Reading a modem's replies, and not one byte more.
 
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::{self, Millis};
 use crate::text;
 

@@ -1,16 +1,19 @@
 //! The Ventel MD-212+, which expects a person's pace.
 
+#[doc(hidden)]
+pub use crate::compat::dial_ventel as dial;
+
 use super::outcome::{Outcome, give_up};
 use super::reply;
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::{self, Millis};
 use crate::text;
 
 const KEY_GAP: Millis = 100;
 
-pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outcome> {
-    link.reset_modem()?;
+pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outcome> {
+    link.control().reset_modem()?;
     if !wake(link, deadline)? {
         return Ok(Outcome::NoModem);
     }
@@ -20,7 +23,7 @@ pub fn dial(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Result<Outc
     }
     for &byte in number {
         link.write(&[if b"=*w".contains(&byte) && !number.ends_with(b"#") { b'&' } else { byte }])?;
-        link.pass_time(time::after(KEY_GAP))?;
+        link.discard_until(time::after(KEY_GAP))?;
     }
     link.write(b"\r")?;
     while let Some(line) = reply::line(link, deadline)? {

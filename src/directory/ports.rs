@@ -1,7 +1,10 @@
 //! The serial ports that sysfs knows. No device is opened.
 
+#[doc(hidden)]
+pub use crate::compat::only_usb_port;
+
 use super::{Route, Target};
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::feature::Feature;
 use crate::line::holder;
 use crate::sys::{self, fs};
@@ -51,14 +54,6 @@ fn all_names() -> Vec<Vec<u8>> {
 
 fn usb_names() -> Vec<Vec<u8>> {
     names(&["ttyUSB", "ttyACM"])
-}
-
-/// The one USB port. Without one, or with several, the error lists what there is, unless a line `is_optional`.
-pub fn only_usb_port(is_optional: bool, how_to_name: &str) -> Result<Target> {
-    match usb_port(false) {
-        None if !is_optional => Err(no_choice(how_to_name)),
-        port => Ok(port.unwrap_or_default()),
-    }
 }
 
 /// The USB port, if there is just one. If there are more, `takes_newest` picks the one that was plugged in last.

@@ -89,8 +89,8 @@ impl Line {
         self.transport.has_modes()
     }
 
-    pub(crate) fn takes_defaults(&self) -> bool {
-        self.transport.takes_defaults()
+    pub(crate) fn is_local_port(&self) -> bool {
+        self.transport.is_local_port()
     }
 
     /// The error for a line that has failed.

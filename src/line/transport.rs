@@ -73,8 +73,9 @@ pub trait Transport {
         false
     }
 
-    /// Whether it is set as the variables say, even where no one has chosen their values.
-    fn takes_defaults(&self) -> bool {
+    /// Whether it is a serial device of this machine. Only those get the variables' defaults: a server's port keeps
+    /// its own settings, but for those that the user has chosen.
+    fn is_local_port(&self) -> bool {
         false
     }
 

@@ -14,7 +14,8 @@ use super::exec::EXEC_LINE_VARIABLE;
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
 use crate::line::{self, Line, Wiring, holder};
-use crate::session::{Link, Session};
+use crate::link::Output;
+use crate::session::Session;
 use crate::settings::{Settings, Var};
 use crate::sys::net::Address;
 use crate::sys::time::{self, Millis};
@@ -180,7 +181,7 @@ fn lend(session: &mut Session, borrower: Fd) -> Result {
     let mut grant = text!("{} baudrate={}", [line.loan()], settings.number(Var::Baudrate));
     INHERITED.iter().for_each(|&var| append!(&mut grant, " {}", settings.describe(var)));
     grant.resize(WORDS_LENGTH, b' ');
-    grant.extend_from_slice(session.recall().0);
+    grant.extend_from_slice(session.recent());
     let (name, socket) = (holder::describe(process), *borrower);
     // One that has given up while it waited is gone by now.
     if socket.ready(0, 0) {

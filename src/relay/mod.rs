@@ -4,8 +4,9 @@ pub mod keys;
 
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
+use crate::link::Control;
 use crate::local::share::Sharing;
-use crate::session::{Link, Session};
+use crate::session::Session;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
@@ -106,7 +107,7 @@ fn queue_typed(session: &mut Session, mut keys: &[u8]) -> Result {
     if is_waiting && session.keyboard().is_terminal {
         if let Some(at) = keys.iter().rposition(|&key| key == INTERRUPT) {
             keys = &keys[at + 1..];
-            session.retract();
+            session.discard_unsent();
             warn!("^C is not sent to a line that is missing; {}", way_out(session.settings()));
         }
     }

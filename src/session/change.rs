@@ -66,7 +66,7 @@ impl Session {
     /// Where the speed is not ours to choose, the time on the wire is worked out from the line's own.
     pub(super) fn learn_speed(&mut self) {
         let Some(line) = self.connection.line() else { return };
-        if self.settings.keeps_speed() || !line.takes_defaults() && !self.settings.is_chosen(Var::Baudrate) {
+        if self.settings.keeps_speed() || !line.is_local_port() && !self.settings.is_chosen(Var::Baudrate) {
             self.settings.learn_speed(line.speed());
         }
         self.settings.learn_server_speed(if line.is_encoded() { line.speed() } else { 0 });

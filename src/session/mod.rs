@@ -39,11 +39,10 @@
 //! | receive | `show_received`, `consume`, `stop_receiving`, `outlast_reader`; `mirror_to` adds another process's screen, and `remember` what that has seen |
 //! | show up to a text | `set_end_mark`, `has_end_mark_come` |
 //! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
+//! | be a protocol | `as_link` gives the link that dialers and checked transfers see |
 //! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
 //! | end | `leave`; or in a forked copy that only shows the line, `view_until` |
-//!
-//! Dialers and the protocols that check their data see only the trait `Link`, which a session implements.
 
 mod connection;
 mod end_mark;
@@ -64,7 +63,6 @@ mod send;
 mod wait;
 
 pub use connection::Owner;
-pub use link::Link;
 
 use crate::directory::Target;
 use crate::error;

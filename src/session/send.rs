@@ -94,7 +94,7 @@ impl Session {
             }
             // Some adapters never say that their chip's buffer is empty.
             if unsent == 0
-                && self.line().is_ok_and(Line::takes_defaults)
+                && self.line().is_ok_and(Line::is_local_port)
                 && time::now() > last_progress + 100 + self.settings.wire_time(2 * LARGEST_CHIP_BUFFER)
             {
                 break;
@@ -143,7 +143,7 @@ impl Session {
     }
 
     fn deadline_after(&self, last_progress: Millis) -> Result<Millis> {
-        let deadline = last_progress.saturating_add(self.settings.patience(Var::Timeout));
+        let deadline = last_progress.saturating_add(self.settings.timeout(Var::Timeout));
         if time::now() >= deadline {
             let (path, seconds) = (self.connection.path(), self.settings.number(Var::Timeout));
             fail!(

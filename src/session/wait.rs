@@ -126,7 +126,7 @@ impl Session {
 
     fn mirror_deadline(&self) -> Millis {
         let since = self.screen.mirror_stalled_since();
-        since.map_or(NEVER, |since| since.saturating_add(self.settings.patience(Var::Timeout)))
+        since.map_or(NEVER, |since| since.saturating_add(self.settings.timeout(Var::Timeout)))
     }
 
     /// Standard output is polled for room, and to learn when its reader has gone.

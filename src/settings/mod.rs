@@ -173,7 +173,7 @@ impl Settings {
     }
 
     /// The length of a timeout that is kept in seconds, where 0 is for ever.
-    pub fn patience(&self, var: Var) -> Millis {
+    pub(crate) fn timeout(&self, var: Var) -> Millis {
         if self.on(var) { Millis::from(self.number(var)) * 1000 } else { NEVER }
     }
 
@@ -205,7 +205,7 @@ impl Settings {
     }
 
     pub fn deadline(&self, var: Var) -> Millis {
-        time::after(self.patience(var))
+        time::after(self.timeout(var))
     }
 
     /// Sets a variable from a value as people write it, with `^X` and `\n`.

@@ -126,14 +126,7 @@ unsafe fn execute(name: &[u8], words: &[*const c_char], environment: &[*const c_
 }
 
 impl Child {
-    /// Runs `words` with this input and output, our standard error, and no other descriptor.
-    /// With `takes_terminal` it is in the foreground from its first instruction.
-    pub fn spawn(words: &[&[u8]], input: Handle, output: Handle, takes_terminal: bool) -> Result<Child> {
-        let placement = if takes_terminal { Placement::Foreground } else { Placement::Background };
-        Child::spawn_with(words, [input, output, STDERR], placement, &[])
-    }
-
-    /// Like `spawn`, but its standard error is a pipe that no one reads.
+    /// Runs `words` in the background, with this input and output. Its standard error is a pipe that no one reads.
     pub(crate) fn spawn_silent(words: &[&[u8]], input: Handle, output: Handle) -> Result<Child> {
         let (_, errors) = super::pipe()?;
         Child::spawn_with(words, [input, output, *errors], Placement::Background, &[])

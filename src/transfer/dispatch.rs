@@ -43,7 +43,7 @@ pub fn check_for_uboot(job: &Job) -> Result {
 }
 
 /// Does an escape's job. One that names an address goes to U-Boot if that answers, as a file may have such a name too.
-pub(crate) fn run_where_due(session: &mut Session, job: &Job) -> Result {
+pub(crate) fn dispatch(session: &mut Session, job: &Job) -> Result {
     let mut is_done = false;
     if Feature::Uboot.is_built() && job.is_copy() && check_for_uboot(job).is_ok() {
         session.with_line(Owner::Binary, &mut |session| {

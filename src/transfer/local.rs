@@ -3,7 +3,7 @@
 use super::names;
 use super::sum::Sum;
 use crate::error::{About, Error, Kind, Result};
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::NEVER;
 use crate::sys::{Errno, Fd, Handle, STDIN, STDOUT, fs};
 use crate::user::report;
@@ -113,7 +113,7 @@ impl Source<'_> {
             }
             look(&bytes)?;
             most -= bytes.len() as u64;
-            link.pause(1)?;
+            link.discard_for(1)?;
         }
     }
 }
@@ -134,7 +134,7 @@ pub fn read_at(file: Handle, offset: u64, length: usize) -> Vec<u8> {
 /// Call this before `bytes` go to one of our own streams, past the screen.
 pub fn begin_output(link: &mut dyn Link, stream: Handle, bytes: &[u8]) -> Result {
     // What earlier actions have shown goes first.
-    link.show(b"")?;
+    link.output().show(b"")?;
     if stream.is_terminal() {
         report::follow_cursor(bytes);
     }
@@ -154,7 +154,7 @@ pub fn offer_output(stream: Handle, bytes: &[u8]) -> Result<&[u8]> {
 pub fn write_output(link: &mut dyn Link, mut bytes: &[u8]) -> Result {
     begin_output(link, STDOUT, bytes)?;
     while !bytes.is_empty() {
-        if link.wait_for(&mut [STDOUT.watch(libc::POLLOUT)], NEVER)? {
+        if link.control().wait_for(&mut [STDOUT.watch(libc::POLLOUT)], NEVER)? {
             bytes = offer_output(STDOUT, bytes)?;
         }
     }

@@ -2,7 +2,8 @@
 
 use super::meter::Meter;
 use crate::error::{About, Error, Kind, Result};
-use crate::session::{Link, Owner, Session};
+use crate::link::Control;
+use crate::session::{Owner, Session};
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, Errno, Handle, fs};
@@ -50,7 +51,7 @@ pub(crate) fn write_all(session: &mut Session, target: Handle, mut bytes: &[u8])
 
 /// After ^C, what is queued must not follow.
 fn retract_on_failure(session: &mut Session, outcome: Result) -> Result {
-    outcome.inspect_err(|_| session.retract())
+    outcome.inspect_err(|_| session.discard_unsent())
 }
 
 /// Sends all that comes from `source`, as keys.
@@ -204,10 +205,10 @@ impl Capture {
         let mut early = skip_echo(session, command)?.into_iter();
         let (mut may_be_prompt, mut is_start) = (false, true);
         loop {
-            let patience = if may_be_prompt { PROMPT_QUIET } else { settings.patience(Var::Timeout) };
+            let patience = if may_be_prompt { PROMPT_QUIET } else { settings.timeout(Var::Timeout) };
             let byte = match early.next() {
                 Some(byte) => byte,
-                None => match session.read_within(patience)? {
+                None => match session.as_link().read_within(patience)? {
                     Some(byte) => byte,
                     None if may_be_prompt => return Ok(()),
                     None => {
@@ -244,8 +245,9 @@ impl Capture {
 /// Reads past the echo of `command`. If the first line is no echo, returns it.
 fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
     let (mut heard, mut unmatched) = (Vec::new(), command);
+    let timeout = session.settings().timeout(Var::Timeout);
     while heard.len() < 4 * command.len() + LONGEST_PROMPT {
-        let Some(byte) = session.read_within(session.settings().patience(Var::Timeout))? else { break };
+        let Some(byte) = session.as_link().read_within(timeout)? else { break };
         heard.push(byte);
         // A line editor adds codes of its own, and breaks a long echo with CR CR LF.
         if unmatched.first().is_some_and(|next| next.eq_ignore_ascii_case(&byte)) {

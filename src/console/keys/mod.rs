@@ -21,8 +21,8 @@ use super::model::{FarEnd, Model, Typed};
 use super::secret::Censor;
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
+use crate::link::Link;
 use crate::matcher::LastLine;
-use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::STDIN;
 use crate::sys::time::{Millis, NEVER};
@@ -77,7 +77,7 @@ pub struct Memory {
 
 impl Memory {
     /// There is no empty one: each starts with what the connection has heard.
-    pub fn new(link: &dyn Link, is_recorded: bool) -> Memory {
+    pub fn new(link: &mut dyn Link, is_recorded: bool) -> Memory {
         let mut memory = Memory {
             model: Model::new(link.settings()),
             counts: Counts::default(),
@@ -93,7 +93,7 @@ impl Memory {
             censor: Censor::default(),
             is_recorded,
         };
-        memory.hear(link.recall().0, memory.started_at);
+        memory.hear(link.output().recent(), memory.started_at);
         memory
     }
 
@@ -177,10 +177,10 @@ impl<'a> Console<'a> {
         // A failure quotes the last line, so the search too must not see the password.
         if Feature::Transfer.is_built() && memory.is_recorded {
             bytes = memory.censor.pass(&bytes);
-            self.link.record(&bytes)?;
+            self.link.output().record(&bytes)?;
         }
         if !Feature::Scripts.is_built() || self.memory.probed_at == 0 {
-            return self.link.search(&bytes);
+            return self.link.output().search(&bytes);
         }
         for &byte in &bytes {
             self.memory.held_line.push(byte);
@@ -194,7 +194,7 @@ impl<'a> Console<'a> {
     /// The echo of the probe and the complaint about it are our doing, so `--fail-on` does not see them.
     fn search_held_line(&mut self) -> Result {
         let line = std::mem::take(&mut self.memory.held_line);
-        if text::contains(&line, NO_COMMAND.as_bytes()) { Ok(()) } else { self.link.search(&line) }
+        if text::contains(&line, NO_COMMAND.as_bytes()) { Ok(()) } else { self.link.output().search(&line) }
     }
 
     /// Listens for `patience`, or until `is_enough`.

@@ -178,7 +178,7 @@ impl Console<'_> {
     /// Whether the one guess may be made now. `named` is the variable that would make it needless.
     pub fn is_time_to_guess(&self, named: Var) -> bool {
         let settings = self.link.settings();
-        let stillness = LONGEST_STILLNESS.min(settings.patience(Var::Timeout) / 2);
+        let stillness = LONGEST_STILLNESS.min(settings.timeout(Var::Timeout) / 2);
         let is_open =
             !self.memory.counts.has_guessed && settings.text(named).is_empty() && !self.model().is_buried();
         // Kernel messages are a sign of a boot only while no prompt stands.

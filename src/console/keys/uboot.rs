@@ -30,7 +30,7 @@ impl Console<'_> {
 
     /// A countdown may have begun before this action. One in a finished line may be long over.
     pub(in crate::console) fn recall_countdown(&mut self) {
-        let line = self.link.recall().0.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let line = self.link.output().recent().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
         self.memory.autoboot.set(Some(Box::default()));
         self.memory.hear_boot(line);
     }

@@ -160,7 +160,7 @@ impl Transport for Serial {
         true
     }
 
-    fn takes_defaults(&self) -> bool {
+    fn is_local_port(&self) -> bool {
         true
     }
 

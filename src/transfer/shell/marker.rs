@@ -3,8 +3,8 @@
 //! A marker is a nonce and `=`, which never stand together in what we send, so an echo cannot pass for one.
 
 use crate::error::Result;
+use crate::link::Link;
 use crate::nonce::nonce;
-use crate::session::Link;
 use crate::sys::time::Millis;
 
 pub struct Marker {

@@ -5,7 +5,8 @@
 
 use super::marker::{Marker, remove_returns};
 use crate::error::{About, Error, Result};
-use crate::session::{Link, Session};
+use crate::link::{Control, Link};
+use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::transfer::local::{self, Source};
@@ -32,12 +33,12 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     let typed = type_file(session, &source, &mut meter, &mut output);
     if typed.is_err() {
         // The first line end may only follow a quote that was cut off from its key.
-        session.retract();
+        session.discard_unsent();
         let _ = session.queue(b"\n\n\x04");
     }
     typed?;
     // The driver may still hold some of the text, and its echo may be twice as long.
-    let deadline = session.deadline().saturating_add(session.settings().sending_time(2 * 4096));
+    let deadline = session.as_link().deadline().saturating_add(session.settings().sending_time(2 * 4096));
     await_marker(session, &mut marker, &mut output, deadline)?;
     judge(remote, &marker, &output)?;
     meter.check = UNCHECKED;
@@ -82,7 +83,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     let mut marker = start(session, "", &text!("cat <{}", word(remote)?), "", "")?;
     let (mut received, mut held) = (Vec::new(), Vec::new());
     loop {
-        let deadline = session.deadline();
+        let deadline = session.as_link().deadline();
         let has_ended = marker.read(session, &mut received, deadline);
         let has_ended = has_ended.and_then(|has_ended| has_ended.ok_or_else(|| silence(session)));
         let has_ended = has_ended.inspect_err(|_| _ = session.write(b"\x03"))?;

@@ -5,10 +5,9 @@
 use crate::console::BootSigns;
 use crate::error::Result;
 use crate::fail;
+use crate::link::{Control, Link, Output};
 use crate::matcher::LastLine;
-use crate::session::Link;
 use crate::settings::Settings;
-use crate::sys::Watch;
 use crate::sys::time::Millis;
 
 pub struct Guard<'a> {
@@ -35,7 +34,7 @@ impl<'a> Guard<'a> {
 
     fn check(&mut self) -> Result {
         if self.signs.has_reset || self.signs.has_banner && !self.allows_banner {
-            self.link.retract();
+            self.link.control().discard_unsent();
             fail!(Failed, "the board has reset, as it may at a bad address; nothing more was typed");
         }
         Ok(())
@@ -66,35 +65,15 @@ impl Link for Guard<'_> {
         self.link.settings()
     }
 
-    fn show(&mut self, bytes: &[u8]) -> Result {
-        self.link.show(bytes)
-    }
-
-    fn search(&mut self, bytes: &[u8]) -> Result {
-        self.link.search(bytes)
-    }
-
-    fn retract(&mut self) {
-        self.link.retract();
-    }
-
-    fn set_perishable(&mut self, on: bool) {
-        self.link.set_perishable(on);
-    }
-
-    fn reset_modem(&mut self) -> Result {
-        self.link.reset_modem()
-    }
-
-    fn ignore_user(&mut self) {
-        self.link.ignore_user();
-    }
-
     fn now(&self) -> Millis {
         self.link.now()
     }
 
-    fn wait_for(&mut self, watched: &mut [Watch], deadline: Millis) -> Result<bool> {
-        self.link.wait_for(watched, deadline)
+    fn output(&mut self) -> &mut dyn Output {
+        self.link.output()
+    }
+
+    fn control(&mut self) -> &mut dyn Control {
+        self.link.control()
     }
 }

@@ -2,7 +2,7 @@
 //! control characters.
 
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
@@ -109,7 +109,7 @@ fn deliver(link: &mut dyn Link, number: usize, kind: u8, data: &[u8]) -> Result 
             Reply::Ack => return Ok(()),
             Reply::Text if kind == b'B' => return Ok(()),
             Reply::Text => fail!(Failed, "loadb has ended before the file did; is the line noisy?"),
-            Reply::Nak => link.pass_time(sent_at)?,
+            Reply::Nak => link.discard_until(sent_at)?,
             Reply::Nothing => {}
         }
     }

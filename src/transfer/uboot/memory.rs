@@ -3,8 +3,8 @@
 use super::prompt::{Prompt, is_unknown};
 use super::range::{hexadecimal, spell};
 use crate::error::Result;
+use crate::link::Link;
 use crate::list::Gather;
-use crate::session::Link;
 use crate::{error, fail, text};
 use std::ops::Range;
 
@@ -67,12 +67,12 @@ fn parse_sum(output: &[u8]) -> Option<u32> {
 pub fn sum(prompt: &mut Prompt, range: &Range<u64>) -> Result<u32> {
     for _ in 0..MOST_TRIES {
         let output = ask(prompt, "crc32", range.start, range.end - range.start)?.unwrap_or_default();
-        prompt.link.search(&output)?;
+        prompt.guard.output().search(&output)?;
         if let Some(sum) = parse_sum(&output) {
             return Ok(sum);
         }
     }
-    fail!(Failed, "U-Boot's crc32 gives no sum; {}", prompt.link.last_line.describe())
+    fail!(Failed, "U-Boot's crc32 gives no sum; {}", prompt.guard.last_line.describe())
 }
 
 pub fn has_sum(prompt: &mut Prompt, range: &Range<u64>, expected: u32) -> Result<bool> {

@@ -20,7 +20,7 @@ use super::names;
 use crate::console::{self, Repeater};
 use crate::error::Result;
 use crate::fail;
-use crate::session::Link;
+use crate::link::Link;
 use guard::Guard;
 use prompt::Prompt;
 

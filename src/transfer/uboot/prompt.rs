@@ -6,7 +6,7 @@
 use super::guard::Guard;
 use crate::console::{INTERRUPT_MARK, UNKNOWN_COMMAND};
 use crate::error::{Error, Kind, Result};
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::{error, fail, text};
@@ -81,7 +81,7 @@ pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
 }
 
 pub struct Prompt<'a> {
-    pub link: Guard<'a>,
+    pub guard: Guard<'a>,
     text: &'a [u8],
     is_at_prompt: bool,
     /// How many keys are typed at once. It falls if their echo is often wrong, as where a UART overruns.
@@ -100,34 +100,38 @@ enum Echo {
 }
 
 impl<'a> Prompt<'a> {
-    pub fn new(link: Guard<'a>, text: &'a [u8]) -> Prompt<'a> {
-        Prompt { link, text, is_at_prompt: false, stride: 256, is_big_endian: None }
+    pub fn new(guard: Guard<'a>, text: &'a [u8]) -> Prompt<'a> {
+        Prompt { guard, text, is_at_prompt: false, stride: 256, is_big_endian: None }
+    }
+
+    pub fn link(&mut self) -> &mut dyn Link {
+        &mut self.guard
     }
 
     fn gone(&self) -> Error {
-        let last_line = self.link.last_line.describe();
+        let last_line = self.guard.last_line.describe();
         error!(Failed, "U-Boot's prompt does not answer; {}; after a boot, use --login or --uboot", last_line)
     }
 
     /// Makes sure that the prompt is still there, with an empty line.
     fn resume(&mut self) -> Result {
-        let (prompt, limit) = (self.text, self.link.deadline());
+        let (prompt, limit) = (self.text, self.link().deadline());
         // What an earlier action has started may still run, and ^C would stop it.
-        self.link.allows_banner = true;
-        while !read_burst(&mut self.link, 0, &|_| false)?.is_empty() && self.link.now() < limit {}
-        self.link.write(b" ")?;
+        self.guard.allows_banner = true;
+        while !read_burst(&mut self.guard, 0, &|_| false)?.is_empty() && self.guard.now() < limit {}
+        self.guard.write(b" ")?;
         let is_reading = |burst: &[u8]| burst == b" " || burst.ends_with(prompt) && !prompt.is_empty();
         loop {
-            let burst = read_burst(&mut self.link, REACTION_TIME, &is_reading)?;
-            self.link.search(&burst)?;
+            let burst = read_burst(&mut self.guard, REACTION_TIME, &is_reading)?;
+            self.guard.output().search(&burst)?;
             if is_reading(&burst) || burst.len() == 1 || burst.ends_with(&text!("{} ", prompt)) {
                 break;
             }
-            if self.link.now() >= limit {
+            if self.guard.now() >= limit {
                 return Err(self.gone());
             }
         }
-        (self.link.allows_banner, self.link.signs.has_banner) = (false, false);
+        (self.guard.allows_banner, self.guard.signs.has_banner) = (false, false);
         self.interrupt()
     }
 
@@ -136,9 +140,9 @@ impl<'a> Prompt<'a> {
         let prompt = self.text;
         // Noise could spoil one try. It is unlikely to spoil two.
         for _ in 0..2 {
-            self.link.write(INTERRUPT)?;
+            self.guard.write(INTERRUPT)?;
             let is_answer = |burst: &[u8]| ends_in_line(burst, prompt);
-            if is_answer(&read_burst(&mut self.link, REACTION_TIME, &|burst| {
+            if is_answer(&read_burst(&mut self.guard, REACTION_TIME, &|burst| {
                 !prompt.is_empty() && is_answer(burst)
             })?) {
                 self.is_at_prompt = true;
@@ -150,25 +154,23 @@ impl<'a> Prompt<'a> {
 
     /// Ends a receiver, or throws away a half-typed line. In the middle of a packet, the first ^C only spoils that.
     pub fn cancel(&mut self, cause: &Error) {
-        if !cause.is_recoverable() {
-            self.link.ignore_user();
-        }
-        self.link.retract();
-        let _ = self.link.write(INTERRUPT).and_then(|()| self.interrupt());
+        self.link().allow_cleanup_after(cause);
+        self.guard.control().discard_unsent();
+        let _ = self.guard.write(INTERRUPT).and_then(|()| self.interrupt());
     }
 
     fn type_keys(&mut self, command: &[u8]) -> Result<Echo> {
         for (index, keys) in command.chunks(self.stride).enumerate() {
-            self.link.write(keys)?;
-            let patience = self.link.settings().patience(Var::Timeout);
-            let mut echo = read_burst(&mut self.link, patience, &|echo| echo.len() == keys.len())?;
+            self.guard.write(keys)?;
+            let patience = self.guard.settings().timeout(Var::Timeout);
+            let mut echo = read_burst(&mut self.guard, patience, &|echo| echo.len() == keys.len())?;
             if echo == keys {
                 continue;
             }
             if echo.is_empty() {
                 return Err(self.gone());
             }
-            echo.extend_from_slice(&read_burst(&mut self.link, LONG_QUIET / 2, &|_| false)?);
+            echo.extend_from_slice(&read_burst(&mut self.guard, LONG_QUIET / 2, &|_| false)?);
             if echo == keys {
                 continue;
             }
@@ -218,8 +220,8 @@ impl<'a> Prompt<'a> {
                 _ => {}
             }
             // ^C might change `$?`.
-            self.link.write(KILL_LINE)?;
-            read_burst(&mut self.link, REACTION_TIME, &|_| false)?;
+            self.guard.write(KILL_LINE)?;
+            read_burst(&mut self.guard, REACTION_TIME, &|_| false)?;
             previous = echo;
         }
         self.interrupt()?;
@@ -238,7 +240,7 @@ impl<'a> Prompt<'a> {
             let _ = self.interrupt();
         }
         if !has_ended? || !self.is_at_prompt {
-            let last_line = self.link.last_line.describe();
+            let last_line = self.guard.last_line.describe();
             fail!(
                 Failed,
                 "U-Boot has not come back from \"{}\", as may happen at a bad address; {}",
@@ -251,11 +253,11 @@ impl<'a> Prompt<'a> {
 
     /// Tells if the command has started. If not, noise has made another key of the Return.
     fn type_return(&mut self) -> Result<bool> {
-        self.link.write(b"\r")?;
-        let patience = self.link.settings().patience(Var::Timeout).min(5 * REACTION_TIME);
+        self.guard.write(b"\r")?;
+        let patience = self.guard.settings().timeout(Var::Timeout).min(5 * REACTION_TIME);
         // The echo is an LF among CRs, and one byte may be damaged. Those who read on pass over a CR after it.
         let echo = read_burst(
-            &mut self.link,
+            &mut self.guard,
             patience,
             &|echo| !matches!(echo, [] | [b'\r', b'\r'] | [0..=9 | 11..]),
         )?;
@@ -280,15 +282,15 @@ impl<'a> Prompt<'a> {
     /// With `is_ours`, the output is known to hold nothing like the prompt, so there is no need to wait after that.
     pub fn read_output(&mut self, is_ours: bool, on_output: OnOutput) -> Result<bool> {
         // The line's end is not passed on, while it may be the prompt.
-        let (mut tail, mut passed, mut limit) = (text!("\n"), 1, self.link.deadline());
+        let (mut tail, mut passed, mut limit) = (text!("\n"), 1, self.link().deadline());
         loop {
             let ending = self.ending(&tail);
             let deadline = match ending {
                 Some((SHORT_QUIET, _)) if is_ours => 0,
-                Some((quiet, _)) => self.link.after(quiet + self.link.settings().wire_time(4)),
+                Some((quiet, _)) => self.guard.now() + quiet + self.guard.settings().wire_time(4),
                 None => limit,
             };
-            let read = self.link.read(deadline);
+            let read = self.link().read(deadline);
             let held = match (&read, ending) {
                 (Ok(Some(byte)), _) => {
                     tail.push(*byte);
@@ -298,9 +300,9 @@ impl<'a> Prompt<'a> {
                 _ => 0,
             };
             let is_over = !matches!(read, Ok(Some(_)));
-            if is_over || tail.len() > LONGEST_PROMPT + 4096 || self.link.peek(0).unwrap_or(None).is_none() {
+            if is_over || tail.len() > LONGEST_PROMPT + 4096 || self.guard.peek(0).unwrap_or(None).is_none() {
                 let end = passed.max(tail.len() - held);
-                let goes_on = on_output(&mut self.link, &tail[passed..end])?;
+                let goes_on = on_output(&mut self.guard, &tail[passed..end])?;
                 read?;
                 self.is_at_prompt = is_over && ending.is_some();
                 if is_over || !goes_on {
@@ -310,9 +312,9 @@ impl<'a> Prompt<'a> {
                 tail.drain(..kept_from);
                 passed = end - kept_from;
                 // A kernel may talk for ever.
-                if !self.link.signs.has_started_kernel {
-                    limit = self.link.deadline();
-                } else if self.link.now() >= limit {
+                if !self.guard.signs.has_started_kernel {
+                    limit = self.link().deadline();
+                } else if self.guard.now() >= limit {
                     return Ok(false);
                 }
             }

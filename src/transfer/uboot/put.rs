@@ -5,7 +5,7 @@ use super::prompt::{Prompt, is_unknown};
 use super::range::spell;
 use super::{kermit, mw};
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::transfer::job::Protocol;
 use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
@@ -40,26 +40,26 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
     if !has_crc32 {
         memory::read(prompt, start, &mut vec![0; source.status.size.min(1) as usize])?;
     }
-    let mut meter = Meter::start(source.status.size, prompt.link.settings());
+    let mut meter = Meter::start(source.status.size, prompt.guard.settings());
     meter.set_name(local);
     let receiver = start_receiver(prompt, start)?;
     warn_if_slow(prompt, source.status.size, receiver.is_some(), has_crc32);
     match receiver {
         Some(Receiver::Xmodem(protocol)) => {
-            meter = xmodem::send(&mut prompt.link, protocol, &[local.to_vec()])?
+            meter = xmodem::send(&mut prompt.guard, protocol, &[local.to_vec()])?
         }
         Some(Receiver::Kermit) => {
-            kermit::send(&mut prompt.link, &source, &mut meter).inspect_err(|error| prompt.cancel(error))?
+            kermit::send(&mut prompt.guard, &source, &mut meter).inspect_err(|error| prompt.cancel(error))?
         }
         None => mw::write(prompt, &source, start, &mut meter)?,
     }
     if receiver.is_some()
-        && !prompt.read_output(false, &mut |link, bytes| link.search(bytes).map(|()| true))?
+        && !prompt.read_output(false, &mut |link, bytes| link.output().search(bytes).map(|()| true))?
     {
         fail!(
             Failed,
             "U-Boot's prompt did not come back after the file; {}",
-            prompt.link.last_line.describe()
+            prompt.guard.last_line.describe()
         );
     }
     let is_there = holds(prompt, &source, start..end, has_crc32)?;
@@ -81,13 +81,13 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
 
 /// Starts the first one that is there.
 fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Receiver>> {
-    let is_8_bit = prompt.link.settings().is_8_bit();
+    let is_8_bit = prompt.guard.settings().is_8_bit();
     for (name, receiver) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
         prompt.enter(&text!("{} {}", name, spell(start)))?;
         // Its one line says that it is ready. The request to start must be left for the sender.
-        let (mut line, deadline) = (Vec::new(), prompt.link.deadline());
+        let (mut line, deadline) = (Vec::new(), prompt.link().deadline());
         while line.len() < 200 {
-            match prompt.link.read(deadline)? {
+            match prompt.link().read(deadline)? {
                 Some(b'\r' | b'\n') if line.is_empty() => {}
                 Some(b'\r' | b'\n') | None => break,
                 Some(byte) => line.push(byte),
@@ -108,7 +108,8 @@ fn warn_if_slow(prompt: &Prompt, size: u64, has_receiver: bool, has_crc32: bool)
         (false, _) => "loady, loadx or loadb, so the file is typed with mw",
     };
     let cost = if has_receiver { RECEIVER_COST } else { MW_COST } + if has_crc32 { 0 } else { READING_COST };
-    let seconds = size.saturating_mul(prompt.link.settings().wire_time(1000 * cost as usize)) / 1_000_000 + 1;
+    let seconds =
+        size.saturating_mul(prompt.guard.settings().wire_time(1000 * cost as usize)) / 1_000_000 + 1;
     let (count, unit) = if seconds < 120 { (seconds, "s") } else { (seconds / 60, "minutes") };
     warn!("this U-Boot has no {}, which is slow; it takes about {} {}", lack, count, unit);
 }

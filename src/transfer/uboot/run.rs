@@ -3,8 +3,8 @@
 use super::prompt::{Prompt, is_unknown};
 use crate::console::UNKNOWN_COMMAND;
 use crate::error::{Error, Kind, Result};
+use crate::link::Link;
 use crate::matcher::Matcher;
-use crate::session::Link;
 use crate::settings::Var;
 use crate::transfer::local;
 use crate::{fail, text, warn};
@@ -22,7 +22,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
         fail!(Failed, "a command for U-Boot cannot hold a tab, a line end or the like; join commands with ;");
     }
     prompt.enter(command)?;
-    prompt.link.allows_banner = true;
+    prompt.guard.allows_banner = true;
     let mut refusals = REFUSALS.map(|words| Matcher::new(&text!("\n{}", words)));
     refusals.iter_mut().for_each(|matcher| _ = matcher.feed(b'\n'));
     let (mut is_refused, mut previous) = (false, b'\n');
@@ -38,7 +38,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
         if is_capture {
             local::write_output(link, &output)?;
         } else {
-            link.show(&output).and_then(|()| link.search(&output))?;
+            link.output().show(&output).and_then(|()| link.output().search(&output))?;
         }
         Ok(true)
     });
@@ -47,7 +47,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
     }
     if !has_ended? {
         let (seconds, last_line) =
-            (prompt.link.settings().number(Var::Timeout), prompt.link.last_line.describe());
+            (prompt.guard.settings().number(Var::Timeout), prompt.guard.last_line.describe());
         fail!(
             Failed,
             "U-Boot's prompt did not come back within {} s; for a command such as boot, use --send; {}",

@@ -5,9 +5,9 @@ use super::prompt::Prompt;
 use super::range::spell;
 use crate::error::{About, Result};
 use crate::fail;
+use crate::link::Link;
 use crate::list::Gather;
 use crate::path;
-use crate::session::Link;
 use crate::settings::Var;
 use crate::sys::{Handle, STDOUT};
 use crate::transfer::local;
@@ -43,7 +43,7 @@ pub fn take(prompt: &mut Prompt, range: Range<u64>, local: &[u8], name: &[u8]) -
     }
     let target = local::locate(local, name)?;
     replacement::sweep(path::split(&target).0);
-    let replacement = Replacement::begin(&target, 0o666, prompt.link.settings().on(Var::Partial))?;
+    let replacement = Replacement::begin(&target, 0o666, prompt.guard.settings().on(Var::Partial))?;
     replacement.check_writable()?;
     fetch(prompt, range, &[replacement], &target)
 }
@@ -53,7 +53,7 @@ fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &
     let output = file.first().map_or(STDOUT, |replacement| *replacement.file);
     let old = file.first().and_then(Replacement::open_old);
     let known = file.iter().map(|_| output).chain(old.as_deref().copied()).gather();
-    let mut meter = Meter::start(range.end - range.start, prompt.link.settings());
+    let mut meter = Meter::start(range.end - range.start, prompt.guard.settings());
     meter.set_name(target);
     let has_crc32 = memory::survey(prompt, &range)?;
     meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading twice" });
@@ -150,7 +150,7 @@ impl Take<'_, '_> {
 
     fn deliver(&mut self, bytes: &[u8]) -> Result {
         if self.output == STDOUT {
-            local::write_output(&mut self.prompt.link, bytes)?;
+            local::write_output(&mut self.prompt.guard, bytes)?;
         } else {
             self.output
                 .seek(self.meter.bytes)
@@ -159,7 +159,7 @@ impl Take<'_, '_> {
         }
         self.sum = crc32(self.sum, bytes);
         self.meter.count(bytes, b'\n');
-        self.meter.wire_bytes = Some(self.prompt.link.received);
+        self.meter.wire_bytes = Some(self.prompt.guard.received);
         self.meter.show();
         Ok(())
     }

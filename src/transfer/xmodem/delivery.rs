@@ -106,9 +106,7 @@ impl<'a> Delivery<'a> {
     /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
     pub fn cancel(&mut self, cause: &Error) -> Result {
         let link = &mut *self.receiver.link;
-        if !cause.is_recoverable() {
-            link.ignore_user();
-        }
+        link.allow_cleanup_after(cause);
         let deadline = self.arrives_at.unwrap_or(0).min(link.after(LONGEST_DRAIN)) + CANCEL_TIME;
         // A second ^C only ends the wait.
         while let Ok(Some(byte)) = link.read(deadline) {
@@ -116,7 +114,7 @@ impl<'a> Delivery<'a> {
                 break;
             }
         }
-        link.retract();
+        link.control().discard_unsent();
         link.write(CANCELLATION)
     }
 }

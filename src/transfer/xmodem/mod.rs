@@ -11,7 +11,7 @@ mod start;
 
 use crate::error::{Kind, Result};
 use crate::fail;
-use crate::session::Link;
+use crate::link::Link;
 use crate::transfer::local::Source;
 use crate::transfer::{job::Protocol, meter::Meter};
 use block::{Block, Check, LARGE, SMALL};

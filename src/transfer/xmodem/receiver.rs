@@ -3,7 +3,7 @@
 use super::block::{CAN, WANTS_CRC};
 use crate::error::Result;
 use crate::fail;
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::Millis;
 
 /// A request to start is followed by this much quiet. A letter of a banner is not.

@@ -43,7 +43,7 @@ fn await_request(receiver: &mut Receiver, quiet: Millis) -> Result<Option<u8>> {
     let deadline = receiver.link.deadline();
     let mut repeats = Repeats::default();
     while let Some(byte) = receiver.read(deadline)? {
-        receiver.link.search(&[byte])?;
+        receiver.link.output().search(&[byte])?;
         let has_repeated = repeats.note(receiver.previous(), byte);
         if may_be_request(receiver.previous(), byte) && (has_repeated || receiver.is_quiet_for(quiet)?) {
             return Ok(Some(byte));

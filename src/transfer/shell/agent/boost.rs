@@ -52,8 +52,8 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     if text::number(far_speed) != Some(old_speed) {
         return Ok(Some("the far shell's terminal has another speed, so it is not this line"));
     }
-    let can_do_it = agent.channel.link.set_speed(speed).is_ok();
-    if agent.channel.link.set_speed(old_speed).is_err() || !can_do_it {
+    let can_do_it = agent.channel.link.control().set_speed(speed).is_ok();
+    if agent.channel.link.control().set_speed(old_speed).is_err() || !can_do_it {
         return Ok(Some("this end cannot change to it"));
     }
     let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
@@ -73,8 +73,8 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
         return Ok(None);
     }
     agent.speed = Speed::Settled;
-    agent.channel.link.set_speed(old_speed)?;
-    agent.channel.link.pass_time(lease_ends_at + CHANGING_TIME)?;
+    agent.channel.link.control().set_speed(old_speed)?;
+    agent.channel.link.discard_until(lease_ends_at + CHANGING_TIME)?;
     agent.channel.timeout = ReplyTimeout::new();
     if is_proved {
         // The long lease may have begun, although its reply was lost.
@@ -109,8 +109,8 @@ impl Agent<'_> {
             "the boost to {} baud has stopped working; going on at {} within {} s",
             speed, old_speed, LEASE
         );
-        self.channel.link.retract();
-        self.channel.link.set_speed(old_speed)?;
+        self.channel.link.control().discard_unsent();
+        self.channel.link.control().set_speed(old_speed)?;
         let is_back = await_end_of_lease(self)?;
         if is_back {
             self.note_progress(PIECE_AT_HAND);
@@ -124,8 +124,8 @@ impl Agent<'_> {
 fn change_speed(agent: &mut Agent, speed: u32) -> Result {
     let count = agent.post(requests::set_speed(speed))?;
     agent.channel.watch(Partner::Unwatched);
-    agent.channel.link.pause(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
-    agent.channel.link.set_speed(speed)
+    agent.channel.link.discard_for(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
+    agent.channel.link.control().set_speed(speed)
 }
 
 /// Asks for a step and a reply with `words`, until `limit`.
@@ -153,20 +153,20 @@ pub fn lower(agent: &mut Agent) -> Result {
     if !outcome.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
         agent.speed = Speed::Settled;
     }
-    outcome.and(agent.channel.link.set_speed(old_speed))
+    outcome.and(agent.channel.link.control().set_speed(old_speed))
 }
 
 /// For when the far end is out of reach, and must be left to its watchdog.
 pub fn give_up(agent: &mut Agent) {
     if let Speed::Boosted { old_speed, .. } = agent.speed() {
         agent.speed = Speed::Settled;
-        let _ = agent.channel.link.set_speed(old_speed);
+        let _ = agent.channel.link.control().set_speed(old_speed);
     }
 }
 
 fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
     while agent.channel.link.now() < agent.limit() {
-        agent.channel.link.set_speed(speed)?;
+        agent.channel.link.control().set_speed(speed)?;
         change_speed(agent, old_speed)?;
         let limit = agent.limit().min(agent.channel.link.after(TRYING_TIME + agent.channel.round_trip(100)));
         if answers(agent, requests::stop_watchdog(), b"", limit)?.is_some() {

@@ -10,7 +10,7 @@ use super::watch::{LONGEST_LINE, Watch};
 use crate::console::FarEnd;
 use crate::error::Result;
 use crate::feature::Feature;
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::shell::marker::Marker;
@@ -75,7 +75,7 @@ pub struct Channel<'a> {
 impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
         Channel {
-            is_indirect: link.is_indirect(),
+            is_indirect: !link.control().is_local_port(),
             limit: 0,
             freeing_keys: b"",
             expects_data: false,
@@ -192,7 +192,7 @@ impl<'a> Channel<'a> {
         if line.starts_with(b"#") || text::contains(&line, &self.marker.nonce) {
             Ok(())
         } else {
-            self.link.search(&line)
+            self.link.output().search(&line)
         }
     }
 
@@ -219,7 +219,7 @@ impl<'a> Channel<'a> {
                 prompt.filter(|&(state, _)| is_foreign(state)).map(|(_, line)| text::trim(line).to_vec());
         }
         let Some(prompt) = &self.restart else { return Ok(()) };
-        self.link.retract();
+        self.link.control().discard_unsent();
         fail!(Failed, "the far end has restarted, and shows \"{}\"; nothing more was typed", prompt)
     }
 

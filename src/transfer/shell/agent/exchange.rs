@@ -247,7 +247,7 @@ impl Agent<'_> {
 
     /// Ends whatever has the far end's terminal, and waits until the agent's loop has it again.
     pub fn stop_activity(&mut self) -> Result {
-        self.channel.link.retract();
+        self.channel.link.control().discard_unsent();
         match self.activity {
             // A program that only ^C stops answers no knock.
             Activity::Running if self.channel.is_in_doubt() => self.channel.freeing_keys = b"\x03",

@@ -8,7 +8,7 @@ use super::state::{Activity, Agent, State};
 use super::survey::survey;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Error, Kind, Result};
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::text;
 
@@ -65,11 +65,9 @@ impl Agent<'_> {
         if self.state != State::Serving || self.channel.has_restarted() || error.kind == Kind::Lost {
             return Ok(false);
         }
-        if !error.is_recoverable() {
-            self.channel.link.ignore_user();
-        }
-        self.channel.link.set_perishable(false);
-        self.channel.link.retract();
+        self.channel.link.allow_cleanup_after(error);
+        self.channel.link.control().set_expiring(false);
+        self.channel.link.control().discard_unsent();
         self.allow_for_leaving();
         // Later requests count on the functions and the steps that went with this one.
         let count = self.resend()?;
@@ -88,15 +86,15 @@ impl Agent<'_> {
         match error {
             _ if self.channel.has_restarted() => self.state = State::Gone,
             Some(error) if error.kind == Kind::Lost => self.state = State::Gone,
-            Some(error) if !error.is_recoverable() => self.channel.link.ignore_user(),
-            _ => {}
+            Some(error) => self.channel.link.allow_cleanup_after(error),
+            None => {}
         }
-        self.channel.link.set_perishable(false);
+        self.channel.link.control().set_expiring(false);
         let outcome =
             if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
         // A prompt is as good as a goodbye.
         if self.state == State::Gone || self.channel.has_restarted() {
-            self.channel.link.retract();
+            self.channel.link.control().discard_unsent();
             return Ok(());
         }
         outcome

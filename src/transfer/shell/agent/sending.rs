@@ -44,7 +44,7 @@ impl Channel<'_> {
             if can_tell && self.watch.has_stray(&self.marker.nonce) {
                 let stopped_at = self.link.now();
                 if can_repeat || !self.await_stillness()? {
-                    self.link.retract();
+                    self.link.control().discard_unsent();
                     return Ok(None);
                 }
                 self.watch.forget();

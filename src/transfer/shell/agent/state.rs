@@ -7,7 +7,7 @@ use super::tools::{Path, Tools};
 use crate::error;
 use crate::error::{Error, Result};
 use crate::feature::Feature;
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
 

@@ -3,7 +3,7 @@
 use super::follow::Follower;
 use super::run;
 use crate::error::{Error, Result};
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::{STDIN, STDOUT};
 use crate::text;
 use crate::transfer::shell::agent::channel::Channel;

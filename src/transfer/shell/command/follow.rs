@@ -52,8 +52,8 @@ impl<'a> Follower<'a> {
     /// Shows what has been read. Unless it `is_all`, a last CR waits for its LF.
     pub fn show(&mut self, is_all: bool) -> Result {
         let bytes = self.channel.remove_returns(&mut self.output, is_all);
-        self.channel.link.show(&bytes)?;
-        self.channel.link.search(&bytes)
+        self.channel.link.output().show(&bytes)?;
+        self.channel.link.output().search(&bytes)
     }
 
     /// Fails if a prompt shows that the command is gone, and its shell too. A command may print a prompt itself.
@@ -137,7 +137,7 @@ impl<'a> Follower<'a> {
     /// Interrupts the command, since `error` has ended the wait for it.
     pub fn give_up(&mut self, error: Error) -> Error {
         match error.kind {
-            Kind::Fatal | Kind::Quit => self.channel.link.ignore_user(),
+            Kind::Fatal | Kind::Quit => self.channel.link.control().begin_cleanup(),
             Kind::Interrupted => {}
             // Either there is no line or no reader left, or `--fail-on` has had its wait.
             _ => {

@@ -6,7 +6,7 @@ use super::follow::{INTERRUPTED, STILL_RUNNING};
 use super::run;
 use super::streams::{Input, Output};
 use crate::error::{Error, Kind, Result};
-use crate::session::Link;
+use crate::link::Link;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{NOTHING, STDERR, STDOUT};
 use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
@@ -178,7 +178,7 @@ impl Pipe {
         let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
         let output = self.outputs.iter().find(|output| output.is_blocked());
         let mut watched = [input, output.map_or(NOTHING.watch(0), Output::watch)];
-        while agent.link().now() < deadline && !agent.link().wait_for(&mut watched, deadline)? {
+        while agent.link().now() < deadline && !agent.link().control().wait_for(&mut watched, deadline)? {
             agent.pause(0)?;
         }
         agent.pause(0)

@@ -3,7 +3,7 @@
 use super::follow::Follower;
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, time::Millis, tty};
 use crate::transfer::shell::agent::Reply;

@@ -146,7 +146,7 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
     if matches!(agent.refusal(), None | Some(Refusal::NotFlushed)) {
         return outcome.map(Some);
     }
-    agent.link().set_perishable(false);
+    agent.link().control().set_expiring(false);
     agent.push(requests::discard_stage());
     agent.stop_activity().map(|()| None)
 }

@@ -5,7 +5,7 @@ use super::tree::{NEEDS_RECURSIVE, Walk};
 use super::{put, put_tree, remote, take};
 use crate::error::Result;
 use crate::feature::Feature;
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::Var;
 use crate::sys::fs;
 use crate::transfer::job::Job;

@@ -69,7 +69,7 @@ fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Met
     }
     walk.level -= 1;
     // ^C is heard here.
-    agent.link().pause(1)
+    agent.link().discard_for(1)
 }
 
 struct Put<'a, 'b> {

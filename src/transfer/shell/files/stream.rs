@@ -21,7 +21,7 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
             agent.ping()?;
             *asked_at = agent.link().now();
         }
-        if agent.link().wait_for(&mut [stream.watch(events)], limit.min(*asked_at + KEEP_ALIVE))? {
+        if agent.link().control().wait_for(&mut [stream.watch(events)], limit.min(*asked_at + KEEP_ALIVE))? {
             return Ok(());
         }
         if agent.link().now() >= limit {

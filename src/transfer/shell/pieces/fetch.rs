@@ -104,7 +104,7 @@ impl Fetcher {
 
     /// Behind a server, tests the way here with the bytes that it is likely to change.
     fn test_path(&mut self, agent: &mut Agent) -> Result {
-        let is_due = agent.link().is_indirect()
+        let is_due = !agent.link().control().is_local_port()
             && agent.settings().is_8_bit()
             && !agent.path().has_fetched_sample
             && printing::choose(agent)?.is_none();

@@ -2,7 +2,7 @@
 //! needs room for only one, and a damaged one costs no other.
 
 use crate::error::Result;
-use crate::session::Link;
+use crate::link::Link;
 use crate::settings::Var;
 use crate::sys::process::{Child, State};
 use crate::sys::time::Millis;
@@ -85,7 +85,7 @@ fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize)
         feed.take_if(|_| input.is_empty());
         let feed = feed.as_deref().copied().unwrap_or(NOTHING);
         let mut watched = [feed.watch(libc::POLLOUT), drain.watch(libc::POLLIN)];
-        link.wait_for(&mut watched, limit)?;
+        link.control().wait_for(&mut watched, limit)?;
         if watched[0].found() != 0 {
             let Ok(count) = feed.offer(input) else { break };
             input = &input[count..];

@@ -30,7 +30,7 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
         || agent.channel().is_redrawn
         || tools.has("ascii")
         // Without a sum, no test could show what a server does to other bytes.
-        || !tools.check.sees_contents() && agent.link().is_indirect();
+        || !tools.check.sees_contents() && !agent.link().control().is_local_port();
     if !needs_lines && agent.path().passes_controls.is_none() {
         agent.path().passes_controls = Some(control_keys_pass(agent)?);
     }
@@ -78,7 +78,7 @@ fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
         for keys in TEST_KEYS {
             agent.write(keys)?;
             let pause = KEY_PAUSE + agent.settings().sending_time(keys.len());
-            agent.link().pause(pause)?;
+            agent.link().discard_for(pause)?;
         }
         if agent.last_script()? == INTACT_KEYS {
             return Ok(true);

@@ -44,7 +44,7 @@ fn worthwhile_time(channel: &Channel) -> Millis {
 
 /// The size at which pieces stop growing. Without delay it is `usual`.
 pub fn largest(agent: &mut Agent, usual: usize) -> usize {
-    let most = if agent.link().is_indirect() { LARGEST_BEYOND_RECALL } else { LARGEST };
+    let most = if !agent.link().control().is_local_port() { LARGEST_BEYOND_RECALL } else { LARGEST };
     agent.channel().bytes_within(worthwhile_time(agent.channel())).min(most).max(usual)
 }
 

@@ -60,7 +60,10 @@ impl Upload {
             let modes = if encoding == Encoding::Raw { "raw -iexten min 0 time 200 icrnl" } else { "iexten" };
             agent.push(requests::set_terminal(modes));
         }
-        if !encoding.is_printable() && agent.link().is_indirect() && !sample_arrives(agent, encoding)? {
+        if !encoding.is_printable()
+            && !agent.link().control().is_local_port()
+            && !sample_arrives(agent, encoding)?
+        {
             agent.path().passes_controls = Some(false);
             agent.push(requests::set_terminal("icanon"));
             encoding = choose_lines(agent)?;
@@ -193,7 +196,7 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
     } else {
         Activity::Receiving
     });
-    agent.link().set_perishable(true);
+    agent.link().control().set_expiring(true);
     let can_repeat = is_checked && agent.tools().check != Check::None;
     // None, while no answer is to be expected.
     let mut count = Some(agent.post(receiver.and(requests::reply(b"")))?);
@@ -213,7 +216,7 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
             }
             None => {
                 // On a stalled line the piece could outwait the agent, and reach a prompt.
-                agent.link().retract();
+                agent.link().control().discard_unsent();
                 if !can_repeat {
                     return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                 }
@@ -224,7 +227,7 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
     if let Some(start) = sent_at.filter(|_| is_whole) {
         agent.note_arrival(encoded.bytes.len(), start);
     }
-    agent.link().set_perishable(false);
+    agent.link().control().set_expiring(false);
     agent.set_activity(Activity::Idle);
     Ok(is_whole)
 }
