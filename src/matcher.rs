@@ -3,7 +3,7 @@
 use crate::sequence::{Event, Parser};
 use crate::text;
 
-const LONGEST_LINE: usize = 200;
+const MAX_LINE: usize = 200;
 
 /// Appends a byte, and keeps at least the last `length`.
 fn push_bounded(tail: &mut Vec<u8>, byte: u8, length: usize) {
@@ -63,7 +63,7 @@ impl LastLine {
                 if std::mem::take(&mut self.has_ended) {
                     self.line.clear();
                 }
-                push_bounded(&mut self.line, byte, LONGEST_LINE / 2);
+                push_bounded(&mut self.line, byte, MAX_LINE / 2);
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 pub const ESC: u8 = 0x1b;
 const BEL: u8 = 0x07;
-const MOST_NUMBERS: usize = 16;
+const MAX_NUMBERS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Event {
@@ -35,7 +35,7 @@ enum State {
 pub struct Parser {
     state: State,
     sign: u8,
-    numbers: [u16; MOST_NUMBERS],
+    numbers: [u16; MAX_NUMBERS],
     separators: u8,
 }
 
@@ -56,7 +56,7 @@ impl Parser {
 
     /// The last sequence's numbers. There is at least one, and one that was left out is 0.
     pub fn numbers(&self) -> &[u16] {
-        &self.numbers[..MOST_NUMBERS.min(usize::from(self.separators) + 1)]
+        &self.numbers[..MAX_NUMBERS.min(usize::from(self.separators) + 1)]
     }
 
     pub fn feed(&mut self, byte: u8) -> Event {

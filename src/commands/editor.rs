@@ -7,14 +7,14 @@ use crate::sys::fs;
 use crate::sys::time::{self, NEVER};
 use crate::user::keyboard::control_key;
 use crate::user::report;
-use crate::user::special_keys::{Event, PASTE_PATIENCE, SpecialKeys};
+use crate::user::special_keys::{Event, PASTE_TIMEOUT, SpecialKeys};
 use crate::{path, say, text, words};
 
 /// One byte more is taken, which shows that the answer was too long.
-pub const LONGEST_ANSWER: usize = 4096;
+pub const MAX_ANSWER: usize = 4096;
 const HISTORY_LENGTH: usize = 32;
 /// How much of the names that fit is listed.
-const LONGEST_LIST: usize = 400;
+const MAX_LIST: usize = 400;
 
 #[derive(Default)]
 struct Editor<'a> {
@@ -41,9 +41,9 @@ pub fn read(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
             continue;
         };
         let is_pasted = time::now() < paste_ends_at;
-        paste_ends_at = if is_pasted { time::after(PASTE_PATIENCE) } else { 0 };
+        paste_ends_at = if is_pasted { time::after(PASTE_TIMEOUT) } else { 0 };
         match parser.feed(key) {
-            Event::PasteStart => paste_ends_at = time::after(PASTE_PATIENCE),
+            Event::PasteStart => paste_ends_at = time::after(PASTE_TIMEOUT),
             Event::PasteEnd => paste_ends_at = 0,
             Event::Key(last, number) if !is_pasted => {
                 editor.special_key(last, number, &session.keyboard().history)
@@ -111,7 +111,7 @@ impl Editor<'_> {
     }
 
     fn insert(&mut self, bytes: &[u8]) {
-        for &byte in bytes.iter().take(LONGEST_ANSWER + 1 - self.line.len()) {
+        for &byte in bytes.iter().take(MAX_ANSWER + 1 - self.line.len()) {
             self.line.insert(self.cursor, byte);
             self.cursor += 1;
         }
@@ -120,7 +120,7 @@ impl Editor<'_> {
     /// Removes what is between `start` and the cursor. A line that was too long has lost bytes, and so stays
     /// too long until all of it is erased.
     fn erase_from(&mut self, start: usize) {
-        if self.line.len() <= LONGEST_ANSWER || start == 0 && self.cursor == self.line.len() {
+        if self.line.len() <= MAX_ANSWER || start == 0 && self.cursor == self.line.len() {
             self.line.drain(start..self.cursor);
             self.cursor = start;
         }
@@ -191,11 +191,7 @@ impl Editor<'_> {
             for name in &names {
                 text::push_item(&mut list, name);
             }
-            say!(
-                "{}{}",
-                list[..list.len().min(LONGEST_LIST)],
-                if list.len() > LONGEST_LIST { "..." } else { "" }
-            );
+            say!("{}{}", list[..list.len().min(MAX_LIST)], if list.len() > MAX_LIST { "..." } else { "" });
             report::echo(self.prompt);
             (self.shown, self.shown_cursor) = (Vec::new(), 0);
         }

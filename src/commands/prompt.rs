@@ -1,6 +1,6 @@
 //! Reading a line from the user, and the words in it.
 
-use super::editor::{self, LONGEST_ANSWER};
+use super::editor::{self, MAX_ANSWER};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::list::Gather;
@@ -32,12 +32,12 @@ fn read_line(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
         editor::read(session, prompt)?
     } else {
         report::echo(prompt);
-        let answer = plain_prompt::read(session, LONGEST_ANSWER, true);
+        let answer = plain_prompt::read(session, MAX_ANSWER, true);
         report::end_line();
         answer?
     };
-    if answer.len() > LONGEST_ANSWER {
-        fail!(Failed, "the answer is longer than the limit of {} bytes", LONGEST_ANSWER);
+    if answer.len() > MAX_ANSWER {
+        fail!(Failed, "the answer is longer than the limit of {} bytes", MAX_ANSWER);
     }
     Ok(text::trim(&answer).to_vec())
 }
@@ -49,7 +49,7 @@ fn read_from_script(session: &mut Session) -> Result<Vec<u8>> {
             None => drop(session.wait(&mut [], NEVER)?),
             Some(b'\n') => return Ok(answer),
             Some(b'\r') => return skip_line_feed(session).map(|()| answer),
-            Some(byte) if answer.len() <= LONGEST_ANSWER => answer.push(byte),
+            Some(byte) if answer.len() <= MAX_ANSWER => answer.push(byte),
             Some(_) => {}
         }
     }

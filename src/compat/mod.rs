@@ -7,13 +7,15 @@ mod link;
 pub use link::Link;
 
 use crate::dial::{self, Outcome};
-use crate::directory::{Target, ports};
+use crate::directory::{Target, file, ports};
 use crate::error::Result;
 use crate::settings::{Settings, Var};
 use crate::sys::process::{Child, Placement};
 use crate::sys::time::Millis;
 use crate::sys::{self, Handle, STDERR};
 use link::Adapter;
+
+pub const MOST_ITEMS: usize = file::MAX_ITEMS;
 
 /// The transfers that are exact or fail, for a program that has a [`Link`] of its own.
 pub mod checked {

@@ -10,9 +10,9 @@ use crate::sys::time::Millis;
 /// How long a line must stand still to be whole. A USB adapter may hold bytes back for 16 ms.
 pub const STILLNESS: Millis = 40;
 /// How long a key gets to show its effect. A countdown may last only a second.
-const KEY_PATIENCE: Millis = 300;
-const MOST_COUNTDOWN_KEYS: u32 = 4;
-const MOST_MENU_KEYS: u32 = 50;
+const KEY_TIMEOUT: Millis = 300;
+const MAX_COUNTDOWN_KEYS: u32 = 4;
+const MAX_MENU_KEYS: u32 = 50;
 const UP: &[u8] = b"\x1b[A";
 const DOWN: &[u8] = b"\x1b[B";
 
@@ -44,7 +44,7 @@ impl Autoboot {
 
     /// Call this once the output stands still. With `is_linux`, only a countdown that says what it is counts.
     pub fn next_keys(&mut self, now: Millis, is_linux: bool) -> Option<&[u8]> {
-        let is_patient = self.has_pressed() && now < self.pressed_at + KEY_PATIENCE;
+        let is_patient = self.has_pressed() && now < self.pressed_at + KEY_TIMEOUT;
         let has_menu = self.screen.has_menu() && !is_linux;
         let keys = match self.screen.console_entry().map(|entry| (entry.row, entry.digit())) {
             Some((0, Some(digit))) if has_menu => {
@@ -66,7 +66,7 @@ impl Autoboot {
 
     fn move_in_menu(&mut self, wanted: u16, digit: Option<u8>, is_patient: bool) -> Option<Vec<u8>> {
         let row = self.screen.highlighted_row?;
-        if self.moved_from == Some(row) || self.key_count >= MOST_MENU_KEYS {
+        if self.moved_from == Some(row) || self.key_count >= MAX_MENU_KEYS {
             return None;
         }
         if let Some(digit) = digit.filter(|_| self.moved_from.is_none()) {
@@ -88,7 +88,7 @@ impl Autoboot {
     fn stop_countdown(&mut self, needs_words: bool, is_patient: bool) -> Option<Vec<u8>> {
         let screen = &self.screen;
         let is_counting = !needs_words && !screen.has_ended && countdown::ends_in_count(&screen.line);
-        if !is_counting && !countdown::is_announced(&screen.line) || self.key_count >= MOST_COUNTDOWN_KEYS {
+        if !is_counting && !countdown::is_announced(&screen.line) || self.key_count >= MAX_COUNTDOWN_KEYS {
             return None;
         }
         let mut keys = countdown::named_keys(&screen.line);

@@ -4,8 +4,8 @@
 
 use super::autoboot::STILLNESS;
 use super::keys::{Console, Memory};
-use super::look::Look;
 use super::model::{Echo, FarEnd};
+use super::prompt_kind::PromptKind;
 use super::script::Repeater;
 use super::wake::{approach, last_words, obstacle};
 use crate::error::Result;
@@ -63,8 +63,10 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Mi
 /// Has a console that stands still show what it is. Tells if it has typed.
 fn ask(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
     let (state, heard_at) = (console.state(), console.model().activity().heard_at);
-    let is_likely = matches!(state, FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle))
-        || heard_at == 0
+    let is_likely = matches!(
+        state,
+        FarEnd::Prompt(PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket)
+    ) || heard_at == 0
         || console.has_just_stopped_countdown();
     let stillness = match () {
         () if is_likely => SETTLING_TIME,
@@ -76,14 +78,14 @@ fn ask(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
     }
     match state {
         FarEnd::Question(_) if console.has_just_stopped_countdown() => console.interrupt_after_countdown(),
-        FarEnd::Question(_) | FarEnd::Prompt(Look::Inactive) => Ok(false),
+        FarEnd::Question(_) | FarEnd::Prompt(PromptKind::PressEnter) => Ok(false),
         // An old U-Boot answers ^C with its prompt alone, as a shell does.
         FarEnd::Prompt(_) if console.has_prompted_since_interrupt() => match console.model().echo() {
             _ if console.has_probed() => Ok(false),
             Echo::Untested => console.test_echo(),
             _ => console.probe(),
         },
-        FarEnd::Unknown if console.has_interrupted() => Ok(false),
+        FarEnd::NoPrompt if console.has_interrupted() => Ok(false),
         _ => console.interrupt(),
     }
 }

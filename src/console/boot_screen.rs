@@ -6,8 +6,8 @@ use super::countdown::has_word;
 use crate::sequence::{Event, Parser};
 use crate::{append, text};
 
-const LONGEST_LINE: usize = 200;
-const MOST_ENTRIES: usize = 40;
+const MAX_LINE: usize = 200;
+const MAX_ENTRIES: usize = 40;
 /// A listed menu is over once more lines than this have followed it.
 const LINES_AFTER_A_MENU: u32 = 2;
 const REVERSE_VIDEO: u16 = 7;
@@ -73,7 +73,7 @@ impl BootScreen {
                 if std::mem::take(&mut self.has_ended) {
                     self.line.clear();
                 }
-                if self.line.len() < LONGEST_LINE {
+                if self.line.len() < MAX_LINE {
                     self.line.push(byte);
                 }
                 self.is_new = true;
@@ -97,7 +97,7 @@ impl BootScreen {
         }
         self.lines_since_entry = 0;
         self.entries.retain(|other| entry.row == 0 || other.row != entry.row && other.row != 0);
-        if self.entries.len() < MOST_ENTRIES {
+        if self.entries.len() < MAX_ENTRIES {
             self.entries.push(entry);
         }
     }

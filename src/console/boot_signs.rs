@@ -2,7 +2,7 @@
 
 use crate::text;
 
-const LONGEST_LINE: usize = 200;
+const MAX_LINE: usize = 200;
 pub const INTERRUPT_MARK: &[u8] = b"<INTERRUPT>";
 pub const UNKNOWN_COMMAND: &[u8] = b"Unknown command '";
 /// A line that starts with one of these is printed only as a board goes down or comes up.
@@ -21,12 +21,12 @@ pub struct BootSigns {
 }
 
 impl BootSigns {
-    pub fn hear(&mut self, byte: u8) {
+    pub fn feed(&mut self, byte: u8) {
         if byte == b'\r' || byte == b'\n' {
             return self.line.clear();
         }
-        if self.line.len() == LONGEST_LINE {
-            self.line.drain(..LONGEST_LINE / 2);
+        if self.line.len() == MAX_LINE {
+            self.line.drain(..MAX_LINE / 2);
         }
         self.line.push(byte);
         let line = &self.line[..];
@@ -42,17 +42,18 @@ impl BootSigns {
 mod tests {
     use super::*;
 
-    fn hear(output: &str) -> BootSigns {
+    fn signs_of(output: &str) -> BootSigns {
         let mut signs = BootSigns::default();
-        output.bytes().for_each(|byte| signs.hear(byte));
+        output.bytes().for_each(|byte| signs.feed(byte));
         signs
     }
 
     #[test]
     fn the_banner_alone_is_no_reset() {
-        assert!(!hear("U-Boot 2023.01\r\n\r\ngcc 12.2\r\nbootcmd=echo resetting ...\r\n").has_reset);
+        assert!(!signs_of("U-Boot 2023.01\r\n\r\ngcc 12.2\r\nbootcmd=echo resetting ...\r\n").has_reset);
         assert!(
-            hear("U-Boot 1.1.4\r\n\r\nDRAM:  64 MB").has_reset && hear("Abort\r\nresetting ...").has_reset
+            signs_of("U-Boot 1.1.4\r\n\r\nDRAM:  64 MB").has_reset
+                && signs_of("Abort\r\nresetting ...").has_reset
         );
     }
 }

@@ -26,7 +26,7 @@ pub fn remove(mut bytes: &[u8], line_end: &[u8]) -> Vec<u8> {
 }
 
 /// Longer than any time stamp.
-const LONGEST_STAMP: usize = 20;
+const MAX_STAMP: usize = 20;
 
 /// Like `remove`, for a stream. It holds back what may yet prove to be a time stamp.
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Filter {
     /// For any other byte. Passes on those that have proved to be no time stamp.
     pub fn feed(&mut self, byte: u8, pass: &mut dyn FnMut(u8)) {
         let goes_on =
-            !self.stamp.is_empty() && b" .0123456789]".contains(&byte) && self.stamp.len() < LONGEST_STAMP;
+            !self.stamp.is_empty() && b" .0123456789]".contains(&byte) && self.stamp.len() < MAX_STAMP;
         if !goes_on {
             self.release(pass);
         }

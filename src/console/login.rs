@@ -3,9 +3,9 @@
 //! What the far end prints meanwhile is recorded, less the password, but not shown.
 
 use super::keys::{Console, Memory, REACTION_TIME};
-use super::look::{Look, asks_for_a_new_one};
 use super::model::{Echo, FarEnd};
 use super::password;
+use super::prompt_kind::{PromptKind, asks_for_a_new_one};
 use super::wake::{last_words, obstacle, step};
 use crate::error::{Error, Result};
 use crate::link::{Link, Output};
@@ -51,14 +51,14 @@ pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result 
 /// The state, where even a shell's prompt must have stood for a while. It may be a pause in a banner.
 fn settled_state(console: &Console) -> FarEnd {
     let is_fresh =
-        !console.model().is_buried() && console.since(console.model().changed_at()) < SETTLING_TIME;
-    if is_fresh { FarEnd::Booting } else { console.state() }
+        !console.model().is_prompt_saved() && console.since(console.model().changed_at()) < SETTLING_TIME;
+    if is_fresh { FarEnd::Unsettled } else { console.state() }
 }
 
 fn timed_out(console: &Console, awaited: &str, advice: &[u8]) -> Error {
     let seconds = console.link.settings().number(Var::Timeout);
     let cause = match (obstacle(console), console.state()) {
-        (Some(question), FarEnd::Question(Look::OtherQuestion)) => {
+        (Some(question), FarEnd::Question(PromptKind::OtherQuestion)) => {
             text!("{}; loginprompt, passwordprompt or shellprompt can name it", question)
         }
         (obstacle, _) => obstacle.unwrap_or_else(|| text!("{}", advice)),
@@ -84,20 +84,22 @@ fn await_login_prompt(console: &mut Console) -> Result<bool> {
         // Until we have woken it, what looks like a prompt may be a boot loader's, or a pause in a message.
         let is_woken = console.has_interrupted() || console.has_sent_empty_line() || console.has_activated();
         let has_typed = match settled_state(console) {
-            FarEnd::Question(Look::AsksName) => return Ok(true),
-            FarEnd::Booting => false,
-            FarEnd::Prompt(Look::Inactive) => step(console)?,
-            FarEnd::Prompt(Look::Shell | Look::NamedShell) if is_woken => return Ok(false),
+            FarEnd::Question(PromptKind::AsksName) => return Ok(true),
+            FarEnd::Unsettled => false,
+            FarEnd::Prompt(PromptKind::PressEnter) => step(console)?,
+            FarEnd::Prompt(PromptKind::Shell | PromptKind::NamedShell) if is_woken => return Ok(false),
             // A switch's prompt ends like this. So may a question, or a boot loader that came after our keys.
-            FarEnd::Prompt(Look::Angle) if is_woken => match console.model().echo() {
+            FarEnd::Prompt(PromptKind::AngleBracket) if is_woken => match console.model().echo() {
                 Echo::Untested => console.test_echo()?,
                 _ if console.interrupt()? => true,
                 _ => return Ok(false),
             },
             FarEnd::Prompt(_) if !is_quiet && !only_chatters => false,
             FarEnd::Prompt(_) if !is_woken => console.test_echo()? && console.interrupt()?,
-            FarEnd::Unknown if !console.has_sent_empty_line() && is_quiet => console.interrupt_and_enter()?,
-            FarEnd::Unknown if !console.has_sent_empty_line() && !only_chatters => false,
+            FarEnd::NoPrompt if !console.has_sent_empty_line() && is_quiet => {
+                console.interrupt_and_enter()?
+            }
+            FarEnd::NoPrompt if !console.has_sent_empty_line() && !only_chatters => false,
             _ => step(console)?,
         };
         if !has_typed {
@@ -135,9 +137,9 @@ fn await_password_prompt(console: &mut Console, user: &[u8], known: Option<&[u8]
 }
 
 /// Judges the question that has followed the name.
-fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
+fn is_for_the_password(console: &mut Console, look: PromptKind) -> Result<bool> {
     if !console.link.settings().text(Var::Passwordprompt).is_empty() {
-        return Ok(look == Look::NamedPassword);
+        return Ok(look == PromptKind::NamedPassword);
     }
     // With `printable`, a blank could not be erased, and would become a part of the password.
     let can_test = !console.is_printable();
@@ -145,7 +147,7 @@ fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
         console.test_echo()?;
     }
     match (console.state(), console.model().echo()) {
-        (FarEnd::Question(Look::AsksName), _) => Ok(false),
+        (FarEnd::Question(PromptKind::AsksName), _) => Ok(false),
         (FarEnd::Question(_), Echo::Hidden | Echo::Starred) => {
             if !can_test {
                 let question = console.shown_prompt();
@@ -157,7 +159,7 @@ fn is_for_the_password(console: &mut Console, look: Look) -> Result<bool> {
             }
             Ok(true)
         }
-        (FarEnd::Question(Look::AsksPassword), _) if console.is_time_to_guess(Var::Passwordprompt) => {
+        (FarEnd::Question(PromptKind::AsksPassword), _) if console.is_time_to_guess(Var::Passwordprompt) => {
             console.spend_guess();
             Ok(true)
         }
@@ -179,10 +181,12 @@ fn give_password(console: &mut Console, password: &[u8]) -> Result {
     console.answer(password)?;
     while let Some(look) = await_question(console, "no shell came after the password")? {
         // A shell's prompt may end in a colon too, but keys are echoed there.
-        if look == Look::OtherQuestion && console.model().echo() == Echo::Untested && !console.is_printable()
+        if look == PromptKind::OtherQuestion
+            && console.model().echo() == Echo::Untested
+            && !console.is_printable()
         {
             console.test_echo()?;
-        } else if look != Look::OtherQuestion
+        } else if look != PromptKind::OtherQuestion
             || matches!(console.model().echo(), Echo::Hidden | Echo::Starred)
         {
             let question = console.shown_prompt();
@@ -199,27 +203,29 @@ fn give_password(console: &mut Console, password: &[u8]) -> Result {
 }
 
 /// After an answer, waits for the next question. None, if a shell has started instead.
-fn await_question(console: &mut Console, failure: &str) -> Result<Option<Look>> {
+fn await_question(console: &mut Console, failure: &str) -> Result<Option<PromptKind>> {
     while console.model().answerer().is_none() {
         if console.is_out_of_time() {
             return Err(timed_out(console, failure, b"raise --timeout if it is slow"));
         }
         let has_stood =
-            console.model().is_buried() || console.since(console.model().changed_at()) >= REACTION_TIME;
+            console.model().is_prompt_saved() || console.since(console.model().changed_at()) >= REACTION_TIME;
         let has_typed = match settled_state(console) {
-            FarEnd::Question(Look::AsksName) => {
+            FarEnd::Question(PromptKind::AsksName) => {
                 fail!(Failed, "login: the name or the password was refused; it is not tried again")
             }
             FarEnd::Question(look) => return Ok(Some(look)),
-            FarEnd::Prompt(Look::Shell | Look::NamedShell) => return Ok(None),
+            FarEnd::Prompt(PromptKind::Shell | PromptKind::NamedShell) => return Ok(None),
             // A switch's prompt ends like this, and so may its question.
-            FarEnd::Prompt(Look::Angle) if console.model().echo() == Echo::Shown => return Ok(None),
-            FarEnd::Prompt(Look::Angle) => console.test_echo()?,
+            FarEnd::Prompt(PromptKind::AngleBracket) if console.model().echo() == Echo::Shown => {
+                return Ok(None);
+            }
+            FarEnd::Prompt(PromptKind::AngleBracket) => console.test_echo()?,
             FarEnd::Prompt(_) => {
                 has_stood && console.has_probes_left() && console.test_echo()? && console.probe()?
             }
-            FarEnd::Unknown => console.guess_shell()?,
-            FarEnd::Booting | FarEnd::BootLoader => false,
+            FarEnd::NoPrompt => console.guess_shell()?,
+            FarEnd::Unsettled | FarEnd::BootLoader => false,
         };
         if !has_typed {
             console.listen(NEVER)?;

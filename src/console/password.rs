@@ -7,7 +7,7 @@ use crate::sys::{self, process};
 use crate::user::{keyboard::Mode, report};
 use crate::{fail, text};
 
-const LONGEST_PASSWORD: usize = 1024;
+const MAX_PASSWORD: usize = 1024;
 
 pub fn from_environment() -> Option<Vec<u8>> {
     sys::env_even_if_empty(process::PASSWORD_VARIABLE)
@@ -25,7 +25,7 @@ pub fn obtain(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
     let mode = session.keyboard().set_mode(Mode::Busy);
     report::end_line();
     report::echo(&text!("Password for {}: ", user));
-    let password = plain_prompt::read(session, LONGEST_PASSWORD, false);
+    let password = plain_prompt::read(session, MAX_PASSWORD, false);
     session.keyboard().set_mode(mode);
     report::end_line();
     password
@@ -33,7 +33,7 @@ pub fn obtain(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
 
 /// What follows a line end would be typed at the shell.
 pub fn check(password: &[u8]) -> Result {
-    if password.iter().any(u8::is_ascii_control) || password.len() > LONGEST_PASSWORD {
+    if password.iter().any(u8::is_ascii_control) || password.len() > MAX_PASSWORD {
         fail!(Failed, "login: the password is too long, or holds a control character");
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! `--query`: one line to anything that answers lines, and just its answer.
 
-use super::look::trim_end;
+use super::prompt_kind::trim_end;
 use super::script::Replies;
 use crate::error::Result;
 use crate::link::{Link, Output};
@@ -13,9 +13,9 @@ use crate::{fail, text};
 
 /// How long the line must be quiet for what came before to be over, and for a prompt to be one.
 const STILLNESS: Millis = 100;
-const LONGEST_DROP: Millis = 2000;
+const MAX_DROP: Millis = 2000;
 /// A longer line is passed on as far as it goes, and cannot be erased any more.
-const LONGEST_LINE: usize = 4096;
+const MAX_LINE: usize = 4096;
 /// Stands for a character that a blank has overwritten.
 const ERASED: u8 = 0;
 
@@ -50,7 +50,7 @@ impl Lines {
             (Event::Plain, b'\t' | b' '..=b'~' | 0x80..) => {
                 let ended = match std::mem::take(&mut self.is_after_return) {
                     true if !self.has_line_feeds => Some(self.take(b"\n")),
-                    _ => (self.column == LONGEST_LINE).then(|| self.take(b"")),
+                    _ => (self.column == MAX_LINE).then(|| self.take(b"")),
                 };
                 match self.line.get_mut(self.column) {
                     Some(old) => *old = if byte == b' ' { ERASED } else { byte },
@@ -77,7 +77,7 @@ impl Lines {
 }
 
 fn drop_what_came_before(session: &mut Session) -> Result {
-    let limit = time::after(LONGEST_DROP);
+    let limit = time::after(MAX_DROP);
     while let Some(byte) = session.as_link().read(time::after(STILLNESS).min(limit))? {
         session.search(&[byte])?;
     }

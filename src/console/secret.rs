@@ -1,7 +1,7 @@
 //! Keeping the password out of the record, even where the far end echoes it.
 
 /// A longer line is passed on in parts.
-const LONGEST_LINE: usize = 4096;
+const MAX_LINE: usize = 4096;
 
 #[derive(Default)]
 pub struct Censor {
@@ -40,9 +40,9 @@ impl Censor {
                 self.unechoed = 0;
             } else if byte == b'\n' || byte == b'\r' {
                 passed.append(&mut self.held);
-            } else if self.held.len() == LONGEST_LINE {
-                passed.extend_from_slice(&self.held[..LONGEST_LINE / 2]);
-                self.held.drain(..LONGEST_LINE / 2);
+            } else if self.held.len() == MAX_LINE {
+                passed.extend_from_slice(&self.held[..MAX_LINE / 2]);
+                self.held.drain(..MAX_LINE / 2);
             }
         }
         passed

@@ -1,8 +1,8 @@
 //! Getting a shell to answer, which every command and transfer does first.
 
 use super::keys::{Console, Memory};
-use super::look::Look;
 use super::model::{Answerer, Echo, FarEnd};
+use super::prompt_kind::PromptKind;
 use crate::error::{Error, Result};
 use crate::feature::Feature;
 use crate::link::Link;
@@ -52,12 +52,12 @@ pub(super) fn approach(console: &mut Console, takes_boot_loader: bool) -> Result
 /// Takes the next step that the state allows, and tells if there was one.
 pub(super) fn step(console: &mut Console) -> Result<bool> {
     match console.state() {
-        FarEnd::Prompt(Look::Inactive) => console.activate(),
-        FarEnd::Prompt(Look::Agent) => console.probe(),
+        FarEnd::Prompt(PromptKind::PressEnter) => console.activate(),
+        FarEnd::Prompt(PromptKind::Agent) => console.probe(),
         FarEnd::Prompt(_) => try_prompt(console),
-        FarEnd::Unknown if !console.has_sent_empty_line() => console.wake(),
-        FarEnd::Unknown | FarEnd::Question(_) => console.guess_shell(),
-        FarEnd::Booting | FarEnd::BootLoader => Ok(false),
+        FarEnd::NoPrompt if !console.has_sent_empty_line() => console.wake(),
+        FarEnd::NoPrompt | FarEnd::Question(_) => console.guess_shell(),
+        FarEnd::Unsettled | FarEnd::BootLoader => Ok(false),
     }
 }
 
@@ -69,7 +69,7 @@ fn try_prompt(console: &mut Console) -> Result<bool> {
     let FarEnd::Prompt(look) = console.state() else { return Ok(true) };
     if console.model().echo() == Echo::Shown && !console.has_interrupted() {
         // ^C ends an open quotation, and makes a boot loader show itself.
-        if look == Look::Angle || console.test_reader()?.is_none() {
+        if look == PromptKind::AngleBracket || console.test_reader()?.is_none() {
             return console.interrupt();
         }
     }
@@ -81,7 +81,7 @@ pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
     let question = console.shown_prompt();
     Some(match console.state() {
         FarEnd::BootLoader => text!("this is a boot loader"),
-        FarEnd::Question(Look::Empty) => text!("it shows stars for our keys, as at a password prompt"),
+        FarEnd::Question(PromptKind::Empty) => text!("it shows stars for our keys, as at a password prompt"),
         FarEnd::Question(_) => text!("it asks \"{}\"", question),
         _ => return None,
     })
@@ -102,11 +102,11 @@ fn no_shell(console: &Console) -> Error {
         return error!(Failed, "{}; {}; {}", last_words(console), doubt, OTHER_WAYS);
     }
     let advice = match console.state() {
-        FarEnd::Question(Look::AsksName) => "; this is a login prompt; use --login",
-        FarEnd::Question(Look::AsksPassword | Look::NamedPassword) => {
+        FarEnd::Question(PromptKind::AsksName) => "; this is a login prompt; use --login",
+        FarEnd::Question(PromptKind::AsksPassword | PromptKind::NamedPassword) => {
             "; if this is a login prompt, use --login"
         }
-        FarEnd::Question(Look::OtherQuestion) => "; if that is a shell's prompt, set shellprompt",
+        FarEnd::Question(PromptKind::OtherQuestion) => "; if that is a shell's prompt, set shellprompt",
         FarEnd::BootLoader if Feature::Uboot.is_built() => "; to talk to it, use --uboot",
         _ => "",
     };

@@ -90,7 +90,7 @@ fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring
         match outcome {
             Ok(Outcome::Connected) => {
                 call.unit = data_line.and_then(|line| session.swap_line(Some(line), dialling));
-                return session.rewire(wiring).map(|()| Some(call));
+                return session.reconfigure(wiring).map(|()| Some(call));
             }
             Ok(Outcome::Refused(word)) => say!("{}: {}", number, word),
             Ok(Outcome::NoModem) => {

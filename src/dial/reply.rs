@@ -5,7 +5,7 @@ use crate::link::Link;
 use crate::sys::time::{self, Millis};
 use crate::text;
 
-const LONGEST_LINE: usize = 120;
+const MAX_LINE: usize = 120;
 
 /// The next line that is not empty. None, if the deadline came first.
 pub fn line(link: &mut dyn Link, deadline: Millis) -> Result<Option<Vec<u8>>> {
@@ -15,7 +15,7 @@ pub fn line(link: &mut dyn Link, deadline: Millis) -> Result<Option<Vec<u8>>> {
         match byte & 0x7f {
             b'\r' | b'\n' if !text::trim(&line).is_empty() => return Ok(Some(text::trim(&line).to_vec())),
             b'\r' | b'\n' => line.clear(),
-            byte @ b' '.. if line.len() < LONGEST_LINE => line.push(byte),
+            byte @ b' '.. if line.len() < MAX_LINE => line.push(byte),
             _ => {}
         }
     }

@@ -29,7 +29,7 @@ pub fn numbers(list: &[u8], names: &[&[u8]], settings: &Settings) -> Result<Vec<
 
 fn items(list: &[u8]) -> impl Iterator<Item = &[u8]> {
     // One more than a list may hold, as each may cost a reading of the phones file.
-    text::parts(list, b"|,").map(text::trim).filter(|item| !item.is_empty()).take(file::MOST_ITEMS + 1)
+    text::parts(list, b"|,").map(text::trim).filter(|item| !item.is_empty()).take(file::MAX_ITEMS + 1)
 }
 
 pub fn push_listed(numbers: &mut Vec<Vec<u8>>, phones: &File, names: &[&[u8]]) -> Result {

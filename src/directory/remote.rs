@@ -10,7 +10,7 @@ use crate::settings::{Column, Settings, Var};
 use crate::sys::fs;
 use crate::{append, error, spelling, text};
 
-const MOST_LEVELS: usize = 32;
+const MAX_LEVELS: usize = 32;
 
 /// A file with an index of its names, so that any number of `tc=` costs linear time.
 struct Source {
@@ -220,7 +220,7 @@ impl Remote {
             let cause = match self.locate(name)? {
                 None => "no such entry",
                 Some(next) if chain.contains(&next) => "the entries form a loop",
-                Some(_) if chain.len() > MOST_LEVELS => "deeper than the limit of 32 levels",
+                Some(_) if chain.len() > MAX_LEVELS => "deeper than the limit of 32 levels",
                 Some(next) => {
                     self.read(next, entry, chain)?;
                     continue;

@@ -8,7 +8,7 @@ use crate::sys::fs;
 use crate::{append, fail, line, path, text};
 
 /// Each word is looked up in the table of variables, which takes long for millions of them.
-const MOST_WORDS: usize = 64;
+const MAX_WORDS: usize = 64;
 
 /// The speed that an unknown field plainly gives, as `speed=9600` and a bare `9600` do.
 pub fn plain_speed<'a>(field: &Field<'a>) -> Option<&'a [u8]> {
@@ -55,7 +55,7 @@ pub fn doubt(field: &Field, kind: Kind) -> Option<Vec<u8>> {
     let is_field = |word: &&[u8]| {
         has_value(word) || kind == Kind::Path && (Var::find(Column::Name, word).is_some() || is_speed(word))
     };
-    let word = text::parts(value, b" \t;,").skip(1).take(MOST_WORDS).find(is_field)?;
+    let word = text::parts(value, b" \t;,").skip(1).take(MAX_WORDS).find(is_field)?;
     Some(match is_speed(word) {
         true => text!("{} is part of the value of {}; write :br#{}", word, field.name, word),
         false => text!("{} is part of the value of {}; put a colon before it", word, field.name),
@@ -72,7 +72,7 @@ pub fn check_colons(field: &[u8], device: &[u8], mut later: &[u8]) -> Result {
     {
         fail!(Failed, "a colon ends a field; put the line in double quotes, as in dv=\"tcp:host:port\"");
     }
-    if let Some(next) = text::parts(device, b" \t;").skip(1).take(MOST_WORDS).find(|word| has_value(word)) {
+    if let Some(next) = text::parts(device, b" \t;").skip(1).take(MAX_WORDS).find(|word| has_value(word)) {
         fail!(Failed, "{}: a colon must come before it", next);
     }
     if !text::contains(device, b"/by-") || fs::status(&text::decode(device)).is_ok() {

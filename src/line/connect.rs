@@ -10,7 +10,7 @@ use crate::sys::{self, Errno, Fd, NOTHING, Watch};
 use crate::{error, fail, text};
 use std::net::IpAddr;
 
-const MOST_ADDRESSES: usize = 16;
+const MAX_ADDRESSES: usize = 16;
 /// The most that one address gets while there are others to try.
 const TURN: Millis = 3000;
 /// What the look-up writes before the addresses, if a name server has answered.
@@ -127,7 +127,7 @@ impl Connector {
 
     fn read_addresses(&self, pipe: Option<Fd>) -> Result<Vec<IpAddr>> {
         let (mut report, mut addresses) = (Vec::new(), Vec::new());
-        pipe.inspect(|pipe| _ = pipe.read(&mut report, 1 + 16 * MOST_ADDRESSES));
+        pipe.inspect(|pipe| _ = pipe.read(&mut report, 1 + 16 * MAX_ADDRESSES));
         let [ANSWERED, all @ ..] = &report[..] else {
             fail!(
                 Failed,
@@ -157,7 +157,7 @@ fn look_up(host: &[u8]) -> Vec<u8> {
     let found = if cfg!(target_env = "musl") { dns::look_up(host) } else { net::look_up(host) };
     let Some(addresses) = found else { return text!("-") };
     let mut report = vec![ANSWERED];
-    for address in addresses.into_iter().take(MOST_ADDRESSES) {
+    for address in addresses.into_iter().take(MAX_ADDRESSES) {
         report.extend_from_slice(&match address {
             IpAddr::V4(address) => address.to_ipv6_mapped().octets(),
             IpAddr::V6(address) => address.octets(),

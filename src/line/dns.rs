@@ -10,11 +10,11 @@ use crate::sys::{fs, process};
 use crate::text;
 use std::net::IpAddr;
 
-const PATIENCE: Millis = 2500;
+const TIMEOUT: Millis = 2500;
 const TRIES: usize = 2;
 const TYPE_A: u8 = 1;
 const TYPE_AAAA: u8 = 28;
-const LONGEST_LABEL: usize = 63;
+const MAX_LABEL: usize = 63;
 
 /// A reply's codes.
 const NO_ERROR: u8 = 0;
@@ -92,7 +92,7 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
         // Recursion is wanted, and there is one question.
         let mut query = text!("{}{}", id.to_be_bytes(), [1, 0, 0, 1, 0, 0, 0, 0, 0, 0]);
         for label in text::parts(name, b".") {
-            if label.len() > LONGEST_LABEL {
+            if label.len() > MAX_LABEL {
                 return Some((NO_SUCH_NAME, addresses));
             }
             query.push(label.len() as u8);
@@ -100,7 +100,7 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
         }
         query.extend_from_slice(&[0, 0, kind, 0, 1]);
         socket.write(&query).ok()?;
-        let (mut reply, deadline) = (Vec::new(), time::after(PATIENCE));
+        let (mut reply, deadline) = (Vec::new(), time::after(TIMEOUT));
         while !reply.starts_with(&query[..2])
             && socket.ready(libc::POLLIN, deadline)
             && time::now() < deadline

@@ -22,7 +22,7 @@ pub use transport::Wiring;
 pub(crate) use {
     name::{command_name, full_name, lasting_name, names_a_line, tcp_name, url},
     opening::{Opening, is_present, is_unplugged, may_open_later, needs_backoff},
-    transport::LARGEST_CHIP_BUFFER,
+    transport::MAX_CHIP_BUFFER,
 };
 
 /// The readers of what a network sends, for the property tests.

@@ -6,7 +6,7 @@ use crate::list::Gather;
 use crate::sys::time::{self, Millis};
 use crate::text;
 
-const LONGEST_REFUSAL: usize = 200;
+const MAX_REFUSAL: usize = 200;
 /// How soon after connecting its words come, and how soon after them the server closes.
 const WORDS_WITHIN: Millis = 5000;
 const CLOSES_WITHIN: Millis = 500;
@@ -30,7 +30,7 @@ impl Beginning {
         if self.first_words.is_empty() {
             self.heard_at = time::now();
         }
-        let room = (LONGEST_REFUSAL + 1).saturating_sub(self.first_words.len());
+        let room = (MAX_REFUSAL + 1).saturating_sub(self.first_words.len());
         self.first_words.extend_from_slice(&data[..data.len().min(room)]);
     }
 
@@ -40,7 +40,7 @@ impl Beginning {
 
     /// The line in which a server that has just closed says that it is in use, if that is why.
     pub fn refusal(&self, has_read_all: bool) -> Option<&[u8]> {
-        let is_brief = self.first_words.len() <= LONGEST_REFUSAL
+        let is_brief = self.first_words.len() <= MAX_REFUSAL
             && self.heard_at <= self.connected_at? + WORDS_WITHIN
             && time::now() <= self.heard_at + CLOSES_WITHIN;
         if !is_brief || self.has_replied && has_read_all {

@@ -7,8 +7,8 @@ use crate::sys::{self, fs};
 use crate::text;
 
 const PORT: u16 = 53;
-const MOST_SERVERS: usize = 3;
-const MOST_DOTS: u64 = 15;
+const MAX_SERVERS: usize = 3;
+const MAX_DOTS: u64 = 15;
 
 pub struct Configuration {
     pub servers: Vec<Address>,
@@ -52,7 +52,7 @@ impl Configuration {
         let (keyword, rest) = text::span(line, |byte| !b" \t".contains(byte));
         let mut values = words(rest);
         match keyword {
-            b"nameserver" if self.servers.len() < MOST_SERVERS => {
+            b"nameserver" if self.servers.len() < MAX_SERVERS => {
                 self.servers.extend(values.next().and_then(server))
             }
             // The last of these lines replaces the others.
@@ -68,7 +68,7 @@ impl Configuration {
     fn take_options(&mut self, options: text::Parts) {
         for value in options.filter_map(|option| option.strip_prefix(b"ndots:")) {
             let digits = text::span(value, u8::is_ascii_digit).0;
-            self.dots = text::decimal(digits).unwrap_or(0).min(MOST_DOTS) as usize;
+            self.dots = text::decimal(digits).unwrap_or(0).min(MAX_DOTS) as usize;
         }
     }
 }

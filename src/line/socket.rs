@@ -14,8 +14,8 @@ const SHORT_READ: usize = 1024;
 /// `TCP_USER_TIMEOUT` would also end a connection to a server that merely reads slowly. So while bytes are unsent,
 /// we ask the kernel at this interval how its tries have fared.
 const CHECK_INTERVAL: Millis = 5000;
-const LONGEST_SILENCE: Millis = 45_000;
-const MOST_UNANSWERED: u32 = 3;
+const MAX_SILENCE: Millis = 45_000;
+const MAX_UNANSWERED: u32 = 3;
 
 pub struct Socket {
     socket: Fd,
@@ -74,7 +74,7 @@ impl Socket {
             return Ok(());
         }
         let (unanswered, silence) = self.socket.tcp_health()?;
-        if unanswered >= MOST_UNANSWERED && silence >= LONGEST_SILENCE {
+        if unanswered >= MAX_UNANSWERED && silence >= MAX_SILENCE {
             return Err(Errno(libc::ETIMEDOUT));
         }
         self.check_at.set(if self.unsent() > 0 { time::after(CHECK_INTERVAL) } else { NEVER });

@@ -8,7 +8,7 @@ use crate::sys::{self, Errno, Handle};
 use std::ffi::c_int;
 
 /// The most that a USB adapter's chip holds, unseen by its driver.
-pub(crate) const LARGEST_CHIP_BUFFER: usize = 640;
+pub(crate) const MAX_CHIP_BUFFER: usize = 640;
 
 /// What the line's flags depend on besides the variables.
 #[derive(Clone, Copy, Default)]

@@ -23,7 +23,7 @@ use crate::sys::{self, Errno, Fd, Handle, NOTHING, fs, process};
 use crate::{append, fail, note, text, warn};
 use std::ffi::c_int;
 
-const MOST_WAITING: c_int = 128;
+const MAX_WAITING: c_int = 128;
 const WANTS_DESCRIPTOR: &[u8] = b"d";
 const WANTS_IT_CLOSED: &[u8] = b"c";
 /// A borrower that knows nothing of the rest reads just this much, and so cannot take the far end's output for settings.
@@ -89,7 +89,7 @@ impl Sharing {
         if count == 0 {
             self.listener.set(None);
         } else {
-            match address(connection.lasting_name()).listen(MOST_WAITING) {
+            match address(connection.lasting_name()).listen(MAX_WAITING) {
                 Ok(listener) => drop(self.listener.set(Some(listener))),
                 // It is our own address still, where borrowers may be waiting.
                 Err(Errno(libc::EADDRINUSE)) if self.listener.as_ref().is_some() => {}
@@ -147,7 +147,7 @@ impl Sharing {
         let ([kind, words @ ..], recent) = grant.split_at(grant.len().min(WORDS_LENGTH)) else {
             return Ok(false);
         };
-        session.remember(recent);
+        session.seed_recent(recent);
         session.change(&mut |settings| inherit(settings, words))?;
         session.mirror_to(socket);
         self.is_borrower = true;

@@ -10,7 +10,7 @@ use crate::session::Session;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
-use crate::user::{keyboard::Mode, report, special_keys::PASTE_PATIENCE};
+use crate::user::{keyboard::Mode, report, special_keys::PASTE_TIMEOUT};
 use crate::{commands, console};
 use crate::{note, text, warn};
 use keys::{Keys, Token};
@@ -156,7 +156,7 @@ impl<'a> Relay<'a> {
         let mut deadline = self.forward_keys()?;
         if self.keys.is_pasting() {
             if has_keys {
-                self.paste_ends_at = time::after(PASTE_PATIENCE);
+                self.paste_ends_at = time::after(PASTE_TIMEOUT);
             } else if time::now() >= self.paste_ends_at {
                 self.keys.end_paste();
             }

@@ -4,7 +4,7 @@ use crate::sequence::{ESC, Event, Parser};
 use crate::text;
 
 /// A sequence that noise began must not swallow what follows without end.
-const LONGEST_SEQUENCE: usize = 512;
+const MAX_SEQUENCE: usize = 512;
 
 #[derive(Default)]
 pub struct Beautifier {
@@ -34,7 +34,7 @@ impl Beautifier {
 
     fn is_in_sequence(&mut self, byte: u8, exceptions: &[u8]) -> bool {
         self.sequence_length = if byte == ESC { 0 } else { self.sequence_length.saturating_add(1) };
-        if self.sequence_length > LONGEST_SEQUENCE || byte == ESC && exceptions.contains(&ESC) {
+        if self.sequence_length > MAX_SEQUENCE || byte == ESC && exceptions.contains(&ESC) {
             self.parser = Parser::default();
             return false;
         }

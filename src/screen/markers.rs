@@ -3,7 +3,7 @@
 use crate::text;
 
 /// A name of 255 bytes, and what goes around it.
-const LONGEST_MARKER: usize = 264;
+const MAX_MARKER: usize = 264;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<'a> {
@@ -38,7 +38,7 @@ impl Markers {
                 // With a blank after it, it is some shell's prompt.
                 [b'~', b'>', b' '] => on_event(Event::Data(&self.held)),
                 [b'~', b'>', marker @ .., b'\n'] => on_event(parse(text::trim(marker), &self.held)),
-                [b'~'] | [b'~', b'>', ..] if self.held.len() < LONGEST_MARKER => continue,
+                [b'~'] | [b'~', b'>', ..] if self.held.len() < MAX_MARKER => continue,
                 data => on_event(Event::Data(data)),
             }
             self.is_mid_line = !ends_line(*first);

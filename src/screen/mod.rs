@@ -26,9 +26,9 @@ use record::Record;
 use stamp::{Clock, Lines, Stamp};
 
 /// After this much quiet a row of hexadecimal is closed, so that each message starts a new one.
-const ROW_PATIENCE: Millis = 200;
+const ROW_TIMEOUT: Millis = 200;
 /// How long leaving waits for a terminal that takes nothing.
-const RESET_PATIENCE: Millis = 200;
+const RESET_TIMEOUT: Millis = 200;
 
 pub struct Screen {
     output: Outlet,
@@ -172,7 +172,7 @@ impl Screen {
             }
             self.hex.is_narrow = self.is_terminal && !matches!(stamp, Stamp::None);
             self.hex.apply(bytes, self.newline(), &mut filtered);
-            self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_PATIENCE) } else { NEVER };
+            self.row_ends_at = if self.hex.is_mid_row() { time::after(ROW_TIMEOUT) } else { NEVER };
             &filtered
         } else {
             self.mapper.apply(settings.number(Var::Imap), bytes, &mut filtered)
@@ -221,7 +221,7 @@ impl Screen {
         let resets =
             if Feature::Terminal.is_built() { std::mem::take(&mut self.modes).resets() } else { Vec::new() };
         let sink = self.output.sink();
-        if !resets.is_empty() && sink.handle.ready(libc::POLLOUT, time::after(RESET_PATIENCE)) {
+        if !resets.is_empty() && sink.handle.ready(libc::POLLOUT, time::after(RESET_TIMEOUT)) {
             let _ = sink.offer(&resets);
         }
     }

@@ -18,7 +18,7 @@ impl Session {
             self.flush_briefly()?;
         }
         if let Err(error) = self.attempt(&new) {
-            let _ = self.rewire(self.connection.wiring());
+            let _ = self.reconfigure(self.connection.wiring());
             return Err(error);
         }
         let old = std::mem::replace(&mut self.settings, new);
@@ -59,7 +59,7 @@ impl Session {
     }
 
     /// Sets the line's modes from the variables and `wiring`.
-    pub fn rewire(&mut self, wiring: Wiring) -> Result {
+    pub fn reconfigure(&mut self, wiring: Wiring) -> Result {
         self.connection.configure(&self.settings, wiring).map(|()| self.learn_speed())
     }
 

@@ -16,7 +16,7 @@ const READ_SIZE: usize = 16 * 1024;
 /// That saves a quarter of the CPU time under a flood.
 const FLOOD_SIZE: usize = 1024;
 /// After this many reads without a poll, one is made, so that keys and signals are noticed.
-const MOST_SKIPPED_POLLS: u8 = 7;
+const MAX_SKIPPED_POLLS: u8 = 7;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Reading {
@@ -63,7 +63,7 @@ impl Inbox {
     }
 
     #[inline(always)]
-    pub(super) fn remember(&mut self, bytes: &[u8]) {
+    pub(super) fn seed_recent(&mut self, bytes: &[u8]) {
         self.recent.iter_mut().for_each(|recent| recent.append(bytes));
     }
 
@@ -103,7 +103,7 @@ impl Inbox {
 
     /// Tells whether the next read should be made without a poll, and counts that.
     pub fn try_skip_poll(&mut self) -> bool {
-        let skips = self.reading == Reading::Flooded && self.skipped_polls < MOST_SKIPPED_POLLS;
+        let skips = self.reading == Reading::Flooded && self.skipped_polls < MAX_SKIPPED_POLLS;
         self.skipped_polls = if skips { self.skipped_polls + 1 } else { 0 };
         skips
     }

@@ -13,7 +13,7 @@ use crate::{fail, text};
 
 /// How long tidying up at the far end may put off the end, beyond the time that queued bytes need, and in all.
 const GRACE: Millis = 10_000;
-const LONGEST_GRACE: Millis = 30_000;
+const MAX_GRACE: Millis = 30_000;
 
 impl Link for Session {
     fn peek(&mut self, deadline: Millis) -> Result<Option<u8>> {
@@ -127,7 +127,7 @@ impl Control for Session {
         self.keyboard.set_mode(Mode::Released);
         // Only once, or a caller could put the end off for ever.
         if !std::mem::replace(&mut self.ignores_terminal, true) {
-            self.ending.grant_grace(LONGEST_GRACE.min(GRACE + self.settings.wire_time(8192)));
+            self.ending.grant_grace(MAX_GRACE.min(GRACE + self.settings.wire_time(8192)));
         }
     }
 

@@ -10,7 +10,7 @@ use crate::matcher::{LastLine, Matcher};
 use crate::sys::time::{self, Millis, NEVER};
 
 /// How long a line that never falls quiet puts the failure off.
-const LONGEST_DELAY: Millis = 5000;
+const MAX_DELAY: Millis = 5000;
 
 /// A text of `--fail-on` that has come.
 struct Finding {
@@ -77,7 +77,7 @@ impl Lookout {
     /// When to call `take_failure`, if the line must be quiet for `linger`.
     pub(super) fn fails_at(&self, linger: Millis) -> Millis {
         self.finding.as_ref().map_or(NEVER, |finding| {
-            finding.heard_at.saturating_add(linger).min(finding.found_at + LONGEST_DELAY)
+            finding.heard_at.saturating_add(linger).min(finding.found_at + MAX_DELAY)
         })
     }
 

@@ -32,11 +32,11 @@
 //! |---|---|
 //! | start | `new`, `open` or `swap_line`, and then `begin`; `await_line` waits for a missing line |
 //! | look | `settings`, `connection`, `line`, `outbox`, `inbox`, `keyboard`, `is_cu`, `is_out_of_time` |
-//! | change | `change` for the variables; `rewire` for the line's other flags, such as heeding the carrier |
+//! | change | `change` for the variables; `reconfigure` for the line's other flags, such as heeding the carrier |
 //! | wait | `poll` leaves what comes in the inbox, and `wait` shows it; both watch the caller's descriptors too |
 //! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
 //! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
-//! | receive | `show_received`, `consume`, `stop_receiving`, `outlast_reader`; `mirror_to` adds another process's screen, and `remember` what that has seen |
+//! | receive | `show_received`, `consume`, `stop_receiving`, `ignore_stdout_hangup`; `mirror_to` adds another process's screen, and `seed_recent` what that has seen |
 //! | show up to a text | `set_end_mark`, `has_end_mark_come` |
 //! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
 //! | be a protocol | `as_link` gives the link that dialers and checked transfers see |
@@ -155,7 +155,7 @@ impl Session {
 
     /// From here on, only a write that fails shows that standard output's reader has gone, as in any pipeline.
     /// git closes both pipes, and then waits for the status.
-    pub(crate) fn outlast_reader(&mut self) {
+    pub(crate) fn ignore_stdout_hangup(&mut self) {
         self.screen.outlasts_reader = true;
     }
 

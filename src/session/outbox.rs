@@ -20,7 +20,7 @@ const RETRY_INTERVAL: Millis = 250;
 /// to its prompt, where bytes that came later would run as commands.
 const EXPIRY: Millis = 30_000;
 /// A USB driver takes bytes only by the packet, so it may take none for as long as one needs on the wire.
-const LARGEST_PACKET: usize = 256;
+const MAX_PACKET: usize = 256;
 /// The most that a UART's FIFO is taken to hold, unseen by its driver.
 const FIFO_SIZE: usize = 64;
 
@@ -92,7 +92,7 @@ impl Outbox {
 
     /// When a line that takes nothing counts as stalled.
     pub fn stalls_at(&self, settings: &Settings) -> Millis {
-        self.last_progress + 2000 + settings.wire_time(LARGEST_PACKET)
+        self.last_progress + 2000 + settings.wire_time(MAX_PACKET)
     }
 
     /// Writes what the line takes now, and queues the rest.

@@ -19,7 +19,7 @@ impl Session {
         self.ending.end_grace();
         // These two also undo what a local program did to the line.
         self.connection.line().inspect(|line| line.handle().set_blocking(false));
-        let outcome = outcome.and(self.rewire(usual));
+        let outcome = outcome.and(self.reconfigure(usual));
         if self.connection.line().is_some() || !self.connection.reconnects(&self.settings) {
             return outcome;
         }
@@ -32,7 +32,7 @@ impl Session {
 
     fn hand_over(&mut self, owner: Owner) -> Result {
         self.settle()?;
-        self.rewire(Wiring { is_transparent: owner != Owner::Text, ..self.connection.wiring() })?;
+        self.reconfigure(Wiring { is_transparent: owner != Owner::Text, ..self.connection.wiring() })?;
         if owner == Owner::Program {
             self.connection.set_owner(Owner::Binary);
             self.drain()?;
@@ -97,6 +97,6 @@ impl Session {
             return Ok(());
         };
         line.end_loan(signals);
-        self.rewire(self.connection.wiring()).or_else(|_| self.handle_loss())
+        self.reconfigure(self.connection.wiring()).or_else(|_| self.handle_loss())
     }
 }

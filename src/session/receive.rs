@@ -9,7 +9,7 @@ use crate::sys::Fd;
 use crate::sys::time::{Millis, NEVER};
 
 /// Longer than the gaps that an adapter leaves within a text, and too short for a typist to notice.
-const END_MARK_PATIENCE: Millis = 60;
+const END_MARK_TIMEOUT: Millis = 60;
 
 impl Session {
     /// Shows up to `most` bytes of the inbox, and returns how many. That is none while the screen is behind.
@@ -59,8 +59,8 @@ impl Session {
     }
 
     /// Takes bytes that another process has read from the line for the last that came.
-    pub(crate) fn remember(&mut self, bytes: &[u8]) {
-        self.inbox.remember(bytes);
+    pub(crate) fn seed_recent(&mut self, bytes: &[u8]) {
+        self.inbox.seed_recent(bytes);
     }
 
     /// From here on, all that is shown also goes to the process at the other end of `socket`.
@@ -73,7 +73,7 @@ impl Session {
 impl Session {
     /// From here on, `text` and all that follows it are not shown. None ends that.
     pub(crate) fn set_end_mark(&mut self, text: Option<Vec<u8>>) {
-        let patience = END_MARK_PATIENCE + self.settings.wire_time(2);
+        let patience = END_MARK_TIMEOUT + self.settings.wire_time(2);
         self.end_mark.set(text.map(|text| Box::new(EndMark::new(text, patience))));
     }
 

@@ -3,7 +3,7 @@
 use super::Session;
 use super::connection::Owner;
 use crate::error::Result;
-use crate::line::{LARGEST_CHIP_BUFFER, Line};
+use crate::line::{Line, MAX_CHIP_BUFFER};
 use crate::settings::Var;
 use crate::sys::time::{self, Millis, NEVER};
 use crate::user::report;
@@ -95,7 +95,7 @@ impl Session {
             // Some adapters never say that their chip's buffer is empty.
             if unsent == 0
                 && self.line().is_ok_and(Line::is_local_port)
-                && time::now() > last_progress + 100 + self.settings.wire_time(2 * LARGEST_CHIP_BUFFER)
+                && time::now() > last_progress + 100 + self.settings.wire_time(2 * MAX_CHIP_BUFFER)
             {
                 break;
             }

@@ -12,7 +12,7 @@ use crate::sys::{self, NOTHING, Watch, cleanup, signal};
 
 /// How many descriptors the session watches for itself, and how many more a client may bring.
 const OWN_WATCHES: usize = 6;
-const MOST_OTHERS: usize = 2;
+const MAX_OTHERS: usize = 2;
 
 impl Session {
     /// Like `poll`, but shows what the line brings.
@@ -75,7 +75,7 @@ impl Session {
         let next_timer =
             timers.into_iter().fold(retry_at.min(self.fails_at()).min(self.release_at()), Millis::min);
         let [record_watch, mirror_watch] = self.screen.other_watches();
-        let mut watched = [NOTHING.watch(0); OWN_WATCHES + MOST_OTHERS];
+        let mut watched = [NOTHING.watch(0); OWN_WATCHES + MAX_OTHERS];
         let watched = &mut watched[..OWN_WATCHES + others.len()];
         watched[..OWN_WATCHES].copy_from_slice(&[
             self.keyboard.source().watch(libc::POLLIN),

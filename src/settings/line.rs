@@ -4,7 +4,7 @@ use super::{Kind, Var};
 use crate::error::Result;
 use crate::{fail, text};
 
-const MOST_WORDS: usize = 1024;
+const MAX_WORDS: usize = 1024;
 
 /// What stands between the quotes, if `written` starts with a pair of them, and what follows.
 /// A lone quote stands for itself, as in `es="`, and so do two that are each a value, as in `es=" fo="`.
@@ -54,7 +54,7 @@ pub fn split(mut line: &[u8], has_remarks: bool) -> Result<Vec<Vec<u8>>> {
             [b'#', ..] if has_remarks => return Ok(words),
             // To go on would set a flag that was meant to be cleared.
             [b'=', ..] => fail!(Failed, "write name=value without blanks"),
-            _ if words.len() == MOST_WORDS => fail!(Failed, "more words than the limit of {}", MOST_WORDS),
+            _ if words.len() == MAX_WORDS => fail!(Failed, "more words than the limit of {}", MAX_WORDS),
             _ => {}
         }
         let word;

@@ -21,7 +21,7 @@ pub(crate) fn run(session: &mut Session, jobs: &[&Job]) -> Result {
         Job::Run(command) => shell::run(session, command),
         Job::Capture(command) if HAS_TRANSFER => shell::pipe(session, command, false),
         Job::Pipe(command) if HAS_TRANSFER => {
-            session.outlast_reader();
+            session.ignore_stdout_hangup();
             shell::pipe(session, command, true)
         }
         Job::Blocks(protocol, paths) if HAS_TRANSFER => {

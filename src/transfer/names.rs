@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::mem::ManuallyDrop;
 
 /// As many as the kernel follows for one path.
-const MOST_LINKS: u32 = 40;
+const MAX_LINKS: u32 = 40;
 
 /// A copy that has yet to begin.
 struct Planned {
@@ -101,7 +101,7 @@ fn check_way(path: &[u8], followed: &mut u32) -> Result {
             fail!(Failed, "{}: a link that an earlier take has made, so writing through it is refused", step);
         }
         *followed += 1;
-        if *followed > MOST_LINKS {
+        if *followed > MAX_LINKS {
             fail!(Failed, "{}: Too many levels of symbolic links", path);
         }
         let start = if text.starts_with(b"/") { &[] } else { path::split(step).0 };

@@ -11,8 +11,8 @@ use crate::{console, fail, note, text};
 
 /// How long a line must stay unfinished to be taken for a prompt.
 const PROMPT_QUIET: Millis = 300;
-const LONGEST_PROMPT: usize = 1024;
-const LARGEST_FRAME: usize = 64 * 1024;
+const MAX_PROMPT: usize = 1024;
+const MAX_FRAME: usize = 64 * 1024;
 /// What bash prints between a command's echo and its output.
 const PASTE_MODE_OFF: &[u8] = b"\x1b[?2004l";
 
@@ -201,7 +201,7 @@ impl Capture {
     fn run(&mut self, session: &mut Session, command: &[u8], output: Output) -> Result {
         let settings = session.settings().clone();
         let (ends, frame) =
-            (settings.text(Var::Eofread), (settings.number(Var::Framesize) as usize).min(LARGEST_FRAME));
+            (settings.text(Var::Eofread), (settings.number(Var::Framesize) as usize).min(MAX_FRAME));
         let mut early = skip_echo(session, command)?.into_iter();
         let (mut may_be_prompt, mut is_start) = (false, true);
         loop {
@@ -229,7 +229,7 @@ impl Capture {
             if is_start && self.text == PASTE_MODE_OFF {
                 (self.text, self.unfinished) = (Vec::new(), 0);
             }
-            if byte == b'\n' || self.unfinished > LONGEST_PROMPT {
+            if byte == b'\n' || self.unfinished > MAX_PROMPT {
                 (self.unfinished, may_be_prompt, is_start) = (0, false, false);
                 if self.text.len() >= frame {
                     output(session, &std::mem::take(&mut self.text))?;
@@ -246,7 +246,7 @@ impl Capture {
 fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
     let (mut heard, mut unmatched) = (Vec::new(), command);
     let timeout = session.settings().timeout(Var::Timeout);
-    while heard.len() < 4 * command.len() + LONGEST_PROMPT {
+    while heard.len() < 4 * command.len() + MAX_PROMPT {
         let Some(byte) = session.as_link().read_within(timeout)? else { break };
         heard.push(byte);
         // A line editor adds codes of its own, and breaks a long echo with CR CR LF.

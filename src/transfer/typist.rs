@@ -5,7 +5,7 @@ pub const LITERAL_NEXT: u8 = 0x16;
 /// All that a terminal's usual settings act on, on Linux and the BSDs.
 pub const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
 /// The least that POSIX lets a terminal hold of one line is 255.
-pub const LONGEST_LINE: usize = 240;
+pub const MAX_LINE: usize = 240;
 
 #[derive(Default)]
 pub struct Typist {
@@ -30,7 +30,7 @@ impl Typist {
             keys.push(byte);
             self.column = if byte == b'\n' { 0 } else { self.column + 1 };
             // In mid-line, ^D only hands over what was typed.
-            if self.column == LONGEST_LINE {
+            if self.column == MAX_LINE {
                 keys.push(END_OF_FILE);
                 self.column = 0;
             }
@@ -56,10 +56,10 @@ mod tests {
 
     #[test]
     fn a_long_line_is_handed_over_in_parts() {
-        let keys = Typist::all(&[b'x'; 2 * LONGEST_LINE]);
+        let keys = Typist::all(&[b'x'; 2 * MAX_LINE]);
         assert_eq!(
             keys,
-            [&[b'x'; LONGEST_LINE][..], b"\x04"]
+            [&[b'x'; MAX_LINE][..], b"\x04"]
                 .concat()
                 .repeat(2)
                 .into_iter()

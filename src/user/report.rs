@@ -8,7 +8,7 @@ use crate::text::Piece;
 use std::cell::Cell;
 
 /// How long a message waits for a terminal that takes nothing. Then it is dropped: keys must work.
-const PATIENCE: time::Millis = 400;
+const TIMEOUT: time::Millis = 400;
 
 thread_local! {
     static APPLET: Cell<&'static str> = const { Cell::new("no-frills") };
@@ -148,7 +148,7 @@ pub fn write(mut bytes: &[u8]) {
     SINK.set(Some(sink));
     while !bytes.is_empty() {
         match sink.offer(bytes) {
-            Ok(0) if !STALLED.get() => STALLED.set(!sink.handle.ready(libc::POLLOUT, time::after(PATIENCE))),
+            Ok(0) if !STALLED.get() => STALLED.set(!sink.handle.ready(libc::POLLOUT, time::after(TIMEOUT))),
             Ok(0) | Err(_) => return,
             Ok(count) => {
                 STALLED.set(false);

@@ -4,7 +4,7 @@ use crate::sequence::{self, Parser};
 use crate::sys::time::Millis;
 
 /// A paste whose end mark was lost is over after this long without a key.
-pub const PASTE_PATIENCE: Millis = 1000;
+pub const PASTE_TIMEOUT: Millis = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Event {

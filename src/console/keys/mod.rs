@@ -17,7 +17,7 @@ mod uboot;
 
 use super::autoboot::Autoboot;
 use super::boot_signs::BootSigns;
-use super::model::{FarEnd, Model, Typed};
+use super::model::{FarEnd, LastInput, Model};
 use super::secret::Censor;
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
@@ -32,14 +32,14 @@ use crate::{note, text};
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
 /// The probe starts with this, and a shell names it in its complaint.
 const NO_COMMAND: &str = "/-";
-const LONGEST_HELD_LINE: usize = 4096;
+const MAX_HELD_LINE: usize = 4096;
 /// How long the far end gets to react to a key.
 pub const REACTION_TIME: Millis = 1000;
-const LONGEST_LAG: Millis = 3000;
+const MAX_LAG: Millis = 3000;
 /// How often a wait looks at the clock.
 const GLANCE: Millis = 100;
-const MOST_INTERRUPTS: u32 = 2;
-const MOST_CURSOR_ANSWERS: u32 = 4;
+const MAX_INTERRUPTS: u32 = 2;
+const MAX_CURSOR_ANSWERS: u32 = 4;
 
 /// What has been typed at one console.
 #[derive(Default)]
@@ -98,7 +98,7 @@ impl Memory {
     }
 
     fn hear(&mut self, bytes: &[u8], now: Millis) {
-        self.model.hear(bytes, now);
+        self.model.feed(bytes, now);
         bytes.iter().for_each(|&byte| self.last_line.feed(byte));
     }
 }
@@ -164,11 +164,8 @@ impl<'a> Console<'a> {
         }
         let memory = &mut *self.memory;
         // What comes much later is no reaction.
-        let lag = memory
-            .typed_at
-            .take()
-            .map(|typed_at| self.link.now() - typed_at)
-            .filter(|&lag| lag <= LONGEST_LAG);
+        let lag =
+            memory.typed_at.take().map(|typed_at| self.link.now() - typed_at).filter(|&lag| lag <= MAX_LAG);
         memory.lag = memory.lag.max(lag.unwrap_or(0));
         memory.hear(&bytes, self.link.now());
         if Feature::Uboot.is_built() {
@@ -184,7 +181,7 @@ impl<'a> Console<'a> {
         }
         for &byte in &bytes {
             self.memory.held_line.push(byte);
-            if byte == b'\n' || self.memory.held_line.len() == LONGEST_HELD_LINE {
+            if byte == b'\n' || self.memory.held_line.len() == MAX_HELD_LINE {
                 self.search_held_line()?;
             }
         }
@@ -209,15 +206,15 @@ impl<'a> Console<'a> {
 
     /// Waits a moment for output that is moving to stand still.
     pub fn settle(&mut self) -> Result {
-        self.listen_until(REACTION_TIME, &|console| console.state() != FarEnd::Booting)
+        self.listen_until(REACTION_TIME, &|console| console.state() != FarEnd::Unsettled)
     }
 
     fn shows_a_prompt(&self) -> bool {
-        !matches!(self.state(), FarEnd::Unknown | FarEnd::Booting)
+        !matches!(self.state(), FarEnd::NoPrompt | FarEnd::Unsettled)
     }
 
-    fn press(&mut self, keys: &[u8], typed: Typed) -> Result {
-        self.memory.model.note_typed(typed);
+    fn press(&mut self, keys: &[u8], typed: LastInput) -> Result {
+        self.memory.model.note_input(typed);
         self.write(keys)
     }
 
@@ -228,7 +225,7 @@ impl<'a> Console<'a> {
 
     fn type_interrupt(&mut self) -> Result {
         self.memory.interrupted_at = self.link.now();
-        self.press(b"\x03", Typed::Waking)
+        self.press(b"\x03", LastInput::Wakeup)
     }
 
     /// Answers as a terminal would whose cursor is in its last corner, which is how a profile asks for the size.
@@ -237,7 +234,7 @@ impl<'a> Console<'a> {
             self.model().is_asked_for_cursor() && self.since(self.model().activity().text_at) >= GLANCE / 2;
         if !is_due
             || self.is_printable()
-            || !spend(&mut self.memory.counts.cursor_answers, MOST_CURSOR_ANSWERS)
+            || !spend(&mut self.memory.counts.cursor_answers, MAX_CURSOR_ANSWERS)
         {
             return Ok(());
         }

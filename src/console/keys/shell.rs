@@ -1,8 +1,8 @@
 //! The keys that lead to a shell. Each step does nothing where the rule forbids it, and tells whether it has typed.
 
-use super::{ABORT_TOKEN, Console, MOST_INTERRUPTS, NO_COMMAND, REACTION_TIME, spend};
-use crate::console::look::Look;
-use crate::console::model::{Echo, FarEnd, Leftover, Reader, Typed};
+use super::{ABORT_TOKEN, Console, MAX_INTERRUPTS, NO_COMMAND, REACTION_TIME, spend};
+use crate::console::model::{Echo, FarEnd, LastInput, Leftover, Reader};
+use crate::console::prompt_kind::PromptKind;
 use crate::error::Result;
 use crate::nonce::nonce;
 use crate::settings::Var;
@@ -12,11 +12,11 @@ use crate::text;
 /// Some readers know only the one key, and some terminals have another for erasing.
 const ERASE: &[u8] = b"\x7f\x15";
 /// The longest stillness that a guess waits for.
-const LONGEST_STILLNESS: Millis = 15_000;
-/// With these bounds and `MOST_INTERRUPTS`, a program at work gets at most 200 bytes.
-const MOST_PROBES: u32 = 3;
-const MOST_TESTS: u32 = 8;
-const MOST_ACTIVATIONS: u32 = 3;
+const MAX_STILLNESS: Millis = 15_000;
+/// With these bounds and `MAX_INTERRUPTS`, a program at work gets at most 200 bytes.
+const MAX_PROBES: u32 = 3;
+const MAX_TESTS: u32 = 8;
+const MAX_ACTIVATIONS: u32 = 3;
 
 impl Console<'_> {
     /// Clears the far end's line first, unless `printable` forbids that.
@@ -26,8 +26,8 @@ impl Console<'_> {
 
     /// Types a blank, to see whether it is echoed, starred or hidden. At a question it is erased again.
     pub fn test_echo(&mut self) -> Result<bool> {
-        if matches!(self.state(), FarEnd::Booting | FarEnd::BootLoader)
-            || !spend(&mut self.memory.counts.tests, MOST_TESTS)
+        if matches!(self.state(), FarEnd::Unsettled | FarEnd::BootLoader)
+            || !spend(&mut self.memory.counts.tests, MAX_TESTS)
         {
             return Ok(false);
         }
@@ -35,7 +35,7 @@ impl Console<'_> {
         self.write(b" ")?;
         self.listen_until(REACTION_TIME, &|console| !console.model().is_testing())?;
         self.memory.model.end_test();
-        let is_question = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::Unknown);
+        let is_question = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::NoPrompt);
         if is_question && !self.is_printable() {
             self.memory.model.note_erased();
             self.link.write(ERASE)?;
@@ -67,8 +67,8 @@ impl Console<'_> {
 
     /// Types ^C, which U-Boot always answers with its prompt.
     pub fn interrupt(&mut self) -> Result<bool> {
-        if !matches!(self.state(), FarEnd::Unknown | FarEnd::Prompt(_))
-            || !spend(&mut self.memory.counts.interrupts, MOST_INTERRUPTS)
+        if !matches!(self.state(), FarEnd::NoPrompt | FarEnd::Prompt(_))
+            || !spend(&mut self.memory.counts.interrupts, MAX_INTERRUPTS)
         {
             return Ok(false);
         }
@@ -82,12 +82,12 @@ impl Console<'_> {
 
     /// The one empty line. `keys` are its spelling.
     fn send_empty_line(&mut self, keys: &[u8]) -> Result<bool> {
-        if self.state() != FarEnd::Unknown
+        if self.state() != FarEnd::NoPrompt
             || std::mem::replace(&mut self.memory.counts.has_sent_empty_line, true)
         {
             return Ok(false);
         }
-        self.press(keys, Typed::Waking).map(|()| true)
+        self.press(keys, LastInput::Wakeup).map(|()| true)
     }
 
     /// Gets a prompt from a console that shows none, and does not interrupt a program that is at work there.
@@ -96,9 +96,9 @@ impl Console<'_> {
             return Ok(false);
         }
         let is_echoed = self.model().echo() == Echo::Shown;
-        let reader = if is_echoed && self.state() == FarEnd::Unknown { self.test_reader()? } else { None };
+        let reader = if is_echoed && self.state() == FarEnd::NoPrompt { self.test_reader()? } else { None };
         let keys = match reader {
-            _ if self.state() != FarEnd::Unknown => return Ok(true),
+            _ if self.state() != FarEnd::NoPrompt => return Ok(true),
             None if is_echoed => return self.interrupt_and_enter().map(|_| true),
             Some(Reader::Terminal) => b"\r",
             Some(Reader::Verbatim) | None => self.cautious_return(),
@@ -130,22 +130,22 @@ impl Console<'_> {
 
     /// Types Return at a console that asks for it.
     pub fn activate(&mut self) -> Result<bool> {
-        if self.state() != FarEnd::Prompt(Look::Inactive)
-            || !spend(&mut self.memory.counts.activations, MOST_ACTIVATIONS)
+        if self.state() != FarEnd::Prompt(PromptKind::PressEnter)
+            || !spend(&mut self.memory.counts.activations, MAX_ACTIVATIONS)
         {
             return Ok(false);
         }
-        self.press(b"\r", Typed::Waking).map(|()| true)
+        self.press(b"\r", LastInput::Wakeup).map(|()| true)
     }
 
     /// Types the probe at a prompt whose echo has shown that it is no question.
     pub fn probe(&mut self) -> Result<bool> {
         let is_allowed = match self.state() {
-            FarEnd::Prompt(Look::Agent | Look::NamedShell) => true,
+            FarEnd::Prompt(PromptKind::Agent | PromptKind::NamedShell) => true,
             FarEnd::Prompt(_) => self.model().echo() != Echo::Untested,
             _ => false,
         };
-        if !is_allowed || !spend(&mut self.memory.counts.probes, MOST_PROBES) {
+        if !is_allowed || !spend(&mut self.memory.counts.probes, MAX_PROBES) {
             return Ok(false);
         }
         self.type_probe().map(|()| true)
@@ -156,7 +156,7 @@ impl Console<'_> {
     }
 
     pub fn has_probes_left(&self) -> bool {
-        self.memory.counts.probes < MOST_PROBES
+        self.memory.counts.probes < MAX_PROBES
     }
 
     /// A command that only a Bourne shell answers. To vi and less it is a search that finds nothing.
@@ -167,20 +167,23 @@ impl Console<'_> {
         self.memory.probed_at = self.link.now();
         let nonce = nonce();
         let keys = self.after_kill(&text!(" {} '{}'||echo {}${0+=}\n", NO_COMMAND, ABORT_TOKEN, nonce));
-        self.press(&keys, Typed::Probe(text!("{}=", nonce)))?;
+        self.press(&keys, LastInput::Probe(text!("{}=", nonce)))?;
         self.listen_until(REACTION_TIME << self.memory.counts.probes, &|console| {
-            let is_new_prompt =
-                matches!(console.state(), FarEnd::Prompt(Look::Shell | Look::NamedShell | Look::Angle));
-            console.model().answerer().is_some() || is_new_prompt && !console.model().is_buried()
+            let is_new_prompt = matches!(
+                console.state(),
+                FarEnd::Prompt(PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket)
+            );
+            console.model().answerer().is_some() || is_new_prompt && !console.model().is_prompt_saved()
         })
     }
 
     /// Whether the one guess may be made now. `named` is the variable that would make it needless.
     pub fn is_time_to_guess(&self, named: Var) -> bool {
         let settings = self.link.settings();
-        let stillness = LONGEST_STILLNESS.min(settings.timeout(Var::Timeout) / 2);
-        let is_open =
-            !self.memory.counts.has_guessed && settings.text(named).is_empty() && !self.model().is_buried();
+        let stillness = MAX_STILLNESS.min(settings.timeout(Var::Timeout) / 2);
+        let is_open = !self.memory.counts.has_guessed
+            && settings.text(named).is_empty()
+            && !self.model().is_prompt_saved();
         // Kernel messages are a sign of a boot only while no prompt stands.
         let activity = self.model().activity();
         let moved_at = if self.model().prompt().is_empty() { activity.heard_at } else { activity.text_at };
@@ -194,7 +197,7 @@ impl Console<'_> {
     /// The guess: one probe at an empty prompt, or at one that ends as a question does.
     pub fn guess_shell(&mut self) -> Result<bool> {
         let may_be_shell = |console: &Console| {
-            matches!(console.state(), FarEnd::Unknown | FarEnd::Question(Look::OtherQuestion))
+            matches!(console.state(), FarEnd::NoPrompt | FarEnd::Question(PromptKind::OtherQuestion))
         };
         let is_ruled_out =
             self.memory.counts.probes > 0 || matches!(self.model().echo(), Echo::Hidden | Echo::Starred);
@@ -216,14 +219,14 @@ impl Console<'_> {
     pub fn answer(&mut self, answer: &[u8]) -> Result {
         (self.memory.counts.probes, self.memory.counts.tests) = (0, 0);
         self.limit = self.link.deadline();
-        self.press(&text!("{}\r", answer), Typed::Answer(answer.to_vec()))
+        self.press(&text!("{}\r", answer), LastInput::Answer(answer.to_vec()))
     }
 
     /// fish keeps a faulty command on its line, for editing.
     pub fn clear_refused_probe(&mut self) -> Result {
         // It misses a ^C that comes before it has drawn that line again.
         self.listen_until(REACTION_TIME, &|_| false)?;
-        self.press(b"\x03", Typed::Waking)?;
+        self.press(b"\x03", LastInput::Wakeup)?;
         self.listen_until(REACTION_TIME, &|_| false)
     }
 }

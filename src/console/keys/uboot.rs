@@ -1,8 +1,8 @@
 //! The keys that only `--uboot` types.
 
-use super::{Console, Counts, LONGEST_LAG, MOST_INTERRUPTS, Memory, REACTION_TIME, spend};
+use super::{Console, Counts, MAX_INTERRUPTS, MAX_LAG, Memory, REACTION_TIME, spend};
 use crate::console::autoboot::{Autoboot, STILLNESS};
-use crate::console::model::{FarEnd, Typed};
+use crate::console::model::{FarEnd, LastInput};
 use crate::console::script::Repeater;
 use crate::error::Result;
 
@@ -10,7 +10,7 @@ impl Memory {
     pub(super) fn hear_boot(&mut self, bytes: &[u8]) {
         for &byte in bytes {
             let had_banner = self.signs.has_banner;
-            self.signs.hear(byte);
+            self.signs.feed(byte);
             if let Some(autoboot) = self.autoboot.as_mut() {
                 if self.signs.has_banner && !had_banner {
                     (**autoboot, self.signs.has_started_kernel) = (Autoboot::default(), false);
@@ -77,11 +77,11 @@ impl Console<'_> {
         (self.memory.counts.interrupts, self.memory.counts.probes) = (0, 0);
         self.memory.counts.stopped_countdown_at = Some(self.link.now());
         self.memory.model.forget_answerer();
-        self.press(&keys, Typed::Waking).map(|()| true)
+        self.press(&keys, LastInput::Wakeup).map(|()| true)
     }
 
     pub(in crate::console) fn has_just_stopped_countdown(&self) -> bool {
-        self.memory.counts.stopped_countdown_at.is_some_and(|moment| self.since(moment) < LONGEST_LAG)
+        self.memory.counts.stopped_countdown_at.is_some_and(|moment| self.since(moment) < MAX_LAG)
     }
 
     /// What follows a countdown at once is U-Boot's prompt, even if it ends as a question does.
@@ -108,7 +108,7 @@ impl Console<'_> {
         let is_due = self.since(progress_at.max(self.memory.interrupted_at)) >= REACTION_TIME / 2
             && !self.model().prompt().is_empty()
             && !matches!(self.state(), FarEnd::Question(_));
-        if is_due && spend(&mut self.memory.counts.interrupts, MOST_INTERRUPTS) {
+        if is_due && spend(&mut self.memory.counts.interrupts, MAX_INTERRUPTS) {
             // After an ESC, the first is taken for a part of a sequence.
             self.link.write(b"\x03")?;
             self.type_interrupt()?;

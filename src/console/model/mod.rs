@@ -5,8 +5,8 @@
 
 mod chatter;
 
-use crate::console::look::{Look, Names, trim_end};
 use crate::console::plain_text::{Event, PlainText};
+use crate::console::prompt_kind::{Names, PromptKind, trim_end};
 use crate::session::recent::{PAUSE, SETTLING_TIME};
 use crate::settings::Settings;
 use crate::sys::time::{Millis, NEVER};
@@ -18,19 +18,19 @@ const SHORT_SETTLING_TIME: Millis = 20;
 /// A boot loader counts down once a second.
 const COUNTDOWN_TIME: Millis = 2000;
 /// Only the end of a longer line is kept.
-const LONGEST_LINE: usize = 400;
+const MAX_LINE: usize = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum FarEnd {
     /// It shows no prompt.
-    Unknown,
+    NoPrompt,
     /// Its output is still moving, as in a boot.
-    Booting,
+    Unsettled,
     BootLoader,
     /// It waits for an answer. Only `--login` may give one.
-    Question(Look),
+    Question(PromptKind),
     /// Any other unfinished line, which may be a shell's prompt.
-    Prompt(Look),
+    Prompt(PromptKind),
 }
 
 /// What a blank has done at the prompt at hand.
@@ -61,10 +61,10 @@ pub enum Answerer {
 }
 
 /// What we have typed to make the far end go on.
-pub enum Typed {
+pub enum LastInput {
     Nothing,
     /// ^C, or an empty line.
-    Waking,
+    Wakeup,
     /// A name or a password.
     Answer(Vec<u8>),
     /// With the text that a Bourne shell answers.
@@ -104,7 +104,7 @@ pub struct Model {
     flows_until: Millis,
     activity: Activity,
     chatter: Chatter,
-    typed: Typed,
+    typed: LastInput,
     leftover: Leftover,
     /// No line but the echo has ended since we typed.
     is_first_line: bool,
@@ -135,7 +135,7 @@ impl Model {
             flows_until: 0,
             activity: Activity::default(),
             chatter: Chatter::default(),
-            typed: Typed::Nothing,
+            typed: LastInput::Nothing,
             leftover: Leftover::Nothing,
             is_first_line: false,
             is_boot_loader: false,
@@ -151,13 +151,13 @@ impl Model {
     }
 
     pub fn state(&self, now: Millis) -> FarEnd {
-        if now < self.settles_at() { FarEnd::Booting } else { self.settled_state() }
+        if now < self.settles_at() { FarEnd::Unsettled } else { self.settled_state() }
     }
 
     fn settled_state(&self) -> FarEnd {
         match (self.names.look(self.prompt()), self.echo()) {
             (look, Echo::Starred) => FarEnd::Question(look),
-            (Look::Empty, _) => FarEnd::Unknown,
+            (PromptKind::Empty, _) => FarEnd::NoPrompt,
             (look, _) if look.is_question() => FarEnd::Question(look),
             _ if self.is_boot_loader => FarEnd::BootLoader,
             (look, Echo::Hidden) if !look.is_shell() => FarEnd::Question(look),
@@ -168,10 +168,10 @@ impl Model {
     /// When the output will count as standing still, if no more comes.
     pub fn settles_at(&self) -> Millis {
         let time = match self.look() {
-            Look::Empty if self.buried.is_empty() => return self.flows_until,
-            Look::Empty => return self.buried_at + self.byte_time + SETTLING_TIME,
-            Look::Shell | Look::NamedShell | Look::Angle => SHORT_SETTLING_TIME,
-            Look::Countdown => COUNTDOWN_TIME,
+            PromptKind::Empty if self.buried.is_empty() => return self.flows_until,
+            PromptKind::Empty => return self.buried_at + self.byte_time + SETTLING_TIME,
+            PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket => SHORT_SETTLING_TIME,
+            PromptKind::Countdown => COUNTDOWN_TIME,
             _ => SETTLING_TIME,
         };
         self.changed_at + self.byte_time + time
@@ -179,10 +179,10 @@ impl Model {
 
     /// The unfinished line, or else the buried prompt. It has no blanks at its end.
     pub fn prompt(&self) -> &[u8] {
-        if self.is_buried() { &self.buried } else { self.unfinished() }
+        if self.is_prompt_saved() { &self.buried } else { self.unfinished() }
     }
 
-    pub fn is_buried(&self) -> bool {
+    pub fn is_prompt_saved(&self) -> bool {
         self.unfinished().is_empty() && !self.buried.is_empty()
     }
 
@@ -192,13 +192,12 @@ impl Model {
         while let [rest @ .., b'^', b'C' | b'L' | b'U' | b'?'] = line {
             line = trim_end(rest);
         }
-        let is_our_answer =
-            matches!(&self.typed, Typed::Answer(answer) if self.is_first_line && answer.starts_with(line));
+        let is_our_answer = matches!(&self.typed, LastInput::Answer(answer) if self.is_first_line && answer.starts_with(line));
         if is_our_answer { &[] } else { line }
     }
 
     /// Of the unfinished line.
-    fn look(&self) -> Look {
+    fn look(&self) -> PromptKind {
         self.names.look(self.unfinished())
     }
 
@@ -245,7 +244,7 @@ impl Model {
     /// Whether the last thing that came asks where the cursor is. A line editor asks at its prompt too, but
     /// does not wait, and an answer would only get in the way of our command.
     pub fn is_asked_for_cursor(&self) -> bool {
-        self.is_asked_for_cursor && matches!(self.look(), Look::Empty | Look::Other)
+        self.is_asked_for_cursor && matches!(self.look(), PromptKind::Empty | PromptKind::Other)
     }
 
     pub fn note_cursor_answer(&mut self) {
@@ -253,9 +252,10 @@ impl Model {
     }
 
     /// Notes keys that end the prompt at hand.
-    pub fn note_typed(&mut self, typed: Typed) {
+    pub fn note_input(&mut self, typed: LastInput) {
         (self.line, self.buried, self.floor) = (Vec::new(), Vec::new(), 0);
-        self.leftover = if matches!(typed, Typed::Probe(_)) { Leftover::Probe } else { Leftover::Nothing };
+        self.leftover =
+            if matches!(typed, LastInput::Probe(_)) { Leftover::Probe } else { Leftover::Nothing };
         (self.typed, self.is_first_line, self.is_boot_loader) = (typed, true, false);
         (self.echo, self.test_column) = (Echo::Untested, None);
         self.note_cursor_answer();
@@ -294,7 +294,7 @@ impl Model {
         }
     }
 
-    pub fn hear(&mut self, bytes: &[u8], now: Millis) {
+    pub fn feed(&mut self, bytes: &[u8], now: Millis) {
         let mut text = std::mem::take(&mut self.text);
         let mut has_looked_back = false;
         for &byte in bytes {
@@ -323,16 +323,16 @@ impl Model {
         if !self.tested.is_empty() && self.unfinished() != self.tested {
             self.end_test();
         }
-        let (has_settled, has_typed) = (stood >= SETTLING_TIME, !matches!(self.typed, Typed::Nothing));
+        let (has_settled, has_typed) = (stood >= SETTLING_TIME, !matches!(self.typed, LastInput::Nothing));
         let is_kept = match self.settled_state() {
             FarEnd::Question(look) => {
-                has_settled || has_typed && self.is_first_line || look != Look::OtherQuestion
+                has_settled || has_typed && self.is_first_line || look != PromptKind::OtherQuestion
             }
             // What goes on after a prompt that we did not ask for is more likely someone's command.
             FarEnd::Prompt(look) => {
                 has_typed && (look.is_shell() || has_settled && self.echo() == Echo::Shown)
             }
-            FarEnd::BootLoader | FarEnd::Unknown | FarEnd::Booting => false,
+            FarEnd::BootLoader | FarEnd::NoPrompt | FarEnd::Unsettled => false,
         };
         if is_kept || has_settled {
             self.buried = if is_kept { self.prompt().to_vec() } else { Vec::new() };
@@ -358,20 +358,20 @@ impl Model {
         } else if self.test_column == Some(self.line.len()) {
             (self.test_column, self.echo) = (None, Echo::Shown);
         }
-        if self.line.len() == 2 * LONGEST_LINE {
-            self.line.drain(..LONGEST_LINE);
+        if self.line.len() == 2 * MAX_LINE {
+            self.line.drain(..MAX_LINE);
         }
         self.line.push(byte);
         // ^C throws away the rest of what was being printed, and the start of that is no prompt.
         // But a quick shell prompts before the echo comes.
-        let is_cut = matches!(self.typed, Typed::Waking) && self.line.ends_with(b"^C");
+        let is_cut = matches!(self.typed, LastInput::Wakeup) && self.line.ends_with(b"^C");
         if is_cut && !self.look().is_shell() {
             self.line.clear();
         }
         if self.line.ends_with(b"^L") {
             self.reader = Some(Reader::Terminal);
         }
-        if matches!(&self.typed, Typed::Probe(answer) if self.line.ends_with(answer)) {
+        if matches!(&self.typed, LastInput::Probe(answer) if self.line.ends_with(answer)) {
             self.answerer = Some(Answerer::Bourne);
         }
     }
@@ -396,14 +396,14 @@ impl Model {
         self.note_erased();
         self.read_reaction(&line);
         // What looks like nothing is kept only through chatter. It may have been half of a message.
-        if self.names.look(&self.buried) == Look::Other && self.echo() == Echo::Untested {
+        if self.names.look(&self.buried) == PromptKind::Other && self.echo() == Echo::Untested {
             self.buried.clear();
         }
         let look = self.names.look(&line);
-        if look == Look::Agent && matches!(self.typed, Typed::Nothing) {
+        if look == PromptKind::Agent && matches!(self.typed, LastInput::Nothing) {
             // An earlier action's last reply. Its command has ended, whatever that has asked.
             self.buried.clear();
-        } else if matches!(look, Look::Inactive | Look::Agent) {
+        } else if matches!(look, PromptKind::PressEnter | PromptKind::Agent) {
             (self.buried, self.buried_at) = (line.clone(), now);
         } else if std::mem::take(&mut self.is_first_line) && self.buried.is_empty() {
             (self.buried, self.buried_at) = (self.prompt_at_the_start(&line).to_vec(), now);
@@ -416,7 +416,7 @@ impl Model {
     /// Chatter changes nothing: the unfinished line that it has ended is still the prompt.
     fn bury(&mut self, line: Vec<u8>, now: Millis) {
         self.is_asked_for_cursor = self.was_asked_for_cursor && line.is_empty();
-        let is_echo = self.is_first_line && matches!(self.typed, Typed::Probe(_));
+        let is_echo = self.is_first_line && matches!(self.typed, LastInput::Probe(_));
         if !line.is_empty() && !is_echo {
             (self.buried, self.buried_at) = (line, now);
         }
@@ -424,8 +424,8 @@ impl Model {
 
     /// What boot loaders, csh and fish say to our keys. Anywhere else these words mean nothing.
     fn read_reaction(&mut self, line: &[u8]) {
-        let is_probed = matches!(self.typed, Typed::Probe(_));
-        self.is_boot_loader = matches!(self.typed, Typed::Waking) && line.ends_with(b"<INTERRUPT>")
+        let is_probed = matches!(self.typed, LastInput::Probe(_));
+        self.is_boot_loader = matches!(self.typed, LastInput::Wakeup) && line.ends_with(b"<INTERRUPT>")
             || is_probed && line.starts_with(b"Unknown command");
         if !is_probed || self.answerer.is_some() {
             return;
@@ -440,9 +440,9 @@ impl Model {
     /// The prompt that our keys have brought, if chatter has followed it too closely for a pause to show it.
     fn prompt_at_the_start<'a>(&self, line: &'a [u8]) -> &'a [u8] {
         let is_awaited = |start: &&[u8]| match (self.names.look(start), &self.typed) {
-            (Look::AsksName, Typed::Waking | Typed::Answer(_)) => true,
-            (Look::AsksPassword | Look::NamedPassword, Typed::Answer(_)) => true,
-            (look, Typed::Waking) => look.is_shell(),
+            (PromptKind::AsksName, LastInput::Wakeup | LastInput::Answer(_)) => true,
+            (PromptKind::AsksPassword | PromptKind::NamedPassword, LastInput::Answer(_)) => true,
+            (look, LastInput::Wakeup) => look.is_shell(),
             _ => false,
         };
         (0..line.len())

@@ -3,6 +3,8 @@
 mod encoding;
 mod lines;
 
+#[doc(hidden)]
+pub use crate::compat::MOST_ITEMS;
 use crate::error::{Error, Result};
 use crate::sys::{Errno, fs};
 use crate::user::report;
@@ -12,9 +14,9 @@ pub(super) use lines::Joining;
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 
-const MOST_BYTES: usize = 4 << 20;
-pub const MOST_ITEMS: usize = 256;
-const MOST_WARNINGS: usize = 20;
+const MAX_BYTES: usize = 4 << 20;
+pub(crate) const MAX_ITEMS: usize = 256;
+const MAX_WARNINGS: usize = 20;
 
 thread_local! {
     static WARNED_OF: Cell<ManuallyDrop<Vec<Vec<u8>>>> = const { Cell::new(ManuallyDrop::new(Vec::new())) };
@@ -37,7 +39,7 @@ impl File {
     }
 
     pub(super) fn load_with(path: &[u8], joining: Joining) -> Result<File> {
-        match fs::read(path, MOST_BYTES + 1) {
+        match fs::read(path, MAX_BYTES + 1) {
             Ok(contents) => File::parse_with(path, &contents, joining),
             Err(Errno(libc::ENOENT | libc::ENOTDIR | libc::ENAMETOOLONG)) => {
                 Ok(File { path: path.to_vec(), absence: " (missing)", text: Vec::new() })
@@ -51,7 +53,7 @@ impl File {
     }
 
     fn parse_with(path: &[u8], contents: &[u8], joining: Joining) -> Result<File> {
-        if contents.len() > MOST_BYTES {
+        if contents.len() > MAX_BYTES {
             fail!(Failed, "{}: larger than the limit of 4 MiB", path);
         }
         let converted = encoding::from_utf_16(contents);
@@ -84,7 +86,7 @@ impl File {
     /// Warns of what stands at `offset`, but only once, as a search may read a file twice.
     pub(super) fn warn(&self, offset: usize, message: &[u8]) {
         let (mut places, place) = (WARNED_OF.take(), text!("{}:{}", self.path, offset));
-        if places.len() < MOST_WARNINGS && !places.contains(&place) {
+        if places.len() < MAX_WARNINGS && !places.contains(&place) {
             report::error(&self.blame(offset, error!(Failed, "{}", message)));
             places.push(place);
         }
@@ -102,8 +104,8 @@ impl File {
 
 /// Adds to a list of devices or numbers, which a file could otherwise make huge.
 pub fn push_bounded<T>(list: &mut Vec<T>, item: T) -> Result {
-    if list.len() == MOST_ITEMS {
-        fail!(Failed, "more devices or numbers to try than the limit of {}", MOST_ITEMS);
+    if list.len() == MAX_ITEMS {
+        fail!(Failed, "more devices or numbers to try than the limit of {}", MAX_ITEMS);
     }
     list.push(item);
     Ok(())

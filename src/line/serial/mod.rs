@@ -7,7 +7,7 @@ mod refusal;
 
 pub use modes::{is_standard_speed, looks_like_a_speed};
 
-use super::transport::{LARGEST_CHIP_BUFFER, Transport, Wiring, loan_kind};
+use super::transport::{MAX_CHIP_BUFFER, Transport, Wiring, loan_kind};
 use crate::error::{About, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::cleanup::{Claim, Transient};
@@ -19,7 +19,7 @@ use std::ffi::c_int;
 /// The device number of /dev/tty.
 const CONTROLLING_TERMINAL: u64 = 5 << 8;
 /// In bits, with parity and two stop bits.
-const LONGEST_CHARACTER: u64 = 12;
+const MAX_CHARACTER: u64 = 12;
 
 /// An open, locked device. Dropping it frees the locks and leaves the device raw and at its speed:
 /// the old speed would garble the last bytes on USB adapters, and the old echo would feed a board
@@ -104,7 +104,7 @@ impl Serial {
 
     /// In microseconds.
     fn wire_time(&self, count: usize) -> u64 {
-        count as u64 * LONGEST_CHARACTER * 1_000_000 / u64::from(self.speed.get().max(1))
+        count as u64 * MAX_CHARACTER * 1_000_000 / u64::from(self.speed.get().max(1))
     }
 }
 
@@ -134,7 +134,7 @@ impl Transport for Serial {
             return self.handle().ask(tty::TRANSMITTER_EMPTY) != Ok(0);
         };
         let now = time::now() * 1000;
-        busy_until.set(busy_until.get().min(now + self.wire_time(LARGEST_CHIP_BUFFER)));
+        busy_until.set(busy_until.get().min(now + self.wire_time(MAX_CHIP_BUFFER)));
         now >= busy_until.get()
     }
 

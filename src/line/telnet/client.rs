@@ -22,12 +22,12 @@ const HAS_SPOKEN: u8 = 1 << REQUESTS.len();
 /// after a CR on to the board.
 const BINARY_TIME: Millis = 500;
 /// How much data is encoded at once.
-const LARGEST_WRITE: usize = 8192;
+const MAX_WRITE: usize = 8192;
 /// Beyond this, commands for a server that reads nothing are dropped.
-const MOST_PENDING: usize = 4 * LARGEST_WRITE;
+const MAX_PENDING: usize = 4 * MAX_WRITE;
 /// RFC 1143 cannot stop a server that meets each answer with a new request. After this many rounds of that,
 /// with no data between them, we fall silent.
-const MOST_ROUNDS: u32 = 64;
+const MAX_ROUNDS: u32 = 64;
 
 /// Whether the server lets us set its port.
 #[derive(Clone, Copy, PartialEq)]
@@ -118,7 +118,7 @@ impl Client {
     }
 
     fn command(&mut self, bytes: &[u8]) {
-        if self.pending.len() < MOST_PENDING {
+        if self.pending.len() < MAX_PENDING {
             self.pending.extend_from_slice(bytes);
         }
     }
@@ -194,7 +194,7 @@ impl Client {
     }
 
     fn answer(&mut self, bytes: &[u8]) {
-        if self.rounds < MOST_ROUNDS {
+        if self.rounds < MAX_ROUNDS {
             self.command(bytes);
         }
     }
@@ -266,7 +266,7 @@ impl Client {
         if data.is_empty() || !self.pending.is_empty() || !self.is_ready(now) {
             return 0;
         }
-        let (count, mut start) = (data.len().min(LARGEST_WRITE), 0);
+        let (count, mut start) = (data.len().min(MAX_WRITE), 0);
         if self.pads_returns(Side::Client) {
             for at in memchr::memchr_iter(b'\r', &data[..count]).filter(|at| data.get(at + 1) != Some(&b'\n'))
             {

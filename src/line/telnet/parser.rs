@@ -10,9 +10,9 @@ pub const BREAK: u8 = 243;
 pub const SE: u8 = 240;
 
 /// More than any subnegotiation that we read.
-const LONGEST_KEPT: usize = 8;
+const MAX_KEPT: usize = 8;
 /// A subnegotiation that is longer than this has lost its end, and must not swallow all that follows.
-const LONGEST_SKIPPED: usize = 1024;
+const MAX_SKIPPED: usize = 1024;
 
 #[derive(PartialEq, Debug)]
 pub enum Command<'a> {
@@ -72,10 +72,10 @@ impl Parser {
             (State::Subnegotiation, IAC) => return State::SubnegotiationCommand,
             (State::Subnegotiation, _) | (State::SubnegotiationCommand, IAC) => {
                 self.length += 1;
-                if self.length <= LONGEST_KEPT {
+                if self.length <= MAX_KEPT {
                     self.kept.push(byte);
                 }
-                if self.length < LONGEST_SKIPPED {
+                if self.length < MAX_SKIPPED {
                     return State::Subnegotiation;
                 }
             }

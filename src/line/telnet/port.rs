@@ -34,7 +34,7 @@ const RTS_ON: u8 = 11;
 /// The most that a byte takes on the wire, in any format.
 const BITS_OF_A_BYTE: u64 = 12;
 /// Beyond this, commands for a server that reads nothing are dropped.
-const MOST_COMMANDS: usize = 4096;
+const MAX_COMMANDS: usize = 4096;
 
 /// The bytes that the server's port may still be sending. It does not tell, so this goes by the clock.
 #[derive(Default)]
@@ -84,7 +84,7 @@ impl Port {
     }
 
     fn command(&mut self, command: u8, value: &[u8]) {
-        if self.commands.len() < MOST_COMMANDS {
+        if self.commands.len() < MAX_COMMANDS {
             self.commands.extend_from_slice(&subnegotiation(command, value));
         }
     }

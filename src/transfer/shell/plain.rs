@@ -16,7 +16,7 @@ use crate::transfer::typist::Typist;
 use crate::{error, fail, path, text, words};
 
 /// How much of the far end's output is kept for a message.
-const LONGEST_COMPLAINT: usize = 256;
+const MAX_COMPLAINT: usize = 256;
 const UNCHECKED: Option<&str> = Some("unchecked");
 
 pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
@@ -89,7 +89,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
         let has_ended = has_ended.inspect_err(|_| _ = session.write(b"\x03"))?;
         held.append(&mut remove_returns(&mut received, has_ended));
         // The end of what has come may be the verdict, or a complaint.
-        let mut length = held.len().saturating_sub(LONGEST_COMPLAINT);
+        let mut length = held.len().saturating_sub(MAX_COMPLAINT);
         if has_ended {
             length += judge(remote, &marker, &held[length..])?;
         }
@@ -128,8 +128,8 @@ fn await_marker(link: &mut dyn Link, marker: &mut Marker, output: &mut Vec<u8>, 
 
 /// Keeps the start, which has any complaint, and the end, which has the verdict.
 fn shorten(output: &mut Vec<u8>) {
-    if output.len() > 2 * LONGEST_COMPLAINT {
-        output.drain(LONGEST_COMPLAINT..output.len() - LONGEST_COMPLAINT);
+    if output.len() > 2 * MAX_COMPLAINT {
+        output.drain(MAX_COMPLAINT..output.len() - MAX_COMPLAINT);
     }
 }
 

@@ -50,7 +50,7 @@ impl Link for Guard<'_> {
 
     fn skip(&mut self) {
         if let Some(byte) = self.peeked.take() {
-            self.signs.hear(byte);
+            self.signs.feed(byte);
             self.last_line.feed(byte);
             self.received += 1;
         }

@@ -14,15 +14,15 @@ const PREFIX: u8 = b'#';
 /// Packets of 94 bytes for us, a timeout of 10 s, no padding, `END`, `PREFIX`, no eighth-bit prefix, check type 1,
 /// no repeat prefix, long packets, one window, and long ones of 94 × 95 bytes.
 const PARAMETERS: &[u8] = b"~* @-#N1 \"!~ ";
-const LONGEST_SHORT_DATA: usize = 90;
+const MAX_SHORT_DATA: usize = 90;
 const DATA_IN_A_PACKET: usize = 2000;
-const MOST_TRIES: usize = 12;
+const MAX_TRIES: usize = 12;
 const REPLY_TIME: Millis = 2000;
 /// One flipped bit makes ^C of the mark. `loadb` then ends, and says so after 100 ms. The rest of the packet is at the
 /// prompt by then, so its `END` waits this long, and is never sent after any such words.
 const ABORT_TIME: Millis = 150;
 /// More than noise leaves of a reply.
-const MOST_STRAY_BYTES: usize = 30;
+const MAX_STRAY_BYTES: usize = 30;
 
 #[derive(PartialEq)]
 enum Reply {
@@ -45,7 +45,7 @@ fn check(bytes: &[u8]) -> u8 {
 /// Without its `END`.
 fn frame(number: usize, kind: u8, data: &[u8]) -> Vec<u8> {
     let mut packet = vec![MARK, to_char(data.len() + 3), to_char(number % 64), kind];
-    if data.len() > LONGEST_SHORT_DATA {
+    if data.len() > MAX_SHORT_DATA {
         packet[1] = to_char(0);
         packet.extend_from_slice(&[to_char((data.len() + 1) / 95), to_char((data.len() + 1) % 95)]);
         packet.push(check(&packet[1..]));
@@ -86,7 +86,7 @@ fn read_reply(link: &mut dyn Link, number: usize, deadline: Millis) -> Result<Re
                     _ => return Ok(Reply::Nak),
                 }
             }
-            _ if heard.len() > MOST_STRAY_BYTES => return Ok(Reply::Text),
+            _ if heard.len() > MAX_STRAY_BYTES => return Ok(Reply::Text),
             _ => {}
         }
     }
@@ -95,7 +95,7 @@ fn read_reply(link: &mut dyn Link, number: usize, deadline: Millis) -> Result<Re
 
 fn deliver(link: &mut dyn Link, number: usize, kind: u8, data: &[u8]) -> Result {
     let packet = frame(number, kind, data);
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MAX_TRIES {
         link.write(&packet)?;
         let sending_time = link.settings().sending_time(packet.len());
         let sent_at = link.after(sending_time);
@@ -113,7 +113,7 @@ fn deliver(link: &mut dyn Link, number: usize, kind: u8, data: &[u8]) -> Result 
             Reply::Nothing => {}
         }
     }
-    fail!(Failed, "loadb has not taken a packet after {} tries; is the line noisy?", MOST_TRIES)
+    fail!(Failed, "loadb has not taken a packet after {} tries; is the line noisy?", MAX_TRIES)
 }
 
 pub fn send(link: &mut dyn Link, source: &Source, meter: &mut Meter) -> Result {

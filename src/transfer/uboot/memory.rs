@@ -14,7 +14,7 @@ pub const BLOCK: u64 = 4096;
 /// Only so much is read again where a block was damaged.
 pub const SMALLEST_PART: usize = 256;
 const BYTES_IN_A_LINE: usize = 16;
-const MOST_TRIES: usize = 4;
+const MAX_TRIES: usize = 4;
 
 /// The CRC-32 of zlib, which U-Boot has too. `sum` is that of the bytes before these, or 0.
 pub fn crc32(sum: u32, bytes: &[u8]) -> u32 {
@@ -65,7 +65,7 @@ fn parse_sum(output: &[u8]) -> Option<u32> {
 
 /// Noise may have changed a digit, so only a match proves anything.
 pub fn sum(prompt: &mut Prompt, range: &Range<u64>) -> Result<u32> {
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MAX_TRIES {
         let output = ask(prompt, "crc32", range.start, range.end - range.start)?.unwrap_or_default();
         prompt.guard.output().search(&output)?;
         if let Some(sum) = parse_sum(&output) {
@@ -152,8 +152,8 @@ fn read_until_agreed(prompt: &mut Prompt, start: u64, bytes: &mut [u8], tries: u
 /// same in both orders.
 pub fn learn_order(prompt: &mut Prompt, address: u64) -> Result {
     let (mut word, mut start) = ([0; 4], [0; 3]);
-    read_until_agreed(prompt, address, &mut word, 2 * MOST_TRIES)?;
-    read_until_agreed(prompt, address, &mut start, 2 * MOST_TRIES)?;
+    read_until_agreed(prompt, address, &mut word, 2 * MAX_TRIES)?;
+    read_until_agreed(prompt, address, &mut start, 2 * MAX_TRIES)?;
     prompt.is_big_endian = has_order(&word).then_some(start != word[..3]);
     Ok(())
 }
@@ -177,7 +177,7 @@ fn put_in_order(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
 
 /// Fills `bytes` with what the memory holds, for a U-Boot without `crc32`.
 pub fn read_twice(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
-    read_until_agreed(prompt, start, bytes, 2 * MOST_TRIES)?;
+    read_until_agreed(prompt, start, bytes, 2 * MAX_TRIES)?;
     put_in_order(prompt, start, bytes)
 }
 

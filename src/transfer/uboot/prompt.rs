@@ -14,15 +14,15 @@ use crate::{error, fail, text};
 const INTERRUPT: &[u8] = b"\x03";
 const KILL_LINE: &[u8] = b"\x15";
 const BEL: u8 = 0x07;
-const LONGEST_PROMPT: usize = 200;
+const MAX_PROMPT: usize = 200;
 /// Far more than `md` prints for a block.
-const LONGEST_OUTPUT: usize = 64 * 1024;
+const MAX_OUTPUT: usize = 64 * 1024;
 const REACTION_TIME: Millis = 1000;
 /// How long output must stand still to have ended. A USB adapter may hold bytes back for 16 ms.
 const SHORT_QUIET: Millis = 50;
 /// The same where its end is in doubt: the prompt is in mid-line, or is damaged.
 const LONG_QUIET: Millis = 500;
-const MOST_TRIES: usize = 8;
+const MAX_TRIES: usize = 8;
 
 /// Is given the output as it comes, without the prompt that ends it. It tells whether to read on.
 pub type OnOutput<'a> = &'a mut dyn FnMut(&mut Guard, &[u8]) -> Result<bool>;
@@ -32,8 +32,8 @@ fn read_burst(link: &mut dyn Link, patience: Millis, is_whole: &dyn Fn(&[u8]) ->
     let (mut burst, mut deadline, limit) = (Vec::new(), link.after(patience), link.deadline());
     while !is_whole(&burst) && link.now() < limit {
         let Some(byte) = link.read(deadline)? else { break };
-        if burst.len() == 16 * LONGEST_PROMPT {
-            burst.drain(..8 * LONGEST_PROMPT);
+        if burst.len() == 16 * MAX_PROMPT {
+            burst.drain(..8 * MAX_PROMPT);
         }
         burst.push(byte);
         deadline = link.after(LONG_QUIET / 2 + link.settings().wire_time(4));
@@ -58,7 +58,7 @@ pub fn is_unknown(output: &[u8]) -> bool {
 /// The prompt, once ^C has brought the same one twice.
 pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
     let mut previous: Option<Vec<u8>> = None;
-    for _ in 0..MOST_TRIES {
+    for _ in 0..MAX_TRIES {
         link.write(INTERRUPT)?;
         let is_known = |burst: &[u8]| {
             let is_answer = text::contains(burst, INTERRUPT_MARK);
@@ -71,7 +71,7 @@ pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
             break;
         }
         let prompt = last_line(&burst);
-        let is_prompt = prompt.len() < burst.len() && prompt.len() <= LONGEST_PROMPT;
+        let is_prompt = prompt.len() < burst.len() && prompt.len() <= MAX_PROMPT;
         if is_prompt && previous.as_deref() == Some(prompt) {
             return Ok(previous);
         }
@@ -203,7 +203,7 @@ impl<'a> Prompt<'a> {
 
     fn type_command(&mut self, command: &[u8]) -> Result {
         let mut previous = Echo::Exact;
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             let echo = self.type_keys(command)?;
             match echo {
                 Echo::Exact if self.type_return()? => return Ok(()),
@@ -234,7 +234,7 @@ impl<'a> Prompt<'a> {
         let mut output = Vec::new();
         let has_ended = self.read_output(true, &mut |_, bytes| {
             output.extend_from_slice(bytes);
-            Ok(output.len() < LONGEST_OUTPUT)
+            Ok(output.len() < MAX_OUTPUT)
         });
         if has_ended.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
             let _ = self.interrupt();
@@ -300,7 +300,7 @@ impl<'a> Prompt<'a> {
                 _ => 0,
             };
             let is_over = !matches!(read, Ok(Some(_)));
-            if is_over || tail.len() > LONGEST_PROMPT + 4096 || self.guard.peek(0).unwrap_or(None).is_none() {
+            if is_over || tail.len() > MAX_PROMPT + 4096 || self.guard.peek(0).unwrap_or(None).is_none() {
                 let end = passed.max(tail.len() - held);
                 let goes_on = on_output(&mut self.guard, &tail[passed..end])?;
                 read?;

@@ -22,7 +22,7 @@ const PIECE: u64 = 16 * 1024;
 /// there have been fewer sums than a window and its pieces take, and these few more.
 const SUMS_FOR_A_WINDOW: u64 = 1 + WINDOW / PIECE;
 const SPARE_SUMS: u64 = 8;
-const MOST_TRIES: usize = 6;
+const MAX_TRIES: usize = 6;
 
 struct Take<'a, 'b> {
     prompt: &'a mut Prompt<'b>,
@@ -130,7 +130,7 @@ impl Take<'_, '_> {
     /// Finds the damage by halving, and reads just that again.
     fn mend(&mut self, start: u64, bytes: &mut [u8]) -> Result {
         let range = start..start + bytes.len() as u64;
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             if fit(start, bytes, memory::sum(self.prompt, &range)?) {
                 return Ok(());
             }

@@ -13,9 +13,9 @@ const ANSWER_TIME: Millis = 12_000;
 /// How long a receiver that has been silent gets for each further ACK.
 const LATE_ACK_TIME: Millis = 1000;
 /// A receiver that wants another batch asks without end, so the end of a batch is repeated only this often.
-const MOST_REPEATED_ENDS: usize = 2;
+const MAX_REPEATED_ENDS: usize = 2;
 /// How long a cancellation waits for the block at hand to leave the wire, and then for its answer.
-const LONGEST_DRAIN: Millis = 3000;
+const MAX_DRAIN: Millis = 3000;
 const CANCEL_TIME: Millis = 500;
 /// The backspaces are for a shell, if the receiver has already gone.
 const CANCELLATION: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
@@ -53,7 +53,7 @@ impl<'a> Delivery<'a> {
                     return self.skip_late_acks(unanswered, sending_time + lateness);
                 }
                 (Answer::Nak, _) => cause = "refuses every block",
-                (Answer::Again, Role::EndOfBatch) if unanswered >= MOST_REPEATED_ENDS => return Ok(()),
+                (Answer::Again, Role::EndOfBatch) if unanswered >= MAX_REPEATED_ENDS => return Ok(()),
                 (Answer::Again, _) => {
                     cause = "refuses every block";
                     // Its `C` may have crossed the block, and then it acknowledges both copies.
@@ -107,7 +107,7 @@ impl<'a> Delivery<'a> {
     pub fn cancel(&mut self, cause: &Error) -> Result {
         let link = &mut *self.receiver.link;
         link.allow_cleanup_after(cause);
-        let deadline = self.arrives_at.unwrap_or(0).min(link.after(LONGEST_DRAIN)) + CANCEL_TIME;
+        let deadline = self.arrives_at.unwrap_or(0).min(link.after(MAX_DRAIN)) + CANCEL_TIME;
         // A second ^C only ends the wait.
         while let Ok(Some(byte)) = link.read(deadline) {
             if [ACK, NAK, WANTS_CRC].contains(&byte) {

@@ -10,7 +10,7 @@ use crate::sys::time::Millis;
 /// A request counts once it has come this often.
 const ENOUGH: u32 = 3;
 /// The most other bytes between two requests.
-const LONGEST_GAP: u32 = 100;
+const MAX_GAP: u32 = 100;
 
 /// Returns the check that the receiver wants.
 pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
@@ -79,7 +79,7 @@ impl Repeats {
         }
         self.gap += 1;
         let began_a_word = self.gap == 1 && byte.is_ascii_alphanumeric();
-        if began_a_word || self.gap > LONGEST_GAP {
+        if began_a_word || self.gap > MAX_GAP {
             *self = Repeats::default();
         }
         false

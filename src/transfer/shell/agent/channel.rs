@@ -6,7 +6,7 @@
 
 use super::pace::Pace;
 use super::timeouts::ReplyTimeout;
-use super::watch::{LONGEST_LINE, Watch};
+use super::watch::{MAX_LINE, Watch};
 use crate::console::FarEnd;
 use crate::error::Result;
 use crate::feature::Feature;
@@ -18,9 +18,9 @@ use crate::{fail, text};
 use std::collections::VecDeque;
 
 /// What Linux lets a program read as one line, less our own words.
-pub const LONGEST_SCRIPT: usize = 3800;
+pub const MAX_SCRIPT: usize = 3800;
 /// Room for a path.
-pub(super) const LONGEST_REPLY: usize = 4200;
+pub(super) const MAX_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
 /// How often a wait looks at what has come.
@@ -182,7 +182,7 @@ impl<'a> Channel<'a> {
             self.line.clear();
             return Ok(());
         }
-        if self.line.len() < LONGEST_LINE {
+        if self.line.len() < MAX_LINE {
             self.line.push(byte);
         }
         if byte != b'\n' {
@@ -205,7 +205,7 @@ impl<'a> Channel<'a> {
 
     /// Takes another look at data that has broken off, since its end may be a new prompt.
     pub(super) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
-        for &byte in &data[data.len().saturating_sub(LONGEST_LINE)..] {
+        for &byte in &data[data.len().saturating_sub(MAX_LINE)..] {
             self.watch.hear(byte, &self.marker.nonce, heard_at);
         }
     }

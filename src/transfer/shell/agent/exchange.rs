@@ -3,7 +3,7 @@
 //! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
 //! progress. The agent runs each only once.
 
-use super::channel::LONGEST_SCRIPT;
+use super::channel::MAX_SCRIPT;
 use super::reply::Reply;
 use super::requests::{self, Refusal};
 use super::script::{Place, Request};
@@ -27,7 +27,7 @@ pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
 pub(super) const LEASE: u64 = 45;
 pub(super) const RENEWAL_INTERVAL: Millis = 10_000;
 /// A boost is given up after this long without progress, so that the agent outlasts the lease.
-const BOOSTED_PATIENCE: Millis = 12_000;
+const BOOSTED_TIMEOUT: Millis = 12_000;
 
 impl Agent<'_> {
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
@@ -121,7 +121,7 @@ impl Agent<'_> {
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
     pub fn note_progress(&mut self, count: usize) {
-        let soonest = if self.may_fall_back { self.channel.link.after(BOOSTED_PATIENCE) } else { NEVER };
+        let soonest = if self.may_fall_back { self.channel.link.after(BOOSTED_TIMEOUT) } else { NEVER };
         self.channel.limit =
             self.channel.link.deadline().min(soonest).saturating_add(self.channel.round_trip(count));
     }
@@ -148,7 +148,7 @@ impl Agent<'_> {
     pub fn post(&mut self, request: Request) -> Result<usize> {
         self.refusal = None;
         let mut command = self.defined.write_out(&std::mem::take(&mut self.pending).then(request));
-        if command.len() > LONGEST_SCRIPT {
+        if command.len() > MAX_SCRIPT {
             return Err(self.error(b"the name is too long for a terminal's line"));
         }
         let mut lines = text!("\n");

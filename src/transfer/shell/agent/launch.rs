@@ -13,7 +13,7 @@ const STARTED: &[u8] = b"0 ";
 const REJECTED: &[u8] = b"no";
 /// The line that has found the shell, and its answer, have at least this many bytes.
 const SHORTEST_PROBE: usize = 40;
-const LONGEST_PAUSE: Millis = 9000;
+const MAX_PAUSE: Millis = 9000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
@@ -99,8 +99,7 @@ fn try_once(
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
     if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
         // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
-        reply =
-            channel.reply(channel.link.after(LONGEST_PAUSE.min(limit.saturating_sub(start) / 3)), false)?;
+        reply = channel.reply(channel.link.after(MAX_PAUSE.min(limit.saturating_sub(start) / 3)), false)?;
     }
     if scope == Scope::Login && !matches!(reply, Reply::Whole(_)) {
         // Noise may have joined the two lines, so that the shell waits for another.

@@ -12,8 +12,8 @@ use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::text;
 
-const MOST_STARTS: u32 = 3;
-const MOST_INTERRUPTS: usize = 20;
+const MAX_STARTS: u32 = 3;
+const MAX_INTERRUPTS: usize = 20;
 /// How long each step of leaving may take once `timeout` has run out.
 const LAST_WAIT: Millis = 700;
 
@@ -24,7 +24,7 @@ impl Agent<'_> {
         let outcome = work(&mut agent);
         let mut dismissed = agent.dismiss_after(outcome.as_ref().err());
         let mut is_ending = outcome.as_ref().is_err_and(|error| !error.is_recoverable());
-        for _ in 0..MOST_INTERRUPTS {
+        for _ in 0..MAX_INTERRUPTS {
             let Err(error) = &dismissed else { break };
             // People press ^C more than once, and an agent that stayed would eat their keys.
             // A reason to end that comes only now gets its grace too.
@@ -54,7 +54,7 @@ impl Agent<'_> {
             (self.state, starts) = (State::Serving, starts + 1);
             match survey(self) {
                 // Until the survey has adapted the loop to the shell, noise can end it.
-                Err(_) if self.state == State::Gone && starts < MOST_STARTS => {}
+                Err(_) if self.state == State::Gone && starts < MAX_STARTS => {}
                 outcome => return outcome,
             }
         }

@@ -6,7 +6,7 @@
 use crate::settings::Settings;
 use crate::sys::time::Millis;
 
-const MOST_EXCHANGES: usize = 16;
+const MAX_EXCHANGES: usize = 16;
 
 /// So many bytes were answered in so much time.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl Pace {
         if self.quickest.is_none_or(|quickest| time < quickest.time) {
             self.quickest = Some(exchange);
         }
-        if self.exchanges.len() == MOST_EXCHANGES {
+        if self.exchanges.len() == MAX_EXCHANGES {
             self.exchanges.pop();
         }
         self.exchanges.push(exchange);

@@ -2,7 +2,7 @@
 //!
 //! A reply is printed twice between three markers, and counts only if both copies agree.
 
-use super::channel::{Channel, LONGEST_REPLY};
+use super::channel::{Channel, MAX_REPLY};
 use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::screen::beautify::Beautifier;
@@ -55,7 +55,7 @@ impl Channel<'_> {
             if kept.iter().any(|&byte| self.marker.feed(byte, &mut text)) {
                 return Ok(Some(text));
             }
-            if text.len() > LONGEST_REPLY {
+            if text.len() > MAX_REPLY {
                 text.clear();
             }
         }

@@ -1,6 +1,6 @@
 //! Handing a piece to the line, slowly enough that stray output can still stop it.
 
-use super::channel::{Channel, LONGEST_REPLY, STEP};
+use super::channel::{Channel, MAX_REPLY, STEP};
 use super::echo::EchoWindow;
 use crate::error::Result;
 use crate::sys::time::Millis;
@@ -8,9 +8,9 @@ use crate::sys::time::Millis;
 /// How far a piece is handed over ahead of the wire.
 const LEAD: Millis = 150;
 /// What `Link::write` takes at once, less room for a request.
-const LARGEST_STEP: usize = 34 * 1024;
+const MAX_STEP: usize = 34 * 1024;
 /// An echo that stands still for this long, beyond the wire's delay, is not coming.
-const ECHO_PATIENCE: Millis = 1000;
+const ECHO_TIMEOUT: Millis = 1000;
 
 impl Channel<'_> {
     /// Hands a piece over as the wire takes it, and listens meanwhile. Stray output withdraws it, or if it
@@ -24,7 +24,7 @@ impl Channel<'_> {
         let mut window = EchoWindow::new(self.received, in_flight);
         loop {
             let now = self.link.now();
-            let due = within(now - start + LEAD).min(done + LARGEST_STEP).max(done);
+            let due = within(now - start + LEAD).min(done + MAX_STEP).max(done);
             let is_windowed = self.echoes && can_tell && self.trusts_echo;
             let count = if is_windowed { window.admit(&bytes[done..due], self.received) } else { due - done };
             self.hand_over(&bytes[done..done + count])?;
@@ -55,7 +55,7 @@ impl Channel<'_> {
 
     /// Waits until the window has room, or stray output has come.
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
-        let patience = ECHO_PATIENCE + self.delay() + self.round_trip(0);
+        let patience = ECHO_TIMEOUT + self.delay() + self.round_trip(0);
         let mut heard_at = self.link.now();
         while self.trusts_echo
             && !window.is_half_free(self.received)
@@ -77,7 +77,7 @@ impl Channel<'_> {
         while let Some(byte) = self.hear(if is_enough(self.received) { 0 } else { deadline })? {
             self.early.push_back(byte);
         }
-        self.early.drain(..self.early.len().saturating_sub(3 * LONGEST_REPLY));
+        self.early.drain(..self.early.len().saturating_sub(3 * MAX_REPLY));
         Ok(())
     }
 }

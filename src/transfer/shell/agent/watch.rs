@@ -1,6 +1,6 @@
 //! Picking out what the far end prints that is neither a reply nor our echo, and showing that to the model.
 
-use crate::console::{Event, FarEnd, Look, Model, PlainText, Typed};
+use crate::console::{Event, FarEnd, LastInput, Model, PlainText, PromptKind};
 use crate::list::Gather;
 use crate::sequence::ESC;
 use crate::settings::Settings;
@@ -8,9 +8,9 @@ use crate::sys::time::Millis;
 use crate::text;
 
 /// Only the end of a longer line is kept.
-pub(super) const LONGEST_LINE: usize = 4096;
+pub(super) const MAX_LINE: usize = 4096;
 /// What is remembered of our own bytes: the largest piece and its request.
-const MOST_SENT: usize = 264 * 1024;
+const MAX_SENT: usize = 264 * 1024;
 /// A line that ends in this many of our bytes does not do so by chance.
 const SURE_ECHO: usize = 6;
 /// From this many stray lines on, a pause may be one in a boot.
@@ -64,7 +64,7 @@ impl Watch {
     }
 
     pub(super) fn note_sent(&mut self, bytes: &[u8], is_echoed: bool) {
-        if std::mem::take(&mut self.is_answered) || self.sent.len() > MOST_SENT {
+        if std::mem::take(&mut self.is_answered) || self.sent.len() > MAX_SENT {
             (self.sent, self.sent_text, self.echoed) =
                 (Vec::new(), PlainText::default(), is_echoed.then_some(0));
         }
@@ -80,7 +80,7 @@ impl Watch {
 
     pub(super) fn note_knock(&mut self) {
         (self.heard.line, self.heard.is_after_knock) = (Vec::new(), true);
-        self.model.note_typed(Typed::Nothing);
+        self.model.note_input(LastInput::Nothing);
     }
 
     /// Our script is still there, whatever has come before.
@@ -91,7 +91,7 @@ impl Watch {
 
     pub(super) fn forget(&mut self) {
         self.heard = Heard::default();
-        self.model.note_typed(Typed::Nothing);
+        self.model.note_input(LastInput::Nothing);
     }
 
     pub(super) fn hear(&mut self, byte: u8, nonce: &[u8], now: Millis) {
@@ -125,8 +125,8 @@ impl Watch {
             Some(_) if !is_compared(&byte) => {}
             Some(count) if self.sent.get(count) == Some(&byte) => self.echoed = Some(count + 1),
             _ => {
-                if self.heard.line.len() == 2 * LONGEST_LINE {
-                    self.heard.line.drain(..LONGEST_LINE);
+                if self.heard.line.len() == 2 * MAX_LINE {
+                    self.heard.line.drain(..MAX_LINE);
                 }
                 self.heard.line.push(byte);
                 (self.echoed, self.heard.changed_at) = (None, now);
@@ -137,7 +137,7 @@ impl Watch {
     fn end_line(&mut self, now: Millis) {
         let stray = self.show_line();
         self.heard.stray_lines += u32::from(!text::trim(&self.heard.line[..stray]).is_empty());
-        self.model.hear(b"\n", now);
+        self.model.feed(b"\n", now);
         (self.heard.line, self.heard.is_in_reply) = (Vec::new(), false);
     }
 
@@ -159,8 +159,8 @@ impl Watch {
             line[..at].iter().rposition(|byte| *byte == b' ' || is_compared(byte)).map_or(0, |last| last + 1)
         });
         if !line.is_empty() {
-            self.model.note_typed(Typed::Nothing);
-            self.model.hear(&line[..stray], self.heard.changed_at);
+            self.model.note_input(LastInput::Nothing);
+            self.model.feed(&line[..stray], self.heard.changed_at);
         }
         stray
     }
@@ -189,13 +189,13 @@ impl Watch {
         let stray = self.show_line();
         let (state, prompt) = (self.model.state(now), self.model.prompt());
         let signs = [
-            state != FarEnd::Prompt(Look::Other),
+            state != FarEnd::Prompt(PromptKind::Other),
             self.heard.line[..stray].ends_with(b" "),
             prompt.len() > 1 && !may_be_data,
             self.heard.is_after_knock,
         ];
         let is_meant = signs.iter().filter(|&&sign| sign).count() >= 2;
-        (is_meant && !matches!(state, FarEnd::Unknown | FarEnd::Booting)).then_some((state, prompt))
+        (is_meant && !matches!(state, FarEnd::NoPrompt | FarEnd::Unsettled)).then_some((state, prompt))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Following a command that has the far end's terminal, until it ends, is interrupted, or the far end restarts.
 
-use crate::console::{FarEnd, Look, Model, Typed};
+use crate::console::{FarEnd, LastInput, Model, PromptKind};
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::settings::Var;
@@ -12,7 +12,7 @@ use crate::{error, text, warn};
 const ENDING_TIME: Millis = 5000;
 const GLANCE: Millis = 50;
 /// A longer unfinished line is no prompt.
-const LONGEST_PROMPT: usize = 1000;
+const MAX_PROMPT: usize = 1000;
 /// A boot prints one of these. So may a command, and alone they prove nothing.
 const BOOT_TEXTS: &str = "Linux version |Booting Linux|Starting kernel|Restarting system|U-Boot ";
 
@@ -39,7 +39,7 @@ impl<'a> Follower<'a> {
     pub fn read(&mut self, deadline: Millis) -> Result<Option<bool>> {
         let before = self.output.len();
         let found = self.channel.read_data(&mut self.output, deadline)?;
-        self.model.hear(&self.output[before..], self.channel.link.now());
+        self.model.feed(&self.output[before..], self.channel.link.now());
         if Feature::Transfer.is_built() && !self.has_booted {
             let last = &self.recent[self.recent.len().saturating_sub(BOOT_TEXTS.len())..];
             self.recent = text!("{}{}", last, self.output[before..]);
@@ -62,15 +62,17 @@ impl<'a> Follower<'a> {
         let has_booted = Feature::Transfer.is_built() && self.has_booted;
         let prompt = self.model.prompt();
         let has_restarted = match self.model.state(self.channel.link.now()) {
-            FarEnd::Question(Look::AsksName) | FarEnd::Prompt(Look::Inactive) if has_booted => true,
+            FarEnd::Question(PromptKind::AsksName) | FarEnd::Prompt(PromptKind::PressEnter) if has_booted => {
+                true
+            }
             _ if !is_given_up => false,
-            FarEnd::Prompt(Look::Inactive) => true,
-            FarEnd::Question(Look::AsksName) => {
-                !self.model.is_buried()
+            FarEnd::Prompt(PromptKind::PressEnter) => true,
+            FarEnd::Question(PromptKind::AsksName) => {
+                !self.model.is_prompt_saved()
                     && (prompt.ends_with(b"login:")
                         || !self.channel.settings().text(Var::Loginprompt).is_empty())
             }
-            FarEnd::Prompt(look) => has_booted && look != Look::Other,
+            FarEnd::Prompt(look) => has_booted && look != PromptKind::Other,
             _ => false,
         };
         if !has_restarted {
@@ -86,7 +88,7 @@ impl<'a> Follower<'a> {
         self.channel.write(b"\x03")?;
         // An interpreter answers ^C with the prompt that it had.
         let own_prompt = self.model.prompt().to_vec();
-        self.model.note_typed(Typed::Nothing);
+        self.model.note_input(LastInput::Nothing);
         let (limit, mut awaits_echo) = (self.channel.link.after(ENDING_TIME), true);
         loop {
             let has_marker = self.read(self.channel.link.after(GLANCE))? == Some(true);
@@ -103,7 +105,7 @@ impl<'a> Follower<'a> {
             let is_back = match self.model.state(now) {
                 FarEnd::Prompt(look) if look.is_shell() => true,
                 FarEnd::Prompt(look) => {
-                    self.model.prompt() != own_prompt && (look == Look::Angle || now >= limit)
+                    self.model.prompt() != own_prompt && (look == PromptKind::AngleBracket || now >= limit)
                 }
                 _ => false,
             };
@@ -122,7 +124,7 @@ impl<'a> Follower<'a> {
     /// Holds back what may be the shell's: the unfinished line, and a line end with no text before it.
     fn show_lines(&mut self) -> Result {
         let mut end = self.output.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
-        if self.output.len() > end + LONGEST_PROMPT {
+        if self.output.len() > end + MAX_PROMPT {
             end = self.output.len();
         } else if end <= b"\r\n".len() && text::trim(&self.output[..end]).is_empty() {
             return Ok(());

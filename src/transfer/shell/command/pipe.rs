@@ -18,12 +18,12 @@ use crate::{fail, text, warn};
 const CHUNKS: usize = 4;
 const CHUNK_SIZES: [usize; 3] = [32 * 1024, 8 * 1024, 1024];
 /// At 115200 baud, idle polls then take under 4% of the wire.
-const LONGEST_PAUSE: Millis = 300;
+const MAX_PAUSE: Millis = 300;
 /// How long the output may stay open after the command has ended, before we say why we wait.
 const HINT_DELAY: Millis = 2000;
 /// An interrupted command is given this much silence, twice, and this long in all for its last words.
-const STOP_PATIENCE: Millis = 1000;
-const LONGEST_STOP: Millis = 5000;
+const STOP_TIMEOUT: Millis = 1000;
+const MAX_STOP: Millis = 5000;
 
 /// The fields of the reply to `poll_command`. The last two have one for each output.
 const STATUS: usize = 0;
@@ -173,7 +173,7 @@ impl Pipe {
 
     /// Waits for our own streams, for as long as all has stood still. So the polls back off.
     fn wait(&mut self, agent: &mut Agent) -> Result {
-        let pause = self.stillness(agent).min(LONGEST_PAUSE);
+        let pause = self.stillness(agent).min(MAX_PAUSE);
         let deadline = agent.link().after(pause);
         let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
         let output = self.outputs.iter().find(|output| output.is_blocked());
@@ -245,9 +245,9 @@ impl Pipe {
             agent.push(requests::set_stop_signal("0"));
         }
         self.moved_at = agent.link().now();
-        let (limit, mut has_hung_up) = (self.moved_at + LONGEST_STOP, false);
-        while !self.is_over() && agent.link().now() < limit && self.stillness(agent) < 2 * STOP_PATIENCE {
-            if !self.has_status() && self.stillness(agent) >= STOP_PATIENCE && !has_hung_up {
+        let (limit, mut has_hung_up) = (self.moved_at + MAX_STOP, false);
+        while !self.is_over() && agent.link().now() < limit && self.stillness(agent) < 2 * STOP_TIMEOUT {
+            if !self.has_status() && self.stillness(agent) >= STOP_TIMEOUT && !has_hung_up {
                 has_hung_up = true;
                 agent.push(requests::send_stop_signal());
             }

@@ -7,7 +7,7 @@ use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, time::Millis, tty};
 use crate::transfer::shell::agent::Reply;
-use crate::transfer::shell::agent::channel::{Channel, LONGEST_SCRIPT};
+use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::{Function, variable};
@@ -77,7 +77,7 @@ fn runner(command: &[u8]) -> Vec<u8> {
 }
 
 pub fn check_length(script: &[u8]) -> Result {
-    if script.len() > LONGEST_SCRIPT {
+    if script.len() > MAX_SCRIPT {
         fail!(Failed, "the command is too long for a terminal's line; put it in a file");
     }
     Ok(())

@@ -10,11 +10,11 @@ use crate::transfer::sum::Check;
 use crate::{append, text};
 
 /// A take holds a descriptor for each.
-pub const MOST_FILES: usize = 200;
+pub const MAX_FILES: usize = 200;
 /// Noise spoils a request whole, so a long list goes in several.
-const LONGEST_REQUEST: usize = 900;
+const MAX_REQUEST: usize = 900;
 /// For a name, a link's text, and what else is said of a file.
-const LONGEST_LINE: usize = 4608;
+const MAX_LINE: usize = 4608;
 
 pub fn can_bundle(agent: &Agent) -> bool {
     let tools = agent.tools();
@@ -37,7 +37,7 @@ pub fn select(agent: &mut Agent, records: &[impl AsRef<[u8]>]) -> Result {
     let mut part = Vec::new();
     for (index, record) in records.iter().enumerate() {
         append!(&mut part, "{}/", record.as_ref());
-        let is_full = quote::spell(&part, b":").len() >= LONGEST_REQUEST;
+        let is_full = quote::spell(&part, b":").len() >= MAX_REQUEST;
         if is_full || index + 1 == records.len() {
             agent.push(requests::add_names(&Text::format(&std::mem::take(&mut part))));
         }
@@ -62,7 +62,7 @@ pub fn collect(agent: &mut Agent, printer: Request, names: &[&[u8]]) -> Result<V
     }
     select(agent, names)?;
     agent.ask_slowly(requests::collect(&printer), MUCH_WORK)?;
-    fetch_scratch(agent, names.len() * LONGEST_LINE, &mut Meter::unseen())
+    fetch_scratch(agent, names.len() * MAX_LINE, &mut Meter::unseen())
 }
 
 /// The parts of `collected` that are whole, without their `end`.

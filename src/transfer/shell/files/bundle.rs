@@ -17,9 +17,9 @@ use crate::transfer::steps::Copied;
 use crate::transfer::sum::Check;
 
 /// A larger file goes by itself, so that only the blocks that differ travel.
-pub const LARGEST_FILE: u64 = 16 * 1024;
+pub const MAX_FILE: u64 = 16 * 1024;
 /// A put needs twice this much room at the far end.
-const LARGEST_BUNDLE: u64 = 64 * 1024;
+const MAX_BUNDLE: u64 = 64 * 1024;
 
 pub struct Member<'a> {
     pub name: &'a [u8],
@@ -50,7 +50,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
     let mut rest = members.iter_mut().filter(|member| !member.is_done).peekable();
     while rest.peek().is_some() {
         let (mut bundle, mut length) = (Vec::new(), 0);
-        while let Some(member) = rest.next_if(|member| length + member.size <= LARGEST_BUNDLE) {
+        while let Some(member) = rest.next_if(|member| length + member.size <= MAX_BUNDLE) {
             length += member.size;
             bundle.push(member);
         }

@@ -9,7 +9,7 @@ use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
 use crate::transfer::shell::agent::{Agent, Place, boost, requests};
 use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
-use crate::transfer::shell::pieces::fetch::{self, Fetcher, LARGEST_PIECE, UNIT};
+use crate::transfer::shell::pieces::fetch::{self, Fetcher, MAX_PIECE, UNIT};
 use crate::transfer::shell::pieces::printing::{self, Decoder};
 use crate::transfer::sum::{Check, Sum};
 
@@ -211,7 +211,7 @@ impl<'a> Download<'a> {
                     rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(data, false)));
                     if matches!(delivery.output, Output::File(_)) {
                         delivery.write(agent, &std::mem::take(&mut rest))?;
-                    } else if rest.len() > LARGEST_PIECE {
+                    } else if rest.len() > MAX_PIECE {
                         return Err(agent.error(
                             b"without dd at the far end, only 64 KiB can be checked before they are written",
                         ));

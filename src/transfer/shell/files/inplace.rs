@@ -16,7 +16,7 @@ use crate::transfer::shell::pieces::upload::{Sink, Upload};
 use crate::transfer::steps::Copied;
 
 /// How often the file is written and read back, before its storage is taken to be faulty.
-const MOST_PASSES: u32 = 3;
+const MAX_PASSES: u32 = 3;
 const MTD_MAJOR: u32 = 90;
 
 /// Sends `source` to `$file`, which is described by `old`.
@@ -136,7 +136,7 @@ fn write_and_read_back(
             rename: if old.exists() { Request::default() } else { requests::flush(Place::Parent) },
         };
         let outcome = commit(agent, steps, whole.length());
-        if agent.refusal() != Some(Refusal::WrongSum) || source.is_input() || passes == MOST_PASSES {
+        if agent.refusal() != Some(Refusal::WrongSum) || source.is_input() || passes == MAX_PASSES {
             return outcome;
         }
         source.rewind()?;

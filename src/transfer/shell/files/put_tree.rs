@@ -1,11 +1,11 @@
 //! The put of a directory, or of the names in one that match a pattern.
 
-use super::batch::{self, MOST_FILES};
-use super::bundle::{self, LARGEST_FILE, Member};
+use super::batch::{self, MAX_FILES};
+use super::bundle::{self, MAX_FILE, Member};
 use super::commit::{Steps, commit, lasting};
 use super::put::open_source;
 use super::remote::{self, Description, octal};
-use super::tree::{MOST_ENTRIES, Walk};
+use super::tree::{MAX_ENTRIES, Walk};
 use super::{target, times};
 use crate::error::{About, Error, Result};
 use crate::list::Gather;
@@ -51,7 +51,7 @@ fn status(walk: &Walk, path: &[u8]) -> sys::Result<Status> {
 
 /// Adds up the files and their sizes, and so finds a tree beyond the limits before any of it is sent.
 fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Meter) -> Result {
-    let all = fs::entries(directory, MOST_ENTRIES + 1).unwrap_or_default();
+    let all = fs::entries(directory, MAX_ENTRIES + 1).unwrap_or_default();
     let mut names = all.iter().map(Vec::as_slice).gather();
     walk.enter(directory, &mut names)?;
     for name in names {
@@ -82,7 +82,7 @@ impl Put<'_, '_> {
     /// Copies a local directory to `$file`, which is described by `old`. Returns the steps that finish it.
     fn directory(&mut self, agent: &mut Agent, directory: &[u8], old: &Description) -> Result<Request> {
         let (status, all) = match fs::status(directory)
-            .and_then(|status| Ok((status, fs::entries(directory, MOST_ENTRIES + 1)?)))
+            .and_then(|status| Ok((status, fs::entries(directory, MAX_ENTRIES + 1)?)))
         {
             Ok(found) => found,
             Err(errno) => return self.walk.skip(Error::os(directory, errno)).map(|()| Request::default()),
@@ -101,7 +101,7 @@ impl Put<'_, '_> {
             agent.push(requests::sweep(Place::InFile));
         }
         agent.push(requests::enter_folder());
-        for batch in names.chunks(MOST_FILES) {
+        for batch in names.chunks(MAX_FILES) {
             self.batch(agent, directory, batch, !old.exists())?;
         }
         agent.push(requests::leave_folder());
@@ -215,7 +215,7 @@ fn put_link(agent: &mut Agent, text: &[u8], old: &Description) -> Result {
 /// None for what is no small file, or would replace one that needs more care than a bundle takes.
 fn member<'a>(path: Vec<u8>, name: &'a [u8], old: &Description) -> Option<Member<'a>> {
     let status = fs::link_status(&path).ok()?;
-    let is_small = status.is(libc::S_IFREG) && status.size <= LARGEST_FILE && !fs::is_forbidden(&path);
+    let is_small = status.is(libc::S_IFREG) && status.size <= MAX_FILE && !fs::is_forbidden(&path);
     let may_replace = |mode| mode <= 0o777 && (old.is(b'w') || may_replace_read_only(mode, status.mode));
     let is_plain = old.is_plain_file() && old.listing.is_some_and(|old| may_replace(old.mode));
     let member =

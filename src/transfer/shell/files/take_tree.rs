@@ -1,11 +1,11 @@
 //! The take of a directory, or of the names in one that match a pattern.
 
-use super::batch::{self, MOST_FILES};
-use super::bundle::{self, LARGEST_FILE, Member};
+use super::batch::{self, MAX_FILES};
+use super::bundle::{self, MAX_FILE, Member};
 use super::remote::{self, Description};
 use super::take::take_file;
 use super::times;
-use super::tree::{MOST_ENTRIES, Walk};
+use super::tree::{MAX_ENTRIES, Walk};
 use crate::error::{About, Result};
 use crate::list::Gather;
 use crate::settings::Var;
@@ -19,9 +19,9 @@ use crate::{fail, text, warn};
 /// For the listings of all the levels that a take is in.
 const LISTING_ROOM: usize = 4 * 1024 * 1024;
 /// About what `ls -lR` prints for the largest tree.
-const LARGEST_LONG_LISTING: u64 = 200 * MOST_ENTRIES as u64;
+const MAX_LONG_LISTING: u64 = 200 * MAX_ENTRIES as u64;
 /// A directory in which names come and go may need another look.
-const MOST_LISTINGS: usize = 3;
+const MAX_LISTINGS: usize = 3;
 const DENIED: &[u8] = b"Permission denied";
 
 pub struct Take<'a> {
@@ -53,7 +53,7 @@ impl Take<'_> {
         self.meter.files = Some(0);
         // Only the progress depends on the answer.
         if self.meter.is_shown() && is_whole {
-            let reply = agent.ask_slowly(requests::measure_tree(), LARGEST_LONG_LISTING)?;
+            let reply = agent.ask_slowly(requests::measure_tree(), MAX_LONG_LISTING)?;
             let (files, bytes) = text::cut(&reply, b' ');
             self.meter.total_files = text::decimal(files).unwrap_or(0);
             self.meter.total = text::decimal(bytes).unwrap_or(0);
@@ -85,7 +85,7 @@ impl Take<'_> {
         let inside = text!("{}/", directory);
         replacement::sweep(&inside);
         let outcome = names
-            .chunks(MOST_FILES)
+            .chunks(MAX_FILES)
             .try_for_each(|batch| self.batch(agent, &inside, batch, room - listing.len()));
         outcome.and(last_mode.map_or(Ok(()), |mode| set_mode(directory, mode)))?;
         agent.push(requests::leave_folder());
@@ -179,7 +179,7 @@ fn names_in(listing: &[u8]) -> Vec<&[u8]> {
 
 /// The names in `$folder`, each with a NUL after it. A shell may pass over some, which the count of ls shows.
 fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
-    for _ in 0..MOST_LISTINGS {
+    for _ in 0..MAX_LISTINGS {
         let counts = agent.ask_slowly(requests::list_folder(), MUCH_WORK)?;
         let lines = text::words(&counts).filter_map(text::decimal).min().unwrap_or(0);
         let listing = batch::fetch_scratch(agent, room, &mut Meter::unseen())?;
@@ -192,7 +192,7 @@ fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
 
 /// None for what is no small file, or would replace something else than a file.
 fn member<'a>(agent: &Agent, inside: &[u8], name: &'a [u8], far: &Description) -> Option<Member<'a>> {
-    let size = far.size().filter(|&size| size <= LARGEST_FILE && far.is(b'r') && batch::can_bundle(agent))?;
+    let size = far.size().filter(|&size| size <= MAX_FILE && far.is(b'r') && batch::can_bundle(agent))?;
     let path = text!("{}{}", inside, name);
     // A file that was cut off goes by itself, which uses up its NAME.part.
     let was_cut_off = agent.settings().on(Var::Partial) && fs::link_status(&text!("{}.part", path)).is_ok();

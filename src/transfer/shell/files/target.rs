@@ -24,7 +24,7 @@ const SMALL_FILE: u64 = 8 * 1024;
 /// Those on which a file needs as much room as it has bytes. Others may compress, or lie on one that does.
 const PLAIN_FILE_SYSTEMS: &str = "ext2 ext3 ext4 xfs vfat msdos exfat tmpfs rootfs devtmpfs";
 /// The most of the old file that one request copies, so that its reply does not take long.
-const LONGEST_COPY: u64 = 256 * 1024;
+const MAX_COPY: u64 = 256 * 1024;
 
 const NO_REGULAR_FILE: &[u8] = b"not a regular file, so it is not replaced";
 
@@ -157,7 +157,7 @@ impl Target<'_> {
     fn fill_to(&mut self, agent: &mut Agent, length: u64) -> Result<&mut Upload> {
         let upload = self.upload.take().map_or_else(|| self.create(agent), Ok)?;
         while self.length < length {
-            let count = LONGEST_COPY.min(length - self.length);
+            let count = MAX_COPY.min(length - self.length);
             agent.run(requests::keep_blocks(self.length / BLOCK as u64, count.div_ceil(BLOCK as u64)), 0)?;
             self.length += count;
         }

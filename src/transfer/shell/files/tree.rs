@@ -6,8 +6,8 @@ use crate::settings::{Settings, Var};
 use crate::transfer::{names, replacement};
 use crate::{fail, pattern, text, warn};
 
-const MOST_LEVELS: u32 = 64;
-pub const MOST_ENTRIES: usize = 100_000;
+const MAX_LEVELS: u32 = 64;
+pub const MAX_ENTRIES: usize = 100_000;
 pub const NEEDS_RECURSIVE: &str = "Is a directory; to copy it, use --recursive or ~s recursive";
 
 /// Picks the names to copy, and counts what could not be read. It keeps a tree that is too large, or that a far
@@ -38,13 +38,13 @@ impl<'a> Walk<'a> {
     /// Keeps those of a directory's `names` that are to be copied.
     pub fn enter(&mut self, directory: &[u8], names: &mut Vec<&[u8]>) -> Result {
         (self.level, self.entries) = (self.level + 1, self.entries + names.len());
-        if self.level > MOST_LEVELS || self.entries > MOST_ENTRIES {
+        if self.level > MAX_LEVELS || self.entries > MAX_ENTRIES {
             fail!(
                 Failed,
                 "{}: beyond the limit of {} levels and {} entries",
                 directory,
-                MOST_LEVELS,
-                MOST_ENTRIES
+                MAX_LEVELS,
+                MAX_ENTRIES
             );
         }
         let wanted = self.pattern.filter(|_| self.is_at_pattern());

@@ -11,7 +11,7 @@ use super::texts;
 use crate::console::ABORT_TOKEN;
 use crate::list::Gather;
 use crate::transfer::shell::agent::{Request, quote, requests};
-use crate::transfer::typist::{LONGEST_LINE, SPECIAL, Typist};
+use crate::transfer::typist::{MAX_LINE, SPECIAL, Typist};
 use crate::{append, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -119,7 +119,7 @@ fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
 /// one that has lost its start is a syntax error.
 fn base64_lines(piece: &[u8]) -> Vec<u8> {
     let mut lines = Vec::new();
-    for line in piece.chunks(LONGEST_LINE / 4 * 3) {
+    for line in piece.chunks(MAX_LINE / 4 * 3) {
         lines.extend_from_slice(b"#)");
         for group in line.chunks(3) {
             let bits =
@@ -153,7 +153,7 @@ fn octal_lines(piece: &[u8], is_for_echo: bool) -> Vec<u8> {
             let width = if !is_all_octal && next.is_some_and(u8::is_ascii_digit) { 3 } else { 1 };
             text::push_digits(&mut line, byte.into(), 8, width);
         }
-        if next.is_none() || line.len() >= LONGEST_LINE {
+        if next.is_none() || line.len() >= MAX_LINE {
             append!(&mut lines, "#){})\n", std::mem::take(&mut line));
         }
     }

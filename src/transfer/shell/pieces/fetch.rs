@@ -14,7 +14,7 @@ use crate::transfer::shell::agent::{
 use crate::transfer::sum::Check;
 
 /// Unless replies are late.
-pub const LARGEST_PIECE: usize = 64 * 1024;
+pub const MAX_PIECE: usize = 64 * 1024;
 /// Every offset and length is a multiple of this.
 pub const UNIT: u64 = PieceSize::SMALLEST as u64;
 /// What `dd` reads at once, where the offset and the length allow it.
@@ -23,9 +23,9 @@ const USUAL_BLOCK: u64 = 512;
 const SLACK: usize = 8 * 1024;
 /// A busy far end may pause this long in a piece. Giving up costs the whole piece, so the wait is longer than
 /// for a reply. Noise seldom makes us wait it out, as either marker of the closing reply ends it.
-const LONGEST_PAUSE: Millis = 3000;
+const MAX_PAUSE: Millis = 3000;
 /// Noise that looks like ^C ends a reader too, but not time after time.
-const MOST_READ_ERRORS: u32 = 4;
+const MAX_READ_ERRORS: u32 = 4;
 const HAS_8_BITS: &[u8] =
     b"has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there";
 
@@ -68,7 +68,7 @@ pub fn sender(reader: &Request, is_packed: bool, printer: Option<Printer>) -> Re
 }
 
 fn pause_deadline(agent: &mut Agent) -> Millis {
-    agent.link().after(LONGEST_PAUSE).max(agent.channel().deadline(0)).min(agent.limit())
+    agent.link().after(MAX_PAUSE).max(agent.channel().deadline(0)).min(agent.limit())
 }
 
 impl Fetcher {
@@ -82,7 +82,7 @@ impl Fetcher {
         }
         Fetcher {
             origin,
-            piece_size: PieceSize::new(agent, LARGEST_PIECE),
+            piece_size: PieceSize::new(agent, MAX_PIECE),
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,
@@ -252,7 +252,7 @@ impl Fetcher {
         };
         agent.set_activity(Activity::Idle);
         self.read_errors += u32::from(sum == b"bad");
-        if self.read_errors == MOST_READ_ERRORS {
+        if self.read_errors == MAX_READ_ERRORS {
             return Err(agent.error(&text!("cannot be read beyond byte {}", offset)));
         }
         Ok(sum)

@@ -12,11 +12,11 @@ use crate::transfer::shell::agent::{Agent, requests};
 /// Below this length, gzip's header and our requests cost more than it saves.
 const SHORTEST_PIECE: usize = 200;
 /// Far more than gzip needs for one piece.
-const PATIENCE: Millis = 10_000;
+const TIMEOUT: Millis = 10_000;
 /// How long it gets to exit, once it has closed its output.
 const EXIT_TIME: Millis = 1000;
 /// Data that has not shrunk is tried again after this many pieces at the latest.
-const LONGEST_PAUSE: u32 = 8;
+const MAX_PAUSE: u32 = 8;
 
 /// Decides piece by piece whether compressing is worth a try.
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl Compression {
     }
 
     pub fn note(&mut self, has_shrunk: bool) {
-        self.pause = if has_shrunk { 0 } else { (2 * self.pause).clamp(1, LONGEST_PAUSE) };
+        self.pause = if has_shrunk { 0 } else { (2 * self.pause).clamp(1, MAX_PAUSE) };
         self.plain_pieces = self.pause;
     }
 }
@@ -80,7 +80,7 @@ fn start(command: &[&[u8]]) -> sys::Result<(Child, Fd, Fd)> {
 /// Passes `input` through a local program. None, if that fails.
 fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     let Ok((mut child, feed, drain)) = start(command) else { return Ok(None) };
-    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(PATIENCE));
+    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(TIMEOUT));
     while output.len() <= most && link.now() < limit {
         feed.take_if(|_| input.is_empty());
         let feed = feed.as_deref().copied().unwrap_or(NOTHING);

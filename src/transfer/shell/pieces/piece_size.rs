@@ -15,12 +15,12 @@ const OVERHEAD: u64 = 400;
 const LONG_PIECE: Millis = 2000;
 /// A delay below this costs too little to be worth more room at the far end.
 const SHORT_DELAY: Millis = 10;
-/// A piece may last for this many delays, but not longer than `LONGEST_PIECE`.
+/// A piece may last for this many delays, but not longer than `MAX_PIECE`.
 const DELAYS_IN_A_PIECE: Millis = 60;
-const LONGEST_PIECE: Millis = 3000;
+const MAX_PIECE: Millis = 3000;
 const LARGEST: usize = 256 * 1024;
 /// With its request and padding, less than 64 KiB.
-const LARGEST_BEYOND_RECALL: usize = 60 * 1024;
+const MAX_UNACKNOWLEDGED: usize = 60 * 1024;
 /// Fewer faults than this may be bad luck.
 const CRAWLING_FAULTS: u64 = 3;
 /// Beyond this many faults, the older ones count for less.
@@ -39,12 +39,12 @@ pub struct PieceSize {
 /// How long a piece must last for the delay to cost little.
 fn worthwhile_time(channel: &Channel) -> Millis {
     let delay = channel.delay();
-    if delay < SHORT_DELAY { 0 } else { LONGEST_PIECE.min(DELAYS_IN_A_PIECE * delay) }
+    if delay < SHORT_DELAY { 0 } else { MAX_PIECE.min(DELAYS_IN_A_PIECE * delay) }
 }
 
 /// The size at which pieces stop growing. Without delay it is `usual`.
 pub fn largest(agent: &mut Agent, usual: usize) -> usize {
-    let most = if !agent.link().control().is_local_port() { LARGEST_BEYOND_RECALL } else { LARGEST };
+    let most = if !agent.link().control().is_local_port() { MAX_UNACKNOWLEDGED } else { LARGEST };
     agent.channel().bytes_within(worthwhile_time(agent.channel())).min(most).max(usual)
 }
 

@@ -14,7 +14,7 @@ use crate::transfer::sum::Check;
 use crate::warn;
 
 /// Unless replies are late. The far end needs room for one piece.
-const LARGEST_PIECE: usize = 32 * 1024;
+const MAX_PIECE: usize = 32 * 1024;
 const ALL_DAMAGED: &str = "every piece arrives damaged; if the far end overruns, try --chardelay=1";
 
 /// Some bytes of the file, made ready to go.
@@ -50,7 +50,7 @@ pub struct Upload {
 impl Upload {
     /// How many bytes `send` should be offered at once.
     pub fn appetite(agent: &mut Agent) -> usize {
-        piece_size::largest(agent, LARGEST_PIECE)
+        piece_size::largest(agent, MAX_PIECE)
     }
 
     /// Makes the far end's terminal ready for pieces.
@@ -72,7 +72,7 @@ impl Upload {
             agent.wait_longest();
         }
         boost::raise(agent)?;
-        let piece_size = PieceSize::new(agent, LARGEST_PIECE);
+        let piece_size = PieceSize::new(agent, MAX_PIECE);
         Ok(Upload { encoding, sink, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 

@@ -26,7 +26,7 @@ neues nouveau nueva nuova nova nieuw nowe nové nytt ny uusi yeni új Новый
 const CHOICE_SIGNS: &str = "? [|? (|[y/n|(y/n|yes/no";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Look {
+pub enum PromptKind {
     Empty,
     /// A known login prompt, or `loginprompt`.
     AsksName,
@@ -42,9 +42,9 @@ pub enum Look {
     /// It ends in `$`, `#` or `%`.
     Shell,
     /// It ends in `>`, as a boot loader's prompt does, or a shell's while it waits for the rest of a command.
-    Angle,
+    AngleBracket,
     /// It asks for Return, to start a getty or a shell.
-    Inactive,
+    PressEnter,
     /// A boot loader's, which any key would stop.
     Countdown,
     /// The reply of an agent that an earlier run has left behind.
@@ -52,41 +52,48 @@ pub enum Look {
     Other,
 }
 
-impl Look {
+impl PromptKind {
     pub fn is_question(self) -> bool {
         matches!(
             self,
-            Look::AsksName | Look::NamedPassword | Look::AsksPassword | Look::Choice | Look::OtherQuestion
+            PromptKind::AsksName
+                | PromptKind::NamedPassword
+                | PromptKind::AsksPassword
+                | PromptKind::Choice
+                | PromptKind::OtherQuestion
         )
     }
 
     pub fn is_shell(self) -> bool {
-        matches!(self, Look::Shell | Look::NamedShell)
+        matches!(self, PromptKind::Shell | PromptKind::NamedShell)
     }
 }
 
 /// The prompts that the user has named.
-pub struct Names([(Vec<u8>, Look); 3]);
+pub struct Names([(Vec<u8>, PromptKind); 3]);
 
 impl Names {
     pub fn new(settings: &Settings) -> Names {
         let named = |var, look| (trim_end(settings.text(var)).to_vec(), look);
         Names([
-            named(Var::Passwordprompt, Look::NamedPassword),
-            named(Var::Loginprompt, Look::AsksName),
-            named(Var::Shellprompt, Look::NamedShell),
+            named(Var::Passwordprompt, PromptKind::NamedPassword),
+            named(Var::Loginprompt, PromptKind::AsksName),
+            named(Var::Shellprompt, PromptKind::NamedShell),
         ])
     }
 
     /// `line` has no blanks at its end.
-    pub fn look(&self, line: &[u8]) -> Look {
+    pub fn look(&self, line: &[u8]) -> PromptKind {
         let by_text = look(line);
         let fitting = self.0.iter().filter(|(name, _)| !name.is_empty() && line.ends_with(name));
         match fitting.max_by_key(|(name, _)| name.len()) {
             // A bare colon as `shellprompt` must not make a shell of every login prompt.
-            Some((name, Look::NamedShell))
+            Some((name, PromptKind::NamedShell))
                 if name.len() == 1
-                    && matches!(by_text, Look::AsksName | Look::AsksPassword | Look::Choice) =>
+                    && matches!(
+                        by_text,
+                        PromptKind::AsksName | PromptKind::AsksPassword | PromptKind::Choice
+                    ) =>
             {
                 by_text
             }
@@ -108,14 +115,14 @@ pub fn trim_end(mut line: &[u8]) -> &[u8] {
     line
 }
 
-fn look(line: &[u8]) -> Look {
+fn look(line: &[u8]) -> PromptKind {
     let lower = line.to_ascii_lowercase();
     let question = text::words(QUESTION_MARKS.as_bytes()).find_map(|mark| lower.strip_suffix(mark));
     let words = trim_end(question.unwrap_or(&lower));
     if matches!(words, [.., b']' | b')'])
         && text::parts(CHOICE_SIGNS.as_bytes(), b"|").any(|sign| text::contains(words, sign))
     {
-        return Look::Choice;
+        return PromptKind::Choice;
     }
     if question.is_some() {
         return question_look(words);
@@ -125,28 +132,28 @@ fn look(line: &[u8]) -> Look {
     let is_progress = line.ends_with(b"##")
         || last_word.len() > 1 && last_word.iter().all(|byte| b"0123456789.%".contains(byte));
     match line {
-        [] => Look::Empty,
-        [.., b'$' | b'#' | b'%'] if !is_progress => Look::Shell,
-        [.., b'>'] => Look::Angle,
-        [b'N', .., b'='] if line.len() > 30 && line.ends_with(&line[..10]) => Look::Agent,
-        _ if lower.ends_with(b"enter to activate this console.") => Look::Inactive,
-        _ if text::contains(&lower, b"autoboot") => Look::Countdown,
-        _ => Look::Other,
+        [] => PromptKind::Empty,
+        [.., b'$' | b'#' | b'%'] if !is_progress => PromptKind::Shell,
+        [.., b'>'] => PromptKind::AngleBracket,
+        [b'N', .., b'='] if line.len() > 30 && line.ends_with(&line[..10]) => PromptKind::Agent,
+        _ if lower.ends_with(b"enter to activate this console.") => PromptKind::PressEnter,
+        _ if text::contains(&lower, b"autoboot") => PromptKind::Countdown,
+        _ => PromptKind::Other,
     }
 }
 
-fn question_look(words: &[u8]) -> Look {
+fn question_look(words: &[u8]) -> PromptKind {
     let ends_with_word = |word| {
         words.strip_suffix(word).is_some_and(|before| matches!(before, [] | [.., b' ' | b'-' | 0x80..]))
     };
     let asks_name = text::parts(NAME_WORDS.as_bytes(), b"|").any(ends_with_word)
         || text::parts(LEADING_NAME_WORDS.as_bytes(), b"|").any(|word| words.starts_with(word));
     if text::contains(words, b"passw") {
-        Look::AsksPassword
+        PromptKind::AsksPassword
     } else if asks_name && !words.ends_with(b"last login") && !words.ends_with(b"failed login") {
-        Look::AsksName
+        PromptKind::AsksName
     } else {
-        Look::OtherQuestion
+        PromptKind::OtherQuestion
     }
 }
 
@@ -162,7 +169,7 @@ mod tests {
     use super::*;
 
     #[track_caller]
-    fn all_look(lines: &str, expected: Look) {
+    fn all_look(lines: &str, expected: PromptKind) {
         for line in lines.split('|') {
             assert_eq!(look(line.as_bytes()), expected, "{line}");
         }
@@ -172,17 +179,17 @@ mod tests {
     fn the_end_of_a_line_decides() {
         all_look(
             "box login:|User:|User Name :|Login as:|box-tunnus:|box login\u{a0}:|Имя пользователя box:|box 用户名：",
-            Look::AsksName,
+            PromptKind::AsksName,
         );
-        all_look("Password:|Passwort:|New password for user:", Look::AsksPassword);
-        all_look("Last login:|superuser:|密码：|Erase?|continue):|كلمة؟", Look::OtherQuestion);
+        all_look("Password:|Passwort:|New password for user:", PromptKind::AsksPassword);
+        all_look("Last login:|superuser:|密码：|Erase?|continue):|كلمة؟", PromptKind::OtherQuestion);
         all_look(
             "Erase? [Y/n]:|Erase? [J/n]|Erase [y/N]|Go on (yes/no/[fingerprint])?|Size? (8)",
-            Look::Choice,
+            PromptKind::Choice,
         );
-        all_look("[~/my/notes]:|(main):", Look::OtherQuestion);
-        all_look("catfish: ~ $|login: #|host2%|%|/etc/autoboot #", Look::Shell);
-        all_look("❯|copying 50%|####|Password: ok", Look::Other);
+        all_look("[~/my/notes]:|(main):", PromptKind::OtherQuestion);
+        all_look("catfish: ~ $|login: #|host2%|%|/etc/autoboot #", PromptKind::Shell);
+        all_look("❯|copying 50%|####|Password: ok", PromptKind::Other);
     }
 
     #[test]
@@ -191,7 +198,7 @@ mod tests {
         settings.set(Var::Shellprompt, b": ").unwrap();
         settings.set(Var::Passwordprompt, b"PIN: ").unwrap();
         let looks = ["box:", "your PIN:", "login:"].map(|line| Names::new(&settings).look(line.as_bytes()));
-        assert_eq!(looks, [Look::NamedShell, Look::NamedPassword, Look::AsksName]);
+        assert_eq!(looks, [PromptKind::NamedShell, PromptKind::NamedPassword, PromptKind::AsksName]);
     }
 
     #[test]
