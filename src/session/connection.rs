@@ -13,12 +13,12 @@ use crate::user::report;
 use crate::{fail, note};
 use std::ffi::c_int;
 
-/// Who is using the open line.
+/// Who in this process is using the open line. Only the relay can go on over a line that was lost and has returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Owner {
     /// The keyboard and the screen, or a script's actions.
     Relay,
-    /// A transfer of text. No transfer can go on over a line that was lost and has returned.
+    /// A transfer of text, which leaves XON/XOFF flow control as it is.
     Text,
     /// A transfer to which XON and XOFF are data.
     Binary,
@@ -26,11 +26,11 @@ pub enum Owner {
     Program,
 }
 
-/// Another process's turn on the line. Until it is over, the line counts as not connected.
-pub struct Turn {
-    /// It carries what the borrower shows, and closes when the borrower is done.
+/// A borrower's use of the line. Until it is over, the line counts as not connected here.
+pub struct Loan {
+    /// It carries the borrower's mirror, and closes when the borrower is done.
     pub socket: Fd,
-    /// The modem signals from before.
+    /// DTR, RTS and the other modem signals from before, to be restored afterwards.
     pub signals: Option<c_int>,
 }
 
@@ -44,23 +44,25 @@ enum State {
 
 pub struct Connection {
     state: State,
-    turn: Optional<Turn, { Feature::Share.slots() }>,
-    /// The line's name for messages. It outlasts the line.
+    loan: Optional<Loan, { Feature::Share.slots() }>,
+    /// The line's name as the user gave it, for messages. It is kept while the line is closed.
     path: Vec<u8>,
-    /// The name under which the line was last opened, in a form that outlasts a change of directory.
+    /// The same with an absolute path, for `take_line_back`, since `~c` may have changed the directory.
     lasting_name: Vec<u8>,
     wiring: Wiring,
-    /// The names under which a missing line may return.
+    /// The names under which a missing line may return. An entry of the remote file may list several.
     candidates: Vec<Vec<u8>>,
-    /// The one name that counts instead, for an adapter that has a twin.
-    name_among_twins: Optional<Vec<u8>, { Feature::Ports.slots() }>,
+    /// For a USB adapter whose serial number is missing or not unique, its link in /dev/serial/by-path. That replaces
+    /// the candidates, since after a replug its ttyUSB number may go to a twin.
+    by_path_name: Optional<Vec<u8>, { Feature::Ports.slots() }>,
     retries: Retries,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
+    /// The connection was dialled through a modem.
     is_call: bool,
     /// The session is ending, so a line that is lost stays lost.
-    is_final: bool,
-    /// How often `[connected]` has been said.
+    is_shutting_down: bool,
+    /// How many times the line has been connected.
     count: u32,
 }
 
@@ -68,16 +70,16 @@ impl Connection {
     pub fn new(candidates: Vec<Vec<u8>>, greeting: Vec<u8>, is_call: bool) -> Connection {
         Connection {
             state: State::Closed,
-            turn: Optional::default(),
+            loan: Optional::default(),
             path: Vec::new(),
             lasting_name: Vec::new(),
             wiring: Wiring::default(),
             candidates,
-            name_among_twins: Optional::default(),
+            by_path_name: Optional::default(),
             retries: Retries::default(),
             greeting,
             is_call,
-            is_final: false,
+            is_shutting_down: false,
             count: 0,
         }
     }
@@ -94,18 +96,18 @@ impl Connection {
         &self.greeting
     }
 
-    /// How often the line has been connected.
+    /// How many times the line has been connected.
     pub fn count(&self) -> u32 {
         self.count
     }
 
     #[inline(always)]
     pub fn borrower(&self) -> Option<Handle> {
-        self.turn.as_ref().map(|turn| *turn.socket)
+        self.loan.as_ref().map(|loan| *loan.socket)
     }
 
-    pub fn swap_turn(&mut self, turn: Option<Turn>) -> Option<Turn> {
-        self.turn.set(turn)
+    pub fn swap_loan(&mut self, loan: Option<Loan>) -> Option<Loan> {
+        self.loan.set(loan)
     }
 
     pub fn line(&self) -> Option<&Line> {
@@ -130,12 +132,12 @@ impl Connection {
         }
     }
 
-    /// Puts `line` in the place of the open one, and returns that.
+    /// Makes `line` the open one, and returns the one that was open before.
     pub fn swap_line(&mut self, line: Option<Line>, wiring: Wiring) -> Option<Line> {
         self.wiring = wiring;
         line.as_ref().inspect(|line| self.set_path(&line.path));
         let old = match line {
-            Some(line) => self.adopt(line),
+            Some(line) => self.set_open(line),
             None => std::mem::take(&mut self.state),
         };
         match old {
@@ -144,12 +146,12 @@ impl Connection {
         }
     }
 
-    fn adopt(&mut self, line: Line) -> State {
+    fn set_open(&mut self, line: Line) -> State {
         self.lasting_name = line::lasting_name(&line.path);
         if Feature::Ports.is_built() {
-            // The twin may be unplugged just now.
-            let earlier = self.name_among_twins.set(None).filter(|name| *name == line.path);
-            self.name_among_twins.set(earlier.or_else(|| ports::name_among_twins(&line.path)));
+            // A name from before is kept, since the twin that made it necessary may be unplugged just now.
+            let earlier = self.by_path_name.set(None).filter(|name| *name == line.path);
+            self.by_path_name.set(earlier.or_else(|| ports::name_among_twins(&line.path)));
         }
         self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
@@ -172,23 +174,22 @@ impl Connection {
 
     /// A call costs money, and is not made again unasked.
     pub fn reconnects(&self, settings: &Settings) -> bool {
-        settings.on(Var::Reconnect) && !self.is_call && !self.is_final
+        settings.on(Var::Reconnect) && !self.is_call && !self.is_shutting_down
     }
 
     pub fn stop_reconnecting(&mut self) {
-        self.is_final = true;
+        self.is_shutting_down = true;
     }
 
-    /// Counts a connection, and returns true. If the line is missing, this says so and starts to wait for it.
-    pub fn announce(&mut self) -> bool {
-        if self.line().is_none() {
-            let pause = self.retries.next_pause(&self.path);
-            self.start_waiting(time::after(pause));
-            note!("[waiting for {}]", self.path);
-            return false;
-        }
+    pub fn count_connection(&mut self) {
         self.count = self.count.saturating_add(1);
-        true
+    }
+
+    /// Says that the line is missing, and starts to wait for it.
+    pub fn start_reconnecting(&mut self) {
+        let pause = self.retries.next_pause(&self.path);
+        self.start_waiting(time::after(pause));
+        note!("[waiting for {}]", self.path);
     }
 
     /// Chooses the name that messages give for a line that has not opened yet.
@@ -200,7 +201,7 @@ impl Connection {
         self.state = State::Waiting(Waiting::new(retry_at, false));
     }
 
-    /// Starts to wait for the very line that we have let go of.
+    /// Starts to wait for the line that we have closed ourselves. No other candidate will do.
     pub fn start_taking_back(&mut self) {
         self.state = State::Waiting(Waiting::new(0, true));
     }
@@ -224,7 +225,7 @@ impl Connection {
         if is_any_port {
             self.candidates = ports::first_usb_port().into_iter().gather();
         }
-        let names = match self.name_among_twins.as_ref() {
+        let names = match self.by_path_name.as_ref() {
             Some(name) => std::slice::from_ref(name),
             None if waiting.is_taking_back => std::slice::from_ref(&self.lasting_name),
             None => &self.candidates,
@@ -235,10 +236,11 @@ impl Connection {
         if is_any_port {
             note!("[found {}]", line.path);
         }
-        if self.candidates.len() > 1 || self.name_among_twins.as_ref().is_some() || is_any_port {
+        // Where there was a choice, messages name the device that has come. Otherwise they keep the user's spelling.
+        if self.candidates.len() > 1 || self.by_path_name.as_ref().is_some() || is_any_port {
             self.path = line.path.clone();
         }
-        self.adopt(line);
+        self.set_open(line);
         Ok(true)
     }
 
@@ -252,7 +254,7 @@ impl Connection {
             return Err(loss);
         }
         report::error(&loss);
-        self.announce();
+        self.start_reconnecting();
         Ok(())
     }
 

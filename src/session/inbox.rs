@@ -1,7 +1,8 @@
 //! The receive queue: bytes that were read from the line, and not yet shown or consumed.
 //!
-//! The line is read only while this is empty. That bounds it, and slows the far end when we are slow.
-//! A line that awaits its server's answer may read a little further, since that comes among the data.
+//! The line is read only while this is empty. That bounds it, and slows the far end when we are slow. There are two
+//! exceptions. During RFC 2217's negotiation, the server's answers come among the data, so reading goes on up to
+//! `READ_SIZE`. And after a hang-up, what is left is read.
 
 use super::recent::Recent;
 use crate::feature::Feature;
@@ -10,7 +11,7 @@ use crate::queue::Queue;
 use crate::settings::{Settings, Var};
 use crate::{bytemap, sys, warn};
 
-/// For a socket. A terminal gives no more than 4 KiB in one read, and the rest is then never touched.
+/// Sized for a socket. A serial port gives at most 4 KiB in one read, so the rest of the buffer is never paged in.
 const READ_SIZE: usize = 16 * 1024;
 /// After a read of this many bytes, more are likely waiting, so the next read skips poll(2).
 /// That saves a quarter of the CPU time under a flood.
@@ -23,7 +24,7 @@ enum Reading {
     /// Read when poll(2) says that there is input.
     #[default]
     Polled,
-    /// Read without asking poll(2) first.
+    /// Input is streaming in, so read without asking poll(2) first.
     Flooded,
     /// Read no more.
     Stopped,
@@ -36,7 +37,7 @@ pub struct Inbox {
     skipped_polls: u8,
     received: u64,
     parity_errors: u64,
-    /// One, or none in a build that never looks at a console.
+    /// Empty in a build without `copy`, where nothing uses the console's model.
     recent: [Recent; Feature::Copy.slots()],
 }
 
@@ -57,8 +58,8 @@ impl Inbox {
         self.queue.clear();
     }
 
-    /// What has come since we last entered a line, and has left the queue.
-    pub(super) fn recall(&self) -> &[u8] {
+    /// What `Recent` has kept, less what is still in the queue.
+    pub(super) fn recent(&self) -> &[u8] {
         self.recent.first().map_or(&[], |recent| recent.without(self.queue.len()))
     }
 
@@ -74,7 +75,7 @@ impl Inbox {
         }
     }
 
-    /// For when the far end may have gone on without our hearing it.
+    /// For when the far end may have moved on while we were not reading the line.
     #[inline(always)]
     pub(super) fn forget_recent(&mut self) {
         self.recent.iter_mut().for_each(Recent::forget);
@@ -126,7 +127,7 @@ impl Inbox {
             self.parity_errors += errors;
         }
         if let Some(recent) = self.recent.first_mut().filter(|_| count > 0) {
-            recent.hear(&self.queue[start..], sys::time::now());
+            recent.feed(&self.queue[start..], sys::time::now());
         }
         outcome
     }

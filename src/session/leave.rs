@@ -9,10 +9,11 @@ use crate::sys::{Handle, NOTHING, signal};
 use crate::user::{keyboard::Mode, report};
 use crate::{note, warn};
 
-/// Unless the user is waiting to get out, a slow reader gets every byte.
-fn is_urgent(outcome: &Result) -> bool {
-    let is_urgent = |kind| matches!(kind, Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed);
-    outcome.as_ref().is_err_and(|error| is_urgent(error.kind))
+/// Whether the user is waiting to get out. If not, a slow reader of stdout gets every byte before we exit.
+fn skips_output(outcome: &Result) -> bool {
+    outcome.as_ref().is_err_and(|error| {
+        matches!(error.kind, Kind::Quit | Kind::Interrupted | Kind::Fatal | Kind::OutputClosed)
+    })
 }
 
 impl Session {
@@ -21,12 +22,15 @@ impl Session {
         self.keyboard.set_mode(Mode::Released);
         self.keyboard.end_job();
         self.end_script(false);
-        let reason = self.ending.take();
-        let is_urgent = is_urgent(&outcome) || is_urgent(&reason) || self.is_told_to_end();
-        let outcome = outcome.and(reason);
+        let cause = self.latch.take();
+        let is_hurried = skips_output(&outcome) || skips_output(&cause) || self.has_signal_or_expired();
+        // The first error counts: the caller's, then the latched one, then that of disconnecting or of the last
+        // output.
+        let outcome = outcome.and(cause);
+        // What has ended the session. None is a normal end, for which queued bytes are waited for.
         let kind = outcome.as_ref().err().map(|error| error.kind);
         let mut outcome = outcome.and(self.disconnect(kind.is_none()));
-        if !is_urgent {
+        if !is_hurried {
             outcome = outcome.and(self.flush_screen());
         }
         self.screen.restore_modes();
@@ -39,7 +43,7 @@ impl Session {
                 warn!("standard output is stalled: {} bytes were dropped, not shown", self.screen.backlog());
             }
             if self.connection.count() > 0 && status == 0 {
-                if self.speaks_as_taylor_does() {
+                if self.prints_taylor_messages() {
                     note!("Disconnected.");
                 }
                 note!("[EOT]");
@@ -53,25 +57,26 @@ impl Session {
         let has_line = self.connection.line().is_some() || self.connection.reconnects(&self.settings);
         if !matches!(error.kind, Kind::Failed | Kind::Usage | Kind::Remote(_))
             || !has_line
-            || self.is_told_to_end()
+            || self.has_signal_or_expired()
         {
             return false;
         }
-        self.ending.forget_failure();
-        self.ignores_terminal = false;
-        self.ending.check(false).is_ok()
+        self.latch.clear_match();
+        self.is_cleaning_up = false;
+        self.latch.check(false).is_ok()
     }
 
-    /// After a text of `--fail-on`, a signal or the end of `duration` is not kept as the reason to end.
+    /// The latch holds only the first error, so a match of `--fail-on` hides a later signal or the end of `duration`.
+    /// This asks their sources. Without scripts there is no such match.
     #[inline(always)]
-    fn is_told_to_end(&self) -> bool {
+    fn has_signal_or_expired(&self) -> bool {
         Feature::Scripts.is_built() && (signal::ending().is_some() || self.is_out_of_time())
     }
 
-    /// For a copy of this process: it only shows the line, until `pipe` closes.
+    /// Runs in the child that `~^Y` forks: it only shows the line while its parent is suspended, until `pipe` closes.
     pub fn view_until(&mut self, pipe: Handle) {
-        // The signal pipe, the send queue, the locks and any borrower belong to the original.
-        self.signals = NOTHING;
+        // The signal pipe, the send queue, the locks and any borrower belong to the parent.
+        self.signal_pipe = NOTHING;
         self.outbox.discard(None);
         self.stop_reconnecting();
         if self.connection.borrower().is_none() {
@@ -85,19 +90,23 @@ impl Session {
     fn disconnect(&mut self, drains: bool) -> Result {
         self.stop_reconnecting();
         let mut outcome = Ok(());
+        // If the line was never connected, as after a failed call, what it has brought is not shown.
         if self.connection.count() == 0 {
             self.stop_receiving();
         } else if self.connection.line().is_some() {
-            let last_words = self.settings.text(Var::Disconnect).to_vec();
-            let _ = self.queue(&last_words);
+            let farewell = self.settings.text(Var::Disconnect).to_vec();
+            let _ = self.queue(&farewell);
             if drains {
                 outcome = self.drain();
             }
         }
-        self.ending.forget_loss();
+        // The rest is done as far as it goes. A line that is lost before or during the flush must not fail the
+        // waits for the screen.
+        self.latch.clear_loss();
         let _ = self.flush_briefly();
-        self.ending.forget_loss();
-        let _ = self.show_at_once(self.inbox.bytes().len());
+        self.latch.clear_loss();
+        // What is left is shown even if the screen is behind, as no more will be read.
+        let _ = self.show_unchecked(self.inbox.bytes().len());
         let _ = self.screen.set_diverting(false, &self.settings).and(self.screen.close_row());
         self.connection.hang_up(&self.settings);
         self.outbox.count_dropped(self.unsent());

@@ -11,9 +11,12 @@ use crate::sys::time::{self, Millis, NEVER};
 use crate::user::keyboard::Mode;
 use crate::{fail, text};
 
-/// How long tidying up at the far end may put off the end, beyond the time that queued bytes need, and in all.
-const GRACE: Millis = 10_000;
-const MAX_GRACE: Millis = 30_000;
+/// How long a clean-up may put off the end, beyond the time that the drivers' buffers need to empty.
+const CLEANUP_TIME: Millis = 10_000;
+/// The same with that time, however slow the line is.
+const MAX_CLEANUP_TIME: Millis = 30_000;
+/// About what our driver and the far end's can hold, at 4 KiB each.
+const DRIVER_BUFFERS: usize = 8192;
 
 impl Link for Session {
     fn peek(&mut self, deadline: Millis) -> Result<Option<u8>> {
@@ -60,8 +63,8 @@ impl Output for Session {
     fn show(&mut self, bytes: &[u8]) -> Result {
         self.note_recorded();
         let outcome = self.screen.show(bytes, &self.settings);
-        self.keep_reason(outcome)?;
-        // A command's output has LF line ends, and the holder's terminal is raw.
+        self.latch_if_fatal(outcome)?;
+        // A command's output has LF line ends, but the holder's terminal is in raw mode and needs CR LF.
         for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|_| Feature::Share.is_built()) {
             let bare = line.strip_suffix(b"\n").filter(|text| !text.ends_with(b"\r"));
             self.screen.mirror(&bare.map_or_else(|| line.to_vec(), |text| text!("{}\r\n", text)));
@@ -76,20 +79,21 @@ impl Output for Session {
     }
 
     fn search(&mut self, bytes: &[u8]) -> Result {
-        let Some(lookout) = self.lookout.as_mut() else { return Ok(()) };
-        let (was_failing, count) = (lookout.is_failing(), lookout.hear(bytes));
-        if std::mem::take(&mut lookout.is_recorded) || !lookout.is_failing() {
+        let Some(fail_on) = self.fail_on.as_mut() else { return Ok(()) };
+        let (was_failing, count) = (fail_on.is_failing(), fail_on.feed(bytes));
+        if std::mem::take(&mut fail_on.is_recorded) || !fail_on.is_failing() {
             return Ok(());
         }
-        // Even where nothing else is recorded, the text's line is, and all that follows it.
+        // The protocol has not recorded these bytes. But the text line that matched, and all that follows it, belong
+        // in the record, since they tell why the script failed.
         let (line, rest) =
-            if was_failing { (&[][..], bytes) } else { (lookout.last_line().text(), &bytes[count..]) };
+            if was_failing { (&[][..], bytes) } else { (fail_on.last_line().text(), &bytes[count..]) };
         self.screen.record(&text!("{}{}", line, rest), &self.settings);
         self.await_screen()
     }
 
     fn recent(&self) -> &[u8] {
-        self.inbox.recall()
+        self.inbox.recent()
     }
 }
 
@@ -126,8 +130,9 @@ impl Control for Session {
     fn begin_cleanup(&mut self) {
         self.keyboard.set_mode(Mode::Released);
         // Only once, or a caller could put the end off for ever.
-        if !std::mem::replace(&mut self.ignores_terminal, true) {
-            self.ending.grant_grace(MAX_GRACE.min(GRACE + self.settings.wire_time(8192)));
+        if !std::mem::replace(&mut self.is_cleaning_up, true) {
+            self.latch
+                .begin_cleanup(MAX_CLEANUP_TIME.min(CLEANUP_TIME + self.settings.wire_time(DRIVER_BUFFERS)));
         }
     }
 
@@ -144,8 +149,8 @@ impl Session {
 
     #[inline(always)]
     fn note_recorded(&mut self) {
-        if let Some(lookout) = self.lookout.as_mut() {
-            lookout.is_recorded = true;
+        if let Some(fail_on) = self.fail_on.as_mut() {
+            fail_on.is_recorded = true;
         }
     }
 

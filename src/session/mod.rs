@@ -1,30 +1,39 @@
-//! A session joins the line, the keyboard and the screen. All else is its client, written as plain blocking
-//! code: the relay of typed keys, escapes, dialers, transfers, local programs and sharing.
+//! A session joins the line (the serial port or socket), the keyboard (stdin) and the screen (stdout and the record
+//! file). The rest of the program calls it from plain blocking code: the relay of typed keys, escapes, dialers,
+//! transfers and scripts.
 //!
-//! Bytes for the line wait in the *outbox*. Bytes from it wait in the *inbox*, until a client consumes them
-//! or they are *shown*: written to standard output, and to the record file if there is one.
+//! Bytes for the line wait in the *outbox*. Bytes from it wait in the *inbox*, until a caller consumes them or they
+//! are *shown*: written to stdout, and to the record file if there is one. A word such as `timeout` or `reconnect`
+//! that is no Rust name is one of the user's variables, from `settings/table.rs`.
 //!
 //! # Its rules
 //!
-//! 1. **There is one wait.** `poll` handles one round of events and returns, and all that can take long
-//!    calls it in a loop. So whatever a client waits for, the queues move, and signals, ^C and a lost line
-//!    are noticed.
-//! 2. **A reason to end is kept.** That is a signal, the end of `duration`, a terminal or an output that has
-//!    gone, a text of `--fail-on`, or a line that is lost for good. The wait that notices it fails, and so does
-//!    every later one, until `leave` reports it. ^C is no such reason; it fails just one wait. There are four exceptions:
-//!    - A client that must tidy up at the far end calls `Link::ignore_user`. Waits then work for 30 s at most.
+//! 1. **There is one wait.** `poll` handles one round of events and returns, and all that can take long calls it in a
+//!    loop. So whatever a caller waits for, the queues move, and signals, ^C and a lost line are noticed.
+//! 2. **A fatal error is latched.** That is a signal, the end of `duration`, a terminal or stdout that has gone, a
+//!    match of `--fail-on`, or a line that is lost for good. The wait that notices it fails, and so does every later
+//!    one, until `leave` reports it. The latch gives way in four cases:
+//!    - A protocol that must clean up at the far end calls `begin_cleanup`. Waits then work for 30 s at most.
 //!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
-//!    - A lost line is forgotten when another one is opened.
-//!    - A text of `--fail-on` is forgotten by `recover`, for `--finally`.
+//!    - A lost line is cleared when another one is opened.
+//!    - A match of `--fail-on` is cleared by `recover`, so that the actions after `--finally` can run.
 //!
-//!    A text of `--fail-on` becomes the reason only when the line is quiet, but nothing is queued after it.
-//! 3. **Settings change through `change` alone,** wholly or not at all.
-//! 4. **No byte is dropped in silence, and no queue grows.** The line is read only while the inbox is empty,
-//!    and the inbox is shown only when standard output and the record have taken all that came before. So a
-//!    slow reader holds the line back. A sender must wait for room in the outbox. What is dropped all the
-//!    same is counted in a warning: keys typed at a stalled line, and what is still queued at the end.
-//! 5. **The line has one user at a time:** the relay, a transfer, a child of ours, or a script that has
-//!    borrowed it. With `reconnect` the relay outlasts a lost line, but a transfer fails.
+//!    What ^C does depends on the keyboard's mode. In the relay it is data for the far end. During an escape's
+//!    command, such as a transfer, it fails one wait and is not latched. Elsewhere it is SIGINT, which is.
+//! 3. **The user's settings change through `change` alone,** and one that the line or the record refuses changes
+//!    nothing.
+//! 4. **Every queue is bounded, and the relay drops no byte in silence.** The line is read only while the inbox is
+//!    empty, and the inbox is shown only when stdout and the record have taken all that came before. So a slow reader
+//!    holds the line back. A sender must wait for room in the outbox. Keys that are typed at a stalled line, and
+//!    bytes that are still queued at the end, are counted in a warning. A protocol may discard its own bytes.
+//! 5. **The line has one user at a time:** one of `Owner`, or another process. With `reconnect` the relay survives a
+//!    lost line, but a transfer fails.
+//!
+//! # Sharing
+//!
+//! With `share`, the process that has opened the line is its *holder*. A second process that runs a script becomes a
+//! *borrower*: it gets the line's descriptor over a Unix socket, and *mirrors* what it shows back over that socket,
+//! so that the holder's user sees it. Both have a `Session`. `local/share.rs` has the protocol.
 //!
 //! # Its interface
 //!
@@ -32,33 +41,36 @@
 //! |---|---|
 //! | start | `new`, `open` or `swap_line`, and then `begin`; `await_line` waits for a missing line |
 //! | look | `settings`, `connection`, `line`, `outbox`, `inbox`, `keyboard`, `is_cu`, `is_out_of_time` |
-//! | change | `change` for the variables; `reconfigure` for the line's other flags, such as heeding the carrier |
-//! | wait | `poll` leaves what comes in the inbox, and `wait` shows it; both watch the caller's descriptors too |
-//! | send at once | `queue`, `queue_keys`; `drop_keys` counts those that find no room |
-//! | send and wait | `send`, `flush`, `drain`, `flush_briefly`; `stall_deadline` tells when to give up |
-//! | receive | `show_received`, `consume`, `stop_receiving`, `ignore_stdout_hangup`; `mirror_to` adds another process's screen, and `seed_recent` what that has seen |
-//! | show up to a text | `set_end_mark`, `has_end_mark_come` |
+//! | change | `change` for the variables; `reconfigure` for the line's other flags, such as CLOCAL |
+//! | wait | `poll` leaves what it reads in the inbox, and `wait` shows it; both watch the caller's descriptors too |
+//! | send without waiting for room | `queue`, `queue_keys`; `drop_keys` counts those that find none |
+//! | send and wait | `send` for room; `flush` for the driver; `drain` for the wire; `flush_briefly` for the wire and the screen, up to 1.5 s; `stall_deadline` tells when to give up |
+//! | receive | `show_received`, `consume`, `stop_receiving`, `ignore_stdout_hangup` |
+//! | show up to a sentinel | `set_end_mark`, `has_end_mark_come` |
 //! | run a script | `start_script`, `fail_on`, `await_failure`, `recover`, `describe_last_line`, `end_script` |
-//! | be a protocol | `as_link` gives the link that dialers and checked transfers see |
-//! | hand the line on | `with_line` to a transfer or a child; `lend_line` to a borrower |
+//! | run a protocol | `with_line` hands the line to it, or to a child; `as_link` is all that it sees |
+//! | share the line | `lend_line` in the holder; `mirror_to` and `seed_recent` in the borrower |
 //! | close it for a while | `release_line`, `take_line_back` |
-//! | end | `leave`; or in a forked copy that only shows the line, `view_until` |
+//! | end | `leave`; or in the child that shows the line while we are suspended, `view_until` |
 
+// The parts of its state.
 mod connection;
 mod end_mark;
-mod ending;
+mod fail_on;
 mod inbox;
-mod lookout;
+mod latch;
 mod outbox;
 pub(crate) mod recent;
 mod retry;
 
+// Its methods, by subject.
 mod change;
+mod handover;
 mod leave;
 mod link;
 mod open;
-mod owner;
 mod receive;
+mod script;
 mod send;
 mod wait;
 
@@ -75,9 +87,9 @@ use crate::sys::{Handle, signal};
 use crate::user::{keyboard::Keyboard, report};
 use connection::Connection;
 use end_mark::EndMark;
-use ending::Ending;
+use fail_on::FailOn;
 use inbox::Inbox;
-use lookout::Lookout;
+use latch::Latch;
 use outbox::Outbox;
 
 pub struct Session {
@@ -88,15 +100,15 @@ pub struct Session {
     connection: Connection,
     outbox: Outbox,
     inbox: Inbox,
-    ending: Ending,
-    /// Only while a script runs, so that it costs the relay nothing.
-    lookout: Optional<Box<Lookout>, { Feature::Actions.slots() }>,
+    latch: Latch,
+    /// Only while a script runs, so that it costs the relay nothing. `feature.rs` explains `Optional`.
+    fail_on: Optional<Box<FailOn>, { Feature::Actions.slots() }>,
     /// Only during `--attach`.
     end_mark: Optional<Box<EndMark>, { Feature::Transfer.slots() }>,
     /// The pipe that carries the number of each signal caught.
-    signals: Handle,
-    /// Set once the grace for tidying up has begun. A terminal that hangs up does not cut it short.
-    ignores_terminal: bool,
+    signal_pipe: Handle,
+    /// Set by `begin_cleanup`. SIGHUP and stdout are then ignored, so that a closed terminal does not cut it short.
+    is_cleaning_up: bool,
     is_cu: bool,
 }
 
@@ -108,17 +120,17 @@ impl Session {
         let mut candidates = Vec::new();
         target.routes.iter().for_each(|route| candidates.push(line::lasting_name(&route.line)));
         Ok(Session {
-            signals: signal::catch().about(b"pipe")?,
-            ending: Ending::new(target.settings.deadline(Var::Duration)),
+            signal_pipe: signal::catch().about(b"pipe")?,
+            latch: Latch::new(target.settings.deadline(Var::Duration)),
             settings: std::mem::take(&mut target.settings),
             keyboard: Keyboard::open(),
             screen: Box::new(Screen::open()),
             connection: Connection::new(candidates, std::mem::take(&mut target.greeting), target.is_call),
             outbox: Outbox::new(),
             inbox: Inbox::default(),
-            lookout: Optional::default(),
+            fail_on: Optional::default(),
             end_mark: Optional::default(),
-            ignores_terminal: false,
+            is_cleaning_up: false,
             is_cu,
         })
     }
@@ -143,18 +155,19 @@ impl Session {
         &self.inbox
     }
 
-    /// Which applet runs, since a few escapes and messages differ between tip and cu.
+    /// Whether the program was called as cu and not as tip. A few escapes and messages differ.
     pub fn is_cu(&self) -> bool {
         self.is_cu
     }
 
     /// Whether `duration` has run out. Waits fail with `Kind::Quit` then.
     pub fn is_out_of_time(&self) -> bool {
-        self.ending.is_out_of_time()
+        self.latch.is_out_of_time()
     }
 
-    /// From here on, only a write that fails shows that standard output's reader has gone, as in any pipeline.
-    /// git closes both pipes, and then waits for the status.
+    /// Stops polling stdout for a hang-up, so that only a failed write shows that its reader has gone, as in any
+    /// pipeline. This is for `--pipe`: git, which uses it as it would ssh, closes our stdin and stdout and then still
+    /// waits for the exit status of the remote command.
     pub(crate) fn ignore_stdout_hangup(&mut self) {
         self.screen.outlasts_reader = true;
     }

@@ -23,10 +23,10 @@ impl Session {
         }
     }
 
-    /// Talks to `line` from now on, and returns the one that was open. Nothing that was queued passes from
-    /// one to the other. A modem with a separate call unit is dialled on one line and used on another.
+    /// Talks to `line` from now on, and returns the one that was open. Both queues are emptied, so that nothing
+    /// passes from one to the other. This is for an old modem that is dialled through a separate call unit (ACU).
     pub fn swap_line(&mut self, line: Option<Line>, wiring: Wiring) -> Option<Line> {
-        self.ending.forget_loss();
+        self.latch.clear_loss();
         self.inbox.clear();
         self.outbox.discard(None);
         let old = self.connection.swap_line(line, wiring);
@@ -34,9 +34,10 @@ impl Session {
         old
     }
 
-    /// Opens the record, and says that the line is open. If no line is, it starts to wait for `awaited`.
-    /// A line that was refused has left no record behind, since this comes after `open`.
+    /// Opens the record file, and says that the line is open. If no line is, it starts to wait for `awaited`. This
+    /// comes after `open`, so that no record file is created if that fails.
     pub fn begin(&mut self, awaited: &[u8]) -> Result {
+        // `script` is tip's name for the variable that turns the record on.
         self.screen.follow_script(&self.settings)?;
         self.screen.set_diverting(self.settings.on(Var::Divert), &self.settings)?;
         if self.connection.line().is_none() {
@@ -48,17 +49,19 @@ impl Session {
 
     /// Says that the line is open and greets the far end, or else starts to wait for the line.
     pub(super) fn announce(&mut self) {
-        if self.connection.announce() {
-            self.screen.note_connection();
-            note!("{}[connected]", if self.speaks_as_taylor_does() { "Connected. " } else { "" });
-            self.learn_speed();
-            // The greeting goes before the keys that were typed while waiting.
-            self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);
+        if self.connection.line().is_none() {
+            return self.connection.start_reconnecting();
         }
+        self.connection.count_connection();
+        self.screen.note_connection();
+        note!("{}[connected]", if self.prints_taylor_messages() { "Connected. " } else { "" });
+        self.learn_speed();
+        // The greeting goes before the keys that were typed while waiting.
+        self.outbox.push_front(self.connection.greeting(), self.connection.line(), &self.settings);
     }
 
     /// Scripts for Taylor UUCP's cu wait for "Connected." and "Disconnected.", and give it a terminal.
-    pub(super) fn speaks_as_taylor_does(&self) -> bool {
+    pub(super) fn prints_taylor_messages(&self) -> bool {
         self.is_cu && STDERR.is_terminal()
     }
 

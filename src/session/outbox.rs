@@ -11,14 +11,16 @@ use crate::sys::{
     time::{self, Millis, NEVER},
 };
 
-/// Room for the largest piece of a put, even if every byte of it is quoted.
+/// Room for the most that a put writes at once, which is 34 KiB.
 const CAPACITY: usize = 36 * 1024;
 /// How often to write again after the driver took nothing. A UART's driver has room long before
 /// poll(2) says so.
 const RETRY_INTERVAL: Millis = 250;
-/// How long the bytes of a put may wait. After a minute of silence the far end gives up and returns
-/// to its prompt, where bytes that came later would run as commands.
+/// How long a put may go without writing anything. It is half of the minute after which the agent gives up and
+/// returns to the shell's prompt, where bytes that came later would run as commands.
 const EXPIRY: Millis = 30_000;
+/// How long a line may take nothing, beyond the time for one packet, before it counts as stalled.
+const STALL_TIME: Millis = 2000;
 /// A USB driver takes bytes only by the packet, so it may take none for as long as one needs on the wire.
 const MAX_PACKET: usize = 256;
 /// The most that a UART's FIFO is taken to hold, unseen by its driver.
@@ -36,6 +38,7 @@ pub struct Outbox {
     /// For `omap`.
     pub(super) mapper: Mapper,
     sent: u64,
+    /// The value of `sent` when the last of those delays began.
     sent_at_pause: u64,
     /// Bytes that were thrown away, and not yet reported.
     dropped: usize,
@@ -81,7 +84,7 @@ impl Outbox {
         self.last_progress
     }
 
-    /// The line was not ours for a while, which is no stall.
+    /// For when the line has been with a borrower, which is no stall.
     pub fn restart_stall_timer(&mut self) {
         self.last_progress = time::now();
     }
@@ -90,17 +93,19 @@ impl Outbox {
         self.paused_until
     }
 
-    /// When a line that takes nothing counts as stalled.
+    /// When the relay treats a line that takes nothing as stalled, and starts to drop keys. Giving up takes
+    /// `timeout`.
     pub fn stalls_at(&self, settings: &Settings) -> Millis {
-        self.last_progress + 2000 + settings.wire_time(MAX_PACKET)
+        self.last_progress + STALL_TIME + settings.wire_time(MAX_PACKET)
     }
 
     /// Writes what the line takes now, and queues the rest.
     pub fn push(&mut self, mut bytes: &[u8], line: Option<&Line>, settings: &Settings) {
         let parity = settings.number(Var::Parity);
         if self.is_empty() {
-            if let (Some(line), 0, false) = (line, parity, is_paced(settings)) {
-                // A failure shows again when the queue is written.
+            let needs_no_queue = parity == 0 && !is_paced(settings);
+            if let Some(line) = line.filter(|_| needs_no_queue) {
+                // An error is left for `transmit`, which will meet it again.
                 let written = line.write(bytes).unwrap_or(0);
                 self.count_written(written);
                 bytes = &bytes[written..];
@@ -149,8 +154,9 @@ impl Outbox {
             self.count_written(written);
             self.last_progress = time::now();
             if written == length && pause > 0 {
-                // The pause starts when the burst has left the wire. The clock may be behind by 1 ms.
-                // cdc-acm counts whole buffers, but no more can be there than was written since the last pause.
+                // The delay starts when the burst has left the wire. What is still on its way is the driver's count,
+                // but at least what the FIFO hides from that. cdc-acm reports whole buffers in TIOCOUTQ, so the count
+                // is capped by what was written since the last delay. The last 1 ms is for the clock's rounding.
                 let since_pause = self.sent - std::mem::replace(&mut self.sent_at_pause, self.sent);
                 let in_flight = (since_pause.min(line.unsent() as u64) as usize).max(written.min(FIFO_SIZE));
                 self.paused_until = self.last_progress + settings.wire_time(in_flight) + pause + 1;
@@ -162,7 +168,7 @@ impl Outbox {
 
     /// How many queued bytes may go at once, and the pause after them.
     fn next_burst(&self, settings: &Settings) -> (usize, Millis) {
-        // The line may have asked for this call, for bytes of its own.
+        // Telnet asks for a write when it has negotiation to send, and that may be during a delay.
         if is_paced(settings) && time::now() < self.paused_until {
             return (0, 0);
         }
@@ -177,6 +183,7 @@ impl Outbox {
         }
     }
 
+    /// Also restarts the timer of `set_expiring`.
     fn count_written(&mut self, count: usize) {
         self.sent += count as u64;
         if self.expires_at != NEVER && count > 0 {
@@ -198,7 +205,7 @@ impl Outbox {
         Ok(())
     }
 
-    /// Empties the queue, and the driver's too if a line is given.
+    /// Empties the queue. With a line, the driver's queue is flushed too.
     pub fn discard(&mut self, line: Option<&Line>) {
         self.queue.clear();
         if let Some(line) = line {

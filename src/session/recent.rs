@@ -1,11 +1,14 @@
-//! What the line has brought since we last entered a line there. It is all that outlasts an action.
+//! The bytes that were received since we last sent CR or LF.
 //!
-//! The console's model is a function of bytes and pauses, so these give it back whoever has read them: the screen,
-//! a script, a local program or an earlier action. Keeping them costs a short copy for each read, and no parsing.
+//! A script's action needs to know what prompt the far end shows, but an earlier action, the screen or a local
+//! program may have read it already. So `console` replays these bytes into its model at the start of each action. The
+//! model also needs to know where the output was idle, so that is marked. Keeping this costs a short copy for each
+//! read.
 
-/// Stands where an unfinished line has stood still. It is ASCII's SYN, which a line sends while it is idle.
+/// Inserted where the output was idle in the middle of a text line. It is ASCII's SYN, which consoles do not print.
+/// If one does, its text line is taken for a prompt too early.
 pub const PAUSE: u8 = 0x16;
-/// How many milliseconds a line must stand still to be taken for a prompt.
+/// How many milliseconds an unfinished text line must stay unchanged to be taken for a prompt.
 pub const SETTLING_TIME: u64 = 300;
 /// At least this many bytes are kept on each side of the last pause, and at most twice as many.
 const KEPT: usize = 512;
@@ -13,27 +16,29 @@ const KEPT: usize = 512;
 #[derive(Default)]
 pub struct Recent {
     bytes: Vec<u8>,
-    /// How many of them go up to the last pause. No amount of chatter pushes those out.
+    /// How many of them go up to the last `PAUSE`. Later output never pushes those out, since they end in a prompt.
     before_pause: usize,
-    heard_at: u64,
+    received_at: u64,
 }
 
 impl Recent {
-    pub fn hear(&mut self, read: &[u8], now: u64) {
-        let has_stood = now - std::mem::replace(&mut self.heard_at, now) >= SETTLING_TIME;
-        if has_stood && !matches!(self.bytes.last(), None | Some(b'\r' | b'\n')) {
+    pub fn feed(&mut self, read: &[u8], now: u64) {
+        let was_idle = now - std::mem::replace(&mut self.received_at, now) >= SETTLING_TIME;
+        if was_idle && !matches!(self.bytes.last(), None | Some(b'\r' | b'\n')) {
             self.bytes.push(PAUSE);
-            self.keep_end(0);
+            self.trim_front(0);
             self.before_pause = self.bytes.len();
         }
         self.append(&read[read.len().saturating_sub(KEPT)..]);
-        // A kernel message that follows a question at once leaves no pause, so further ones must not push it out.
+        // Deletes kernel messages ("[   12.3] ...") from the end, but for one that starts in the middle of a text
+        // line.
+        // In "login: [ 1.0] a\n[ 1.1] b\n" no pause follows the prompt, and many more messages would push it out.
         while let [lines @ .., b'\n'] = &self.bytes[self.before_pause..] {
             let Some(at) = lines.iter().rposition(|&byte| byte == b'\n') else { break };
             let [b'\n', b'[', b' ' | b'0'..=b'9', ..] = lines[at..] else { break };
             self.bytes.truncate(self.before_pause + at + 1);
         }
-        self.keep_end(self.before_pause);
+        self.trim_front(self.before_pause);
     }
 
     /// For bytes that have their pauses marked already.
@@ -41,13 +46,14 @@ impl Recent {
         self.bytes.extend_from_slice(bytes);
     }
 
-    fn keep_end(&mut self, start: usize) {
+    /// Bounds the bytes from `start` on, by dropping the oldest of them.
+    fn trim_front(&mut self, start: usize) {
         if self.bytes.len() > start + 2 * KEPT {
             self.bytes.drain(start..self.bytes.len() - KEPT);
         }
     }
 
-    /// A line end answers whatever was asked. Other keys may leave the question standing, even ^C.
+    /// CR or LF answers whatever prompt there was. After any other key, even ^C, it may still be waiting.
     pub fn note_sent(&mut self, keys: &[u8]) {
         if keys.iter().any(|key| matches!(key, b'\r' | b'\n')) {
             self.forget();
@@ -59,7 +65,8 @@ impl Recent {
         self.before_pause = 0;
     }
 
-    /// All but the last `unread`, which the caller is yet to read from the line.
+    /// Leaves out the last `unread` bytes, which are still in the inbox, so that the caller does not see them twice.
+    /// The count is rough where `feed` has dropped bytes, so the cut never goes into the part before the pause.
     pub fn without(&self, unread: usize) -> &[u8] {
         &self.bytes[..self.bytes.len().saturating_sub(unread).max(self.before_pause)]
     }

@@ -9,11 +9,13 @@ use crate::user::report;
 
 /// How often to look for a missing device. Nothing portable announces a new one.
 const RETRY_INTERVAL: Millis = 150;
-/// The same for a device that a flasher has just made disappear, so that its first output is not missed.
-const EAGER_INTERVAL: Millis = 20;
-/// The pauses between tries of a server: the first, the longest in the first minute, and the longest after it.
+/// The same after `--exec` has run a flashing tool that reset the board, so that its first output is not missed.
+const QUICK_INTERVAL: Millis = 20;
+/// The first pause between tries of a server or a command.
 const FIRST_BACKOFF: Millis = 200;
+/// The longest pause in the first minute.
 const EARLY_BACKOFF: Millis = 2000;
+/// The longest pause after that.
 const LATE_BACKOFF: Millis = 10_000;
 /// A connection that ends sooner than this was no success, and does not reset the pauses.
 const SHORT_CONNECTION: Millis = 2000;
@@ -23,6 +25,7 @@ const SHORT_CONNECTION: Millis = 2000;
 struct Backoff {
     pause: Millis,
     started_at: Millis,
+    /// When the last try succeeded, or `NEVER` if it failed.
     connected_at: Millis,
 }
 
@@ -76,7 +79,7 @@ impl Retries {
         if line::needs_backoff(path) { self.backoff.next_pause() } else { RETRY_INTERVAL }
     }
 
-    /// Goes on with opening one of `names`. `path` is the one that was lost.
+    /// Goes on with opening one of `names`, and returns the line once it is open. `path` is the one that was lost.
     pub fn advance(
         &mut self,
         waiting: &mut Waiting,
@@ -95,21 +98,23 @@ impl Retries {
         let mut extra_pause = 0;
         match waiting.opening.as_mut().map(|opening| opening.advance(settings, wiring)) {
             None => {}
+            // It is open, or None while the connection is still being made.
             Some(Ok(line)) => return line,
             // A new device is often refused for a moment, while udev or ModemManager has it.
-            Some(Err(refusal)) => {
-                if refusal.message != waiting.last_open_error {
-                    report::error(&refusal);
-                    waiting.last_open_error = refusal.message.clone();
+            Some(Err(error)) => {
+                if error.message != waiting.last_open_error {
+                    report::error(&error);
+                    waiting.last_open_error = error.message.clone();
                 }
                 // Finding the program that holds it reads all of /proc, so that is done less often.
-                extra_pause = if refusal.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
+                extra_pause = if error.kind == Kind::InUse { 5 * RETRY_INTERVAL } else { 0 };
             }
         }
         let pause = self.next_pause(path);
-        let is_eager = waiting.is_taking_back && pause == RETRY_INTERVAL;
+        // Only a device has that pause. A server backs off even when it is being taken back.
+        let is_quick = waiting.is_taking_back && pause == RETRY_INTERVAL;
         waiting.opening = None;
-        waiting.retry_at = time::after(extra_pause + if is_eager { EAGER_INTERVAL } else { pause });
+        waiting.retry_at = time::after(extra_pause + if is_quick { QUICK_INTERVAL } else { pause });
         None
     }
 }

@@ -18,7 +18,7 @@ const BRIEF_FLUSH_STALL: Millis = 500;
 
 impl Session {
     /// Queues bytes as they are. It never waits for room, so the caller must see to it that the outbox has some.
-    /// After a text of `fail_on` it only waits for that failure.
+    /// After a match of `--fail-on` it sends nothing, blocks until the line is quiet, and fails.
     pub fn queue(&mut self, bytes: &[u8]) -> Result {
         self.await_failure(self.connection.is_owned_by(Owner::Relay))?;
         let line = self.connection.line();
@@ -28,7 +28,7 @@ impl Session {
         Ok(())
     }
 
-    /// Queues keys, or text that stands for them: with `raise`, `omap` and the local echo.
+    /// Queues typed keys. The variables `raise`, `omap` and `halfduplex` apply.
     pub fn queue_keys(&mut self, keys: &[u8]) -> Result {
         let (mut raised, mut mapped) = (None, Vec::new());
         let keys = if self.settings.on(Var::Raise) { raised.insert(keys.to_ascii_uppercase()) } else { keys };
@@ -64,7 +64,7 @@ impl Session {
 
     /// How many bytes are in our queue and in the driver's.
     pub(super) fn unsent(&self) -> usize {
-        // cdc-acm counts whole buffers.
+        // cdc-acm reports whole buffers in TIOCOUTQ, which can be more than was ever written.
         self.outbox.len()
             + (self.connection.line().map_or(0, Line::unsent) as u64).min(self.outbox.sent()) as usize
     }
@@ -73,13 +73,14 @@ impl Session {
         self.outbox.is_empty() && self.connection.line().is_none_or(Line::is_drained)
     }
 
-    fn line_settles_at(&self) -> Option<Millis> {
+    /// While an RFC 2217 server has yet to confirm a setting, when the wait for that ends.
+    fn negotiation_deadline(&self) -> Option<Millis> {
         self.connection.line().map(Line::settles_at).filter(|&deadline| deadline != NEVER)
     }
 
-    /// Waits until a server has carried out what it was asked, and has told its speed.
-    pub(super) fn settle(&mut self) -> Result {
-        while let Some(deadline) = self.line_settles_at() {
+    /// Waits until an RFC 2217 server has confirmed the settings, and has told its speed.
+    pub(super) fn await_negotiation(&mut self) -> Result {
+        while let Some(deadline) = self.negotiation_deadline() {
             self.poll(&mut [], deadline)?;
         }
         Ok(())
@@ -89,10 +90,11 @@ impl Session {
     pub fn drain(&mut self) -> Result {
         let (mut unsent, mut last_progress) = (0, 0);
         while !self.is_drained() {
-            if unsent != self.unsent() || last_progress == 0 || self.line_settles_at().is_some() {
+            let is_first_round = last_progress == 0;
+            if unsent != self.unsent() || is_first_round || self.negotiation_deadline().is_some() {
                 (unsent, last_progress) = (self.unsent(), time::now());
             }
-            // Some adapters never say that their chip's buffer is empty.
+            // Some adapters never say that their chip's buffer is empty, so it gets twice the time that it can need.
             if unsent == 0
                 && self.line().is_ok_and(Line::is_local_port)
                 && time::now() > last_progress + 100 + self.settings.wire_time(2 * MAX_CHIP_BUFFER)
@@ -130,13 +132,13 @@ impl Session {
         Ok(())
     }
 
-    /// When `timeout` runs out for a line that takes nothing. Fails if it has.
+    /// Fails if the line has taken nothing for `timeout`. Otherwise returns when that would be, for the next wait.
     pub fn stall_deadline(&self) -> Result<Millis> {
         if self.outbox.is_empty() || self.connection.borrower().is_some() {
             return Ok(NEVER);
         }
-        // A line that holds bytes back for a time of its own has not stalled.
-        if let Some(deadline) = self.line_settles_at() {
+        // Telnet holds data back during a negotiation, which is no stall.
+        if let Some(deadline) = self.negotiation_deadline() {
             return Ok(deadline);
         }
         self.deadline_after(self.outbox.last_progress())

@@ -1,4 +1,4 @@
-//! The one way to wait.
+//! The event loop: one round of poll(2), and the handling of what it finds.
 
 use super::Session;
 use super::connection::Owner;
@@ -15,7 +15,7 @@ const OWN_WATCHES: usize = 6;
 const MAX_OTHERS: usize = 2;
 
 impl Session {
-    /// Like `poll`, but shows what the line brings.
+    /// Like `poll`, and also shows what the line brings.
     pub fn wait(&mut self, others: &mut [Watch], deadline: Millis) -> Result<bool> {
         self.show_received(usize::MAX)?;
         let is_ready = self.poll(others, deadline)?;
@@ -23,28 +23,31 @@ impl Session {
         Ok(is_ready)
     }
 
-    /// Handles one round of events, and tells if one of `others` is ready. It may return before the deadline.
+    /// Blocks until something happens or the deadline passes, handles that, and returns whether one of `others` is
+    /// ready. What the line brings is left in the inbox.
     pub fn poll(&mut self, others: &mut [Watch], deadline: Millis) -> Result<bool> {
-        self.check_ending()?;
-        self.keyboard.check_interrupt().inspect_err(|_| self.keep_failure())?;
+        self.check_latch()?;
+        // ^C cuts short the wait for quiet after a match of `--fail-on`, but must not hide the match.
+        self.keyboard.check_interrupt().inspect_err(|_| self.latch_match())?;
         let outcome = self.poll_once(others, deadline);
-        self.keep_reason(outcome)?;
-        self.check_ending().map(|()| others.iter().any(|watch| watch.found() != 0))
+        self.latch_if_fatal(outcome)?;
+        self.check_latch().map(|()| others.iter().any(|watch| watch.found() != 0))
     }
 
-    fn check_ending(&self) -> Result {
-        // A lost line is no reason to kill an editor.
-        self.ending.check(self.keyboard.has_foreground_job())
+    fn check_latch(&self) -> Result {
+        // While the user is in a local shell, a lost line is ignored: ending would kill whatever runs there.
+        self.latch.check(self.keyboard.has_foreground_job())
     }
 
-    /// Every error that the connection cannot go on after passes here.
-    pub(super) fn keep_reason(&mut self, outcome: Result) -> Result {
+    /// Latches an error that is not recoverable, and returns what the latch then says. That may be an earlier error,
+    /// or even success, for a lost line during a local shell.
+    pub(super) fn latch_if_fatal(&mut self, outcome: Result) -> Result {
         match outcome {
             Err(error) if !error.is_recoverable() => {
-                // It came first.
-                self.keep_failure();
-                self.ending.keep(error);
-                self.check_ending()
+                // A match of `--fail-on` that is waiting for quiet came before this error.
+                self.latch_match();
+                self.latch.set(error);
+                self.check_latch()
             }
             outcome => outcome,
         }
@@ -61,7 +64,7 @@ impl Session {
         let line = self.connection.line();
         let (events, transmit_at) = line.map_or((0, NEVER), |line| self.line_needs(line, reads));
         // With no line, this slot watches the borrower's socket, or the open that is in progress.
-        let (retry_watch, retry_at) = self.connection.retry_needs();
+        let (retry_watch, reopen_at) = self.connection.retry_needs();
         let line_watch = match line {
             Some(line) => line.handle().watch(events),
             None => self.borrower_watch().unwrap_or(retry_watch),
@@ -69,11 +72,11 @@ impl Session {
         let timers = [
             self.screen.row_ends_at,
             self.keyboard.retry_at(),
-            self.ending.next_timer(),
+            self.latch.next_timer(),
             self.mirror_deadline(),
         ];
         let next_timer =
-            timers.into_iter().fold(retry_at.min(self.fails_at()).min(self.release_at()), Millis::min);
+            timers.into_iter().fold(reopen_at.min(self.fails_at()).min(self.flush_at()), Millis::min);
         let [record_watch, mirror_watch] = self.screen.other_watches();
         let mut watched = [NOTHING.watch(0); OWN_WATCHES + MAX_OTHERS];
         let watched = &mut watched[..OWN_WATCHES + others.len()];
@@ -83,12 +86,13 @@ impl Session {
             self.screen_watch(),
             record_watch,
             mirror_watch,
-            self.signals.watch(libc::POLLIN),
+            self.signal_pipe.watch(libc::POLLIN),
         ]);
         watched[OWN_WATCHES..].copy_from_slice(others);
         sys::poll(watched, deadline.min(transmit_at).min(next_timer));
         others.copy_from_slice(&watched[OWN_WATCHES..]);
-        let [keyboard, line, screen, record, mirror, signals] = std::array::from_fn(|at| watched[at].found());
+        let [keyboard, line_events, screen, record, mirror, signals] =
+            std::array::from_fn(|at| watched[at].found());
 
         if signals != 0 {
             self.handle_signals()?;
@@ -100,17 +104,17 @@ impl Session {
         if keyboard != 0 {
             self.keyboard.read()?;
         }
-        if line != 0 && self.connection.line().is_none() {
+        if line_events != 0 && self.connection.line().is_none() {
             return if self.connection.borrower().is_some() {
-                self.hear_borrower(line)
+                self.read_borrower(line_events)
             } else {
                 self.retry()
             };
         }
-        if line & !libc::POLLOUT != 0 {
-            self.receive(line)?;
+        if line_events & !libc::POLLOUT != 0 {
+            self.receive(line_events)?;
         }
-        if line & libc::POLLOUT != 0 || transmit_at != NEVER && time::now() >= transmit_at {
+        if line_events & libc::POLLOUT != 0 || transmit_at != NEVER && time::now() >= transmit_at {
             self.transmit()?;
         }
         if next_timer != NEVER { self.run_timers() } else { Ok(()) }
@@ -118,12 +122,15 @@ impl Session {
 
     /// The events to wait for on the line, and when to transmit even without one.
     fn line_needs(&self, line: &Line, reads: bool) -> (i16, Millis) {
-        let (wanted, retry_at) = self.outbox.poll_needs(&self.settings);
+        let (wanted, write_at) = self.outbox.poll_needs(&self.settings);
         let (events, due_at) = line.poll_needs(wanted);
-        let reads = reads || events & libc::POLLIN != 0 && self.inbox.has_room();
-        (events & libc::POLLOUT | if reads { libc::POLLIN } else { 0 }, retry_at.min(due_at))
+        // Telnet asks for input while it awaits its server's answer, even if the inbox is not empty.
+        let is_negotiating = events & libc::POLLIN != 0;
+        let input = if reads || is_negotiating && self.inbox.has_room() { libc::POLLIN } else { 0 };
+        ((events & libc::POLLOUT) | input, write_at.min(due_at))
     }
 
+    /// When a borrower gives up on a holder that takes nothing from the mirror, as when that is suspended.
     fn mirror_deadline(&self) -> Millis {
         let since = self.screen.mirror_stalled_since();
         since.map_or(NEVER, |since| since.saturating_add(self.settings.timeout(Var::Timeout)))
@@ -136,14 +143,14 @@ impl Session {
             && self.screen.is_terminal
             && self.keyboard.is_terminal
             && self.keyboard.source() != NOTHING;
-        if keyboard_detects_hangup || self.ignores_terminal { NOTHING.watch(0) } else { self.screen.watch() }
+        if keyboard_detects_hangup || self.is_cleaning_up { NOTHING.watch(0) } else { self.screen.watch() }
     }
 
     fn run_timers(&mut self) -> Result {
         if Feature::Scripts.is_built() && time::now() >= self.fails_at() {
-            self.keep_failure();
+            self.latch_match();
         }
-        self.ending.follow_clock();
+        self.latch.on_timer();
         if time::now() >= self.keyboard.retry_at() {
             self.keyboard.apply_mode();
         }
@@ -155,8 +162,8 @@ impl Session {
                 self.connection.path()
             );
         }
-        if Feature::Transfer.is_built() && time::now() >= self.release_at() {
-            self.release_held()?;
+        if Feature::Transfer.is_built() && time::now() >= self.flush_at() {
+            self.flush_end_mark()?;
         }
         if Feature::Hex.is_built() && time::now() >= self.screen.row_ends_at {
             self.screen.close_row()?;
@@ -181,12 +188,13 @@ impl Session {
         if Feature::Network.is_built() && line.is_encoded() {
             self.learn_speed();
         }
-        if let Some(lookout) = self.lookout.as_mut().filter(|_| Feature::Scripts.is_built()) {
-            lookout.note_input();
+        if let Some(fail_on) = self.fail_on.as_mut().filter(|_| Feature::Scripts.is_built()) {
+            fail_on.note_input();
         }
         match outcome {
             Ok(1..) => Ok(()),
             Err(errno) if errno.is_transient() && !has_fault => Ok(()),
+            // An error, or the end of the file.
             _ => self.handle_loss(),
         }
     }
@@ -196,12 +204,14 @@ impl Session {
         self.outbox.check_expiry(Some(line))?;
         match self.outbox.transmit(line, &self.settings) {
             Ok(0) => {}
+            // The line moves again, so the count of the keys that were dropped meanwhile is complete.
             Ok(_) => self.report_dropped(),
             Err(_) => self.handle_loss()?,
         }
         Ok(())
     }
 
+    /// The line has failed: waits for it to return, or fails.
     pub(super) fn handle_loss(&mut self) -> Result {
         if self.connection.reconnects(&self.settings) {
             if self.connection.is_owned_by(Owner::Relay) {
@@ -214,9 +224,9 @@ impl Session {
 
     fn handle_signals(&mut self) -> Result {
         let mut numbers = Vec::new();
-        let _ = self.signals.read(&mut numbers, 64);
+        let _ = self.signal_pipe.read(&mut numbers, 64);
         let came = |signal| numbers.contains(&(signal as u8));
-        let has_hung_up = came(libc::SIGHUP) && !self.ignores_terminal;
+        let has_hung_up = came(libc::SIGHUP) && !self.is_cleaning_up;
         if has_hung_up || came(libc::SIGINT) || came(libc::SIGQUIT) || came(libc::SIGTERM) {
             return Err(Error::silent(Kind::Fatal));
         }
@@ -224,7 +234,7 @@ impl Session {
             cleanup::restore_terminal();
             signal::stop_process();
         }
-        // Process 1 is not stopped, and so is not continued either.
+        // As PID 1 we cannot be stopped, so no SIGCONT follows a SIGTSTP.
         if came(libc::SIGCONT) || came(libc::SIGTSTP) {
             self.keyboard.apply_mode();
         }

@@ -144,7 +144,7 @@ impl Simulation {
         while let Some(byte) = self.inward.receive(now) {
             self.note("near", byte);
             self.unread.push_back(byte);
-            self.recent.hear(&[byte], now / MILLISECOND);
+            self.recent.feed(&[byte], now / MILLISECOND);
         }
     }
 
