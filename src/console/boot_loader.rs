@@ -1,13 +1,14 @@
-//! Getting to U-Boot's prompt, from a countdown, from a silent console, or from Linux by way of its next boot.
+//! Getting to U-Boot's prompt: from a countdown, or from a silent console.
 //!
-//! What the far end prints meanwhile is recorded, but not shown.
+//! At a Linux shell this only waits for the next boot, which the user or an earlier action must bring about. What the
+//! far end prints meanwhile is recorded, but not shown.
 
-use super::autoboot::STILLNESS;
-use super::keys::{Console, Memory};
+use super::autoboot::IDLE_TIME;
+use super::keys::{Console, History};
 use super::model::{Echo, FarEnd};
 use super::prompt_kind::PromptKind;
 use super::script::Repeater;
-use super::wake::{approach, last_words, obstacle};
+use super::wake::{describe_last_line, diagnosis, identify};
 use crate::error::Result;
 use crate::link::Link;
 use crate::session::recent::SETTLING_TIME;
@@ -15,29 +16,30 @@ use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::{fail, text};
 
-/// A boot may pause this long, and a countdown shows a number each second.
-const BOOT_PAUSE: Millis = 2000;
-/// The same between a banner and its countdown. A menu that is yet to come would take our key for a choice.
-const EARLY_PAUSE: Millis = 8000;
+/// How long the output must be idle before we type. A boot may pause, and a countdown shows a number each second.
+const WAIT_IN_A_BOOT: Millis = 2000;
+/// That wait is longer between a banner and its countdown, since a menu that is yet to come would take our key for a
+/// choice.
+const WAIT_FOR_COUNTDOWN: Millis = 8000;
 
-/// Returns once a boot loader has answered, or fails at `limit`.
-pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Millis) -> Result {
-    let mut memory = Memory::new(link, true);
-    let mut console = Console::new(link, &mut memory);
-    console.limit = limit;
-    console.recall_countdown();
+/// Returns once a boot loader has answered, or fails at `deadline`.
+pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, deadline: Millis) -> Result {
+    let mut history = History::new(link, true);
+    let mut console = Console::new(link, &mut history);
+    console.deadline = deadline;
+    console.watch_for_countdown();
     let mut has_restarted = false;
     while !console.has_boot_loader_answered() {
-        let autoboot = console.memory.autoboot.as_ref();
+        let autoboot = console.history.autoboot.as_ref();
         let has_pressed = autoboot.is_some_and(|autoboot| autoboot.has_pressed());
         if console.is_out_of_time() {
-            let seen = || obstacle(&console).unwrap_or_else(|| last_words(&console));
-            let cause = match autoboot.map_or(&[][..], |autoboot| &autoboot.useless_menu) {
+            let seen = || diagnosis(&console).unwrap_or_else(|| describe_last_line(&console));
+            let cause = match autoboot.map_or(&[][..], |autoboot| &autoboot.menu_without_console) {
                 menu @ [_, ..] => text!("its menu has no entry for the console:{}", menu),
                 _ if has_restarted || has_pressed => {
                     text!("{}; if the board has booted, name the keys that stop it with --repeat", seen())
                 }
-                _ if console.model().answerer().is_some() => {
+                _ if console.model().shell().is_some() => {
                     text!("a shell answers, and the board has not restarted")
                 }
                 _ => seen(),
@@ -50,30 +52,32 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, limit: Mi
             console.repeat(repeater)?;
             false
         } else {
-            console.stop_countdown()?
-                || !console.forbids_other_keys() && ask(&mut console, has_restarted && !has_pressed)?
+            console.stop_boot()?
+                || !console.forbids_other_keys() && prod(&mut console, has_restarted && !has_pressed)?
         };
         if !has_typed {
-            console.listen(repeater.due_at().saturating_sub(console.link.now()).min(STILLNESS / 2))?;
+            console.receive(repeater.due_at().saturating_sub(console.link.now()).min(IDLE_TIME / 2))?;
         }
     }
     Ok(())
 }
 
-/// Has a console that stands still show what it is. Tells if it has typed.
-fn ask(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
-    let (state, heard_at) = (console.state(), console.model().activity().heard_at);
-    let is_likely = matches!(
+/// Makes an idle far end show what it is, by ^C and then the probe. Returns whether it has typed.
+fn prod(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
+    let (state, received_at) = (console.state(), console.model().activity().received_at);
+    let is_likely_at_prompt = matches!(
         state,
         FarEnd::Prompt(PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket)
-    ) || heard_at == 0
+    ) || received_at == 0
         || console.has_just_stopped_countdown();
-    let stillness = match () {
-        () if is_likely => SETTLING_TIME,
-        () if awaits_countdown => EARLY_PAUSE,
-        () => BOOT_PAUSE,
+    let idle_time = if is_likely_at_prompt {
+        SETTLING_TIME
+    } else if awaits_countdown {
+        WAIT_FOR_COUNTDOWN
+    } else {
+        WAIT_IN_A_BOOT
     };
-    if console.since(heard_at) < stillness || console.model().answerer().is_some() {
+    if console.since(received_at) < idle_time || console.model().shell().is_some() {
         return Ok(false);
     }
     match state {
@@ -90,10 +94,11 @@ fn ask(console: &mut Console, awaits_countdown: bool) -> Result<bool> {
     }
 }
 
-/// Tells a boot loader from a shell, by the steps that a put or take begins with. If neither answers, it is none.
+/// Types as a put would, until a shell or U-Boot answers, and returns whether it was U-Boot. With no answer, this
+/// takes all of `timeout`, and returns false.
 pub fn is_boot_loader(link: &mut dyn Link) -> Result<bool> {
-    let mut memory = Memory::new(link, false);
-    let mut console = Console::new(link, &mut memory);
-    approach(&mut console, true)?;
+    let mut history = History::new(link, false);
+    let mut console = Console::new(link, &mut history);
+    identify(&mut console, true)?;
     Ok(console.has_boot_loader_answered())
 }

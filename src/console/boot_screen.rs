@@ -10,12 +10,15 @@ const MAX_LINE: usize = 200;
 const MAX_ENTRIES: usize = 40;
 /// A listed menu is over once more lines than this have followed it.
 const LINES_AFTER_A_MENU: u32 = 2;
+/// The row of an entry that is listed. Rows on the screen count from 1.
+pub const LISTED: u16 = 0;
 const REVERSE_VIDEO: u16 = 7;
-/// An entry with one of these may only mention a console.
-const OTHER_AIMS: &str = "linux kernel system with load write erase flash upgrade update reset set change";
+/// An entry with one of these does something else, even if it mentions a console: "Boot Linux with serial console".
+const EXCLUDING_WORDS: &str =
+    "linux kernel system with load write erase flash upgrade update reset set change";
 
 pub struct Entry {
-    /// Where it is drawn, or 0.
+    /// The row in which it is drawn, or `LISTED`.
     pub row: u16,
     text: Vec<u8>,
 }
@@ -31,28 +34,30 @@ impl Entry {
     fn leads_to_the_console(&self) -> bool {
         let lower = self.text.to_ascii_lowercase();
         (has_word(&lower, "console shell cli") || text::contains(&lower, b"command line"))
-            && !has_word(&lower, OTHER_AIMS)
+            && !has_word(&lower, EXCLUDING_WORDS)
     }
 }
 
 #[derive(Default)]
 pub struct BootScreen {
     parser: Parser,
-    /// The last text, and whether its line has ended.
+    /// The last line that had any text.
     pub line: Vec<u8>,
+    /// That line has been ended, by CR, LF or a move of the cursor.
     pub has_ended: bool,
-    /// Where the cursor was put, or 0 once a line has ended.
+    /// The row to which the cursor was last moved. It is 0 while no menu is being drawn.
     row: u16,
     pub highlighted_row: Option<u16>,
     entries: Vec<Entry>,
     lines_since_entry: u32,
-    /// Text has come since this was last cleared.
+    /// Text has come since `autoboot` last pressed a key, which is when it clears this.
     pub is_new: bool,
 }
 
 impl BootScreen {
-    pub fn hear(&mut self, byte: u8) {
+    pub fn feed(&mut self, byte: u8) {
         match (self.parser.feed(byte), byte) {
+            // ESC[row;columnH moves the cursor, ESC[2J clears the screen, and ESC[7m highlights.
             (Event::Control, b'H' | b'f') => {
                 self.end_line();
                 self.row = self.parser.numbers()[0];
@@ -85,10 +90,10 @@ impl BootScreen {
         }
     }
 
-    /// The line at hand takes the place of what was drawn in its row.
+    /// Takes the last line for a menu entry, or counts it as a line after the menu.
     fn note_entry(&mut self) {
         let entry = Entry { row: self.row, text: text::trim(&self.line).to_vec() };
-        if entry.row == 0 && entry.digit().is_none() {
+        if entry.row == LISTED && entry.digit().is_none() {
             self.lines_since_entry += 1;
             if self.lines_since_entry > LINES_AFTER_A_MENU {
                 self.forget_menu();
@@ -96,7 +101,8 @@ impl BootScreen {
             return;
         }
         self.lines_since_entry = 0;
-        self.entries.retain(|other| entry.row == 0 || other.row != entry.row && other.row != 0);
+        // A drawn entry replaces what was in its row, and any listed menu.
+        self.entries.retain(|other| entry.row == LISTED || other.row != entry.row && other.row != LISTED);
         if self.entries.len() < MAX_ENTRIES {
             self.entries.push(entry);
         }
@@ -113,7 +119,7 @@ impl BootScreen {
     }
 
     pub fn has_menu(&self) -> bool {
-        self.highlighted_row.is_some() || self.entries.len() > 1 && self.entries[0].row == 0
+        self.highlighted_row.is_some() || self.entries.len() > 1 && self.entries[0].row == LISTED
     }
 
     pub fn console_entry(&self) -> Option<&Entry> {

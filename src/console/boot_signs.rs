@@ -1,4 +1,7 @@
-//! What U-Boot says of itself. It is fed bytes, and does no I/O.
+//! U-Boot's fixed messages, which tell where in a boot it is. It is fed bytes, and does no I/O.
+//!
+//! Unlike the model, which tells what is there now, each flag here stays set until its user clears it.
+//! `transfer/uboot` uses this alone, without a model.
 
 use crate::text;
 
@@ -14,6 +17,7 @@ pub struct BootSigns {
     line: Vec<u8>,
     /// Its name and version have come, as at a start, or from the command `version`.
     pub has_banner: bool,
+    /// The board has surely restarted. A banner proves that only when "DRAM:" follows it.
     pub has_reset: bool,
     /// It has answered ^C, or a command that it does not know.
     pub has_answered: bool,
@@ -29,9 +33,10 @@ impl BootSigns {
             self.line.drain(..MAX_LINE / 2);
         }
         self.line.push(byte);
+        // This runs at every byte, so `==` finds the start of a line.
         let line = &self.line[..];
         self.has_banner |= matches!(line.strip_prefix(b"U-Boot "), Some([b'0'..=b'9'] | b"SPL" | b"TPL"));
-        self.has_reset |= text::parts(RESET_LINES.as_bytes(), b"|").any(|known| known == line)
+        self.has_reset |= text::parts(RESET_LINES.as_bytes(), b"|").any(|start| start == line)
             || self.has_banner && line == b"DRAM:";
         self.has_answered |= line.ends_with(INTERRUPT_MARK) || line == UNKNOWN_COMMAND;
         self.has_started_kernel |= line == b"Starting kernel";

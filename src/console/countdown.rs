@@ -1,9 +1,10 @@
-//! Which key stops the countdown that a line shows. No vendor's wording is known, only the usual words.
+//! Reading a boot loader's countdown: whether a line is one, and which key stops it. No vendor's wording is built in,
+//! only the usual English words.
 
 use crate::sequence::ESC;
 use crate::text;
 
-/// Where any key will do, this is the one that harms nothing if it comes too late.
+/// ^C. Where any key will do, this is the one that harms nothing if it comes too late.
 pub const ANY_KEY: u8 = 0x03;
 const STOP_WORDS: &str = "stop abort interrupt cancel halt break";
 const VERBS: &str = "hit press type enter";
@@ -14,15 +15,18 @@ fn words(line: &[u8]) -> text::Parts<'_> {
     text::parts(line, b" '\"<>[](),.:!+-/")
 }
 
+/// Whether the line, in lower case, has any of the words in `list`.
 pub fn has_word(lower: &[u8], list: &str) -> bool {
     words(lower).any(|word| text::position(list, word).is_some())
 }
 
+/// From 0 to 39. Larger numbers are more likely sizes than seconds.
 fn is_small_number(word: &[u8]) -> bool {
     matches!(word, [b'0'..=b'9'] | [b'1'..=b'3', b'0'..=b'9'])
 }
 
-/// Whether it ends in a small number, perhaps with its unit.
+/// Whether the line ends in a small number, perhaps with its unit and dots, and not as a prompt does: " 3 ", "in 2s",
+/// "in 10 seconds ...".
 pub fn ends_in_count(line: &[u8]) -> bool {
     let words = text::words(line).map(|word| text::span(word, u8::is_ascii_alphanumeric));
     let last =
@@ -45,7 +49,8 @@ pub fn is_announced(line: &[u8]) -> bool {
         || text::contains(&lower, b"autoboot") && has_word(&lower, STOP_WORDS)
 }
 
-/// The keys that it names for stopping. Others that it names may boot.
+/// The keys that the line names for stopping. Only the clause that speaks of stopping counts, as in "Press Enter to
+/// boot now, or 'x' to stop".
 pub fn named_keys(line: &[u8]) -> Vec<u8> {
     let mut clauses = text::parts(line, b",;");
     let Some(clause) = clauses.find(|clause| has_word(&clause.to_ascii_lowercase(), STOP_WORDS)) else {
@@ -53,7 +58,7 @@ pub fn named_keys(line: &[u8]) -> Vec<u8> {
     };
     let (lower, mut previous) = (clause.to_ascii_lowercase(), &b""[..]);
     for word in words(&lower) {
-        // This also finds the word in its own case.
+        // The word's offset, by which it is found again in `clause`, with its capitals.
         let at = word.as_ptr() as usize - lower.as_ptr() as usize;
         let is_quoted = lower[..at].last().is_some_and(|byte| QUOTES.contains(byte));
         match word {
@@ -66,6 +71,7 @@ pub fn named_keys(line: &[u8]) -> Vec<u8> {
             b"enter" | b"return" if text::position("hit press the", previous).is_some() => {
                 return vec![b'\r'];
             }
+            // A quoted word, or one letter after a verb. In "press a key", the letter is only the article.
             _ if is_quoted
                 || word.len() == 1 && word != b"a" && text::position(VERBS, previous).is_some() =>
             {

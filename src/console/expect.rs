@@ -16,7 +16,8 @@ pub(super) fn show_until(
     deadline: Millis,
     between_polls: &mut dyn FnMut(&mut Session) -> Result<Millis>,
 ) -> Result<bool> {
-    // Bytes that have been looked at may have to wait for the screen.
+    // `unshown` counts bytes that `is_last` has seen, but that the screen has not taken yet. They must not be fed
+    // twice.
     let (mut unshown, mut is_found) = (0, false);
     loop {
         if unshown == 0 {
@@ -25,7 +26,7 @@ pub(super) fn show_until(
             (unshown, is_found) = (last.map_or(bytes.len(), |at| at + 1), last.is_some());
         }
         unshown -= session.show_received(unshown)?;
-        // A lost line takes the inbox with it.
+        // The inbox may have been emptied, if the connection was lost.
         unshown = unshown.min(session.inbox().bytes().len());
         if is_found && unshown == 0 {
             return Ok(true);
@@ -46,9 +47,9 @@ pub fn expect(session: &mut Session, wanted: &[u8], deadline: Millis) -> Result<
         || show_until(session, &mut |byte| matcher.feed(byte), deadline, &mut |_| Ok(NEVER))?)
 }
 
-/// Shows replies until the line has been quiet for `linger`.
+/// Shows what the far end sends, until it has been quiet for as long as the variable `linger` says.
 pub fn linger(session: &mut Session) -> Result {
-    let (mut count_when_quiet, mut deadline) = (None, 0);
+    let (mut last_count, mut deadline) = (None, 0);
     let count_at_start = session.inbox().received();
     let settings = session.settings();
     let mut hint_at = if settings.on(Var::Duration) { NEVER } else { settings.deadline(Var::Timeout) };
@@ -56,8 +57,8 @@ pub fn linger(session: &mut Session) -> Result {
         // While the inbox waits for the screen, the line is not read, and so cannot be called quiet.
         session.show_received(usize::MAX)?;
         let (is_behind, count) = (!session.inbox().is_empty(), session.inbox().received());
-        if is_behind || count_when_quiet != Some(count) {
-            count_when_quiet = (!is_behind).then_some(count);
+        if is_behind || last_count != Some(count) {
+            last_count = (!is_behind).then_some(count);
             deadline = time::after(session.settings().number(Var::Linger).into());
         } else if time::now() >= deadline {
             return Ok(());

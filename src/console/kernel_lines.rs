@@ -29,6 +29,9 @@ pub fn remove(mut bytes: &[u8], line_end: &[u8]) -> Vec<u8> {
 const MAX_STAMP: usize = 20;
 
 /// Like `remove`, for a stream. It holds back what may yet prove to be a time stamp.
+///
+/// Offer each byte to `swallows`, and then to `feed` if that has not taken it. They are two steps so that a caller
+/// can take out escape sequences in between, which have a `[` too.
 #[derive(Default)]
 pub struct Filter {
     stamp: Vec<u8>,
@@ -38,7 +41,7 @@ pub struct Filter {
 }
 
 impl Filter {
-    /// Takes `byte` if it goes on with a message, and tells if it has.
+    /// Consumes `byte` if it belongs to a message that has begun, and returns whether it has.
     pub fn swallows(&mut self, byte: u8) -> bool {
         let ends_message = std::mem::take(&mut self.awaits_line_feed) && matches!(byte, b'\r' | b'\n');
         let is_taken = self.is_in_message || ends_message;
@@ -48,7 +51,7 @@ impl Filter {
         is_taken
     }
 
-    /// For any other byte. Passes on those that have proved to be no time stamp.
+    /// Looks for the start of a message, and passes on the bytes that have proved to be no time stamp.
     pub fn feed(&mut self, byte: u8, pass: &mut dyn FnMut(u8)) {
         let goes_on =
             !self.stamp.is_empty() && b" .0123456789]".contains(&byte) && self.stamp.len() < MAX_STAMP;

@@ -1,12 +1,29 @@
-//! What is at the far end, and what may be typed at it.
+//! Finding out what is at the far end, and getting to a shell or a boot loader without typing anything harmful.
 //!
-//! - `plain_text` drops escape sequences and kernel messages, and `look` judges a line by its text.
-//! - `model` makes the far end's state of those and of the time. It does no I/O, and nothing else guesses.
-//! - `keys` has all that is ever typed before a shell has answered, and holds the rule for typing.
-//! - `wake` gets a shell to answer, and `login` gets to one. `secret` keeps the password out of the record.
-//! - `boot_loader` gets to U-Boot's prompt, by the words that `boot_signs` knows. `autoboot` chooses the keys that
-//!   stop a boot, from what `boot_screen` shows and `countdown` makes of a line.
-//! - `expect` and `script` wait for texts that the user has named, and type only the user's keys. So does `query`.
+//! The far end may be at a shell's prompt, but also at a password prompt, at "Erase flash? [Y/n]", in a boot menu, or
+//! in a program at work. So nothing is typed on a guess. A *question* is a prompt that takes an answer and not a
+//! command. Beyond the text of the last unfinished line, three tests tell what is there:
+//!
+//! | We type | Which tells |
+//! |---|---|
+//! | a space | whether keys are echoed, masked or hidden. The last two mean a password prompt. |
+//! | ^L | who reads the keys: a terminal driver, or the simple editor of a getty or a boot loader |
+//! | the *probe*, a harmless command | whether it is a Bourne shell |
+//!
+//! For example, before a put: the far end has printed `/ # `, and nothing more for 20 ms. The model says
+//! `Prompt(Shell)`. A space is echoed, and ^L redraws the screen, so the probe is typed. Its nonce comes back, and
+//! `await_shell` returns a `Shell`.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `kernel_lines`, `plain_text` | Strip kernel messages and escape sequences |
+//! | `prompt_kind` | Classifies one text line by how it ends |
+//! | `model` | Works out the far end's state from text, time and our own keys. It does no I/O |
+//! | `keys` | `Console`, which feeds the model and types. It holds the rule for what may be typed in each state |
+//! | `wake`, `login`, `boot_loader` | The loops that choose among `Console`'s steps: to a shell, through a login, to U-Boot |
+//! | `password`, `redactor` | Get the password, and keep it out of the record |
+//! | `boot_signs`, `boot_screen`, `countdown`, `autoboot` | U-Boot's fixed messages; menus; which key a countdown names; which to press |
+//! | `expect`, `script`, `query` | `--expect`, `--on`, `--query` and the like. They type only the user's keys, and so need no model |
 
 mod autoboot;
 mod boot_loader;
@@ -22,8 +39,8 @@ mod password;
 mod plain_text;
 mod prompt_kind;
 mod query;
+mod redactor;
 mod script;
-mod secret;
 mod wake;
 
 pub(crate) use boot_loader::{await_boot_loader, is_boot_loader};

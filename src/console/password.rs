@@ -21,7 +21,7 @@ pub fn obtain(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
     if !session.keyboard().is_terminal {
         fail!(Failed, "login: a password is asked for; put it in NO_FRILLS_PASSWORD");
     }
-    // The echo goes off before the question shows.
+    // This mode turns the terminal's echo off, which must happen before the question shows.
     let mode = session.keyboard().set_mode(Mode::Busy);
     report::end_line();
     report::echo(&text!("Password for {}: ", user));
@@ -31,7 +31,7 @@ pub fn obtain(session: &mut Session, user: &[u8]) -> Result<Vec<u8>> {
     password
 }
 
-/// What follows a line end would be typed at the shell.
+/// Refuses a password that cannot be typed as one line. What follows a CR in it would be typed at the shell.
 pub fn check(password: &[u8]) -> Result {
     if password.iter().any(u8::is_ascii_control) || password.len() > MAX_PASSWORD {
         fail!(Failed, "login: the password is too long, or holds a control character");

@@ -10,7 +10,7 @@ pub enum Event {
     /// CR or LF, since some consoles end their lines with CR alone.
     LineEnd,
     FormFeed,
-    /// It asks where the cursor is.
+    /// ESC[6n, which asks where the cursor is.
     CursorQuery,
     OtherSequence,
 }
@@ -27,7 +27,7 @@ impl PlainText {
             return;
         }
         match self.parser.feed(byte) {
-            sequence::Event::Plain => self.messages.feed(byte, &mut |byte| tell(byte, on_event)),
+            sequence::Event::Plain => self.messages.feed(byte, &mut |byte| emit(byte, on_event)),
             sequence::Event::Unfinished => {}
             sequence::Event::Control if byte == b'n' && self.parser.numbers() == [6] => {
                 on_event(Event::CursorQuery)
@@ -37,7 +37,7 @@ impl PlainText {
     }
 }
 
-fn tell(byte: u8, on_event: &mut dyn FnMut(Event)) {
+fn emit(byte: u8, on_event: &mut dyn FnMut(Event)) {
     match byte {
         b'\r' | b'\n' => on_event(Event::LineEnd),
         0x08 => on_event(Event::Backspace),

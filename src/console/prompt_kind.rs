@@ -1,7 +1,8 @@
-//! What a line looks like, by its text alone.
+//! Classifying a text line by how it ends.
 //!
-//! Safety rests on the question marks here and on the echo, and never on a word. The words only tell which
-//! question is ours to answer, and a missing one makes a login fail with a message.
+//! Whether a prompt is a question, at which no command may be typed, depends on its last character and on the echo
+//! test, and so holds in any language. The lists of words only let `--login` pick the questions that it answers. If
+//! one is missing, the login fails with a message, and a variable can name the prompt.
 
 use crate::settings::{Settings, Var};
 use crate::text;
@@ -9,35 +10,38 @@ use crate::text;
 /// Colons and question marks: ASCII, Chinese and Japanese, Arabic, Greek, Armenian, Ethiopic, Khmer and Tibetan.
 const QUESTION_MARKS: &str = ": ? ： ？ ﹕ ﹖ ︓ ︖ ∶ ؟ \u{37e} ՞ ։ ፦ ፥ ፧ ៖ ༔";
 
-/// What gettys, switches and shadow's translations of `login` call the name. ASCII letters are in lower case,
-/// and a first letter of another script is left out if it may be a capital.
+/// What gettys, network switches and the translations of login(1) call the user name. They are compared with a line
+/// whose ASCII letters are in lower case.
 const NAME_WORDS: &str = "login|login as|login name|user|username|user name|user id|userid|\
 usuari|logind|nombre|izena|tunnus|connexion|bejelentkezés|gebruikersnaam|brukarnamn|autentificare|inloggning|giriş|\
 anmeldung|identifiant|đăng nhập|მომხმარებლის სახელი|пайдаланушы аты|имя пользователя|запис|ចូល|लगइन|ནང་བསྐྱོད་|\
 로그인|ログイン|用户名|使用者名稱|使用者|přihlašovací jméno|prihlasovacie meno";
-/// Those of them that the host's name may follow.
+/// The same for prompts in which the host's name comes after the words. Only ASCII is folded, so capitals stay.
 const LEADING_NAME_WORDS: &str = "přihlašovací jméno na |prihlasovacie meno na |Имя пользователя |Запис ";
 
 /// Words of a question that sets a password, and does not check one.
 const NEW_WORDS: &str = "new create choose set retype repeat confirm verify again \
 neues nouveau nueva nuova nova nieuw nowe nové nytt ny uusi yeni új Новый Новий 새";
 
-/// How a choice in brackets shows that it belongs to a question, in lower case.
+/// A line that ends in a bracket is a choice if it has one of these, which `|` separates: "Size? (8)", "Erase [y/N]".
 const CHOICE_SIGNS: &str = "? [|? (|[y/n|(y/n|yes/no";
+
+/// The length of the marker in an agent's reply.
+const MARKER: usize = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum PromptKind {
     Empty,
-    /// A known login prompt, or `loginprompt`.
+    /// A prompt for the user name: a known one, or the variable `loginprompt`.
     AsksName,
-    /// `passwordprompt`.
+    /// It ends in the variable `passwordprompt`.
     NamedPassword,
     /// A question that speaks of a password.
     AsksPassword,
     /// A question that ends in a choice, such as `[Y/n]`. No shell's prompt does.
     Choice,
     OtherQuestion,
-    /// `shellprompt`.
+    /// It ends in the variable `shellprompt`.
     NamedShell,
     /// It ends in `$`, `#` or `%`.
     Shell,
@@ -45,9 +49,11 @@ pub enum PromptKind {
     AngleBracket,
     /// It asks for Return, to start a getty or a shell.
     PressEnter,
-    /// A boot loader's, which any key would stop.
+    /// A boot loader's countdown. This only keeps the output unsettled; `countdown.rs` reads such lines for
+    /// `--uboot`.
     Countdown,
-    /// The reply of an agent that an earlier run has left behind.
+    /// A reply of the agent, the loop that `transfer/shell` runs at the far end. An earlier run may have left one
+    /// behind.
     Agent,
     Other,
 }
@@ -69,25 +75,25 @@ impl PromptKind {
     }
 }
 
-/// The prompts that the user has named.
-pub struct Names([(Vec<u8>, PromptKind); 3]);
+/// The ends of prompts that the user has set in variables.
+pub struct UserPrompts([(Vec<u8>, PromptKind); 3]);
 
-impl Names {
-    pub fn new(settings: &Settings) -> Names {
-        let named = |var, look| (trim_end(settings.text(var)).to_vec(), look);
-        Names([
+impl UserPrompts {
+    pub fn new(settings: &Settings) -> UserPrompts {
+        let named = |var, kind| (trim_end(settings.text(var)).to_vec(), kind);
+        UserPrompts([
             named(Var::Passwordprompt, PromptKind::NamedPassword),
             named(Var::Loginprompt, PromptKind::AsksName),
             named(Var::Shellprompt, PromptKind::NamedShell),
         ])
     }
 
-    /// `line` has no blanks at its end.
-    pub fn look(&self, line: &[u8]) -> PromptKind {
-        let by_text = look(line);
+    /// `line` has no spaces at its end. The user's longest prompt that fits wins over the built-in rules.
+    pub fn classify(&self, line: &[u8]) -> PromptKind {
+        let by_text = classify(line);
         let fitting = self.0.iter().filter(|(name, _)| !name.is_empty() && line.ends_with(name));
         match fitting.max_by_key(|(name, _)| name.len()) {
-            // A bare colon as `shellprompt` must not make a shell of every login prompt.
+            // A `shellprompt` of one character, such as a colon, must not make a shell of every login prompt.
             Some((name, PromptKind::NamedShell))
                 if name.len() == 1
                     && matches!(
@@ -103,7 +109,7 @@ impl Names {
     }
 }
 
-/// Without blanks, of which French and Khmer have their own kinds.
+/// Without trailing spaces, including the no-break, zero-width and ideographic ones of translated prompts.
 pub fn trim_end(mut line: &[u8]) -> &[u8] {
     while let [rest @ .., b' ']
     | [rest @ .., 0xc2, 0xa0]
@@ -115,7 +121,7 @@ pub fn trim_end(mut line: &[u8]) -> &[u8] {
     line
 }
 
-fn look(line: &[u8]) -> PromptKind {
+fn classify(line: &[u8]) -> PromptKind {
     let lower = line.to_ascii_lowercase();
     let question = text::words(QUESTION_MARKS.as_bytes()).find_map(|mark| lower.strip_suffix(mark));
     let words = trim_end(question.unwrap_or(&lower));
@@ -125,7 +131,7 @@ fn look(line: &[u8]) -> PromptKind {
         return PromptKind::Choice;
     }
     if question.is_some() {
-        return question_look(words);
+        return classify_question(words);
     }
     // A percentage, or a row of hashes, shows progress.
     let last_word = line.rsplit(|&byte| byte == b' ').next().unwrap_or_default();
@@ -135,14 +141,16 @@ fn look(line: &[u8]) -> PromptKind {
         [] => PromptKind::Empty,
         [.., b'$' | b'#' | b'%'] if !is_progress => PromptKind::Shell,
         [.., b'>'] => PromptKind::AngleBracket,
-        [b'N', .., b'='] if line.len() > 30 && line.ends_with(&line[..10]) => PromptKind::Agent,
+        // A reply is its text twice, around three markers of the form "N1234abcd=".
+        [b'N', .., b'='] if line.len() > 3 * MARKER && line.ends_with(&line[..MARKER]) => PromptKind::Agent,
         _ if lower.ends_with(b"enter to activate this console.") => PromptKind::PressEnter,
         _ if text::contains(&lower, b"autoboot") => PromptKind::Countdown,
         _ => PromptKind::Other,
     }
 }
 
-fn question_look(words: &[u8]) -> PromptKind {
+fn classify_question(words: &[u8]) -> PromptKind {
+    // After a character outside ASCII any place counts as the start of a word, as Chinese has no spaces.
     let ends_with_word = |word| {
         words.strip_suffix(word).is_some_and(|before| matches!(before, [] | [.., b' ' | b'-' | 0x80..]))
     };
@@ -157,8 +165,8 @@ fn question_look(words: &[u8]) -> PromptKind {
     }
 }
 
-/// Whether we can tell that this question would set a password.
-pub fn asks_for_a_new_one(question: &[u8]) -> bool {
+/// Whether this question has a word that shows that it would set a password.
+pub fn asks_for_new_password(question: &[u8]) -> bool {
     let lower = question.to_ascii_lowercase();
     text::parts(&lower, b" :()").any(|word| text::position(NEW_WORDS, word).is_some())
         || text::contains(question, "新".as_bytes())
@@ -169,36 +177,37 @@ mod tests {
     use super::*;
 
     #[track_caller]
-    fn all_look(lines: &str, expected: PromptKind) {
+    fn all_are(lines: &str, expected: PromptKind) {
         for line in lines.split('|') {
-            assert_eq!(look(line.as_bytes()), expected, "{line}");
+            assert_eq!(classify(line.as_bytes()), expected, "{line}");
         }
     }
 
     #[test]
     fn the_end_of_a_line_decides() {
-        all_look(
+        all_are(
             "box login:|User:|User Name :|Login as:|box-tunnus:|box login\u{a0}:|Имя пользователя box:|box 用户名：",
             PromptKind::AsksName,
         );
-        all_look("Password:|Passwort:|New password for user:", PromptKind::AsksPassword);
-        all_look("Last login:|superuser:|密码：|Erase?|continue):|كلمة؟", PromptKind::OtherQuestion);
-        all_look(
+        all_are("Password:|Passwort:|New password for user:", PromptKind::AsksPassword);
+        all_are("Last login:|superuser:|密码：|Erase?|continue):|كلمة؟", PromptKind::OtherQuestion);
+        all_are(
             "Erase? [Y/n]:|Erase? [J/n]|Erase [y/N]|Go on (yes/no/[fingerprint])?|Size? (8)",
             PromptKind::Choice,
         );
-        all_look("[~/my/notes]:|(main):", PromptKind::OtherQuestion);
-        all_look("catfish: ~ $|login: #|host2%|%|/etc/autoboot #", PromptKind::Shell);
-        all_look("❯|copying 50%|####|Password: ok", PromptKind::Other);
+        all_are("[~/my/notes]:|(main):", PromptKind::OtherQuestion);
+        all_are("catfish: ~ $|login: #|host2%|%|/etc/autoboot #", PromptKind::Shell);
+        all_are("❯|copying 50%|####|Password: ok", PromptKind::Other);
     }
 
     #[test]
-    fn a_named_prompt_wins_and_its_blanks_do_not_count() {
+    fn a_named_prompt_wins_and_its_spaces_do_not_count() {
         let mut settings = Settings::default();
         settings.set(Var::Shellprompt, b": ").unwrap();
         settings.set(Var::Passwordprompt, b"PIN: ").unwrap();
-        let looks = ["box:", "your PIN:", "login:"].map(|line| Names::new(&settings).look(line.as_bytes()));
-        assert_eq!(looks, [PromptKind::NamedShell, PromptKind::NamedPassword, PromptKind::AsksName]);
+        let kinds =
+            ["box:", "your PIN:", "login:"].map(|line| UserPrompts::new(&settings).classify(line.as_bytes()));
+        assert_eq!(kinds, [PromptKind::NamedShell, PromptKind::NamedPassword, PromptKind::AsksName]);
     }
 
     #[test]
@@ -206,8 +215,8 @@ mod tests {
         assert!(
             ["Create root password:", "Neues Passwort:", "新的密码："]
                 .iter()
-                .all(|line| asks_for_a_new_one(line.as_bytes()))
+                .all(|line| asks_for_new_password(line.as_bytes()))
         );
-        assert!(!asks_for_a_new_one(b"root@new's password:"));
+        assert!(!asks_for_new_password(b"root@new's password:"));
     }
 }

@@ -11,12 +11,13 @@ use crate::settings::Var;
 use crate::sys::time::{self, Millis};
 use crate::{fail, text};
 
-/// How long the line must be quiet for what came before to be over, and for a prompt to be one.
-const STILLNESS: Millis = 100;
-const MAX_DROP: Millis = 2000;
+/// How long the far end must be quiet for earlier output to be over, or for a prompt to be one.
+const IDLE_TIME: Millis = 100;
+const MAX_DRAIN_TIME: Millis = 2000;
 /// A longer line is passed on as far as it goes, and cannot be erased any more.
 const MAX_LINE: usize = 4096;
-/// Stands for a character that a blank has overwritten.
+/// Marks a character that a space has overwritten. A line editor erases that way, so these are dropped from the end
+/// of a line, where the far end's own spaces are kept.
 const ERASED: u8 = 0;
 
 /// Makes lines of what a terminal would show.
@@ -76,35 +77,43 @@ impl Lines {
     }
 }
 
-fn drop_what_came_before(session: &mut Session) -> Result {
-    let limit = time::after(MAX_DROP);
-    while let Some(byte) = session.as_link().read(time::after(STILLNESS).min(limit))? {
+fn drain_input(session: &mut Session) -> Result {
+    let deadline = time::after(MAX_DRAIN_TIME);
+    while let Some(byte) = session.as_link().read(time::after(IDLE_TIME).min(deadline))? {
         session.search(&[byte])?;
     }
     Ok(())
 }
 
-pub fn query(session: &mut Session, question: &[u8], replies: &mut Replies) -> Result {
-    drop_what_came_before(session)?;
-    session.send(&text!("{}\r", question))?;
+/// Sends `request` and CR, and shows the answer, without the echo before it and the prompt after it.
+///
+/// If `shellprompt` is set, the answer ends at that prompt, whatever kind of device prints it. If not, it ends when
+/// the far end has been quiet for `linger`.
+pub fn query(session: &mut Session, request: &[u8], replies: &mut Replies) -> Result {
+    drain_input(session)?;
+    session.send(&text!("{}\r", request))?;
     let prompt = trim_end(session.settings().text(Var::Shellprompt)).to_vec();
     let is_prompt = |line: &[u8]| !prompt.is_empty() && trim_end(line).ends_with(&prompt);
     let (mut lines, mut last_line) = (Lines::default(), LastLine::default());
-    let (mut has_line_ended, mut may_be_echo, mut has_begun) = (false, true, false);
-    // The first byte cannot come before the question has left.
-    let mut delay = session.settings().sending_time(question.len() + 1);
+    // Only the first line that is not empty can be the echo. Empty lines before the answer are not shown.
+    let (mut has_seen_a_line, mut may_be_echo, mut has_answer_begun) = (false, true, false);
+    // The first byte cannot come before the request has left.
+    let mut delay = session.settings().sending_time(request.len() + 1);
     loop {
-        let is_at_prompt = has_line_ended && is_prompt(lines.unfinished());
-        let patience = match () {
-            () if is_at_prompt => STILLNESS,
-            () if prompt.is_empty() => session.settings().number(Var::Linger).into(),
-            () => session.settings().timeout(Var::Timeout),
+        let is_at_prompt = has_seen_a_line && is_prompt(lines.unfinished());
+        let timeout = if is_at_prompt {
+            IDLE_TIME
+        } else if prompt.is_empty() {
+            session.settings().number(Var::Linger).into()
+        } else {
+            session.settings().timeout(Var::Timeout)
         };
-        let next = session.as_link().read_within(patience.saturating_add(std::mem::take(&mut delay)))?;
+        let next = session.as_link().read_within(timeout.saturating_add(std::mem::take(&mut delay)))?;
+        // The line that is now complete, if one is. None from the read means that the timeout has passed.
         let ended = match next {
             Some(byte) => {
                 last_line.feed(byte);
-                if let Some(keys) = replies.hear(byte) {
+                if let Some(keys) = replies.feed(byte) {
                     session.write(&keys)?;
                 }
                 lines.feed(byte)
@@ -118,11 +127,11 @@ pub fn query(session: &mut Session, question: &[u8], replies: &mut Replies) -> R
         };
         if let Some(line) = ended {
             let words = text::trim(&line);
-            let before_question = words.strip_suffix(text::trim(question)).filter(|_| may_be_echo);
-            let is_echo = before_question.is_some_and(|before| before.is_empty() || is_prompt(before));
-            (has_line_ended, may_be_echo) = (true, may_be_echo && words.is_empty());
-            has_begun |= !is_echo && !words.is_empty();
-            if has_begun {
+            let before_request = words.strip_suffix(text::trim(request)).filter(|_| may_be_echo);
+            let is_echo = before_request.is_some_and(|before| before.is_empty() || is_prompt(before));
+            (has_seen_a_line, may_be_echo) = (true, may_be_echo && words.is_empty());
+            has_answer_begun |= !is_echo && !words.is_empty();
+            if has_answer_begun {
                 session.show(&line)?;
             }
         }

@@ -50,7 +50,8 @@ impl Repeater {
     }
 }
 
-/// The texts of `--on`, each with its keys.
+/// The texts of `--on`, each with the keys that answer it. They are answered during `--expect` and `--sleep`, so
+/// those waits are its methods.
 #[derive(Default)]
 pub struct Replies(Vec<(Matcher, Vec<u8>)>);
 
@@ -65,7 +66,7 @@ impl Replies {
     }
 
     /// The keys for the texts that end with this byte, if any do.
-    pub(super) fn hear(&mut self, byte: u8) -> Option<Vec<u8>> {
+    pub(super) fn feed(&mut self, byte: u8) -> Option<Vec<u8>> {
         let mut keys: Option<Vec<u8>> = None;
         for (matcher, reply) in self.0.iter_mut().filter(|_| Feature::Scripts.is_built()) {
             if matcher.feed(byte) {
@@ -90,7 +91,7 @@ impl Replies {
                 texts.iter().for_each(|text| append!(&mut list, " or \"{}\"", text));
                 let (seconds, last_line) =
                     (session.settings().number(Var::Timeout), session.describe_last_line());
-                fail!(Failed, "{} did not come within {} s; {}", list[4..], seconds, last_line);
+                fail!(Failed, "{} did not come within {} s; {}", list[" or ".len()..], seconds, last_line);
             }
         }
         Ok(())
@@ -115,14 +116,15 @@ impl Replies {
     ) -> Result<bool> {
         let mut keys = None;
         let mut stops = |byte| {
-            keys = self.hear(byte);
+            keys = self.feed(byte);
             is_last(byte) || keys.is_some()
         };
         if !show_until(session, &mut stops, deadline, &mut |session| repeater.type_at(session))? {
             return Ok(false);
         }
         let Some(keys) = keys else { return Ok(true) };
-        // While `send` waits for room, it shows bytes that no one has looked at.
+        // `send` would show what comes while it waits for room, and no matcher would see that. So the room is made
+        // here. `omap` may double each byte.
         while !session.outbox().is_empty() && session.outbox().room() < 2 * keys.len() {
             session.poll(&mut [], session.stall_deadline()?)?;
         }

@@ -1,7 +1,7 @@
 //! Getting a shell to answer, which every command and transfer does first.
 
-use super::keys::{Console, Memory};
-use super::model::{Answerer, Echo, FarEnd};
+use super::keys::{AT_ONCE, Console, History, POLL_INTERVAL};
+use super::model::{Echo, FarEnd, ShellKind};
 use super::prompt_kind::PromptKind;
 use crate::error::{Error, Result};
 use crate::feature::Feature;
@@ -9,6 +9,7 @@ use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::{error, fail, text};
 
+/// After this long the user is told what we wait for.
 const NOTICE_DELAY: Millis = 2000;
 
 /// Proof that a Bourne shell has answered. No command can be launched without one.
@@ -18,38 +19,42 @@ pub struct Shell {
     _proof: (),
 }
 
-/// Returns once a Bourne shell is at its prompt, or fails at `limit`.
-pub fn await_shell(link: &mut dyn Link, limit: Millis) -> Result<Shell> {
-    let mut memory = Memory::new(link, false);
-    let mut console = Console::new(link, &mut memory);
-    (console.limit, console.notice_at) = (console.limit.min(limit), console.link.after(NOTICE_DELAY));
-    approach(&mut console, false)?;
-    let name = match console.model().answerer() {
-        Some(Answerer::Bourne) => return Ok(Shell { delay: console.since(console.probed_at()), _proof: () }),
-        Some(Answerer::Csh) => "csh",
-        Some(Answerer::Fish) => "fish",
+/// Returns once a Bourne shell is at its prompt, or fails at `deadline`.
+pub fn await_shell(link: &mut dyn Link, deadline: Millis) -> Result<Shell> {
+    let mut history = History::new(link, false);
+    let mut console = Console::new(link, &mut history);
+    (console.deadline, console.notice_at) =
+        (console.deadline.min(deadline), console.link.after(NOTICE_DELAY));
+    identify(&mut console, false)?;
+    let name = match console.model().shell() {
+        Some(ShellKind::Bourne) => {
+            return Ok(Shell { delay: console.since(console.probed_at()), _proof: () });
+        }
+        Some(ShellKind::Csh) => "csh",
+        Some(ShellKind::Fish) => "fish",
         None => return Err(no_shell(&console)),
     };
     console.clear_refused_probe()?;
     fail!(Failed, "the far shell is {}; start a Bourne shell there first, as with --send 'sh\\r'", name)
 }
 
-/// Takes steps until the time is over or some shell has answered, or with `takes_boot_loader`, a boot loader.
-pub(super) fn approach(console: &mut Console, takes_boot_loader: bool) -> Result {
+/// Takes steps until the time is over or a shell has answered the probe. With `takes_boot_loader`, U-Boot's answer
+/// ends it too.
+pub(super) fn identify(console: &mut Console, takes_boot_loader: bool) -> Result {
     // What has come already may be a question.
-    console.listen(2)?;
-    while console.model().answerer().is_none()
+    console.receive(AT_ONCE)?;
+    while console.model().shell().is_none()
         && !console.is_out_of_time()
         && !(takes_boot_loader && console.has_boot_loader_answered())
     {
         if !step(console)? {
-            console.listen(Millis::MAX)?;
+            console.receive(POLL_INTERVAL)?;
         }
     }
     Ok(())
 }
 
-/// Takes the next step that the state allows, and tells if there was one.
+/// Takes the next step that the state allows, and returns whether there was one.
 pub(super) fn step(console: &mut Console) -> Result<bool> {
     match console.state() {
         FarEnd::Prompt(PromptKind::PressEnter) => console.activate(),
@@ -66,18 +71,19 @@ fn try_prompt(console: &mut Console) -> Result<bool> {
     if !console.has_probes_left() || !console.test_echo()? {
         return Ok(false);
     }
-    let FarEnd::Prompt(look) = console.state() else { return Ok(true) };
+    let FarEnd::Prompt(kind) = console.state() else { return Ok(true) };
     if console.model().echo() == Echo::Shown && !console.has_interrupted() {
-        // ^C ends an open quotation, and makes a boot loader show itself.
-        if look == PromptKind::AngleBracket || console.test_reader()?.is_none() {
+        // A `>` may be a shell in an open quotation, which ^C ends, or a boot loader, which answers ^C. A prompt that
+        // ignores ^L may be a boot loader's too, and the probe would be a command there.
+        if kind == PromptKind::AngleBracket || console.test_reader()?.is_none() {
             return console.interrupt();
         }
     }
     console.probe().map(|_| true)
 }
 
-/// What stands in the way, for a message.
-pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
+/// Why there is no shell, if the state tells. It is for a message.
+pub fn diagnosis(console: &Console) -> Option<Vec<u8>> {
     let question = console.shown_prompt();
     Some(match console.state() {
         FarEnd::BootLoader => text!("this is a boot loader"),
@@ -88,18 +94,19 @@ pub fn obstacle(console: &Console) -> Option<Vec<u8>> {
 }
 
 /// The last line that came, or that nothing did, for a message.
-pub(super) fn last_words(console: &Console) -> Vec<u8> {
-    if console.model().activity().heard_at == 0 {
+pub(super) fn describe_last_line(console: &Console) -> Vec<u8> {
+    if console.model().activity().received_at == 0 {
         return text!("nothing was received; check the wires, the speed and the power");
     }
-    console.memory.last_line.describe()
+    console.history.last_line.describe()
 }
 
 fn no_shell(console: &Console) -> Error {
     const OTHER_WAYS: &str = "~> and ~%ymodem need no shell";
-    if console.model().activity().heard_at == 0 {
-        let doubt = "if they are right and no shell answers, it may be a login prompt that hangs";
-        return error!(Failed, "{}; {}; {}", last_words(console), doubt, OTHER_WAYS);
+    if console.model().activity().received_at == 0 {
+        // It follows the advice to check the wires, the speed and the power.
+        let hint = "if they are right and no shell answers, it may be a login prompt that hangs";
+        return error!(Failed, "{}; {}; {}", describe_last_line(console), hint, OTHER_WAYS);
     }
     let advice = match console.state() {
         FarEnd::Question(PromptKind::AsksName) => "; this is a login prompt; use --login",
@@ -110,8 +117,8 @@ fn no_shell(console: &Console) -> Error {
         FarEnd::BootLoader if Feature::Uboot.is_built() => "; to talk to it, use --uboot",
         _ => "",
     };
-    let obstacle = obstacle(console).unwrap_or_else(|| {
-        text!("it may be a login prompt, a boot loader or a program at work; {}", last_words(console))
+    let diagnosis = diagnosis(console).unwrap_or_else(|| {
+        text!("it may be a login prompt, a boot loader or a program at work; {}", describe_last_line(console))
     });
-    error!(Failed, "no shell answers: {}{}; {}", obstacle, advice, OTHER_WAYS)
+    error!(Failed, "no shell answers: {}{}; {}", diagnosis, advice, OTHER_WAYS)
 }

@@ -214,7 +214,7 @@ impl Connection {
         }
     }
 
-    /// Goes on with opening a missing line, and tells if that has succeeded.
+    /// Goes on with opening a missing line, and returns whether that has succeeded.
     pub fn retry(&mut self, settings: &Settings) -> Result<bool> {
         let reconnects = self.reconnects(settings);
         let State::Waiting(waiting) = &mut self.state else { return Ok(false) };

@@ -102,7 +102,7 @@ impl Inbox {
         self.reading = Reading::Stopped;
     }
 
-    /// Tells whether the next read should be made without a poll, and counts that.
+    /// Whether the next read should be made without a poll, and counts that.
     pub fn try_skip_poll(&mut self) -> bool {
         let skips = self.reading == Reading::Flooded && self.skipped_polls < MAX_SKIPPED_POLLS;
         self.skipped_polls = if skips { self.skipped_polls + 1 } else { 0 };

@@ -52,7 +52,7 @@ impl Session {
         status
     }
 
-    /// Lets a script go on after `error`, and tells if it can. Only the failure of an action allows that.
+    /// Lets a script go on after `error`, and returns whether it can. Only the failure of an action allows that.
     pub(crate) fn recover(&mut self, error: &Error) -> bool {
         let has_line = self.connection.line().is_some() || self.connection.reconnects(&self.settings);
         if !matches!(error.kind, Kind::Failed | Kind::Usage | Kind::Remote(_))

@@ -213,7 +213,7 @@ impl Outbox {
         }
     }
 
-    /// Counts bytes that will never be sent. Tells if they are the first since `take_dropped`.
+    /// Counts bytes that will never be sent. Returns whether they are the first since `take_dropped`.
     pub fn count_dropped(&mut self, count: usize) -> bool {
         self.dropped += count;
         self.dropped == count

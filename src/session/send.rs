@@ -54,7 +54,7 @@ impl Session {
 
     /// Waits until the driver has taken all that is queued. The line is shown meanwhile.
     pub fn flush(&mut self) -> Result {
-        // At least once, so that ^C and the far end are heard.
+        // At least once, so that ^C and input from the far end are noticed.
         self.wait(&mut [], 0)?;
         while !self.outbox.is_empty() {
             self.wait(&mut [], self.stall_deadline()?)?;

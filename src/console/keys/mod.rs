@@ -1,16 +1,24 @@
-//! All that is typed before a shell has answered, and the rule for typing it.
+//! `Console` reads the line into the model, and types at a far end that has not yet proved to be a shell.
 //!
-//! | The far end shows | It may get |
+//! Its steps check this rule themselves, so the loops that choose among them cannot break it:
+//!
+//! | The state is | We may type |
 //! |---|---|
-//! | a question | a blank that is erased; from `--login`, its own answer |
-//! | no prompt | a blank, ^L and ^C; one empty line in all |
-//! | any other prompt | those keys, and the probe |
-//! | a boot loader, or a boot in progress | nothing; from `--uboot`, the keys that stop a countdown or reach the console in a menu |
+//! | `Question` | a space, which is then erased; from `--login`, the answer |
+//! | `NoPrompt` | a space, ^L and ^C; one empty line in all |
+//! | `Prompt` | a space, ^L, ^C and the probe; Return, if it asks for that |
+//! | `Unsettled`, `BootLoader` | nothing |
 //!
-//! One exception is the *guess*. Where keys are echoed, a shell's empty prompt cannot be told from no prompt,
-//! nor one that ends in a colon from a question. After a long stillness one probe goes there, and never a second.
+//! Each kind of key has a budget for each action, in `Counts`. There are four exceptions to the table:
 //!
-//! This file listens, and counts what has been typed. `shell` and `uboot` have the keys for getting to each.
+//! - The *guess*. Where keys are echoed, a shell's empty prompt cannot be told from no prompt, nor one that ends in a
+//!   colon from a question. After a long idle time one probe goes there, and never a second. `--login` may use the
+//!   guess instead to give the password to a prompt that asks for one, but echoes.
+//! - `--uboot` types the keys that stop a countdown or reach the console in a menu, and ^C right after them.
+//! - A far end that asks for the cursor's position gets a report.
+//! - When a `Console` is dropped, it erases what we have left in the far end's input buffer.
+//!
+//! This file receives, and keeps the counts. `shell` and `uboot` have the keys for getting to each.
 
 mod shell;
 mod uboot;
@@ -18,7 +26,7 @@ mod uboot;
 use super::autoboot::Autoboot;
 use super::boot_signs::BootSigns;
 use super::model::{FarEnd, LastInput, Model};
-use super::secret::Censor;
+use super::redactor::Redactor;
 use crate::error::Result;
 use crate::feature::{Feature, Optional};
 use crate::link::Link;
@@ -28,20 +36,26 @@ use crate::sys::STDIN;
 use crate::sys::time::{Millis, NEVER};
 use crate::{note, text};
 
-/// Ends an agent, even one that an earlier run has left behind. No piece of a file may hold it.
+/// Ends the agent, which is the loop that `transfer/shell` runs at the far end. The probe holds it, in case an
+/// earlier run of this program has left one behind. So a put must never send these bytes as they are.
 pub const ABORT_TOKEN: &str = "#no-frills:quit";
-/// The probe starts with this, and a shell names it in its complaint.
+/// A command that does not exist. The probe starts with it, and so a shell's error message has it too.
 const NO_COMMAND: &str = "/-";
 const MAX_HELD_LINE: usize = 4096;
 /// How long the far end gets to react to a key.
 pub const REACTION_TIME: Millis = 1000;
+/// Output that comes later than this after our keys is no reaction to them.
 const MAX_LAG: Millis = 3000;
-/// How often a wait looks at the clock.
-const GLANCE: Millis = 100;
+/// The longest that one `receive` waits, so that its caller can look at the clock.
+pub const POLL_INTERVAL: Millis = 100;
+/// A timeout for `receive` that just fetches what has come already. The clock may tick once before the wait.
+pub const AT_ONCE: Millis = 2;
+/// ^C.
+const INTERRUPT: &[u8] = b"\x03";
 const MAX_INTERRUPTS: u32 = 2;
 const MAX_CURSOR_ANSWERS: u32 = 4;
 
-/// What has been typed at one console.
+/// How much of each budget has been used. A login's answer and a new boot renew some or all of them.
 #[derive(Default)]
 struct Counts {
     probes: u32,
@@ -54,199 +68,212 @@ struct Counts {
     stopped_countdown_at: Option<Millis>,
 }
 
-/// All that one action knows of the console. It outlasts a `Console`, so that the user can be asked in between.
-pub struct Memory {
+/// All that one action knows of the far end. It is apart from `Console`, which borrows the link, because `--login`
+/// needs the whole session in between, to ask the user for the password.
+pub struct History {
     model: Model,
     counts: Counts,
     started_at: Millis,
-    /// When we last typed, if nothing has come since; and the longest that a reaction has taken.
+    /// When we last typed, if nothing has come since.
     typed_at: Option<Millis>,
-    lag: Millis,
+    /// The longest that the far end has taken to react. Later waits allow for twice that.
+    max_lag: Millis,
+    /// When we last typed the probe, or 0.
     probed_at: Millis,
+    /// When we last typed ^C, or 0.
     interrupted_at: Millis,
     signs: BootSigns,
     /// Only for `--uboot`.
     pub(super) autoboot: Optional<Box<Autoboot>, { Feature::Uboot.slots() }>,
     pub(super) last_line: LastLine,
-    /// From the first probe on, a line is searched only when it has ended or stands still.
-    held_line: Vec<u8>,
-    /// Whether what comes goes to the record, by way of `censor`.
+    /// From the first probe on, text waits here for its line end or a pause, before `--fail-on` searches it.
+    unsearched: Vec<u8>,
+    /// Whether what comes goes to the record, by way of `redactor`.
     is_recorded: bool,
-    pub censor: Censor,
+    pub redactor: Redactor,
 }
 
-impl Memory {
-    /// There is no empty one: each starts with what the connection has heard.
-    pub fn new(link: &mut dyn Link, is_recorded: bool) -> Memory {
-        let mut memory = Memory {
+impl History {
+    /// Starts from what was received before this action. With `is_recorded`, what comes goes to the record.
+    pub fn new(link: &mut dyn Link, is_recorded: bool) -> History {
+        let mut history = History {
             model: Model::new(link.settings()),
             counts: Counts::default(),
             started_at: link.now(),
             typed_at: None,
-            lag: 0,
+            max_lag: 0,
             probed_at: 0,
             interrupted_at: 0,
             signs: BootSigns::default(),
             autoboot: Optional::default(),
             last_line: LastLine::default(),
-            held_line: Vec::new(),
-            censor: Censor::default(),
+            unsearched: Vec::new(),
+            redactor: Redactor::default(),
             is_recorded,
         };
-        memory.hear(link.output().recent(), memory.started_at);
-        memory
+        history.feed(link.output().recent(), history.started_at);
+        history
     }
 
-    fn hear(&mut self, bytes: &[u8], now: Millis) {
+    fn feed(&mut self, bytes: &[u8], now: Millis) {
         self.model.feed(bytes, now);
         bytes.iter().for_each(|&byte| self.last_line.feed(byte));
     }
 }
 
+/// Dropping it may type: see the end of `shell.rs`.
 pub struct Console<'a> {
     pub link: &'a mut dyn Link,
-    pub memory: &'a mut Memory,
+    pub history: &'a mut History,
     /// When `timeout` runs out.
-    pub limit: Millis,
+    pub deadline: Millis,
     /// When to tell the user that we are waiting.
     pub notice_at: Millis,
 }
 
 impl<'a> Console<'a> {
-    pub fn new(link: &'a mut dyn Link, memory: &'a mut Memory) -> Console<'a> {
-        Console { limit: link.deadline(), link, memory, notice_at: NEVER }
+    pub fn new(link: &'a mut dyn Link, history: &'a mut History) -> Console<'a> {
+        Console { deadline: link.deadline(), link, history, notice_at: NEVER }
     }
 
     pub fn model(&self) -> &Model {
-        &self.memory.model
+        &self.history.model
     }
 
     pub fn state(&self) -> FarEnd {
         self.model().state(self.link.now())
     }
 
-    /// How long ago `moment` was. What happened before we came is taken to have happened just then.
+    /// How long ago `moment` was. One from before this action counts as its start, so `since(0)` is the time spent.
     pub fn since(&self, moment: Millis) -> Millis {
-        self.link.now().saturating_sub(moment.max(self.memory.started_at))
+        self.link.now().saturating_sub(moment.max(self.history.started_at))
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.link.now() >= self.limit
+        self.link.now() >= self.deadline
     }
 
-    /// As a message quotes it.
+    /// The prompt as a message quotes it.
     pub fn shown_prompt(&self) -> &[u8] {
         text::trim(self.model().prompt())
     }
 
+    /// Whether the user has forbidden control characters, which most of our keys are.
     pub fn is_printable(&self) -> bool {
         self.link.settings().on(Var::Printable)
     }
 
-    /// Takes in what comes within `patience`, or before the state is due to change.
-    pub fn listen(&mut self, patience: Millis) -> Result {
+    /// Waits for output, and passes it to the model, the record and `--fail-on`. It returns early when the state is
+    /// due to change, and after `POLL_INTERVAL` at the latest. If nothing comes, it answers a cursor query.
+    pub fn receive(&mut self, timeout: Millis) -> Result {
         let (now, settles_at) = (self.link.now(), self.model().settles_at());
         if now >= self.notice_at {
             self.notice_at = NEVER;
             note!("[waiting for a shell]");
         }
-        let mut deadline =
-            (now + patience.min(GLANCE)).min(if settles_at > now { settles_at } else { NEVER });
+        let mut wait_until =
+            (now + timeout.min(POLL_INTERVAL)).min(if settles_at > now { settles_at } else { NEVER });
         let mut bytes = Vec::new();
-        while let Some(byte) = self.link.read(std::mem::take(&mut deadline))? {
+        // Only the first read waits. The others take what has come with it.
+        while let Some(byte) = self.link.read(std::mem::take(&mut wait_until))? {
             bytes.push(byte);
         }
         if bytes.is_empty() {
-            if Feature::Scripts.is_built() && self.since(self.model().activity().heard_at) >= REACTION_TIME {
-                self.search_held_line()?;
+            if Feature::Scripts.is_built() && self.since(self.model().activity().received_at) >= REACTION_TIME
+            {
+                self.search_line()?;
             }
             return self.answer_cursor_query();
         }
-        let memory = &mut *self.memory;
+        let history = &mut *self.history;
         // What comes much later is no reaction.
         let lag =
-            memory.typed_at.take().map(|typed_at| self.link.now() - typed_at).filter(|&lag| lag <= MAX_LAG);
-        memory.lag = memory.lag.max(lag.unwrap_or(0));
-        memory.hear(&bytes, self.link.now());
+            history.typed_at.take().map(|typed_at| self.link.now() - typed_at).filter(|&lag| lag <= MAX_LAG);
+        history.max_lag = history.max_lag.max(lag.unwrap_or(0));
+        history.feed(&bytes, self.link.now());
         if Feature::Uboot.is_built() {
-            memory.hear_boot(&bytes);
+            history.feed_boot(&bytes);
         }
-        // A failure quotes the last line, so the search too must not see the password.
-        if Feature::Transfer.is_built() && memory.is_recorded {
-            bytes = memory.censor.pass(&bytes);
+        // `--login` and `--uboot`, which record, need this feature. A failure quotes the last line, so `--fail-on`
+        // must not see the password either.
+        if Feature::Transfer.is_built() && history.is_recorded {
+            bytes = history.redactor.pass(&bytes);
             self.link.output().record(&bytes)?;
         }
-        if !Feature::Scripts.is_built() || self.memory.probed_at == 0 {
+        if !Feature::Scripts.is_built() || self.history.probed_at == 0 {
             return self.link.output().search(&bytes);
         }
         for &byte in &bytes {
-            self.memory.held_line.push(byte);
-            if byte == b'\n' || self.memory.held_line.len() == MAX_HELD_LINE {
-                self.search_held_line()?;
+            self.history.unsearched.push(byte);
+            if byte == b'\n' || self.history.unsearched.len() == MAX_HELD_LINE {
+                self.search_line()?;
             }
         }
         Ok(())
     }
 
-    /// The echo of the probe and the complaint about it are our doing, so `--fail-on` does not see them.
-    fn search_held_line(&mut self) -> Result {
-        let line = std::mem::take(&mut self.memory.held_line);
+    /// The echo of the probe and the shell's error about it are our doing, so `--fail-on` does not see them.
+    fn search_line(&mut self) -> Result {
+        let line = std::mem::take(&mut self.history.unsearched);
         if text::contains(&line, NO_COMMAND.as_bytes()) { Ok(()) } else { self.link.output().search(&line) }
     }
 
-    /// Listens for `patience`, or until `is_enough`.
-    fn listen_until(&mut self, patience: Millis, is_enough: &dyn Fn(&Console) -> bool) -> Result {
-        let slack = 2 * self.memory.lag + self.link.settings().sending_time(128);
-        let end = self.limit.min(self.link.after(patience + slack));
+    /// Receives until `is_enough`, or for `timeout`, plus the far end's lag and the wire time of a short exchange.
+    fn receive_until(&mut self, timeout: Millis, is_enough: &dyn Fn(&Console) -> bool) -> Result {
+        let margin = 2 * self.history.max_lag + self.link.settings().sending_time(128);
+        let end = self.deadline.min(self.link.after(timeout + margin));
         while !is_enough(self) && self.link.now() < end {
-            self.listen(end - self.link.now().min(end))?;
+            self.receive(end - self.link.now().min(end))?;
         }
         Ok(())
     }
 
-    /// Waits a moment for output that is moving to stand still.
+    /// Waits a moment for the output to settle.
     pub fn settle(&mut self) -> Result {
-        self.listen_until(REACTION_TIME, &|console| console.state() != FarEnd::Unsettled)
+        self.receive_until(REACTION_TIME, &|console| console.state() != FarEnd::Unsettled)
     }
 
     fn shows_a_prompt(&self) -> bool {
         !matches!(self.state(), FarEnd::NoPrompt | FarEnd::Unsettled)
     }
 
-    fn press(&mut self, keys: &[u8], typed: LastInput) -> Result {
-        self.memory.model.note_input(typed);
+    /// Types keys that make the far end leave its prompt.
+    fn submit(&mut self, keys: &[u8], typed: LastInput) -> Result {
+        self.history.model.note_input(typed);
         self.write(keys)
     }
 
+    /// Types keys that leave the prompt as it is.
     fn write(&mut self, keys: &[u8]) -> Result {
-        self.memory.typed_at = Some(self.link.now());
+        self.history.typed_at = Some(self.link.now());
         self.link.write(keys)
     }
 
     fn type_interrupt(&mut self) -> Result {
-        self.memory.interrupted_at = self.link.now();
-        self.press(b"\x03", LastInput::Wakeup)
+        self.history.interrupted_at = self.link.now();
+        self.submit(INTERRUPT, LastInput::Wakeup)
     }
 
-    /// Answers as a terminal would whose cursor is in its last corner, which is how a profile asks for the size.
+    /// A login script such as `resize` finds the terminal's size by moving the cursor to the far corner and sending
+    /// ESC[6n, and then waits. We answer with our own terminal's size.
     fn answer_cursor_query(&mut self) -> Result {
-        let is_due =
-            self.model().is_asked_for_cursor() && self.since(self.model().activity().text_at) >= GLANCE / 2;
+        let is_due = self.model().is_asked_for_cursor()
+            && self.since(self.model().activity().text_at) >= POLL_INTERVAL / 2;
         if !is_due
             || self.is_printable()
-            || !spend(&mut self.memory.counts.cursor_answers, MAX_CURSOR_ANSWERS)
+            || !try_count(&mut self.history.counts.cursor_answers, MAX_CURSOR_ANSWERS)
         {
             return Ok(());
         }
-        self.memory.model.note_cursor_answer();
+        self.history.model.note_cursor_answer();
         let (rows, columns) =
             STDIN.window_size().ok().filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((24, 80));
         self.link.write(&text!("\x1b[{};{}R", rows, columns))
     }
 }
 
-/// Counts one more, unless there have been `most`.
-fn spend(count: &mut u32, most: u32) -> bool {
+/// Adds one to `count` and returns true, unless it has reached `most`.
+fn try_count(count: &mut u32, most: u32) -> bool {
     let is_left = *count < most;
     *count += u32::from(is_left);
     is_left

@@ -4,19 +4,19 @@
 const MAX_LINE: usize = 4096;
 
 #[derive(Default)]
-pub struct Censor {
+pub struct Redactor {
     /// Empty until it has been typed.
     password: Vec<u8>,
-    /// How much of its echo is still to come, if there may be one.
-    unechoed: usize,
+    /// How many bytes of its echo are still to come, if there may be one.
+    echo_left: usize,
     /// A line is held until it is whole, since the password may be split between two reads.
     held: Vec<u8>,
 }
 
-impl Censor {
+impl Redactor {
     /// Call this as the password is typed.
     pub fn hide(&mut self, password: &[u8], may_be_echoed: bool) {
-        (self.password, self.unechoed) = (password.to_vec(), if may_be_echoed { password.len() } else { 0 });
+        (self.password, self.echo_left) = (password.to_vec(), if may_be_echoed { password.len() } else { 0 });
     }
 
     /// Returns what may go to the record now.
@@ -26,18 +26,19 @@ impl Censor {
         }
         let mut passed = Vec::new();
         for &byte in bytes {
-            // A message may cut the echo in two, and the rest of it then starts a line.
+            // A kernel message may cut the echo in two, and the rest then starts a line. So the next bytes of the
+            // password are dropped from the start of any line, at the price of a letter of other text now and then.
             if self.held.is_empty()
-                && self.unechoed > 0
-                && byte == self.password[self.password.len() - self.unechoed]
+                && self.echo_left > 0
+                && byte == self.password[self.password.len() - self.echo_left]
             {
-                self.unechoed -= 1;
+                self.echo_left -= 1;
                 continue;
             }
             self.held.push(byte);
             if self.held.ends_with(&self.password) {
                 self.held.truncate(self.held.len() - self.password.len());
-                self.unechoed = 0;
+                self.echo_left = 0;
             } else if byte == b'\n' || byte == b'\r' {
                 passed.append(&mut self.held);
             } else if self.held.len() == MAX_LINE {
@@ -59,10 +60,10 @@ mod tests {
     use super::*;
 
     fn recorded(echo: &str, may_be_echoed: bool) -> String {
-        let mut censor = Censor::default();
-        censor.hide(b"s3cret", may_be_echoed);
-        let passed: Vec<u8> = echo.bytes().flat_map(|byte| censor.pass(&[byte])).collect();
-        String::from_utf8([&passed, censor.held()].concat()).unwrap()
+        let mut redactor = Redactor::default();
+        redactor.hide(b"s3cret", may_be_echoed);
+        let passed: Vec<u8> = echo.bytes().flat_map(|byte| redactor.pass(&[byte])).collect();
+        String::from_utf8([&passed, redactor.held()].concat()).unwrap()
     }
 
     #[test]
