@@ -111,13 +111,15 @@ fuzz:
 	tests/fuzz/run $(PARTS)
 
 install: $(BINARY)
-	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(DOCUMENTS)"
+	install -d "$(DESTDIR)$(BINDIR)" "$(DOCUMENTS)"
+	install -d "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(MANDIR)/man5" "$(DESTDIR)$(MANDIR)/man7"
 	install -d "$(DESTDIR)$(BASHDIR)" "$(DESTDIR)$(ZSHDIR)" "$(DESTDIR)$(FISHDIR)"
 	install -m 755 $(BINARY) "$(DESTDIR)$(BINDIR)/no-frills"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/tip"
 	ln -sf no-frills "$(DESTDIR)$(BINDIR)/cu"
 	install -m 644 man/*.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 man/*.5 "$(DESTDIR)$(MANDIR)/man5"
+	install -m 644 man/*.7 "$(DESTDIR)$(MANDIR)/man7"
 	install -m 644 packaging/completion/tip.bash "$(DESTDIR)$(BASHDIR)/tip"
 	ln -sf tip "$(DESTDIR)$(BASHDIR)/cu"
 	install -m 644 packaging/completion/tip.zsh "$(DESTDIR)$(ZSHDIR)/_no-frills"
