@@ -1,31 +1,39 @@
-//! Why something stopped short.
+//! The one error type. It also carries the ordinary ways to stop early, such as `~.` and ^C.
 
 use crate::sys::Errno;
 use crate::text::{self, Piece};
 
+/// Why an operation has stopped. This decides the exit status, and whether the session can go on.
+///
+/// Only `Failed` and `Interrupted` are recoverable: the operation is over, but the line and the terminal still
+/// work. The others end the session, unless a caller handles that very kind, as `reconnect` does with `Lost`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
-    /// One command failed. A connection can go on.
+    /// One operation failed, as when a file is missing or a wait times out. Recoverable.
     Failed,
-    /// The user typed the interrupt character.
+    /// The user typed the interrupt character, usually ^C, during a wait. Recoverable.
     Interrupted,
+    /// The command line is wrong.
     Usage,
+    /// Another program holds the line, or a server says that its port is busy.
     InUse,
+    /// An open line has gone: the device was unplugged, the carrier dropped, or the server or command ended.
     Lost,
-    /// A signal came, or the terminal or standard output failed. Nothing can go on.
+    /// A signal asked the program to end, or stdin, stdout or the terminal failed.
     Fatal,
-    /// Standard output's reader has had enough.
+    /// The reader of stdout has closed its pipe, as `head` does. This counts as success.
     OutputClosed,
-    /// The user typed `~.`.
+    /// The user typed `~.`, or `duration` has run out.
     Quit,
-    /// A command, remote or local, ended with this status.
+    /// The program is to exit with this status. Despite the name, it may come from a local command as well as from
+    /// one at the far end. A match of `--fail-on` is `Remote(1)`.
     Remote(u8),
 }
 
 #[derive(Debug)]
 pub struct Details {
     pub kind: Kind,
-    /// Object, cause and remedy, on one line. Empty if there is nothing to say.
+    /// One text line, in the form `object: cause; remedy`. Empty if nothing is to be printed.
     pub message: Vec<u8>,
 }
 
@@ -60,10 +68,12 @@ impl Error {
         Error::new(Kind::Failed, template, pieces)
     }
 
+    /// An error without a message.
     pub fn silent(kind: Kind) -> Error {
         Error::new(kind, "", &[])
     }
 
+    /// `object: strerror(errno)`, of the kind `Failed`.
     pub fn os(object: &[u8], errno: Errno) -> Error {
         error!(Failed, "{}: {}", object, errno.text())
     }
@@ -73,11 +83,12 @@ impl Error {
         self
     }
 
-    /// Whether a connection can go on after it.
+    /// Returns whether the session can go on after this error. See [`Kind`].
     pub fn is_recoverable(&self) -> bool {
         matches!(self.kind, Kind::Failed | Kind::Interrupted)
     }
 
+    /// The program's exit status, if this error ends it.
     pub fn status(&self) -> u8 {
         match self.kind {
             Kind::Quit | Kind::OutputClosed => 0,
@@ -99,7 +110,7 @@ impl std::ops::Deref for Error {
 }
 
 pub trait About<T> {
-    /// Names what a failed system call was about.
+    /// Turns an errno into an `Error` whose message starts with `object`, which is usually a path.
     fn about(self, object: &[u8]) -> Result<T>;
 }
 
