@@ -1,4 +1,4 @@
-//! Names of users and groups, read by hand: the C library's way brings a name service client with it.
+//! Names of users and groups. The files are parsed here, since getpwuid(3) would link in a name service client.
 
 use crate::sys::fs;
 use crate::text;
@@ -6,6 +6,7 @@ use crate::text;
 /// The name that `/etc/passwd` or `/etc/group` has for `id`, or else the number.
 pub fn name(file: &[u8], id: u32) -> Vec<u8> {
     for entry in text::parts(&fs::read(file, 1 << 20).unwrap_or_default(), b"\n") {
+        // An entry starts `name:password:id:`.
         let (name, rest) = text::cut(entry, b':');
         if text::number(text::cut(text::cut(rest, b':').1, b':').0) == Some(id) {
             return name.to_vec();

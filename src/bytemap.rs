@@ -1,8 +1,9 @@
-//! Changes to single bytes on their way to or from the line: maps and parity.
+//! Byte-by-byte translation to and from the line: the maps of `imap` and `omap`, and parity done in software.
 
 use crate::settings::{MAPS, parity};
 
-/// `bytes`, changed by the maps whose bits are in `maps`. With none, it costs no copy in `mapped`.
+/// Translates `bytes`. `maps` has a bit for each entry of `MAPS` that is on. The result is built in `mapped`,
+/// unless no map is on: then `bytes` is returned without a copy.
 pub fn map<'a>(maps: u32, bytes: &'a [u8], mapped: &'a mut Vec<u8>) -> &'a [u8] {
     if maps == 0 {
         return bytes;
@@ -18,11 +19,12 @@ pub fn map<'a>(maps: u32, bytes: &'a [u8], mapped: &'a mut Vec<u8>) -> &'a [u8] 
     mapped
 }
 
-/// Like `map`, for a stream. If the maps make a whole line end of CR and of LF alike, a pair of them is one.
+/// Like `map`, for a stream. If the maps turn both CR and LF into a newline, CR LF or LF CR gives only one newline,
+/// even if the pair is split between reads.
 #[derive(Default)]
 pub(crate) struct Mapper {
-    /// The last byte, if it was a line end that the other kind may complete.
-    open_pair: Option<u8>,
+    /// The previous byte, if it was a CR or an LF that may be the first of a pair.
+    pair_start: Option<u8>,
 }
 
 impl Mapper {
@@ -33,31 +35,31 @@ impl Mapper {
         if maps == 0 || !ends_line(b'\r') || !ends_line(b'\n') {
             return map(maps, bytes, mapped);
         }
-        let mut single = bytes.to_vec();
-        single.retain(|&byte| {
+        let mut collapsed = bytes.to_vec();
+        collapsed.retain(|&byte| {
             let is_line_end = matches!(byte, b'\r' | b'\n');
-            let closes_pair = is_line_end && self.open_pair.is_some_and(|first| first != byte);
-            self.open_pair = (is_line_end && !closes_pair).then_some(byte);
+            let closes_pair = is_line_end && self.pair_start.is_some_and(|first| first != byte);
+            self.pair_start = (is_line_end && !closes_pair).then_some(byte);
             !closes_pair
         });
-        map(maps, &single, mapped);
+        map(maps, &collapsed, mapped);
         mapped
     }
 }
 
-/// Seven bits of `byte`, and the eighth that `kind` of parity asks for.
+/// Replaces the top bit of `byte` with a parity bit. `kind` is one of the constants in `parity`.
 pub fn with_parity(kind: u32, byte: u8) -> u8 {
     let is_odd = (byte & 0x7f).count_ones() % 2 == 1;
-    let eighth = match kind {
+    let parity_bit = match kind {
         parity::NONE => return byte,
         parity::EVEN => is_odd,
         parity::ODD => !is_odd,
         _ => kind == parity::ONE,
     };
-    byte & 0x7f | u8::from(eighth) << 7
+    byte & 0x7f | u8::from(parity_bit) << 7
 }
 
-/// Clears the eighth bits, and counts those that were wrong.
+/// Clears the top bit of each byte, and returns the number of parity errors. Only even and odd parity are checked.
 pub fn strip_parity(kind: u32, bytes: &mut [u8]) -> u64 {
     let is_checked = kind == parity::EVEN || kind == parity::ODD;
     let mut errors = 0;

@@ -1,5 +1,5 @@
-//! Making vectors of iterators. The standard library's `collect` and `extend` are fast, but each use has large
-//! code of its own.
+//! Small stand-ins for `collect` and `extend`. The standard library's are fast, but each use of them adds much code
+//! to the binary.
 
 pub trait Gather: Iterator + Sized {
     /// Like `collect`.

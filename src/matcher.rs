@@ -1,11 +1,11 @@
-//! Finding a text in what a console sends, however that is split into reads.
+//! Searching a stream for a string, however the stream is split into reads.
 
 use crate::sequence::{Event, Parser};
 use crate::text;
 
 const MAX_LINE: usize = 200;
 
-/// Appends a byte, and keeps at least the last `length`.
+/// Appends `byte`. Old bytes are discarded in batches, so that at least the last `length` remain.
 fn push_bounded(tail: &mut Vec<u8>, byte: u8, length: usize) {
     if tail.len() > 2 * length {
         tail.drain(..length);
@@ -13,11 +13,14 @@ fn push_bounded(tail: &mut Vec<u8>, byte: u8, length: usize) {
     tail.push(byte);
 }
 
-/// It matches the bytes as they come, or the same without escape sequences.
+/// Searches for `text` both in the raw stream and in the stream without its escape sequences, so that colours do
+/// not hide a match.
 pub struct Matcher {
     pub text: Vec<u8>,
     parser: Parser,
+    /// The most recent bytes, as they came.
     raw: Vec<u8>,
+    /// The most recent bytes outside escape sequences.
     plain: Vec<u8>,
 }
 
@@ -26,7 +29,7 @@ impl Matcher {
         Matcher { text: text.to_vec(), parser: Parser::default(), raw: Vec::new(), plain: Vec::new() }
     }
 
-    /// Tells if this byte ends the text. No byte counts for two matches.
+    /// Returns whether `byte` completes a match. Matches do not overlap.
     pub fn feed(&mut self, byte: u8) -> bool {
         push_bounded(&mut self.raw, byte, self.text.len());
         if self.parser.feed(byte) == Event::Plain {
@@ -39,17 +42,19 @@ impl Matcher {
         is_found
     }
 
+    /// Discards any partial match.
     pub fn forget(&mut self) {
         self.raw.clear();
         self.plain.clear();
     }
 }
 
-/// The last line that had any text, for the message of a wait that has failed.
+/// Tracks the last text line that was not empty, to quote it in the error message when a wait fails.
 #[derive(Default)]
 pub struct LastLine {
     parser: Parser,
     line: Vec<u8>,
+    /// A CR or LF has followed `line`, so the next visible character starts a new one.
     has_ended: bool,
 }
 
@@ -73,7 +78,7 @@ impl LastLine {
         &self.line
     }
 
-    /// The end of a message.
+    /// A clause with which to end an error message.
     pub fn describe(&self) -> Vec<u8> {
         match text::trim(&self.line) {
             [] => text!("no text came"),

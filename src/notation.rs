@@ -1,24 +1,25 @@
-//! Bytes to send, as the user writes them.
+//! Decoding the bytes that the user asks to send: with escapes such as `^C` and `\r`, or in hexadecimal.
 
 use crate::error::Result;
 use crate::{fail, text, warn};
 
-/// As `text::decode`, with a warning for a caret that may have been meant as itself, as in `AT^SYSINFO`.
+/// Like `text::decode`, but warns of a `^` after printable text, which may have been meant literally, as in
+/// `AT^SYSINFO`. `^M` and `^J` get no warning.
 pub fn decode_keys(written: &[u8]) -> Vec<u8> {
-    let (mut rest, mut is_in_text) = (written, false);
+    let (mut rest, mut follows_printable) = (written, false);
     while !rest.is_empty() {
         let (byte, after) = text::decode_one(rest);
         let is_control = byte.is_ascii_control();
-        if rest[0] == b'^' && is_control && is_in_text && !b"\r\n".contains(&byte) {
+        if rest[0] == b'^' && is_control && follows_printable && !b"\r\n".contains(&byte) {
             warn!("{} is sent as one control character; for a caret, write \\^", rest[..2]);
             break;
         }
-        (rest, is_in_text) = (after, !is_control);
+        (rest, follows_printable) = (after, !is_control);
     }
     text::decode(written)
 }
 
-/// Pairs of hexadecimal digits. Blanks, commas, colons and `0x` may stand between the pairs.
+/// Decodes pairs of hexadecimal digits. White space, commas, colons and `0x` may stand between the pairs.
 pub fn decode_hex(written: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     for word in text::parts(written, b" \t\n,:") {

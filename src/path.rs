@@ -3,7 +3,7 @@
 use crate::sys::fs;
 use crate::text;
 
-/// The directory, with its final slash if there is one, and the last name.
+/// Splits a path after its last slash: `a/b/c` gives `a/b/` and `c`.
 pub fn split(path: &[u8]) -> (&[u8], &[u8]) {
     path.split_at(path.iter().rposition(|&byte| byte == b'/').map_or(0, |at| at + 1))
 }
@@ -20,10 +20,10 @@ pub fn absolute(path: &[u8]) -> Vec<u8> {
     }
 }
 
-/// Where `path` leads if its last name is a link, whether or not anything is there.
+/// Follows symbolic links in the last component of `path`. Unlike realpath(3), it works if the target is missing.
 pub fn follow(path: &[u8]) -> Vec<u8> {
     let mut path = path.to_vec();
-    // As far as the kernel would go. Opening what is left of a loop reports it.
+    // Linux follows 40 links at most. After a loop the result is still a link, and opening it gives ELOOP.
     for _ in 0..40 {
         let Ok(target) = fs::read_link(&path) else { break };
         path.truncate(if target.starts_with(b"/") { 0 } else { split(&path).0.len() });
@@ -32,7 +32,7 @@ pub fn follow(path: &[u8]) -> Vec<u8> {
     path
 }
 
-/// A line given as a path, or as a name under /dev.
+/// The path of a device that is given by its path, or by its name under /dev, such as `ttyUSB0`.
 pub fn device(name: &[u8]) -> Vec<u8> {
     let under_dev = text!("/dev/{}", name);
     let is_path = name.starts_with(b"/") || name.starts_with(b".") || fs::is(name, libc::S_IFCHR);

@@ -1,4 +1,4 @@
-//! A shell's patterns for one name: `*`, `?` and `[…]`. Characters are UTF-8, and any other byte is one too.
+//! Shell glob patterns for one file name: `*`, `?` and `[…]`. Names are UTF-8; an invalid byte is one character.
 
 use crate::text;
 
@@ -11,7 +11,8 @@ pub fn matches(mut pattern: &[u8], mut name: &[u8]) -> bool {
     if name.starts_with(b".") && !pattern.starts_with(b".") {
         return false;
     }
-    // What follows the last star, and where in the name that was tried. No earlier star needs another try.
+    // Where to backtrack to: the pattern after the last `*`, and the part of the name at which that was last tried.
+    // An earlier `*` never needs another try.
     let mut star = None;
     while !name.is_empty() {
         let (character, rest) = first_character(name);
@@ -41,7 +42,8 @@ fn match_one<'a>(pattern: &'a [u8], character: &[u8]) -> Option<&'a [u8]> {
     is_match.then_some(rest)
 }
 
-/// `set` follows a `[`. Tells if it holds `character`, and what follows its `]`.
+/// `set` is what follows a `[`. Returns whether the set holds `character`, and the pattern after the `]`. Returns
+/// `None` if there is no `]`.
 fn match_set<'a>(set: &'a [u8], character: &[u8]) -> Option<(bool, &'a [u8])> {
     let is_negated = matches!(set, [b'!' | b'^', ..]);
     let (mut rest, mut is_in) = (&set[usize::from(is_negated)..], false);

@@ -1,11 +1,12 @@
-//! Bytes on their way from one descriptor to another.
+//! A byte queue, for buffering between descriptors.
 
 use crate::sys::{self, Handle};
 
-/// First in, first out, and always one slice. Whoever fills it keeps it bounded.
+/// A FIFO whose contents are always one contiguous slice. It has no size limit; callers must keep it bounded.
 #[derive(Default)]
 pub struct Queue {
     bytes: Vec<u8>,
+    /// How many bytes at the front of `bytes` have been consumed.
     start: usize,
 }
 
@@ -22,11 +23,12 @@ impl Queue {
         self.tail().extend_from_slice(bytes);
     }
 
-    pub fn fill(&mut self, source: Handle, most: usize) -> sys::Result<usize> {
-        source.read(self.tail(), most)
+    /// Appends what one read(2) from `source` gives.
+    pub fn fill(&mut self, source: Handle, max_length: usize) -> sys::Result<usize> {
+        source.read(self.tail(), max_length)
     }
 
-    /// The vector to append to. Moving bytes only once half are gone keeps the cost linear.
+    /// The vector to append to. It is compacted only once more than half is consumed, which keeps the cost linear.
     pub fn tail(&mut self) -> &mut Vec<u8> {
         if self.start > self.len() {
             self.bytes.copy_within(self.start.., 0);

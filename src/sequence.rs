@@ -1,19 +1,21 @@
-//! The one parser of escape sequences, as ECMA-48 has them. It knows their form, and not their meaning.
+//! The one parser of terminal escape sequences (ECMA-48). It knows their syntax, and not their meaning.
 
 pub const ESC: u8 = 0x1b;
 const BEL: u8 = 0x07;
 const MAX_NUMBERS: usize = 16;
 
+/// What the byte that was just fed has turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Event {
     /// The byte belongs to no sequence.
     Plain,
+    /// The byte starts or continues a sequence.
     Unfinished,
-    /// It ends a sequence such as `ESC =` or `ESC ( B`.
+    /// The byte ends a short sequence, such as `ESC =` or `ESC ( B`.
     Escape,
-    /// It ends a sequence that began with `ESC [`.
+    /// The byte ends a control sequence (CSI), which begins with `ESC [`.
     Control,
-    /// It ends a window title or the like.
+    /// The byte ends a control string (OSC, DCS, SOS, PM or APC), such as a window title.
     String,
 }
 
@@ -22,12 +24,13 @@ enum State {
     #[default]
     Idle,
     Escape,
-    /// After ESC and a sign such as `(`.
+    /// After ESC and an intermediate byte such as `(`.
     Intermediate,
     /// After `ESC [`.
     Parameters,
-    /// Up to BEL or `ESC \`.
+    /// In a control string, which ends at BEL or `ESC \`.
     String,
+    /// After an ESC in a control string.
     StringEscape,
 }
 
@@ -36,6 +39,7 @@ pub struct Parser {
     state: State,
     sign: u8,
     numbers: [u16; MAX_NUMBERS],
+    /// How many `;` or `:` have come, and so the index of the current number.
     separators: u8,
 }
 
@@ -49,12 +53,12 @@ impl Parser {
         self.state == State::Escape
     }
 
-    /// The last sequence's sign, such as `?` or `(`, or 0.
+    /// The private marker or intermediate byte of the last sequence, as in `ESC [ ? 25 h` and `ESC ( B`; or 0.
     pub fn sign(&self) -> u8 {
         self.sign
     }
 
-    /// The last sequence's numbers. There is at least one, and one that was left out is 0.
+    /// The numeric parameters of the last sequence. There is at least one, and an omitted one is 0.
     pub fn numbers(&self) -> &[u16] {
         &self.numbers[..MAX_NUMBERS.min(usize::from(self.separators) + 1)]
     }
@@ -66,12 +70,12 @@ impl Parser {
                 *self = Parser::default();
                 (if state == State::String { State::StringEscape } else { State::Escape }, Event::Unfinished)
             }
-            // Return and the like end whatever noise or a stray key has begun.
+            // A control character such as CR aborts a sequence, which noise or a stray key may have begun.
             (State::Idle, _) | (_, ..0x20) => (State::Idle, Event::Plain),
             (State::String, _) => (State::String, Event::Unfinished),
             (_, 0x7f..) => (State::Idle, Event::Plain),
             (State::Parameters, ..0x40) => {
-                self.take_parameter(byte);
+                self.feed_parameter(byte);
                 (State::Parameters, Event::Unfinished)
             }
             (State::Parameters, _) => (State::Idle, Event::Control),
@@ -88,7 +92,7 @@ impl Parser {
         event
     }
 
-    fn take_parameter(&mut self, byte: u8) {
+    fn feed_parameter(&mut self, byte: u8) {
         match (byte, self.numbers.get_mut(usize::from(self.separators))) {
             (b'0'..=b'9', Some(number)) => {
                 *number = number.saturating_mul(10).saturating_add((byte - b'0').into())

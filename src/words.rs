@@ -4,8 +4,9 @@ use crate::list::Gather;
 
 #[derive(Default)]
 pub struct Words {
-    /// Those that a blank has ended, and the one that the line ends in.
+    /// The words that a space or tab has ended.
     pub ended: Vec<Vec<u8>>,
+    /// The word that reaches to the end of the input, if there is one.
     pub last: Option<Vec<u8>>,
     /// The quotation mark that is still open at the end.
     pub quote: Option<u8>,
@@ -33,7 +34,8 @@ pub fn split(mut line: &[u8]) -> Words {
     words
 }
 
-/// Writes `text` so that it stands for itself where `quote` is open, or none is. That quote stays open.
+/// Escapes `text` so that `split` reads it back literally, at a place where the quotation mark `quote` is open, or
+/// where none is. That quotation is still open afterwards.
 pub fn quoted(text: &[u8], quote: Option<u8>) -> Vec<u8> {
     let mut written = Vec::new();
     for &byte in text {
@@ -43,7 +45,7 @@ pub fn quoted(text: &[u8], quote: Option<u8>) -> Vec<u8> {
             Some(mark) => byte == mark,
         };
         if is_special {
-            // Outside the quotes, a backslash works alike for all of them.
+            // Close the quotation, escape the byte, and reopen: `'\''`. That works for either mark.
             crate::append!(&mut written, "{}\\{}{}", quote.as_slice(), [byte], quote.as_slice());
         } else {
             written.push(byte);
@@ -57,7 +59,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn quotes_and_backslashes_keep_blanks() {
+    fn quotes_and_backslashes_keep_spaces() {
         let words = split(br#"a\ b 'c "d' "e\"\f" '' "g"#);
         assert_eq!(words.ended, [&b"a b"[..], b"c \"d", b"e\"\\f", b""]);
         assert_eq!((words.last, words.quote), (Some(b"g".to_vec()), Some(b'"')));

@@ -1,6 +1,6 @@
-//! `text!` and `append!`. `format!` knows only UTF-8, and is large.
+//! `text!` and `append!`, which format byte strings. `format!` knows only UTF-8, and its code is large.
 
-/// What can fill a `{}` of `text!`.
+/// One argument of `text!`, which fills one `{}`. It has nothing to do with the pieces of a transfer.
 #[derive(Clone, Copy)]
 pub enum Piece<'a> {
     Bytes(&'a [u8]),
@@ -44,7 +44,7 @@ pub const fn placeholders(template: &str) -> usize {
     count
 }
 
-/// A template that is written out must have one `{}` for each piece, or it does not compile.
+/// Checks at compile time that a literal template has one `{}` for each piece. Other templates are not checked.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! template {
@@ -84,7 +84,7 @@ macro_rules! fill {
     }};
 }
 
-/// Finds the type that is a piece behind any references.
+/// Uses the auto-deref of a method call to reduce `T`, `&T` or `&Vec<u8>` to one reference to an `AsPiece`.
 #[doc(hidden)]
 pub trait ByReference: AsPiece {
     #[inline(always)]
@@ -95,8 +95,8 @@ pub trait ByReference: AsPiece {
 
 impl<T: AsPiece + ?Sized> ByReference for T {}
 
-/// A tuple of references to pieces. One function for each shape makes the array of pieces, which each of the
-/// hundreds of callers would otherwise make for itself.
+/// A tuple of references to pieces. One shared function for each combination of types builds the array of pieces,
+/// which each of the hundreds of call sites would otherwise build inline.
 #[doc(hidden)]
 pub trait Arguments {
     fn pass_to<T>(self, consumer: impl FnOnce(&str, &[Piece]) -> T, template: &str) -> T;
@@ -141,6 +141,7 @@ pub fn appender(text: &mut Vec<u8>) -> impl FnOnce(&str, &[Piece]) {
     move |template, pieces| append(text, template, pieces)
 }
 
+/// Returns `template` with each `{}` replaced by the next of `pieces`.
 pub fn compose(template: &str, pieces: &[Piece]) -> Vec<u8> {
     let mut text = Vec::new();
     append(&mut text, template, pieces);

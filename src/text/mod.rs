@@ -1,10 +1,10 @@
-//! Building and cutting byte strings.
+//! Byte strings: searching, splitting, parsing numbers, and the `^X` notation. `format` has the `text!` macro.
 
 mod format;
 
 pub use format::*;
 
-/// Appends blanks, at least one, until `text` is `width` long.
+/// Appends spaces, at least one, until `text` is `width` long.
 pub fn pad(text: &mut Vec<u8>, width: usize) {
     text.resize(width.max(text.len() + 1), b' ');
 }
@@ -17,11 +17,12 @@ pub fn decimal(digits: &[u8]) -> Option<u64> {
     })
 }
 
+/// Like `decimal`, for a number that must fit in 32 bits.
 pub fn number(digits: &[u8]) -> Option<u32> {
     decimal(digits)?.try_into().ok()
 }
 
-/// What stands before and after the first `separator`; without one, all of `text` and nothing.
+/// Splits `text` around the first `separator`. Without one, the second part is empty.
 #[inline(never)]
 pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     match memchr::memchr(separator, text) {
@@ -30,16 +31,17 @@ pub fn cut(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     }
 }
 
-/// Like `cut`, but blind to a separator after a backslash, in text that is yet to be decoded.
+/// Like `cut`, but skips a separator that is escaped, as in `\:`. It is for text that `decode` has yet to read.
 pub(crate) fn cut_unescaped(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     let at = unescaped_length(text, &[separator]);
     (&text[..at], text.get(at + 1..).unwrap_or_default())
 }
 
-/// How much of such a text comes before any of `separators`.
+/// The length of `text` up to the first of `separators` that is not escaped.
 pub(crate) fn unescaped_length(text: &[u8], separators: &[u8]) -> usize {
     let mut at = 0;
     while at < text.len() && !separators.contains(&text[at]) {
+        // `^\` and `^^` are control characters, whose second byte escapes nothing.
         at += if matches!(text[at..], [b'\\', _, ..] | [b'^', b'\\' | b'^', ..]) { 2 } else { 1 };
     }
     at
@@ -50,7 +52,7 @@ pub fn cell(row: &[u8], index: usize) -> &[u8] {
     nth(row, b'|', index)
 }
 
-/// One of the parts between separators, where empty ones count too.
+/// The field at `index`, counted from 0. Empty fields count too, and a missing one is empty.
 pub fn nth(text: &[u8], separator: u8, index: usize) -> &[u8] {
     cut((0..index).fold(text, |rest, _| cut(rest, separator).1), separator).0
 }
@@ -85,12 +87,12 @@ pub fn span(text: &[u8], holds: fn(&u8) -> bool) -> (&[u8], &[u8]) {
     text.split_at(text.iter().position(|byte| !holds(byte)).unwrap_or(text.len()))
 }
 
-/// Adds `item` to a list in prose.
+/// Appends `item` to a comma-separated list for a message.
 pub fn push_item(list: &mut Vec<u8>, item: &[u8]) {
     crate::append!(list, "{}{}", if list.is_empty() { "" } else { ", " }, item);
 }
 
-/// The parts of a text between any of some separators, but for the empty ones.
+/// An iterator over the non-empty parts of a text that is split at any of several bytes.
 #[derive(Clone)]
 pub struct Parts<'a> {
     rest: &'a [u8],
@@ -117,12 +119,13 @@ impl<'a> Iterator for Parts<'a> {
     }
 }
 
-/// Where `word` stands in a list of words.
+/// The index of `word` in a space-separated `list`.
 pub fn position(list: &str, word: &[u8]) -> Option<usize> {
     words(list.as_bytes()).position(|listed| listed == word)
 }
 
-/// Appends `text` with its control characters spelled out, so that it cannot command a terminal.
+/// Appends `text` with control characters as `^X` and other unprintable bytes as `\ooo`, so that it cannot control
+/// a terminal.
 pub fn push_visible(shown: &mut Vec<u8>, mut text: &[u8]) {
     while let [byte, rest @ ..] = text {
         let length = printable_length(text);
@@ -141,11 +144,12 @@ pub fn push_visible(shown: &mut Vec<u8>, mut text: &[u8]) {
     }
 }
 
-/// The length of the UTF-8 character at the start of `text`; 0 if it is ill-formed, cut short or a control.
+/// The length of the UTF-8 character at the start of `text`; 0 if it is invalid, truncated or a control character.
 pub fn printable_length(text: &[u8]) -> usize {
     match text {
         [0x20..=0x7e, ..] => 1,
         [0xc2, 0xa0..=0xbf, ..] | [0xc3..=0xdf, 0x80..=0xbf, ..] => 2,
+        // Overlong forms, surrogates, and code points above U+10FFFF.
         [0xe0, ..=0x9f, ..] | [0xed, 0xa0..=0xff, ..] | [0xf0, ..=0x8f, ..] | [0xf4, 0x90..=0xff, ..] => 0,
         [0xe0..=0xef, 0x80..=0xbf, 0x80..=0xbf, ..] => 3,
         [0xf0..=0xf4, 0x80..=0xbf, 0x80..=0xbf, 0x80..=0xbf, ..] => 4,
@@ -153,12 +157,12 @@ pub fn printable_length(text: &[u8]) -> usize {
     }
 }
 
-/// The byte that starts a non-empty `text`, in the notation of `^X`, `\E`, `\n`, `\072` and `\x3a`,
-/// and the text after it.
+/// Decodes the first byte of `text`, which is literal or written like `^X`, `\E`, `\n`, `\072` or `\x3a`. Returns
+/// that byte and the rest. `text` should not be empty.
 pub fn decode_one(text: &[u8]) -> (u8, &[u8]) {
-    fn digits(mut text: &[u8], radix: u32, most: usize) -> (u8, &[u8]) {
+    fn digits(mut text: &[u8], radix: u32, max_digits: usize) -> (u8, &[u8]) {
         let mut value = 0;
-        for _ in 0..most {
+        for _ in 0..max_digits {
             let Some(digit) = text.first().and_then(|&digit| char::from(digit).to_digit(radix)) else {
                 break;
             };
@@ -180,6 +184,7 @@ pub fn decode_one(text: &[u8]) -> (u8, &[u8]) {
     }
 }
 
+/// Decodes all of `text`, as `decode_one` does.
 pub fn decode(mut text: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::new();
     while !text.is_empty() {
