@@ -1,4 +1,4 @@
-//! The call log.
+//! The call log (aculog), which gets a text line when a call is completed, fails or ends.
 
 use crate::feature::Feature;
 use crate::line::Line;
@@ -6,7 +6,9 @@ use crate::settings::{Settings, Var};
 use crate::sys::{Errno, fs, process, time};
 use crate::{accounts, append, path, text, warn, zone};
 
+/// One call: what the log says about it, and what must stay open while it lasts.
 pub struct Call {
+    /// The path of the log file.
     log: Vec<u8>,
     /// `<host, number, dialer>`
     subject: Vec<u8>,
@@ -22,7 +24,7 @@ impl Call {
         Call { log, subject, unit: None }
     }
 
-    /// Creating the file is how an administrator asks for a log.
+    /// Appends an entry, but only if the file exists: creating it is how an administrator turns the log on.
     pub fn log(&self, event: &str) {
         let (user, mut line) = (accounts::name(b"/etc/passwd", process::user()), Vec::new());
         text::push_visible(&mut line, &text!("{} ({}) {} call {}", user, now(), self.subject, event));
@@ -34,7 +36,7 @@ impl Call {
     }
 }
 
-/// As ctime(3) writes it. A build that knows no zones gives UTC.
+/// The local time, as ctime(3) writes it. A build without the `timestamp` feature gives UTC.
 fn now() -> Vec<u8> {
     let moment = time::wall_clock().0;
     let local = moment + if Feature::Timestamp.is_built() { zone::offset_at(moment) } else { 0 };

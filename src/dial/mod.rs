@@ -1,4 +1,7 @@
-//! Making a call: each route and each number in turn.
+//! Dialling out through a modem, trying each route and each number in turn.
+//!
+//! `hayes` and `ventel` are the dialers, one for each kind of modem. They read its answers with `reply`, and return
+//! an `outcome`. `log` writes the call log. A call unit (ACU) is a separate device that dials for a line.
 
 pub mod hayes;
 mod log;
@@ -27,7 +30,7 @@ fn dial(link: &mut dyn Link, dialer: &[u8], number: &[u8], deadline: Millis) -> 
     }
 }
 
-/// Leaves the session with a line that is connected.
+/// Dials `target`. On success the session's line is open and connected.
 pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Result<Call> {
     if target.numbers.is_empty() {
         fail!(
@@ -48,7 +51,7 @@ pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Re
         failure.as_ref().inspect(|failure| report::error(failure));
         match call_by(session, target, route, wiring) {
             Ok(Some(call)) => return Ok(call),
-            // The modem works, so another would do no better.
+            // The modem works but no number answered, so another route would do no better.
             Ok(None) => fail!(Failed, "call failed"),
             Err(error) if matches!(error.kind, Kind::Failed | Kind::InUse | Kind::Lost) => {
                 failure = Some(error)
@@ -59,7 +62,7 @@ pub(crate) fn call(session: &mut Session, target: &Target, wiring: Wiring) -> Re
     Err(failure.unwrap_or_else(|| error!(Failed, "call failed")))
 }
 
-/// None, if no number answered.
+/// Tries each number on one route. Returns `None` if none of them answered.
 fn call_by(session: &mut Session, target: &Target, route: &Route, wiring: Wiring) -> Result<Option<Call>> {
     let named = if route.dialer.is_empty() { &target.dialer } else { &route.dialer };
     let dialer = if named.is_empty() { text!("hayes") } else { named.to_ascii_lowercase() };

@@ -1,4 +1,4 @@
-//! How one try at a number ends.
+//! How one attempt to dial a number ends.
 
 use crate::error::Result;
 use crate::link::Link;
@@ -7,13 +7,13 @@ use crate::text;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Outcome {
     Connected,
-    /// With the modem's word for it.
+    /// The call failed. This holds the modem's reason, such as `BUSY`.
     Refused(Vec<u8>),
-    /// There is no point in trying another number on this modem.
+    /// The modem does not respond, so there is no point in trying another number on it.
     NoModem,
 }
 
-/// Ends a try that has run out of time. Any key makes a modem stop dialling.
+/// Ends an attempt that has timed out. Any key makes a modem stop dialling.
 pub fn give_up(link: &mut dyn Link) -> Result<Outcome> {
     link.write(b"\r")?;
     Ok(Outcome::Refused(text!("no answer within dialtimeout")))

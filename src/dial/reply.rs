@@ -1,4 +1,4 @@
-//! Reading a modem's replies, and not one byte more.
+//! Reading a modem's replies, without consuming any of the far end's data that follows them.
 
 use crate::error::Result;
 use crate::link::Link;
@@ -7,7 +7,7 @@ use crate::text;
 
 const MAX_LINE: usize = 120;
 
-/// The next line that is not empty. None, if the deadline came first.
+/// Reads the next text line that is not empty. Returns `None` at the deadline.
 pub fn line(link: &mut dyn Link, deadline: Millis) -> Result<Option<Vec<u8>>> {
     let mut line = Vec::new();
     while let Some(byte) = link.read(deadline)? {
@@ -22,7 +22,7 @@ pub fn line(link: &mut dyn Link, deadline: Millis) -> Result<Option<Vec<u8>>> {
     Ok(None)
 }
 
-/// Reads the LF after a reply's CR. What follows that is the far end's.
+/// Consumes the LF after a reply's CR, if it comes soon. Any other byte is the far end's, and is left unread.
 pub fn finish_line(link: &mut dyn Link) -> Result {
     if link.peek(time::after(100 + link.settings().wire_time(2)))?.is_some_and(|byte| byte & 0x7f == b'\n') {
         link.skip();
@@ -30,7 +30,7 @@ pub fn finish_line(link: &mut dyn Link) -> Result {
     Ok(())
 }
 
-/// Reads up to the end of `wanted`. False, if the deadline came first.
+/// Reads up to the end of `wanted`. Returns whether it came before the deadline.
 pub fn prompt(link: &mut dyn Link, wanted: &[u8], deadline: Millis) -> Result<bool> {
     let mut recent = Vec::new();
     while let Some(byte) = link.read(deadline)? {
@@ -43,7 +43,7 @@ pub fn prompt(link: &mut dyn Link, wanted: &[u8], deadline: Millis) -> Result<bo
     Ok(false)
 }
 
-/// The deadline of one of `tries` attempts to wake a modem, which share the time up to `deadline`.
-pub fn share(deadline: Millis, tries: Millis) -> Millis {
+/// The deadline for one attempt to wake a modem, if `tries` attempts share the time left. Each gets 2 s at most.
+pub fn attempt_deadline(deadline: Millis, tries: Millis) -> Millis {
     time::after((deadline.saturating_sub(time::now()) / tries).min(2000))
 }

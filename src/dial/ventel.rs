@@ -1,4 +1,4 @@
-//! The Ventel MD-212+, which expects a person's pace.
+//! Dialling with a Ventel MD-212+ modem, which must be typed at as slowly as a person would.
 
 #[doc(hidden)]
 pub use crate::compat::dial_ventel as dial;
@@ -18,10 +18,11 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Resu
         return Ok(Outcome::NoModem);
     }
     link.write(b"k")?;
-    if !reply::prompt(link, b"DIAL: ", reply::share(deadline, 1))? {
+    if !reply::prompt(link, b"DIAL: ", reply::attempt_deadline(deadline, 1))? {
         return Ok(Outcome::NoModem);
     }
     for &byte in number {
+        // `&` is this modem's wait for a dial tone. A service code, such as *99#, has no waits in it.
         link.write(&[if b"=*w".contains(&byte) && !number.ends_with(b"#") { b'&' } else { byte }])?;
         link.discard_until(time::after(KEY_GAP))?;
     }
@@ -31,7 +32,7 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Resu
             reply::finish_line(link)?;
             return Ok(Outcome::Connected);
         }
-        // Its word for a failure follows the news that it is dialling, on that line or the next.
+        // The reason for a failure follows the modem's `DIALING...`, on the same text line or the next.
         let word = text::find(&line, b"...").map_or(&line[..], |at| text::trim(&line[at + 3..]));
         if word.iter().any(u8::is_ascii_alphabetic)
             && !word.starts_with(b"DIAL")
@@ -43,10 +44,10 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Resu
     give_up(link)
 }
 
-/// From two returns with a gap between them it learns the speed.
+/// Sends two CRs with a gap, from which the modem learns the speed. Returns whether its `$` prompt came.
 fn wake(link: &mut dyn Link, deadline: Millis) -> Result<bool> {
     for tries_left in (1..=5).rev() {
-        let deadline = reply::share(deadline, tries_left);
+        let deadline = reply::attempt_deadline(deadline, tries_left);
         link.write(b"\r")?;
         let is_awake = reply::prompt(link, b"$", time::after(2 * KEY_GAP).min(deadline))?;
         if is_awake || link.write(b"\r").and_then(|()| reply::prompt(link, b"$", deadline))? {
