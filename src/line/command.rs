@@ -9,7 +9,7 @@ use crate::{fail, text};
 use std::cell::RefCell;
 
 pub struct Command {
-    // In this order, so that the command sees its terminal hang up before it is ended.
+    // Fields drop in this order, so the command sees its terminal hang up before it is killed.
     master: Fd,
     child: RefCell<Child>,
     slave_path: Vec<u8>,
@@ -47,10 +47,11 @@ impl Transport for Command {
         *self.master
     }
 
-    /// What the command has yet to read. Holding its side open would hide the command's end from us.
+    /// The bytes that the command has yet to read. The slave is opened anew each time: if we kept it open, the
+    /// master would not hang up when the command ends.
     fn unsent(&self) -> usize {
         let unread = fs::open(&self.slave_path, libc::O_RDONLY).and_then(|slave| {
-            // The poll makes the kernel pass on what it still holds.
+            // The poll makes the kernel move buffered bytes to the slave's input queue, where FIONREAD counts them.
             slave.ready(libc::POLLIN, 0);
             slave.ask(tty::UNREAD_BYTES)
         });

@@ -1,4 +1,4 @@
-//! Making a TCP connection without blocking: the look-up, and then each address in turn.
+//! Making a TCP connection without blocking: first the name look-up, and then connect(2) to each address in turn.
 
 use super::dns;
 use super::name::{parse_address, parse_scope};
@@ -11,9 +11,9 @@ use crate::{error, fail, text};
 use std::net::IpAddr;
 
 const MAX_ADDRESSES: usize = 16;
-/// The most that one address gets while there are others to try.
-const TURN: Millis = 3000;
-/// What the look-up writes before the addresses, if a name server has answered.
+/// How long one address is tried while others remain.
+const TIMEOUT_PER_ADDRESS: Millis = 3000;
+/// The first byte that the look-up child writes, if a name server has answered. The addresses follow it.
 const ANSWERED: u8 = b'+';
 
 /// Linux has this from 6.15 on.
@@ -24,33 +24,36 @@ const TCP_OPTIONS: [(i32, i32); 5] = [
     (libc::TCP_KEEPIDLE, 20),
     (libc::TCP_KEEPINTVL, 5),
     (libc::TCP_KEEPCNT, 5),
-    // Without this, a server that takes nothing is probed only every two minutes.
+    // Without this, a server whose window is closed is probed only every two minutes.
     (TCP_RTO_MAX_MS, 4000),
 ];
 
 enum Step {
-    /// A look-up blocks, so a copy of this process does it and writes the result to the pipe.
+    /// A look-up blocks, so a forked child does it and writes the result to the pipe.
     LookingUp(Child, Fd),
     Connecting(Fd),
-    Between,
+    /// The next address is yet to be tried.
+    Idle,
 }
 
 pub struct Connector {
     name: Vec<u8>,
     port: u16,
+    /// The interface index for a link-local IPv6 address, or 0.
     scope: u32,
     step: Step,
-    /// Those still to be tried, last first.
+    /// The addresses still to be tried, in reverse order.
     addresses: Vec<IpAddr>,
     last_failure: Errno,
-    /// When to give up on the step at hand, and on all of it.
+    /// When the current step times out.
     pub deadline: Millis,
-    limit: Millis,
+    /// When the whole attempt times out.
+    overall_deadline: Millis,
 }
 
 impl Connector {
-    pub fn start(name: &[u8], host: &[u8], port: u16, limit: Millis) -> Result<Connector> {
-        let (mut addresses, mut step) = (Vec::new(), Step::Between);
+    pub fn start(name: &[u8], host: &[u8], port: u16, overall_deadline: Millis) -> Result<Connector> {
+        let (mut addresses, mut step) = (Vec::new(), Step::Idle);
         let (host, interface) = text::cut(host, b'%');
         let Some(scope) = parse_scope(interface) else {
             fail!(Failed, "{}: there is no network interface {}", name, interface);
@@ -68,8 +71,8 @@ impl Connector {
             step,
             addresses,
             last_failure: Errno(libc::ETIMEDOUT),
-            deadline: limit,
-            limit,
+            deadline: overall_deadline,
+            overall_deadline,
         })
     }
 
@@ -77,7 +80,7 @@ impl Connector {
         match &self.step {
             Step::LookingUp(_, pipe) => pipe.watch(libc::POLLIN),
             Step::Connecting(socket) => socket.watch(libc::POLLOUT),
-            Step::Between => NOTHING.watch(0),
+            Step::Idle => NOTHING.watch(0),
         }
     }
 
@@ -86,10 +89,10 @@ impl Connector {
         let mut watched = [self.watch()];
         sys::poll(&mut watched, 0);
         let is_ready = watched[0].found() != 0;
-        if !is_ready && !matches!(self.step, Step::Between) && time::now() < self.deadline {
+        if !is_ready && !matches!(self.step, Step::Idle) && time::now() < self.deadline {
             return Ok(None);
         }
-        match std::mem::replace(&mut self.step, Step::Between) {
+        match std::mem::replace(&mut self.step, Step::Idle) {
             Step::LookingUp(_child, pipe) => {
                 self.addresses = self.read_addresses(is_ready.then_some(pipe))?
             }
@@ -102,14 +105,17 @@ impl Connector {
                     Err(errno) => self.note_failure(errno),
                 }
             }
-            Step::Between => {}
+            Step::Idle => {}
         }
         while let Some(address) = self.addresses.pop() {
             match Address::inet(address, self.port, self.scope).connect(libc::SOCK_STREAM) {
                 Ok(socket) => {
                     self.step = Step::Connecting(socket);
-                    self.deadline =
-                        self.limit.min(if self.addresses.is_empty() { NEVER } else { time::after(TURN) });
+                    self.deadline = self.overall_deadline.min(if self.addresses.is_empty() {
+                        NEVER
+                    } else {
+                        time::after(TIMEOUT_PER_ADDRESS)
+                    });
                     return Ok(None);
                 }
                 Err(errno) => self.note_failure(errno),
@@ -118,13 +124,14 @@ impl Connector {
         Err(explain(&self.name, self.last_failure))
     }
 
-    /// A refusal tells more than that another of the host's addresses cannot be reached.
+    /// Keeps the error to report. ECONNREFUSED wins, as it says more than that another address is unreachable.
     fn note_failure(&mut self, errno: Errno) {
         if self.last_failure != Errno(libc::ECONNREFUSED) {
             self.last_failure = errno;
         }
     }
 
+    /// Reads what `look_up` wrote in the child. `pipe` is `None` if the look-up has timed out.
     fn read_addresses(&self, pipe: Option<Fd>) -> Result<Vec<IpAddr>> {
         let (mut report, mut addresses) = (Vec::new(), Vec::new());
         pipe.inspect(|pipe| _ = pipe.read(&mut report, 1 + 16 * MAX_ADDRESSES));
@@ -152,7 +159,7 @@ fn set_options(socket: &Fd) {
     TCP_OPTIONS.iter().for_each(|&(option, value)| socket.set_option(libc::IPPROTO_TCP, option, value));
 }
 
-/// Runs in the copy. Each address is written as one of IPv6.
+/// Runs in the child. Returns what to write to the pipe, with 16 bytes for each address: IPv4 is mapped to IPv6.
 fn look_up(host: &[u8]) -> Vec<u8> {
     let found = if cfg!(target_env = "musl") { dns::look_up(host) } else { net::look_up(host) };
     let Some(addresses) = found else { return text!("-") };
@@ -166,6 +173,7 @@ fn look_up(host: &[u8]) -> Vec<u8> {
     report
 }
 
+/// The error for a failed connect(2), with advice.
 pub fn explain(name: &[u8], errno: Errno) -> Error {
     match errno.0 {
         libc::ECONNREFUSED => {

@@ -1,4 +1,4 @@
-//! Looking a host up in /etc/hosts, and then by asking the name servers.
+//! A stub resolver: it looks a host up in /etc/hosts, and then by DNS (RFC 1035).
 //!
 //! The static builds use this, as their C library's resolver does no more and is eight times as large.
 
@@ -16,20 +16,21 @@ const TYPE_A: u8 = 1;
 const TYPE_AAAA: u8 = 28;
 const MAX_LABEL: usize = 63;
 
-/// A reply's codes.
+/// Response codes (RCODE).
 const NO_ERROR: u8 = 0;
 const SERVER_FAILURE: u8 = 2;
 const NO_SUCH_NAME: u8 = 3;
 
-/// Why a name has got neither a yes nor a no.
+/// Why a look-up gave neither addresses nor a definite "no such name".
 #[derive(Clone, Copy, PartialEq)]
 enum Failure {
-    /// A server could not find out. It may do better for another name.
-    OfTheName,
-    OfTheServers,
+    /// A server answered SERVFAIL. It may do better for another name.
+    ForThisName,
+    /// No server gave a usable answer.
+    NoUsableServer,
 }
 
-/// A host's addresses. None, if no name server has answered. It blocks.
+/// A host's addresses, which are none for an unknown host. Returns `None` if no name server answered. It blocks.
 pub fn look_up(host: &[u8]) -> Option<Vec<IpAddr>> {
     let mut addresses = Vec::new();
     for line in text::parts(&fs::read(b"/etc/hosts", 1 << 20).unwrap_or_default(), b"\n") {
@@ -64,32 +65,33 @@ fn search(host: &[u8], configuration: &Configuration) -> Option<Vec<IpAddr>> {
             Ok(addresses) => return Some(addresses),
             Err(failure) => {
                 has_failed = true;
-                skips_domains |= failure == Failure::OfTheServers && name != host;
+                skips_domains |= failure == Failure::NoUsableServer && name != host;
             }
         }
     }
     (!has_failed).then(Vec::new)
 }
 
-/// Asks each server in turn, until one says yes or no.
+/// Asks each server in turn, until one gives a definite answer.
 fn resolve(name: &[u8], servers: &[Address]) -> Result<Vec<IpAddr>, Failure> {
-    let mut outcome = Err(Failure::OfTheServers);
+    let mut outcome = Err(Failure::NoUsableServer);
     for server in servers.iter().cycle().take(TRIES * servers.len()) {
         match ask(server, name) {
             Some((NO_ERROR | NO_SUCH_NAME, addresses)) => return Ok(addresses),
-            Some((SERVER_FAILURE, _)) => outcome = Err(Failure::OfTheName),
+            Some((SERVER_FAILURE, _)) => outcome = Err(Failure::ForThisName),
             _ => {}
         }
     }
     outcome
 }
 
-/// Asks one server for both kinds of address, and returns its code too. None, if it does not answer.
+/// Asks one server for A and AAAA records. Returns the response code and the addresses, or `None` without an
+/// answer.
 fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
     let (socket, mut addresses) = (server.connect(libc::SOCK_DGRAM).ok()?, Vec::new());
     for kind in [TYPE_A, TYPE_AAAA] {
         let id = (time::wall_clock().1 ^ process::id() << 4 ^ u32::from(kind)) as u16;
-        // Recursion is wanted, and there is one question.
+        // The header: the id, the flag "recursion desired", and a count of one question.
         let mut query = text!("{}{}", id.to_be_bytes(), [1, 0, 0, 1, 0, 0, 0, 0, 0, 0]);
         for label in text::parts(name, b".") {
             if label.len() > MAX_LABEL {
@@ -98,9 +100,11 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
             query.push(label.len() as u8);
             query.extend_from_slice(label);
         }
+        // The empty label that ends the name, then QTYPE, and QCLASS IN.
         query.extend_from_slice(&[0, 0, kind, 0, 1]);
         socket.write(&query).ok()?;
         let (mut reply, deadline) = (Vec::new(), time::after(TIMEOUT));
+        // Replies with another id are discarded.
         while !reply.starts_with(&query[..2])
             && socket.ready(libc::POLLIN, deadline)
             && time::now() < deadline
@@ -114,7 +118,7 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
             return Some((code?, addresses));
         }
         if let (Some(NO_ERROR), Some(&[high, low])) = (code, reply.get(6..8)) {
-            // The records after the answers give the addresses of name servers.
+            // Read only ANCOUNT records. Those after the answers give the addresses of name servers.
             let records = reply.get(query.len()..).unwrap_or_default();
             push_records(records, u16::from_be_bytes([high, low]), kind, &mut addresses);
         }
@@ -122,25 +126,26 @@ fn ask(server: &Address, name: &[u8]) -> Option<(u8, Vec<IpAddr>)> {
     Some((NO_ERROR, addresses))
 }
 
-/// Reads the records that follow the question, and stops at the first that is cut short.
+/// Appends the addresses of type `kind` in the records that follow the question. It stops at a truncated record.
 pub fn push_answers(records: &[u8], kind: u8, addresses: &mut Vec<IpAddr>) -> Option<()> {
     push_records(records, u16::MAX, kind, addresses)
 }
 
-/// The same, for the first `count` records.
+/// Like `push_answers`, for the first `count` records.
 fn push_records(mut records: &[u8], count: u16, kind: u8, addresses: &mut Vec<IpAddr>) -> Option<()> {
     for _ in 0..count {
-        // A name is labels, which end in an empty one or in a pointer of two bytes.
+        // Skip the name: labels that end in an empty one, or in a two-byte compression pointer.
         while let length @ 1..64 = *records.first()? {
             records = records.get(1 + usize::from(length)..)?;
         }
         records = records.get(if records[0] == 0 { 1 } else { 2 }..)?;
-        let (&[0, own_kind, _, _, _, _, _, _, high, low], rest) = records.split_first_chunk()? else {
+        // TYPE, CLASS, TTL and RDLENGTH.
+        let (&[0, record_kind, _, _, _, _, _, _, high, low], rest) = records.split_first_chunk()? else {
             return None;
         };
         let data;
         (data, records) = rest.split_at_checked(u16::from_be_bytes([high, low]).into())?;
-        match (own_kind == kind, <[u8; 4]>::try_from(data), <[u8; 16]>::try_from(data)) {
+        match (record_kind == kind, <[u8; 4]>::try_from(data), <[u8; 16]>::try_from(data)) {
             (true, Ok(address), _) => addresses.push(address.into()),
             (true, _, Ok(address)) => addresses.push(address.into()),
             _ => {}

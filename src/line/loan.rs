@@ -1,4 +1,4 @@
-//! Going on with a line that another of our processes has opened, and has sent us the descriptor of.
+//! The borrower's side of a shared line: making a `Line` of the descriptor that the holder has sent.
 
 use super::open_line::Line;
 use super::serial::Serial;
@@ -12,7 +12,7 @@ use crate::settings::Settings;
 use crate::sys::Fd;
 
 impl Line {
-    /// Goes on with a line that another process has lent us. `kind` is what `loan` gave there.
+    /// Wraps a descriptor that the holder has lent us. `kind` is what `Line::loan` returned in the holder.
     pub(crate) fn borrow(
         path: &[u8],
         kind: u8,

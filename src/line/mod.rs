@@ -1,4 +1,12 @@
 //! The line: whatever the bytes travel over. Only this module knows which kinds there are.
+//!
+//! - `name` tells the kind from a name such as `ttyUSB0`, `tcp:host:port` or `|command`.
+//! - `opening` opens a line without blocking. It leaves all kinds but devices to `network`.
+//! - `open_line` has `Line`, which the rest of the program uses. It wraps the trait in `transport`.
+//! - `serial`, `socket`, `telnet` and `command` implement that trait.
+//! - `connect` makes a TCP connection. In static builds, `dns` and `resolv_conf` look the host up.
+//! - `refusal` recognises a server that says that its port is busy.
+//! - `loan` makes a `Line` of a descriptor that the holder of a shared line has lent us.
 
 mod command;
 mod connect;
@@ -25,7 +33,7 @@ pub(crate) use {
     transport::MAX_CHIP_BUFFER,
 };
 
-/// The readers of what a network sends, for the property tests.
+/// The parsers of network input, exported for the property tests.
 #[doc(hidden)]
 pub mod parsers {
     pub use super::dns::push_answers as dns_answers;

@@ -1,4 +1,5 @@
-//! What a line's name says of its kind.
+//! Parsing and building the names of lines: a device's path, `tcp:HOST:PORT`, `telnet:HOST`, `rfc2217:HOST:PORT`,
+//! `unix:PATH` or `|COMMAND`.
 
 use crate::error::Result;
 use crate::sys::{fs, net};
@@ -17,6 +18,7 @@ pub enum Protocol {
 
 pub enum Name<'a> {
     Device,
+    /// With the `HOST:PORT` that follows the scheme.
     Tcp(Protocol, &'a [u8]),
     Unix(&'a [u8]),
     Command(&'a [u8]),
@@ -47,7 +49,7 @@ pub fn is_network_name(name: &[u8]) -> bool {
     !matches!(Name::of(name), Name::Device)
 }
 
-/// The name in full, where a device may be named without its `/dev/`.
+/// Adds the `/dev/` that a device's name may lack. Other names stay as they are.
 #[inline(always)]
 pub(crate) fn full_name(name: &[u8]) -> Vec<u8> {
     if is_network_name(name) { name.to_vec() } else { path::device(name) }
@@ -69,7 +71,7 @@ pub(crate) fn command_name(command: &[u8]) -> Vec<u8> {
     text!("|{}", command)
 }
 
-/// A name for the same line that stays right when the current directory changes.
+/// The name with any path in it made absolute, so that it still holds after a change of directory.
 pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
     match Name::of(name) {
         Name::Unix(socket) if socket != name => text!("unix:{}", path::absolute(socket)),
@@ -78,7 +80,7 @@ pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
     }
 }
 
-/// The name as pySerial spells it, if it has a spelling.
+/// The name as pySerial's `serial_for_url` takes it, if pySerial has this kind of line.
 pub(crate) fn url(name: &[u8]) -> Option<Vec<u8>> {
     match Name::of(name) {
         Name::Device => Some(name.to_vec()),

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::settings::{Settings, Var};
 use crate::sys::net::Address;
 
-/// Goes on as far as it can without waiting. `connector` keeps the state of a TCP connection meanwhile.
+/// One step of opening, which never waits. Returns the transport once it is open. Between calls, `connector` holds
+/// the state of a TCP connection that is under way.
 pub fn advance(
     name: &[u8],
     connector: &mut Option<Box<Connector>>,
@@ -20,7 +21,7 @@ pub fn advance(
         Name::Tcp(protocol, address) => (protocol, address),
         Name::Command(command) => return Ok(Some(Box::new(Command::start(command, settings)?))),
         Name::Unix(path) => return connect_unix(name, path).map(Some),
-        // A socket that has just been removed.
+        // The caller saw a socket at this path, so it has just been removed.
         Name::Device => return connect_unix(name, name).map(Some),
     };
     let connector = match connector {

@@ -1,4 +1,4 @@
-//! An open line of any kind.
+//! `Line`: an open line of any kind. Most methods pass straight on to `Transport`, where they are described.
 
 use super::transport::{Loss, Transport, Wiring};
 use crate::error::{Error, Result};
@@ -33,7 +33,7 @@ impl Line {
         self.transport.loan()
     }
 
-    /// Undoes what a borrower may have left behind. `signals` are those from before the loan.
+    /// Undoes what a borrower may have left behind. `signals` are the modem signals from before the loan.
     pub(crate) fn end_loan(&self, signals: Option<c_int>) {
         self.handle().set_blocking(false);
         self.transport.end_loan();
@@ -48,7 +48,7 @@ impl Line {
         wiring: Wiring,
     ) -> Result<Line> {
         let line = Line { path: path.to_vec(), transport };
-        // First, as a board that resets on these signals should see them for the shortest time.
+        // DTR and RTS come first: opening has raised them, and some boards reset on that, so keep it brief.
         line.apply_signals(settings);
         line.configure(settings, wiring)?;
         line.check_modes(settings);
@@ -63,8 +63,8 @@ impl Line {
         self.transport.handle()
     }
 
-    pub(crate) fn read(&self, buffer: &mut Vec<u8>, most: usize) -> sys::Result<usize> {
-        self.transport.read(buffer, most)
+    pub(crate) fn read(&self, buffer: &mut Vec<u8>, max_length: usize) -> sys::Result<usize> {
+        self.transport.read(buffer, max_length)
     }
 
     pub(crate) fn write(&self, bytes: &[u8]) -> sys::Result<usize> {
@@ -79,7 +79,7 @@ impl Line {
         self.transport.settles_at()
     }
 
-    /// Whether a local program cannot be given `handle` as it is.
+    /// Whether `handle` carries telnet, so that a local program cannot be given it as it is.
     pub(crate) fn is_encoded(&self) -> bool {
         self.transport.is_encoded()
     }
@@ -124,7 +124,7 @@ impl Line {
         self.transport.configure(settings, wiring)
     }
 
-    /// Warns of a format or flow control that the line did not take. It may work all the same.
+    /// Warns of a format or flow control that the line did not accept. The line may work all the same.
     pub fn check_modes(&self, settings: &Settings) {
         self.transport.check_modes(settings);
         let is_wanted = |var| settings.is_chosen(var) && (var == Var::Format || settings.on(var));
@@ -172,7 +172,7 @@ impl Line {
         Ok(())
     }
 
-    /// Sets DTR, RTS and RS-485 if the user chose them, and leaves the rest alone. A refusal is only a warning.
+    /// Sets those of DTR, RTS and RS-485 that the user has set explicitly. A failure is reported, but is no error.
     pub fn apply_signals(&self, settings: &Settings) {
         let (mut mask, mut levels) = (0, 0);
         for &(var, bit) in &[(Var::Dtr, libc::TIOCM_DTR), (Var::Rts, libc::TIOCM_RTS)] {

@@ -1,4 +1,5 @@
-//! Opening a line of any kind. A connection takes time, and the caller's loop goes on meanwhile.
+//! Opening a line of any kind without blocking. A TCP connection takes time, so it is made in steps between the
+//! caller's polls.
 
 use super::connect::Connector;
 use super::name::{self, Name, is_network_name};
@@ -12,12 +13,14 @@ use crate::settings::Settings;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{self, NOTHING, Watch, fs, signal};
 
+/// A line that is being opened. Call `advance` until it returns the line, and poll for `needs` in between.
 pub struct Opening {
     name: Vec<u8>,
     connector: Optional<Box<Connector>, { Feature::Network.slots() }>,
 }
 
-/// Whether it is worth trying to open this line now. The answer costs microseconds.
+/// Whether the device or Unix socket exists, so that it is worth trying to open. It costs one stat(2) or two. Other
+/// kinds of line always count as present.
 pub fn is_present(name: &[u8]) -> bool {
     match Name::of(name) {
         Name::Device => fs::status(name).is_ok(),
@@ -32,13 +35,15 @@ pub(crate) fn is_unplugged(name: &[u8]) -> bool {
     !is_present(name) && !is_network_name(name)
 }
 
-/// Whether a try to open this line is work for someone else, such as a server, so that tries should back off.
+/// Whether each attempt to open this line is work for someone else, such as a server, so that retries should back
+/// off.
 #[inline(always)]
 pub(crate) fn needs_backoff(name: &[u8]) -> bool {
     Feature::Network.is_built() && is_network_name(name)
 }
 
-/// Whether waiting could make this line open: it is missing, or is not ours yet, or its server is down.
+/// Whether a later attempt could succeed: the device is missing or not yet writable for us, or a server may be
+/// down.
 pub fn may_open_later(name: &[u8]) -> bool {
     match Name::of(name) {
         Name::Device => fs::check_writable(name).is_err(),
@@ -54,7 +59,7 @@ impl Opening {
         Opening { name: name.to_vec(), connector: Optional::default() }
     }
 
-    /// What to wait for before the next `advance`, and for how long at most.
+    /// What to poll for before the next `advance`, and the deadline for that poll.
     pub fn needs(&self) -> (Watch, Millis) {
         self.connector
             .as_ref()
@@ -76,7 +81,8 @@ impl Opening {
 }
 
 impl Line {
-    /// For a program without a session. It waits until the line is open. Only a signal cuts that short.
+    /// Opens a line and blocks until that is done, for a caller without a session. Only a signal cuts the wait
+    /// short.
     pub fn open(path: &[u8], settings: &Settings, wiring: Wiring) -> Result<Line> {
         let mut opening = Opening::new(path);
         while signal::ending().is_none() {

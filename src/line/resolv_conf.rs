@@ -13,11 +13,12 @@ const MAX_DOTS: u64 = 15;
 pub struct Configuration {
     pub servers: Vec<Address>,
     pub domains: Vec<Vec<u8>>,
-    /// A name with this many dots is tried as it is, before it is tried in the domains.
+    /// The option `ndots`: a name with at least this many dots is tried as it is before the search domains are
+    /// added.
     pub dots: usize,
 }
 
-/// A CR is no blank here, and nothing starts a comment within a line.
+/// As in glibc, a CR does not separate words, and a comment cannot start in the middle of a text line.
 fn words(line: &[u8]) -> text::Parts<'_> {
     text::parts(line, b" \t")
 }
@@ -31,9 +32,9 @@ impl Configuration {
     pub fn load() -> Configuration {
         let mut configuration = Configuration { servers: Vec::new(), domains: Vec::new(), dots: 1 };
         for line in text::parts(&fs::read(b"/etc/resolv.conf", 1 << 20).unwrap_or_default(), b"\n") {
-            configuration.take_line(line);
+            configuration.parse_line(line);
         }
-        configuration.take_options(words(&sys::env(c"RES_OPTIONS").unwrap_or_default()));
+        configuration.parse_options(words(&sys::env(c"RES_OPTIONS").unwrap_or_default()));
         if let Some(domains) = sys::env(c"LOCALDOMAIN") {
             configuration.domains = words(&domains).map(<[u8]>::to_vec).gather();
         }
@@ -47,7 +48,7 @@ impl Configuration {
         configuration
     }
 
-    fn take_line(&mut self, line: &[u8]) {
+    fn parse_line(&mut self, line: &[u8]) {
         // A keyword counts only in the first column.
         let (keyword, rest) = text::span(line, |byte| !b" \t".contains(byte));
         let mut values = words(rest);
@@ -55,17 +56,17 @@ impl Configuration {
             b"nameserver" if self.servers.len() < MAX_SERVERS => {
                 self.servers.extend(values.next().and_then(server))
             }
-            // The last of these lines replaces the others.
+            // The last `search` or `domain` replaces all earlier ones.
             b"search" | b"domain" if values.clone().next().is_some() => {
                 self.domains =
                     values.take(if keyword == b"domain" { 1 } else { 256 }).map(<[u8]>::to_vec).gather()
             }
-            b"options" => self.take_options(values),
+            b"options" => self.parse_options(values),
             _ => {}
         }
     }
 
-    fn take_options(&mut self, options: text::Parts) {
+    fn parse_options(&mut self, options: text::Parts) {
         for value in options.filter_map(|option| option.strip_prefix(b"ndots:")) {
             let digits = text::span(value, u8::is_ascii_digit).0;
             self.dots = text::decimal(digits).unwrap_or(0).min(MAX_DOTS) as usize;

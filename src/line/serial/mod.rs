@@ -1,4 +1,6 @@
 //! A serial device, or anything else that is a terminal to the kernel.
+//!
+//! `modes` sets its termios, `lock` locks it, `holder` finds out who else has it, and `refusal` words the errors.
 
 pub mod holder;
 mod lock;
@@ -18,28 +20,28 @@ use std::ffi::c_int;
 
 /// The device number of /dev/tty.
 const CONTROLLING_TERMINAL: u64 = 5 << 8;
-/// In bits, with parity and two stop bits.
-const MAX_CHARACTER: u64 = 12;
+/// A start bit, eight data bits, parity and two stop bits.
+const MAX_BITS_PER_BYTE: u64 = 12;
 
 /// An open, locked device. Dropping it frees the locks and leaves the device raw and at its speed:
 /// the old speed would garble the last bytes on USB adapters, and the old echo would feed a board
 /// its own output.
 pub struct Serial {
     path: Vec<u8>,
-    // In this order, so that the device is free by the time the lock file goes.
+    // Fields drop in this order, so the device is free by the time the lock file goes.
     claim: Claim,
     carrier: CarrierReset,
     _lock_file: Option<Transient>,
     needs_carrier: Cell<bool>,
     /// The speed that `configure` has last set and checked.
     speed: Cell<u32>,
-    /// When the bytes written so far will have left the wire, in microseconds. It is kept only for an
-    /// adapter that cannot tell when its chip's buffer is empty.
+    /// When the bytes written so far will have left the wire, in microseconds. It is kept only for an adapter whose
+    /// driver lacks TIOCSERGETLSR, and so cannot tell when the chip's buffer is empty.
     wire_busy_until: Option<Cell<u64>>,
 }
 
-/// Turns `CLOCAL` on for the next program, whose open would else wait for a carrier. Once the carrier
-/// is lost our descriptor is dead, so that takes a new one.
+/// When dropped with a path, reopens that device and sets `CLOCAL`, so that the next program's open(2) does not
+/// wait for a carrier. It must reopen because the loss of carrier has hung up our own descriptor.
 #[derive(Default)]
 struct CarrierReset(Option<Vec<u8>>);
 
@@ -53,7 +55,7 @@ impl Drop for CarrierReset {
 
 impl Drop for Serial {
     fn drop(&mut self) {
-        // The claim sees to it if the descriptor still works.
+        // While the descriptor still works, dropping the `Claim` sets `CLOCAL`.
         if self.handle().is_terminal() || !self.needs_carrier.get() {
             return;
         }
@@ -68,8 +70,8 @@ impl Serial {
         if !status.is(libc::S_IFCHR) {
             return Err(refuse(Errno(libc::ENOTTY)));
         }
-        // Opening raises DTR and RTS, which would reset the board of whoever holds the line.
-        lock::heed_lock_file(path)?;
+        // Check before opening: open(2) raises DTR and RTS, which would reset the board of whoever holds the line.
+        lock::check_lock_file(path)?;
         let device = fs::open(path, libc::O_RDWR).map_err(refuse)?;
         device.modes().map_err(refuse)?;
         let real = device.ask(tty::REAL_DEVICE);
@@ -90,7 +92,7 @@ impl Serial {
 
     fn new(path: &[u8], claim: Claim, _lock_file: Option<Transient>) -> Serial {
         let is_pty = claim.handle().status().is_ok_and(|status| lock::is_pty(status.device));
-        let hides_buffer = !is_pty && claim.handle().ask(tty::TRANSMITTER_EMPTY).is_err();
+        let cannot_report_empty = !is_pty && claim.handle().ask(tty::TRANSMITTER_EMPTY).is_err();
         Serial {
             path: path.to_vec(),
             claim,
@@ -98,13 +100,13 @@ impl Serial {
             _lock_file,
             needs_carrier: Cell::new(false),
             speed: Cell::new(0),
-            wire_busy_until: hides_buffer.then(Cell::default),
+            wire_busy_until: cannot_report_empty.then(Cell::default),
         }
     }
 
-    /// In microseconds.
+    /// How long `count` bytes take to transmit at most, in microseconds.
     fn wire_time(&self, count: usize) -> u64 {
-        count as u64 * MAX_CHARACTER * 1_000_000 / u64::from(self.speed.get().max(1))
+        count as u64 * MAX_BITS_PER_BYTE * 1_000_000 / u64::from(self.speed.get().max(1))
     }
 }
 
@@ -139,7 +141,7 @@ impl Transport for Serial {
     }
 
     fn discard_unsent(&self) {
-        // A pty has no queue of its own, and there a flush takes back what was sent.
+        // A pty has no output queue. There TCOFLUSH would discard bytes that the other side has yet to read.
         if self.unsent() > 0 {
             self.handle().discard_output();
         }

@@ -1,4 +1,4 @@
-//! Sets every flag of the line, and checks what the driver made of them.
+//! The termios settings of a serial device: setting all of them, and checking what the driver has accepted.
 
 use crate::error::{About, Result};
 use crate::line::transport::Wiring;
@@ -31,8 +31,9 @@ pub fn is_standard_speed(speed: u32) -> bool {
 /// Whether people use this number as a speed.
 pub fn looks_like_a_speed(number: u32) -> bool {
     // Those of ESP8266s, 3D printers, MIDI and the like.
-    const ODD_SPEEDS: &str = "14400 28800 31250 56000 74880 76800 128000 153600 250000 256000 750000 1843200";
-    is_standard_speed(number) || text::position(ODD_SPEEDS, &text!("{}", number)).is_some()
+    const NONSTANDARD_SPEEDS: &str =
+        "14400 28800 31250 56000 74880 76800 128000 153600 250000 256000 750000 1843200";
+    is_standard_speed(number) || text::position(NONSTANDARD_SPEEDS, &text!("{}", number)).is_some()
 }
 
 fn bits_if(condition: bool, bits: tcflag_t) -> tcflag_t {
@@ -61,18 +62,19 @@ fn format_of(flags: tcflag_t) -> [u8; 3] {
     ]
 }
 
-/// A flag that means nothing to any driver, on any processor.
+/// A bit of `c_cflag` that means nothing to any driver, on any architecture.
 const UNUSED_FLAG: tcflag_t = 0x0080_0000;
 
-/// Whether two speeds are close enough for a UART.
-fn agree(one: u32, other: u32) -> bool {
+/// Whether two speeds are within 3%, which is close enough for a UART.
+fn speeds_match(one: u32, other: u32) -> bool {
     u64::from(one.abs_diff(other)) * 100 <= u64::from(other) * 3
 }
 
 pub fn configure(line: Handle, path: &[u8], settings: &Settings, wiring: Wiring) -> Result {
     let wanted = settings.number(Var::Baudrate);
     let mut modes = line.modes().about(path)?;
-    // An odd speed takes a second call. Until then the old one stays, unless it is 0, which hangs up.
+    // A non-standard speed takes a second call, below. Until then the old speed stays, unless it is B0, which hangs
+    // up.
     let old_code = Some(modes.c_cflag & libc::CBAUD).filter(|&code| code != libc::B0);
     let new_code = speed_code(wanted).filter(|_| !settings.keeps_speed());
     modes.c_cflag = new_code.or(old_code).unwrap_or(libc::B9600)
@@ -102,46 +104,48 @@ pub fn configure(line: Handle, path: &[u8], settings: &Settings, wiring: Wiring)
         let _ = line.set_exact_speed(wanted);
     }
     let got = speed(line);
-    if !agree(got, wanted) && has_other_speeds(line, got) {
+    if !speeds_match(got, wanted) && has_other_speeds(line, got) {
         fail!(Failed, "{}: asked for {} baud, got {}; the port cannot do that speed", path, wanted, got);
     }
     Ok(())
 }
 
-/// Tells if the driver takes the flags that `edit` changes. The line is left as it was.
-fn takes_change(line: Handle, edit: &dyn Fn(tcflag_t) -> tcflag_t) -> bool {
+/// Returns whether the driver accepts the change that `edit` makes to `c_cflag`. The old settings are restored.
+fn accepts_change(line: Handle, edit: &dyn Fn(tcflag_t) -> tcflag_t) -> bool {
     let Ok(before) = line.modes() else { return true };
     let mut changed = before;
     changed.c_cflag = edit(before.c_cflag);
     let _ = line.set_modes(&changed);
-    let is_taken = line.modes().is_ok_and(|after| after.c_cflag != before.c_cflag);
+    let is_accepted = line.modes().is_ok_and(|after| after.c_cflag != before.c_cflag);
     let _ = line.set_modes(&before);
-    is_taken
+    is_accepted
 }
 
-/// Mobile modems, USB gadgets and virtual consoles have no speed, and report one that never changes.
+/// Returns whether the speed can be changed at all. Mobile modems, USB gadgets and virtual consoles have no speed,
+/// and report one that never changes.
 fn has_other_speeds(line: Handle, current: u32) -> bool {
     let other = if current == 9600 { libc::B19200 } else { libc::B9600 };
-    takes_change(line, &|flags| flags & !libc::CBAUD | other)
+    accepts_change(line, &|flags| flags & !libc::CBAUD | other)
 }
 
 /// Warns if the wire's speed is not the one that was asked for, although `configure` has accepted it.
 pub fn check_speed(line: Handle, path: &[u8], wanted: u32) {
     let reported = speed(line);
-    // The kernel undoes every change of flags for a driver that has no speed. One that takes some has a fixed speed.
-    if !agree(reported, wanted) && takes_change(line, &|flags| flags ^ UNUSED_FLAG) {
+    // For a driver with no notion of speed, the kernel undoes every change of `c_cflag`. So a driver that keeps the
+    // unused bit has a real speed, which is fixed.
+    if !speeds_match(reported, wanted) && accepts_change(line, &|flags| flags ^ UNUSED_FLAG) {
         warn!("{}: asked for {} baud, but the port's speed is fixed at {}", path, wanted, reported);
     }
     // A 16550 divides its clock by a whole number, and its driver reports the speed that was asked for.
     if let Some(base) = line.uart_base_speed() {
         let real = base / ((base + wanted / 2) / wanted).max(1);
-        if !agree(real, wanted) {
+        if !speeds_match(real, wanted) {
             warn!("{}: asked for {} baud, but this UART's nearest speed is {}", path, wanted, real);
         }
     }
 }
 
-/// Warns of a format or flow control that the driver did not take. The line may work all the same.
+/// Warns of a format or flow control that the driver did not accept. The line may work all the same.
 pub fn check(line: Handle, path: &[u8], settings: &Settings) {
     let Ok(modes) = line.modes() else { return };
     let (asked, got) = (settings.text(Var::Format), format_of(modes.c_cflag));
@@ -155,7 +159,7 @@ pub fn check(line: Handle, path: &[u8], settings: &Settings) {
 
 /// The speed that the driver reports.
 pub fn speed(line: Handle) -> u32 {
-    // Emulators may lack the call that gives it as a number.
+    // Emulators may lack TCGETS2, which gives the speed as a number.
     line.exact_speed().unwrap_or_else(|_| {
         let code = line.modes().map_or(0, |modes| modes.c_cflag & libc::CBAUD);
         STANDARD_SPEEDS.iter().find(|standard| standard.1 == code).map_or(0, |standard| standard.0)

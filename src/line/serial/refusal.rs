@@ -1,4 +1,4 @@
-//! Says why a line would not open, and what to do about it.
+//! Error messages for a serial device that will not open, with advice.
 
 use super::holder;
 use crate::error::Error;

@@ -2,11 +2,11 @@
 
 use super::options::{BINARY, COM_PORT, ECHO, Options, SUPPRESS_GO_AHEAD, Side, State};
 use super::parser::{BREAK, Command, DO, DONT, IAC, Parser, WILL, push_escaped};
-use super::port::{ANSWER_TIME, Port};
+use super::port::{ANSWER_TIMEOUT, Port};
 use crate::sys::time::{Millis, NEVER};
 use crate::warn;
 
-/// What we ask for. Only an `rfc2217:` line asks for the last.
+/// The options that we request on connecting. Only an `rfc2217:` line requests the last.
 const REQUESTS: [(Side, u8); 6] = [
     (Side::Client, BINARY),
     (Side::Server, BINARY),
@@ -15,21 +15,21 @@ const REQUESTS: [(Side, u8); 6] = [
     (Side::Server, ECHO),
     (Side::Client, COM_PORT),
 ];
-/// The bit of a summary that follows those of the requests.
-const HAS_SPOKEN: u8 = 1 << REQUESTS.len();
+/// The bit for `has_seen_command` in `summary`. The bits below it are one for each of `REQUESTS`.
+const HAS_SEEN_COMMAND: u8 = 1 << REQUESTS.len();
 
 /// How long data waits for the answer about binary mode. A server that is about to agree would pass the NUL
 /// after a CR on to the board.
-const BINARY_TIME: Millis = 500;
+const BINARY_TIMEOUT: Millis = 500;
 /// How much data is encoded at once.
 const MAX_WRITE: usize = 8192;
 /// Beyond this, commands for a server that reads nothing are dropped.
 const MAX_PENDING: usize = 4 * MAX_WRITE;
-/// RFC 1143 cannot stop a server that meets each answer with a new request. After this many rounds of that,
-/// with no data between them, we fall silent.
+/// RFC 1143 cannot stop a server that meets each answer with a new request. After this many rounds of that, with no
+/// data between them, we stop answering.
 const MAX_ROUNDS: u32 = 64;
 
-/// Whether the server lets us set its port.
+/// Whether the server has agreed to RFC 2217 (`COM_PORT`), which lets us configure its serial port.
 #[derive(Clone, Copy, PartialEq)]
 enum Agreement {
     /// Data is held back meanwhile, so that it goes at the right speed.
@@ -48,11 +48,14 @@ pub struct Client {
     /// Encoded bytes that have yet to be sent.
     pending: Vec<u8>,
     started_at: Millis,
-    /// A server that has never spoken telnet is most likely a raw one, to which a CR is a byte like any other.
-    has_spoken: bool,
+    /// The server has sent a telnet command. One that never has is most likely a raw server, to which a CR is a
+    /// byte like any other.
+    has_seen_command: bool,
     /// The server has offered RFC 2217 for its own side, and waits for our answer.
     has_offered_port: bool,
-    follows_return: bool,
+    /// The last data byte received was a CR, so a NUL after it is padding.
+    follows_cr: bool,
+    /// How many reads we have answered since the last data in either direction. See `MAX_ROUNDS`.
     rounds: u32,
 }
 
@@ -66,9 +69,9 @@ impl Client {
             port: Port::new(),
             pending: Vec::new(),
             started_at: now,
-            has_spoken: false,
+            has_seen_command: false,
             has_offered_port: false,
-            follows_return: false,
+            follows_cr: false,
             rounds: 0,
         }
     }
@@ -83,12 +86,12 @@ impl Client {
         client
     }
 
-    /// What another process needs in order to go on, in seven bits.
+    /// The negotiated state in seven bits, from which a borrower of the line can `resume`.
     pub(super) fn summary(&self) -> u8 {
         let is_on =
             |(side, option)| if option == COM_PORT { self.has_port() } else { self.is_on(side, option) };
         let requests = REQUESTS.into_iter().rfold(0, |bits, request| bits << 1 | u8::from(is_on(request)));
-        requests | if self.has_spoken { HAS_SPOKEN } else { 0 }
+        requests | if self.has_seen_command { HAS_SEEN_COMMAND } else { 0 }
     }
 
     pub(super) fn resume(name: &[u8], summary: u8) -> Client {
@@ -99,7 +102,7 @@ impl Client {
         if client.is_on(Side::Client, COM_PORT) {
             client.agreement = Agreement::Agreed;
         }
-        (client.has_spoken, client.port.doubts_signals) = (summary & HAS_SPOKEN != 0, true);
+        (client.has_seen_command, client.port.signals_may_be_stale) = (summary & HAS_SEEN_COMMAND != 0, true);
         client
     }
 
@@ -108,15 +111,16 @@ impl Client {
     }
 
     /// Whether that side sends a NUL after each bare CR.
-    fn pads_returns(&self, side: Side) -> bool {
-        self.has_spoken && !self.is_on(side, BINARY)
+    fn pads_cr(&self, side: Side) -> bool {
+        self.has_seen_command && !self.is_on(side, BINARY)
     }
 
-    /// Whether the server's port can be set, as far as is known.
+    /// Whether RFC 2217 is agreed, or may still be.
     pub(super) fn has_port(&self) -> bool {
         self.agreement != Agreement::None
     }
 
+    /// Queues bytes for the server, unless too many are waiting already.
     fn command(&mut self, bytes: &[u8]) {
         if self.pending.len() < MAX_PENDING {
             self.pending.extend_from_slice(bytes);
@@ -145,27 +149,29 @@ impl Client {
                 self.port.note_data_received();
                 self.remove_padding(data, start);
             }
-            command.into_iter().for_each(|command| self.obey(command));
+            command.into_iter().for_each(|command| self.handle_command(command));
         }
         self.rounds += u32::from(self.pending.len() > pending_before);
         self.parser = parser;
     }
 
+    /// Removes the NUL after each CR in `data[start..]`, unless the server sends in binary mode.
     fn remove_padding(&mut self, data: &mut Vec<u8>, start: usize) {
-        let ends_in_return = data.ends_with(b"\r");
-        let may_be_padded = self.pads_returns(Side::Server);
+        let ends_in_cr = data.ends_with(b"\r");
+        let may_be_padded = self.pads_cr(Side::Server);
         if may_be_padded && memchr::memchr(0, &data[start..]).is_some() {
             let mut new = data.split_off(start);
-            new.retain(|&byte| !std::mem::replace(&mut self.follows_return, byte == b'\r') || byte != 0);
+            new.retain(|&byte| !std::mem::replace(&mut self.follows_cr, byte == b'\r') || byte != 0);
             data.append(&mut new);
         }
-        self.follows_return = ends_in_return && may_be_padded;
+        self.follows_cr = ends_in_cr && may_be_padded;
     }
 
-    fn obey(&mut self, command: Command) {
-        self.has_spoken = true;
+    fn handle_command(&mut self, command: Command) {
+        self.has_seen_command = true;
         match command {
-            // This may be the board's echo of our own request. The echo of a DO would then pass for agreement.
+            // Put off our answer: on a raw server this may be the board's echo of our own WILL. If we answered DO,
+            // the echo of that would pass for the server's agreement.
             Command::Negotiation(WILL, COM_PORT) if self.agreement == Agreement::Awaited => {
                 self.has_offered_port = true
             }
@@ -178,7 +184,7 @@ impl Client {
                 }
             }
             Command::Subnegotiation([COM_PORT, report @ ..]) if self.has_port() => {
-                let answer = self.port.hear(report, &self.name);
+                let answer = self.port.receive(report, &self.name);
                 self.answer(&answer);
             }
             Command::Subnegotiation(_) => {}
@@ -186,9 +192,9 @@ impl Client {
     }
 
     fn negotiate(&mut self, verb: u8, option: u8) {
-        let is_welcome =
+        let is_acceptable =
             if option == COM_PORT { self.has_port() } else { REQUESTS.contains(&(Side::of(verb), option)) };
-        if let Some(verb) = self.options.hear(verb, option, is_welcome) {
+        if let Some(verb) = self.options.receive(verb, option, is_acceptable) {
             self.answer(&[IAC, verb, option]);
         }
     }
@@ -199,6 +205,7 @@ impl Client {
         }
     }
 
+    /// Ends the wait for RFC 2217, or takes note that the server has withdrawn it.
     fn decide(&mut self, agreement: Agreement) {
         self.agreement = agreement;
         if std::mem::take(&mut self.has_offered_port) {
@@ -219,7 +226,7 @@ impl Client {
     /// The bytes that may be sent now. The caller removes those that it has sent.
     pub fn output(&mut self, now: Millis) -> Option<&mut Vec<u8>> {
         match self.agreement {
-            Agreement::Awaited if now >= self.started_at + ANSWER_TIME => self.decide(Agreement::None),
+            Agreement::Awaited if now >= self.started_at + ANSWER_TIMEOUT => self.decide(Agreement::None),
             Agreement::Agreed if self.pending.is_empty() => self.pending = self.port.take_commands(now),
             Agreement::Awaited | Agreement::Agreed => {}
             Agreement::None => self.port = Port::new(),
@@ -235,12 +242,12 @@ impl Client {
         self.pending.len()
     }
 
-    /// When data stops waiting for the answers to our requests.
-    fn opening_ends_at(&self) -> Millis {
+    /// Until when data is held back for the answers to `REQUESTS`; 0 if it is not.
+    fn negotiation_ends_at(&self) -> Millis {
         if self.agreement == Agreement::Awaited {
-            self.started_at + ANSWER_TIME
-        } else if self.has_spoken && self.options.get(Side::Client, BINARY) == State::WantYes {
-            self.started_at + BINARY_TIME
+            self.started_at + ANSWER_TIMEOUT
+        } else if self.has_seen_command && self.options.get(Side::Client, BINARY) == State::WantYes {
+            self.started_at + BINARY_TIMEOUT
         } else {
             0
         }
@@ -248,26 +255,26 @@ impl Client {
 
     /// Whether data may follow what is pending.
     pub(super) fn is_ready(&self, now: Millis) -> bool {
-        self.agreement != Agreement::Awaited && now >= self.opening_ends_at() && self.port.is_ready()
+        self.agreement != Agreement::Awaited && now >= self.negotiation_ends_at() && self.port.is_ready()
     }
 
-    /// When the wait for an answer, or for a command's turn, is over. `output` must be called then.
+    /// When the current wait ends, for an answer or for a queued RFC 2217 command. `output` must be called then.
     pub(super) fn settles_at(&self, now: Millis) -> Millis {
         match self.agreement {
-            Agreement::Awaited => self.opening_ends_at(),
-            _ if now < self.opening_ends_at() => self.opening_ends_at(),
+            Agreement::Awaited => self.negotiation_ends_at(),
+            _ if now < self.negotiation_ends_at() => self.negotiation_ends_at(),
             Agreement::Agreed if self.pending.is_empty() => self.port.settles_at(now),
             _ => NEVER,
         }
     }
 
-    /// Takes as much of `data` as may go now, and returns the count.
+    /// Encodes as much of `data` as may be sent now, and returns how many bytes that was.
     pub fn send(&mut self, data: &[u8], now: Millis) -> usize {
         if data.is_empty() || !self.pending.is_empty() || !self.is_ready(now) {
             return 0;
         }
         let (count, mut start) = (data.len().min(MAX_WRITE), 0);
-        if self.pads_returns(Side::Client) {
+        if self.pads_cr(Side::Client) {
             for at in memchr::memchr_iter(b'\r', &data[..count]).filter(|at| data.get(at + 1) != Some(&b'\n'))
             {
                 push_escaped(&mut self.pending, &data[start..=at]);

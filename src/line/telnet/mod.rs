@@ -1,4 +1,5 @@
-//! A telnet connection as the line. `client` is the protocol, and `port` its extension for a serial port.
+//! A telnet connection as the line. This file does the I/O. `client` is the protocol, `parser` and `options` are
+//! its parts, and `port` is RFC 2217, the extension that controls a server's serial port.
 
 pub mod client;
 mod options;
@@ -26,7 +27,7 @@ impl Telnet {
         Telnet { socket, client: RefCell::new(Client::start(name, wants_port, time::now())) }
     }
 
-    /// Goes on with a connection that another process has set up. `kind` is what `loan` gave there.
+    /// Takes over a connection that the holder of a shared line has set up. `kind` is what `loan` returned there.
     pub fn resume(name: &[u8], socket: Socket, kind: u8) -> Telnet {
         Telnet { socket, client: RefCell::new(Client::resume(name, kind)) }
     }
@@ -67,14 +68,14 @@ impl Transport for Telnet {
         true
     }
 
-    fn read(&self, buffer: &mut Vec<u8>, most: usize) -> sys::Result<usize> {
+    fn read(&self, buffer: &mut Vec<u8>, max_length: usize) -> sys::Result<usize> {
         let (mut raw, start) = (Vec::new(), buffer.len());
-        if self.socket.receive(&mut raw, most)? == 0 {
+        if self.socket.receive(&mut raw, max_length)? == 0 {
             return Ok(0);
         }
         let mut client = self.client.borrow_mut();
         client.receive(&raw, buffer);
-        self.socket.beginning().note_heard(&buffer[start..]);
+        self.socket.connection_start().note_received(&buffer[start..]);
         let _ = self.flush(&mut client);
         if buffer.len() > start { Ok(buffer.len() - start) } else { Err(Errno(libc::EAGAIN)) }
     }
@@ -84,7 +85,7 @@ impl Transport for Telnet {
         self.socket.check_server()?;
         self.flush(&mut client)?;
         let count = client.send(bytes, time::now());
-        self.socket.beginning().note_sent(count);
+        self.socket.connection_start().note_sent(count);
         self.flush(&mut client).map(|()| count)
     }
 
@@ -139,7 +140,7 @@ impl Transport for Telnet {
     }
 
     fn loss(&self) -> Loss {
-        // A write may have failed before the last words were read.
+        // A write may have failed before the server's last message was read.
         let _ = self.read(&mut Vec::new(), 1024);
         self.socket.loss()
     }
@@ -149,6 +150,6 @@ impl Transport for Telnet {
     }
 
     fn end_loan(&self) {
-        self.update(&|client| client.port.forget());
+        self.update(&|client| client.port.resynchronize());
     }
 }

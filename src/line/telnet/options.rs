@@ -1,4 +1,5 @@
-//! Which options are on, by the method of RFC 1143. We never ask to turn one off, so three states are enough.
+//! Which telnet options are on, by the Q method of RFC 1143. We never ask to turn one off, so three states are
+//! enough.
 
 use super::parser::{DO, DONT, WILL, WONT};
 
@@ -15,7 +16,7 @@ pub enum Side {
 }
 
 impl Side {
-    /// Of whom the server speaks with this verb.
+    /// The side that a verb from the server is about.
     pub fn of(verb: u8) -> Side {
         if verb == DO || verb == DONT { Side::Client } else { Side::Server }
     }
@@ -39,6 +40,7 @@ pub enum State {
     Yes,
 }
 
+/// The state of each option, by side and option number.
 pub struct Options([[State; 256]; 2]);
 
 impl Options {
@@ -54,13 +56,13 @@ impl Options {
         self.0[side as usize][usize::from(option)] = state;
     }
 
-    /// Follows what the server says, and returns the verb of our answer, if one is due.
-    pub fn hear(&mut self, verb: u8, option: u8, is_welcome: bool) -> Option<u8> {
+    /// Handles a WILL, WONT, DO or DONT from the server. Returns the verb to answer with, if any.
+    pub fn receive(&mut self, verb: u8, option: u8, is_acceptable: bool) -> Option<u8> {
         let (side, is_yes) = (Side::of(verb), verb == WILL || verb == DO);
         let old = self.get(side, option);
-        let is_on = is_yes && (is_welcome || old != State::No);
+        let is_on = is_yes && (is_acceptable || old != State::No);
         self.set(side, option, if is_on { State::Yes } else { State::No });
-        // An answer to our own request gets none, and nor does a request for what is so already.
+        // Do not answer the reply to our own request, nor a request that changes nothing.
         (old == if is_yes { State::No } else { State::Yes }).then(|| side.verb(is_on))
     }
 }

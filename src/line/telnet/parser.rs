@@ -1,4 +1,4 @@
-//! Taking a telnet server's commands out of its bytes. They may be split anywhere, endless or nonsense.
+//! Separating telnet commands from data (RFC 854). A command may be split between reads, endless or malformed.
 
 pub const IAC: u8 = 255;
 pub const DONT: u8 = 254;
@@ -9,7 +9,7 @@ pub const SB: u8 = 250;
 pub const BREAK: u8 = 243;
 pub const SE: u8 = 240;
 
-/// More than any subnegotiation that we read.
+/// How many bytes of a subnegotiation are kept. None that we act on is longer.
 const MAX_KEPT: usize = 8;
 /// A subnegotiation that is longer than this has lost its end, and must not swallow all that follows.
 const MAX_SKIPPED: usize = 1024;
@@ -35,7 +35,9 @@ enum State {
 #[derive(Default)]
 pub struct Parser {
     state: State,
+    /// The start of the current subnegotiation.
     kept: Vec<u8>,
+    /// Its whole length so far.
     length: usize,
 }
 
@@ -47,7 +49,7 @@ impl Parser {
         }
     }
 
-    /// The same, but it takes only the bytes up to the end of the first command.
+    /// Like `feed`, but it consumes `bytes` only up to the end of the first command, and returns that.
     pub(super) fn next(&mut self, bytes: &mut &[u8], data: &mut Vec<u8>) -> Option<Command<'_>> {
         loop {
             if self.state == State::Data {
@@ -85,7 +87,7 @@ impl Parser {
                 (self.kept, self.length) = (Vec::new(), 0);
                 return State::Subnegotiation;
             }
-            // The Data Mark of a Synch is among these. A console's output is not thrown away for it.
+            // Other commands are ignored, even the Data Mark of a Synch: a console's output must not be discarded.
             _ => {}
         }
         State::Data

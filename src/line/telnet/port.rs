@@ -1,4 +1,4 @@
-//! RFC 2217: the settings and signals of a serial port at a telnet server.
+//! RFC 2217, the telnet COM-PORT option: the speed, format and modem signals of a server's serial port.
 
 use super::options::COM_PORT;
 use super::parser::{IAC, SB, SE, push_escaped};
@@ -9,8 +9,9 @@ use crate::warn;
 use std::ffi::c_int;
 
 /// The longest that we wait for an answer.
-pub const ANSWER_TIME: Millis = 1500;
+pub const ANSWER_TIMEOUT: Millis = 1500;
 
+/// The RFC's command codes, as a client sends them, start here.
 const SIGNATURE: u8 = 0;
 const SET_SPEED: u8 = 1;
 const SET_DATA_BITS: u8 = 2;
@@ -20,10 +21,10 @@ const SET_CONTROL: u8 = 5;
 const NOTIFY_SIGNALS: u8 = 7;
 const SUSPEND: u8 = 8;
 const RESUME: u8 = 9;
-/// The server's own commands are ours plus this.
+/// The server's command codes are the client's plus this.
 const FROM_SERVER: u8 = 100;
 
-/// The values of `SET_CONTROL`. The one after each `_ON` turns that off.
+/// The values of `SET_CONTROL` start here. Each `_ON` value plus one is its "off".
 const NO_FLOW: u8 = 1;
 const SOFTWARE_FLOW: u8 = 2;
 const HARDWARE_FLOW: u8 = 3;
@@ -31,12 +32,13 @@ const BREAK_ON: u8 = 5;
 const DTR_ON: u8 = 8;
 const RTS_ON: u8 = 11;
 
-/// The most that a byte takes on the wire, in any format.
-const BITS_OF_A_BYTE: u64 = 12;
+/// A start bit, eight data bits, parity and two stop bits.
+const MAX_BITS_PER_BYTE: u64 = 12;
 /// Beyond this, commands for a server that reads nothing are dropped.
 const MAX_COMMANDS: usize = 4096;
 
-/// The bytes that the server's port may still be sending. It does not tell, so this goes by the clock.
+/// An estimate of the bytes that the server's port is still transmitting. RFC 2217 has no way to ask, so it is
+/// worked out from the speed and the time.
 #[derive(Default)]
 struct Backlog {
     count: u64,
@@ -45,27 +47,31 @@ struct Backlog {
 
 #[derive(Default)]
 pub struct Port {
-    /// Commands that wait to be sent. No data may pass them.
+    /// Commands that wait to be sent. No data may overtake them.
     commands: Vec<u8>,
-    /// One of them changes the speed or the format, and so must wait for the backlog.
-    has_change: bool,
+    /// One of `commands` changes the speed or the format, and so must wait for the backlog to drain.
+    has_mode_change: bool,
     backlog: Backlog,
-    /// A transfer is running, whose far end speaks only of bytes that have arrived.
-    is_answered: bool,
-    /// What was last asked for. Settings that the user did not choose keep the server's values.
+    /// A transfer is running. Its far end answers only once our bytes have arrived, so any input means that the
+    /// backlog is gone.
+    input_implies_drained: bool,
+    /// The speed last requested, where 0 only asks for the server's. Settings that the user did not choose keep the
+    /// server's values.
     asked_speed: Option<u32>,
+    /// Data bits, parity and stop bits as last requested, in the RFC's codes; zeroes if never.
     asked_format: [u8; 3],
+    /// The flow control last requested; 0 if never.
     asked_flow: u8,
     /// How many answers are still to come for the speed, and for each part of the format.
     unanswered: [u32; 4],
-    /// When we stop waiting for them.
+    /// When we stop waiting for those answers.
     answers_due_at: Millis,
-    /// As the server last reported it or was last told, or 0.
+    /// The speed that the server last reported or was last told to set; 0 if unknown.
     pub speed: u32,
     /// `TIOCM_` bits.
     pub signals: c_int,
     /// Another process has used the port, so DTR and RTS may not be as `signals` says.
-    pub doubts_signals: bool,
+    pub signals_may_be_stale: bool,
     /// The server has asked us to send neither data nor commands.
     pub is_suspended: bool,
 }
@@ -77,7 +83,7 @@ fn subnegotiation(command: u8, value: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// What we ask for.
+/// Queuing commands.
 impl Port {
     pub fn new() -> Port {
         Port { signals: libc::TIOCM_DTR | libc::TIOCM_RTS, ..Port::default() }
@@ -89,16 +95,16 @@ impl Port {
         }
     }
 
-    /// For the speed and the format, which every server answers. A value of 0 only asks what it is.
+    /// Queues a command for the speed or the format, which every server answers. A value of 0 only queries.
     fn set(&mut self, command: u8, value: &[u8]) {
         let unanswered = &mut self.unanswered[usize::from(command - SET_SPEED)];
         *unanswered = unanswered.saturating_add(1);
-        self.has_change |= value.iter().any(|&byte| byte != 0);
+        self.has_mode_change |= value.iter().any(|&byte| byte != 0);
         self.command(command, value);
     }
 
     pub fn configure(&mut self, settings: &Settings, wiring: Wiring) {
-        self.is_answered = wiring.is_transparent;
+        self.input_implies_drained = wiring.is_transparent;
         let is_chosen = settings.is_chosen(Var::Baudrate) && !settings.keeps_speed();
         let speed = if is_chosen { settings.number(Var::Baudrate) } else { 0 };
         if self.asked_speed.replace(speed) != Some(speed) {
@@ -107,6 +113,7 @@ impl Port {
         if let (true, &[data_bits, parity, stop_bits]) =
             (settings.is_chosen(Var::Format), settings.text(Var::Format))
         {
+            // The RFC numbers none, odd, even, mark and space from 1.
             let parity = 1 + b"NOEMS".iter().position(|&known| known == parity).unwrap_or(0) as u8;
             let format = [data_bits - b'0', parity, stop_bits - b'0'];
             if std::mem::replace(&mut self.asked_format, format) != format {
@@ -128,9 +135,10 @@ impl Port {
         }
     }
 
-    /// Someone else has used the port, so all is asked for again, and the speed is put back.
-    pub fn forget(&mut self) {
-        (self.asked_format, self.asked_flow, self.doubts_signals) = ([0; 3], 0, true);
+    /// Call this after another process has used the port. It restores the speed, and has the other settings sent
+    /// again.
+    pub fn resynchronize(&mut self) {
+        (self.asked_format, self.asked_flow, self.signals_may_be_stale) = ([0; 3], 0, true);
         // The other process has read what the server said meanwhile.
         (self.unanswered, self.is_suspended) = ([0; 4], false);
         let speed = self.asked_speed.filter(|&asked| asked > 0).unwrap_or(self.speed);
@@ -142,7 +150,7 @@ impl Port {
     }
 
     pub fn set_signals(&mut self, levels: c_int) {
-        let sets_both = std::mem::take(&mut self.doubts_signals);
+        let sets_both = std::mem::take(&mut self.signals_may_be_stale);
         for (bit, on) in [(libc::TIOCM_DTR, DTR_ON), (libc::TIOCM_RTS, RTS_ON)] {
             if sets_both || (levels ^ self.signals) & bit != 0 {
                 self.signals = self.signals & !bit | levels & bit;
@@ -152,14 +160,17 @@ impl Port {
     }
 }
 
-/// When it may be sent.
+/// Timing: when commands and data may be sent.
 impl Port {
-    /// When the backlog will have gone. While the speed is unknown, that is when it should have been reported.
+    /// When the backlog will have drained. While the speed is unknown, this is the deadline for the server to
+    /// report it.
     fn idle_at(&self) -> Millis {
         match self.backlog {
             Backlog { count: 0, .. } => 0,
             _ if self.speed == 0 => self.answers_due_at,
-            Backlog { count, since } => since + (count * BITS_OF_A_BYTE * 1000).div_ceil(self.speed.into()),
+            Backlog { count, since } => {
+                since + (count * MAX_BITS_PER_BYTE * 1000).div_ceil(self.speed.into())
+            }
         }
     }
 
@@ -171,25 +182,25 @@ impl Port {
     }
 
     pub fn note_data_received(&mut self) {
-        if self.is_answered && !self.has_change {
+        if self.input_implies_drained && !self.has_mode_change {
             self.backlog.count = 0;
         }
     }
 
     fn commands_due_at(&self) -> Millis {
-        if self.has_change { self.idle_at() } else { 0 }
+        if self.has_mode_change { self.idle_at() } else { 0 }
     }
 
-    /// The commands whose turn has come.
+    /// Removes and returns the queued commands, if they may be sent now.
     pub fn take_commands(&mut self, now: Millis) -> Vec<u8> {
         if !self.has_commands() || self.is_suspended || now < self.commands_due_at() {
             return Vec::new();
         }
-        if std::mem::take(&mut self.has_change) {
+        if std::mem::take(&mut self.has_mode_change) {
             self.backlog.count = 0;
             self.speed = self.asked_speed.filter(|&asked| asked > 0).unwrap_or(self.speed);
         }
-        self.answers_due_at = now + ANSWER_TIME;
+        self.answers_due_at = now + ANSWER_TIMEOUT;
         std::mem::take(&mut self.commands)
     }
 
@@ -198,7 +209,7 @@ impl Port {
     }
 
     pub fn has_unsent_change(&self) -> bool {
-        self.has_change
+        self.has_mode_change
     }
 
     /// Whether data may be sent.
@@ -216,13 +227,13 @@ impl Port {
     }
 }
 
-/// What the server says.
+/// Receiving.
 impl Port {
-    /// Takes in one of its commands, and returns our answer, which is mostly empty.
-    pub fn hear(&mut self, report: &[u8], name: &[u8]) -> Vec<u8> {
+    /// Handles one RFC 2217 command from the server. Returns our answer, which is usually empty.
+    pub fn receive(&mut self, report: &[u8], name: &[u8]) -> Vec<u8> {
         let Some((command, value)) = report.split_first() else { return Vec::new() };
         match (command.checked_sub(FROM_SERVER), value) {
-            // Without a text it is a request. The RFC gives it one code for both sides, and servers differ.
+            // An empty SIGNATURE asks for ours. The RFC gives it one code for both sides, and servers differ.
             (_, []) if command % FROM_SERVER == SIGNATURE => return subnegotiation(SIGNATURE, b"no-frills"),
             (Some(SET_SPEED), &[a, b, c, d]) => {
                 self.speed = u32::from_be_bytes([a, b, c, d]);
@@ -243,6 +254,7 @@ impl Port {
             }
             (Some(NOTIFY_SIGNALS), &[state]) => {
                 self.signals &= libc::TIOCM_DTR | libc::TIOCM_RTS;
+                // These are bits 4 to 7 of the modem state.
                 for (at, bit) in
                     [libc::TIOCM_CTS, libc::TIOCM_DSR, libc::TIOCM_RI, libc::TIOCM_CD].into_iter().enumerate()
                 {
@@ -255,7 +267,7 @@ impl Port {
         Vec::new()
     }
 
-    /// Counts an answer, and tells if it is the one to what was last asked.
+    /// Counts an answer. Returns whether it is the one to our latest request of that kind.
     fn is_last_answer(&mut self, command: u8) -> bool {
         let unanswered = &mut self.unanswered[usize::from(command - SET_SPEED)];
         std::mem::replace(unanswered, unanswered.saturating_sub(1)) == 1
