@@ -1,4 +1,4 @@
-//! Child processes.
+//! Starting child processes, giving them the terminal, and ending them.
 
 use super::{
     CText, Errno, Fd, Handle, Result, STDERR, STDIN, check, children, env_even_if_empty, environment, fd,
@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 /// No child inherits this variable.
 pub(crate) const PASSWORD_VARIABLE: &CStr = c"NO_FRILLS_PASSWORD";
 
-static HAS_LEFT_FIRST_GROUP: AtomicBool = AtomicBool::new(false);
+static HAS_LEFT_ORIGINAL_GROUP: AtomicBool = AtomicBool::new(false);
 
 /// Our own process group.
 pub(super) fn group() -> c_int {
@@ -19,30 +19,32 @@ pub(super) fn group() -> c_int {
     unsafe { libc::getpgrp() }
 }
 
-/// A group whose leader is outside our PID namespace has the number 0, and so cannot be given the
-/// terminal back. In that case this makes a new one. Returns our group.
-fn group_with_a_number() -> c_int {
+/// Returns our process group, after making a new one if getpgrp(2) gives 0. That happens if the group's leader is
+/// outside our PID namespace, and the terminal could not be given back to such a group.
+fn addressable_group() -> c_int {
     if group() == 0 {
         // SAFETY: takes no pointers.
         unsafe { libc::setpgid(0, 0) };
-        HAS_LEFT_FIRST_GROUP.store(true, SeqCst);
+        HAS_LEFT_ORIGINAL_GROUP.store(true, SeqCst);
     }
     group()
 }
 
 /// Whether we have made our group ourselves, so that no shell knows it as a job.
-pub(super) fn has_left_first_group() -> bool {
-    HAS_LEFT_FIRST_GROUP.load(SeqCst)
+pub(super) fn has_left_original_group() -> bool {
+    HAS_LEFT_ORIGINAL_GROUP.load(SeqCst)
 }
 
+/// How a child relates to our terminal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Placement {
+    /// In a process group of its own, without the terminal.
     Background,
-    /// It has our terminal from its first instruction.
+    /// In a process group of its own, which has our terminal before the program starts.
     Foreground,
     /// In a session of its own, with its input as its controlling terminal.
     OwnTerminal,
-    /// What `Foreground` becomes if our terminal is not our controlling terminal. The child is a `leader`.
+    /// What `Foreground` becomes if stdin is a terminal but not our controlling one. See the module `leader`.
     UnderLeader,
 }
 
@@ -58,18 +60,18 @@ pub enum State {
 pub struct Child {
     id: libc::pid_t,
     pub state: State,
-    /// Our own group, while the child's has the terminal.
+    /// Our own process group, to give the terminal back to. It is set while the child's group has the terminal.
     parent_group: Option<c_int>,
-    /// The signal that ends it for certain.
-    last_signal: c_int,
+    /// The signal that kills it if SIGHUP does not.
+    kill_signal: c_int,
 }
 
-/// None in the child, where signals no longer reach our handlers and there is nothing to clean up.
+/// Returns `None` in the child, where our signal handlers are uninstalled and so nothing will be cleaned up.
 fn fork(placement: Placement) -> Result<Option<Child>> {
-    let _held = signal::Held::all();
-    // SAFETY: there is only one thread, so the copy may go on as it likes.
+    let _blocked = signal::Blocked::all();
+    // SAFETY: there is only one thread, so the child may call anything.
     let id = check(unsafe { children::fork() })?;
-    // The leader of a group cannot start a session, which makes it a leader anyway.
+    // The other placements call setsid(2), which fails for a group leader, and makes a new group anyway.
     if matches!(placement, Placement::Background | Placement::Foreground) {
         // SAFETY: takes no pointers. Both sides do it, so neither has to wait for the other.
         unsafe { libc::setpgid(id, id) };
@@ -78,9 +80,9 @@ fn fork(placement: Placement) -> Result<Option<Child>> {
         signal::uncatch();
         return Ok(None);
     }
-    let last_signal = if placement == Placement::UnderLeader { leader::KILL_COMMAND } else { libc::SIGKILL };
-    children::add(id, last_signal);
-    Ok(Some(Child { id, state: State::Running, parent_group: None, last_signal }))
+    let kill_signal = if placement == Placement::UnderLeader { leader::KILL_COMMAND } else { libc::SIGKILL };
+    children::add(id, kill_signal);
+    Ok(Some(Child { id, state: State::Running, parent_group: None, kill_signal }))
 }
 
 /// Our environment without the password, and with `assignments`.
@@ -102,7 +104,7 @@ fn environment_with(assignments: &[CText]) -> Vec<*const c_char> {
     entries
 }
 
-/// execvp(3), which is large in the C library. It returns only if no such program could be started.
+/// Like execvp(3), which is large in the C library. It returns only if the program could not be started.
 ///
 /// # Safety
 /// Both lists must hold C strings, and end in null.
@@ -126,13 +128,14 @@ unsafe fn execute(name: &[u8], words: &[*const c_char], environment: &[*const c_
 }
 
 impl Child {
-    /// Runs `words` in the background, with this input and output. Its standard error is a pipe that no one reads.
+    /// Runs `words` in the background, with this stdin and stdout. Its stderr is a pipe that no one reads.
     pub(crate) fn spawn_silent(words: &[&[u8]], input: Handle, output: Handle) -> Result<Child> {
         let (_, errors) = super::pipe()?;
         Child::spawn_with(words, [input, output, *errors], Placement::Background, &[])
     }
 
-    /// Each of `assignments` is a `NAME=value` for its environment, or a `NAME` to leave out of it.
+    /// Runs `words`, with `streams` as its stdin, stdout and stderr. Each of `assignments` is a `NAME=value` to add
+    /// to its environment, or a `NAME` to remove from it.
     pub(crate) fn spawn_with(
         words: &[&[u8]],
         streams: [Handle; 3],
@@ -178,15 +181,15 @@ impl Child {
                 libc::ioctl(0, libc::TIOCSCTTY as _, 0);
             }
             let errno = execute(words[0], &pointers, &environment);
-            let mut complaint = Vec::new();
-            text::push_visible(&mut complaint, words[0]);
-            let _ = STDERR.write(&text!("{}: {}\n", complaint, errno.text()));
+            let mut program = Vec::new();
+            text::push_visible(&mut program, words[0]);
+            let _ = STDERR.write(&text!("{}: {}\n", program, errno.text()));
             libc::_exit(127)
         }
     }
 
-    /// Runs `work` in a copy of this process. The pipe that it gets hangs up when the
-    /// descriptor returned here is closed, or this process is gone.
+    /// Forks, and runs `work` in the child. `work` gets the read end of a pipe whose write end is returned here. So
+    /// the child sees a hang-up when the parent closes that end or dies.
     pub fn copy(work: &mut dyn FnMut(Handle)) -> Result<(Child, Fd)> {
         let (child_end, parent_end) = super::pipe()?;
         if let Some(child) = fork(Placement::Background)? {
@@ -195,7 +198,7 @@ impl Child {
         drop(parent_end);
         signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
         work(*child_end);
-        // SAFETY: takes no pointers. Nothing is dropped: the locks are the original's.
+        // SAFETY: takes no pointers. No destructor may run, since the locks are the parent's.
         unsafe { libc::_exit(0) }
     }
 
@@ -208,7 +211,7 @@ impl Child {
         if self.has_ended() {
             return;
         }
-        let Some(status) = children::news_of(self.id) else { return };
+        let Some(status) = children::poll_status(self.id) else { return };
         self.state = match status {
             _ if libc::WIFSTOPPED(status) => State::Stopped,
             _ if libc::WIFEXITED(status) => State::Exited(libc::WEXITSTATUS(status) as u8),
@@ -216,17 +219,17 @@ impl Child {
         };
         if self.has_ended() {
             children::remove(self.id);
-            self.take_terminal();
+            self.take_terminal_back();
         }
     }
 
-    /// Puts it in the foreground, if that is ours to give, and lets it go on.
+    /// Makes the child the foreground job, if we are that now, and continues it.
     pub fn give_terminal(&mut self) {
         if STDIN.ask(tty::FOREGROUND_GROUP) == Ok(group()) {
             // We go on writing to the terminal, and take it back, from the background.
             signal::set_action(libc::SIGTTOU, libc::SIG_IGN);
             let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, self.id);
-            self.parent_group = Some(group_with_a_number());
+            self.parent_group = Some(addressable_group());
         }
         if self.parent_group.is_some() {
             signal::send(-self.id, libc::SIGCONT);
@@ -234,16 +237,16 @@ impl Child {
         }
     }
 
-    fn take_terminal(&mut self) {
+    fn take_terminal_back(&mut self) {
         if let Some(own) = self.parent_group.take() {
             let _ = STDIN.tell(tty::SET_FOREGROUND_GROUP, own);
             signal::set_action(libc::SIGTTOU, libc::SIG_DFL);
         }
     }
 
-    /// Waits for the end, but no longer than `patience`.
-    pub fn await_end(&mut self, patience: time::Millis) {
-        let deadline = time::after(patience);
+    /// Waits for the child to end, for `timeout` at most.
+    pub fn await_end(&mut self, timeout: time::Millis) {
+        let deadline = time::after(timeout);
         self.check();
         while !self.has_ended() && time::now() < deadline {
             super::poll(&mut [], time::after(2));
@@ -258,13 +261,13 @@ impl Drop for Child {
             return;
         }
         // A hang-up lets a shell end its jobs, and an editor save its work.
-        for &signal in &[libc::SIGHUP, self.last_signal] {
-            // A child that is to start a session has no group until it has.
+        for &signal in &[libc::SIGHUP, self.kill_signal] {
+            // A child that is yet to call setsid(2) has no group of its own, so fall back to its pid.
             let _ = signal::send(-self.id, signal) || signal::send(self.id, signal);
             signal::send(-self.id, libc::SIGCONT);
             self.await_end(300);
         }
         children::remove(self.id);
-        self.take_terminal();
+        self.take_terminal_back();
     }
 }

@@ -1,7 +1,7 @@
-//! The one owner of what must be undone on every way out.
+//! The one owner of what must be undone on every exit: terminal settings, lock files, and the state of a line.
 //!
-//! Guards undo their own part when dropped. After a crash, a panic or a signal that leaves no time
-//! for that, the handler calls `everything`, so all state here is safe to read from a handler.
+//! Guards undo their own part when dropped. After a crash, a panic or a signal that leaves no time for that, the
+//! handler calls `undo_everything`, so all state here is safe to read from a signal handler.
 
 use super::tty::{self, Termios};
 use super::{CText, Fd, Handle, Result, STDIN, children, signal};
@@ -11,14 +11,15 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 static ORIGINAL_MODES: AtomicPtr<Termios> = AtomicPtr::new(null_mut());
 static TERMINAL_CHANGED: AtomicBool = AtomicBool::new(false);
-/// The locks of a line and of a call unit, and one temporary file.
+/// The paths to remove: the lock files of a line and of a call unit, and one temporary file. Null marks a free
+/// slot.
 static FILES: [AtomicPtr<c_char>; 3] = [const { AtomicPtr::new(null_mut()) }; 3];
-/// A line and a call unit. 0, which is standard input, marks a free place.
+/// The descriptors of a line and of a call unit. 0, which is stdin, marks a free slot.
 static LINES: [AtomicI32; 2] = [const { AtomicI32::new(0) }; 2];
 
 /// From here on a fatal signal undoes everything. Each guard calls this, so no caller can forget to.
 pub(super) fn install() {
-    signal::set_exit_hook(everything);
+    signal::set_exit_hook(undo_everything);
 }
 
 /// The terminal's settings as they were before the first change.
@@ -50,10 +51,10 @@ pub fn restore_terminal() {
     }
 }
 
-/// A file that is removed when this is dropped. Its path must outlast a change of directory.
+/// A file that is removed when this is dropped. Its path must stay valid after a change of directory.
 pub struct Transient {
     path: CText,
-    /// The file itself, if another program may put its own in that place.
+    /// The open file, if another program may replace it with its own. See `only_as`.
     file: Option<Fd>,
 }
 
@@ -67,7 +68,8 @@ impl Transient {
         Ok((Transient { path: name, file: None }, file))
     }
 
-    /// Once someone has removed `file`, whatever has its name is left alone.
+    /// Has the drop remove the path only while `file` is still linked. If someone else has removed our file, a new
+    /// one of that name is theirs.
     pub(crate) fn only_as(mut self, file: Fd) -> Transient {
         self.file = Some(file);
         self
@@ -75,8 +77,8 @@ impl Transient {
 }
 
 fn swap_file(old: *mut c_char, new: *mut c_char) {
-    if let Some(place) = FILES.iter().find(|place| place.load(SeqCst) == old) {
-        place.store(new, SeqCst);
+    if let Some(slot) = FILES.iter().find(|slot| slot.load(SeqCst) == old) {
+        slot.store(new, SeqCst);
     }
 }
 
@@ -91,7 +93,8 @@ impl Drop for Transient {
     }
 }
 
-/// A line that may be made exclusive or put in break: dropping it ends both, and closes it.
+/// Owns a serial device's descriptor. Dropping it ends any break and TIOCEXCL, sets `CLOCAL`, discards unsent
+/// bytes, and closes the device.
 pub struct Claim(Option<Fd>);
 
 impl Claim {
@@ -107,8 +110,8 @@ impl Claim {
 }
 
 fn swap_line(old: i32, new: i32) {
-    if let Some(place) = LINES.iter().find(|place| place.load(SeqCst) == old) {
-        place.store(new, SeqCst);
+    if let Some(slot) = LINES.iter().find(|slot| slot.load(SeqCst) == old) {
+        slot.store(new, SeqCst);
     }
 }
 
@@ -117,7 +120,8 @@ fn release(line: Handle) {
     line.set_exclusive(false);
     // Without this, the next program's open would wait for a carrier.
     let _ = line.tell(tty::IGNORE_CARRIER, 1);
-    // close(2) waits for unsent bytes. But a pty has none, and there a flush takes back what was sent.
+    // close(2) waits for unsent bytes, so discard them. A pty never has any, and there TCOFLUSH would discard bytes
+    // that the other side has yet to read.
     if line.ask(tty::UNSENT_BYTES).is_ok_and(|count| count > 0) {
         line.discard_output();
     }
@@ -133,13 +137,13 @@ impl Drop for Claim {
     }
 }
 
-fn everything() {
+fn undo_everything() {
     restore_terminal();
-    for path in FILES.iter().map(|place| place.load(SeqCst)).filter(|path| !path.is_null()) {
+    for path in FILES.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: a Transient takes its C string out of the list before it frees it.
         unsafe { libc::unlink(path) };
     }
-    for line in LINES.iter().map(|place| place.load(SeqCst)).filter(|&line| line != 0) {
+    for line in LINES.iter().map(|slot| slot.load(SeqCst)).filter(|&line| line != 0) {
         release(Handle(line));
     }
     children::kill_all();

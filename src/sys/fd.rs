@@ -11,7 +11,7 @@ pub struct Handle(pub c_int);
 pub const STDIN: Handle = Handle(0);
 pub const STDOUT: Handle = Handle(1);
 pub const STDERR: Handle = Handle(2);
-/// What poll(2) passes over.
+/// A descriptor that poll(2) ignores.
 pub const NOTHING: Handle = Handle(-1);
 
 /// A descriptor that is closed when dropped.
@@ -40,12 +40,12 @@ impl Drop for Fd {
 }
 
 impl Handle {
-    /// Appends at most `most` bytes to `buffer`. Memory that no byte lands in stays untouched.
-    pub fn read(self, buffer: &mut Vec<u8>, most: usize) -> Result<usize> {
-        buffer.reserve(most);
+    /// Appends at most `max_length` bytes to `buffer`. The spare room is not zeroed, so unused pages are never touched.
+    pub fn read(self, buffer: &mut Vec<u8>, max_length: usize) -> Result<usize> {
+        buffer.reserve(max_length);
         let spare = buffer.spare_capacity_mut().as_mut_ptr();
-        // SAFETY: `most` bytes were just reserved at `spare`.
-        let count = check_size(unsafe { libc::read(self.0, spare.cast(), most) })?;
+        // SAFETY: `max_length` bytes were just reserved at `spare`.
+        let count = check_size(unsafe { libc::read(self.0, spare.cast(), max_length) })?;
         // SAFETY: read(2) filled that many of them.
         unsafe { buffer.set_len(buffer.len() + count) };
         Ok(count)
@@ -56,7 +56,7 @@ impl Handle {
         check_size(unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) })
     }
 
-    /// Like `write`, but a descriptor that has no room takes 0 bytes.
+    /// Like `write`, but EAGAIN and EINTR count as 0 bytes written.
     pub fn offer(self, bytes: &[u8]) -> Result<usize> {
         self.write(bytes).or_else(|errno| if errno.is_transient() { Ok(0) } else { Err(errno) })
     }
@@ -86,7 +86,8 @@ impl Handle {
         Watch(libc::pollfd { fd: self.0, events, revents: 0 })
     }
 
-    /// Waits for `events`, a fault, a signal or the deadline, and tells if it was one of the first two.
+    /// Polls this descriptor alone. Returns true for `events`, an error or a hang-up, and false for a signal or the
+    /// deadline.
     pub fn ready(self, events: c_short, deadline: Millis) -> bool {
         let mut watched = [self.watch(events)];
         poll(&mut watched, deadline);
@@ -94,17 +95,19 @@ impl Handle {
     }
 }
 
+/// A `pollfd`: a descriptor, and the events to wait for.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Watch(libc::pollfd);
 
 impl Watch {
+    /// The `revents` of the last poll.
     pub fn found(&self) -> c_short {
         self.0.revents
     }
 }
 
-/// Waits for an event, a signal or the deadline. Without a deadline it does not read the clock.
+/// Waits for an event, a signal or the deadline. For the deadlines 0 and `NEVER` it does not read the clock.
 pub fn poll(watched: &mut [Watch], deadline: Millis) {
     let timeout = match deadline {
         NEVER => -1,
@@ -123,7 +126,7 @@ pub fn pipe() -> Result<(Fd, Fd)> {
     Ok((Fd(Handle(ends[0])), Fd(Handle(ends[1]))))
 }
 
-/// For a child, which never uses or drops the others again.
+/// Closes descriptors 3 to 1023. It is only for a forked child, which must never use or drop them again.
 pub(super) fn close_all_but_standard() {
     (3..1024).for_each(|number| drop(Fd(Handle(number))));
 }

@@ -6,16 +6,17 @@ use std::ffi::c_int;
 
 const PATH_MAX: usize = libc::PATH_MAX as usize;
 
-/// Of the file that `path` leads to.
+/// Like stat(2), which follows symbolic links.
 pub fn status(path: &[u8]) -> Result<Status> {
     Status::of(libc::AT_FDCWD, path, 0)
 }
 
-/// Of `path` itself, even if it is a link.
+/// Like lstat(2), which does not follow a symbolic link.
 pub(crate) fn link_status(path: &[u8]) -> Result<Status> {
     Status::of(libc::AT_FDCWD, path, libc::AT_SYMLINK_NOFOLLOW)
 }
 
+/// Whether `path` leads to a file of this type, such as `S_IFCHR`.
 pub fn is(path: &[u8], kind: u32) -> bool {
     status(path).is_ok_and(|status| status.is(kind))
 }
@@ -24,11 +25,12 @@ pub fn is_same_file(one: &[u8], other: &[u8]) -> bool {
     matches!((status(one), status(other)), (Ok(one), Ok(other)) if one.identity == other.identity)
 }
 
-/// Never waits for a carrier or a FIFO's other end, takes a controlling terminal, or leaks to a child.
+/// Always adds O_NONBLOCK, so as not to wait for a carrier or a FIFO's other end, and O_NOCTTY and O_CLOEXEC.
 pub fn open(path: &[u8], flags: c_int) -> Result<Fd> {
     create(path, flags, 0o666)
 }
 
+/// Like `open`, with the mode for a new file. `flags` must still have O_CREAT to make one.
 pub fn create(path: &[u8], flags: c_int, mode: u32) -> Result<Fd> {
     let flags = flags | libc::O_NONBLOCK | libc::O_NOCTTY | libc::O_CLOEXEC | libc::O_LARGEFILE;
     let path = CText::new(path)?;
@@ -37,13 +39,13 @@ pub fn create(path: &[u8], flags: c_int, mode: u32) -> Result<Fd> {
         .map(|fd| Fd(Handle(fd)))
 }
 
-/// The first `most` bytes of a file.
-pub fn read(path: &[u8], most: usize) -> Result<Vec<u8>> {
+/// The first `max_length` bytes of a file.
+pub fn read(path: &[u8], max_length: usize) -> Result<Vec<u8>> {
     let file = open(path, libc::O_RDONLY)?;
     file.set_blocking(true);
     let mut contents = Vec::new();
-    while contents.len() < most {
-        let wanted = (most - contents.len()).min(4096);
+    while contents.len() < max_length {
+        let wanted = (max_length - contents.len()).min(4096);
         if file.read(&mut contents, wanted)? == 0 {
             break;
         }
@@ -61,7 +63,7 @@ pub fn rename(from: &[u8], to: &[u8]) -> Result<()> {
     check(unsafe { libc::rename(CText::new(from)?.as_ptr(), CText::new(to)?.as_ptr()) }).map(drop)
 }
 
-/// Whether we lack the right to read it.
+/// Whether reading `path` is denied with EACCES. A missing file is not forbidden.
 pub fn is_forbidden(path: &[u8]) -> bool {
     access(path, libc::R_OK) == Err(Errno(libc::EACCES))
 }
@@ -120,19 +122,19 @@ pub(crate) fn make_directory(path: &[u8], mode: u32) -> Result<()> {
     check(unsafe { libc::mkdir(CText::new(path)?.as_ptr(), mode) }).map(drop)
 }
 
-/// The names in a directory that do not start with a dot. None, if it cannot be read.
+/// The names in a directory that do not start with a dot. The list is empty if the directory cannot be read.
 pub fn names(path: &[u8]) -> Vec<Vec<u8>> {
     let mut names = entries(path, usize::MAX).unwrap_or_default();
     names.retain(|name| !name.starts_with(b"."));
     names
 }
 
-/// The names in a directory, but for `.` and `..`. It stops reading once it has `most`.
-pub(crate) fn entries(path: &[u8], most: usize) -> Result<Vec<Vec<u8>>> {
+/// The names in a directory, except `.` and `..`. It stops reading once it has at least `max_count`.
+pub(crate) fn entries(path: &[u8], max_count: usize) -> Result<Vec<Vec<u8>>> {
     let (directory, mut names) = (open(path, libc::O_RDONLY | libc::O_DIRECTORY)?, Vec::new());
     // opendir(3) would bring the C library's allocator with it.
     let mut buffer = [0u8; 1024];
-    while names.len() < most {
+    while names.len() < max_count {
         // SAFETY: a buffer with its length.
         let length =
             unsafe { libc::syscall(libc::SYS_getdents64, directory.0.0, buffer.as_mut_ptr(), buffer.len()) };
@@ -140,7 +142,7 @@ pub(crate) fn entries(path: &[u8], most: usize) -> Result<Vec<Vec<u8>>> {
         if entries.is_empty() {
             break;
         }
-        // An entry has two numbers of 8 bytes, its length, its type, and its name.
+        // A `linux_dirent64` has an inode and an offset of 8 bytes each, a 2-byte length, a type, and the name.
         while let Some([first, second, _, rest @ ..]) = entries.get(16..) {
             match crate::text::cut(rest, 0).0 {
                 b"." | b".." => {}
@@ -174,7 +176,7 @@ impl Handle {
         check(unsafe { libc::fsync(self.0) }).map(drop)
     }
 
-    /// Flushes all of the file system that it is on.
+    /// Flushes the whole file system that this file is on.
     pub(crate) fn sync_file_system(self) -> Result<()> {
         // SAFETY: takes no pointers.
         check(unsafe { libc::syscall(libc::SYS_syncfs, self.0) } as c_int).map(drop)

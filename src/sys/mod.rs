@@ -4,8 +4,19 @@
 //! the rest of the program, and they retry the interrupted calls that must end on a signal.
 //! Where the C library's wrapper is large, the system call is made directly.
 //!
-//! Each module imports only those before it: `time`, `fd`, `status`, `fs`, `net`, `signal`, `tty`,
-//! `children`, `leader`, `child`, `process`, `cleanup`, `start`. `heap` stands alone.
+//! Each module imports only those before it:
+//!
+//! - `time`: clocks and deadlines.
+//! - `fd`: descriptors and poll(2).
+//! - `status` and `fs`: stat(2), files and directories.
+//! - `net`: sockets.
+//! - `signal`: handlers, and alarms that interrupt a call.
+//! - `tty`: termios and the terminal ioctls.
+//! - `children`, `leader`, `child` and `process`: child processes and job control.
+//! - `cleanup`: what must be undone on every exit.
+//! - `start`: the entry point.
+//!
+//! `heap`, the allocator, stands alone.
 
 #![allow(unsafe_code)]
 
@@ -39,7 +50,7 @@ impl Errno {
         Errno(unsafe { *libc::__errno_location() })
     }
 
-    /// Nothing is wrong: the call can be made again later.
+    /// Whether the call can simply be retried later.
     pub fn is_transient(self) -> bool {
         matches!(self.0, libc::EAGAIN | libc::EINTR)
     }
@@ -65,7 +76,7 @@ unsafe fn copy_of(string: *const c_char) -> Vec<u8> {
     unsafe { CStr::from_ptr(string) }.to_bytes().to_vec()
 }
 
-/// Bytes with a NUL after them.
+/// An owned C string: bytes with a NUL after them.
 struct CText(Vec<u8>);
 
 impl CText {

@@ -1,4 +1,4 @@
-//! Sockets. None of them blocks, or leaks to a child.
+//! Sockets. All are close-on-exec, and all but those of `socket_pair` are non-blocking.
 
 use super::time::Millis;
 use super::{CText, Errno, Fd, Handle, Result, check, check_size};
@@ -77,7 +77,7 @@ pub fn socket_pair() -> Result<(Fd, Fd)> {
     Ok((Fd(Handle(ends[0])), Fd(Handle(ends[1]))))
 }
 
-/// A control message with one descriptor.
+/// An SCM_RIGHTS control message with one descriptor.
 #[repr(C)]
 struct Rights {
     header: libc::cmsghdr,
@@ -106,7 +106,7 @@ impl Handle {
         Ok(values)
     }
 
-    /// How connecting has ended.
+    /// The result of a non-blocking connect(2), once the socket is writable.
     pub(crate) fn connection_result(self) -> Result<()> {
         match self.option(libc::SOL_SOCKET, libc::SO_ERROR)? {
             [0] => Ok(()),
@@ -122,7 +122,7 @@ impl Handle {
         Ok((retransmits.max(probes).into(), (last_ack_recv as u32).into()))
     }
 
-    /// The process and the user at the other end of a Unix socket.
+    /// The pid and the uid at the other end of a Unix socket.
     pub(crate) fn peer(self) -> Result<(u32, u32)> {
         self.option(libc::SOL_SOCKET, libc::SO_PEERCRED)
             .map(|[process, user, _group]| (process as u32, user as u32))
@@ -142,8 +142,8 @@ impl Handle {
             (message.msg_control, message.msg_controllen) = ((&raw mut rights).cast(), rights_length as _);
         }
         (message.msg_iov, message.msg_iovlen) = (&raw mut part, 1);
-        // SAFETY: the message points at `bytes` and `rights`, with their lengths. The system calls are
-        // direct, as the C library's copy the control messages to a large buffer of their own.
+        // SAFETY: the message points at `bytes` and `rights`, with their lengths. The system calls are direct,
+        // since the C library's wrappers copy the control messages to a large buffer of their own.
         let count = check_size(unsafe {
             // 32-bit x86 has had the direct calls only since Linux 4.3.
             match (cfg!(target_arch = "x86"), is_sending) {
@@ -164,13 +164,14 @@ impl Handle {
         Ok(count)
     }
 
+    /// Sends `bytes` over a Unix socket, and passes `descriptor` along with them.
     pub(crate) fn send_with(self, bytes: &[u8], mut descriptor: Option<Handle>) -> Result<()> {
         self.message(&mut bytes.to_vec(), &mut descriptor, true).map(drop)
     }
 
-    /// What `send_with` has sent, up to `most` bytes.
-    pub(crate) fn receive_with(self, most: usize) -> Result<(Vec<u8>, Option<Fd>)> {
-        let (mut bytes, mut descriptor) = (vec![0; most], None);
+    /// What `send_with` has sent, up to `max_length` bytes.
+    pub(crate) fn receive_with(self, max_length: usize) -> Result<(Vec<u8>, Option<Fd>)> {
+        let (mut bytes, mut descriptor) = (vec![0; max_length], None);
         let count = self.message(&mut bytes, &mut descriptor, false)?;
         bytes.truncate(count);
         Ok((bytes, descriptor.map(Fd)))
@@ -184,7 +185,7 @@ pub(crate) fn interface(name: &[u8]) -> Option<u32> {
     Some(unsafe { libc::if_nametoindex(name.as_ptr()) }).filter(|&number| number != 0)
 }
 
-/// Asks the C library for a host's addresses. None, if no name server has answered. It blocks.
+/// A host's addresses, by getaddrinfo(3). Returns `None` if no name server answered. It blocks.
 pub fn look_up(host: &[u8]) -> Option<Vec<IpAddr>> {
     let (Ok(host), mut addresses) = (CText::new(host), Vec::new()) else { return Some(Vec::new()) };
     // SAFETY: zeroes make hints that allow any family. The list is walked only as far as its links go,

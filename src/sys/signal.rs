@@ -1,7 +1,8 @@
 //! Signals.
 //!
-//! HUP, INT, QUIT and TERM ask the program to end: they wake the poll loop, which unwinds in good
-//! order. Any other fatal signal runs the exit hook inside its handler. Either way the program dies of it.
+//! SIGHUP, SIGINT, SIGQUIT and SIGTERM ask the program to end: the handler wakes the poll loop through a pipe, and
+//! the program unwinds in good order. Any other fatal signal runs the exit hook inside its handler. Either way the
+//! signal is then raised again, so that the parent sees the program die of it.
 
 use super::{Handle, Result};
 use std::ffi::c_int;
@@ -10,7 +11,9 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr, Ordering::SeqCst};
 
 /// The writing end of the pipe that wakes the poll loop.
 static WAKER: AtomicI32 = AtomicI32::new(-1);
+/// The first signal that asked the program to end, or 0.
 static ENDING: AtomicI32 = AtomicI32::new(0);
+/// An `Alarm` is running, so SIGALRM is only meant to interrupt a system call.
 static ALARM_IS_OURS: AtomicBool = AtomicBool::new(false);
 /// A `fn()`, or null.
 static EXIT_HOOK: AtomicPtr<()> = AtomicPtr::new(null_mut());
@@ -18,7 +21,7 @@ static EXIT_HOOK: AtomicPtr<()> = AtomicPtr::new(null_mut());
 /// A failed write reports these better than a signal does.
 const IGNORED: [c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
 
-/// Sets a signal's handler, which interrupts system calls, and returns the old one.
+/// Sets a signal's handler, and returns the old one. SA_RESTART is off, so the signal interrupts system calls.
 pub(super) fn set_action(signal: c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
     // SAFETY: zeroes make a sigaction with no flags and an empty mask. The handler is SIG_IGN,
     // SIG_DFL, `on_signal`, or one that this function returned.
@@ -77,30 +80,30 @@ pub(super) fn uncatch() {
     }
 }
 
-/// While this lives, signals wait.
-pub(super) struct Held(libc::sigset_t);
+/// Blocks all signals until it is dropped. It holds the old mask.
+pub(super) struct Blocked(libc::sigset_t);
 
-impl Held {
-    pub fn all() -> Held {
+impl Blocked {
+    pub fn all() -> Blocked {
         // SAFETY: zeroes are an empty signal set, and both calls fill one.
         unsafe {
             let (mut all, mut old) = std::mem::zeroed();
             libc::sigfillset(&mut all);
             libc::sigprocmask(libc::SIG_SETMASK, &all, &mut old);
-            Held(old)
+            Blocked(old)
         }
     }
 }
 
-impl Drop for Held {
+impl Drop for Blocked {
     fn drop(&mut self) {
         // SAFETY: reads one signal set.
         unsafe { libc::sigprocmask(libc::SIG_SETMASK, &self.0, null_mut()) };
     }
 }
 
-/// Waits for one of the signals that `Held` keeps back, and returns it.
-pub(super) fn next_held() -> c_int {
+/// Waits for one of the signals that `Blocked` keeps pending, and returns it.
+pub(super) fn next_blocked() -> c_int {
     // SAFETY: zeroes are an empty signal set, which the first call fills and the second reads.
     unsafe {
         let mut all = std::mem::zeroed();
@@ -128,6 +131,7 @@ pub(super) fn set_exit_hook(hook: fn()) {
     EXIT_HOOK.store(hook as *mut (), SeqCst);
 }
 
+/// Runs the exit hook, and then dies of `signal`.
 pub(super) fn die_of(signal: c_int) {
     // SAFETY: the pointer is null, which is None, or was made from a `fn()`.
     if let Some(hook) = unsafe { std::mem::transmute::<*mut (), Option<fn()>>(EXIT_HOOK.load(SeqCst)) } {
@@ -136,12 +140,12 @@ pub(super) fn die_of(signal: c_int) {
     die_at_once_of(signal)
 }
 
-/// Without the exit hook.
+/// Dies of `signal` without running the exit hook.
 pub(super) fn die_at_once_of(signal: c_int) -> ! {
     set_action(signal, libc::SIG_DFL);
     // SAFETY: zeroes are an empty signal set; the other calls take no pointers.
     unsafe {
-        // A handler runs with its own signal blocked. Any other that waits must not come first.
+        // A handler runs with its own signal blocked. Unblock only that one, so that no other pending signal wins.
         let mut only = std::mem::zeroed();
         libc::sigaddset(&mut only, signal);
         libc::sigprocmask(libc::SIG_UNBLOCK, &only, null_mut());
@@ -164,7 +168,7 @@ pub fn stop_process() {
     send(unsafe { libc::getpid() }, libc::SIGSTOP);
 }
 
-/// Changes the terminal without being stopped for doing so from the background.
+/// Runs `change` with SIGTTOU ignored, so that it can change the terminal even from the background.
 pub(super) fn even_in_background(change: &dyn Fn()) {
     let old = set_action(libc::SIGTTOU, libc::SIG_IGN);
     change();

@@ -1,4 +1,4 @@
-//! The way in and the way out. Rust's own start-up code is left out for its size.
+//! The program's entry point and exit. Rust's own start-up code is left out for its size.
 
 use super::{Handle, cleanup, copy_of, fs, signal};
 use std::ffi::{c_char, c_int};
@@ -22,6 +22,9 @@ macro_rules! entry_point {
     };
 }
 
+/// Prepares the process, calls `main`, and returns its status. If a signal has asked the program to end, it dies of
+/// that signal instead.
+///
 /// # Safety
 /// `words` must point to `count` C strings.
 pub unsafe fn run(count: c_int, words: *const *const c_char, main: fn(&[Vec<u8>]) -> u8) -> c_int {
@@ -46,8 +49,8 @@ pub unsafe fn run(count: c_int, words: *const *const c_char, main: fn(&[Vec<u8>]
 
 /// Gives up set-uid and set-gid rights for good.
 fn drop_privilege() -> bool {
-    // SAFETY: takes no pointers. The system calls are direct because there is only one thread,
-    // and the C library's way of telling the others is large.
+    // SAFETY: takes no pointers. The system calls are direct because there is only one thread, and the C library's
+    // code for changing the ids of all threads is large.
     unsafe {
         let (user, group) = (libc::getuid(), libc::getgid());
         libc::syscall(SET_GROUP, group, group, group) == 0 && libc::syscall(SET_USER, user, user, user) == 0
@@ -60,7 +63,8 @@ use libc::{SYS_setresgid as SET_GROUP, SYS_setresuid as SET_USER};
 #[cfg(any(target_arch = "arm", target_arch = "x86"))]
 use libc::{SYS_setresgid32 as SET_GROUP, SYS_setresuid32 as SET_USER};
 
-/// If 0, 1 or 2 were closed, the line would take its number and be sent our messages.
+/// Opens a stand-in for each of 0, 1 and 2 that is closed. Otherwise the line could get that number, and be sent
+/// our messages.
 fn fill_standard_descriptors() {
     for number in 0..3 {
         if Handle(number).status().is_err() {

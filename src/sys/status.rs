@@ -1,4 +1,4 @@
-//! What the kernel knows of a file.
+//! A file's metadata, from statx(2) or stat(2).
 
 use super::{CText, Errno, Result, check};
 use std::ffi::c_int;
@@ -10,12 +10,13 @@ pub struct Status {
     pub owner: u32,
     pub group: u32,
     pub links: u32,
-    /// Seconds and nanoseconds.
+    /// The mtime, in seconds and nanoseconds.
     pub modified: (u64, u32),
-    /// When it was made, or if the file system does not tell, when its status last changed.
+    /// The birth time, or the ctime if the file system has no birth time.
     pub(crate) created: (i64, u32),
     /// Which device a device node stands for.
     pub device: u64,
+    /// The file system's device number, and the inode number.
     pub(super) identity: (u64, u64),
 }
 
@@ -25,26 +26,28 @@ impl Status {
         self.mode & libc::S_IFMT == kind
     }
 
-    /// The time counts too, as a new file often gets the inode of one that was just removed.
+    /// Whether this is the same file as `earlier`, unmodified. The mtime counts too, as a new file often gets the
+    /// inode of one that was just removed.
     pub(crate) fn is_unchanged_from(&self, earlier: &Status) -> bool {
         self.identity == earlier.identity && self.modified == earlier.modified
     }
 
     /// The C library's stat has 32-bit times on some processors, so statx(2) comes first.
     pub(super) fn of(directory: c_int, path: &[u8], flags: c_int) -> Result<Status> {
-        const BIRTH: u32 = 0x800;
-        const FIELDS: u32 = 0x7ff | BIRTH;
+        const STATX_BTIME: u32 = 0x800;
+        const STATX_BASIC_STATS: u32 = 0x7ff;
+        const FIELDS: u32 = STATX_BASIC_STATS | STATX_BTIME;
         let (path, mut raw) = (CText::new(path)?, Statx::default());
         // SAFETY: a C string, and a structure as large as the kernel's.
         let outcome =
             unsafe { libc::syscall(libc::SYS_statx, directory, path.as_ptr(), flags, FIELDS, &raw mut raw) };
         match check(outcome as c_int) {
             // Linux before 4.11, or a container that forbids the call.
-            Err(Errno(libc::ENOSYS | libc::EPERM)) => return Status::the_old_way(directory, &path, flags),
+            Err(Errno(libc::ENOSYS | libc::EPERM)) => return Status::by_fstatat(directory, &path, flags),
             outcome => outcome?,
         };
-        let [major, minor, own_major, own_minor] = raw.devices;
-        let created = &raw.times[if raw.mask & BIRTH != 0 { 1 } else { 2 }];
+        let [major, minor, fs_major, fs_minor] = raw.devices;
+        let created = &raw.times[if raw.mask & STATX_BTIME != 0 { 1 } else { 2 }];
         Ok(Status {
             mode: raw.mode.into(),
             size: raw.size,
@@ -54,11 +57,11 @@ impl Status {
             modified: (raw.times[3].seconds.max(0) as u64, raw.times[3].nanoseconds),
             created: (created.seconds, created.nanoseconds),
             device: libc::makedev(major, minor) as _,
-            identity: (libc::makedev(own_major, own_minor) as _, raw.inode),
+            identity: (libc::makedev(fs_major, fs_minor) as _, raw.inode),
         })
     }
 
-    fn the_old_way(directory: c_int, path: &CText, flags: c_int) -> Result<Status> {
+    fn by_fstatat(directory: c_int, path: &CText, flags: c_int) -> Result<Status> {
         // SAFETY: stat holds only integers.
         let mut raw: libc::stat64 = unsafe { std::mem::zeroed() };
         // SAFETY: a C string and a stat to fill.
@@ -80,7 +83,7 @@ impl Status {
 #[cfg(not(target_arch = "x86_64"))]
 use libc::fstatat64;
 
-/// Here the kernel's structure is the C library's.
+/// On x86-64 the kernel's `struct stat` is the C library's, so the system call can be made directly.
 #[cfg(target_arch = "x86_64")]
 unsafe fn fstatat64(
     directory: c_int,
@@ -106,7 +109,7 @@ struct Statx {
     inode: u64,
     size: u64,
     _blocks_and_mask: [u64; 2],
-    /// Of the last access, the birth, the last change of status, and the last write.
+    /// The atime, btime, ctime and mtime.
     times: [StatxTime; 4],
     /// The major and minor numbers that a node stands for, and those of the file system.
     devices: [u32; 4],

@@ -3,7 +3,7 @@
 /// A length of time, or a moment on the clock of `now`.
 pub type Millis = u64;
 
-/// The deadline that does not come.
+/// A deadline that never comes.
 pub const NEVER: Millis = Millis::MAX;
 
 fn read(clock: libc::clockid_t) -> libc::timespec {
@@ -15,7 +15,7 @@ fn read(clock: libc::clockid_t) -> libc::timespec {
     }
 }
 
-/// Goes on counting while the machine sleeps, as the far end's clock does.
+/// A monotonic clock that goes on counting during suspend, as the far end's clock does.
 pub fn now() -> Millis {
     let mut time = read(libc::CLOCK_BOOTTIME);
     // Linux has that clock only since 2.6.39.
@@ -40,7 +40,7 @@ pub fn wall_clock() -> (i64, u32) {
     (time.tv_sec as _, (time.tv_nsec / 1_000_000) as u32)
 }
 
-/// The C library's own call ends in 2038 on these processors. Linux has had this one since 5.1.
+/// With a 32-bit `time_t`, clock_gettime overflows in 2038. Linux has had clock_gettime64 since 5.1.
 #[cfg(target_pointer_width = "32")]
 fn wide_wall_clock() -> Option<(i64, u32)> {
     const CLOCK_GETTIME64: libc::c_long = if cfg!(target_arch = "mips") { 4403 } else { 403 };

@@ -22,7 +22,7 @@ const GET_RS485: u32 = 0x4020_542e;
 #[cfg(any(target_arch = "mips", target_arch = "mips64"))]
 const SET_RS485: u32 = 0xc020_542f;
 
-/// A request that reads or writes one int.
+/// An ioctl that reads or writes one int. `Handle::ask` and `Handle::tell` make it.
 #[derive(Clone, Copy)]
 pub struct IntRequest(libc::Ioctl);
 
@@ -43,6 +43,7 @@ pub(crate) const IGNORE_CARRIER: IntRequest = IntRequest(libc::TIOCSSOFTCAR as _
 pub const SET_DISCIPLINE: IntRequest = IntRequest(libc::TIOCSETD as _);
 
 impl Handle {
+    /// tcgetattr(3). Throughout the program, a terminal's modes are its termios settings.
     pub fn modes(self) -> Result<Termios> {
         layout::modes(self)
     }
@@ -60,10 +61,12 @@ impl Handle {
         let _ = termios::tcflush(self.0, libc::TCOFLUSH);
     }
 
+    /// Makes an ioctl that yields an int.
     pub fn ask(self, request: IntRequest) -> Result<c_int> {
         self.tell(request, 0)
     }
 
+    /// Makes an ioctl that takes an int, and returns that int as the kernel has left it.
     pub fn tell(self, request: IntRequest, mut value: c_int) -> Result<c_int> {
         // SAFETY: every IntRequest reads or writes one int.
         check(unsafe { libc::ioctl(self.0, request.0, &raw mut value) })?;
@@ -76,14 +79,14 @@ impl Handle {
     }
 
     pub fn set_break(self, on: bool) -> Result<()> {
-        // Starting a break waits for output to drain.
+        // TIOCSBRK first waits for output to drain, which might never happen.
         let _alarm = on.then(|| signal::Alarm::after(1000));
         // SAFETY: these requests take no argument.
         check(unsafe { libc::ioctl(self.0, if on { libc::TIOCSBRK } else { libc::TIOCCBRK } as _, 0) })
             .map(drop)
     }
 
-    /// Unlocks the other side of a new pseudo-terminal, and returns its path.
+    /// Unlocks the slave of a new pty master, and returns the slave's path.
     pub(crate) fn unlock_pty(self) -> Result<Vec<u8>> {
         self.tell(SET_PTY_LOCK, 0)?;
         Ok(crate::text!("/dev/pts/{}", self.ask(PTY_NUMBER)? as u32))
@@ -111,8 +114,9 @@ impl Handle {
         Ok([counts[6], counts[7], counts[8], counts[9], counts[10]])
     }
 
-    /// The highest speed of a UART of the 8250 family, which makes the others by dividing it.
+    /// The `baud_base` of a UART of the 8250 family: its highest speed, which it divides to make the others.
     pub(crate) fn uart_base_speed(self) -> Option<u32> {
+        // From PORT_8250 to PORT_STARTECH.
         const PLAIN_UART_TYPES: std::ops::RangeInclusive<u32> = 1..=9;
         let mut serial = [0u32; 20];
         // SAFETY: TIOCGSERIAL fills a serial_struct, which is 72 bytes at most.
@@ -121,7 +125,8 @@ impl Handle {
         (PLAIN_UART_TYPES.contains(&kind) && base < 1 << 30 && base > 0).then_some(base)
     }
 
-    /// Keeps the polarity and delays that the board's description gave. Returns what the driver made of it.
+    /// Turns RS-485 mode on or off, and returns whether it is on afterwards. The RTS polarity and delays that the
+    /// board's description gave are kept.
     pub fn set_rs485(self, on: bool) -> Result<bool> {
         const ENABLED: u32 = 1;
         const RTS_ON_SEND: u32 = 2;
@@ -144,6 +149,7 @@ impl Handle {
         }
     }
 
+    /// The output speed as a number, and not as a `B` constant.
     pub fn exact_speed(self) -> Result<u32> {
         let modes = self.modes_with_speeds()?;
         // An emulator of PowerPC answers the request, but leaves the speeds out.

@@ -1,4 +1,4 @@
-//! The terminal's settings on PowerPC.
+//! termios on PowerPC.
 //!
 //! The control characters come before the line discipline here, so with the termios crate's structure
 //! each would be one place off. There is no termios2, as the kernel's plain structure holds the speeds.

@@ -1,4 +1,4 @@
-//! The terminal's settings, as most processors lay them out.
+//! termios on every architecture but PowerPC.
 
 use crate::sys::{Errno, Handle, Result};
 pub(super) use libc::{TCGETS2 as GET_WITH_SPEEDS, TCSETS2 as SET_WITH_SPEEDS, termios2 as WithSpeeds};
