@@ -1,11 +1,13 @@
-//! How the fields of a remote entry are written, and which names they have.
+//! The syntax of the fields in a remote(5) entry, such as `br#9600`, `dv=/dev/ttyS0` and `du`, and their names.
+//!
+//! As in termcap, what a field's name stands for is called a capability.
 
 use crate::settings::{self, Column, Kind, Var};
 use crate::text;
 
-/// The capabilities that set no variable.
+/// The capabilities that set no variable. `SPECIAL` has their names.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Own {
+pub enum Special {
     Dialer,
     Greeting,
     CallUnit,
@@ -20,54 +22,57 @@ pub enum Own {
     Continuation,
 }
 
-const OWN: [([u8; 2], Own); 12] = [
-    (*b"at", Own::Dialer),
-    (*b"cm", Own::Greeting),
-    (*b"cu", Own::CallUnit),
-    (*b"dv", Own::Devices),
-    (*b"pn", Own::Numbers),
-    (*b"ld", Own::Discipline),
-    (*b"dc", Own::IsDirect),
-    (*b"du", Own::IsCall),
-    (*b"nb", Own::NoBeautify),
-    (*b"nt", Own::NoTandem),
-    (*b"nv", Own::NoVerbose),
-    (*b"tc", Own::Continuation),
+const SPECIAL: [([u8; 2], Special); 12] = [
+    (*b"at", Special::Dialer),
+    (*b"cm", Special::Greeting),
+    (*b"cu", Special::CallUnit),
+    (*b"dv", Special::Devices),
+    (*b"pn", Special::Numbers),
+    (*b"ld", Special::Discipline),
+    (*b"dc", Special::IsDirect),
+    (*b"du", Special::IsCall),
+    (*b"nb", Special::NoBeautify),
+    (*b"nt", Special::NoTandem),
+    (*b"nv", Special::NoVerbose),
+    (*b"tc", Special::Continuation),
 ];
-pub const OWN_COUNT: usize = OWN.len();
+pub const SPECIAL_COUNT: usize = SPECIAL.len();
 
+/// What a field's name stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Capability {
-    Own(Own),
+    Special(Special),
     Var(Var),
 }
 
 impl Capability {
-    pub const COUNT: usize = OWN_COUNT + settings::ALL.len();
+    pub const COUNT: usize = SPECIAL_COUNT + settings::ALL.len();
 
     pub fn named(name: &[u8]) -> Option<Capability> {
         // Two letters are a capability's name, and never a variable's abbreviation.
         let var =
             || Var::find(Column::Capability, name).or_else(|| Var::named(name).filter(|_| name.len() > 2));
-        let own = OWN.iter().find(|row| row.0 == name).map(|row| Capability::Own(row.1));
-        own.or_else(|| var().map(Capability::Var))
+        let special = SPECIAL.iter().find(|row| row.0 == name).map(|row| Capability::Special(row.1));
+        special.or_else(|| var().map(Capability::Var))
     }
 
-    /// It is below `COUNT`.
+    /// A unique index, below `COUNT`.
     pub fn index(self) -> usize {
         match self {
-            Capability::Own(own) => own as usize,
-            Capability::Var(var) => OWN_COUNT + var as usize,
+            Capability::Special(special) => special as usize,
+            Capability::Var(var) => SPECIAL_COUNT + var as usize,
         }
     }
 
     pub fn kind(self) -> Kind {
         match self {
             Capability::Var(var) => var.kind(),
-            Capability::Own(Own::Greeting | Own::Numbers) => Kind::Text,
-            Capability::Own(Own::Discipline) => Kind::Number,
-            Capability::Own(Own::Dialer | Own::CallUnit | Own::Devices | Own::Continuation) => Kind::Path,
-            Capability::Own(_) => Kind::Flag,
+            Capability::Special(Special::Greeting | Special::Numbers) => Kind::Text,
+            Capability::Special(Special::Discipline) => Kind::Number,
+            Capability::Special(
+                Special::Dialer | Special::CallUnit | Special::Devices | Special::Continuation,
+            ) => Kind::Path,
+            Capability::Special(_) => Kind::Flag,
         }
     }
 }
@@ -75,9 +80,10 @@ impl Capability {
 pub struct Field<'a> {
     pub name: &'a [u8],
     pub capability: Option<Capability>,
-    /// Without a remark after it. Only `dv` keeps its quotes, as it is a list.
+    /// The value, without a trailing comment. Only `dv` keeps its quotes, as it is a list.
     pub value: Option<&'a [u8]>,
     pub is_quoted: bool,
+    /// The field is `name@`, which keeps a later field or a `tc=` from setting the capability.
     pub is_cancelled: bool,
 }
 
@@ -88,15 +94,16 @@ impl Field<'_> {
         let capability = Capability::named(name);
         let mut value = rest.get(1..).map(text::trim);
         match (capability.map_or(Kind::Flag, Capability::kind), value) {
-            (Kind::Flag, Some(remark)) if rest[0] == b'#' && name != padded_name => {
-                value = value.filter(|_| text::number(remark).is_some())
+            // In `du # why` the `#` starts a comment, but in `name #1` it gives a value.
+            (Kind::Flag, Some(comment)) if rest[0] == b'#' && name != padded_name => {
+                value = value.filter(|_| text::number(comment).is_some())
             }
             // A text may well hold a #.
             (Kind::Text, _) => {}
-            _ => value = value.map(without_remark),
+            _ => value = value.map(without_comment),
         }
-        let unquoted = value.and_then(settings::quoted).filter(|(_, after)| is_blank_or_remark(after));
-        if capability != Some(Capability::Own(Own::Devices)) {
+        let unquoted = value.and_then(settings::quoted).filter(|(_, after)| is_empty_or_comment(after));
+        if capability != Some(Capability::Special(Special::Devices)) {
             value = unquoted.map(|(inner, _)| inner).or(value);
         }
         Field { name, capability, value, is_quoted: unquoted.is_some(), is_cancelled }
@@ -109,12 +116,13 @@ pub fn has_value(written: &[u8]) -> bool {
     field.capability.is_some() && !field.is_cancelled && field.value.is_some_and(|value| !value.is_empty())
 }
 
-fn is_blank_or_remark(text: &[u8]) -> bool {
+fn is_empty_or_comment(text: &[u8]) -> bool {
     matches!(text.trim_ascii_start(), [] | [b'#', ..])
 }
 
-/// A remark starts with a `#` after a blank, outside quotes. Before a digit that may be a telephone's key.
-pub fn without_remark(value: &[u8]) -> &[u8] {
+/// Cuts off a comment, which starts at a `#` after white space, outside quotes. A `#` before a digit starts none,
+/// since it may be the telephone key.
+pub fn without_comment(value: &[u8]) -> &[u8] {
     let mut quote = None;
     for (at, bytes) in value.windows(3).enumerate() {
         match (quote, bytes) {
@@ -127,8 +135,8 @@ pub fn without_remark(value: &[u8]) -> &[u8] {
     value
 }
 
-/// Like `text::cut_unescaped`, but blind also to a separator within a name in quotes, which may start a list
-/// of devices or follow a comma in it.
+/// Like `text::cut_unescaped`, for a list of devices. It also skips a separator inside a quoted name, as in
+/// `"tcp:host:23",ttyS0`. A quote counts only at the start of the list or after a comma.
 pub fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     let mut at = 0;
     loop {
@@ -143,7 +151,7 @@ pub fn split_devices(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     }
 }
 
-/// The first field of an entry's capabilities, and those after it.
+/// Splits an entry's fields after the first one, at a colon that is neither escaped nor quoted.
 pub fn split_first(fields: &[u8]) -> (&[u8], &[u8]) {
     let (field, later) = text::cut_unescaped(fields, b':');
     let (name, value) = text::cut(field, b'=');
@@ -151,10 +159,11 @@ pub fn split_first(fields: &[u8]) -> (&[u8], &[u8]) {
     let has_quote = value.iter().any(|byte| b"\"'".contains(byte));
     let (value, later) = match settings::quoted(fields[start..].trim_ascii_start()) {
         _ if name == b"dv" && has_quote => split_devices(&fields[start..], b':'),
-        // After a classic name, such as `es` or `ie`, a colon ends the field whatever stands before it.
-        Some((_, after)) if has_quote && name.len() > 2 && is_blank_or_remark(text::cut(after, b':').0) => {
-            let (remark, later) = text::cut_unescaped(after, b':');
-            (&fields[start..fields.len() - after.len() + remark.len()], later)
+        // Quotes count only after a long name. After a two-letter one, as in `es=":`, a colon always ends the
+        // field.
+        Some((_, after)) if has_quote && name.len() > 2 && is_empty_or_comment(text::cut(after, b':').0) => {
+            let (comment, later) = text::cut_unescaped(after, b':');
+            (&fields[start..fields.len() - after.len() + comment.len()], later)
         }
         _ => (value, later),
     };

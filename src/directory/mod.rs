@@ -1,4 +1,13 @@
-//! From a name to a line, a speed and numbers to dial.
+//! Looking up a name that the user gives, to get a `Target`: lines to try, settings, and numbers to dial.
+//!
+//! - `remote` finds entries in remote(5) files. `field` parses their fields, `capabilities` applies them, and
+//!   `slips` words the messages for common mistakes.
+//! - `phones` reads phones(5), and `tiprc` reads `~/.tiprc`.
+//! - `uucp` reads the classic and HoneyDanBer uucp files. `taylor` and `taylor_words` read Taylor UUCP's.
+//! - `ports` lists the serial ports in sysfs.
+//! - `file` is the reader of all those configuration files.
+//!
+//! Many functions take `searched`, and add the files that they tried to it, for a "not found" message.
 
 mod capabilities;
 mod field;
@@ -20,8 +29,9 @@ use crate::{append, error, line, path, text};
 #[derive(Clone, Default)]
 pub struct Route {
     pub line: Vec<u8>,
-    /// These two are empty where the target's own hold.
+    /// The device that dial commands go to. If it is empty, the target's `call_unit` applies.
     pub call_unit: Vec<u8>,
+    /// The kind of modem. If it is empty, the target's `dialer` applies.
     pub dialer: Vec<u8>,
 }
 
@@ -34,17 +44,19 @@ impl Route {
 /// Whom to connect to, and how.
 #[derive(Default)]
 pub struct Target {
+    /// The name of the remote or uucp entry, if there is one.
     pub system: Vec<u8>,
     /// Tried in order.
     pub routes: Vec<Route>,
     /// Where routes were looked for, in case there are none.
     pub searched: Vec<u8>,
+    /// A modem must dial one of `numbers`.
     pub is_call: bool,
     pub numbers: Vec<Vec<u8>>,
     /// The device that dial commands go to, if it is not the line.
     pub call_unit: Vec<u8>,
     pub dialer: Vec<u8>,
-    /// What a remote entry says. Without one, only a call needs a carrier.
+    /// Whether loss of carrier ends the connection, if an entry says. With `None`, only a call needs a carrier.
     pub needs_carrier: Option<bool>,
     /// Sent on connecting.
     pub greeting: Vec<u8>,
@@ -63,12 +75,12 @@ impl Target {
         target
     }
 
-    /// The device of that name, if it is there, or if it looks like one and is `awaited`.
+    /// The line of that name, if it exists. With `awaited`, a name that only looks like a device's is enough.
     pub fn existing_device(name: &[u8], awaited: bool) -> Option<Target> {
         (line::names_a_line(name) || awaited && looks_like_a_device(name)).then(|| Target::device(name))
     }
 
-    /// What to say of a name that nothing has, if it was likely meant for a device.
+    /// The error for a name that was not found, if it looks like a device's.
     pub fn missing_device(name: &[u8]) -> Option<Error> {
         let advice = "check the name and the cable, or wait for it with --reconnect";
         looks_like_a_device(name)

@@ -1,14 +1,15 @@
-//! Lists of phone numbers, and the phones file.
+//! Lists of phone numbers, and the phones(5) file.
 
 use super::file::{self, File};
 use crate::error::Result;
 use crate::settings::{Settings, Var};
 use crate::{error, text};
 
-/// As many digits as make a number of their own, and not a group of one.
+/// A group with this many digits is a phone number by itself. Shorter groups are parts of one, as in `555 0100`.
 const WHOLE_NUMBER: usize = 7;
 
-/// The numbers of a `pn` capability, where `@` stands for those that the phones file has for one of `names`.
+/// The numbers in the value of a `pn` capability. `@` stands for those that the phones file has for any of `names`,
+/// and `@name` for those that it has for that name.
 pub fn numbers(list: &[u8], names: &[&[u8]], settings: &Settings) -> Result<Vec<Vec<u8>>> {
     let mut numbers = Vec::new();
     for item in items(list) {
@@ -28,10 +29,11 @@ pub fn numbers(list: &[u8], names: &[&[u8]], settings: &Settings) -> Result<Vec<
 }
 
 fn items(list: &[u8]) -> impl Iterator<Item = &[u8]> {
-    // One more than a list may hold, as each may cost a reading of the phones file.
+    // Each item may cost a reading of the phones file, so stop one past the limit, which is enough to report it.
     text::parts(list, b"|,").map(text::trim).filter(|item| !item.is_empty()).take(file::MAX_ITEMS + 1)
 }
 
+/// Appends the numbers that the phones file has for any of `names`.
 pub fn push_listed(numbers: &mut Vec<Vec<u8>>, phones: &File, names: &[&[u8]]) -> Result {
     for line in phones.lines() {
         let [name, groups @ ..] = &file::fields(line)[..] else { continue };

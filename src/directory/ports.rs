@@ -10,7 +10,7 @@ use crate::line::holder;
 use crate::sys::{self, fs};
 use crate::{append, error, path, text};
 
-/// Stands for the line while we wait for any USB port. No real line has this name, as it is no path.
+/// A placeholder for the line's name while we wait for any USB port. No real line has this name, as it is no path.
 pub(crate) const ANY_USB_PORT: &[u8] = b"a USB serial port";
 
 /// `$PORTS_ROOT` is for a host's /sys and /dev that are mounted elsewhere.
@@ -18,6 +18,7 @@ fn under_root(path: &[u8]) -> Vec<u8> {
     text!("{}{}", sys::env(c"PORTS_ROOT").unwrap_or_default(), path)
 }
 
+/// The path of a port's attribute in sysfs.
 fn attribute(name: &[u8], attribute: &str) -> Vec<u8> {
     under_root(&text!("/sys/class/tty/{}/{}", name, attribute))
 }
@@ -30,14 +31,14 @@ fn device(name: &[u8]) -> Vec<u8> {
     under_root(&text!("/dev/{}", name))
 }
 
-/// Those whose names start with one of `starts`, in the order that people count them.
-fn names(starts: &[&str]) -> Vec<Vec<u8>> {
+/// The ports whose names start with one of `prefixes`, in natural order: ttyUSB2 comes before ttyUSB10.
+fn names(prefixes: &[&str]) -> Vec<Vec<u8>> {
     fn rank(name: &[u8]) -> (&[u8], usize, &[u8]) {
         (text::span(name, u8::is_ascii_alphabetic).0, name.len(), name)
     }
     let mut ports: Vec<Vec<u8>> = Vec::new();
     for name in fs::names(&under_root(b"/sys/class/tty")) {
-        if !starts.iter().any(|start| name.starts_with(start.as_bytes())) {
+        if !prefixes.iter().any(|prefix| name.starts_with(prefix.as_bytes())) {
             continue;
         }
         // Virtual terminals have no device, and the 8250 driver lists UARTs of type 0 that are not there.
@@ -62,13 +63,13 @@ pub fn usb_port(takes_newest: bool) -> Option<Target> {
         return None;
     }
     let names = usb_names();
-    // The kernel makes the node when the adapter is plugged in. Its time of modification follows the traffic.
+    // The kernel makes the node when the adapter is plugged in. Its mtime is no use, as traffic changes that.
     let plugged_in_at = |name: &&Vec<u8>| fs::link_status(&device(name)).ok().map(|status| status.created);
     let name = names.iter().max_by_key(plugged_in_at).filter(|_| takes_newest || names.len() == 1)?;
     Some(Target::device(&device(name)))
 }
 
-/// A target that waits for the first USB port. It is None if there are some already.
+/// A target that waits for the first USB port to appear. Returns `None` if there is one already.
 pub fn awaited_usb_port() -> Option<Target> {
     let route = Route { line: ANY_USB_PORT.to_vec(), ..Route::default() };
     (Feature::Ports.is_built() && usb_names().is_empty()).then(|| Target::by(route))
@@ -79,7 +80,7 @@ pub(crate) fn first_usb_port() -> Option<Vec<u8>> {
     usb_names().first().map(|name| device(name))
 }
 
-/// What to say when no line is named, and no port can be picked.
+/// The usage error for when no line is named and no port can be picked. `how_to_name` starts the message.
 pub fn no_choice(how_to_name: &str) -> Error {
     if !Feature::Ports.is_built() {
         return error!(Usage, "{}", how_to_name);
@@ -100,18 +101,19 @@ impl Adapter {
     fn of(port: &[u8]) -> Option<Adapter> {
         let mut candidates =
             ["device/../", "device/../../"].into_iter().map(|above| Adapter(attribute(port, above)));
-        candidates.find(|adapter| !adapter.tell("idVendor").is_empty() || !adapter.tell("product").is_empty())
+        candidates.find(|adapter| !adapter.read("idVendor").is_empty() || !adapter.read("product").is_empty())
     }
 
-    fn tell(&self, leaf: &str) -> Vec<u8> {
+    fn read(&self, leaf: &str) -> Vec<u8> {
         contents(&text!("{}{}", self.0, leaf))
     }
 
-    /// Whether another adapter has all that a name under by-id is made of in common with it.
+    /// Whether there is a twin: another adapter with the same vendor, product and serial number. Twins compete for
+    /// one name under /dev/serial/by-id.
     fn has_twin(&self) -> bool {
         let is_alike = |other: &Adapter| {
-            ["idVendor", "product", "serial"].iter().all(|leaf| self.tell(leaf) == other.tell(leaf))
-                && (!self.tell("product").is_empty() || self.tell("idProduct") == other.tell("idProduct"))
+            ["idVendor", "product", "serial"].iter().all(|leaf| self.read(leaf) == other.read(leaf))
+                && (!self.read("product").is_empty() || self.read("idProduct") == other.read("idProduct"))
         };
         let mut others = usb_names().into_iter().filter_map(|name| Adapter::of(&name));
         others.any(|other| !fs::is_same_file(&self.0, &other.0) && is_alike(&other))
@@ -130,20 +132,21 @@ fn links_to(port: &[u8], directory: &str) -> Vec<Vec<u8>> {
     links
 }
 
-/// The name of its socket. Of udev's several spellings, the shortest is the oldest.
+/// The port's link under /dev/serial/by-path, which names the USB socket that it is plugged into. Of udev's several
+/// spellings, the shortest is the oldest.
 fn by_path(port: &[u8]) -> Option<Vec<u8>> {
     links_to(port, "by-path").into_iter().min_by_key(Vec::len)
 }
 
-/// The name under which this very adapter will come back, if the one that it has now may go to its twin.
-/// One that has no serial number may get a twin at any time.
+/// The by-path name under which to reopen this very adapter, if its present name could go to an identical one. That
+/// is so if it has a twin, or has no serial number and so may get a twin at any time.
 pub(crate) fn name_among_twins(line: &[u8]) -> Option<Vec<u8>> {
     let port = usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?;
-    Adapter::of(&port).filter(|adapter| adapter.tell("serial").is_empty() || adapter.has_twin())?;
+    Adapter::of(&port).filter(|adapter| adapter.read("serial").is_empty() || adapter.has_twin())?;
     by_path(&port)
 }
 
-/// Appends a line for each port.
+/// Appends a text line for each port: its path, driver, product, serial number, stable links and holder.
 pub fn list(listing: &mut Vec<u8>) {
     for name in all_names() {
         let mut line = device(&name);
@@ -153,7 +156,7 @@ pub fn list(listing: &mut Vec<u8>) {
             ["device/driver", "device/../../driver"].map(|link| fs::read_link(&attribute(&name, link)));
         let mut drivers = drivers.iter().flatten().map(|driver| path::base(driver));
         line.extend_from_slice(drivers.find(|driver| *driver != b"port").unwrap_or(b"-"));
-        let facts = Adapter::of(&name).map(|adapter| [adapter.tell("product"), adapter.tell("serial")]);
+        let facts = Adapter::of(&name).map(|adapter| [adapter.read("product"), adapter.read("serial")]);
         let links = Adapter::of(&name).filter(Adapter::has_twin).and_then(|_| by_path(&name));
         let links = links.map_or_else(|| links_to(&name, "by-id"), |link| vec![link]);
         for value in facts.iter().flatten().chain(&links).filter(|value| !value.is_empty()) {

@@ -1,4 +1,6 @@
-//! The remote file: finding entries, and following `tc=`.
+//! The remote(5) file: finding entries by name, and following `tc=`, by which one entry includes another.
+//!
+//! An entry looks like `board|alias:dv=/dev/ttyUSB0:br#115200:`.
 
 use super::capabilities::Entry;
 use super::field::{self, has_value};
@@ -15,9 +17,10 @@ const MAX_LEVELS: usize = 32;
 /// A file with an index of its names, so that any number of `tc=` costs linear time.
 struct Source {
     file: File,
-    /// A hash table of the offsets of a name and of its entry. The first is one too high, so that 0 is free.
+    /// An open-addressed hash table. A slot has a name's offset plus one, or 0 if it is free, and its entry's
+    /// offset.
     slots: Vec<(u32, u32)>,
-    /// By offset, the entries that were read. A second reading could add nothing.
+    /// For each offset, whether the entry there has been read in this look-up. A second reading could add nothing.
     was_read: Vec<bool>,
 }
 
@@ -25,7 +28,7 @@ fn names(entry: &[u8]) -> impl Iterator<Item = &[u8]> {
     text::parts(text::cut(entry, b':').0, b"|").map(text::trim)
 }
 
-/// Loose prose has no colon.
+/// The text lines that are entries. One without a colon is stray prose.
 fn entries(file: &File) -> impl Iterator<Item = &[u8]> {
     file.lines().filter(|line| line.contains(&b':'))
 }
@@ -47,7 +50,8 @@ impl Source {
         source
     }
 
-    /// Warns of each entry that an earlier one hides: those named `only`, or else those whose first name is taken.
+    /// Warns of entries that an earlier one of the same name hides. With `only` it checks that name, and otherwise
+    /// each entry's first name.
     fn warn_of_hidden(&self, only: Option<&[u8]>) {
         for entry in entries(&self.file) {
             let Some(name) = names(entry).find(|&name| only.is_none_or(|only| name == only)) else {
@@ -62,6 +66,7 @@ impl Source {
 
     /// The slot that holds `name`, or the free one that would.
     fn slot(&self, name: &[u8]) -> usize {
+        // FNV-1a.
         let hash = name
             .iter()
             .fold(0x811c_9dc5u32, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
@@ -83,9 +88,10 @@ type Place = (usize, usize);
 #[derive(Default)]
 pub struct Remote {
     sources: Vec<Source>,
-    /// The files still to be loaded, last first. One that is never needed cannot be in the way.
+    /// The files still to be loaded, in reverse order. They are loaded on demand, so that an error in one that is
+    /// not needed does no harm.
     pending: Vec<Vec<u8>>,
-    tells_of_hidden: bool,
+    warns_of_hidden: bool,
 }
 
 impl Remote {
@@ -96,10 +102,10 @@ impl Remote {
         if own != shared {
             pending.push(own.to_vec());
         }
-        Remote { sources: Vec::new(), pending, tells_of_hidden: false }
+        Remote { sources: Vec::new(), pending, warns_of_hidden: false }
     }
 
-    /// The same files, and after them `~/.remote`. It is the very last place to look for a name, so that
+    /// Like `new`, with `~/.remote` after the other files. It is the very last place to look for a name, so that
     /// having that file changes the meaning of no command that works without it.
     pub fn with_personal_file(settings: &Settings) -> Remote {
         let (mut remote, path) = (Remote::new(settings), settings.local_path(b"~/.remote"));
@@ -110,9 +116,9 @@ impl Remote {
         remote
     }
 
-    /// Has `find` warn if the file has a second entry of the name.
-    pub fn telling_of_hidden(self, tells_of_hidden: bool) -> Remote {
-        Remote { tells_of_hidden, ..self }
+    /// Sets whether `find` warns of a second entry with the same name.
+    pub fn telling_of_hidden(self, warns_of_hidden: bool) -> Remote {
+        Remote { warns_of_hidden, ..self }
     }
 
     pub fn of(file: File) -> Remote {
@@ -122,6 +128,7 @@ impl Remote {
     fn load_next(&mut self) -> Result<bool> {
         let Some(path) = self.pending.pop() else { return Ok(false) };
         let mut file = File::load(&path, true)?;
+        // `$REMOTE` may hold an entry itself, in place of a path.
         if !file.absence.is_empty() && path.contains(&b':') {
             file = File::parse(b"$REMOTE", &path, true)?;
         }
@@ -150,14 +157,16 @@ impl Remote {
         self.resolve(name, searched, true)
     }
 
-    /// An entry such as `tip0`, which lends its line to a number, and is not whom that number belongs to.
+    /// Finds an entry such as `tip0`, which only supplies the line for dialling a number. It does not describe the
+    /// system that is called, so its name and its own numbers are left out.
     pub fn find_for_number(&mut self, name: &[u8], searched: &mut Vec<u8>) -> Result<Option<Target>> {
         let mut found = self.resolve(name, searched, false)?;
         found.iter_mut().for_each(|target| target.system.clear());
         Ok(found)
     }
 
-    /// The entry that dials numbers for an applet: the one for `speed`, or with none, for 0 or else for 300.
+    /// The entry with which an applet dials numbers: `tip1200` for tip at 1200 baud. Without a speed it is `tip0`,
+    /// or else `tip300`.
     pub fn find_dialler(
         &mut self,
         applet: &str,
@@ -180,7 +189,7 @@ impl Remote {
             self.sources.iter().for_each(|source| source.file.note_in(searched));
             return Ok(None);
         };
-        if self.tells_of_hidden && Feature::Help.is_built() {
+        if self.warns_of_hidden && Feature::Help.is_built() {
             self.sources[place.0].warn_of_hidden(Some(name));
         }
         self.sources.iter_mut().for_each(|source| source.was_read.fill(false));
@@ -197,7 +206,8 @@ impl Remote {
         Ok(Some(target))
     }
 
-    /// `chain` holds the entries that led here.
+    /// Adds the fields of the entry at `place` to `entry`, following each `tc=`. `chain` holds the entries that led
+    /// here.
     fn read(&mut self, place: Place, entry: &mut Entry, chain: &mut Vec<Place>) -> Result {
         if std::mem::replace(&mut self.sources[place.0].was_read[place.1], true) {
             return Ok(());
@@ -212,7 +222,7 @@ impl Remote {
             (raw, rest) = field::split_first(rest);
             let mut field = text::trim(raw).to_vec();
             field.retain(|&byte| byte != JOINT);
-            let continuation = entry.take(&field, rest).map_err(|error| blame(self, error))?;
+            let continuation = entry.apply(&field, rest).map_err(|error| blame(self, error))?;
             if let Some(warning) = entry.warning.take() {
                 self.sources[place.0].file.warn(offset, &warning);
             }
@@ -239,7 +249,7 @@ impl Remote {
         Ok(())
     }
 
-    /// What may be wrong, where no entry has that name: a colon that is missing after it, or its spelling.
+    /// A hint for a name that no entry has: a colon may be missing after it in the file, or it may be misspelt.
     pub fn advice_on(&mut self, name: &[u8]) -> Option<Vec<u8>> {
         while self.load_next().ok()? {}
         for Source { file, .. } in &self.sources {
@@ -253,7 +263,7 @@ impl Remote {
         Some(text!("did you mean {}?", meant))
     }
 
-    /// Appends a line for each entry: its first name, then the others.
+    /// Appends a text line for each entry: its first name, then its aliases.
     pub fn list(&mut self, listing: &mut Vec<u8>) -> Result {
         while self.load_next()? {}
         self.sources.iter().for_each(|source| source.warn_of_hidden(None));

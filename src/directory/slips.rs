@@ -1,17 +1,17 @@
-//! The slips that people make in a remote entry, and what to say of each.
+//! Recognising common mistakes in a remote(5) entry, and the messages for them.
 
-use super::field::{Capability, Field, has_value, without_remark};
+use super::field::{Capability, Field, has_value, without_comment};
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::settings::{Column, Kind, Var};
 use crate::sys::fs;
 use crate::{append, fail, line, path, text};
 
-/// Each word is looked up in the table of variables, which takes long for millions of them.
+/// How many words of a value are checked. Each is looked up in the table of variables, which is slow for millions.
 const MAX_WORDS: usize = 64;
 
 /// The speed that an unknown field plainly gives, as `speed=9600` and a bare `9600` do.
-pub fn plain_speed<'a>(field: &Field<'a>) -> Option<&'a [u8]> {
+pub fn evident_speed<'a>(field: &Field<'a>) -> Option<&'a [u8]> {
     let (word, digits) = text::span(field.name, u8::is_ascii_alphabetic);
     let digits = field.value.unwrap_or(text::trim(digits));
     let speed = text::number(digits).filter(|&speed| speed > 0)?;
@@ -19,7 +19,8 @@ pub fn plain_speed<'a>(field: &Field<'a>) -> Option<&'a [u8]> {
     (is_named || field.name == digits && line::looks_like_a_speed(speed)).then_some(digits)
 }
 
-/// What to write instead of an unknown field. It fails for a known one that is badly written.
+/// Advice on what to write instead of an unknown field. It fails for a known one in the wrong form, such as
+/// `br9600`.
 pub fn advice_on_unknown(written: &[u8], field: &Field) -> Result<Vec<u8>> {
     let (known, digits) = text::span(field.name, u8::is_ascii_alphabetic);
     if Capability::named(known).is_some() && text::number(text::trim(digits)).is_some() {
@@ -42,10 +43,10 @@ pub fn advice_on_unknown(written: &[u8], field: &Field) -> Result<Vec<u8>> {
     })
 }
 
-/// The warning for a known field whose value seems to hold more than was meant.
-pub fn doubt(field: &Field, kind: Kind) -> Option<Vec<u8>> {
+/// The warning for a known field whose value seems to have swallowed a comment or the next field.
+pub fn suspicious_value(field: &Field, kind: Kind) -> Option<Vec<u8>> {
     let value = field.value.filter(|_| !field.is_quoted && Feature::Help.is_built())?;
-    if without_remark(value) != value {
+    if without_comment(value) != value {
         return Some(text!(
             "{}: the # and what follows are part of its text; put that text in quotes",
             field.name
@@ -62,7 +63,8 @@ pub fn doubt(field: &Field, kind: Kind) -> Option<Vec<u8>> {
     })
 }
 
-/// The names under /dev/serial hold colons, which end a field unless they are spelled out.
+/// Fails if an unescaped colon seems to have cut a device's name short, as in `dv=tcp:host:23` or a name under
+/// /dev/serial, or if a colon is missing after the name. `later` holds the fields that follow.
 pub fn check_colons(field: &[u8], device: &[u8], mut later: &[u8]) -> Result {
     if device.contains(&b'"') || device.starts_with(b"'") {
         return Ok(());

@@ -1,7 +1,7 @@
 //! Taylor UUCP's `port` and `sys` files. Only what says how to reach a line is read.
 //!
-//! Each line is a keyword and its values. `port NAME` or `system NAME` starts an entry, and the lines
-//! before the first entry are defaults for all. Of a repeated keyword the last counts.
+//! Each text line is a keyword and its values. `port NAME` or `system NAME` starts an entry, and what comes before
+//! the first entry gives the defaults for all. If a keyword is repeated, the last one counts.
 
 use super::file::{self, File, Joining};
 use super::taylor_words::{PORT_TYPES, port_warning, system_warning, words};
@@ -14,7 +14,7 @@ use crate::list::Gather;
 use crate::settings::Var;
 use crate::{error, fail, path, text};
 
-/// What a port is, by the order of `PORT_TYPES`. Its last types lead to no line.
+/// A port's `type`, in the order of `PORT_TYPES`. `Other` covers `stdin` and `tli`, which lead to no line.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
     #[default]
@@ -25,7 +25,7 @@ enum Kind {
     Other,
 }
 
-/// The dialers that go by the same names here. Any other is a chat script, most likely for a Hayes modem.
+/// The dialers that have the same names in this program. Any other is a chat script, most likely for a Hayes modem.
 const KNOWN_DIALERS: &str = "hayespulse ventel";
 
 #[derive(Clone, Default)]
@@ -33,8 +33,9 @@ struct Port {
     name: Vec<u8>,
     kind: Kind,
     device: Vec<u8>,
-    /// The number or name of a TCP port, and the command of a pipe as the shell takes it.
+    /// The number or service name of a TCP port.
     service: Vec<u8>,
+    /// The command of a pipe port, quoted for the shell.
     command: Vec<u8>,
     call_unit: Vec<u8>,
     dialer: Vec<u8>,
@@ -68,7 +69,8 @@ fn boolean(keyword: &[u8], value: &[u8]) -> Result<bool> {
 }
 
 impl Port {
-    fn take(&mut self, words: &[Vec<u8>]) -> Result {
+    /// Applies one text line of a port's entry.
+    fn apply(&mut self, words: &[Vec<u8>]) -> Result {
         let word = |at: usize| words.get(at).map_or(&[][..], |word| word);
         let (keyword, value) = (&word(0).to_ascii_lowercase()[..], word(1));
         match keyword {
@@ -93,7 +95,7 @@ impl Port {
         Ok(())
     }
 
-    fn can_do(&self, speed: u32) -> bool {
+    fn supports_speed(&self, speed: u32) -> bool {
         match self.speed_range {
             (_, 0) => speed == 0 || self.speed == 0 || self.speed == speed,
             (lowest, highest) => speed == 0 || (lowest..=highest).contains(&speed),
@@ -112,7 +114,7 @@ impl Port {
     }
 }
 
-/// Taylor runs a command without a shell, so its words must stay as they are.
+/// Joins and escapes `words` for the shell. Taylor UUCP runs a command without one, so nothing may be expanded.
 fn shell_words(words: &[Vec<u8>]) -> Vec<u8> {
     let mut command = Vec::new();
     for word in words {
@@ -127,7 +129,7 @@ fn shell_words(words: &[Vec<u8>]) -> Vec<u8> {
     command
 }
 
-/// A service's number, from /etc/services if it is given by name.
+/// A service's number, from /etc/services if it is given by name. The default is 540, which is uucp's.
 fn port_number(service: &[u8]) -> Vec<u8> {
     if service.is_empty() || text::number(service).is_some() {
         return text!("{}", if service.is_empty() { b"540" } else { service });
@@ -139,12 +141,12 @@ fn port_number(service: &[u8]) -> Vec<u8> {
 }
 
 impl Choice {
-    fn take(&mut self, words: &[Vec<u8>]) -> Result {
+    fn apply(&mut self, words: &[Vec<u8>]) -> Result {
         match words {
             [keyword, name] if keyword == b"port" => (self.port_name, self.own_port) = (name.clone(), None),
             [keyword, command @ ..] if keyword == b"port" => {
                 self.port_name.clear();
-                self.own_port.get_or_insert_default().take(command)?
+                self.own_port.get_or_insert_default().apply(command)?
             }
             [keyword, value, ..] if keyword == b"speed" || keyword == b"baud" => {
                 self.speed = number(keyword, value)?
@@ -158,7 +160,8 @@ impl Choice {
     }
 }
 
-/// The ports that `is_wanted` takes. A mistake matters only in the defaults, or in a port of that `name`.
+/// The ports called `name`, or all if that is empty, that pass `is_wanted`. An error in the file counts only in the
+/// defaults, or in a port of that name.
 fn read_ports(file: &File, name: &[u8], is_wanted: &dyn Fn(&Port) -> bool) -> Result<Vec<Port>> {
     let (mut ports, mut defaults, mut current) = (Vec::new(), Port::default(), None::<Port>);
     let mut finish = |port: Option<Port>| {
@@ -173,10 +176,10 @@ fn read_ports(file: &File, name: &[u8], is_wanted: &dyn Fn(&Port) -> bool) -> Re
             finish(current.replace(Port { name: name.clone(), ..defaults.clone() }))?;
         }
         let matters = current.as_ref().is_none_or(|port| port.name == name);
-        if let (Err(error), true) = (current.as_mut().unwrap_or(&mut defaults).take(&words), matters) {
+        if let (Err(error), true) = (current.as_mut().unwrap_or(&mut defaults).apply(&words), matters) {
             return Err(file.blame(file.offset(line), error));
         }
-        // Where any port will do, a slip in any may lead to the wrong one.
+        // If any port will do, a mistake in any entry may lead to the wrong port.
         if let Some(warning) = port_warning(&words).filter(|_| matters || name.is_empty()) {
             file.warn(file.offset(line), &warning);
         }
@@ -210,7 +213,7 @@ fn read_choices(file: &File, name: &[u8]) -> Result<Vec<Choice>> {
             file::push_bounded(&mut choices, first)?;
         }
         let last = choices.len() - 1;
-        choices[last].take(&words).map_err(|error| file.blame(file.offset(line), error))?;
+        choices[last].apply(&words).map_err(|error| file.blame(file.offset(line), error))?;
         if let Some(warning) = system_warning(&words) {
             file.warn(file.offset(line), &warning);
         }
@@ -218,7 +221,7 @@ fn read_choices(file: &File, name: &[u8]) -> Result<Vec<Choice>> {
     Ok(choices)
 }
 
-/// The first port gives the settings. The others of its kind are tried if that one is in use.
+/// The first port gives the settings. Others of the same kind and speed are tried if that one is in use.
 fn target_for(ports: &[Port], speed: u32, is_call: bool, host: &[u8]) -> Option<Target> {
     let first = ports.first()?;
     let mut target = Target {
@@ -239,11 +242,11 @@ fn target_for(ports: &[Port], speed: u32, is_call: bool, host: &[u8]) -> Option<
 pub struct Taylor<'a>(pub &'a Uucp);
 
 impl Taylor<'_> {
-    /// The ports of that name, or of any if it is empty. Only if none of that name can do
-    /// `speed` are the others taken.
+    /// The ports called `name`, or all if that is empty, that can do `speed`. If no port of that name can, they are
+    /// returned regardless of their speed.
     fn ports(&self, name: &[u8], speed: u32, searched: &mut Vec<u8>) -> Result<Vec<Port>> {
         let file = self.0.load_with(["port"; 2], Joining::Exact, searched)?;
-        let ports = read_ports(&file, name, &|port| port.can_do(speed))?;
+        let ports = read_ports(&file, name, &|port| port.supports_speed(speed))?;
         if ports.is_empty() && !name.is_empty() { read_ports(&file, name, &|_| true) } else { Ok(ports) }
     }
 
@@ -288,7 +291,7 @@ impl Taylor<'_> {
 
     /// Whether `choice` names that speed, or else its port does.
     fn has_speed(&self, choice: &Choice, speed: u32) -> bool {
-        let has_it = |port: &Port| (port.speed != 0 || port.speed_range.1 != 0) && port.can_do(speed);
+        let has_it = |port: &Port| (port.speed != 0 || port.speed_range.1 != 0) && port.supports_speed(speed);
         match choice.speed {
             0 => self.ports_for(choice, None, 0, &mut Vec::new()).is_ok_and(|ports| ports.iter().any(has_it)),
             own => own == speed,

@@ -1,15 +1,16 @@
-//! The words of a line in Taylor's files, and the slips that people make in them.
+//! Splitting a text line of Taylor UUCP's files into words, and the warnings for common mistakes in one.
 
 use super::file::JOINT;
 use crate::{spelling, text};
 
-/// The keywords of a port that take one value, and then all others that Taylor knows.
+/// All the keywords of a port that Taylor UUCP knows. Those that take one value come first.
 const PORT_KEYWORDS: &str = "port type device service dial-device speed baud carrier hardflow \
     speed-range baud-range command dialer dialer-sequence protocol protocol-parameter seven-bit reliable \
     half-duplex lockname version push stream server-address";
-const TAKE_ONE_VALUE: usize = 9;
+/// How many of `PORT_KEYWORDS` take exactly one value.
+const ONE_VALUE_COUNT: usize = 9;
 pub const PORT_TYPES: &str = "modem direct tcp pipe stdin tli";
-/// Those of a system that are read here. Taylor has dozens more.
+/// The keywords of a system that are read here. Taylor UUCP has dozens more.
 const SYSTEM_KEYWORDS: &str = "system alias alternate port speed baud phone address";
 
 /// A line's words, with its keyword in lower case. `#` starts a comment anywhere, unless a backslash comes before it.
@@ -32,7 +33,7 @@ pub fn words(line: &[u8]) -> Vec<Vec<u8>> {
         }
     }
     match rest {
-        // A command's quotes are its own.
+        // Quotes around a value are removed, except from a command.
         [b'"', value @ .., b'"'] | [b'\'', value @ .., b'\''] if words[words.len() - 1] != b"command" => {
             words.push(value.to_vec())
         }
@@ -54,13 +55,13 @@ fn ignored(word: &[u8], known: &str) -> Vec<u8> {
     }
 }
 
-/// What to say of a line that describes a port, if it is not read as it was meant.
+/// The warning for a text line that describes a port, if it will not be read as it was meant.
 pub fn port_warning(words: &[Vec<u8>]) -> Option<Vec<u8>> {
     let (keyword, values) = words.split_first().filter(|(keyword, _)| !keyword.is_empty())?;
     match (text::position(PORT_KEYWORDS, &keyword.to_ascii_lowercase()), values) {
         (None, _) => Some(ignored(keyword, PORT_KEYWORDS)),
-        (Some(..TAKE_ONE_VALUE), []) => Some(text!("{} needs a value", keyword)),
-        (Some(..TAKE_ONE_VALUE), [_, extra, ..]) => {
+        (Some(..ONE_VALUE_COUNT), []) => Some(text!("{} needs a value", keyword)),
+        (Some(..ONE_VALUE_COUNT), [_, extra, ..]) => {
             Some(text!("{}: ignored; write one keyword and its value on each line", extra))
         }
         (_, [kind])
@@ -72,7 +73,7 @@ pub fn port_warning(words: &[Vec<u8>]) -> Option<Vec<u8>> {
     }
 }
 
-/// The same for a line of a system. It shows nothing of a line that may hold a password.
+/// Like `port_warning`, for a system. It quotes nothing from a text line that may hold a password.
 pub fn system_warning(words: &[Vec<u8>]) -> Option<Vec<u8>> {
     let (keyword, values) = words.split_first()?;
     match &keyword[..] {

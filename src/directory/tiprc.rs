@@ -1,4 +1,4 @@
-//! `.tiprc`: words as for `~s`.
+//! `~/.tiprc`, which sets variables in the syntax of `~s`.
 
 use super::file::File;
 use crate::error::Error;
@@ -6,7 +6,8 @@ use crate::settings::{self, Settings, Var};
 use crate::user::report;
 use crate::{say, text, warn};
 
-/// Nothing in the file stops tip: a bad word is a warning.
+/// Reads and applies `~/.tiprc`. Nothing in the file stops tip: a bad word is a warning. With `shows_lines`, each
+/// text line is printed as it is read.
 pub fn read(settings: &mut Settings, shows_lines: bool) {
     if settings.text(Var::Home).is_empty() {
         return;

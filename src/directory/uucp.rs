@@ -1,6 +1,7 @@
-//! uucp's files: systems, dial codes and devices.
+//! The classic and HoneyDanBer uucp files: `L.sys` or `Systems`, `L-devices` or `Devices`, and the dial codes.
 //!
-//! A line of the systems file ends in a login script, so no field of it is shown before it has been checked.
+//! An entry of the systems file ends in a login script with a password, so no field of it is shown in a message
+//! before it has been checked.
 
 use super::file::{self, File, Joining};
 use super::{Route, Target};
@@ -10,6 +11,7 @@ use crate::settings::Var;
 use crate::sys::{self, fs};
 use crate::{error, fail, path, text};
 
+/// The field at `index`. It is empty if it is missing, or is a placeholder such as `-`.
 fn field<'a>(fields: &[&'a [u8]], index: usize) -> &'a [u8] {
     fields
         .get(index)
@@ -37,6 +39,8 @@ fn fits(speed: Option<u32>, class: &[u8]) -> bool {
     speed.zip(speeds(class)).is_none_or(|(speed, (low, high))| (low..=high).contains(&speed))
 }
 
+/// The routes in the devices file, whose fields are the kind, the line, the call unit, the speed class and the
+/// dialer.
 fn devices_in(devices: &File, kind: &[u8], speed: Option<u32>) -> Result<Vec<Route>> {
     let mut routes = Vec::new();
     for fields in devices.lines().map(file::fields) {
@@ -73,7 +77,7 @@ impl Default for Uucp {
 }
 
 impl Uucp {
-    /// Loads a file by its first name, or else by its later one.
+    /// Loads a file by its old name, or else by its HoneyDanBer name.
     fn load(&self, names: [&str; 2], searched: &mut Vec<u8>) -> Result<File> {
         self.load_with(names, Joining::Loose, searched)
     }
@@ -86,7 +90,7 @@ impl Uucp {
     ) -> Result<File> {
         let [first, later] = names.map(|name| text!("{}/{}", self.directory, name));
         let path = if fs::status(&first).is_err() && fs::status(&later).is_ok() { later } else { first };
-        // These files hold passwords. That most users may not read them must not hide the other ways to a line.
+        // These files hold passwords, so most users may not read them. That must not hide the other ways to a line.
         let file = match fs::is_forbidden(&path) {
             true => File { path, absence: " (permission denied)", text: Vec::new() },
             false => File::load_with(&path, joining)?,
@@ -103,7 +107,8 @@ impl Uucp {
         devices_in(&self.load(["L-devices", "Devices"], searched)?, kind, speed)
     }
 
-    /// A number with its leading letters replaced by their dial code. None if it is no such number.
+    /// Replaces the leading letters of `number` with their dial code. Returns `None` for an unknown code, or if it
+    /// is no phone number.
     pub fn expand(&self, number: &[u8], searched: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
         let (prefix, digits) = text::span(number, u8::is_ascii_alphabetic);
         if !is_number(digits) || !Feature::Uucp.is_built() {
@@ -116,7 +121,7 @@ impl Uucp {
         if !codes.absence.is_empty() {
             codes = self.load(["dialcode"; 2], &mut Vec::new())?;
         }
-        // A w is a wait for the dial tone, unless it is part of a code.
+        // A final `w` waits for the dial tone, unless it is part of the code's name.
         let (bare, waits) = prefix.split_at(prefix.len() - usize::from(prefix.ends_with(b"w")));
         for &(prefix, waits) in &[(prefix, &[][..]), (bare, waits)] {
             if let Some(fields) =
@@ -128,7 +133,7 @@ impl Uucp {
         Ok(None)
     }
 
-    /// The first entry for `name` that `accepts` takes. `speed` is the user's choice, if there is one.
+    /// The first entry for `name` for which `accepts` returns true. `speed` is the user's choice, if there is one.
     pub fn system(
         &self,
         name: &[u8],
@@ -159,6 +164,8 @@ impl Uucp {
         cause.map_or(Ok(None), |cause| Err(error!(Failed, "{}: {} in {}", name, cause, systems.path)))
     }
 
+    /// The target for one entry of the systems file, or `None` if it names no modem or line. The fields are the
+    /// name, the times to call, the kind of device, the speed class, the number or line, and the login script.
     fn entry(&self, fields: &[&[u8]], chosen_speed: Option<u32>) -> Result<Option<Target>> {
         let (caller, address) = (text::cut(field(fields, 2), b',').0, field(fields, 4));
         if is(caller, "TCP") || is(caller, "PCP") {

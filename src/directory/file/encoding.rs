@@ -1,10 +1,10 @@
-//! Undoing what editors and web pages do to plain text.
+//! Undoing what editors and web pages do to plain text: UTF-16, byte-order marks, CRs and no-break spaces.
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The same text as UTF-8, if it is UTF-16. Without a byte-order mark, its first character is taken to be ASCII.
 pub(super) fn from_utf_16(contents: &[u8]) -> Option<Vec<u8>> {
-    // Where the two bytes of a code unit stand.
+    // The indexes of the high and the low byte in a code unit.
     let (high, low) = match contents {
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => (1, 0),
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => (0, 1),
@@ -18,13 +18,13 @@ pub(super) fn from_utf_16(contents: &[u8]) -> Option<Vec<u8>> {
     Some(converted)
 }
 
-/// Any line may start with one, because files get joined.
+/// Any text line may start with a byte-order mark, because files get concatenated.
 pub(super) fn without_byte_order_mark(line: &[u8]) -> &[u8] {
     line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
 }
 
-/// Makes a blank of each CR, and of each no-break space, which text from a web page has.
-pub(super) fn with_plain_blanks(mut line: &[u8]) -> Vec<u8> {
+/// Replaces with a space each CR, and each no-break space, which text pasted from a web page has.
+pub(super) fn with_plain_spaces(mut line: &[u8]) -> Vec<u8> {
     let mut plain = Vec::with_capacity(line.len());
     loop {
         let (byte, rest) = match line {

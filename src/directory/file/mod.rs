@@ -1,4 +1,6 @@
-//! The one reader of the files that people write: remote, phones, `.tiprc` and uucp's.
+//! The one reader of configuration files: remote, phones, `.tiprc` and uucp's. Here a line is a text line.
+//!
+//! `encoding` undoes what editors do to text, and `lines` drops comments and joins continued lines.
 
 mod encoding;
 mod lines;
@@ -19,16 +21,18 @@ pub(crate) const MAX_ITEMS: usize = 256;
 const MAX_WARNINGS: usize = 20;
 
 thread_local! {
+    /// The `path:offset` of each warning so far.
     static WARNED_OF: Cell<ManuallyDrop<Vec<Vec<u8>>>> = const { Cell::new(ManuallyDrop::new(Vec::new())) };
 }
 
 #[derive(Default)]
 pub struct File {
     pub path: Vec<u8>,
-    /// Why it reads as empty, if it was not read at all.
+    /// Why the file was not read, such as ` (missing)`, to follow its path in a message. Empty if it was read.
     pub absence: &'static str,
-    /// Lines that end in LF, without comment lines or blanks at their ends.
-    /// Where lines are joined, one that was indented all the same starts with one blank.
+    /// The contents, with comment lines emptied and white space trimmed from each line. A line ends in LF, or in
+    /// `JOINT` if the next continues it. In a file that allows continuation, an indented line that continues
+    /// nothing keeps one leading space.
     pub text: Vec<u8>,
 }
 
@@ -61,7 +65,7 @@ impl File {
         if contents.contains(&0) {
             fail!(Failed, "{}: is not text; save it as UTF-8", path);
         }
-        Ok(File { path: path.to_vec(), absence: "", text: lines::tidy(contents, joining) })
+        Ok(File { path: path.to_vec(), absence: "", text: lines::normalize(contents, joining) })
     }
 
     pub fn lines(&self) -> text::Parts<'_> {
@@ -78,12 +82,12 @@ impl File {
         text::count(&self.text[from..to], b'\n') + text::count(&self.text[from..to], JOINT)
     }
 
-    /// Puts this file's name and the number of the line at `offset` before an error.
+    /// Puts `path:number:` before an error's message, for the line at `offset`.
     pub fn blame(&self, offset: usize, error: Error) -> Error {
         error!(Failed, "{}:{}: {}", self.path, self.line_ends(0, offset) + 1, error.message)
     }
 
-    /// Warns of what stands at `offset`, but only once, as a search may read a file twice.
+    /// Prints a warning about the text at `offset`, but only once, as a search may read a file twice.
     pub(super) fn warn(&self, offset: usize, message: &[u8]) {
         let (mut places, place) = (WARNED_OF.take(), text!("{}:{}", self.path, offset));
         if places.len() < MAX_WARNINGS && !places.contains(&place) {
@@ -93,7 +97,7 @@ impl File {
         WARNED_OF.set(places);
     }
 
-    /// Adds this file to a list of where a search went.
+    /// Adds this file to `searched`, the list of places that a "not found" message names.
     pub fn note_in(&self, searched: &mut Vec<u8>) {
         let item = text!("{}{}", self.path, self.absence);
         if !text::contains(searched, &item) {
