@@ -1,4 +1,4 @@
-//! Cutting a line of `~s`, `--set` or `.tiprc` into the words that `Settings::obey` takes.
+//! Splitting a text line of `~s`, `--set` or `.tiprc` into the words that `Settings::obey` takes.
 
 use super::{Kind, Var};
 use crate::error::Result;
@@ -6,15 +6,15 @@ use crate::{fail, text};
 
 const MAX_WORDS: usize = 1024;
 
-/// What stands between the quotes, if `written` starts with a pair of them, and what follows.
-/// A lone quote stands for itself, as in `es="`, and so do two that are each a value, as in `es=" fo="`.
+/// If `written` starts with a quoted string, returns its contents and what follows it. A lone quote is literal, as
+/// in `es="`, and so are two that are each a value, as in `es=" fo="`.
 pub(crate) fn quoted(written: &[u8]) -> Option<(&[u8], &[u8])> {
     let [quote @ (b'"' | b'\''), rest @ ..] = written else { return None };
     let (inner, after) = text::cut_unescaped(rest, *quote);
     (inner.len() < rest.len() && !inner.ends_with(b"=")).then_some((inner, after))
 }
 
-/// Refuses a path that is left with a quote in front, as no one means to name a file so.
+/// Refuses a path that still starts with a quote: that is an unclosed quotation, and not a file's name.
 pub(crate) fn check_quotes(var: Var, value: &[u8]) -> Result {
     if var.kind() == Kind::Path && matches!(value, [b'"' | b'\'', _, ..]) {
         fail!(Failed, "{}={}: the quote is not closed", var.name(), value);
@@ -22,7 +22,7 @@ pub(crate) fn check_quotes(var: Var, value: &[u8]) -> Result {
     Ok(())
 }
 
-/// The first word of a line that starts with one, without the quotes around its value; and the rest.
+/// Splits off the first word, and removes the quotes around its value. `line` must not start with white space.
 fn first_word(line: &[u8]) -> (Vec<u8>, &[u8]) {
     let (word, rest) = text::span(line, |byte| !byte.is_ascii_whitespace());
     let value_start = memchr::memchr(b'=', word).map_or(0, |at| at + 1);
@@ -44,15 +44,16 @@ fn is_value_of(var: Var, word: &[u8]) -> bool {
     !word.is_empty() && word != b"all" && Var::named(name).is_none()
 }
 
-/// The words of a line. With `has_remarks`, one that starts with `#` ends it.
-pub fn split(mut line: &[u8], has_remarks: bool) -> Result<Vec<Vec<u8>>> {
+/// Splits a text line into words, where `ba 9600` becomes `ba=9600` and `no hangup` becomes `!hangup`. With
+/// `has_comments`, a word that starts with `#` ends the input.
+pub fn split(mut line: &[u8], has_comments: bool) -> Result<Vec<Vec<u8>>> {
     let mut words: Vec<Vec<u8>> = Vec::new();
     loop {
         line = line.trim_ascii_start();
         match line {
             [] => return Ok(words),
-            [b'#', ..] if has_remarks => return Ok(words),
-            // To go on would set a flag that was meant to be cleared.
+            [b'#', ..] if has_comments => return Ok(words),
+            // In `hf = off`, the bare `hf` would set a flag that was meant to be cleared.
             [b'=', ..] => fail!(Failed, "write name=value without blanks"),
             _ if words.len() == MAX_WORDS => fail!(Failed, "more words than the limit of {}", MAX_WORDS),
             _ => {}
@@ -84,7 +85,7 @@ mod tests {
     }
 
     #[test]
-    fn a_value_may_follow_a_blank_but_a_setting_is_no_value() {
+    fn a_value_may_follow_a_space_but_a_setting_is_no_value() {
         assert_eq!(words("hf off ba 9600 rec 'a b' hex raise"), "hf=off|ba=9600|rec=a b|hex|raise");
         assert_eq!(
             words("ba !hf rec es? di et=1 hex no hangup hf no"),

@@ -1,4 +1,9 @@
-//! The variables and their current values.
+//! The variables, which are tip's run-time settings, and their current values.
+//!
+//! `table` defines each `Var`, and `value` the kinds of value. `line` splits the input of `~s` into words, and
+//! `words` carries each one out.
+//!
+//! A variable is *chosen* if the user or a configuration file has set it explicitly. Otherwise it has a default.
 
 mod line;
 mod table;
@@ -18,10 +23,12 @@ use crate::user::report;
 use crate::{error, fail, spelling, sys, text};
 use value::Value;
 
+/// The text columns of the table of variables.
 #[derive(Clone, Copy)]
 pub enum Column {
     Name,
     Abbreviation,
+    /// The two-letter name in a remote(5) entry.
     Capability,
     Default,
     Help,
@@ -65,7 +72,7 @@ impl Var {
         Var::find(Column::Name, word).or_else(|| Var::find(Column::Abbreviation, word))
     }
 
-    /// The one that picocom, tio or stty has this word for. It only serves to suggest our own name.
+    /// The variable that picocom, tio or stty calls `word`. It only serves to suggest our own name.
     pub fn foreign(word: &[u8]) -> Option<Var> {
         const WORDS: [(&str, Var); 9] = [
             ("speed baud", Var::Baudrate),
@@ -81,7 +88,8 @@ impl Var {
         WORDS.iter().find(|(words, _)| text::position(words, word).is_some()).map(|&(_, var)| var)
     }
 
-    /// The spelling that someone meant, where `name` is no variable. `negation` is how to write its opposite.
+    /// A "did you mean" spelling for a `name` that is no variable. `negation` is the prefix that turns a variable
+    /// off where the name was written, such as `!` or `no-`.
     pub(crate) fn suggestion(name: &[u8], negation: &str) -> Option<Vec<u8>> {
         if !Feature::Help.is_built() {
             return None;
@@ -96,7 +104,8 @@ impl Var {
         Some(text!("{}{}", if is_negated { negation } else { "" }, var.name()))
     }
 
-    /// The flag that goes on with it where it is written as an option is, since it does nothing alone.
+    /// The flag that this variable's option also turns on, since the variable does nothing alone: `--record`
+    /// implies `script`.
     pub(crate) fn implied_flag(self) -> Option<Var> {
         match self {
             Var::Record => Some(Var::Script),
@@ -107,9 +116,9 @@ impl Var {
 }
 
 pub struct Settings {
-    /// An array, so that no index is checked.
+    /// Indexed by `Var`. It is an array, so that no index needs a bounds check.
     values: Box<[Value; ALL.len()]>,
-    /// What a server reports of its port, which may not be what was asked for; or 0.
+    /// The speed that an RFC 2217 server reports, which may not be the one asked for; or 0.
     server_speed: u32,
 }
 
@@ -148,7 +157,8 @@ impl Settings {
         Settings { values, server_speed: 0 }
     }
 
-    /// A variable whose feature is left out is never on. This is inlined, so that the code behind it goes too.
+    /// Whether a flag is on, or a number is not 0. It is always false if the variable's feature is left out, and is
+    /// inlined so that the code that it guards is then dropped.
     #[inline(always)]
     pub fn on(&self, var: Var) -> bool {
         var.feature().is_built() && self.number(var) != 0
@@ -162,41 +172,44 @@ impl Settings {
         &self.values[var as usize].text
     }
 
+    /// The character of a `Kind::Key` variable, unless it is `none`.
     pub fn key(&self, var: Var) -> Option<u8> {
         self.text(var).first().copied()
     }
 
-    /// Whether anyone has set it.
+    /// Whether the variable has been set explicitly, and does not just have its default.
     #[inline(always)]
     pub fn is_chosen(&self, var: Var) -> bool {
         var.feature().is_built() && self.values[var as usize].chosen
     }
 
-    /// The length of a timeout that is kept in seconds, where 0 is for ever.
+    /// A variable that holds a timeout in seconds, as milliseconds. 0 gives `NEVER`.
     pub(crate) fn timeout(&self, var: Var) -> Millis {
         if self.on(var) { Millis::from(self.number(var)) * 1000 } else { NEVER }
     }
 
+    /// Whether `baudrate` is `keep`, which leaves the port at the speed that it has.
     pub fn keeps_speed(&self) -> bool {
         self.text(Var::Baudrate) == value::KEEP
     }
 
-    /// Notes a speed that no one has chosen. For a line that tells none, 0 gives the usual one.
+    /// Stores the speed that was read from the line, without marking it as chosen. 0, for unknown, gives the
+    /// default.
     pub(crate) fn learn_speed(&mut self, speed: u32) {
-        self.values[Var::Baudrate as usize].number = if speed > 0 { speed } else { value::USUAL_SPEED };
+        self.values[Var::Baudrate as usize].number = if speed > 0 { speed } else { value::DEFAULT_SPEED };
     }
 
     pub(crate) fn learn_server_speed(&mut self, speed: u32) {
         self.server_speed = speed;
     }
 
-    /// How long `count` bytes take on the wire.
+    /// How long `count` bytes take on the wire, at ten bits each.
     pub fn wire_time(&self, count: usize) -> Millis {
         let speed = if self.server_speed > 0 { self.server_speed } else { self.number(Var::Baudrate) };
         count as Millis * 10_000 / Millis::from(speed)
     }
 
-    /// The same, with the pauses of `chardelay`, and of `linedelay` for lines of usual length.
+    /// Like `wire_time`, plus the pauses of `chardelay` and `linedelay`. A text line is taken to have 16 bytes.
     pub fn sending_time(&self, count: usize) -> Millis {
         let pauses = |var, count: usize| {
             (Millis::from(self.number(var)) + 1) * count as Millis * Millis::from(self.on(var))
@@ -204,6 +217,7 @@ impl Settings {
         self.wire_time(count) + pauses(Var::Chardelay, count) + pauses(Var::Linedelay, count / 16)
     }
 
+    /// When the timeout in `var` will have run out, if it starts now.
     pub fn deadline(&self, var: Var) -> Millis {
         time::after(self.timeout(var))
     }
@@ -213,17 +227,18 @@ impl Settings {
         self.set_exactly(var, &text::decode(written))
     }
 
+    /// Like `set`, but `^` and `\` are literal.
     pub fn set_exactly(&mut self, var: Var, value: &[u8]) -> Result {
         if var.kind() == Kind::Fixed {
             fail!(Failed, "{}: read-only", var.name());
         }
-        let refusal = |expected: &str| error!(Failed, "{}={}: expected {}", var.name(), value, expected);
+        let invalid = |expected: &str| error!(Failed, "{}={}: expected {}", var.name(), value, expected);
         let whole = if var.kind() == Kind::Path { self.local_path(value) } else { value.to_vec() };
-        self.adopt(var, var.kind().parse(whole).map_err(refusal)?);
+        self.store(var, var.kind().parse(whole).map_err(invalid)?);
         Ok(())
     }
 
-    /// A local path, where `~/` is `HOME`.
+    /// Expands a leading `~` or `~/` to `HOME`.
     pub fn local_path(&self, name: &[u8]) -> Vec<u8> {
         match name {
             [b'~'] | [b'~', b'/', ..] => text!("{}{}", self.text(Var::Home), name[1..]),
@@ -231,28 +246,29 @@ impl Settings {
         }
     }
 
-    /// Changes a default, which gives way to what anyone chooses.
+    /// Changes a variable's default. It has no effect on a variable that is chosen, or if `value` is invalid.
     pub fn suggest(&mut self, var: Var, value: &[u8]) {
         if let (false, Ok(value)) = (self.is_chosen(var), var.kind().parse(value.to_vec())) {
-            self.adopt(var, Value { chosen: false, ..value });
+            self.store(var, Value { chosen: false, ..value });
         }
     }
 
     pub fn set_flag(&mut self, var: Var, on: bool) {
-        self.adopt(var, Value { number: on.into(), text: Vec::new(), chosen: true });
+        self.store(var, Value { number: on.into(), text: Vec::new(), chosen: true });
     }
 
-    fn adopt(&mut self, var: Var, value: Value) {
+    fn store(&mut self, var: Var, value: Value) {
         if let Err(absence) = var.feature().require(var.name()) {
             // Only a warning, so that one file can serve every build.
             return report::error(&absence);
         }
-        // Nothing lifts a restriction.
+        // Once `restricted` is on, nothing turns it off.
         if var != Var::Restricted || !self.on(var) {
             self.values[var as usize] = value;
         }
     }
 
+    /// Whether any of `vars` differs between the two.
     pub fn differ(&self, other: &Settings, vars: &[Var]) -> bool {
         vars.iter().any(|&var| self.values[var as usize] != other.values[var as usize])
     }
@@ -272,11 +288,11 @@ impl Settings {
         }
     }
 
-    /// Takes over all that was chosen in `later`.
+    /// Copies every variable that is chosen in `later`.
     pub fn overlay(&mut self, later: &Settings) {
         for (&var, value) in ALL.iter().zip(later.values.iter()) {
             if value.chosen {
-                self.adopt(var, value.clone());
+                self.store(var, value.clone());
             }
         }
     }

@@ -14,12 +14,13 @@ macro_rules! variables {
         /// One string, because a pointer and a length for each cell would outweigh the text.
         pub(super) const CELLS: &str =
             concat!($($name, "|", $short, "|", $capability, "|", $default, "\n"),*);
+        /// Apart from `CELLS`, so that a build without `help` can leave it out.
         pub(super) const HELP: &str = concat!($($help, "\n"),*);
     };
 }
 
 variables! {
-    //                     kind   name           short    cap  default       help
+    // feature, variant,   kind   name           short    cap  default       help
     Core      Anytilda     Flag   "anytilda"     ""       ""   "off"         "take escapes anywhere in a line"
     Core      Baudrate     Speed  "baudrate"     "ba"     "br" "115200"      "the speed, or keep to leave it as it is"
     Core      Beautify     Flag   "beautify"     "be"     "be" "on"          "keep control codes out of the record"

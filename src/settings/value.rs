@@ -6,20 +6,21 @@ use crate::text;
 pub enum Kind {
     Flag,
     Number,
+    /// A baud rate, or `keep`.
     Speed,
     /// One character, or none.
     Key,
     Text,
     Path,
-    /// Text that only the program sets.
+    /// Text that the user cannot set.
     Fixed,
-    /// Parity. Its number is one of `parity`'s constants.
+    /// A parity. Its number is one of `parity`'s constants.
     Check,
     /// A format such as 8N1, kept as those three characters.
     Frame,
     /// Its number has a bit for each of `MAPS`.
     Maps,
-    /// What a time stamp tells. Its number is one of `timeformat`'s constants.
+    /// What a timestamp shows. Its number is the index in `TIME_FORMATS`, as in `timeformat`'s constants.
     Clock,
 }
 
@@ -38,12 +39,12 @@ pub mod parity {
     pub const ONE: u32 = 4;
 }
 
-/// The speed that leaves a port's own as it is.
+/// The value of `baudrate` that leaves a port's speed as it is.
 pub(super) const KEEP: &[u8] = b"keep";
-pub(super) const USUAL_SPEED: u32 = 115_200;
+pub(super) const DEFAULT_SPEED: u32 = 115_200;
 
 const MAP_NAMES: &str = "crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs";
-/// In the order of their names: a byte, and what it becomes.
+/// For each of `MAP_NAMES`, in order: a byte, and what it becomes.
 pub const MAPS: [(u8, &[u8]); 8] = [
     (b'\r', b"\n"),
     (b'\r', b"\r\n"),
@@ -77,7 +78,7 @@ impl Kind {
         }
     }
 
-    /// Some values for completion to offer, with blanks between them.
+    /// Some values for completion to offer, separated by spaces.
     pub fn likely_values(self) -> &'static str {
         match self {
             Kind::Speed => "9600 19200 38400 57600 74880 115200 230400 460800 921600 1500000",
@@ -94,7 +95,7 @@ impl Kind {
         matches!(self, Kind::Flag | Kind::Key | Kind::Text | Kind::Check | Kind::Maps)
     }
 
-    /// Reads a value whose notation has been decoded. The error says what was expected.
+    /// Parses a value whose `^X` and `\n` escapes have been decoded. The error says what was expected.
     pub(super) fn parse(self, mut text: Vec<u8>) -> Result<Value, &'static str> {
         if matches!(self, Kind::Flag | Kind::Check | Kind::Maps | Kind::Clock) {
             text.make_ascii_lowercase();
@@ -108,8 +109,8 @@ impl Kind {
                 text::position("off on no yes 0 1 false true", &text).ok_or("on or off")? as u32 % 2
             }
             Kind::Number => text::number(&text).ok_or("a whole number")?,
-            // Until a line has told its own speed, the default stands in for it.
-            Kind::Speed if text == KEEP => USUAL_SPEED,
+            // Until the line has reported its own speed, the default stands in for it.
+            Kind::Speed if text == KEEP => DEFAULT_SPEED,
             Kind::Speed => {
                 text::number(&text).filter(|&speed| speed > 0).ok_or("a speed, such as 115200, or keep")?
             }
@@ -117,6 +118,7 @@ impl Kind {
             Kind::Text | Kind::Fixed => 0,
             Kind::Path => (!text.is_empty()).then_some(0).ok_or("a path")?,
             Kind::Check => match text::position("none even odd zero one space mark", &text) {
+                // `space` and `mark` are other names for `zero` and `one`.
                 Some(synonym @ 5..) => synonym as u32 - 2,
                 found => found.ok_or("none, even, odd, zero or one")? as u32,
             },
@@ -139,7 +141,9 @@ fn maps(list: &[u8]) -> Result<u32, &'static str> {
             << text::position(MAP_NAMES, name)
                 .ok_or("a list from crlf crcrlf igncr lfcr lfcrlf ignlf bsdel delbs")?;
     }
-    let clashes = (chosen & 0o7).count_ones() > 1 || (chosen & 0o70).count_ones() > 1;
+    const CR_MAPS: u32 = 0o7;
+    const LF_MAPS: u32 = 0o70;
+    let clashes = (chosen & CR_MAPS).count_ones() > 1 || (chosen & LF_MAPS).count_ones() > 1;
     if clashes { Err("one map at most for CR, and one for LF") } else { Ok(chosen) }
 }
 

@@ -8,7 +8,7 @@ use crate::user::report;
 use crate::{error, fail, say, text};
 
 impl Settings {
-    /// Sets or shows what one word names.
+    /// Carries out one word: it sets a variable, or prints one or all.
     pub fn obey(&mut self, word: &[u8]) -> Result {
         let find = |name| Var::named(name).ok_or_else(|| no_such_variable(name));
         let (name, value) = text::cut(word, b'=');
@@ -27,8 +27,9 @@ impl Settings {
             }
             _ => (find(word)?, None, true),
         };
-        let is_local = matches!(var, Var::Divert | Var::Record | Var::Script | Var::Log | Var::Restricted);
-        if self.on(Var::Restricted) && is_local {
+        let is_protected =
+            matches!(var, Var::Divert | Var::Record | Var::Script | Var::Log | Var::Restricted);
+        if self.on(Var::Restricted) && is_protected {
             fail!(Failed, "{}: cannot be changed in restricted mode", var.name());
         }
         match value {
@@ -37,13 +38,13 @@ impl Settings {
         }
     }
 
-    /// A terminal gets columns. Anything else gets a line for each, since scripts read that.
+    /// Prints every variable: in columns on a terminal, and otherwise one to a text line, since scripts read that.
     fn show_all(&self) {
-        const COLUMN: usize = 20;
+        const COLUMN_WIDTH: usize = 20;
         let width = if Feature::Terminal.is_built() && STDERR.is_terminal() { report::columns() } else { 0 };
         let mut row = Vec::new();
         for &var in ALL.iter().filter(|var| var.feature().is_built()) {
-            let (mut word, start) = (Vec::new(), (row.len() + 1).next_multiple_of(COLUMN));
+            let (mut word, start) = (Vec::new(), (row.len() + 1).next_multiple_of(COLUMN_WIDTH));
             text::push_visible(&mut word, &self.describe(var));
             if !row.is_empty() && start + word.len() >= width {
                 say!("{}", std::mem::take(&mut row));
@@ -56,7 +57,7 @@ impl Settings {
         say!("{}", row);
     }
 
-    /// The word that would give the variable its value.
+    /// The word that would set the variable to its current value, such as `!hangup` or `baudrate=9600`.
     pub fn describe(&self, var: Var) -> Vec<u8> {
         match (var.kind(), self.text(var)) {
             (Kind::Flag, _) => text!("{}{}", if self.on(var) { "" } else { "!" }, var.name()),
