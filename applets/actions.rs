@@ -1,4 +1,16 @@
-//! From the options that are actions to a script.
+//! Builds the script from the options that are actions, such as `--send` and `--put`, and checks their order.
+//! `src/script.rs` runs it.
+//!
+//! An action has three forms: its row in `options::COMMON`, whose effect is `Act(Step::...)`; that `Step`, which
+//! says only which option was given; and the `Action` that `Actions::add` makes of the step and its parsed value.
+//!
+//! # Adding an action
+//!
+//! 1. In `options.rs`, add a `Step` and a row, and do the other steps at the head of that file.
+//! 2. In `src/script.rs`, add an `Action`, and do the other steps at the head of that file.
+//! 3. In `Actions::add`, add the arm that makes the `Action`. Name the step in `may_be_empty` if it takes no value
+//!    or an empty one, and in the arm that returns early if its feature is not built.
+//! 4. If it must come before or after another action, say so in `check_order`.
 
 use crate::options::Step;
 use no_frills::error::{Kind, Result};
@@ -15,7 +27,8 @@ pub struct Actions {
 }
 
 impl Actions {
-    pub fn add(&mut self, step: Step, given: &[u8]) -> Result {
+    /// Adds the action for one option, or modifies the last action. `value` is empty if the option takes none.
+    pub fn add(&mut self, step: Step, value: &[u8]) -> Result {
         let may_be_empty = matches!(
             step,
             Step::Send
@@ -26,14 +39,15 @@ impl Actions {
                 | Step::Finally
                 | Step::Query
         );
-        if given.is_empty() && !may_be_empty {
+        if value.is_empty() && !may_be_empty {
             fail!(Usage, "an action needs a text, a name or a command, and this one is empty");
         }
-        self.check_sequel(Some(step))?;
+        self.check_order(Some(step))?;
         // Without --as, a copy goes into the current directory: a take of /etc/passwd must not replace ours.
-        let (name, base) = (given.to_vec(), default_name(given).to_vec());
+        let (name, base) = (value.to_vec(), default_name(value).to_vec());
         let action = match step {
-            // The table of options has refused these already. Saying so here lets the linker drop their arms.
+            // `arguments::parse` has already refused an option whose feature is not built. Returning early here
+            // lets the compiler drop its arm below.
             Step::Send | Step::Expect | Step::Break | Step::SetWords if !Feature::Actions.is_built() => {
                 return Ok(());
             }
@@ -55,14 +69,14 @@ impl Actions {
                 return Ok(());
             }
             Step::SendHex if !Feature::Hex.is_built() => return Ok(()),
-            Step::Send => Action::Send(notation::decode_keys(given)),
+            Step::Send => Action::Send(notation::decode_keys(value)),
             Step::SendHex => {
-                Action::Send(notation::decode_hex(given).map_err(|error| error.as_kind(Kind::Usage))?)
+                Action::Send(notation::decode_hex(value).map_err(|error| error.as_kind(Kind::Usage))?)
             }
             Step::Query => Action::Query(name),
-            Step::Expect => Action::Expect(text::decode(given)),
+            Step::Expect => Action::Expect(text::decode(value)),
             Step::Break => Action::Break,
-            Step::SetWords => check_words(given).map(|()| Action::Set(name))?,
+            Step::SetWords => check_set_words(value).map(|()| Action::Set(name))?,
             Step::Exec => Action::Exec(name),
             Step::Login => Action::Transfer(Job::Login(name)),
             Step::Run => Action::Transfer(Job::Run(name)),
@@ -74,20 +88,21 @@ impl Actions {
             Step::Pipe => Action::Transfer(Job::Pipe(name)),
             Step::Put => Action::Transfer(Job::Put { local: name, remote: base }),
             Step::Take => Action::Transfer(Job::Take { remote: name, local: text!("./{}", base) }),
-            Step::Or => Action::Or(text::decode(given)),
-            Step::Sleep => Action::Sleep(milliseconds(given)?),
-            Step::Repeat => Action::Repeat(text::decode(given)),
-            Step::FailOn => Action::FailOn(text::decode(given)),
-            Step::On => Action::On { text: text::decode(given), reply: Vec::new() },
+            Step::Or => Action::Or(text::decode(value)),
+            Step::Sleep => Action::Sleep(parse_seconds(value)?),
+            Step::Repeat => Action::Repeat(text::decode(value)),
+            Step::FailOn => Action::FailOn(text::decode(value)),
+            Step::On => Action::On { text: text::decode(value), reply: Vec::new() },
             Step::Reply => {
                 if let Some(Action::On { reply, .. }) = self.list.last_mut() {
-                    *reply = text::decode(given);
+                    *reply = text::decode(value);
                 }
                 return Ok(());
             }
             Step::Uboot => Action::Uboot,
             Step::Finally => Action::Finally,
-            Step::As => return self.name_the_copy(name),
+            Step::As => return self.set_destination(name),
+            // Several `--ymodem` in a row make one batch.
             Step::Blocks(protocol) => match (protocol, self.list.last_mut()) {
                 (Protocol::Ymodem, Some(Action::Transfer(Job::Blocks(Protocol::Ymodem, batch)))) => {
                     batch.push(name);
@@ -100,8 +115,8 @@ impl Actions {
         Ok(())
     }
 
-    /// Fails unless `next` can follow the last action. None is the end of the command line.
-    fn check_sequel(&self, next: Option<Step>) -> Result {
+    /// Fails unless `next` may follow the last action. None stands for the end of the command line.
+    fn check_order(&self, next: Option<Step>) -> Result {
         if !Feature::Scripts.is_built() {
             return Ok(());
         }
@@ -120,9 +135,9 @@ impl Actions {
         }
     }
 
-    /// Finds the mistakes that only the whole list shows. With `stays`, the connection goes on after it.
+    /// Finds the mistakes that only the whole list shows. `stays` is whether `--stay` was given.
     pub fn check(&self, stays: bool) -> Result {
-        self.check_sequel(None)?;
+        self.check_order(None)?;
         let mut is_at_uboot = false;
         for action in self.list.iter().filter(|_| Feature::Uboot.is_built()) {
             match action {
@@ -135,15 +150,17 @@ impl Actions {
                 _ => {}
             }
         }
-        let goes_on =
+        // The line is still read after the last action with `--stay`, and while we linger after a final `--send`.
+        let reads_on =
             stays || matches!(self.list.iter().rfind(|action| !action.is_rule()), Some(Action::Send(_)));
-        if Feature::Scripts.is_built() && self.list.last().is_some_and(Action::is_rule) && !goes_on {
+        if Feature::Scripts.is_built() && self.list.last().is_some_and(Action::is_rule) && !reads_on {
             warn!("--fail-on and --on count only for the actions after them, and there are none");
         }
         Ok(())
     }
 
-    fn name_the_copy(&mut self, name: Vec<u8>) -> Result {
+    /// `--as`: replaces the destination of the put or take before it.
+    fn set_destination(&mut self, name: Vec<u8>) -> Result {
         match self.list.last_mut() {
             Some(Action::Transfer(Job::Put { remote: to, .. } | Job::Take { local: to, .. })) => *to = name,
             _ => fail!(Usage, "--as {}: it must follow --put or --take", name),
@@ -152,20 +169,22 @@ impl Actions {
     }
 }
 
-/// Finds a mistake before the line is opened. Words that only show something are left for later.
-fn check_words(words: &[u8]) -> Result {
-    let mut trial = Settings::default();
+/// Tries the words of `--set` on scratch settings, to find a mistake before the line is opened. It skips those that
+/// only print a value: `all` and `NAME?`.
+fn check_set_words(words: &[u8]) -> Result {
+    let mut scratch = Settings::default();
     let changes = |word: &&Vec<u8>| *word != b"all" && (word.contains(&b'=') || !word.ends_with(b"?"));
-    settings::split(words, false)?.iter().filter(changes).try_for_each(|word| trial.obey(word))
+    settings::split(words, false)?.iter().filter(changes).try_for_each(|word| scratch.obey(word))
 }
 
-/// The last name in a path. A directory may be written with a slash at its end, or as `..` or `/`.
-fn default_name(given: &[u8]) -> &[u8] {
-    text::parts(given, b"/").last().filter(|&name| name != b"..").unwrap_or(b".")
+/// The destination of a copy without `--as`: the path's last component, ignoring a trailing slash. For `..` and `/`
+/// it is `.`.
+fn default_name(value: &[u8]) -> &[u8] {
+    text::parts(value, b"/").last().filter(|&name| name != b"..").unwrap_or(b".")
 }
 
-/// Of seconds that may have a fraction.
-fn milliseconds(seconds: &[u8]) -> Result<u64> {
+/// Parses seconds that may have a fraction: `1.5` gives 1500. Digits after the third decimal are ignored.
+fn parse_seconds(seconds: &[u8]) -> Result<u64> {
     let (whole, fraction) = text::cut(seconds, b'.');
     let digits = text!("{}{}000", whole, fraction);
     let is_number = seconds != b"." && digits.iter().all(u8::is_ascii_digit);

@@ -8,10 +8,13 @@ use no_frills::error::Result;
 pub struct Applet {
     pub name: &'static str,
     pub usage: &'static str,
-    /// What the long `--help` starts with.
+    /// The example command lines near the top of `--help`.
     pub examples: &'static str,
-    /// How it is given a line and a speed: what stands before the speed, and what after.
+    /// A command line that names a line and a speed, for error messages: the text before the speed, and the text
+    /// after it.
     pub simplest_use: [&'static str; 2],
+    /// The options that it has besides `options::COMMON`.
     pub options: &'static Table,
+    /// Works out what to connect to, and with which settings. It reads configuration files, but opens no line.
     pub target: fn(&Request) -> Result<Target>,
 }

@@ -1,29 +1,33 @@
-//! getopts, made to take any bytes and to keep the options in their order.
+//! A wrapper around the getopts crate, which accepts arguments that are not UTF-8 and keeps the options in their
+//! order.
 
 use getopts::{Fail, HasArg, Occur};
 
-/// A word that getopts must not look into becomes the value of a long option with this name.
-/// No command line can spell it, since `widen` makes only characters below U+0100.
+/// A word that getopts must not split into letters, such as `-9600`, is passed as the value of a long option with
+/// this name. No command line can spell the name, since `widen` makes only characters below U+0100.
 const WHOLE: &str = "\u{100}";
 const WHOLE_PREFIX: &str = "--\u{100}=";
 
+/// An option that the parser is to accept.
 pub struct Declared<'a> {
     /// A letter or a long name, without dashes.
     pub name: &'a [u8],
     pub argument: HasArg,
 }
 
+/// An option that was found on the command line.
 pub struct Given {
     position: usize,
-    /// Its index among the declared options. None for a word that was to be left whole, which is the value.
+    /// Its index among the declared options. None for a word that `is_whole` picked; `value` is then that word.
     pub option: Option<usize>,
     pub value: Option<Vec<u8>>,
 }
 
-pub enum Fault {
+pub enum ParseError {
     Unknown(Vec<u8>),
     UnwantedValue(Vec<u8>),
-    /// No option is required, and each may be repeated, so this is about the last word.
+    /// The last word is an option that needs a value. getopts has no other failure here, since no option is
+    /// required and each may be repeated.
     MissingValue,
 }
 
@@ -33,7 +37,7 @@ pub fn parse(
     declared: &[Declared],
     arguments: &[Vec<u8>],
     is_whole: &dyn Fn(&[u8]) -> bool,
-) -> Result<(Vec<Given>, Vec<Vec<u8>>), Fault> {
+) -> Result<(Vec<Given>, Vec<Vec<u8>>), ParseError> {
     let mut parser = getopts::Options::new();
     parser.opt("", WHOLE, "", "", HasArg::Yes, Occur::Multi);
     let mut names = vec![widen(WHOLE, b"")];
@@ -45,12 +49,12 @@ pub fn parse(
     }
     let words = arguments.iter().map(|word| widen(if is_whole(word) { WHOLE_PREFIX } else { "" }, word));
     let matches = parser.parse(words).map_err(|failure| match failure {
-        Fail::UnrecognizedOption(name) => Fault::Unknown(narrow(&name)),
-        Fail::UnexpectedArgument(name) => Fault::UnwantedValue(narrow(&name)),
-        _ => Fault::MissingValue,
+        Fail::UnrecognizedOption(name) => ParseError::Unknown(narrow(&name)),
+        Fail::UnexpectedArgument(name) => ParseError::UnwantedValue(narrow(&name)),
+        _ => ParseError::MissingValue,
     })?;
 
-    // getopts groups the options by name, and tells each one's position.
+    // getopts groups the options by name, so sort them back by position. Index 0 of `names` is `WHOLE`.
     let mut given = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let values = matches.opt_strs_pos(name);
@@ -65,14 +69,14 @@ pub fn parse(
     Ok((given, operands))
 }
 
-/// getopts takes only UTF-8, so each byte travels through it as the character of that number.
+/// Returns `prefix` and then `bytes` read as Latin-1, since getopts takes only UTF-8.
 fn widen(prefix: &str, bytes: &[u8]) -> String {
     let mut characters = String::from(prefix);
     bytes.iter().for_each(|&byte| characters.push(byte.into()));
     characters
 }
 
-/// The bytes that were typed. A word that was a value after all, as in `--send -1`, loses its prefix.
+/// Undoes `widen`. It also strips `WHOLE_PREFIX` from a word that turned out to be a value, as in `--send -1`.
 fn narrow(characters: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     let characters = characters.strip_prefix(WHOLE_PREFIX).unwrap_or(characters);

@@ -21,11 +21,13 @@ usage: no-frills APPLET [ARGUMENT...]   each has its own --help
        no-frills --version
 ";
 
-const WAY_OUT: &str = "connects this terminal to a serial line.
+/// The start of `--help`, after the applet's name.
+const INTRODUCTION: &str = "connects this terminal to a serial line.
 To leave, press Enter, then type a tilde and a dot: ~.
 Enter and then ~? lists the other keys. Under ssh, type the tilde twice.";
 
-/// Each heading, and the long names or letters under it. What is not named here comes last.
+/// The sections of `--help`, one to a text line: the heading, `|`, and its options by long name or letter. Options
+/// that are not named here come last, under "Other options".
 const GROUPS: &str = "\
 Common options|line speed ports newest record timestamp timeformat reconnect help
 Actions, which run in the order given|send send-hex query expect or sleep repeat fail-on on reply finally break set exec login uboot run attach capture pipe put take as xmodem xmodem1k ymodem
@@ -35,17 +37,18 @@ Keys and the screen|escape imap omap hex halfduplex chardelay linedelay script b
 Put and take|recursive exclude preserve partial inplace boost compress printable
 Systems and calls|dry-run port system phone dialtimeout a unit d i n";
 
-/// An option, from the applet's table or from that of the variables.
+/// An option, from a table of options or from the table of variables.
 pub struct Entry {
     pub letter: &'static [u8],
     pub long: &'static [u8],
-    /// What stands for its value, if it takes one.
+    /// What the help calls its value, such as `FILE`. It is empty if the option takes none.
     pub placeholder: &'static [u8],
-    /// Empty, if it is another spelling of the one before it.
+    /// Empty for another spelling of the entry before it.
     pub help: &'static [u8],
     pub variable: Option<Var>,
 }
 
+/// All the options that the applet has in this build.
 pub fn entries(applet: &Applet) -> Vec<Entry> {
     let mut entries = Vec::new();
     for row in applet.options.rows().chain(COMMON.rows()).filter(|row| row.meaning().feature.is_built()) {
@@ -59,7 +62,7 @@ pub fn entries(applet: &Applet) -> Vec<Entry> {
     }
     for &var in settings::ALL {
         let (placeholder, help) = (var.kind().placeholder().as_bytes(), var.cell(settings::Column::Help));
-        // Those without help are not options.
+        // A variable without help, such as `HOME`, is not listed as an option.
         if !help.is_empty() && var.feature().is_built() {
             let placeholder = text::cut(placeholder, b'=').1;
             entries.push(Entry { letter: b"", long: var.name(), placeholder, help, variable: Some(var) });
@@ -76,7 +79,8 @@ pub fn print(applet: &Applet) -> Result {
     if !Feature::Help.is_built() {
         return print_short(applet);
     }
-    let mut page = text!("{} {}\n\n{}\nusage: {}\n", applet.name, WAY_OUT, applet.examples, applet.usage);
+    let mut page =
+        text!("{} {}\n\n{}\nusage: {}\n", applet.name, INTRODUCTION, applet.examples, applet.usage);
     let mut entries = entries(applet);
     for group in text::parts(GROUPS.as_bytes(), b"\n") {
         let mut rows = Vec::new();
@@ -98,9 +102,9 @@ pub fn print(applet: &Applet) -> Result {
     report::answer(&page)
 }
 
-/// Only the one-letter options, without a word on each.
+/// The help of a build without the feature `Help`: the one-letter options, with no descriptions.
 fn print_short(applet: &Applet) -> Result {
-    let mut page = text!("{} {}\n\nusage: {}\n      ", applet.name, WAY_OUT, applet.usage);
+    let mut page = text!("{} {}\n\nusage: {}\n      ", applet.name, INTRODUCTION, applet.usage);
     for row in applet
         .options
         .rows()
@@ -131,7 +135,7 @@ fn push_row(page: &mut Vec<u8>, entry: &Entry) {
     }
     text::pad(&mut usage, 22);
     append!(page, "  {}{}", usage, entry.help);
-    // The signals are left as they are, unless someone sets them.
+    // `dtr` and `rts` show no default, since the signals are left as they are unless the user sets them.
     let variable = entry.variable.filter(|var| !matches!(var, Var::Dtr | Var::Rts));
     match variable.map_or(&[][..], |var| var.cell(settings::Column::Default)) {
         [] | b"off" => page.push(b'\n'),
@@ -139,7 +143,7 @@ fn push_row(page: &mut Vec<u8>, entry: &Entry) {
     }
 }
 
-/// For the completion scripts: each spelling, what stands for its value, some likely values, and its help.
+/// `--list-options`, for the completion scripts. Prints `OPTION|PLACEHOLDER|LIKELY VALUES|HELP` for each spelling.
 pub fn list_options(applet: &Applet) -> Result {
     Feature::Help.require(b"--list-options")?;
     let mut listing = Vec::new();

@@ -1,4 +1,16 @@
-//! The multicall binary: picks the applet by the name that it was called with.
+//! The multicall binary: picks the applet by the name that it was called with, or by its first argument.
+//!
+//! An applet turns its command line into a `Request`, finds the `Target` to connect to, and hands the library a
+//! `Plan`.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `options` | The option tables' format, and the options that both applets have. Start here to add one |
+//! | `cu`, `tip` | Each `Applet`: its own options, and how it finds its target |
+//! | `arguments` | Parses a command line, with `getopt`, and with `old_forms` for words such as `-9600` |
+//! | `request` | Applies each option, and holds the result |
+//! | `actions` | Builds and checks the script, from options such as `--send` and `--put` |
+//! | `help`, `mistakes` | `--help`, and the advice in usage errors |
 
 #![no_main]
 
@@ -23,7 +35,7 @@ use no_frills::settings::Var;
 use no_frills::sys::{STDOUT, fs};
 use no_frills::user::report;
 use no_frills::{append, fail, path, text, warn};
-use options::Note;
+use options::Opt;
 use request::Request;
 
 no_frills::entry_point!(start);
@@ -41,6 +53,7 @@ fn start(arguments: &[Vec<u8>]) -> u8 {
     })
 }
 
+/// Runs the applet that is named, or else handles the options of `no-frills` itself. Returns the exit status.
 fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
     for (index, word) in arguments.iter().take(2).enumerate() {
         let name = if index == 0 { path::base(word) } else { word };
@@ -57,7 +70,7 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
     let word = |index: usize| arguments.get(index).map_or(&[][..], |word| word);
     match (word(1), arguments.len()) {
         _ if arguments.iter().any(|word| word == b"--help") => report::answer(help::OVERVIEW.as_bytes()),
-        (b"--list", 2) => list(),
+        (b"--list", 2) => list_applets(),
         (b"--install", 3) if !word(2).starts_with(b"-") => install(word(0), word(2), false),
         (b"--install", 4) if word(2) == b"-s" => install(word(0), word(3), true),
         (b"--version", _) => help::print_version(),
@@ -71,22 +84,22 @@ fn dispatch(arguments: &[Vec<u8>]) -> Result<u8> {
 fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
     report::set_applet(applet.name);
     let request = arguments::parse(applet, arguments)?;
-    if request.has(Note::Help) {
+    if request.has(Opt::Help) {
         help::print(applet)?;
-    } else if request.has(Note::ListOptions) {
+    } else if request.has(Opt::ListOptions) {
         help::list_options(applet)?;
-    } else if request.has(Note::Version) {
+    } else if request.has(Opt::Version) {
         help::print_version()?;
-    } else if request.has(Note::Ports) {
+    } else if request.has(Opt::Ports) {
         list_ports(&request)?;
-    } else if request.has(Note::DryRun) {
+    } else if request.has(Opt::DryRun) {
         report::answer(&(applet.target)(&request)?.describe())?;
     } else {
         let plan = Plan {
             target: (applet.target)(&request)?,
             is_cu: applet.name == "cu",
             trusts_input: request.settings.is_chosen(Var::Escape),
-            stay: request.has(Note::Stay),
+            stay: request.has(Opt::Stay),
             actions: request.actions.list,
         };
         return plan.run();
@@ -94,12 +107,12 @@ fn run(applet: &Applet, arguments: &[Vec<u8>]) -> Result<u8> {
     Ok(0)
 }
 
-/// Only a terminal gets headings, since scripts read the rows.
+/// `--ports`. Only a terminal gets headings, since scripts parse the rows.
 fn list_ports(request: &Request) -> Result {
     Feature::Ports.require(b"--ports")?;
     let (mut ports, mut entries) = (Vec::new(), Vec::new());
     ports::list(&mut ports);
-    let outcome = request.last_remote().list(&mut entries);
+    let outcome = request.remote_with_personal().list(&mut entries);
     if ports.is_empty() {
         warn!("found no serial port; plug the adapter in, and see if dmesg names a driver for it");
     }
@@ -113,7 +126,7 @@ fn list_ports(request: &Request) -> Result {
     outcome
 }
 
-fn list() -> Result {
+fn list_applets() -> Result {
     let mut names = Vec::new();
     for applet in APPLETS.iter().flatten() {
         append!(&mut names, "{}\n", applet.name);
@@ -121,6 +134,7 @@ fn list() -> Result {
     report::answer(&names)
 }
 
+/// `--install`: links each applet's name in `directory` to this binary.
 fn install(called_as: &[u8], directory: &[u8], symbolic: bool) -> Result {
     let program =
         fs::read_link(b"/proc/self/exe").unwrap_or_else(|_| path::absolute(&path::follow(called_as)));

@@ -1,4 +1,32 @@
-//! The options that are not variables.
+//! The tables of options. `COMMON` is at the end of this file, and `cu.rs` and `tip.rs` each have one of their own.
+//!
+//! Every variable is a long option already (`--NAME=VALUE`, and `--NAME` and `--no-NAME` for a flag), so a new
+//! setting needs only its row in `src/settings/table.rs`. A row here is for a letter, another spelling, an action,
+//! or an option that only the applet reads.
+//!
+//! # A row
+//!
+//! ```text
+//! Core "s" "speed" "SPEED" "115200 by default" Set(Var::Baudrate);
+//! ```
+//!
+//! | Column | Meaning |
+//! |---|---|
+//! | feature | A `Feature`. A build without it refuses the option. `Core` is in every build |
+//! | letter | The short option, or `""`. It works only in an applet's own table, not in `COMMON` |
+//! | long | The long option without its dashes, or `""`. It hides a variable of the same name |
+//! | value | What `--help` calls the value, or `""` if the option takes none |
+//! | help | One line for `--help`, or `""` for another spelling of the row above |
+//! | effect | An `Effect`, which `Request::apply` carries out |
+//!
+//! No cell may contain `|`, which separates them. The shells can complete a value that is called `FILE`, `PATH`,
+//! `LINE`, `ACU` or `SPEED`.
+//!
+//! # Adding an option
+//!
+//! 1. Add its row. For `Store`, add an `Opt` too; for `Act`, follow the steps in `actions.rs`.
+//! 2. Name it in `GROUPS` in `help.rs`, or it is listed under "Other options".
+//! 3. Describe it in the manual page of each applet that has it. `tests/pty/manuals.rs` checks that.
 
 use getopts::HasArg;
 use no_frills::feature::Feature;
@@ -6,50 +34,57 @@ use no_frills::settings::{Kind, Var};
 use no_frills::text;
 use no_frills::transfer::Protocol;
 
-/// Options that only take note of something.
+/// An option that is only stored, for the applet to read later with `Request::has` or `Request::value`.
 #[derive(Clone, Copy)]
-pub enum Note {
+pub enum Opt {
     Line,
+    /// `-a`: the automatic call unit, a separate device that takes the dial commands.
     CallUnit,
-    /// The digit of `-DIGIT`.
+    /// `--unit` or `-DIGIT`: a digit that replaces the last character of the device's name.
     Unit,
     Phone,
     Port,
     System,
     Even,
     Odd,
-    AsksWhich,
-    IgnoresCarrier,
-    ShowsTiprc,
+    AskWhich,
+    IgnoreCarrier,
+    ShowTiprc,
     DryRun,
     Ports,
     Newest,
     Stay,
     Help,
     ListOptions,
+    /// This stays last, since `OPT_COUNT` counts up to it.
     Version,
 }
 
-pub const NOTES: usize = Note::Version as usize + 1;
+pub const OPT_COUNT: usize = Opt::Version as usize + 1;
 
+/// What an option does.
 #[derive(Clone, Copy)]
 pub enum Effect {
-    /// Gives the variable the option's value. A flag with no value is turned on.
+    /// Gives the variable the option's value. An option without a value turns the variable on.
     Set(Var),
+    /// Turns the variable off, as `--no-NAME` does.
     Off(Var),
-    /// Gives two variables one value.
+    /// Turns two flags on or off together.
     SetBoth(Var, Var, bool),
+    /// cu's `-t`: maps CR to CR LF in both directions.
     ToTerminal,
-    Note(Note),
+    Store(Opt),
+    /// Passes the option to `Actions::add`.
     Act(Step),
 }
 
-/// Options that add an action, or change the last one.
+/// An option that adds an action to the script, or that modifies the last one, as `--as` and `--reply` do.
 #[derive(Clone, Copy)]
 pub enum Step {
     Send,
     Expect,
     Break,
+    /// `--set`
     SetWords,
     Exec,
     Login,
@@ -59,6 +94,7 @@ pub enum Step {
     Put,
     Take,
     As,
+    /// `--xmodem`, `--xmodem1k` or `--ymodem`
     Blocks(Protocol),
     Or,
     Sleep,
@@ -75,21 +111,23 @@ pub enum Step {
 
 /// What `options!` has built.
 pub struct Table {
-    /// A line for each row. One string, because a pointer and a length for each cell would outweigh the text.
+    /// The cells of `Column`, with `|` between them and a text line for each row. It is one string, because a
+    /// pointer and a length for each cell would outweigh the text.
     pub cells: &'static str,
+    /// A text line for each row. It is empty in a build without the feature `Help`.
     pub help: &'static str,
     pub meanings: &'static [(Feature, Effect)],
 }
 
 impl Table {
-    pub fn rows(&'static self) -> impl Iterator<Item = Opt> {
-        (0..self.meanings.len()).map(move |index| Opt { table: self, index })
+    pub fn rows(&'static self) -> impl Iterator<Item = Row> {
+        (0..self.meanings.len()).map(move |index| Row { table: self, index })
     }
 }
 
 /// A row of a table.
 #[derive(Clone, Copy)]
-pub struct Opt {
+pub struct Row {
     table: &'static Table,
     index: usize,
 }
@@ -102,12 +140,12 @@ pub enum Column {
     Placeholder,
 }
 
-impl Opt {
+impl Row {
     pub fn cell(&self, column: Column) -> &'static [u8] {
         text::cell(text::nth(self.table.cells.as_bytes(), b'\n', self.index), column as usize)
     }
 
-    /// An option without help is another spelling of the one before it.
+    /// Empty for an option that is another spelling of the row above.
     pub fn help(&self) -> &'static [u8] {
         text::nth(self.table.help.as_bytes(), b'\n', self.index)
     }
@@ -128,9 +166,10 @@ pub struct Meaning {
     pub effect: Effect,
 }
 
-/// A long option is a row of the tables, a variable, or `no-` and a variable. `own` is the applet's table.
-pub fn long_option(own: &'static Table, name: &[u8]) -> Option<Meaning> {
-    for table in [own, COMMON] {
+/// Looks up a long option, without its dashes: in the applet's table, in `COMMON`, and then as a variable or as
+/// `no-` and a variable.
+pub fn long_option(applet_table: &'static Table, name: &[u8]) -> Option<Meaning> {
+    for table in [applet_table, COMMON] {
         if let Some(row) = table.rows().find(|row| !name.is_empty() && row.cell(Column::Long) == name) {
             return Some(row.meaning());
         }
@@ -138,16 +177,17 @@ pub fn long_option(own: &'static Table, name: &[u8]) -> Option<Meaning> {
     let (var, argument, effect) = match name.strip_prefix(b"no-").and_then(Var::named) {
         Some(var) => (var, HasArg::No, Effect::Off(var)),
         None => {
-            // People who type --log mean the record, and not the call log.
+            // `--log` is refused: people who type it mean `--record`, and not the variable that names the call log.
             let var = Var::named(name).filter(|&var| var != Var::Log)?;
             (var, if var.kind() == Kind::Flag { HasArg::Maybe } else { HasArg::Yes }, Effect::Set(var))
         }
     };
+    // With `Core` the option is accepted in every build, and setting a variable that is left out only warns.
     let feature = if var.feature().refuses_variables() { var.feature() } else { Feature::Core };
     Some(Meaning { argument, feature, effect })
 }
 
-/// Builds a table of options. A row has a feature, the cells of `Column`, the help and an `Effect`.
+/// Builds a `Table`. The head of this file describes the rows.
 macro_rules! options {
     ($($feature:ident $letter:literal $long:literal $value:literal $help:literal $effect:ident $(($($detail:expr),*))?;)*) => {
         &$crate::options::Table {
@@ -159,11 +199,12 @@ macro_rules! options {
 }
 pub(crate) use options;
 
+/// The long options that both applets have.
 pub const COMMON: &Table = options! {
     //          long       value     help                                                effect
-    Core     "" "dry-run"  ""        "print what would be used, and open nothing"        Note(Note::DryRun);
-    Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Note(Note::Ports);
-    Ports    "" "newest"   ""        "take the USB port that was plugged in last"        Note(Note::Newest);
+    Core     "" "dry-run"  ""        "print what would be used, and open nothing"        Store(Opt::DryRun);
+    Ports    "" "ports"    ""        "list the serial ports and the remote entries"      Store(Opt::Ports);
+    Ports    "" "newest"   ""        "take the USB port that was plugged in last"        Store(Opt::Newest);
     Actions  "" "send"     "TEXT"    "send this, in which \\r is Return"                 Act(Step::Send);
     Hex      "" "send-hex" "BYTES"   "send these, written in hexadecimal"                Act(Step::SendHex);
     Scripts  "" "query"    "TEXT"    "send this line, and print just the answer"         Act(Step::Query);
@@ -190,8 +231,8 @@ pub const COMMON: &Table = options! {
     Transfer "" "xmodem"   "FILE"    "send by XMODEM"                                    Act(Step::Blocks(Protocol::Xmodem));
     Transfer "" "xmodem1k" "FILE"    "the same, in 1K blocks"                            Act(Step::Blocks(Protocol::Xmodem1k));
     Transfer "" "ymodem"   "FILE"    "send by YMODEM; several make a batch"              Act(Step::Blocks(Protocol::Ymodem));
-    Actions  "" "stay"     ""        "go on after the actions, and after the input ends" Note(Note::Stay);
-    Core     "" "help"     ""        "print this"                                        Note(Note::Help);
-    Help     "" "list-options" ""    "print the options for a completion script"         Note(Note::ListOptions);
-    Core     "" "version"  ""        "print the version"                                 Note(Note::Version);
+    Actions  "" "stay"     ""        "go on after the actions, and after the input ends" Store(Opt::Stay);
+    Core     "" "help"     ""        "print this"                                        Store(Opt::Help);
+    Help     "" "list-options" ""    "print the options for a completion script"         Store(Opt::ListOptions);
+    Core     "" "version"  ""        "print the version"                                 Store(Opt::Version);
 };

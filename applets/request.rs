@@ -1,7 +1,7 @@
-//! What a command line asks for.
+//! `Request`: a parsed command line, and the effect that each option has on it.
 
 use crate::actions::Actions;
-use crate::options::{Effect, NOTES, Note};
+use crate::options::{Effect, OPT_COUNT, Opt};
 use no_frills::directory::{Target, ports, remote::Remote};
 use no_frills::error::Result;
 use no_frills::feature::Feature;
@@ -14,20 +14,21 @@ pub const QUOTING_ADVICE: &str = "put a command of several words in quotes";
 
 #[derive(Default)]
 pub struct Request {
-    /// Only what the command line chose.
+    /// The variables that the command line set. The applet lays them over those from its configuration files.
     pub settings: Settings,
     pub operand: Option<Vec<u8>>,
     pub actions: Actions,
-    notes: [Option<Vec<u8>>; NOTES],
+    /// The value of each `Opt` that was given, which is empty if the option takes none.
+    stored: [Option<Vec<u8>>; OPT_COUNT],
 }
 
 impl Request {
-    pub fn value(&self, note: Note) -> Option<&[u8]> {
-        self.notes[note as usize].as_deref()
+    pub fn value(&self, opt: Opt) -> Option<&[u8]> {
+        self.stored[opt as usize].as_deref()
     }
 
-    pub fn has(&self, note: Note) -> bool {
-        self.value(note).is_some()
+    pub fn has(&self, opt: Opt) -> bool {
+        self.value(opt).is_some()
     }
 
     /// The speed, if one was given.
@@ -36,31 +37,34 @@ impl Request {
             .then(|| self.settings.number(Var::Baudrate))
     }
 
+    /// The remote(5) files: `$REMOTE` and `/etc/remote`. With `--dry-run`, a lookup warns of duplicate entries.
     pub fn remote(&self) -> Remote {
-        Remote::new(&self.settings).telling_of_hidden(self.has(Note::DryRun))
+        Remote::new(&self.settings).telling_of_hidden(self.has(Opt::DryRun))
     }
 
-    /// With `~/.remote`, for when nothing else has led to a line.
-    pub fn last_remote(&self) -> Remote {
-        Remote::with_personal_file(&self.settings).telling_of_hidden(self.has(Note::DryRun))
+    /// Like `remote`, but with `~/.remote` too. Search it only after everything else has failed.
+    pub fn remote_with_personal(&self) -> Remote {
+        Remote::with_personal_file(&self.settings).telling_of_hidden(self.has(Opt::DryRun))
     }
 
     /// The USB port to use where no line is named, if there is one.
     pub fn usb_port(&self) -> Option<Target> {
-        ports::usb_port(self.has(Note::Newest))
+        ports::usb_port(self.has(Opt::Newest))
     }
 
-    /// What is left when nothing leads to a line: to wait for a port, or to say `how_to_name` one.
+    /// The last resort when nothing names a line. With `--reconnect` and no USB port yet, the target is the first
+    /// one to appear. Otherwise this fails, with `how_to_name` as advice, except in a dry run.
     pub fn without_a_line(&self, how_to_name: &str) -> Result<Target> {
-        if self.has(Note::DryRun) {
+        if self.has(Opt::DryRun) {
             return Ok(Target::default());
         }
         let awaited = self.settings.on(Var::Reconnect).then(ports::awaited_usb_port).flatten();
         awaited.ok_or_else(|| ports::no_choice(how_to_name))
     }
 
-    /// For a stray operand, which may have been meant for an action. `~p` and `~t` take a second name.
-    pub fn advice_on_an_operand(&self) -> Option<&'static str> {
+    /// Advice for a stray operand that was probably meant for an action: `--run ls /tmp` lacks quotes, and `--put a
+    /// b` copies the syntax of `~p`, which takes a second name.
+    pub fn stray_operand_advice(&self) -> Option<&'static str> {
         self.actions.list.iter().filter(|_| Feature::has_any_action()).find_map(|action| match action {
             Action::Transfer(Job::Put { .. } | Job::Take { .. }) => {
                 Some("quote a pattern, or to name a copy, write --as NAME")
@@ -72,19 +76,20 @@ impl Request {
         })
     }
 
+    /// Carries out one option.
     pub fn apply(&mut self, effect: Effect, value: Option<&[u8]>) -> Result {
         let settings = &mut self.settings;
         let given = value.unwrap_or_default();
         match effect {
             Effect::Set(var) if value.is_none() => settings.switch(var, true)?,
-            // The shell has dealt with a path's backslashes.
+            // A path is not searched for `\n` or `^X`: the shell has already dealt with its backslashes.
             Effect::Set(var) if var.kind() == Kind::Path => {
                 settings.set_exactly(var, given)?;
                 if var == Var::Record {
                     settings.set_flag(Var::Script, true);
                 }
             }
-            // No name holds a slash, so that can separate the patterns.
+            // Each `--exclude` adds a pattern. A slash separates them, since no file name contains one.
             Effect::Set(Var::Exclude) if Feature::Transfer.is_built() => {
                 let [pattern] = text::parts(given, b"/").collect::<Vec<_>>()[..] else {
                     fail!(Usage, "--exclude={}: expected a pattern for one name, without a directory", given);
@@ -107,9 +112,9 @@ impl Request {
             Effect::ToTerminal => {
                 settings.set(Var::Imap, b"crcrlf").and(settings.set(Var::Omap, b"crcrlf"))?
             }
-            Effect::Note(note) => {
-                self.notes[note as usize] = Some(given.to_vec());
-                self.follow_parity_letters(note)?;
+            Effect::Store(opt) => {
+                self.stored[opt as usize] = Some(given.to_vec());
+                self.update_parity(opt)?;
             }
             Effect::Act(step) if Feature::has_any_action() => self.actions.add(step, given)?,
             Effect::Act(_) => return Err(Feature::Actions.absence(given)),
@@ -117,11 +122,12 @@ impl Request {
         Ok(())
     }
 
-    fn follow_parity_letters(&mut self, note: Note) -> Result {
-        let parity: &[u8] = match note {
-            Note::Even | Note::Odd if self.has(Note::Even) && self.has(Note::Odd) => b"mark",
-            Note::Even => b"even",
-            Note::Odd => b"odd",
+    /// Sets `parity` after `-e` or `-o`. Both together mean mark parity.
+    fn update_parity(&mut self, opt: Opt) -> Result {
+        let parity: &[u8] = match opt {
+            Opt::Even | Opt::Odd if self.has(Opt::Even) && self.has(Opt::Odd) => b"mark",
+            Opt::Even => b"even",
+            Opt::Odd => b"odd",
             _ => return Ok(()),
         };
         self.settings.set(Var::Parity, parity)

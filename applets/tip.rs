@@ -1,8 +1,8 @@
 //! tip: its options, and what its operand means.
 
 use crate::applet::Applet;
-use crate::mistakes::{advice_on_a_name, check_scheme};
-use crate::options::{Note, Table, options};
+use crate::mistakes::{check_scheme, unknown_name_advice};
+use crate::options::{Opt, Table, options};
 use crate::request::Request;
 use no_frills::directory::{Target, remote::Remote, tiprc};
 use no_frills::error::Result;
@@ -24,22 +24,25 @@ const EXAMPLES: &str = "  tip -115200 /dev/ttyUSB0
   tip ttyUSB0 --put firmware.bin --as /tmp/fw.bin
 ";
 
+/// The head of `options.rs` describes the rows.
 const OPTIONS: &Table = options! {
     //       long value help                                        effect
-    Core "v" ""   ""    "show the lines of .tiprc as they are read" Note(Note::ShowsTiprc);
+    Core "v" ""   ""    "show the lines of .tiprc as they are read" Store(Opt::ShowTiprc);
 };
 
+/// Finds what the operand or `$HOST` names. `.tiprc` overrides its settings, and the command line overrides both.
 fn target(request: &Request) -> Result<Target> {
-    let name = request.operand.clone().or_else(|| sys::env(c"HOST").filter(|_| !request.has(Note::Newest)));
+    let name = request.operand.clone().or_else(|| sys::env(c"HOST").filter(|_| !request.has(Opt::Newest)));
     let mut target = find(request, name.as_deref())?;
     let host = name.unwrap_or_else(|| target.system.clone());
     target.settings.suggest(Var::Host, &host);
     target.settings.suggest(Var::Tandem, b"on");
-    tiprc::read(&mut target.settings, request.has(Note::ShowsTiprc));
+    tiprc::read(&mut target.settings, request.has(Opt::ShowTiprc));
     target.settings.overlay(&request.settings);
     Ok(target)
 }
 
+/// Tries the remote files, then the devices, and then `~/.remote`.
 fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     let mut searched = Vec::new();
     let mut found = look_up(&mut request.remote(), request, name, &mut searched)?;
@@ -51,7 +54,7 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
         };
     }
     if found.is_none() {
-        found = look_up(&mut request.last_remote(), request, name, &mut searched)?;
+        found = look_up(&mut request.remote_with_personal(), request, name, &mut searched)?;
     }
     let name = match (found, name) {
         (Some(target), _) => return Ok(target),
@@ -62,24 +65,24 @@ fn find(request: &Request, name: Option<&[u8]>) -> Result<Target> {
     if Feature::Numbers.is_built() && is_number(name) {
         fail!(Failed, "{}: no entry {} to dial it with in {}", name, default_entry(request), searched);
     }
-    let advice = advice_on_a_name(request, name);
+    let advice = unknown_name_advice(request, name);
     let origin = if request.operand.is_none() { " (from $HOST)" } else { "" };
     fail!(Failed, "{}{}: unknown host; looked in {} and /dev; {}", name, origin, searched, advice)
 }
 
-/// What the remote files make of the name, or of there being none.
+/// Looks `name` up in `remote`, as an entry or as a number to dial. Without a name it looks for the default entry.
+/// An absolute path needs no entry.
 fn look_up(
     remote: &mut Remote,
     request: &Request,
     name: Option<&[u8]>,
     searched: &mut Vec<u8>,
 ) -> Result<Option<Target>> {
-    // An entry that is only there to dial numbers leads nowhere by itself.
-    let leads_somewhere =
-        |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Note::DryRun);
+    // A default entry that only describes a modem, and has no number, is of no use without an operand.
+    let is_usable = |entry: &Target| !entry.is_call || !entry.numbers.is_empty() || request.has(Opt::DryRun);
     let name = match name {
-        None if request.has(Note::Newest) => return Ok(None),
-        None => return Ok(remote.find(&default_entry(request), searched)?.filter(leads_somewhere)),
+        None if request.has(Opt::Newest) => return Ok(None),
+        None => return Ok(remote.find(&default_entry(request), searched)?.filter(is_usable)),
         Some(path @ [b'/', ..]) => return Ok(Some(Target::device(path))),
         Some(name) => name,
     };
@@ -94,10 +97,12 @@ fn look_up(
     Ok(dialler)
 }
 
+/// The entry to use without a system's name: `tip9600` after `-9600`, or `tip0` if no speed was given.
 fn default_entry(request: &Request) -> Vec<u8> {
     text!("tip{}", request.speed().unwrap_or(0))
 }
 
+/// Whether `name` looks like a phone number, such as `555-0100`.
 fn is_number(name: &[u8]) -> bool {
     name.iter().any(u8::is_ascii_digit) && !name.iter().any(u8::is_ascii_alphabetic)
 }
