@@ -1,4 +1,4 @@
-//! Standard input: what was typed and not yet dealt with, the terminal's mode, and the local
+//! Stdin, whether it is a terminal or not: the input that is not handled yet, the terminal's mode, and the local
 //! program that may have the terminal for a while.
 
 use crate::error::{Error, Kind, Result};
@@ -10,25 +10,33 @@ use crate::sys::{Handle, NOTHING, STDIN, STDOUT, cleanup, process, signal, tty};
 use crate::{fail, text, warn};
 use std::cell::Cell;
 
+pub(crate) const CTRL_C: u8 = 0x03;
+pub(crate) const BACKSPACE: u8 = 0x08;
+pub(crate) const CTRL_U: u8 = 0x15;
+pub(crate) const CTRL_W: u8 = 0x17;
+pub(crate) const DEL: u8 = 0x7f;
+
+/// How much input is buffered.
 const CAPACITY: usize = 8192;
-/// While a command is at work, ^C must be seen even behind a long paste.
+/// The same in `Mode::Busy`, where ^C must be seen even behind a long paste.
 const BUSY_CAPACITY: usize = 256 * 1024;
-/// How often a job in the background looks whether it has been given the terminal.
+/// How often we check, while in the background, whether we have been given the terminal.
 const FOREGROUND_INTERVAL: Millis = 100;
 
+/// How stdin is read, and so what ^C does at a terminal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
-    /// Not read, and the terminal is as the user left it.
+    /// Stdin is not read, and the terminal is as the user left it. ^C is SIGINT.
     Released,
-    /// Every key is data.
+    /// The terminal is raw. Every key is data, even ^C.
     Raw,
-    /// A command is at work. The interrupt key stops it, and other keys wait their turn.
+    /// An escape or an action is running. ^C makes the current wait fail, and other keys are kept for later.
     Busy,
-    /// Keys are noticed but not read, so they are still there for the user's shell. ^C is a signal.
+    /// Stdin is polled but not read, so the keys are still there for the user's shell. ^C is SIGINT.
     Watched,
 }
 
-/// The hint for someone who types at a command that gets no keys.
+/// The state of the warning for a user who types during `--run`, whose command gets no keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Hint {
     Off,
@@ -37,21 +45,23 @@ enum Hint {
 }
 
 pub struct Keyboard {
+    /// Input that has been read and not yet handled.
     pub typed: Queue,
     pub is_terminal: bool,
-    /// A pipe or file has no more to give.
+    /// Stdin is a pipe or a file, and has reached its end.
     pub ended: bool,
     /// Earlier answers at prompts, oldest first.
     pub(crate) history: Vec<Vec<u8>>,
     mode: Mode,
     hint: Hint,
-    /// While we are in the background, when to look again. A shell's `fg` sends no signal to a job that runs.
+    /// While we are in the background, when to check again. A shell's `fg` sends no signal to a job that is
+    /// running.
     retry_at: Cell<Millis>,
     job: Option<Job>,
 }
 
-/// A local program. Unless it starts in the foreground, it runs in the background while we watch for ^C.
-/// If it then uses the terminal, the kernel stops it. We put it in the foreground, and let it go on.
+/// A local program. Unless it starts in the foreground, it runs in the background while we watch for ^C. If it then
+/// uses the terminal, the kernel stops it, and `follow_job` continues it in the foreground.
 struct Job {
     child: Child,
     starts_in_foreground: bool,
@@ -71,12 +81,13 @@ impl Keyboard {
         }
     }
 
-    /// The mode for a script. It leaves the keys alone, unless ^C would then signal no one.
+    /// The mode for a script's actions. That is the current one, unless stdin is a terminal that controls no
+    /// session: ^C sends no signal there, so we must read it.
     pub(crate) fn script_mode(&self) -> Mode {
         if process::is_terminal_unowned() { Mode::Busy } else { self.mode }
     }
 
-    /// Returns the mode it had.
+    /// Returns the previous mode.
     pub fn set_mode(&mut self, mode: Mode) -> Mode {
         let old = std::mem::replace(&mut self.mode, mode);
         if Feature::Transfer.is_built() && self.hint == Hint::AtNextKey {
@@ -86,11 +97,13 @@ impl Keyboard {
         old
     }
 
-    /// Until the mode is set again, a key brings a hint at `--attach`. There is only one in a run.
+    /// Until the next `set_mode`, a key press prints a warning that suggests `--attach`. It is printed once at
+    /// most.
     pub(crate) fn hint_at_next_key(&mut self) {
         if self.hint == Hint::Given {
             return;
         }
+        // TIOCGPGRP succeeds only on our controlling terminal.
         if self.mode == Mode::Released && STDIN.ask(tty::FOREGROUND_GROUP).is_ok() {
             self.set_mode(Mode::Watched);
         }
@@ -105,16 +118,19 @@ impl Keyboard {
         Feature::Transfer.is_built() && self.mode == Mode::Watched
     }
 
-    /// Also needed after a stop, when the shell has had the terminal.
+    /// Sets the terminal's attributes for the current mode. Call it after SIGCONT too, as the shell has had the
+    /// terminal.
     pub fn apply_mode(&self) {
         self.retry_at.set(NEVER);
-        // From the background a change would stop the program, when it was told to end.
+        // After a fatal signal, only restore: from the background, a change would stop us with SIGTTOU as we try to
+        // exit.
         if self.mode == Mode::Released || signal::ending().is_some() {
             cleanup::restore_terminal();
         } else if self.is_terminal && process::is_in_background() {
             self.retry_at.set(time::after(FOREGROUND_INTERVAL));
         } else if self.is_watched() {
-            // Else a key shows only after Return. But a pager after us, or another cu, may be setting modes too.
+            // Turn ICANON off, or poll(2) sees a key only after Return. Leave the terminal alone if stdout is piped
+            // or ICANON is off already, since a pager or another cu may be setting modes too.
             if STDOUT.is_terminal() && STDIN.modes().is_ok_and(|modes| modes.c_lflag & libc::ICANON != 0) {
                 let _ = cleanup::change_terminal(&|modes| {
                     modes.c_lflag &= !libc::ICANON;
@@ -127,7 +143,7 @@ impl Keyboard {
                 modes.c_iflag &= libc::IXOFF | libc::IUTF8;
                 modes.c_lflag &= !(libc::ICANON | libc::ECHO | libc::ECHONL | libc::ISIG | libc::IEXTEN);
                 (modes.c_cc[libc::VMIN], modes.c_cc[libc::VTIME]) = (1, 0);
-                // A local program's messages end in a bare LF.
+                // `Busy` keeps output processing, as a local program's messages end in a bare LF.
                 if self.mode == Mode::Raw {
                     modes.c_oflag &= !libc::OPOST;
                 }
@@ -152,6 +168,7 @@ impl Keyboard {
         capacity.saturating_sub(self.typed.len()).min(CAPACITY)
     }
 
+    /// Call this when `source` is readable.
     pub fn read(&mut self) -> Result {
         let outcome = if self.is_watched() { Ok(()) } else { self.fill() };
         if Feature::Transfer.is_built() && self.hint == Hint::AtNextKey {
@@ -164,7 +181,8 @@ impl Keyboard {
     }
 
     fn fill(&mut self) -> Result {
-        // The mode may have changed since the poll, and a read of nothing would look like the end.
+        // The mode may have changed since the poll and left no room. A read of 0 bytes would look like the end of
+        // input.
         let wanted = self.room().max(1);
         match self.typed.fill(STDIN, wanted) {
             Err(errno) if errno.is_transient() => {}
@@ -179,15 +197,15 @@ impl Keyboard {
 
     /// Whether `key` is ^C or the user's own interrupt key.
     pub fn interrupts(&self, key: u8) -> bool {
-        self.is_terminal && (key == 0x03 || key == control_key(libc::VINTR, 0x03))
+        self.is_terminal && (key == CTRL_C || key == control_key(libc::VINTR, CTRL_C))
     }
 
-    /// Fails if a command is at work and the interrupt key was typed. Keys before that one are void.
+    /// In `Mode::Busy`, fails if the interrupt key was typed, and discards the input up to that key.
     pub fn check_interrupt(&mut self) -> Result {
         if self.mode != Mode::Busy || !self.is_terminal || self.typed.is_empty() {
             return Ok(());
         }
-        let at = text::cut(text::cut(&self.typed, 0x03).0, control_key(libc::VINTR, 0x03)).0.len();
+        let at = text::cut(text::cut(&self.typed, CTRL_C).0, control_key(libc::VINTR, CTRL_C)).0.len();
         if at < self.typed.len() {
             self.typed.consume(at + 1);
             fail!(Interrupted, "interrupted");
@@ -205,7 +223,7 @@ impl Keyboard {
         self.job = None;
     }
 
-    /// How the job has ended. None, while it runs.
+    /// How the job has ended, or None while it runs. With no job, this is a success.
     pub(crate) fn job_end(&self) -> Option<State> {
         self.job
             .as_ref()
@@ -216,7 +234,8 @@ impl Keyboard {
         self.job.as_ref().is_some_and(|job| job.starts_in_foreground && !job.child.has_ended())
     }
 
-    /// Call this on SIGCHLD.
+    /// Call this on SIGCHLD. It gives the terminal to a job that has stopped, and takes it back from one that has
+    /// ended. Fails if SIGINT killed the job.
     pub(crate) fn follow_job(&mut self) -> Result {
         let Some(job) = self.job.as_mut().filter(|job| !job.child.has_ended()) else { return Ok(()) };
         job.child.check();
@@ -238,7 +257,7 @@ impl Keyboard {
     }
 }
 
-/// The user's own key for one of the terminal's functions, such as `VERASE`.
+/// The user's stty key for a function such as `VERASE`, or `usual` if there is none.
 pub fn control_key(function: usize, usual: u8) -> u8 {
     cleanup::original_modes().map(|modes| modes.c_cc[function]).filter(|&key| key != 0).unwrap_or(usual)
 }

@@ -1,4 +1,11 @@
-//! The user's side: standard input, output and error.
+//! The user's side: stdin, stdout and stderr.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `keyboard` | Stdin, the terminal's mode, and job control for a local program |
+//! | `special_keys` | Parses the escape sequences that a terminal sends |
+//! | `report` | Messages, prompts and their echo |
+//! | `sink` | Writes to stdout or stderr without blocking |
 
 pub mod keyboard;
 pub mod report;

@@ -1,4 +1,8 @@
-//! Messages, which all go to standard error, and answers, which go to standard output.
+//! Messages, prompts and echo, which all go to stderr; and `answer`, for output such as `--help`, which goes to
+//! stdout.
+//!
+//! This module tracks whether the terminal's cursor is in the middle of a line, so that a message always starts on
+//! a fresh one. In this file a line is always a text line.
 
 use super::sink::Sink;
 use crate::error::{About, Error, Result};
@@ -7,31 +11,33 @@ use crate::text;
 use crate::text::Piece;
 use std::cell::Cell;
 
-/// How long a message waits for a terminal that takes nothing. Then it is dropped: keys must work.
+/// How long a message waits for a terminal that accepts no output. Then it is dropped, so that keys go on working.
 const TIMEOUT: time::Millis = 400;
 
 thread_local! {
     static APPLET: Cell<&'static str> = const { Cell::new("no-frills") };
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
     static SINK: Cell<Option<Sink>> = const { Cell::new(None) };
+    /// A write has timed out. Later ones do not wait, until one succeeds.
     static STALLED: Cell<bool> = const { Cell::new(false) };
     static MID_LINE: Cell<bool> = const { Cell::new(false) };
+    /// The length of the status line that is on the screen, or 0.
     static STATUS_WIDTH: Cell<usize> = const { Cell::new(0) };
 }
 
-/// A line of its own, with a message as for `text!`.
+/// Prints a message on a line of its own. The arguments are as for `text!`.
 #[macro_export]
 macro_rules! say {
     ($($all:tt)*) => { $crate::fill!($crate::user::report::say, $($all)*) };
 }
 
-/// Like `say!`, after the applet's name.
+/// Like `say!`, with the applet's name in front, as in `cu: ...`.
 #[macro_export]
 macro_rules! warn {
     ($($all:tt)*) => { $crate::fill!($crate::user::report::warn, $($all)*) };
 }
 
-/// Like `say!`, for news that is neither a warning nor asked for. `quiet` drops it.
+/// Like `say!`, for information that is neither a warning nor asked for. `quiet` suppresses it.
 #[macro_export]
 macro_rules! note {
     ($($all:tt)*) => { $crate::fill!($crate::user::report::note, $($all)*) };
@@ -55,7 +61,7 @@ pub fn note(template: &str, pieces: &[Piece]) {
     }
 }
 
-/// The width of the terminal that messages go to. A serial console often tells none.
+/// The width of the terminal that messages go to, or 80 if it reports none, as a serial console often does.
 pub(crate) fn columns() -> usize {
     STDERR.window_size().ok().filter(|size| size.1 > 0).map_or(80, |size| size.1 as usize)
 }
@@ -64,7 +70,8 @@ pub fn set_applet(name: &'static str) {
     APPLET.set(name);
 }
 
-/// Every message passes here, so no text from a file or the far end can command the terminal.
+/// Prints a message, with the applet's name in front if `named`. Every message passes here and has its control
+/// characters spelled out, so that no text from a file or the far end can control the terminal.
 pub fn line(named: bool, template: &str, pieces: &[Piece]) {
     end_line();
     let mut line = if named { text!("{}: ", APPLET.get()) } else { Vec::new() };
@@ -73,6 +80,7 @@ pub fn line(named: bool, template: &str, pieces: &[Piece]) {
     write(&line);
 }
 
+/// Prints the error's message, unless it is a silent error.
 pub fn error(error: &Error) {
     if !error.message.is_empty() {
         warn!("{}", error.message);
@@ -90,7 +98,8 @@ pub fn end_line() {
     }
 }
 
-/// Makes way for what is about to be written to the terminal, and notes where that leaves the cursor.
+/// Call this before anything is written to the terminal. It erases the status line, and records whether `written`
+/// leaves the cursor in the middle of a line.
 pub fn follow_cursor(written: &[u8]) {
     let Some(&last) = written.last() else { return };
     if let width @ 1.. = STATUS_WIDTH.replace(0) {
@@ -99,7 +108,8 @@ pub fn follow_cursor(written: &[u8]) {
     MID_LINE.set(last != b'\n');
 }
 
-/// Shows a line on the terminal until the next thing is written there. It yields to a line under way.
+/// Shows a status line, such as a progress meter, until the next write to the terminal. It is skipped if the cursor
+/// is in the middle of a line.
 pub fn status(line: &[u8]) {
     if !MID_LINE.get() && STDERR.is_terminal() {
         write(line);
@@ -115,7 +125,7 @@ pub fn echo(text: &[u8]) {
     write(&shown);
 }
 
-/// Takes back the `echo` of `text`, counting one column for each character shown.
+/// Erases the `echo` of `text`, counting one column for each character shown.
 pub fn erase(text: &[u8]) {
     for_each_column(text, b"\x08 \x08");
 }
@@ -125,6 +135,7 @@ pub(crate) fn move_back(text: &[u8]) {
     for_each_column(text, b"\x08");
 }
 
+/// Writes `keys` once for each character that `echo` shows for `text`. UTF-8 continuation bytes do not count.
 fn for_each_column(text: &[u8], keys: &[u8]) {
     let mut shown = Vec::new();
     text::push_visible(&mut shown, text);

@@ -1,6 +1,6 @@
-//! Writing to standard output or error without blocking.
+//! Writes to stdout or stderr without blocking.
 //!
-//! The shell shares these descriptors, so `O_NONBLOCK` must never be set on them.
+//! The shell shares their open file descriptions, so `O_NONBLOCK` must never be set on them.
 
 use crate::sys::{self, Handle, fs, tty};
 use crate::text;
@@ -8,12 +8,13 @@ use crate::text;
 #[derive(Clone, Copy)]
 pub struct Sink {
     pub handle: Handle,
-    /// For a descriptor that could block: how much it takes at once when poll(2) finds room.
+    /// For a descriptor that could block: how many bytes are safe to write once poll(2) reports room.
     burst: Option<usize>,
 }
 
 impl Sink {
-    /// Opens a terminal or pipe again, privately, if it can: that saves a poll for each write.
+    /// Reopens a terminal or a pipe if it can, to get a non-blocking descriptor of our own. That saves a poll for
+    /// each write.
     pub fn open(shared: Handle) -> Sink {
         let is = |kind| shared.status().is_ok_and(|status| status.is(kind));
         let is_terminal = shared.is_terminal();
@@ -49,7 +50,7 @@ fn reopen(shared: Handle) -> Option<sys::Fd> {
         return None;
     }
     let by_number = fs::open(&text!("/proc/self/fd/{}", shared.0 as u32), libc::O_WRONLY).ok();
-    // Without /proc, or after su, the controlling terminal still opens by its other name.
+    // That fails without /proc, or after su. If this is the controlling terminal, /dev/tty still opens.
     by_number.or_else(|| {
         shared.ask(tty::FOREGROUND_GROUP).and_then(|_| fs::open(b"/dev/tty", libc::O_WRONLY)).ok()
     })
