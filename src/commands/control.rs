@@ -18,8 +18,9 @@ pub fn quit(_: &mut Session, _: &[u8]) -> Result {
     Err(Error::silent(Kind::Quit))
 }
 
-/// Reads a length of time. One that the user chose may be long, and so can be interrupted.
-pub fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
+/// Parses the milliseconds of a break or a pulse. A length that the user chose may be long, so this also lets ^C
+/// interrupt the wait.
+pub fn parse_length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
     if millis.is_empty() {
         return Ok(DEFAULT_PULSE);
     }
@@ -28,11 +29,12 @@ pub fn length(session: &mut Session, millis: &[u8]) -> Result<Millis> {
 }
 
 pub fn send_break(session: &mut Session, millis: &[u8]) -> Result {
-    let length = length(session, millis)?;
+    let length = parse_length(session, millis)?;
     hold_break(session, length)?;
     confirm(session, b"break sent")
 }
 
+/// For `--break`: the default length, and no confirmation.
 pub fn send_plain_break(session: &mut Session) -> Result {
     hold_break(session, DEFAULT_PULSE)
 }
@@ -47,7 +49,7 @@ fn hold_break(session: &mut Session, length: Millis) -> Result {
     waited
 }
 
-/// What comes meanwhile stays in the inbox, for a later `--expect`.
+/// Waits without showing what is received. That stays in the inbox, for a later `--expect`.
 pub fn pause(session: &mut Session, length: Millis) -> Result {
     let deadline = time::after(length);
     while time::now() < deadline {
@@ -60,11 +62,13 @@ pub fn suspend(session: &mut Session, _: &[u8]) -> Result {
     suspend::suspend(session, false)
 }
 
+/// `~^Y`: suspends us, but goes on showing what is received.
 pub fn stop_keys(session: &mut Session, _: &[u8]) -> Result {
     suspend::suspend(session, true)
 }
 
-/// At a terminal this does not wait for room, as a stalled line would trap the user.
+/// Sends `bytes`. At a terminal it fails if the outbox has no room, as waiting on a stalled line would trap the
+/// user.
 fn send_or_refuse(session: &mut Session, bytes: &[u8]) -> Result {
     if session.keyboard().is_terminal && session.outbox().room() < bytes.len() {
         fail!(Failed, "{}: the line is stalled; nothing was sent", session.connection().path());
@@ -80,6 +84,7 @@ pub fn send_hex(session: &mut Session, written: &[u8]) -> Result {
     send_or_refuse(session, &notation::decode_hex(written)?)
 }
 
+/// Types an `stty` command that tells the far end the size of our window.
 pub fn resize(session: &mut Session, _: &[u8]) -> Result {
     let (rows, columns) = STDIN.window_size().about(b"the size of the window")?;
     if rows == 0 || columns == 0 {

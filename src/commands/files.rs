@@ -9,7 +9,8 @@ use crate::sys::fs;
 use crate::transfer::{self, Job, Protocol, text};
 use crate::user::keyboard::Mode;
 
-pub const REMOTE_COMMAND: &[u8] = b"List command for remote host: ";
+/// The second prompt of `~<` and `~|`, for the command whose output is to be received.
+pub const REMOTE_COMMAND_PROMPT: &[u8] = b"List command for remote host: ";
 
 fn send(session: &mut Session, answer: &[u8], style: text::Style) -> Result {
     let path = prompt::one_path(session, answer);
@@ -17,17 +18,20 @@ fn send(session: &mut Session, answer: &[u8], style: text::Style) -> Result {
     session.with_line(Owner::Text, &mut |session| text::send(session, &path, style))
 }
 
+/// `~>`
 pub fn send_text(session: &mut Session, answer: &[u8]) -> Result {
     send(session, answer, text::Style::Text)
 }
 
+/// cu's `~<`
 pub fn type_file(session: &mut Session, answer: &[u8]) -> Result {
     send(session, answer, text::Style::Typed)
 }
 
+/// tip's `~<`: runs a command at the far end, and saves its output in a local file.
 pub fn receive_text(session: &mut Session, answer: &[u8]) -> Result {
     let path = prompt::one_path(session, answer);
-    let command = prompt::require(session, REMOTE_COMMAND)?;
+    let command = prompt::require(session, REMOTE_COMMAND_PROMPT)?;
     session.line()?;
     let file = fs::open(&path, libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC).about(&path)?;
     session.keyboard().set_mode(Mode::Busy);
@@ -42,7 +46,7 @@ fn start(session: &mut Session, job: &Job) -> Result {
     transfer::dispatch(session, job)
 }
 
-/// FROM, and TO, which is empty if it was left out.
+/// Splits `FROM [TO]`. The second name is empty if it was left out.
 fn from_and_to(answer: &[u8]) -> Result<[Vec<u8>; 2]> {
     let mut names = prompt::split_names(answer)?.into_iter();
     match (names.next(), names.next(), names.next()) {

@@ -1,4 +1,4 @@
-//! Reading a line from the user, and the words in it.
+//! Prompts for an escape's argument, and splits the answer into names.
 
 use super::editor::{self, MAX_ANSWER};
 use crate::error::{Error, Kind, Result};
@@ -10,7 +10,7 @@ use crate::sys::time::NEVER;
 use crate::user::{keyboard::Mode, report};
 use crate::{fail, text, words};
 
-/// Shows `prompt`, and returns the answer without blanks around it. The line stays on the screen meanwhile.
+/// Shows `prompt`, and returns the trimmed answer. The far end's output is still shown meanwhile.
 pub fn ask(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
     let mode = session.keyboard().set_mode(Mode::Raw);
     let answer = read_line(session, prompt);
@@ -18,7 +18,7 @@ pub fn ask(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
     answer
 }
 
-/// Like `ask`, but an empty answer ends the dialogue.
+/// Like `ask`, but an empty answer cancels the escape, as ^C does.
 pub fn require(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
     Some(ask(session, prompt)?)
         .filter(|answer| !answer.is_empty())
@@ -42,6 +42,7 @@ fn read_line(session: &mut Session, prompt: &[u8]) -> Result<Vec<u8>> {
     Ok(text::trim(&answer).to_vec())
 }
 
+/// Reads a text line from a pipe or a file, without prompt or echo. The end of the input ends it too.
 fn read_from_script(session: &mut Session) -> Result<Vec<u8>> {
     let mut answer = Vec::new();
     loop {
@@ -55,7 +56,7 @@ fn read_from_script(session: &mut Session) -> Result<Vec<u8>> {
     }
 }
 
-/// A script saved with CR LF.
+/// Consumes the LF after a CR, for a script that was saved with CR LF.
 fn skip_line_feed(session: &mut Session) -> Result {
     if session.keyboard().typed.is_empty() {
         session.wait(&mut [], 0)?;
@@ -66,7 +67,7 @@ fn skip_line_feed(session: &mut Session) -> Result {
     Ok(())
 }
 
-/// Splits at blanks. Quotes and backslashes work as in a shell, but nothing is expanded.
+/// Splits at white space. Quotes and backslashes work as in a shell, but nothing is expanded.
 pub fn split_names(line: &[u8]) -> Result<Vec<Vec<u8>>> {
     let mut words = words::split(line);
     if words.quote.is_some() {
@@ -76,7 +77,7 @@ pub fn split_names(line: &[u8]) -> Result<Vec<Vec<u8>>> {
     Ok(words.ended)
 }
 
-/// An answer that is one local path. Blanks in it need no quotes.
+/// Reads an answer as one local path, in which `~/` is `HOME`. Spaces in it need no quotes.
 pub fn one_path(session: &Session, answer: &[u8]) -> Vec<u8> {
     session.settings().local_path(match split_names(answer).as_deref() {
         Ok([name]) => name,

@@ -1,6 +1,6 @@
 //! Escapes for the modem signals, and for the state of the line.
 
-use super::control::{length, pause};
+use super::control::{parse_length, pause};
 use super::messages::{confirm, describe};
 use crate::error::Result;
 use crate::session::Session;
@@ -20,11 +20,12 @@ pub fn pulse(session: &mut Session, argument: &[u8]) -> Result {
         b"rts" => libc::TIOCM_RTS,
         _ => fail!(Failed, "{}: expected dtr or rts", name),
     };
-    let length = length(session, text::trim(millis))?;
+    let length = parse_length(session, text::trim(millis))?;
     invert_signal(session, signal, length)?;
     confirm(session, &text!("{} pulsed", name.to_ascii_uppercase()))
 }
 
+/// Inverts a modem signal for `length`, and restores it even if the wait is interrupted.
 fn invert_signal(session: &mut Session, signal: c_int, length: Millis) -> Result {
     let levels = session.line()?.signals()?;
     session.line()?.set_signals(signal, !levels)?;

@@ -1,6 +1,31 @@
-//! The table of escapes.
+//! The table of escapes, and `~?`, which lists it.
+//!
+//! # A row
+//!
+//! ```text
+//! Core Both "S" "[speed] " "N" Nothing variables::speed, "change the speed"
+//! ```
+//!
+//! | Column | Meaning |
+//! |---|---|
+//! | feature | A `Feature`. A build without it only says that the escape is left out. `Core` is in every build |
+//! | applets | `Both`, `Tip` or `Cu` |
+//! | name | What follows the escape character: one key, or `%` and a word |
+//! | prompt | For one key: the prompt for its argument, or `""` to run at once. A `%` word has its argument after it |
+//! | arguments | The usage that `~?` shows. Unless it is `""` or starts with `[`, an argument is required |
+//! | access | What it touches on this machine: `Nothing`, `Files` or `Programs`. See `trust.rs` |
+//! | run | The handler, a `fn(&mut Session, &[u8]) -> Result`, which gets the trimmed argument |
+//! | help | Its text in `~?`, or `""` to share the next row's text line there |
+//!
+//! # Adding an escape
+//!
+//! 1. Write its handler, in the file for its topic. One that can take long sets the keyboard to `Mode::Busy`, so
+//!    that ^C interrupts it. An ordinary error is reported, and the session goes on.
+//! 2. Add its row. `~?` must fit a screen of 24 rows by 80 columns (`tests/pty/newcomer.rs`), so it may have to
+//!    share a text line with a neighbour.
+//! 3. Describe it in `man/tip.1` and `man/cu.1`. `tests/pty/manuals.rs` checks that.
 
-use super::trust::Reach;
+use super::trust::Access;
 use super::{control, files, local, signals, variables};
 use crate::error::Result;
 use crate::feature::Feature;
@@ -15,48 +40,47 @@ pub enum Applets {
     Cu,
 }
 
+/// The columns that are text, in their order in `CELLS`.
 #[derive(Clone, Copy)]
 enum Column {
-    /// One key, or `%` and a word.
     Name,
-    /// A key with a prompt reads a line, which is the argument of `run`.
     Prompt,
     Arguments,
-    /// An escape without help shares the next one's row in the list, which must fit 24 rows.
     Help,
 }
 
-/// A row's number.
+/// An escape, as an index into the table. It dereferences to its `Row`.
 #[derive(Clone, Copy)]
 pub struct Command(usize);
 
+/// The columns that are not text.
 pub struct Row {
     pub feature: Feature,
     applets: Applets,
-    pub reach: Reach,
-    /// An empty line means something, and does not cancel.
-    pub takes_empty: bool,
+    pub access: Access,
+    /// Whether the argument is optional. If not, an empty answer at the prompt cancels the escape.
+    pub accepts_empty: bool,
     /// None, if its feature is left out.
     pub run: Option<fn(&mut Session, &[u8]) -> Result>,
 }
 
 macro_rules! commands {
-    ($($feature:ident $applets:ident $name:literal $prompt:literal $arguments:literal $reach:ident $run:path, $help:literal)*) => {
-        /// The cells of `Column`, with TAB between them and a line for each escape. A pointer and a length for
-        /// each cell would outweigh the text.
+    ($($feature:ident $applets:ident $name:literal $prompt:literal $arguments:literal $access:ident $run:path, $help:literal)*) => {
+        /// The cells of `Column`, with TAB between them and a text line for each escape. It is one string, because
+        /// a pointer and a length for each cell would outweigh the text.
         const CELLS: &str = concat!($($name, "\t", $prompt, "\t", $arguments, "\t", $help, "\n"),*);
         const ROWS: &[Row] = &[$(Row {
             feature: Feature::$feature,
             applets: Applets::$applets,
-            reach: Reach::$reach,
-            takes_empty: matches!($arguments.as_bytes(), [] | [b'[', ..]),
+            access: Access::$access,
+            accepts_empty: matches!($arguments.as_bytes(), [] | [b'[', ..]),
             run: if Feature::$feature.is_built() { Some($run) } else { None },
         }),*];
     };
 }
 
 commands! {
-    //            name        prompt             arguments      reach    run                   help
+    //            name        prompt             arguments      access   run                   help
     Core     Both "."         ""                 ""             Nothing  control::quit,        ""
     Core     Both "\x04"      ""                 ""             Nothing  control::quit,        "leave"
     Put      Both "p"         "[put] "           "FROM [TO]"    Files    files::put,           ""
@@ -80,7 +104,7 @@ commands! {
     Core     Tip  "!"         ""                 ""             Programs local::shell,         "start a local shell"
     Core     Cu   "!"         "!"                "[COMMAND]"    Programs local::shell,         "run a local command or shell"
     Core     Both "$"         "$Local command: " "COMMAND"      Programs local::send_output,   "send a local command's output"
-    Core     Both "|"         "|Local command: " "COMMAND"      Programs local::feed,          "pipe remote output to a local command"
+    Core     Both "|"         "|Local command: " "COMMAND"      Programs local::pipe_to,       "pipe remote output to a local command"
     Core     Both "C"         "CLocal command: " "COMMAND"      Programs local::give_line,     ""
     Core     Both "+"         "+Local command: " "COMMAND"      Programs local::give_line,     "give the open line to a program, such as sz"
     Exec     Both "%exec"     ""                 "COMMAND"      Programs local::exec,          "free the line for a flasher, as $LINE"
@@ -127,19 +151,21 @@ impl Command {
     }
 }
 
-fn of(session: &Session) -> impl Iterator<Item = Command> {
-    let foreign = if session.is_cu() { Applets::Tip } else { Applets::Cu };
-    (0..ROWS.len()).map(Command).filter(move |command| command.applets != foreign)
+/// The escapes of the applet that is running.
+fn for_applet(session: &Session) -> impl Iterator<Item = Command> {
+    let other_applet = if session.is_cu() { Applets::Tip } else { Applets::Cu };
+    (0..ROWS.len()).map(Command).filter(move |command| command.applets != other_applet)
 }
 
 pub fn find(session: &Session, name: &[u8]) -> Option<Command> {
-    of(session).find(|command| command.name() == name)
+    for_applet(session).find(|command| command.name() == name)
 }
 
+/// `~?`
 fn list(session: &mut Session, _: &[u8]) -> Result {
     let escape = session.settings().text(Var::Escape);
     let mut usage = Vec::new();
-    for command in of(session).filter(|command| command.run.is_some()) {
+    for command in for_applet(session).filter(|command| command.run.is_some()) {
         text::push_visible(&mut usage, &text!("{}{} ", escape, command.name()));
         if let help @ [_, ..] = command.cell(Column::Help) {
             say_row(text!("{}{}", std::mem::take(&mut usage), command.arguments()), help);

@@ -1,12 +1,13 @@
-//! The one rule for what an escape may touch on this machine.
+//! Decides whether an escape may touch this machine's files or run its programs.
 
 use crate::error;
 use crate::error::Error;
 use crate::session::Session;
 use crate::settings::Var;
 
+/// What an escape touches on this machine.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reach {
+pub enum Access {
     Nothing,
     Files,
     Programs,
@@ -15,15 +16,17 @@ pub enum Reach {
 pub enum Refusal {
     /// The input is a pipe or a file, and may be data that only looks like an escape.
     Untrusted,
+    /// The variable `restricted` is on.
     Restricted,
 }
 
-/// `is_script` is the user's word that input which is not a terminal may run programs.
-pub fn refusal(session: &mut Session, reach: Reach, is_script: bool) -> Option<Refusal> {
-    if reach == Reach::Programs && !session.keyboard().is_terminal && !is_script {
+/// Returns why an escape with this access is refused, if it is. With `trusts_input`, which the user gives by naming
+/// the escape character on the command line, input that is not a terminal may run programs.
+pub fn refusal(session: &mut Session, access: Access, trusts_input: bool) -> Option<Refusal> {
+    if access == Access::Programs && !session.keyboard().is_terminal && !trusts_input {
         return Some(Refusal::Untrusted);
     }
-    (reach != Reach::Nothing && session.settings().on(Var::Restricted)).then_some(Refusal::Restricted)
+    (access != Access::Nothing && session.settings().on(Var::Restricted)).then_some(Refusal::Restricted)
 }
 
 impl Refusal {

@@ -9,7 +9,7 @@ use crate::settings::{self, Var};
 use crate::user::report;
 use crate::{say, text};
 
-/// A word that is wrong is skipped, with a message.
+/// `~s` and `--set`. A wrong word is reported and skipped; the others take effect, and then this fails.
 pub fn set(session: &mut Session, words: &[u8]) -> Result {
     let (words, mut outcome) = (settings::split(words, false)?, Ok(()));
     let before = session.settings().clone();
@@ -21,6 +21,7 @@ pub fn set(session: &mut Session, words: &[u8]) -> Result {
         }
         Ok(())
     })?;
+    // As options these two also turn their flag on, but here they do not. Point that out.
     for var in [Var::Record, Var::Timeformat] {
         let flag = var.implied_flag().filter(|&flag| !session.settings().on(flag));
         if let Some(flag) =
@@ -47,7 +48,7 @@ pub fn record(session: &mut Session, answer: &[u8]) -> Result {
     confirm(session, &if answer.is_empty() { text!("not recording") } else { text!("recording to {}", file) })
 }
 
-/// Gives all of `vars` the opposite of the first one's value. Tells if that was on.
+/// Gives all of `vars` the opposite of the first one's value. Returns whether the first was on.
 pub fn invert(session: &mut Session, vars: &[Var]) -> Result<bool> {
     let was_on = session.settings().on(vars[0]);
     session.change(&mut |settings| vars.iter().try_for_each(|&var| settings.switch(var, !was_on)))?;
