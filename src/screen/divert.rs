@@ -1,4 +1,5 @@
-//! Diversions: output that the far end sends to a local file, if the user has allowed it.
+//! Diversions: the far end prints `~>file`, and its output up to `~>` goes to that local file, if the variable
+//! `divert` allows it. `markers.rs` has the syntax.
 
 use super::markers::{Event, Markers};
 use crate::error::{About, Result};
@@ -9,9 +10,10 @@ use crate::{fail, note, text, warn};
 struct Diversion {
     file: Fd,
     name: Vec<u8>,
+    /// The output goes to the file alone, and not to the screen too.
     is_silent: bool,
-    /// A CR that will be dropped if LF follows.
-    holds_return: bool,
+    /// The last byte was a CR. It is not written yet, since CR LF becomes LF.
+    has_pending_cr: bool,
 }
 
 #[derive(Default)]
@@ -35,7 +37,7 @@ impl Diverter {
                     Ok(file) => {
                         note!("[diverting to {}]", name);
                         *current =
-                            Some(Diversion { file, name: name.to_vec(), is_silent, holds_return: false });
+                            Some(Diversion { file, name: name.to_vec(), is_silent, has_pending_cr: false });
                     }
                     Err(error) => {
                         report::error(&error);
@@ -53,12 +55,13 @@ impl Diverter {
         held
     }
 
-    /// While diversions are off, tells of the first that the far end asks for.
+    /// Call this in place of `apply` while diversions are off. It warns once if the far end asks for one.
     pub fn hint(&mut self, bytes: &[u8]) {
         if self.has_hinted {
             return;
         }
-        // Under a flood, looking at all of it would cost a tenth of the CPU time, which a hint is not worth.
+        // Scan only the start of each read. Under a flood, all of it would cost a tenth of the CPU time, which a
+        // hint is not worth.
         let start = &bytes[..bytes.len().min(1024)];
         self.markers.read(start, &mut |event| self.has_hinted |= matches!(event, Event::Begin { .. }));
         if self.has_hinted {
@@ -77,7 +80,7 @@ fn deliver<'a>(current: &mut Option<Diversion>, data: &'a [u8]) -> &'a [u8] {
     let Some(diversion) = current else { return data };
     let mut text = Vec::with_capacity(data.len() + 1);
     for &byte in data {
-        if std::mem::replace(&mut diversion.holds_return, byte == b'\r') && byte != b'\n' {
+        if std::mem::replace(&mut diversion.has_pending_cr, byte == b'\r') && byte != b'\n' {
             text.push(b'\r');
         }
         if byte != b'\r' {
@@ -101,6 +104,8 @@ fn end(current: &mut Option<Diversion>) {
     }
 }
 
+/// Opens a diversion's file. The far end chose the name, so it must be a regular file in the current directory, and
+/// no dotfile or link.
 fn create(name: &[u8], appends: bool) -> Result<Fd> {
     let mut visible = Vec::new();
     text::push_visible(&mut visible, name);
@@ -108,7 +113,7 @@ fn create(name: &[u8], appends: bool) -> Result<Fd> {
         fail!(Failed, "{}: diversion refused; it must be a plain name in this directory", name);
     }
     let is_plain = |status: fs::Status| status.is(libc::S_IFREG) && status.links == 1;
-    // Before, as opening a device can do harm; and after, as the name may have been swapped.
+    // Check before opening, as opening a device can do harm, and again after, as the file may have been swapped.
     if fs::read_link(name).is_err() && fs::status(name).map_or(true, is_plain) {
         let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_APPEND | libc::O_NOFOLLOW;
         let file = fs::open(name, flags).about(name)?;

@@ -1,12 +1,13 @@
-//! Input as rows of hexadecimal numbers, with a text column.
+//! The filter of the variable `hex`: a hex dump of what is received, with a text column.
 
 use crate::text;
 
-const ROW: usize = 16;
+const BYTES_PER_ROW: usize = 16;
 
-/// Each number is shown as it comes. The text follows when the row is full, or is closed early.
+/// Each byte is shown as it comes. The text column follows when the row is full, or is closed early.
 #[derive(Default)]
 pub struct Hex {
+    /// The text column of the current row.
     row: Vec<u8>,
     /// The text has no bars around it, which leaves room for a timestamp in 80 columns.
     pub(super) is_narrow: bool,
@@ -18,7 +19,7 @@ impl Hex {
             text::push_digits(shown, byte.into(), 16, 2);
             shown.push(b' ');
             self.row.push(if (b' '..=b'~').contains(&byte) { byte } else { b'.' });
-            if self.row.len() == ROW {
+            if self.row.len() == BYTES_PER_ROW {
                 self.close_row(newline, shown);
             }
         }
@@ -30,7 +31,7 @@ impl Hex {
 
     pub fn close_row(&mut self, newline: &[u8], shown: &mut Vec<u8>) {
         if self.is_mid_row() {
-            shown.resize(shown.len() + 3 * (ROW - self.row.len()), b' ');
+            shown.resize(shown.len() + 3 * (BYTES_PER_ROW - self.row.len()), b' ');
             let bar = if self.is_narrow { "" } else { "|" };
             crate::append!(shown, " {}{}{}{}", bar, self.row, bar, newline);
             self.row.clear();

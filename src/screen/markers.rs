@@ -1,10 +1,18 @@
-//! Finds the lines `~>file` and `~>`, with which the far end diverts its output.
+//! Finds the markers with which the far end diverts its output. Each is a text line of its own.
+//!
+//! | Marker | Meaning |
+//! |---|---|
+//! | `~>file` | Write what follows to `file` |
+//! | `~>>file` | Append it |
+//! | `~>:file`, `~>>:file` | The same, without showing it |
+//! | `~>` | End the diversion |
 
 use crate::text;
 
 /// A name of 255 bytes, and what goes around it.
 const MAX_MARKER: usize = 264;
 
+/// In `Begin` and `End`, `line` is the marker as it was received, to be shown if it is not obeyed.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<'a> {
     Data(&'a [u8]),
@@ -15,14 +23,16 @@ pub enum Event<'a> {
 #[derive(Default)]
 pub struct Markers {
     is_mid_line: bool,
-    /// The start of a line that may yet be a marker.
+    /// The start of a text line that may yet turn out to be a marker.
     held: Vec<u8>,
 }
 
 impl Markers {
+    /// Splits `bytes` into data and markers. A marker may span several calls.
     pub fn read(&mut self, mut bytes: &[u8], on_event: &mut dyn FnMut(Event)) {
         while let [first, rest @ ..] = bytes {
             if self.held.is_empty() && (self.is_mid_line || *first != b'~') {
+                // All is data up to the next tilde that starts a text line.
                 let mut length = 1;
                 while length < bytes.len() && !(bytes[length] == b'~' && ends_line(bytes[length - 1])) {
                     length += 1 + text::cut(&bytes[length + 1..], b'~').0.len();
@@ -35,7 +45,7 @@ impl Markers {
             self.held.push(*first);
             bytes = rest;
             match &self.held[..] {
-                // With a blank after it, it is some shell's prompt.
+                // `~> ` with a space is some shell's prompt.
                 [b'~', b'>', b' '] => on_event(Event::Data(&self.held)),
                 [b'~', b'>', marker @ .., b'\n'] => on_event(parse(text::trim(marker), &self.held)),
                 [b'~'] | [b'~', b'>', ..] if self.held.len() < MAX_MARKER => continue,
@@ -46,18 +56,19 @@ impl Markers {
         }
     }
 
-    /// Gives up what was held back.
+    /// Returns the bytes that were held back as a possible marker, and forgets them.
     pub fn release(&mut self) -> Vec<u8> {
         self.is_mid_line |= !self.held.is_empty();
         std::mem::take(&mut self.held)
     }
 }
 
-/// CR counts, as bash puts a code and a CR before a command's output.
+/// CR counts too, as bash prints an escape sequence and a CR before a command's output.
 fn ends_line(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
+/// `marker` is what follows `~>`.
 fn parse<'a>(marker: &'a [u8], line: &'a [u8]) -> Event<'a> {
     let after_arrow = marker.strip_prefix(b">");
     let after_colon = after_arrow.unwrap_or(marker).strip_prefix(b":");

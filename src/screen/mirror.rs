@@ -1,4 +1,5 @@
-//! Another process's screen, which shows all that we show.
+//! A borrower's socket to the line's holder, which shows a copy of all that the borrower shows. See
+//! `local/share.rs`.
 
 use super::outlet::Outlet;
 use crate::sys::Fd;
@@ -8,25 +9,25 @@ use crate::user::sink::Sink;
 pub struct Mirror {
     outlet: Outlet,
     _socket: Fd,
-    /// When it last took something, or was given something to take.
-    moved_at: Millis,
+    /// When the socket was last writable, or the backlog began.
+    progress_at: Millis,
 }
 
-/// Errors are ignored: a process that has left needs to see no more.
+/// Write errors are ignored: a holder that has exited needs no more output.
 impl Mirror {
     pub fn new(socket: Fd) -> Mirror {
-        Mirror { outlet: Outlet::new(Sink::private(*socket)), _socket: socket, moved_at: 0 }
+        Mirror { outlet: Outlet::new(Sink::private(*socket)), _socket: socket, progress_at: 0 }
     }
 
     pub fn write(&mut self, bytes: &[u8]) {
         if self.outlet.backlog() == 0 {
-            self.moved_at = time::now();
+            self.progress_at = time::now();
         }
         let _ = self.outlet.write(bytes);
     }
 
     pub fn resume(&mut self) {
-        self.moved_at = time::now();
+        self.progress_at = time::now();
         let _ = self.outlet.resume();
     }
 
@@ -34,8 +35,8 @@ impl Mirror {
         &self.outlet
     }
 
-    /// Since when it has taken nothing of its backlog, if it has one.
+    /// Since when the backlog has made no progress. None if there is no backlog.
     pub fn stalled_since(&self) -> Option<Millis> {
-        (self.outlet.backlog() > 0).then_some(self.moved_at)
+        (self.outlet.backlog() > 0).then_some(self.progress_at)
     }
 }

@@ -1,4 +1,18 @@
-//! Where received bytes go: through the filters that are on, to standard output, the record and the mirror.
+//! Where received bytes go. The screen has three outputs: stdout, the record file, and the mirror, by which a
+//! borrower copies its output to the line's holder. None of them blocks; each keeps a backlog instead.
+//!
+//! ```text
+//! stdout:  divert -> hex or imap -> timestamps
+//! record:  with beautify: hex, or imap and then beautify -> timestamps
+//! ```
+//!
+//! | File | Job |
+//! |---|---|
+//! | `outlet` | An output with its backlog |
+//! | `record`, `mirror` | The two outputs besides stdout |
+//! | `beautify`, `hex`, `stamp` | Filters: strip control codes, make a hex dump, add timestamps |
+//! | `divert`, `markers` | Lets the far end write to a local file with `~>file` |
+//! | `modes` | Tracks the terminal modes that the far end sets, to reset them on exit |
 
 pub mod beautify;
 mod divert;
@@ -23,16 +37,18 @@ use mirror::Mirror;
 use modes::Modes;
 use outlet::Outlet;
 use record::Record;
-use stamp::{Clock, Lines, Stamp};
+use stamp::{Clock, LineStamper, Stamp};
 
-/// After this much quiet a row of hexadecimal is closed, so that each message starts a new one.
+/// After this much idle time a row of the hex dump is closed, so that each message starts a new one.
 const ROW_TIMEOUT: Millis = 200;
-/// How long leaving waits for a terminal that takes nothing.
+/// How long `restore_modes` waits for a terminal that accepts no output.
 const RESET_TIMEOUT: Millis = 200;
 
 pub struct Screen {
     output: Outlet,
+    /// Whether stdout is a terminal.
     pub is_terminal: bool,
+    /// Do not poll an idle stdout for a hangup. Only a failed write then shows that its reader has gone.
     pub(crate) outlasts_reader: bool,
     record: Option<Record>,
     mirror: Optional<Mirror, { Feature::Share.slots() }>,
@@ -42,7 +58,7 @@ pub struct Screen {
     /// When to call `close_row`.
     pub row_ends_at: Millis,
     clock: Clock,
-    lines: Lines,
+    lines: LineStamper,
     mapper: Mapper,
     modes: Modes,
 }
@@ -60,19 +76,21 @@ impl Screen {
             hex: Hex::default(),
             row_ends_at: NEVER,
             clock: Clock::default(),
-            lines: Lines::default(),
+            lines: LineStamper::default(),
             mapper: Mapper::default(),
             modes: Modes::default(),
         }
     }
 
-    /// Opens or closes the record. If the new one will not open, the old one stays.
+    /// Opens or closes the record, as the variables `script` (on or off) and `record` (the path) say. If the new
+    /// file will not open, the old one stays.
     pub fn follow_script(&mut self, settings: &Settings) -> Result {
         self.record =
             if settings.on(Var::Script) { Some(Record::open(settings.text(Var::Record))?) } else { None };
         Ok(())
     }
 
+    /// Allows or forbids diversions. Forbidding ends the current one, and shows any bytes that were held back.
     pub fn set_diverting(&mut self, on: bool, settings: &Settings) -> Result {
         match (std::mem::replace(&mut self.diverts, on), on) {
             _ if !Feature::Divert.is_built() => {}
@@ -90,12 +108,12 @@ impl Screen {
         self.record = None;
     }
 
-    /// How many bytes standard output has yet to take.
+    /// How many bytes are waiting to be written to stdout.
     pub fn backlog(&self) -> usize {
         self.output.backlog()
     }
 
-    /// The same for standard output, the record and the mirror together.
+    /// How many bytes are waiting for stdout, the record and the mirror together.
     pub(crate) fn whole_backlog(&self) -> usize {
         self.backlog() + self.other_outlets().iter().flatten().map(|outlet| outlet.backlog()).sum::<usize>()
     }
@@ -135,7 +153,7 @@ impl Screen {
         self.mirror.as_ref()?.stalled_since()
     }
 
-    /// Writes to the record alone, and returns the stamp that the bytes have got.
+    /// Writes to the record alone. Returns the timestamp that it used, so that stdout can get the same one.
     pub(crate) fn record(&mut self, bytes: &[u8], settings: &Settings) -> Stamp {
         let format = settings.number(Var::Timeformat);
         let stamp = if settings.on(Var::Timestamp) { self.clock.stamp_as(format) } else { Stamp::None };
@@ -145,7 +163,7 @@ impl Screen {
         stamp
     }
 
-    /// With all filters off, this copies nothing.
+    /// Writes to the record and to stdout, through their filters. With all filters off, this copies nothing.
     pub fn show(&mut self, bytes: &[u8], settings: &Settings) -> Result {
         let stamp = self.record(bytes, settings);
         if !Feature::Divert.is_built() {
@@ -164,6 +182,7 @@ impl Screen {
         Ok(())
     }
 
+    /// Writes to stdout, through the filters that follow the diverter.
     fn display(&mut self, bytes: &[u8], stamp: &Stamp, settings: &Settings) -> Result {
         let (mut filtered, mut stamped) = (Vec::new(), Vec::new());
         let bytes = if settings.on(Var::Hex) {
@@ -185,6 +204,7 @@ impl Screen {
         if self.is_terminal { b"\r\n" } else { b"\n" }
     }
 
+    /// Ends an unfinished row of the hex dump, in the record and on stdout.
     pub fn close_row(&mut self) -> Result {
         if !Feature::Hex.is_built() {
             return Ok(());
@@ -199,11 +219,13 @@ impl Screen {
         self.write(&rest)
     }
 
+    /// Restarts the clock of `timeformat=elapsed`.
     pub(crate) fn note_connection(&mut self) {
         self.clock.note_connection();
     }
 
-    /// Call this when the line is lost. What comes after its return is then not taken for the rest of what came before.
+    /// Call this when the line is lost. It ends the current hex row, and with timestamps the current text line, so
+    /// that output after a reconnect is not taken for the rest of it.
     pub(crate) fn mark_gap(&mut self, settings: &Settings) -> Result {
         self.close_row()?;
         if !settings.on(Var::Timestamp) {
@@ -231,23 +253,23 @@ impl Screen {
             report::follow_cursor(bytes);
         }
         if self.is_terminal && Feature::Terminal.is_built() {
-            self.modes.follow(bytes);
+            self.modes.feed(bytes);
         }
-        self.output.write(bytes).map_err(failure)
+        self.output.write(bytes).map_err(stdout_error)
     }
 
-    /// Even with nothing to write, poll(2) tells when the reader is gone.
+    /// What to poll for stdout. Even with nothing to write, poll(2) reports when the reader is gone.
     pub fn watch(&self) -> Watch {
-        let is_left_alone = Feature::Transfer.is_built() && self.outlasts_reader && self.backlog() == 0;
-        if is_left_alone { NOTHING.watch(0) } else { self.output.watch() }
+        let is_unwatched = Feature::Transfer.is_built() && self.outlasts_reader && self.backlog() == 0;
+        if is_unwatched { NOTHING.watch(0) } else { self.output.watch() }
     }
 
     /// Acts on what poll(2) found for `watch`.
     pub fn handle_events(&mut self, found: i16) -> Result {
         if found & !libc::POLLOUT != 0 {
-            return Err(failure(Errno(if self.is_terminal { libc::EIO } else { libc::EPIPE })));
+            return Err(stdout_error(Errno(if self.is_terminal { libc::EIO } else { libc::EPIPE })));
         }
-        self.output.resume().map_err(failure)
+        self.output.resume().map_err(stdout_error)
     }
 }
 
@@ -262,7 +284,8 @@ pub(crate) fn check_record(settings: &Settings) -> Result {
     }
 }
 
-fn failure(errno: Errno) -> Error {
+/// The error for a failed write to stdout. EPIPE ends the program without a message.
+fn stdout_error(errno: Errno) -> Error {
     match errno.0 {
         libc::EPIPE => Error::silent(Kind::OutputClosed),
         _ => Error::os(b"standard output", errno).as_kind(Kind::Fatal),

@@ -1,4 +1,4 @@
-//! A place that received bytes go to, at its own pace.
+//! An output that never blocks: what it cannot write at once waits in a backlog.
 
 use crate::queue::Queue;
 use crate::sys::{self, Watch};
@@ -6,7 +6,7 @@ use crate::user::sink::Sink;
 
 pub struct Outlet {
     sink: Sink,
-    /// What it has not taken yet. The line is not read until it has.
+    /// The bytes not yet written. The session shows no more until they are, which holds the line back.
     backlog: Queue,
 }
 
@@ -27,12 +27,12 @@ impl Outlet {
         Ok(())
     }
 
-    /// Even with nothing to write, poll(2) tells when the reader is gone.
+    /// What to poll. Even with nothing to write, poll(2) reports when the reader is gone.
     pub fn watch(&self) -> Watch {
         self.sink.handle.watch(if self.backlog.is_empty() { 0 } else { libc::POLLOUT })
     }
 
-    /// Goes on with the backlog. If that fails, it is dropped.
+    /// Writes more of the backlog. If the write fails, the whole backlog is discarded.
     pub fn resume(&mut self) -> sys::Result<()> {
         let outcome = self.sink.offer(&self.backlog);
         self.backlog.consume(outcome.unwrap_or(self.backlog.len()));

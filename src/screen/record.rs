@@ -1,9 +1,9 @@
-//! The file that `script` writes.
+//! The record: the log file of what is received. The variable `record` names it, and `script` turns it on.
 
 use super::beautify::Beautifier;
 use super::hex::Hex;
 use super::outlet::Outlet;
-use super::stamp::{Lines, Stamp};
+use super::stamp::{LineStamper, Stamp};
 use crate::bytemap::Mapper;
 use crate::error::{About, Result};
 use crate::feature::Feature;
@@ -18,9 +18,9 @@ pub struct Record {
     path: Vec<u8>,
     beautifier: Beautifier,
     hex: Hex,
-    lines: Lines,
+    lines: LineStamper,
     mapper: Mapper,
-    is_failing: bool,
+    has_warned: bool,
 }
 
 impl Record {
@@ -32,25 +32,26 @@ impl Record {
             path: path.to_vec(),
             beautifier: Beautifier::default(),
             hex: Hex::default(),
-            lines: Lines::default(),
+            lines: LineStamper::default(),
             mapper: Mapper::default(),
-            is_failing: false,
+            has_warned: false,
         })
     }
 
-    /// Writes the line's own bytes, or if it beautifies them, what `imap` or `hex` makes of them.
-    pub fn write(&mut self, exact: &[u8], stamp: &Stamp, settings: &Settings) {
+    /// Appends received bytes, with timestamps if those are on. `hex` and `imap` apply only with `beautify`;
+    /// without it the bytes are unchanged.
+    pub fn write(&mut self, received: &[u8], stamp: &Stamp, settings: &Settings) {
         let (mut mapped, mut beautified, mut stamped) = (Vec::new(), Vec::new(), Vec::new());
-        let mut bytes = exact;
+        let mut bytes = received;
         if settings.on(Var::Beautify) && settings.on(Var::Hex) {
             if self.lines.is_mid_line() && !self.hex.is_mid_row() {
                 beautified.push(b'\n');
             }
-            self.hex.apply(exact, b"\n", &mut beautified);
+            self.hex.apply(received, b"\n", &mut beautified);
             bytes = &beautified;
         } else if settings.on(Var::Beautify) {
             self.close_row();
-            let mapped = self.mapper.apply(settings.number(Var::Imap), exact, &mut mapped);
+            let mapped = self.mapper.apply(settings.number(Var::Imap), received, &mut mapped);
             beautified.reserve(mapped.len());
             self.beautifier.apply(mapped, settings.text(Var::Exceptions), &mut beautified);
             bytes = &beautified;
@@ -69,7 +70,7 @@ impl Record {
         }
     }
 
-    /// Ends a line that was cut short, and writes one that says why.
+    /// If the loss of the line cut a text line short, ends that and adds `[line lost]`.
     pub fn mark_gap(&mut self, stamp: &Stamp) {
         self.beautifier = Beautifier::default();
         if self.lines.is_mid_line() {
@@ -93,10 +94,10 @@ impl Record {
         self.report(outcome);
     }
 
-    /// A failure is told once. Writing goes on, as a full disk may be cleared.
+    /// Warns of the first failed write only. Writing goes on, as a full disk may be cleared.
     fn report(&mut self, outcome: sys::Result<()>) {
         let Err(errno) = outcome else { return };
-        if !std::mem::replace(&mut self.is_failing, true) {
+        if !std::mem::replace(&mut self.has_warned, true) {
             warn!("{}: {}; the record is incomplete", self.path, errno.text());
         }
     }

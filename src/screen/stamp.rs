@@ -1,31 +1,33 @@
-//! The time before each line.
+//! Timestamps at the start of each text line. In this file a line is always a text line.
 
 use crate::feature::Feature;
 use crate::settings::timeformat;
 use crate::sys::time::{self, Millis};
 use crate::{append, text, zone};
 
-/// What the lines that start in one read get before them.
+/// The timestamp for all the lines that start in one read.
 #[derive(Default)]
 pub(crate) enum Stamp {
     #[default]
     None,
     Text(Vec<u8>),
-    /// The time from the start of the line before to this moment.
+    /// For `timeformat=delta`: the current time. Each output subtracts the start of its own previous line.
     Delta(Millis),
 }
 
-/// Makes stamps. It looks the zone up once a minute at most.
+/// Makes stamps. It looks the time zone up once a minute at most.
 #[derive(Default)]
 pub struct Clock {
+    /// The minute since the epoch for which `utc_offset` was looked up.
     minute: Option<i64>,
-    offset: i64,
+    /// In seconds.
+    utc_offset: i64,
     text: Vec<u8>,
     connected_at: Millis,
 }
 
 impl Clock {
-    /// `[HH:MM:SS.mmm] `
+    /// The local time, as `[HH:MM:SS.mmm] `.
     pub fn stamp(&mut self) -> &[u8] {
         self.text = self.local_time(false);
         &self.text
@@ -35,10 +37,11 @@ impl Clock {
         self.connected_at = time::now();
     }
 
+    /// A stamp for this moment. `format` is the value of `timeformat`.
     pub(crate) fn stamp_as(&mut self, format: u32) -> Stamp {
         match format {
             timeformat::DELTA => Stamp::Delta(time::now()),
-            timeformat::ELAPSED => Stamp::Text(length_of_time(time::now() - self.connected_at)),
+            timeformat::ELAPSED => Stamp::Text(format_duration(time::now() - self.connected_at)),
             _ => Stamp::Text(self.local_time(format == timeformat::DATE)),
         }
     }
@@ -46,9 +49,9 @@ impl Clock {
     fn local_time(&mut self, has_date: bool) -> Vec<u8> {
         let (second, millis) = time::wall_clock();
         if self.minute.replace(second / 60) != Some(second / 60) {
-            self.offset = zone::offset_at(second);
+            self.utc_offset = zone::offset_at(second);
         }
-        let (local, mut stamp) = (second + self.offset, text!("["));
+        let (local, mut stamp) = (second + self.utc_offset, text!("["));
         if has_date {
             let (year, month, day) = zone::date(local.div_euclid(zone::DAY));
             for (field, separator) in [(year, b'-'), (month, b'-'), (day, b'T')] {
@@ -57,13 +60,13 @@ impl Clock {
             }
         }
         let time_of_day = local.rem_euclid(zone::DAY) as Millis * 1000 + Millis::from(millis);
-        append!(&mut stamp, "{}", length_of_time(time_of_day)[1..]);
+        append!(&mut stamp, "{}", format_duration(time_of_day)[1..]);
         stamp
     }
 }
 
-/// `[HH:MM:SS.mmm] `, where the hours go on past 99.
-fn length_of_time(millis: Millis) -> Vec<u8> {
+/// Formats a duration as `[HH:MM:SS.mmm] `. The hours may have more than two digits.
+fn format_duration(millis: Millis) -> Vec<u8> {
     let (seconds, mut stamp) = (millis / 1000, text!("["));
     for (field, separator) in [(seconds / 3600, b':'), (seconds / 60 % 60, b':'), (seconds % 60, b'.')] {
         text::push_digits(&mut stamp, field, 10, 2);
@@ -74,42 +77,44 @@ fn length_of_time(millis: Millis) -> Vec<u8> {
     stamp
 }
 
-/// The lines of one output. The screen and the record each have their own, since their filters differ.
+/// Stamps the lines of one output. Stdout and the record each have their own, since their filters differ.
 #[derive(Default)]
-pub(crate) struct Lines {
+pub(crate) struct LineStamper {
     stamper: Stamper,
+    /// When the previous line began, for `Stamp::Delta`.
     last_start: Option<Millis>,
 }
 
-impl Lines {
+impl LineStamper {
     pub fn is_mid_line(&self) -> bool {
         self.stamper.is_mid_line
     }
 
-    /// As `Stamper::apply`.
-    pub fn apply<'a>(&mut self, stamp: &Stamp, bytes: &'a [u8], space: &'a mut Vec<u8>) -> &'a [u8] {
+    /// Like `Stamper::apply`, for any kind of stamp.
+    pub fn apply<'a>(&mut self, stamp: &Stamp, bytes: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
         let now = match stamp {
             Stamp::Delta(now) if Feature::Timestamp.is_built() => *now,
-            Stamp::Text(text) => return self.apply_text(text, bytes, space),
-            _ => return self.apply_text(&[], bytes, space),
+            Stamp::Text(text) => return self.apply_text(text, bytes, buffer),
+            _ => return self.apply_text(&[], bytes, buffer),
         };
+        // The offset of the first line that starts in `bytes`.
         let start = if self.is_mid_line() { text::cut(bytes, b'\n').0.len() + 1 } else { 0 };
         if start >= bytes.len() {
-            return self.stamper.apply(&[], bytes, space);
+            return self.stamper.apply(&[], bytes, buffer);
         }
         // The lines after the first came at the same moment.
         let delta = now - self.last_start.replace(now).unwrap_or(now);
-        self.stamper.apply(&length_of_time(delta), &bytes[..=start], space);
-        self.stamper.apply(&length_of_time(0), &bytes[start + 1..], space);
-        space
+        self.stamper.apply(&format_duration(delta), &bytes[..=start], buffer);
+        self.stamper.apply(&format_duration(0), &bytes[start + 1..], buffer);
+        buffer
     }
 
-    fn apply_text<'a>(&mut self, stamp: &[u8], bytes: &'a [u8], space: &'a mut Vec<u8>) -> &'a [u8] {
+    fn apply_text<'a>(&mut self, stamp: &[u8], bytes: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
         self.last_start = None;
-        self.stamper.apply(stamp, bytes, space)
+        self.stamper.apply(stamp, bytes, buffer)
     }
 
-    /// Notes that the line at hand has been ended in some other way. Tells if there was one.
+    /// Call this when the caller ends the current line itself. Returns whether one was unfinished.
     pub fn end_line(&mut self) -> bool {
         std::mem::take(&mut self.stamper.is_mid_line)
     }
@@ -121,24 +126,25 @@ pub struct Stamper {
 }
 
 impl Stamper {
-    /// `bytes`, with `stamp` before the first byte of each line. An empty stamp costs no copy in `space`.
-    pub fn apply<'a>(&mut self, stamp: &[u8], bytes: &'a [u8], space: &'a mut Vec<u8>) -> &'a [u8] {
+    /// Appends `bytes` to `buffer` with `stamp` before each line, and returns `buffer`.
+    /// With an empty stamp it returns `bytes`, and copies nothing.
+    pub fn apply<'a>(&mut self, stamp: &[u8], bytes: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
         let Some(&last) = bytes.last() else { return bytes };
         let mut is_mid_line = std::mem::replace(&mut self.is_mid_line, last != b'\n');
         if stamp.is_empty() {
             return bytes;
         }
-        space.reserve(bytes.len() * 5 / 4);
+        buffer.reserve(bytes.len() * 5 / 4);
         let mut rest = bytes;
         while !rest.is_empty() {
             if !std::mem::take(&mut is_mid_line) {
-                space.extend_from_slice(stamp);
+                buffer.extend_from_slice(stamp);
             }
             let line;
             (line, rest) = rest.split_at(memchr::memchr(b'\n', rest).map_or(rest.len(), |at| at + 1));
-            space.extend_from_slice(line);
+            buffer.extend_from_slice(line);
         }
-        space
+        buffer
     }
 }
 
@@ -148,7 +154,7 @@ mod tests {
 
     #[test]
     fn a_delta_counts_from_the_start_of_the_line_before() {
-        let (mut lines, mut shown) = (Lines::default(), Vec::new());
+        let (mut lines, mut shown) = (LineStamper::default(), Vec::new());
         for (now, bytes) in [(500, "a"), (700, "b\n"), (1750, "c\nd\ne"), (9000, "f"), (360_001_750, "\ng")] {
             shown.extend_from_slice(lines.apply(&Stamp::Delta(now), bytes.as_bytes(), &mut Vec::new()));
         }
