@@ -1,4 +1,9 @@
-//! The actions of a command line, and the doing of them.
+//! The actions of a command line, such as `--send` and `--put`, and the code that runs each. `plan.rs` has the loop
+//! over them, and `applets/actions.rs` builds the list.
+//!
+//! A new `Action` needs an arm in `Script::dispatch`, guarded by its feature, and one in `Action::feature` unless
+//! that feature is `Scripts`. Both end in a catch-all, so the compiler will not ask for them. Check too whether
+//! `is_rule`, `reads_silently`, `reads_input` or `command` should know it.
 
 use crate::commands;
 use crate::console::{self, Repeater, Replies};
@@ -18,47 +23,48 @@ pub enum Action {
     Send(Vec<u8>),
     Expect(Vec<u8>),
     Break,
-    /// Words as for `~s`.
+    /// Sets variables, with words as for `~s`.
     Set(Vec<u8>),
-    /// A local command, which gets the line.
+    /// Closes the line, runs this local command, and opens the line again.
     Exec(Vec<u8>),
     Transfer(Job),
-    /// Another text for the `Expect` before it.
+    /// Another pattern for the `Expect` before it.
     Or(Vec<u8>),
     Sleep(Millis),
     /// Keys to type again and again during the next action.
     Repeat(Vec<u8>),
-    /// From here on, this text ends any wait with a failure.
+    /// From here on, receiving this text is a failure.
     FailOn(Vec<u8>),
-    /// From here on, this text gets these keys during `Expect` and `Sleep`.
+    /// From here on, `Expect`, `Sleep` and `Query` send `reply` whenever they receive `text`.
     On {
         text: Vec<u8>,
         reply: Vec<u8>,
     },
-    /// From here on until a login, commands and copies go to U-Boot.
+    /// Stops U-Boot at its prompt. From here on until a login, commands and copies go to U-Boot.
     Uboot,
     /// The script goes on from here after a failure.
     Finally,
     /// A command at the far end, which gets the keyboard and the screen.
     Attach(Vec<u8>),
-    /// A line to send, whose answer is the output.
+    /// Sends this text line, and prints only the answer.
     Query(Vec<u8>),
 }
 
 impl Action {
-    /// Whether it only changes what later actions do.
+    /// Whether it does nothing itself, and only sets a rule for later actions.
     pub fn is_rule(&self) -> bool {
         matches!(self, Action::FailOn(_) | Action::On { .. })
     }
 
-    /// Whether it is done in one go with `next`. Copies in a row share one start-up.
-    pub(crate) fn goes_with(&self, next: &Action) -> bool {
+    /// Whether it runs together with `next`: an `Expect` with its `Or`s, or consecutive copies, which share one
+    /// agent.
+    pub(crate) fn groups_with(&self, next: &Action) -> bool {
         let is_copy = |action: &Action| matches!(action, Action::Transfer(job) if job.is_copy());
         is_copy(self) && is_copy(next) || matches!(next, Action::Or(_))
     }
 
-    /// Whether it reads the line without showing it.
-    pub(crate) fn is_unseen(&self) -> bool {
+    /// Whether it consumes what it receives, and shows only what it chooses to.
+    pub(crate) fn reads_silently(&self) -> bool {
         matches!(self, Action::Transfer(_) | Action::Uboot | Action::Attach(_) | Action::Query(_))
     }
 
@@ -79,6 +85,7 @@ impl Action {
         }
     }
 
+    /// The feature to name in the error message, if `dispatch` has no arm for the action in this build.
     fn feature(&self) -> Feature {
         match self {
             Action::Send(_) | Action::Expect(_) | Action::Break | Action::Set(_) => Feature::Actions,
@@ -90,16 +97,21 @@ impl Action {
     }
 }
 
-/// What earlier actions have set up for later ones.
+/// The state that lasts from one action to the next.
 pub(crate) struct Script {
+    /// The keyboard's mode while an action runs.
     mode: Mode,
     /// Escapes may run local programs even if the input is not a terminal.
     trusts_input: bool,
+    /// The rules of `--on`.
     replies: Replies,
+    /// The keys of `--repeat`, until the next action takes them.
     repeater: Repeater,
+    /// Set while commands and copies go to U-Boot.
     uboot: Option<UBoot>,
-    /// An `Uboot` has failed or was passed over, so what is meant for U-Boot must not go to a shell.
-    lacks_uboot: bool,
+    /// An `Uboot` action failed or was skipped, so what is meant for U-Boot must not go to a shell.
+    has_missed_uboot: bool,
+    /// The script runs more than one command, so an error message must say which has failed.
     has_several_commands: bool,
     /// Some action is meant to get standard input.
     reads_input: bool,
@@ -108,7 +120,7 @@ pub(crate) struct Script {
 impl Script {
     #[inline(always)]
     pub fn new(actions: &[Action], session: &mut Session, trusts_input: bool) -> Script {
-        announce(actions, session.settings());
+        announce_copies(actions, session.settings());
         let is_command = |action: &&Action| action.command().is_some() || matches!(action, Action::Exec(_));
         Script {
             mode: if actions.is_empty() { Mode::Released } else { session.keyboard().script_mode() },
@@ -116,35 +128,37 @@ impl Script {
             replies: Replies::default(),
             repeater: Repeater::default(),
             uboot: None,
-            lacks_uboot: false,
+            has_missed_uboot: false,
             has_several_commands: actions.iter().filter(is_command).count() > 1,
             reads_input: Feature::Transfer.is_built() && actions.iter().any(Action::reads_input),
         }
     }
 
-    /// Passes over `undone`, of which the first has failed, to go on with `rest`.
+    /// Prepares to go on with `rest`, which starts at a `--finally`. `skipped` runs from the failed action up to
+    /// there.
     #[inline(never)]
-    pub fn skip(&mut self, undone: &[Action], rest: &[Action], settings: &Settings) {
+    pub fn skip(&mut self, skipped: &[Action], rest: &[Action], settings: &Settings) {
         self.repeater = Repeater::default();
-        for action in undone {
+        for action in skipped {
             if matches!(action, Action::Uboot | Action::Transfer(Job::Login(_))) {
-                (self.uboot, self.lacks_uboot) = (None, matches!(action, Action::Uboot));
+                (self.uboot, self.has_missed_uboot) = (None, matches!(action, Action::Uboot));
             }
         }
         transfer::forget_announced();
-        announce(rest, settings);
+        announce_copies(rest, settings);
     }
 
-    /// Does one action, with those that go with it. With `goes_on`, the line is needed even if it fails.
+    /// Runs one group of actions, as `Action::groups_with` forms them. With `keeps_line`, the line is needed
+    /// afterwards even if they fail.
     #[inline(never)]
-    pub fn act(
+    pub fn run(
         &mut self,
         session: &mut Session,
         sharing: &mut Sharing,
         actions: &[Action],
-        goes_on: bool,
+        keeps_line: bool,
     ) -> Result {
-        if actions[0].is_unseen() {
+        if actions[0].reads_silently() {
             self.replies.forget();
         }
         let reads_input = actions.iter().any(Action::reads_input);
@@ -157,22 +171,23 @@ impl Script {
         }
         let outcome = match &actions[0] {
             Action::Attach(command) if Feature::Transfer.is_built() => self.attach(session, sharing, command),
-            _ => self.dispatch(session, actions, goes_on),
+            _ => self.dispatch(session, actions, keeps_line),
         };
         let is_capture = matches!(actions[0], Action::Transfer(Job::Capture(_)));
         if Feature::Transfer.is_built() && is_capture && self.uboot.is_none() && !self.reads_input {
             transfer::warn_of_unsent_input();
         }
-        let outcome = session.await_failure(!actions[0].is_unseen()).and(outcome);
+        // A pending match of `--fail-on` wins over the action's own outcome.
+        let outcome = session.await_failure(!actions[0].reads_silently()).and(outcome);
         match actions[0].command() {
             Some(command) if Feature::Copy.is_built() && self.has_several_commands => {
-                outcome.map_err(|error| naming(command, error))
+                outcome.map_err(|error| with_command_name(command, error))
             }
             _ => outcome,
         }
     }
 
-    fn dispatch(&mut self, session: &mut Session, actions: &[Action], goes_on: bool) -> Result {
+    fn dispatch(&mut self, session: &mut Session, actions: &[Action], keeps_line: bool) -> Result {
         const HAS_ACTIONS: bool = Feature::Actions.is_built();
         const HAS_SCRIPTS: bool = Feature::Scripts.is_built();
         match &actions[0] {
@@ -192,7 +207,7 @@ impl Script {
             Action::Set(words) if HAS_ACTIONS => {
                 session.drain()?;
                 commands::set(session, words)?;
-                // A server's answer must be read before we stop receiving.
+                // An RFC 2217 server answers a change, and that must be read before we stop receiving.
                 session.drain()?
             }
             Action::Sleep(length) if HAS_SCRIPTS => self.replies.sleep(session, *length)?,
@@ -201,7 +216,7 @@ impl Script {
             Action::On { text, reply } if HAS_SCRIPTS => self.replies.add(text, reply),
             Action::Query(question) if HAS_SCRIPTS => console::query(session, question, &mut self.replies)?,
             Action::Finally if HAS_SCRIPTS => session.start_script(),
-            Action::Exec(command) => exec::exec(session, command, goes_on)?,
+            Action::Exec(command) => exec::exec(session, command, keeps_line)?,
             Action::Uboot if Feature::Uboot.is_built() => {
                 session.with_line(Owner::Binary, &mut |session| {
                     self.uboot = Some(UBoot::find(session, std::mem::take(&mut self.repeater))?);
@@ -214,6 +229,7 @@ impl Script {
         Ok(())
     }
 
+    /// `--attach`: starts `command` at the far end, and relays until its end mark arrives.
     #[inline(never)]
     fn attach(&mut self, session: &mut Session, sharing: &mut Sharing, command: &[u8]) -> Result {
         let mut attached = None;
@@ -233,7 +249,7 @@ impl Script {
         match outcome {
             Ok(()) => attached.finish(session),
             Err(error) if has_ended => Err(error),
-            // Whoever leaves by an escape may mean to come back to it.
+            // Leave the command running: a user who quits with `~.` may mean to come back to it.
             Err(error) if error.kind == Kind::Quit && !session.is_out_of_time() => {
                 if !session.keyboard().is_terminal {
                     session.drain()?;
@@ -245,6 +261,7 @@ impl Script {
         }
     }
 
+    /// Hands the jobs to U-Boot after `--uboot`, and otherwise to the far end's shell or XMODEM receiver.
     fn transfer(&mut self, session: &mut Session, actions: &[Action]) -> Result {
         let mut jobs = Vec::new();
         for action in actions {
@@ -253,11 +270,11 @@ impl Script {
             }
         }
         if matches!(jobs[0], Job::Login(_)) {
-            (self.uboot, self.lacks_uboot) = (None, false);
+            (self.uboot, self.has_missed_uboot) = (None, false);
         }
         let suits_uboot = Feature::Uboot.is_built() && !matches!(jobs[0], Job::Blocks(..));
         match &mut self.uboot {
-            None if suits_uboot && self.lacks_uboot => {
+            None if suits_uboot && self.has_missed_uboot => {
                 fail!(Failed, "this is meant for U-Boot, whose prompt was not reached")
             }
             Some(uboot) if suits_uboot => session.with_line(Owner::Binary, &mut |session| {
@@ -268,8 +285,8 @@ impl Script {
     }
 }
 
-/// Has the failure of a command name it.
-fn naming(command: &[u8], error: Error) -> Error {
+/// Puts `command` at the start of the error's message.
+fn with_command_name(command: &[u8], error: Error) -> Error {
     match error.kind {
         Kind::Remote(status) if error.message.is_empty() => {
             error!(Failed, "{}: exit status {}", command, u32::from(status)).as_kind(error.kind)
@@ -279,8 +296,9 @@ fn naming(command: &[u8], error: Error) -> Error {
     }
 }
 
+/// Tells `transfer` of the copies to come, so that its temporary files avoid their names.
 #[inline(always)]
-fn announce(actions: &[Action], settings: &Settings) {
+fn announce_copies(actions: &[Action], settings: &Settings) {
     for action in actions.iter().filter(|_| Feature::Transfer.is_built()) {
         if let Action::Transfer(job) = action {
             transfer::announce(job, settings.on(Var::Recursive));

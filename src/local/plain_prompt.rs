@@ -1,19 +1,20 @@
-//! Reading a line at a terminal, with no more than the erase and kill keys.
+//! Reads a text line at a terminal, with no editing but the erase and kill keys.
 
 use crate::error::{Error, Kind, Result};
 use crate::session::Session;
 use crate::sys::time::NEVER;
-use crate::user::keyboard::control_key;
+use crate::user::keyboard::{BACKSPACE, CTRL_U, DEL, control_key};
 use crate::user::report;
 use crate::user::special_keys::{Event, SpecialKeys};
 
-/// It takes one byte more than `longest`, which shows that the answer was too long.
-pub fn read(session: &mut Session, longest: usize, echoes: bool) -> Result<Vec<u8>> {
+/// Returns up to `max_length + 1` bytes; the extra one tells the caller that the answer was too long. For a
+/// password, `echoes` is false.
+pub fn read(session: &mut Session, max_length: usize, echoes: bool) -> Result<Vec<u8>> {
     let (mut answer, mut special_keys) = (Vec::new(), SpecialKeys::default());
     loop {
         session.keyboard().check_interrupt()?;
         let Some(key) = session.keyboard().typed.pop() else {
-            // What comes while a password is typed is for whoever asked for it.
+            // While a password is typed, received bytes stay in the inbox for the caller.
             if echoes {
                 session.wait(&mut [], NEVER)?
             } else {
@@ -25,14 +26,14 @@ pub fn read(session: &mut Session, longest: usize, echoes: bool) -> Result<Vec<u
             continue;
         }
         let is = |function, usual| key == usual || key == control_key(function, usual);
-        let kept = match key {
+        let kept_length = match key {
             b'\r' | b'\n' => return Ok(answer),
             _ if session.keyboard().interrupts(key) => return Err(Error::silent(Kind::Interrupted)),
-            _ if is(libc::VKILL, 0x15) => 0,
-            // It has lost bytes, and so stays too long until all of it is erased.
-            _ if answer.len() > longest => continue,
-            // A UTF-8 character goes as a whole.
-            _ if is(libc::VERASE, 0x7f) || key == 0x08 => {
+            _ if is(libc::VKILL, CTRL_U) => 0,
+            // An answer that overflowed has lost bytes, so it stays too long until the kill key erases all of it.
+            _ if answer.len() > max_length => continue,
+            // Erase all the bytes of the last UTF-8 character.
+            _ if is(libc::VERASE, DEL) || key == BACKSPACE => {
                 answer.iter().rposition(|byte| !(0x80..0xc0).contains(byte)).unwrap_or(0)
             }
             _ => {
@@ -44,13 +45,13 @@ pub fn read(session: &mut Session, longest: usize, echoes: bool) -> Result<Vec<u
             }
         };
         if echoes {
-            report::erase(&answer[kept..]);
+            report::erase(&answer[kept_length..]);
         }
-        answer.truncate(kept);
+        answer.truncate(kept_length);
     }
 }
 
-/// A character is shown when it is whole.
+/// Echoes the last UTF-8 character, once all its bytes have come.
 fn echo_last_character(answer: &[u8]) {
     let last = &answer[answer.iter().rposition(|byte| !(0x80..0xc0).contains(byte)).unwrap_or(0)..];
     if last.len() == (last[0].leading_ones() as usize).max(1) {

@@ -1,4 +1,4 @@
-//! Running a local program, of which there is one at most.
+//! Runs a local program. Only one runs at a time, and the `Keyboard` keeps it as its job.
 
 use crate::error::{About, Result};
 use crate::feature::Feature;
@@ -9,11 +9,11 @@ use crate::sys::time::NEVER;
 use crate::sys::{self, Handle, NOTHING, STDERR, STDIN, net};
 use crate::user::{keyboard::Mode, report};
 
-/// A command for the user's shell. An empty one is that shell itself.
+/// A command for the user's shell. An empty command starts an interactive shell.
 pub struct Program<'a> {
     pub command: &'a [u8],
-    /// Without one, it reads our terminal. If our own input is a script, it gets an empty one, so that it
-    /// cannot eat the rest of the script.
+    /// Its stdin. With None it reads our terminal; or if our stdin is not one, an empty pipe, so that it cannot eat
+    /// the rest of our input.
     pub input: Option<Handle>,
     pub output: Handle,
     pub placement: Placement,
@@ -22,14 +22,14 @@ pub struct Program<'a> {
 }
 
 impl Program<'_> {
-    /// Its output goes to standard error, as standard output is for what the line brings.
+    /// Its stdout is our stderr, since our stdout is only for what the line sends.
     pub fn new(command: &[u8], placement: Placement) -> Program<'_> {
         Program { command, input: None, output: STDERR, placement, assignments: &[] }
     }
 
     pub fn start(&self, session: &mut Session) -> Result {
-        let (nothing, _) = sys::pipe().about(b"pipe")?;
-        let input = self.input.unwrap_or(if session.keyboard().is_terminal { STDIN } else { *nothing });
+        let (empty_pipe, _) = sys::pipe().about(b"pipe")?;
+        let input = self.input.unwrap_or(if session.keyboard().is_terminal { STDIN } else { *empty_pipe });
         let is_in_foreground = self.placement == Placement::Foreground;
         report::end_line();
         if is_in_foreground {
@@ -43,7 +43,7 @@ impl Program<'_> {
     }
 }
 
-/// Shows the line until the program has ended, and tells how it did.
+/// Shows what is received until the program has ended, and returns how it ended.
 pub fn await_end(session: &mut Session) -> Result<State> {
     loop {
         match session.keyboard().job_end() {
@@ -59,10 +59,13 @@ pub fn run_on_line(session: &mut Session, command: &[u8]) -> Result<State> {
         (session.line()?.handle(), session.line()?.is_encoded() && Feature::Network.is_built());
     let mut state = State::Running;
     session.with_line(if is_encoded { Owner::Binary } else { Owner::Program }, &mut |session| {
-        let outcome =
-            if is_encoded { relay_for(session, command) } else { start_on(session, command, handle) };
+        let outcome = if is_encoded {
+            run_through_socket(session, command)
+        } else {
+            start_on(session, command, handle)
+        };
         let outcome = outcome.and_then(|()| await_end(session));
-        // It must be gone before the line is ours again.
+        // The program must be gone before we use the line again.
         session.keyboard().end_job();
         outcome.map(|ended| state = ended)
     })?;
@@ -74,8 +77,9 @@ fn start_on(session: &mut Session, command: &[u8], stream: Handle) -> Result {
         .start(session)
 }
 
-/// For a line whose descriptor a program cannot use. The bytes go by way of us, until it closes its end.
-fn relay_for(session: &mut Session, command: &[u8]) -> Result {
+/// For a telnet line, whose descriptor carries protocol bytes too. The program gets a socket instead, and this
+/// copies between that and the line until the program closes its end.
+fn run_through_socket(session: &mut Session, command: &[u8]) -> Result {
     session.drain()?;
     let (ours, theirs) = net::socket_pair().about(b"socket")?;
     ours.set_blocking(false);
@@ -87,7 +91,8 @@ fn relay_for(session: &mut Session, command: &[u8]) -> Result {
         if !session.poll(&mut [if events != 0 { *ours } else { NOTHING }.watch(events)], NEVER)? {
             continue;
         }
-        // The line's input must keep moving, or a far end that echoes would stop reading.
+        // If the program takes no input any more, show it instead. It must keep moving, or a far end that echoes
+        // would stop reading.
         match ours.offer(session.inbox().bytes()) {
             Ok(taken) => session.consume(taken),
             Err(_) => drop(session.show_received(usize::MAX)?),

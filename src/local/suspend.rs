@@ -1,13 +1,16 @@
-//! Stopping as a job does, until the shell's `fg`.
+//! `~^Z` and `~^Y`: stops this process by job control, until the shell's `fg`.
 
 use crate::error::{About, Result};
 use crate::fail;
 use crate::session::Session;
 use crate::sys::process::{self, Child};
 use crate::sys::signal;
+use crate::sys::time::Millis;
 use crate::user::{keyboard::Mode, report};
 
-/// With `keeps_showing`, a copy of this process shows the line meanwhile.
+const VIEWER_EXIT_TIMEOUT: Millis = 2000;
+
+/// With `keeps_showing`, a forked child shows what is received meanwhile. Closing its pipe tells it to exit.
 pub fn suspend(session: &mut Session, keeps_showing: bool) -> Result {
     if !process::has_job_control() {
         fail!(
@@ -23,9 +26,9 @@ pub fn suspend(session: &mut Session, keeps_showing: bool) -> Result {
         viewer = Some(Child::copy(&mut |pipe| session.view_until(pipe)).about(b"fork")?);
     }
     signal::stop_job();
-    if let Some((mut copy, pipe)) = viewer {
+    if let Some((mut child, pipe)) = viewer {
         drop(pipe);
-        copy.await_end(2000);
+        child.await_end(VIEWER_EXIT_TIMEOUT);
     }
     session.keyboard().set_mode(mode);
     Ok(())

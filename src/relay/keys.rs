@@ -1,19 +1,23 @@
-//! The escape machine: tells what is typed for the line from what is typed for us.
+//! The state machine that splits keyboard input into data for the line and escapes. It does no I/O.
+//!
+//! The escape character counts only at the start of a text line, unless `anytilda` is on. It never counts inside a
+//! bracketed paste, or inside a sequence that the terminal sends.
 
 use crate::sequence::ESC;
 use crate::settings::{Settings, Var};
 use crate::text;
+use crate::user::keyboard::{CTRL_C, CTRL_U};
 use crate::user::special_keys::{Event, SpecialKeys};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Token {
     /// This many bytes are for the line.
     Data(usize),
-    /// One byte, which only changed the state.
+    /// One byte, the escape character or the `force` character, which affects the next one.
     Prefix,
-    /// One byte, which followed the escape character.
+    /// One byte, the key after the escape character.
     Command(u8),
-    /// One byte, which was `raisechar`.
+    /// One byte, the `raisechar` character, which toggles upper case.
     ToggleRaise,
 }
 
@@ -22,22 +26,26 @@ enum State {
     #[default]
     LineStart,
     MidLine,
+    /// After the escape character.
     Escaped,
-    /// After ^C or ^U at a terminal, which empty the far end's line. Only the escape that leaves counts here.
+    /// After ^C or ^U at a terminal, which clear the far end's input line. Only `~.` counts here.
     Cleared,
-    EscapedToLeave,
-    /// After the `force` character.
+    /// After the escape character in `Cleared`.
+    EscapedToQuit,
+    /// After the `force` character, so the next byte is data whatever it is.
     Forced,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Keys {
     state: State,
-    /// Input from a pipe or file, where lines end in LF.
+    /// The input is a pipe or a file, where LF ends a text line too.
     is_piped: bool,
-    /// A terminal's own sequences go to the line like any key, but no byte of them is an escape.
+    /// Finds the terminal's escape sequences. They go to the line like any key, but no byte of them starts an
+    /// escape.
     parser: SpecialKeys,
-    /// The state before the sequence at hand, which comes back if that was not typed.
+    /// The state before the current sequence. It is restored if the sequence was a report or a paste bracket, which
+    /// the user did not type.
     state_before: State,
     is_pasting: bool,
 }
@@ -49,7 +57,7 @@ impl Keys {
 
     /// Reads the token at the start of `typed`, which is not empty.
     pub fn next(&mut self, typed: &[u8], settings: &Settings) -> Token {
-        if let length @ 1.. = self.untyped_length(typed, settings) {
+        if let length @ 1.. = self.take_sequences(typed, settings) {
             return Token::Data(length);
         }
         if self.is_escaped() {
@@ -64,7 +72,7 @@ impl Keys {
             }
             self.state = match self.state {
                 _ if is(Var::Force) => State::Forced,
-                State::Cleared if !settings.on(Var::Anytilda) => State::EscapedToLeave,
+                State::Cleared if !settings.on(Var::Anytilda) => State::EscapedToQuit,
                 _ => State::Escaped,
             };
             return Token::Prefix;
@@ -74,12 +82,12 @@ impl Keys {
     }
 
     pub(crate) fn is_escaped(&self) -> bool {
-        matches!(self.state, State::Escaped | State::EscapedToLeave)
+        matches!(self.state, State::Escaped | State::EscapedToQuit)
     }
 
-    /// Whether the next `Command` counts only if it is the dot.
-    pub(crate) fn only_leaves(&self) -> bool {
-        self.state == State::EscapedToLeave
+    /// Whether the next `Command` counts only if it is `~.`.
+    pub(crate) fn only_quits(&self) -> bool {
+        self.state == State::EscapedToQuit
     }
 
     pub(crate) fn is_pasting(&self) -> bool {
@@ -90,19 +98,21 @@ impl Keys {
         self.is_pasting = false;
     }
 
-    /// Whether ESC starts a sequence, and is not a key of our own.
-    fn follows_sequences(&self, settings: &Settings) -> bool {
+    /// Whether ESC starts a terminal's sequence. It does not in piped input, or if the user has made it a special
+    /// key.
+    fn parses_sequences(&self, settings: &Settings) -> bool {
         !self.is_piped
             && [Var::Escape, Var::Force, Var::Raisechar].iter().all(|&var| settings.key(var) != Some(ESC))
     }
 
-    /// Passes the bytes at the start that belong to a terminal's sequences or to a paste, and counts them.
-    fn untyped_length(&mut self, typed: &[u8], settings: &Settings) -> usize {
-        let may_start = typed[0] == ESC && self.state != State::Forced && self.follows_sequences(settings);
+    /// Consumes the leading bytes that belong to a terminal's sequences or to a paste, and returns their count.
+    fn take_sequences(&mut self, typed: &[u8], settings: &Settings) -> usize {
+        let may_start = typed[0] == ESC && self.state != State::Forced && self.parses_sequences(settings);
         if self.parser.is_idle() && !self.is_pasting && !may_start {
             return 0;
         }
-        // A report may come between the escape character and its key.
+        // A report, such as the cursor's position, may come between the escape character and its key.
+        // Pass it on, and stay in this state.
         if self.is_escaped() {
             let mut parser = self.parser;
             let mut events = typed.iter().map(|&byte| parser.feed(byte)).enumerate();
@@ -125,9 +135,10 @@ impl Keys {
         typed.len()
     }
 
-    /// How many bytes come before the first that means something to us.
+    /// How many bytes come before the first special one: ESC, `force`, `raisechar`, or an escape character that
+    /// counts.
     fn data_length(&self, mut typed: &[u8], settings: &Settings) -> usize {
-        if self.follows_sequences(settings) {
+        if self.parses_sequences(settings) {
             typed = text::cut(typed, ESC).0;
         }
         for &var in &[Var::Force, Var::Raisechar] {
@@ -158,17 +169,17 @@ impl Keys {
             {
                 State::LineStart
             }
-            0x03 | 0x15 if !self.is_piped => State::Cleared,
+            CTRL_C | CTRL_U if !self.is_piped => State::Cleared,
             _ => State::MidLine,
         }
     }
 
-    /// Notes the last byte that went to the line.
+    /// Updates the state for the last byte that went to the line.
     pub fn sent(&mut self, byte: u8, settings: &Settings) {
         self.state = self.state_after(byte, settings);
     }
 
-    /// Whether an escape character still waits for its key, which it then no longer does.
+    /// Returns whether an escape character was still waiting for its key, and resets the state.
     pub fn take_pending_escape(&mut self) -> bool {
         std::mem::take(&mut self.state) == State::Escaped
     }

@@ -1,4 +1,5 @@
-//! The conversation: keys go to the line, the line goes to the screen, escapes go to their commands.
+//! The interactive part of a session: keys go to the line, what is received goes to the screen, and escapes go to
+//! `commands`. `keys` tells the escapes from the data.
 
 pub mod keys;
 
@@ -10,13 +11,14 @@ use crate::session::Session;
 use crate::settings::{Settings, Var};
 use crate::sys::time::{self, Millis, NEVER};
 use crate::sys::{self, STDIN};
-use crate::user::{keyboard::Mode, report, special_keys::PASTE_TIMEOUT};
+use crate::user::keyboard::{CTRL_C, Mode};
+use crate::user::{report, special_keys::PASTE_TIMEOUT};
 use crate::{commands, console};
 use crate::{note, text, warn};
 use keys::{Keys, Token};
 
-const INTERRUPT: u8 = 0x03;
-/// Scripts for Taylor's cu send the escape character alone, and wait for the host's name.
+/// After a lone escape character and this long a pause, cu prints `~[hostname]`. Taylor UUCP's cu does so, and
+/// scripts written for it wait for that.
 const HOST_NAME_DELAY: Millis = 1000;
 
 struct Relay<'a> {
@@ -24,24 +26,24 @@ struct Relay<'a> {
     sharing: &'a mut Sharing,
     keys: Keys,
     /// Input that is not a terminal may run local programs too.
-    is_script: bool,
-    /// An escape failed. A script learns of that from the exit status.
+    trusts_input: bool,
+    /// An escape has failed. That decides the exit status when the input ends or `duration` runs out.
     has_failed: bool,
-    /// When a paste is over, unless more of it comes.
+    /// When to give up on a paste's closing bracket, unless more input comes.
     paste_ends_at: Millis,
-    /// When to answer an escape character that stands alone.
+    /// When to print the host name. See `HOST_NAME_DELAY`.
     host_name_at: Millis,
 }
 
 /// Relays until the user leaves, or the input ends and `stay` is off.
-pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool, stay: bool) -> Result {
-    let mut relay = Relay::start(session, sharing, is_script);
-    let outcome = relay.converse();
+pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, trusts_input: bool, stay: bool) -> Result {
+    let mut relay = Relay::start(session, sharing, trusts_input);
+    let outcome = relay.run_to_end_of_input();
     let has_failed = relay.has_failed;
     match outcome {
         Err(_) if session.is_out_of_time() && has_failed => return Err(Error::silent(Kind::Failed)),
         Err(error) if session.is_out_of_time() => return Err(error),
-        // A script is in no hurry: all that it sent before `~.` is to arrive.
+        // After a `~.` from piped input, do not quit at once: all that was sent before it is to arrive.
         Err(error) if error.kind == Kind::Quit && !session.keyboard().is_terminal => {
             warn_of_unread_input(session)
         }
@@ -62,16 +64,17 @@ pub(crate) fn run(session: &mut Session, sharing: &mut Sharing, is_script: bool,
     Ok(())
 }
 
-/// Relays until the session's end mark has come, even if the input ends before that. The line is not lent meanwhile.
-pub(crate) fn run_to_end_mark(session: &mut Session, sharing: &mut Sharing, is_script: bool) -> Result {
-    let mut relay = Relay::start(session, sharing, is_script);
+/// For `--attach`: relays until the session's end mark has come, even if the input ends before that. The line is
+/// not lent meanwhile.
+pub(crate) fn run_to_end_mark(session: &mut Session, sharing: &mut Sharing, trusts_input: bool) -> Result {
+    let mut relay = Relay::start(session, sharing, trusts_input);
     show_hint(relay.session);
     loop {
-        let deadline = relay.take_keys()?;
+        let deadline = relay.handle_input()?;
         if relay.has_input_ended() {
             relay.send_pending_escape()?;
         }
-        // Not `wait`, which would go on waiting after it has come upon the mark.
+        // This is `wait` in two steps, since `wait` would go on waiting after it has found the mark.
         relay.session.show_received(usize::MAX)?;
         if relay.session.has_end_mark_come() {
             return Ok(());
@@ -80,18 +83,18 @@ pub(crate) fn run_to_end_mark(session: &mut Session, sharing: &mut Sharing, is_s
     }
 }
 
-/// Tells a user at a terminal where they are and how to get out.
+/// Tells a user at a terminal which line this is, and how to quit.
 pub(crate) fn show_hint(session: &mut Session) {
     let (is_terminal, settings) = (session.keyboard().is_terminal, session.settings());
     if !is_terminal || !settings.on(Var::Verbose) {
         return;
     }
-    note!("[{}: {}]", commands::describe(session), way_out(session.settings()));
+    note!("[{}: {}]", commands::describe(session), how_to_quit(session.settings()));
 }
 
-fn way_out(settings: &Settings) -> Vec<u8> {
+fn how_to_quit(settings: &Settings) -> Vec<u8> {
     let escape = settings.text(Var::Escape);
-    // ssh takes the first tilde for itself.
+    // ssh has the same escape character, and passes on one tilde for two.
     let is_doubled = escape == b"~" && sys::env(c"SSH_TTY").or_else(|| sys::env(c"SSH_CONNECTION")).is_some();
     let typed = if is_doubled { b"~~" } else { escape };
     match escape {
@@ -100,20 +103,21 @@ fn way_out(settings: &Settings) -> Vec<u8> {
     }
 }
 
-/// Keys wait for a line that is missing. But a ^C would stop the boot of the board that comes back, so it
-/// only takes back the keys before it.
+/// Queues keys for the line. They are kept while we wait to reconnect, except for ^C, which would stop the boot of
+/// a board that comes back. That only discards the keys before it.
 fn queue_typed(session: &mut Session, mut keys: &[u8]) -> Result {
     let is_waiting = Feature::Reconnect.is_built() && session.connection().is_waiting();
     if is_waiting && session.keyboard().is_terminal {
-        if let Some(at) = keys.iter().rposition(|&key| key == INTERRUPT) {
+        if let Some(at) = keys.iter().rposition(|&key| key == CTRL_C) {
             keys = &keys[at + 1..];
             session.discard_unsent();
-            warn!("^C is not sent to a line that is missing; {}", way_out(session.settings()));
+            warn!("^C is not sent to a line that is missing; {}", how_to_quit(session.settings()));
         }
     }
     session.queue_keys(keys)
 }
 
+/// Warns if piped input goes on after `~.`, which was then probably data and not meant as an escape.
 fn warn_of_unread_input(session: &mut Session) {
     let keyboard = session.keyboard();
     if keyboard.source() == STDIN && STDIN.ready(libc::POLLIN, 0) {
@@ -125,24 +129,24 @@ fn warn_of_unread_input(session: &mut Session) {
 }
 
 impl<'a> Relay<'a> {
-    fn start(session: &'a mut Session, sharing: &'a mut Sharing, is_script: bool) -> Relay<'a> {
+    fn start(session: &'a mut Session, sharing: &'a mut Sharing, trusts_input: bool) -> Relay<'a> {
         session.keyboard().set_mode(Mode::Raw);
         let keys = Keys::new(!session.keyboard().is_terminal);
         Relay {
             session,
             sharing,
             keys,
-            is_script,
+            trusts_input,
             has_failed: false,
             paste_ends_at: NEVER,
             host_name_at: NEVER,
         }
     }
 
-    /// Returns when the input has ended and all of it is queued.
-    fn converse(&mut self) -> Result {
+    /// Relays until the input has ended and all of it is queued.
+    fn run_to_end_of_input(&mut self) -> Result {
         loop {
-            let deadline = self.take_keys()?;
+            let deadline = self.handle_input()?;
             if self.has_input_ended() {
                 return self.send_pending_escape();
             }
@@ -150,8 +154,9 @@ impl<'a> Relay<'a> {
         }
     }
 
-    /// Deals with what has been typed, and returns when to call it again.
-    fn take_keys(&mut self) -> Result<Millis> {
+    /// Handles what has been typed, and the timers for a paste and for the host name. Returns the deadline for the
+    /// next call.
+    fn handle_input(&mut self) -> Result<Millis> {
         let has_keys = !self.session.keyboard().typed.is_empty();
         let mut deadline = self.forward_keys()?;
         if self.keys.is_pasting() {
@@ -166,7 +171,7 @@ impl<'a> Relay<'a> {
             return self.session.stall_deadline();
         }
         if has_keys {
-            let is_alone = self.session.is_cu() && self.keys.is_escaped() && !self.keys.only_leaves();
+            let is_alone = self.session.is_cu() && self.keys.is_escaped() && !self.keys.only_quits();
             self.host_name_at = if is_alone { time::after(HOST_NAME_DELAY) } else { NEVER };
         } else if self.host_name_at != NEVER && time::now() >= self.host_name_at {
             self.host_name_at = NEVER;
@@ -181,6 +186,7 @@ impl<'a> Relay<'a> {
         keyboard.ended && keyboard.typed.is_empty()
     }
 
+    /// At the end of the input, sends an escape character that no key has followed.
     fn send_pending_escape(&mut self) -> Result {
         match self.session.settings().key(Var::Escape) {
             Some(escape) if self.keys.take_pending_escape() => self.session.send(&[escape]),
@@ -188,12 +194,14 @@ impl<'a> Relay<'a> {
         }
     }
 
-    /// Deals with all the keys that it can. If some must wait, returns when to look again.
+    /// Queues data and runs escapes, until no keys are left or the outbox is full. If keys are left, it returns the
+    /// time at which the line will count as stalled, and otherwise `NEVER`.
     fn forward_keys(&mut self) -> Result<Millis> {
         while !self.session.keyboard().typed.is_empty() && !self.session.has_end_mark_come() {
             let session = &mut *self.session;
             let (room, before) = (session.outbox().room(), self.keys);
             let typed = std::mem::take(&mut session.keyboard().typed);
+            // Even with a full outbox the keys are parsed, so that an escape such as `~.` still works.
             let length = if room == 0 { typed.len() } else { room.min(typed.len()) };
             let token = self.keys.next(&typed[..length], session.settings());
             let queued = match token {
@@ -204,6 +212,7 @@ impl<'a> Relay<'a> {
             queued?;
             match token {
                 Token::Data(count) if room > 0 => session.keyboard().typed.consume(count),
+                // The line is stalled. Drop these keys, so that an escape behind them is reached.
                 Token::Data(count)
                     if session.keyboard().is_terminal
                         && time::now() >= session.outbox().stalls_at(session.settings()) =>
@@ -211,6 +220,7 @@ impl<'a> Relay<'a> {
                     session.drop_keys(count);
                     session.keyboard().typed.consume(count);
                 }
+                // There is no room yet. Rewind the state machine, to parse the same keys again later.
                 Token::Data(_) => {
                     self.keys = before;
                     return Ok(session.outbox().stalls_at(session.settings()));
@@ -222,25 +232,26 @@ impl<'a> Relay<'a> {
                 }
                 Token::Command(key) => {
                     session.keyboard().typed.consume(1);
-                    self.obey(key, before.only_leaves())?;
-                    self.sharing.follow(self.session);
+                    self.handle_escape(key, before.only_quits())?;
+                    self.sharing.update_listener(self.session);
                 }
             }
         }
         Ok(NEVER)
     }
 
-    fn obey(&mut self, key: u8, only_leaves: bool) -> Result {
+    /// Handles the key after the escape character. With `only_quits`, any key but the dot is data.
+    fn handle_escape(&mut self, key: u8, only_quits: bool) -> Result {
         let session = &mut *self.session;
         let escape = session.settings().key(Var::Escape).unwrap_or(key);
-        let is_data = key == escape || only_leaves && key != b'.';
-        let outcome = if is_data { None } else { commands::run(session, key, self.is_script) };
+        let is_data = key == escape || only_quits && key != b'.';
+        let outcome = if is_data { None } else { commands::run(session, key, self.trusts_input) };
         match outcome {
             None => {
-                // A doubled escape sends one. What is no escape at all was meant for the line.
+                // A doubled escape character sends one. Before any other key that is no escape, both are sent.
                 self.keys.sent(key, session.settings());
                 let both = [escape, key];
-                let bytes = &both[usize::from(key == escape && !only_leaves)..];
+                let bytes = &both[usize::from(key == escape && !only_quits)..];
                 if session.outbox().room() == 0
                     && session.keyboard().is_terminal
                     && time::now() >= session.outbox().stalls_at(session.settings())
