@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Completion for tip and cu. The words come from the program itself, and so from its own tables.
+# Completion for tip and cu. The candidates come from the program's --ports and --list-options.
+# A row of the latter is OPTION|PLACEHOLDER|LIKELY VALUES|HELP.
 
 _no_frills() {
 	local program=$1 word=$2 before=$3 words='' options placeholder values candidate

@@ -1,4 +1,5 @@
-# Completion for tip and cu. The words come from the program itself, and so from its own tables.
+# Completion for tip and cu. The candidates come from the program's --ports and --list-options.
+# A row of the latter is OPTION|PLACEHOLDER|LIKELY VALUES|HELP.
 
 # Prints the first word of each row of --ports that matches, without /dev/ if that was not typed.
 function __no_frills_names --argument-names program pattern

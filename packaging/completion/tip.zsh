@@ -1,5 +1,6 @@
 #compdef tip cu
-# The words come from the program itself, and so from its own tables.
+# The candidates come from the program's --ports and --list-options.
+# A row of the latter is OPTION|PLACEHOLDER|LIKELY VALUES|HELP.
 
 local program=$words[1] before=$words[CURRENT-1] row
 local -a rows cells described names
