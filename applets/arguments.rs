@@ -32,7 +32,8 @@ pub fn parse(applet: &Applet, arguments: &[Vec<u8>]) -> Result<Request> {
                 (meanings[index].effect, value.as_deref())
             }
         };
-        // Catch an option that was taken for a forgotten file name. A put of an existing file is never one.
+        // Catch a forgotten file name, which makes the next option the value. A put of a file that exists is let
+        // through.
         match (effect, value) {
             (Effect::Set(Var::Record), Some(file)) => {
                 check_file_name(applet_table, "record", file, arguments)?

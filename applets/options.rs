@@ -1,8 +1,8 @@
 //! The tables of options. `COMMON` is at the end of this file, and `cu.rs` and `tip.rs` each have one of their own.
 //!
 //! Every variable is a long option already (`--NAME=VALUE`, and `--NAME` and `--no-NAME` for a flag), so a new
-//! setting needs only its row in `src/settings/table.rs`. A row here is for a letter, another spelling, an action,
-//! or an option that only the applet reads.
+//! setting gets its row in `src/settings/table.rs`, and none here. A row here is for a letter, another spelling,
+//! an action, or an option that only the applet reads.
 //!
 //! # A row
 //!

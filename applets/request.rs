@@ -62,8 +62,8 @@ impl Request {
         awaited.ok_or_else(|| ports::no_choice(how_to_name))
     }
 
-    /// Advice for a stray operand that was probably meant for an action: `--run ls /tmp` lacks quotes, and `--put a
-    /// b` copies the syntax of `~p`, which takes a second name.
+    /// Advice for a stray operand that was probably meant for an action: `--run ls /tmp` lacks quotes, and
+    /// `--put a b` copies the syntax of `~p`, which takes a second name.
     pub fn stray_operand_advice(&self) -> Option<&'static str> {
         self.actions.list.iter().filter(|_| Feature::has_any_action()).find_map(|action| match action {
             Action::Transfer(Job::Put { .. } | Job::Take { .. }) => {

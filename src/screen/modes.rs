@@ -32,8 +32,8 @@ const SHIFTED: usize = CHARACTER_SET + 1;
 const KEYPAD: usize = CHARACTER_SET + 2;
 const SCROLLING_REGION: usize = CHARACTER_SET + 3;
 const COLOUR: usize = CHARACTER_SET + 4;
-/// What undoes each of those five, in order. Resetting the scrolling region moves the cursor, so `ESC 7` and `ESC
-/// 8` save and restore it.
+/// What undoes each of those five, in order. Resetting the scrolling region moves the cursor, so `ESC 7` and
+/// `ESC 8` save and restore it.
 const OTHER_RESETS: [&[u8]; 5] = [b"\x1b(B", b"\x0f", b"\x1b>", b"\x1b7\x1b[r\x1b8", b"\x1b[0m"];
 
 #[derive(Default)]
