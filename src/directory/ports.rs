@@ -140,7 +140,7 @@ fn by_path(port: &[u8]) -> Option<Vec<u8>> {
 
 /// The by-path name under which to reopen this very adapter, if its present name could go to an identical one. That
 /// is so if it has a twin, or has no serial number and so may get a twin at any time.
-pub(crate) fn name_among_twins(line: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn by_path_if_ambiguous(line: &[u8]) -> Option<Vec<u8>> {
     let port = usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?;
     Adapter::of(&port).filter(|adapter| adapter.read("serial").is_empty() || adapter.has_twin())?;
     by_path(&port)

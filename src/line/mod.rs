@@ -28,7 +28,7 @@ pub use open_line::Line;
 pub use serial::{holder, is_standard_speed, looks_like_a_speed};
 pub use transport::Wiring;
 pub(crate) use {
-    name::{command_name, full_name, lasting_name, names_a_line, tcp_name, url},
+    name::{absolute_name, command_name, full_name, names_a_line, tcp_name, url},
     opening::{Opening, is_present, is_unplugged, may_open_later, needs_backoff},
     transport::MAX_CHIP_BUFFER,
 };

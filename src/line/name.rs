@@ -72,7 +72,7 @@ pub(crate) fn command_name(command: &[u8]) -> Vec<u8> {
 }
 
 /// The name with any path in it made absolute, so that it still holds after a change of directory.
-pub(crate) fn lasting_name(name: &[u8]) -> Vec<u8> {
+pub(crate) fn absolute_name(name: &[u8]) -> Vec<u8> {
     match Name::of(name) {
         Name::Unix(socket) if socket != name => text!("unix:{}", path::absolute(socket)),
         Name::Device | Name::Unix(_) => path::absolute(name),

@@ -75,8 +75,8 @@ impl Line {
         self.transport.poll_needs(wanted)
     }
 
-    pub(crate) fn settles_at(&self) -> Millis {
-        self.transport.settles_at()
+    pub(crate) fn negotiation_deadline(&self) -> Millis {
+        self.transport.negotiation_deadline()
     }
 
     /// Whether `handle` carries telnet, so that a local program cannot be given it as it is.

@@ -63,7 +63,7 @@ pub trait Transport {
     }
 
     /// While telnet negotiation or an RFC 2217 change is under way, the deadline of its current step. Else `NEVER`.
-    fn settles_at(&self) -> Millis {
+    fn negotiation_deadline(&self) -> Millis {
         NEVER
     }
 

@@ -24,7 +24,7 @@ pub fn exec(session: &mut Session, command: &[u8], keeps_line: bool) -> Result {
     session.line()?;
     session.drain()?;
     session.release_line()?;
-    let name = session.connection().lasting_name();
+    let name = session.connection().absolute_name();
     // A name without `=` removes the variable, for a line that has no URL.
     let url = line::url(name).map_or_else(|| text!("LINE_URL"), |url| text!("LINE_URL={}", url));
     let assignments = &[text!("LINE={}", name), url, text!("{}={}", EXEC_LINE_VARIABLE.to_bytes(), name)];

@@ -51,7 +51,7 @@ const INHERITED: [Var; 9] = [
 fn identity(name: &[u8]) -> Vec<u8> {
     match fs::status(name) {
         Ok(status) if status.is(libc::S_IFCHR) => text!("{}", status.device),
-        _ => line::lasting_name(name),
+        _ => line::absolute_name(name),
     }
 }
 
@@ -96,7 +96,7 @@ impl Sharing {
         if count == 0 {
             self.listener.set(None);
         } else {
-            match address(connection.lasting_name()).listen(MAX_WAITING) {
+            match address(connection.absolute_name()).listen(MAX_WAITING) {
                 Ok(listener) => drop(self.listener.set(Some(listener))),
                 // The address has not changed. Keep our listener, where borrowers may be waiting.
                 Err(Errno(libc::EADDRINUSE)) if self.listener.as_ref().is_some() => {}

@@ -49,7 +49,7 @@ pub struct Screen {
     /// Whether stdout is a terminal.
     pub is_terminal: bool,
     /// Do not poll an idle stdout for a hangup. Only a failed write then shows that its reader has gone.
-    pub(crate) outlasts_reader: bool,
+    pub(crate) ignores_hangup: bool,
     record: Option<Record>,
     mirror: Optional<Mirror, { Feature::Share.slots() }>,
     diverter: Diverter,
@@ -68,7 +68,7 @@ impl Screen {
         Screen {
             output: Outlet::new(Sink::open(STDOUT)),
             is_terminal: STDOUT.is_terminal(),
-            outlasts_reader: false,
+            ignores_hangup: false,
             record: None,
             mirror: Optional::default(),
             diverter: Diverter::default(),
@@ -114,7 +114,7 @@ impl Screen {
     }
 
     /// How many bytes are waiting for stdout, the record and the mirror together.
-    pub(crate) fn whole_backlog(&self) -> usize {
+    pub(crate) fn total_backlog(&self) -> usize {
         self.backlog() + self.other_outlets().iter().flatten().map(|outlet| outlet.backlog()).sum::<usize>()
     }
 
@@ -260,7 +260,7 @@ impl Screen {
 
     /// What to poll for stdout. Even with nothing to write, poll(2) reports when the reader is gone.
     pub fn watch(&self) -> Watch {
-        let is_unwatched = Feature::Transfer.is_built() && self.outlasts_reader && self.backlog() == 0;
+        let is_unwatched = Feature::Transfer.is_built() && self.ignores_hangup && self.backlog() == 0;
         if is_unwatched { NOTHING.watch(0) } else { self.output.watch() }
     }
 

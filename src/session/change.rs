@@ -72,8 +72,8 @@ impl Session {
     pub(super) fn learn_speed(&mut self) {
         let Some(line) = self.connection.line() else { return };
         if self.settings.keeps_speed() || !line.is_local_port() && !self.settings.is_chosen(Var::Baudrate) {
-            self.settings.learn_speed(line.speed());
+            self.settings.set_reported_speed(line.speed());
         }
-        self.settings.learn_server_speed(if line.is_encoded() { line.speed() } else { 0 });
+        self.settings.set_server_speed(if line.is_encoded() { line.speed() } else { 0 });
     }
 }

@@ -48,7 +48,7 @@ pub struct Connection {
     /// The line's name as the user gave it, for messages. It is kept while the line is closed.
     path: Vec<u8>,
     /// The same with an absolute path, for `take_line_back`, since `~c` may have changed the directory.
-    lasting_name: Vec<u8>,
+    absolute_name: Vec<u8>,
     wiring: Wiring,
     /// The names under which a missing line may return. An entry of the remote file may list several.
     candidates: Vec<Vec<u8>>,
@@ -72,7 +72,7 @@ impl Connection {
             state: State::Closed,
             loan: Optional::default(),
             path: Vec::new(),
-            lasting_name: Vec::new(),
+            absolute_name: Vec::new(),
             wiring: Wiring::default(),
             candidates,
             by_path_name: Optional::default(),
@@ -88,8 +88,8 @@ impl Connection {
         &self.path
     }
 
-    pub fn lasting_name(&self) -> &[u8] {
-        &self.lasting_name
+    pub fn absolute_name(&self) -> &[u8] {
+        &self.absolute_name
     }
 
     pub fn greeting(&self) -> &[u8] {
@@ -147,11 +147,11 @@ impl Connection {
     }
 
     fn set_open(&mut self, line: Line) -> State {
-        self.lasting_name = line::lasting_name(&line.path);
+        self.absolute_name = line::absolute_name(&line.path);
         if Feature::Ports.is_built() {
             // A name from before is kept, since the twin that made it necessary may be unplugged just now.
             let earlier = self.by_path_name.set(None).filter(|name| *name == line.path);
-            self.by_path_name.set(earlier.or_else(|| ports::name_among_twins(&line.path)));
+            self.by_path_name.set(earlier.or_else(|| ports::by_path_if_ambiguous(&line.path)));
         }
         self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
@@ -227,7 +227,7 @@ impl Connection {
         }
         let names = match self.by_path_name.as_ref() {
             Some(name) => std::slice::from_ref(name),
-            None if waiting.is_taking_back => std::slice::from_ref(&self.lasting_name),
+            None if waiting.is_taking_back => std::slice::from_ref(&self.absolute_name),
             None => &self.candidates,
         };
         let Some(line) = self.retries.advance(waiting, &self.path, names, settings, self.wiring) else {

@@ -78,7 +78,7 @@ impl Session {
 
     /// During a loan, what to wait for. Its end is noticed even while the screen takes nothing.
     pub(super) fn borrower_watch(&self) -> Option<Watch> {
-        let events = if self.screen.whole_backlog() == 0 { libc::POLLIN } else { 0 };
+        let events = if self.screen.total_backlog() == 0 { libc::POLLIN } else { 0 };
         self.connection.borrower().map(|socket| socket.watch(events))
     }
 

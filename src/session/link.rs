@@ -155,7 +155,7 @@ impl Session {
     }
 
     fn await_screen(&mut self) -> Result {
-        while self.screen.whole_backlog() > 0 {
+        while self.screen.total_backlog() > 0 {
             self.poll(&mut [], NEVER)?;
         }
         Ok(())

@@ -118,7 +118,7 @@ impl Session {
     pub fn new(target: &mut Target, is_cu: bool) -> Result<Session> {
         report::set_quiet(target.settings.on(Var::Quiet));
         let mut candidates = Vec::new();
-        target.routes.iter().for_each(|route| candidates.push(line::lasting_name(&route.line)));
+        target.routes.iter().for_each(|route| candidates.push(line::absolute_name(&route.line)));
         Ok(Session {
             signal_pipe: signal::catch().about(b"pipe")?,
             latch: Latch::new(target.settings.deadline(Var::Duration)),
@@ -169,7 +169,7 @@ impl Session {
     /// pipeline. This is for `--pipe`: git, which uses it as it would ssh, closes our stdin and stdout and then still
     /// waits for the exit status of the remote command.
     pub(crate) fn ignore_stdout_hangup(&mut self) {
-        self.screen.outlasts_reader = true;
+        self.screen.ignores_hangup = true;
     }
 
     pub fn keyboard(&mut self) -> &mut Keyboard {

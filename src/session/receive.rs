@@ -12,7 +12,7 @@ const END_MARK_TIMEOUT: Millis = 60;
 impl Session {
     /// Shows up to `most` bytes of the inbox, and returns how many. That is none while the screen has a backlog.
     pub fn show_received(&mut self, most: usize) -> Result<usize> {
-        if self.inbox.is_empty() || self.screen.whole_backlog() > 0 {
+        if self.inbox.is_empty() || self.screen.total_backlog() > 0 {
             return Ok(0);
         }
         let count = most.min(self.inbox.bytes().len());
@@ -40,7 +40,7 @@ impl Session {
 
     /// How many received bytes have yet to reach standard output or the record.
     pub(super) fn unshown(&self) -> usize {
-        self.screen.whole_backlog() + self.inbox.bytes().len()
+        self.screen.total_backlog() + self.inbox.bytes().len()
     }
 
     /// Takes bytes out of the inbox unshown.

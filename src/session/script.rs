@@ -30,7 +30,7 @@ impl Session {
         while self.fail_on.as_ref().is_some_and(|fail_on| fail_on.is_failing()) {
             if shows {
                 self.show_received(usize::MAX)?;
-            } else if self.screen.whole_backlog() == 0 {
+            } else if self.screen.total_backlog() == 0 {
                 self.screen.record(self.inbox.bytes(), &self.settings);
                 self.screen.mirror(self.inbox.bytes());
                 self.inbox.clear();

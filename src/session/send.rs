@@ -75,7 +75,7 @@ impl Session {
 
     /// While an RFC 2217 server has yet to confirm a setting, when the wait for that ends.
     fn negotiation_deadline(&self) -> Option<Millis> {
-        self.connection.line().map(Line::settles_at).filter(|&deadline| deadline != NEVER)
+        self.connection.line().map(Line::negotiation_deadline).filter(|&deadline| deadline != NEVER)
     }
 
     /// Waits until an RFC 2217 server has confirmed the settings, and has told its speed.

@@ -182,7 +182,7 @@ impl Session {
     /// `events` is what poll(2) found on the line.
     fn receive(&mut self, events: i16) -> Result {
         let Some(line) = self.connection.line() else { return Ok(()) };
-        let is_all_else_idle = self.outbox.is_empty() && self.screen.whole_backlog() == 0;
+        let is_all_else_idle = self.outbox.is_empty() && self.screen.total_backlog() == 0;
         let has_fault = events & !(libc::POLLIN | libc::POLLOUT) != 0;
         let outcome = self.inbox.read(line, &self.settings, is_all_else_idle);
         if Feature::Network.is_built() && line.is_encoded() {
@@ -240,7 +240,7 @@ impl Session {
         }
         if came(libc::SIGCHLD) {
             sys::process::reap_orphans();
-            self.keyboard.follow_job()?;
+            self.keyboard.on_sigchld()?;
         }
         Ok(())
     }

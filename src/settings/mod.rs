@@ -195,11 +195,11 @@ impl Settings {
 
     /// Stores the speed that was read from the line, without marking it as chosen. 0, for unknown, gives the
     /// default.
-    pub(crate) fn learn_speed(&mut self, speed: u32) {
+    pub(crate) fn set_reported_speed(&mut self, speed: u32) {
         self.values[Var::Baudrate as usize].number = if speed > 0 { speed } else { value::DEFAULT_SPEED };
     }
 
-    pub(crate) fn learn_server_speed(&mut self, speed: u32) {
+    pub(crate) fn set_server_speed(&mut self, speed: u32) {
         self.server_speed = speed;
     }
 

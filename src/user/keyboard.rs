@@ -61,7 +61,7 @@ pub struct Keyboard {
 }
 
 /// A local program. Unless it starts in the foreground, it runs in the background while we watch for ^C. If it then
-/// uses the terminal, the kernel stops it, and `follow_job` continues it in the foreground.
+/// uses the terminal, the kernel stops it, and `on_sigchld` continues it in the foreground.
 struct Job {
     child: Child,
     starts_in_foreground: bool,
@@ -236,7 +236,7 @@ impl Keyboard {
 
     /// Call this on SIGCHLD. It gives the terminal to a job that has stopped, and takes it back from one that has
     /// ended. Fails if SIGINT killed the job.
-    pub(crate) fn follow_job(&mut self) -> Result {
+    pub(crate) fn on_sigchld(&mut self) -> Result {
         let Some(job) = self.job.as_mut().filter(|job| !job.child.has_ended()) else { return Ok(()) };
         job.child.check();
         match job.child.state {

@@ -259,11 +259,11 @@ impl Client {
     }
 
     /// When the current wait ends, for an answer or for a queued RFC 2217 command. `output` must be called then.
-    pub(super) fn settles_at(&self, now: Millis) -> Millis {
+    pub(super) fn negotiation_deadline(&self, now: Millis) -> Millis {
         match self.agreement {
             Agreement::Awaited => self.negotiation_ends_at(),
             _ if now < self.negotiation_ends_at() => self.negotiation_ends_at(),
-            Agreement::Agreed if self.pending.is_empty() => self.port.settles_at(now),
+            Agreement::Agreed if self.pending.is_empty() => self.port.negotiation_deadline(now),
             _ => NEVER,
         }
     }

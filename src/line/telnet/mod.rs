@@ -91,18 +91,18 @@ impl Transport for Telnet {
 
     fn poll_needs(&self, wanted: i16) -> (i16, Millis) {
         let (client, now) = (self.client.borrow(), time::now());
-        let settles_at = client.settles_at(now);
+        let negotiation_deadline = client.negotiation_deadline(now);
         let write = match client.has_output() {
             true => libc::POLLOUT,
             false if client.is_ready(now) => wanted,
             false => 0,
         };
-        let read = if settles_at != NEVER || client.port.is_suspended { libc::POLLIN } else { 0 };
-        (write | read, settles_at.min(self.socket.poll_needs(0).1))
+        let read = if negotiation_deadline != NEVER || client.port.is_suspended { libc::POLLIN } else { 0 };
+        (write | read, negotiation_deadline.min(self.socket.poll_needs(0).1))
     }
 
-    fn settles_at(&self) -> Millis {
-        self.client.borrow().settles_at(time::now())
+    fn negotiation_deadline(&self) -> Millis {
+        self.client.borrow().negotiation_deadline(time::now())
     }
 
     fn unsent(&self) -> usize {
@@ -110,7 +110,9 @@ impl Transport for Telnet {
     }
 
     fn is_drained(&self) -> bool {
-        self.unsent() == 0 && self.settles_at() == NEVER && !self.client.borrow().port.has_commands()
+        self.unsent() == 0
+            && self.negotiation_deadline() == NEVER
+            && !self.client.borrow().port.has_commands()
     }
 
     fn has_modes(&self) -> bool {

@@ -218,7 +218,7 @@ impl Port {
     }
 
     /// When the commands will be due, or else when their answers will be overdue.
-    pub fn settles_at(&self, now: Millis) -> Millis {
+    pub fn negotiation_deadline(&self, now: Millis) -> Millis {
         match self.has_commands() {
             true if !self.is_suspended => self.commands_due_at(),
             false if self.unanswered != [0; 4] && now < self.answers_due_at => self.answers_due_at,
