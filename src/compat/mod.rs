@@ -8,11 +8,13 @@ pub use link::Link;
 
 use crate::dial::{self, Outcome};
 use crate::directory::{Target, file, ports};
-use crate::error::Result;
+use crate::error::{Error, Kind, Result};
+use crate::line::{Line, Opening, Wiring};
+use crate::screen::stamp::Clock;
 use crate::settings::{Settings, Var};
 use crate::sys::process::{Child, Placement};
 use crate::sys::time::Millis;
-use crate::sys::{self, Handle, STDERR};
+use crate::sys::{self, Handle, STDERR, signal};
 use link::Adapter;
 
 pub const MOST_ITEMS: usize = file::MAX_ITEMS;
@@ -74,5 +76,29 @@ impl Child {
     pub fn spawn(words: &[&[u8]], input: Handle, output: Handle, takes_terminal: bool) -> sys::Result<Child> {
         let placement = if takes_terminal { Placement::Foreground } else { Placement::Background };
         Child::spawn_with(words, [input, output, STDERR], placement, &[])
+    }
+}
+
+impl Line {
+    /// Opens a line and blocks until that is done, for a caller without a session. Only a signal cuts the wait
+    /// short.
+    pub fn open(path: &[u8], settings: &Settings, wiring: Wiring) -> Result<Line> {
+        let mut opening = Opening::new(path);
+        while signal::ending().is_none() {
+            if let Some(line) = opening.advance(settings, wiring)? {
+                return Ok(line);
+            }
+            let (watch, deadline) = opening.needs();
+            sys::poll(&mut [watch], deadline);
+        }
+        Err(Error::silent(Kind::Fatal))
+    }
+}
+
+impl Clock {
+    /// The local time, as `[HH:MM:SS.mmm] `.
+    pub fn stamp(&mut self) -> &[u8] {
+        self.text = self.local_time(false);
+        &self.text
     }
 }

@@ -7,11 +7,11 @@ use super::network;
 use super::open_line::Line;
 use super::serial::Serial;
 use super::transport::Wiring;
-use crate::error::{Error, Kind, Result};
+use crate::error::Result;
 use crate::feature::{Feature, Optional};
 use crate::settings::Settings;
 use crate::sys::time::{Millis, NEVER};
-use crate::sys::{self, NOTHING, Watch, fs, signal};
+use crate::sys::{NOTHING, Watch, fs};
 
 /// A line that is being opened. Call `advance` until it returns the line, and poll for `needs` in between.
 pub struct Opening {
@@ -77,21 +77,5 @@ impl Opening {
         let transport = network::advance(name, &mut connector, settings)?;
         self.connector.set(connector);
         transport.map(|transport| Line::set_up(name, transport, settings, wiring)).transpose()
-    }
-}
-
-impl Line {
-    /// Opens a line and blocks until that is done, for a caller without a session. Only a signal cuts the wait
-    /// short.
-    pub fn open(path: &[u8], settings: &Settings, wiring: Wiring) -> Result<Line> {
-        let mut opening = Opening::new(path);
-        while signal::ending().is_none() {
-            if let Some(line) = opening.advance(settings, wiring)? {
-                return Ok(line);
-            }
-            let (watch, deadline) = opening.needs();
-            sys::poll(&mut [watch], deadline);
-        }
-        Err(Error::silent(Kind::Fatal))
     }
 }

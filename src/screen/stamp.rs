@@ -22,17 +22,12 @@ pub struct Clock {
     minute: Option<i64>,
     /// In seconds.
     utc_offset: i64,
-    text: Vec<u8>,
+    /// Only for `compat`, whose `stamp` lends it out.
+    pub(crate) text: Vec<u8>,
     connected_at: Millis,
 }
 
 impl Clock {
-    /// The local time, as `[HH:MM:SS.mmm] `.
-    pub fn stamp(&mut self) -> &[u8] {
-        self.text = self.local_time(false);
-        &self.text
-    }
-
     pub(crate) fn note_connection(&mut self) {
         self.connected_at = time::now();
     }
@@ -46,7 +41,7 @@ impl Clock {
         }
     }
 
-    fn local_time(&mut self, has_date: bool) -> Vec<u8> {
+    pub(crate) fn local_time(&mut self, has_date: bool) -> Vec<u8> {
         let (second, millis) = time::wall_clock();
         if self.minute.replace(second / 60) != Some(second / 60) {
             self.utc_offset = zone::offset_at(second);

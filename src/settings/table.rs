@@ -1,4 +1,17 @@
 //! The table of variables. `~s`, `.tiprc`, remote entries, long options and `--help` all read it.
+//!
+//! | Column | Meaning |
+//! |---|---|
+//! | feature | A `Feature`. A build without it refuses to set the variable. `Core` is in every build |
+//! | var | Its name in `Var`, by which code reads it: `settings.on(Var::X)`, `.number(…)` or `.text(…)` |
+//! | kind | A `Kind`, which says how its value is parsed |
+//! | name | Its name for the user, which is also its long option |
+//! | short | tip's abbreviation, or `""` |
+//! | cap | Its capability in the remote file, or `""` |
+//! | default | Its first value, as the user would write it |
+//! | help | One line for `--help` |
+//!
+//! The rows are in the order of their names, in which `~s all` lists them. No cell may contain `|`.
 
 use super::value::Kind::{self, *};
 use crate::feature::Feature;
