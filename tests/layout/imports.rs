@@ -1,36 +1,9 @@
-//! The rules for the source itself, which `make lint` holds.
+//! Which module may import which.
 
+use super::{Module, modules_of};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
-/// A module's path from the root of its crate.
-type Module = Vec<String>;
 type Graph = BTreeMap<Module, BTreeSet<Module>>;
-
-/// Each module's code, without its comments and tests.
-fn read_modules(folder: &Path, parent: &[String], modules: &mut BTreeMap<Module, String>) {
-    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        let stem = path.file_stem().unwrap().to_str().unwrap();
-        let is_root = ["mod", "lib", "main"].contains(&stem);
-        let module = if is_root { parent.to_vec() } else { [parent, &[stem.into()]].concat() };
-        if path.is_dir() {
-            read_modules(&path, &module, modules);
-        } else if path.extension().is_some_and(|extension| extension == "rs") {
-            let source = std::fs::read_to_string(&path).unwrap();
-            let code = source.split("#[cfg(test)]").next().unwrap().lines();
-            modules.insert(
-                module,
-                code.filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join("\n"),
-            );
-        }
-    }
-}
-
-fn modules_of(folder: &str) -> BTreeMap<Module, String> {
-    let mut modules = BTreeMap::new();
-    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &[], &mut modules);
-    modules
-}
 
 /// Every path in some code. `a::{b, c::d}` gives `a::b` and `a::c::d`.
 fn paths_in(code: &str) -> Vec<Module> {
@@ -168,22 +141,26 @@ fn a_circle_of_files_or_of_folders_is_found() {
     assert!(with("user::sink", "use crate::screen::hex::Hex;")[0].contains("user"));
 }
 
-#[test]
-fn one_file_asks_for_features_and_none_allows_dead_code() {
-    for (module, code) in modules_of("src").into_iter().chain(modules_of("applets")) {
-        assert!(module == ["feature"] || !code.contains("feature = \""), "{module:?}");
-        assert!(!code.contains("dead_code"), "{module:?}");
-    }
+/// The row of each of the library's modules in the table of layers, counted from the top.
+fn layers() -> BTreeMap<String, usize> {
+    let table = include_str!("../../docs/design.md").split("| Module | Job |").nth(1).unwrap();
+    let rows = table.lines().skip(2).take_while(|line| line.starts_with('|'));
+    let names_in = |row: &'static str| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2);
+    rows.enumerate().flat_map(|(at, row)| names_in(row).map(move |name| (name.into(), at))).collect()
 }
 
 #[test]
-fn the_first_file_of_the_session_lists_its_interface() {
-    let header = include_str!("../src/session/mod.rs").lines().filter(|line| line.starts_with("//! | "));
-    let listed: BTreeSet<_> = header.flat_map(|row| row.split('`').skip(1).step_by(2)).collect();
-    let modules = modules_of("src");
-    let blocks = modules.values().flat_map(|code| code.split("\nimpl Session {").skip(1));
-    let lines = blocks.flat_map(|block| block.lines().take_while(|line| *line != "}"));
-    let names =
-        lines.filter_map(|line| line.strip_prefix("    pub fn ").or(line.strip_prefix("    pub(crate) fn ")));
-    assert_eq!(names.map(|rest| rest.split('(').next().unwrap()).collect::<BTreeSet<_>>(), listed);
+fn each_module_imports_only_from_its_own_row_of_the_design_and_those_below() {
+    let (modules, layers) = (modules_of("src"), layers());
+    let names: BTreeSet<_> = modules.keys().filter_map(|module| module.first()).collect();
+    assert_eq!(names, layers.keys().collect(), "the table in docs/design.md must list each module of src/");
+    let [_, folders] = imports(&modules);
+    for (from, imported) in folders.iter().filter(|(from, _)| from.len() == 1) {
+        for to in imported {
+            assert!(
+                layers[&to[0]] >= layers[&from[0]],
+                "{from:?} imports {to:?}, which is in a higher layer"
+            );
+        }
+    }
 }
