@@ -23,7 +23,7 @@ DOCUMENTS = $(DESTDIR)$(DATADIR)/doc/no-frills
 # Tests mostly wait, so more of them can run than there are processors.
 THREADS = --test-threads=12
 
-.PHONY: all demo test test-real test-static test-small test-install test-deb test-oldest-rust lint bench fuzz static small toolchain dist deb size size-table install uninstall clean
+.PHONY: all demo check style test test-real test-static test-small test-install test-deb test-oldest-rust lint bench fuzz static small toolchain dist deb size size-table install uninstall clean
 
 all: $(RELEASE)
 
@@ -66,6 +66,14 @@ size-table: toolchain
 demo: $(RELEASE)
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) run --locked --quiet --example demo
 
+# What a contributor runs. It installs nothing, and needs no root.
+check: style test
+
+style:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets -- -D warnings
+	$(CARGO) test --locked --test layout
+
 test:
 	$(CARGO) test --locked -- $(THREADS)
 
@@ -88,12 +96,9 @@ test-deb: $(RELEASE) deb
 test-oldest-rust:
 	tests/oldest-rust
 
-lint:
+lint: style
 	packaging/need-packages shellcheck mandoc
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) clippy --locked --test real --test classic --test layout -- -D warnings
-	$(CARGO) test --locked --test layout
 	for set in console router classic classic,transfer cu tip,share; do \
 		$(CARGO) clippy --locked --no-default-features --features $$set -- -D warnings || exit; \
 	done
