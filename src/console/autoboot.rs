@@ -40,6 +40,7 @@ impl Autoboot {
         let screen = &self.screen;
         // A listed menu is open while nothing but a count has come after its last entry.
         let is_waiting = screen.has_ended || countdown::ends_in_count(&screen.line);
+        // Some loaders want Esc twice, with nothing in between.
         let is_between_escapes = self.key_count == 1 && self.last_keys == [ESC] && !screen.is_new;
         screen.has_menu() && (screen.highlighted_row.is_some() || is_waiting) || is_between_escapes
     }

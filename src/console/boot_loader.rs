@@ -1,7 +1,7 @@
 //! Getting to U-Boot's prompt: from a countdown, or from a silent console.
 //!
-//! At a Linux shell this only waits for the next boot, which the user or an earlier action must bring about. What the
-//! far end prints meanwhile is recorded, but not shown.
+//! Once a Linux shell has answered the probe, this only waits for the next boot, which the user or an earlier action
+//! must bring about. What the far end prints meanwhile is recorded, but not shown.
 
 use super::autoboot::IDLE_TIME;
 use super::keys::{Console, History};
@@ -29,7 +29,7 @@ pub fn await_boot_loader(link: &mut dyn Link, repeater: &mut Repeater, deadline:
     console.deadline = deadline;
     console.watch_for_countdown();
     let mut has_restarted = false;
-    while !console.has_boot_loader_answered() {
+    while !console.check_boot_loader_answer() {
         let autoboot = console.history.autoboot.as_ref();
         let has_pressed = autoboot.is_some_and(|autoboot| autoboot.has_pressed());
         if console.is_out_of_time() {
@@ -100,5 +100,5 @@ pub fn is_boot_loader(link: &mut dyn Link) -> Result<bool> {
     let mut history = History::new(link, false);
     let mut console = Console::new(link, &mut history);
     identify(&mut console, true)?;
-    Ok(console.has_boot_loader_answered())
+    Ok(console.check_boot_loader_answer())
 }

@@ -1,9 +1,9 @@
 //! `--login`: from a boot, a getty or an idle console to a shell's prompt.
 //!
 //! It waits for the login prompt, types the name, makes sure that the next question is for the password, and types
-//! that once. Nothing is tried again, since a failed login may lock the account. A prompt that looks like a shell's
-//! ends it at any stage, without a probe: a network switch is no Bourne shell, and the next action checks for itself.
-//! What the far end prints meanwhile is recorded, less the password, but not shown.
+//! that once. Nothing is tried again, since a failed login may lock the account. It also ends when our keys bring a
+//! prompt that looks like a shell's. That gets no probe: a network switch is no Bourne shell, and the next action
+//! checks for itself. What the far end prints meanwhile is recorded, less the password, but not shown.
 
 use super::keys::{AT_ONCE, Console, History, POLL_INTERVAL, REACTION_TIME};
 use super::model::{Echo, FarEnd};
@@ -116,10 +116,12 @@ fn await_login_prompt(console: &mut Console) -> Result<Found> {
             // Any other text may be a message of the boot, until that is over.
             FarEnd::Prompt(_) if !is_quiet && !has_booted => false,
             FarEnd::Prompt(_) if !is_woken => console.test_echo()? && console.interrupt()?,
+            // With no prompt, a quiet console is woken at once, and a noisy one when it has booted.
             FarEnd::NoPrompt if !console.has_sent_empty_line() && is_quiet => {
                 console.interrupt_and_enter()?
             }
             FarEnd::NoPrompt if !console.has_sent_empty_line() && !has_booted => false,
+            // All else takes the steps of any action: waking, the probe at an unknown prompt, or the guess.
             _ => step(console)?,
         };
         if !has_typed {
@@ -139,7 +141,8 @@ fn enter_name(console: &mut Console, user: &[u8], password: Option<&[u8]>) -> Re
     }
     console.answer(user)?;
     while let Some(kind) = await_question(console, "no shell and no password prompt came after the name")? {
-        // A bad password matters only once something is asked. It fails here, before any wait for the guess.
+        // A password that cannot be typed matters only once something is asked. It fails here, before the guess's
+        // wait.
         password.map_or(Ok(()), password::check)?;
         let wants_password = is_for_the_password(console, kind)?;
         let question = console.shown_prompt();
@@ -163,7 +166,7 @@ fn is_for_the_password(console: &mut Console, kind: PromptKind) -> Result<bool> 
     }
     // With `printable`, a space could not be erased, and would become a part of the password. Only the guess tests
     // the echo then.
-    let can_test = !console.is_printable();
+    let can_test = !console.avoids_control_keys();
     if can_test && console.model().echo() == Echo::Untested {
         console.test_echo()?;
     }
@@ -205,7 +208,7 @@ fn give_password(console: &mut Console, password: &[u8]) -> Result {
         // A shell's prompt may end in a colon too, but keys are echoed there.
         if kind == PromptKind::OtherQuestion
             && console.model().echo() == Echo::Untested
-            && !console.is_printable()
+            && !console.avoids_control_keys()
         {
             console.test_echo()?;
         } else if kind != PromptKind::OtherQuestion

@@ -1,7 +1,7 @@
 //! Finding out what is at the far end, and getting to a shell or a boot loader without typing anything harmful.
 //!
 //! The far end may be at a shell's prompt, but also at a password prompt, at "Erase flash? [Y/n]", in a boot menu, or
-//! in a program at work. So nothing is typed on a guess. A *question* is a prompt that takes an answer and not a
+//! in a program at work. So it is tested before anything is typed. A *question* is a prompt that takes an answer and not a
 //! command. Beyond the text of the last unfinished line, three tests tell what is there:
 //!
 //! | We type | Which tells |

@@ -45,7 +45,7 @@ pub(super) fn identify(console: &mut Console, takes_boot_loader: bool) -> Result
     console.receive(AT_ONCE)?;
     while console.model().shell().is_none()
         && !console.is_out_of_time()
-        && !(takes_boot_loader && console.has_boot_loader_answered())
+        && !(takes_boot_loader && console.check_boot_loader_answer())
     {
         if !step(console)? {
             console.receive(POLL_INTERVAL)?;

@@ -54,8 +54,8 @@ impl FailOn {
         &self.last_line
     }
 
-    /// Runs the patterns over the bytes, and follows the last text line. That is frozen at the end of the line that
-    /// matched. Returns how many of the bytes went into it.
+    /// Runs the patterns over the bytes, and feeds them to `last_line`. After a match that stops at the end of the
+    /// text line, so that the error can quote it. Returns how many bytes were fed.
     pub(super) fn feed(&mut self, bytes: &[u8]) -> usize {
         for (at, &byte) in bytes.iter().enumerate() {
             if let Some(matched) = self.matched.as_mut().filter(|_| Feature::Scripts.is_built()) {

@@ -36,7 +36,8 @@ impl Session {
         self.await_negotiation()?;
         self.reconfigure(Wiring { is_transparent: owner != Owner::Text, ..self.connection.wiring() })?;
         if owner == Owner::Program {
-            // The line is not read for a program, but a far end that echoes must be read for the drain to end.
+            // `poll` does not read a line that a program owns, but a far end that echoes must be read for the drain
+            // to end. So the owner is another until then.
             self.connection.set_owner(Owner::Binary);
             self.drain()?;
             self.line()?.handle().set_blocking(true);

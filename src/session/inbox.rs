@@ -2,7 +2,7 @@
 //!
 //! The line is read only while this is empty. That bounds it, and slows the far end when we are slow. There are two
 //! exceptions. During RFC 2217's negotiation, the server's answers come among the data, so reading goes on up to
-//! `READ_SIZE`. And after a hang-up, what is left is read.
+//! `READ_SIZE`. And poll(2) reports a hang-up unasked, which leads to a read.
 
 use super::recent::Recent;
 use crate::feature::Feature;

@@ -6,7 +6,7 @@ use crate::sys::time::{self, Millis, NEVER};
 
 struct Cause {
     error: Error,
-    /// The line was lost, or is in use by another process. Getting a line clears such an error.
+    /// The line was lost, or its holder has stalled.
     is_loss: bool,
 }
 
@@ -80,7 +80,7 @@ impl Latch {
         self.cleanup_ends_at = None;
     }
 
-    /// For when a lost line is about to be replaced or waited for.
+    /// For when the session goes on without the line that was lost.
     pub fn clear_loss(&mut self) {
         self.cause.take_if(|cause| cause.is_loss);
     }

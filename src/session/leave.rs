@@ -27,7 +27,8 @@ impl Session {
         // The first error counts: the caller's, then the latched one, then that of disconnecting or of the last
         // output.
         let outcome = outcome.and(cause);
-        // What has ended the session. None is a normal end, for which queued bytes are waited for.
+        // The line gets all of `timeout` to drain only if there is no error, as at the end of a script or of stdin.
+        // `~.` is an error here, of the kind `Quit`.
         let kind = outcome.as_ref().err().map(|error| error.kind);
         let mut outcome = outcome.and(self.disconnect(kind.is_none()));
         if !is_hurried {

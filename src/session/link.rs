@@ -79,6 +79,7 @@ impl Output for Session {
     }
 
     fn search(&mut self, bytes: &[u8]) -> Result {
+        // A protocol that shows or records these bytes has done so just before this call, and `is_recorded` is set.
         let Some(fail_on) = self.fail_on.as_mut() else { return Ok(()) };
         let (was_failing, count) = (fail_on.is_failing(), fail_on.feed(bytes));
         if std::mem::take(&mut fail_on.is_recorded) || !fail_on.is_failing() {

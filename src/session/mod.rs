@@ -5,27 +5,29 @@
 //! Bytes for the line wait in the *outbox*. Bytes from it wait in the *inbox*, until a caller consumes them or they
 //! are *shown*: written to stdout, and to the record file if there is one. A word such as `timeout` or `reconnect`
 //! that is no Rust name is one of the user's variables, from `settings/table.rs`.
+//! docs/design.md has the other terms, such as *put* and *agent*.
 //!
 //! # Its rules
 //!
 //! 1. **There is one wait.** `poll` handles one round of events and returns, and all that can take long calls it in a
 //!    loop. So whatever a caller waits for, the queues move, and signals, ^C and a lost line are noticed.
-//! 2. **A fatal error is latched.** That is a signal, the end of `duration`, a terminal or stdout that has gone, a
-//!    match of `--fail-on`, or a line that is lost for good. The wait that notices it fails, and so does every later
-//!    one, until `leave` reports it. The latch gives way in four cases:
+//! 2. **A fatal error is latched.** That is any error that is not `is_recoverable`, such as a signal, the end of
+//!    `duration`, a terminal or stdout that has gone, a match of `--fail-on`, or a lost line. The wait that notices
+//!    it fails, and so does every later one, until `leave` reports it. The latch gives way in four cases:
 //!    - A protocol that must clean up at the far end calls `begin_cleanup`. Waits then work for 30 s at most.
 //!    - A lost line is not reported while the user is in a local shell, so that an editor there survives.
-//!    - A lost line is cleared when another one is opened.
+//!    - A lost line is cleared when the session does without that line: to wait for it, to open another, or to end.
 //!    - A match of `--fail-on` is cleared by `recover`, so that the actions after `--finally` can run.
 //!
-//!    What ^C does depends on the keyboard's mode. In the relay it is data for the far end. During an escape's
-//!    command, such as a transfer, it fails one wait and is not latched. Elsewhere it is SIGINT, which is.
+//!    What ^C does depends on the keyboard's `Mode`. In `Raw`, as in the relay, it is a key like any other. In `Busy`,
+//!    as during an escape's transfer, it fails one wait and is not latched. In the others it is SIGINT, which is.
 //! 3. **The user's settings change through `change` alone,** and one that the line or the record refuses changes
 //!    nothing.
-//! 4. **Every queue is bounded, and the relay drops no byte in silence.** The line is read only while the inbox is
-//!    empty, and the inbox is shown only when stdout and the record have taken all that came before. So a slow reader
-//!    holds the line back. A sender must wait for room in the outbox. Keys that are typed at a stalled line, and
-//!    bytes that are still queued at the end, are counted in a warning. A protocol may discard its own bytes.
+//! 4. **Every queue is bounded, and a full one holds its source back.** As a rule the line is read only while the
+//!    inbox is empty, and the inbox is shown only when all outputs have taken what came before. A sender must wait
+//!    for room in the outbox. The relay loses bytes in two cases: keys that are typed at a stalled line, and what is
+//!    still queued when the session ends. A warning counts those, unless stdout's reader has gone, or they were meant
+//!    for stdout and a signal has ended us.
 //! 5. **The line has one user at a time:** one of `Owner`, or another process. With `reconnect` the relay survives a
 //!    lost line, but a transfer fails.
 //!
@@ -107,7 +109,9 @@ pub struct Session {
     end_mark: Optional<Box<EndMark>, { Feature::Transfer.slots() }>,
     /// The pipe that carries the number of each signal caught.
     signal_pipe: Handle,
-    /// Set by `begin_cleanup`. SIGHUP and stdout are then ignored, so that a closed terminal does not cut it short.
+    /// Set by `begin_cleanup`, and kept until the session ends or `recover`s, so that there is only one clean-up.
+    /// SIGHUP and stdout are ignored meanwhile, since a closed terminal must not cut it short. The latch has its
+    /// timer.
     is_cleaning_up: bool,
     is_cu: bool,
 }

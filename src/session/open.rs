@@ -24,7 +24,7 @@ impl Session {
     }
 
     /// Talks to `line` from now on, and returns the one that was open. Both queues are emptied, so that nothing
-    /// passes from one to the other. This is for an old modem that is dialled through a separate call unit (ACU).
+    /// passes from one to the other. A caller keeps the old line to dial through a separate call unit (ACU).
     pub fn swap_line(&mut self, line: Option<Line>, wiring: Wiring) -> Option<Line> {
         self.latch.clear_loss();
         self.inbox.clear();

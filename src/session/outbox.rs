@@ -154,11 +154,13 @@ impl Outbox {
             self.count_written(written);
             self.last_progress = time::now();
             if written == length && pause > 0 {
-                // The delay starts when the burst has left the wire. What is still on its way is the driver's count,
-                // but at least what the FIFO hides from that. cdc-acm reports whole buffers in TIOCOUTQ, so the count
-                // is capped by what was written since the last delay. The last 1 ms is for the clock's rounding.
+                // The delay starts when the burst has left the wire, so the bytes in flight are estimated first.
                 let since_pause = self.sent - std::mem::replace(&mut self.sent_at_pause, self.sent);
-                let in_flight = (since_pause.min(line.unsent() as u64) as usize).max(written.min(FIFO_SIZE));
+                // cdc-acm reports whole buffers in TIOCOUTQ, which can be more than was written.
+                let in_driver = since_pause.min(line.unsent() as u64) as usize;
+                // The driver does not count what is in the UART's FIFO.
+                let in_flight = in_driver.max(written.min(FIFO_SIZE));
+                // The last 1 ms is for the clock's rounding.
                 self.paused_until = self.last_progress + settings.wire_time(in_flight) + pause + 1;
                 self.last_progress = self.paused_until;
             }

@@ -30,9 +30,8 @@ impl Recent {
             self.before_pause = self.bytes.len();
         }
         self.append(&read[read.len().saturating_sub(KEPT)..]);
-        // Deletes kernel messages ("[   12.3] ...") from the end, but for one that starts in the middle of a text
-        // line.
-        // In "login: [ 1.0] a\n[ 1.1] b\n" no pause follows the prompt, and many more messages would push it out.
+        // Deletes whole kernel messages from the end, since many of them would push a prompt out. So "login: [ 1.0]
+        // a\n[ 1.1] b\n" becomes "login: [ 1.0] a\n". The first stays, as the model strips it itself.
         while let [lines @ .., b'\n'] = &self.bytes[self.before_pause..] {
             let Some(at) = lines.iter().rposition(|&byte| byte == b'\n') else { break };
             let [b'\n', b'[', b' ' | b'0'..=b'9', ..] = lines[at..] else { break };

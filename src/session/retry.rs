@@ -111,7 +111,7 @@ impl Retries {
             }
         }
         let pause = self.next_pause(path);
-        // Only a device has that pause. A server backs off even when it is being taken back.
+        // `next_pause` gives `RETRY_INTERVAL` only for a device. A server backs off even when it is being taken back.
         let is_quick = waiting.is_taking_back && pause == RETRY_INTERVAL;
         waiting.opening = None;
         waiting.retry_at = time::after(extra_pause + if is_quick { QUICK_INTERVAL } else { pause });

@@ -47,7 +47,7 @@ impl Session {
         };
         // While the inbox waits for the screen, the line is not read, and so cannot be called quiet.
         let linger = if self.inbox.is_empty() { self.settings.number(Var::Linger).into() } else { NEVER };
-        // If `duration` ran out first, the exit status would be 0.
+        // No later than the end of `duration`, whose exit status of 0 would hide the match.
         fail_on.fails_at(linger).min(self.latch.next_timer())
     }
 

@@ -147,6 +147,7 @@ impl Session {
     }
 
     fn run_timers(&mut self) -> Result {
+        // Before the timer of `duration`, since the first error wins.
         if Feature::Scripts.is_built() && time::now() >= self.fails_at() {
             self.latch_match();
         }

@@ -1,6 +1,6 @@
 //! `Console` reads the line into the model, and types at a far end that has not yet proved to be a shell.
 //!
-//! Its steps check this rule themselves, so the loops that choose among them cannot break it:
+//! The steps that `wake` chooses among check this rule themselves. `answer` and `test_reader` leave it to their caller.
 //!
 //! | The state is | We may type |
 //! |---|---|
@@ -15,6 +15,7 @@
 //!   colon from a question. After a long idle time one probe goes there, and never a second. `--login` may use the
 //!   guess instead to give the password to a prompt that asks for one, but echoes.
 //! - `--uboot` types the keys that stop a countdown or reach the console in a menu, and ^C right after them.
+//!   With `--repeat` it types the user's keys in any state, and ^C now and then.
 //! - A far end that asks for the cursor's position gets a report.
 //! - When a `Console` is dropped, it erases what we have left in the far end's input buffer.
 //!
@@ -158,8 +159,8 @@ impl<'a> Console<'a> {
         text::trim(self.model().prompt())
     }
 
-    /// Whether the user has forbidden control characters, which most of our keys are.
-    pub fn is_printable(&self) -> bool {
+    /// Whether the variable `printable` is on. It forbids all control characters but line ends and ^C.
+    pub fn avoids_control_keys(&self) -> bool {
         self.link.settings().on(Var::Printable)
     }
 
@@ -194,8 +195,8 @@ impl<'a> Console<'a> {
         if Feature::Uboot.is_built() {
             history.feed_boot(&bytes);
         }
-        // `--login` and `--uboot`, which record, need this feature. A failure quotes the last line, so `--fail-on`
-        // must not see the password either.
+        // Only `--login` and `--uboot` record, so a build without their feature can drop this code. A failure quotes
+        // the last line, so `--fail-on` must not see the password either.
         if Feature::Transfer.is_built() && history.is_recorded {
             bytes = history.redactor.pass(&bytes);
             self.link.output().record(&bytes)?;
@@ -260,7 +261,7 @@ impl<'a> Console<'a> {
         let is_due = self.model().is_asked_for_cursor()
             && self.since(self.model().activity().text_at) >= POLL_INTERVAL / 2;
         if !is_due
-            || self.is_printable()
+            || self.avoids_control_keys()
             || !try_count(&mut self.history.counts.cursor_answers, MAX_CURSOR_ANSWERS)
         {
             return Ok(());

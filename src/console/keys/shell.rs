@@ -1,7 +1,7 @@
 //! The steps that lead to a shell.
 //!
-//! A step does nothing where the rule in `mod.rs` forbids it, or where its budget is used up. It then returns false,
-//! and its caller waits for output before it tries again.
+//! A step does nothing where the rule in `mod.rs` forbids it, or where its budget is used up. Each returns true if
+//! its caller should look at the state again at once, and false if it should first wait for output.
 
 use super::{ABORT_TOKEN, Console, INTERRUPT, MAX_INTERRUPTS, NO_COMMAND, REACTION_TIME, try_count};
 use crate::console::model::{Echo, FarEnd, KeyReader, LastInput, Leftover};
@@ -24,7 +24,7 @@ const MAX_ACTIVATIONS: u32 = 3;
 impl Console<'_> {
     /// Puts ^U before the keys, which clears the far end's input buffer, unless `printable` forbids that.
     fn with_line_kill(&self, keys: &[u8]) -> Vec<u8> {
-        text!("{}{}", if self.is_printable() { "" } else { "\x15" }, keys)
+        text!("{}{}", if self.avoids_control_keys() { "" } else { "\x15" }, keys)
     }
 
     /// Types a space, to see whether it is echoed, masked or hidden.
@@ -40,7 +40,7 @@ impl Console<'_> {
         self.history.model.end_echo_test();
         // Where the probe or the empty line may follow, its ^U erases the space. Anywhere else that is done now.
         let must_erase = !matches!(self.state(), FarEnd::Prompt(_) | FarEnd::NoPrompt);
-        if must_erase && !self.is_printable() {
+        if must_erase && !self.avoids_control_keys() {
             self.history.model.note_erased();
             self.link.write(ERASE)?;
         }
@@ -50,7 +50,7 @@ impl Console<'_> {
     /// Types ^L. Call this only where a space was echoed. None means that there was no reaction, as from the simple
     /// line editor of a getty or a boot loader, or that `printable` forbids the test.
     pub fn test_reader(&mut self) -> Result<Option<KeyReader>> {
-        if self.is_printable() {
+        if self.avoids_control_keys() {
             return Ok(None);
         }
         self.history.model.begin_reader_test();
@@ -100,9 +100,11 @@ impl Console<'_> {
     /// | A space is | ^L brings | So the reader is | And gets |
     /// |---|---|---|---|
     /// | echoed | `^L` or a redraw | a terminal driver, perhaps with a program at work that ^C would end | Return |
-    /// | echoed | nothing | a getty or a boot loader, which would repeat its last command at Return | ^C |
+    /// | echoed | nothing | a getty or a boot loader, which answers ^C with its prompt | ^C, then Return if no prompt comes |
     /// | echoed | itself | unknown | the padded Return |
     /// | hidden | | unknown | the padded Return |
+    ///
+    /// With `printable`, ^L is not tried, so a far end that echoes gets ^C.
     pub fn wake(&mut self) -> Result<bool> {
         if !self.test_echo()? {
             return Ok(false);
@@ -126,16 +128,17 @@ impl Console<'_> {
         self.send_empty_line(b"\r")
     }
 
-    /// A Return that is safe whoever reads it. It is led by 3 to 10 spaces, ten ^B and a ^W.
+    /// A Return for an unknown reader. It is led by 3 to 10 spaces, ten ^B and a ^W.
     ///
-    /// A terminal driver erases all of that at ^W, and sees an empty line. U-Boot would repeat its last command at an
-    /// empty line, but is left with spaces: in its editor ^B moves left, to where ^W erases nothing, and without the
-    /// editor ^W erases too little. A prompt for a new password sees spaces too. Their number changes about once a
-    /// second, so that the next run is unlikely to confirm that password.
+    /// - To a terminal driver, ^W erases back over all that is no letter or digit. So it sees an empty line.
+    /// - U-Boot would repeat its last command at an empty line, but is left with spaces. In its editor each ^B moves
+    ///   left, so ten reach the start, where ^W has nothing to erase. Without the editor, ^W stops after one space.
+    /// - A program that asks for a new password may keep the spaces too. Their number changes about once a second, so
+    ///   that the next run is unlikely to confirm that password.
     fn padded_return(&self) -> &'static [u8] {
         const SPACES: &[u8] = b"          \r";
         const ERASED_SPACES: &[u8] = b"          \x02\x02\x02\x02\x02\x02\x02\x02\x02\x02\x17\r";
-        let keys = if self.is_printable() { SPACES } else { ERASED_SPACES };
+        let keys = if self.avoids_control_keys() { SPACES } else { ERASED_SPACES };
         &keys[(self.link.now() / 1024 % 8) as usize..]
     }
 
@@ -262,7 +265,7 @@ impl Drop for Console<'_> {
             Leftover::Nothing => return,
             // Some editors ignore both the probe's LF and ^U. ^C is safe only because we have typed it here before.
             Leftover::Probe if self.has_interrupted() => INTERRUPT,
-            _ if self.is_printable() => return,
+            _ if self.avoids_control_keys() => return,
             _ => ERASE,
         };
         let _ = self.link.write(keys);

@@ -25,8 +25,9 @@ impl History {
 
 impl Console<'_> {
     /// Whether U-Boot has answered our ^C or our probe. Its words from before we typed either are cleared here, so
-    /// this must be called before each step.
-    pub(in crate::console) fn has_boot_loader_answered(&mut self) -> bool {
+    /// this must be called before each step. Unlike `FarEnd::BootLoader`, this needs no settled prompt, which the
+    /// keys of `--repeat` would prevent.
+    pub(in crate::console) fn check_boot_loader_answer(&mut self) -> bool {
         self.history.signs.has_answered &= self.history.interrupted_at > 0 || self.history.probed_at > 0;
         self.history.signs.has_answered
     }
@@ -53,7 +54,8 @@ impl Console<'_> {
         self.history.counts.probes > 0
     }
 
-    /// Whether we have typed ^C, and the prompt has not changed since the time for a reaction to that.
+    /// Whether the prompt is the reaction to our ^C. Typing that cleared the model's line, so any prompt has come
+    /// since. One that came much later belongs to a boot that has gone on.
     pub(in crate::console) fn has_prompted_since_interrupt(&self) -> bool {
         let changed_at = self.model().changed_at();
         self.has_interrupted()

@@ -17,7 +17,8 @@ pub enum Echo {
 pub struct EchoTest {
     /// The prompt at which the space was typed.
     pub prompt: Vec<u8>,
-    /// While the test runs, where in the current line the space would appear.
+    /// While the test runs, where in the current line the space would appear. It is 0 if that line was empty, or has
+    /// ended since.
     pub column: Option<usize>,
     pub result: Echo,
     /// We cut a mask character from the line at once. The backspace with which the far end later erases it must
@@ -47,8 +48,8 @@ impl EchoTest {
         // A line end during the test sets the column to 0. If the prompt is there again, an editor has redrawn it.
         let is_redrawn = column == 0 && !trimmed.is_empty();
         let added = trimmed.strip_prefix(&self.prompt[..]).unwrap_or(trimmed).trim_ascii_start();
-        // A mask is one character with no space after it. With a space, it is a short prompt that has just come.
-        // So is `$` or `%`, and `#` unless it follows a prompt.
+        // A mask is one character with no space after it. With a space, it is a short prompt that has just come. `$`
+        // and `%` are always taken for prompts. `#` is a mask in "PIN: #", and root's prompt at the start of a line.
         let is_one_character = added.len() == text::printable_length(added) && trimmed.len() == line.len();
         if added.is_empty() {
             self.result = if is_redrawn || has_sequence { Echo::Shown } else { Echo::Hidden };

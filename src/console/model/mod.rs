@@ -1,9 +1,15 @@
 //! The far end's state, worked out from the bytes that it has sent, their timing, and our own keys. No I/O here.
 //!
-//! The state follows the *current line*, which is the text since the last CR or LF. Finished lines count in only
-//! two ways. They may be the reaction to our keys, such as U-Boot's `<INTERRUPT>`. And background output may run on
-//! in a prompt's line and end it, as in "login: sensor: 20 C\n". The far end still waits at that prompt, so the
-//! model *saves* it, and goes by it until a new one comes.
+//! The state follows the *current line*, which is the text since the last CR or LF. A finished line keeps the output
+//! unsettled for a moment, and may be the reaction to our keys, such as U-Boot's `<INTERRUPT>`.
+//!
+//! Other output may run on in a prompt's line and end it, as in "login: sensor: 20 C\n". The far end still waits at
+//! that prompt. So the model *saves* it, and goes by it whenever the current line is empty.
+//!
+//! - It saves a prompt that has settled, or that our keys have just brought, or that known chatter has followed. It
+//!   also saves the two finished lines that wait for keys: "press Enter to activate", and an agent's reply.
+//! - It drops the saved prompt when we type, when another is saved, or when other unfinished text has settled.
+//! - A finished line does not drop it, unless it had no sign of a prompt, or the line is an earlier action's reply.
 //!
 //! This file has the state and the questions that can be asked of it. `receive` updates it.
 

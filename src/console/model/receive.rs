@@ -19,14 +19,14 @@ impl Model {
         for &byte in bytes {
             self.activity.received_at = now;
             if byte == PAUSE {
-                // The session has marked that the output was idle here, so the line counts as long settled.
-                self.save_settled_prompt(NEVER);
+                // The session has marked that the output was idle here. It is as if the next byte came much later.
+                self.update_saved_prompt(NEVER);
                 continue;
             }
             text.feed(byte, &mut |event| {
                 // Time has passed only before the first byte of a read. Kernel messages make no event.
                 if std::mem::take(&mut is_first_event) {
-                    self.save_settled_prompt(now);
+                    self.update_saved_prompt(now);
                 }
                 self.handle(event, now);
             });
@@ -36,7 +36,7 @@ impl Model {
 
     /// Called when more text is about to be added to a line that has been unchanged until `now`. If that line is a
     /// prompt at which the far end will still wait, it is saved. If it has settled and is none, it drops the saved one.
-    fn save_settled_prompt(&mut self, now: Millis) {
+    fn update_saved_prompt(&mut self, now: Millis) {
         let idle_time = now.saturating_sub(self.changed_at + self.wire_margin);
         if self.current().is_empty() || idle_time < SHORT_SETTLING_TIME {
             return;
@@ -59,8 +59,10 @@ impl Model {
             }
             FarEnd::BootLoader | FarEnd::NoPrompt | FarEnd::Unsettled => false,
         };
-        if still_waits || has_settled {
-            self.saved_prompt = if still_waits { self.prompt().to_vec() } else { Vec::new() };
+        if still_waits {
+            self.saved_prompt = self.prompt().to_vec();
+        } else if has_settled {
+            self.saved_prompt.clear();
         }
     }
 
@@ -133,7 +135,7 @@ impl Model {
         }
     }
 
-    /// A line that is no chatter shows that the far end has moved on.
+    /// For a line that is no chatter. The rules for the saved prompt are at the head of `mod.rs`.
     fn take_finished_line(&mut self, line: &[u8], now: Millis) {
         self.note_cursor_answer();
         self.note_erased();

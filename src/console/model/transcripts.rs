@@ -85,7 +85,7 @@ fn the_echo_makes_a_question_of_any_prompt() {
 }
 
 #[test]
-fn chatter_does_not_end_a_question() {
+fn other_output_does_not_end_a_question() {
     feed("Erase? ")
         .feed("tick\r\n")
         .feed("tock\r\n")
