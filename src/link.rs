@@ -4,7 +4,7 @@
 //! [`Control`], for the little else that a protocol may ask. No method has a default, so a wrapper cannot inherit
 //! one that is wrong for it.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Kind, Result};
 use crate::settings::{Settings, Var};
 use crate::sys::Watch;
 use crate::sys::time::Millis;
@@ -98,7 +98,8 @@ impl dyn Link + '_ {
 
     /// Makes sure that the line can be used to clean up at the far end after `error`.
     pub(crate) fn allow_cleanup_after(&mut self, error: &Error) {
-        if !error.is_recoverable() {
+        // Nothing can be sent on a lost line, and with `reconnect` the session goes on, and must heed its terminal.
+        if !error.is_recoverable() && error.kind != Kind::Lost {
             self.control().begin_cleanup();
         }
     }

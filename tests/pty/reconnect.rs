@@ -1,7 +1,9 @@
 //! Waiting for a device, and outlasting its loss.
 
 use crate::rig::*;
+use rustix::process::Signal;
 use std::os::unix::fs::symlink;
+use std::os::unix::process::ExitStatusExt;
 
 /// A new node, behind the link `board`.
 pub fn plug_in(home: &Scratch) -> Pty {
@@ -167,4 +169,41 @@ fn an_interrupt_while_waiting_is_not_kept_for_the_board() {
     cu.screen.see("[connected]");
     cu.keyboard.send("\x03");
     board.master.expect("later\x03");
+}
+
+/// Plays a U-Boot whose only receiver is Kermit, until that has started.
+fn serve_until_kermit(console: &mut End) {
+    let mut command = String::new();
+    loop {
+        let output = match (console.take(1)[0], command.split(' ').next().unwrap()) {
+            (b'\r', "loadb") => return console.send("\r\n## Ready for binary (kermit) download\r\n"),
+            (b'\r', "crc32") => "\r\nCRC32 for 00001000 ... 00001003 ==> 00000000".into(),
+            (b'\r', name) => format!("\r\nUnknown command '{name}' - try 'help'"),
+            (0x03, _) => "<INTERRUPT>".into(),
+            (..b' ', _) => continue,
+            (key, _) => {
+                command.push(key.into());
+                console.send([key]);
+                continue;
+            }
+        };
+        command.clear();
+        console.send(format!("{output}\r\n=> "));
+    }
+}
+
+#[test]
+fn a_hangup_still_ends_it_after_a_transfer_has_lost_the_line() {
+    let setup = awaiting(&[]).file("image", "data");
+    let mut board = plug_in(&setup.home);
+    let mut cu = setup.start();
+    cu.screen.see("[connected]");
+    cu.keyboard.send("~pimage 0x1000\r");
+    serve_until_kermit(&mut board.master);
+    // Each of Kermit's packets starts with ^A.
+    board.master.until([0x01]);
+    unplug(&cu.home, board);
+    cu.screen.see("line lost");
+    cu.signal(Signal::HUP);
+    assert_eq!(cu.wait().signal(), Some(Signal::HUP.as_raw()));
 }
