@@ -6,6 +6,7 @@ use crate::error::{About, Error, Kind, Result};
 use crate::link::Link;
 use crate::sys::time::NEVER;
 use crate::sys::{Errno, Fd, Handle, STDIN, STDOUT, fs};
+use crate::transfer::timing;
 use crate::user::report;
 use crate::{fail, path, text, warn};
 
@@ -113,7 +114,7 @@ impl Source<'_> {
             }
             look(&bytes)?;
             most -= bytes.len() as u64;
-            link.discard_for(1)?;
+            link.discard_for(timing::INTERRUPT_CHECK)?;
         }
     }
 }

@@ -5,12 +5,10 @@ use crate::feature::Feature;
 use crate::settings::{Settings, Var};
 use crate::sys::STDERR;
 use crate::sys::time::{self, Millis};
+use crate::transfer::timing;
 use crate::user::report;
 use crate::{append, note, path, text};
 
-const REFRESH: Millis = 200;
-/// The rate is that of the last one or two such periods, so that bytes that were skipped soon stop counting.
-const RATE_PERIOD: Millis = 4000;
 /// A name is not cut shorter than this.
 const SHORTEST_NAME: usize = 8;
 
@@ -105,11 +103,11 @@ impl Meter {
 
     pub fn show(&mut self) {
         let now = time::now();
-        if !self.is_shown || now < self.shown_at + REFRESH {
+        if !self.is_shown || now < self.shown_at + timing::PROGRESS_INTERVAL {
             return;
         }
         self.shown_at = now;
-        if HAS_RATE && now >= self.marks[1].0 + RATE_PERIOD {
+        if HAS_RATE && now >= self.marks[1].0 + timing::RATE_PERIOD {
             self.marks = [self.marks[1], (now, self.bytes)];
         }
         let (since, bytes_before) = self.marks[0];
@@ -152,7 +150,7 @@ impl Meter {
     }
 
     pub fn finish(&self) {
-        let seconds = (time::now() - self.started_at + 500) / 1000;
+        let seconds = (time::now() - self.started_at + timing::SECOND / 2) / timing::SECOND;
         let (separator, what) = match self.files() {
             Some(files) => (": ", text!("{} ", counted(files, "file"))),
             None if !self.is_text() => (" ", Vec::new()),

@@ -13,6 +13,7 @@ mod names;
 mod replacement;
 mod steps;
 mod sum;
+mod timing;
 mod typist;
 mod uboot;
 

@@ -5,12 +5,11 @@ use crate::error::{About, Error, Kind, Result};
 use crate::link::Control;
 use crate::session::{Owner, Session};
 use crate::settings::{Settings, Var};
-use crate::sys::time::{self, Millis, NEVER};
+use crate::sys::time::{self, NEVER};
 use crate::sys::{self, Errno, Handle, fs};
+use crate::transfer::timing;
 use crate::{console, fail, note, text};
 
-/// How long a line must stay unfinished to be taken for a prompt.
-const PROMPT_QUIET: Millis = 300;
 const MAX_PROMPT: usize = 1024;
 const MAX_FRAME: usize = 64 * 1024;
 /// What bash prints between a command's echo and its output.
@@ -131,7 +130,11 @@ fn await_prompt(session: &mut Session, line: u64) -> Result {
     // The wait begins when the line has gone, which with chardelay takes a while.
     loop {
         let is_sent = session.outbox().is_empty();
-        let deadline = if is_sent { session.settings().deadline(Var::Etimeout) } else { time::after(50) };
+        let deadline = if is_sent {
+            session.settings().deadline(Var::Etimeout)
+        } else {
+            time::after(timing::TEXT_SENT_POLL_INTERVAL)
+        };
         if console::expect(session, &prompt, deadline)? {
             return Ok(());
         }
@@ -205,7 +208,8 @@ impl Capture {
         let mut early = skip_echo(session, command)?.into_iter();
         let (mut may_be_prompt, mut is_start) = (false, true);
         loop {
-            let patience = if may_be_prompt { PROMPT_QUIET } else { settings.timeout(Var::Timeout) };
+            let patience =
+                if may_be_prompt { timing::TEXT_PROMPT_QUIET } else { settings.timeout(Var::Timeout) };
             let byte = match early.next() {
                 Some(byte) => byte,
                 None => match session.as_link().read_within(patience)? {

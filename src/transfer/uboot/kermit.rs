@@ -6,6 +6,7 @@ use crate::link::Link;
 use crate::sys::time::Millis;
 use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
+use crate::transfer::timing;
 use crate::{fail, text};
 
 const MARK: u8 = 0x01;
@@ -17,10 +18,6 @@ const PARAMETERS: &[u8] = b"~* @-#N1 \"!~ ";
 const MAX_SHORT_DATA: usize = 90;
 const DATA_IN_A_PACKET: usize = 2000;
 const MAX_TRIES: usize = 12;
-const REPLY_TIME: Millis = 2000;
-/// One flipped bit makes ^C of the mark. `loadb` then ends, and says so after 100 ms. The rest of the packet is at the
-/// prompt by then, so its `END` waits this long, and is never sent after any such words.
-const ABORT_TIME: Millis = 150;
 /// More than noise leaves of a reply.
 const MAX_STRAY_BYTES: usize = 30;
 
@@ -99,11 +96,11 @@ fn deliver(link: &mut dyn Link, number: usize, kind: u8, data: &[u8]) -> Result 
         link.write(&packet)?;
         let sending_time = link.settings().sending_time(packet.len());
         let sent_at = link.after(sending_time);
-        let ends_at = sent_at.max(link.after(ABORT_TIME));
+        let ends_at = sent_at.max(link.after(timing::KERMIT_ABORT_TIME));
         let mut reply = read_reply(link, number, ends_at)?;
         if reply == Reply::Nothing {
             link.write(&[END])?;
-            reply = read_reply(link, number, ends_at + REPLY_TIME + sending_time)?;
+            reply = read_reply(link, number, ends_at + timing::KERMIT_REPLY_TIMEOUT + sending_time)?;
         }
         match reply {
             Reply::Ack => return Ok(()),

@@ -9,6 +9,7 @@ use crate::error::{Error, Kind, Result};
 use crate::link::Link;
 use crate::settings::Var;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 use crate::{error, fail, text};
 
 const INTERRUPT: &[u8] = b"\x03";
@@ -17,11 +18,6 @@ const BEL: u8 = 0x07;
 const MAX_PROMPT: usize = 200;
 /// Far more than `md` prints for a block.
 const MAX_OUTPUT: usize = 64 * 1024;
-const REACTION_TIME: Millis = 1000;
-/// How long output must stand still to have ended. A USB adapter may hold bytes back for 16 ms.
-const SHORT_QUIET: Millis = 50;
-/// The same where its end is in doubt: the prompt is in mid-line, or is damaged.
-const LONG_QUIET: Millis = 500;
 const MAX_TRIES: usize = 8;
 
 /// Is given the output as it comes, without the prompt that ends it. It tells whether to read on.
@@ -36,7 +32,7 @@ fn read_burst(link: &mut dyn Link, patience: Millis, is_whole: &dyn Fn(&[u8]) ->
             burst.drain(..8 * MAX_PROMPT);
         }
         burst.push(byte);
-        deadline = link.after(LONG_QUIET / 2 + link.settings().wire_time(4));
+        deadline = link.after(timing::UBOOT_BURST_GAP + link.settings().wire_time(4));
     }
     Ok(burst)
 }
@@ -66,7 +62,7 @@ pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
                 .as_ref()
                 .is_some_and(|prompt| is_answer && !prompt.is_empty() && ends_in_line(burst, prompt))
         };
-        let burst = read_burst(link, REACTION_TIME, &is_known)?;
+        let burst = read_burst(link, timing::UBOOT_REACTION_TIME, &is_known)?;
         if burst.is_empty() && previous.is_none() {
             break;
         }
@@ -122,7 +118,7 @@ impl<'a> Prompt<'a> {
         self.guard.write(b" ")?;
         let is_reading = |burst: &[u8]| burst == b" " || burst.ends_with(prompt) && !prompt.is_empty();
         loop {
-            let burst = read_burst(&mut self.guard, REACTION_TIME, &is_reading)?;
+            let burst = read_burst(&mut self.guard, timing::UBOOT_REACTION_TIME, &is_reading)?;
             self.guard.output().search(&burst)?;
             if is_reading(&burst) || burst.len() == 1 || burst.ends_with(&text!("{} ", prompt)) {
                 break;
@@ -142,7 +138,7 @@ impl<'a> Prompt<'a> {
         for _ in 0..2 {
             self.guard.write(INTERRUPT)?;
             let is_answer = |burst: &[u8]| ends_in_line(burst, prompt);
-            if is_answer(&read_burst(&mut self.guard, REACTION_TIME, &|burst| {
+            if is_answer(&read_burst(&mut self.guard, timing::UBOOT_REACTION_TIME, &|burst| {
                 !prompt.is_empty() && is_answer(burst)
             })?) {
                 self.is_at_prompt = true;
@@ -170,7 +166,7 @@ impl<'a> Prompt<'a> {
             if echo.is_empty() {
                 return Err(self.gone());
             }
-            echo.extend_from_slice(&read_burst(&mut self.guard, LONG_QUIET / 2, &|_| false)?);
+            echo.extend_from_slice(&read_burst(&mut self.guard, timing::UBOOT_BURST_GAP, &|_| false)?);
             if echo == keys {
                 continue;
             }
@@ -221,7 +217,7 @@ impl<'a> Prompt<'a> {
             }
             // ^C might change `$?`.
             self.guard.write(KILL_LINE)?;
-            read_burst(&mut self.guard, REACTION_TIME, &|_| false)?;
+            read_burst(&mut self.guard, timing::UBOOT_REACTION_TIME, &|_| false)?;
             previous = echo;
         }
         self.interrupt()?;
@@ -254,7 +250,7 @@ impl<'a> Prompt<'a> {
     /// Tells if the command has started. If not, noise has made another key of the Return.
     fn type_return(&mut self) -> Result<bool> {
         self.guard.write(b"\r")?;
-        let patience = self.guard.settings().timeout(Var::Timeout).min(5 * REACTION_TIME);
+        let patience = self.guard.settings().timeout(Var::Timeout).min(timing::UBOOT_RETURN_TIMEOUT);
         // The echo is an LF among CRs, and one byte may be damaged. Those who read on pass over a CR after it.
         let echo = read_burst(
             &mut self.guard,
@@ -269,10 +265,10 @@ impl<'a> Prompt<'a> {
         let (line, prompt) = (last_line(tail), self.text);
         let differences = line.iter().zip(prompt).filter(|(one, other)| one != other).count();
         match () {
-            () if line == prompt && !prompt.is_empty() => Some((SHORT_QUIET, prompt.len())),
-            () if line.ends_with(prompt) => Some((LONG_QUIET, prompt.len())),
+            () if line == prompt && !prompt.is_empty() => Some((timing::UBOOT_PROMPT_QUIET, prompt.len())),
+            () if line.ends_with(prompt) => Some((timing::UBOOT_UNSURE_PROMPT_QUIET, prompt.len())),
             () if line.len() == prompt.len() && prompt.len() > 1 && differences == 1 => {
-                Some((LONG_QUIET, prompt.len()))
+                Some((timing::UBOOT_UNSURE_PROMPT_QUIET, prompt.len()))
             }
             () => None,
         }
@@ -286,7 +282,7 @@ impl<'a> Prompt<'a> {
         loop {
             let ending = self.ending(&tail);
             let deadline = match ending {
-                Some((SHORT_QUIET, _)) if is_ours => 0,
+                Some((timing::UBOOT_PROMPT_QUIET, _)) if is_ours => 0,
                 Some((quiet, _)) => self.guard.now() + quiet + self.guard.settings().wire_time(4),
                 None => limit,
             };

@@ -1,12 +1,10 @@
 //! Making out what the receiver says to one copy of a block.
 
 use super::block::{ACK, CAN, NAK, Role, WANTS_CRC};
-use super::receiver::{QUIET, Receiver, SHORT_QUIET};
+use super::receiver::Receiver;
 use crate::error::Result;
 use crate::sys::time::Millis;
-
-/// How long after a block's arrival an answer may still overrule a `C` that has crossed it.
-const CROSSING_TIME: Millis = 1000;
+use crate::transfer::timing;
 
 #[derive(PartialEq)]
 pub(super) enum Answer {
@@ -54,7 +52,7 @@ impl Sent {
                         (deadline, unless_overruled) = (deadline.min(counts_at), Answer::Again);
                     }
                 }
-                WANTS_CRC if receiver.is_quiet_for(SHORT_QUIET)? => return Ok(Answer::Again),
+                WANTS_CRC if receiver.is_quiet_for(timing::XMODEM_SHORT_QUIET)? => return Ok(Answer::Again),
                 WANTS_CRC if stray_bytes == 0 => {}
                 _ => stray_bytes += 1,
             }
@@ -68,13 +66,13 @@ impl Sent {
     /// When a request to start that comes `now` counts as the answer, if nothing better follows.
     fn request_counts_at(&self, now: Millis) -> Option<Millis> {
         if now >= self.arrives_at {
-            return Some(now + QUIET);
+            return Some(now + timing::XMODEM_QUIET);
         }
         // It was sent before the block had arrived.
         match self.role {
             // After a header the receiver may be busy for long.
             Role::Header | Role::EndOfBatch => None,
-            Role::Data | Role::EndOfFile => Some(self.arrives_at + CROSSING_TIME),
+            Role::Data | Role::EndOfFile => Some(self.arrives_at + timing::XMODEM_CROSSING_TIME),
         }
     }
 }

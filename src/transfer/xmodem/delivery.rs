@@ -2,21 +2,15 @@
 
 use super::answer::{Answer, Phase, Sent};
 use super::block::{ACK, Block, NAK, Role, WANTS_CRC};
-use super::receiver::{QUIET, Receiver};
+use super::receiver::Receiver;
 use super::start;
 use crate::error::{Error, Result};
 use crate::fail;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 
-/// How long a receiver gets to answer a block. An STM32 erases its flash first.
-const ANSWER_TIME: Millis = 12_000;
-/// How long a receiver that has been silent gets for each further ACK.
-const LATE_ACK_TIME: Millis = 1000;
 /// A receiver that wants another batch asks without end, so the end of a batch is repeated only this often.
 const MAX_REPEATED_ENDS: usize = 2;
-/// How long a cancellation waits for the block at hand to leave the wire, and then for its answer.
-const MAX_DRAIN: Millis = 3000;
-const CANCEL_TIME: Millis = 500;
 /// The backspaces are for a shell, if the receiver has already gone.
 const CANCELLATION: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
 
@@ -58,14 +52,16 @@ impl<'a> Delivery<'a> {
                     cause = "refuses every block";
                     // Its `C` may have crossed the block, and then it acknowledges both copies.
                     unanswered += usize::from(self.phase == Phase::Starting);
-                    lateness = lateness.max(QUIET);
+                    lateness = lateness.max(timing::XMODEM_QUIET);
                 }
                 (Answer::Text | Answer::Nothing, Role::EndOfBatch) => return Ok(()),
                 (Answer::Text, Role::EndOfFile) => {
                     fail!(Failed, "the receiver left without acknowledging the end of the file")
                 }
                 (Answer::Text, _) => cause = "has gone",
-                (Answer::Nothing, _) => (unanswered, lateness) = (unanswered + 1, LATE_ACK_TIME),
+                (Answer::Nothing, _) => {
+                    (unanswered, lateness) = (unanswered + 1, timing::XMODEM_LATE_ACK_TIME)
+                }
             }
         }
         fail!(Failed, "the receiver {}, after {} bytes", cause, bytes_before)
@@ -78,7 +74,8 @@ impl<'a> Delivery<'a> {
         let sent =
             Sent { role: block.role, phase: self.phase, arrives_at: self.receiver.link.after(sending_time) };
         self.arrives_at = Some(sent.arrives_at);
-        let mut answer = sent.await_answer(&mut self.receiver, limit.min(sent.arrives_at + ANSWER_TIME))?;
+        let mut answer = sent
+            .await_answer(&mut self.receiver, limit.min(sent.arrives_at + timing::XMODEM_ANSWER_TIMEOUT))?;
         // The receiver may have gone, and at a prompt another copy would be run. So only a clear answer ends the wait.
         let needs_clear_answer = matches!(block.role, Role::Header | Role::Data);
         while answer == Answer::Text && needs_clear_answer && self.receiver.link.now() < limit {
@@ -107,7 +104,8 @@ impl<'a> Delivery<'a> {
     pub fn cancel(&mut self, cause: &Error) -> Result {
         let link = &mut *self.receiver.link;
         link.allow_cleanup_after(cause);
-        let deadline = self.arrives_at.unwrap_or(0).min(link.after(MAX_DRAIN)) + CANCEL_TIME;
+        let deadline = self.arrives_at.unwrap_or(0).min(link.after(timing::XMODEM_MAX_DRAIN_TIME))
+            + timing::XMODEM_CANCEL_TIME;
         // A second ^C only ends the wait.
         while let Ok(Some(byte)) = link.read(deadline) {
             if [ACK, NAK, WANTS_CRC].contains(&byte) {

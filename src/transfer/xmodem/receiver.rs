@@ -5,11 +5,7 @@ use crate::error::Result;
 use crate::fail;
 use crate::link::Link;
 use crate::sys::time::Millis;
-
-/// A request to start is followed by this much quiet. A letter of a banner is not.
-pub(super) const QUIET: Millis = 150;
-/// The same for a request in the middle of a transfer. A USB adapter may hold bytes back for 16 ms.
-pub(super) const SHORT_QUIET: Millis = 30;
+use crate::transfer::timing;
 
 pub(super) struct Receiver<'a> {
     pub link: &'a mut dyn Link,
@@ -31,7 +27,10 @@ impl<'a> Receiver<'a> {
         }
         // Some receivers call with `CK`, to say that they take large blocks.
         if byte == WANTS_CRC
-            && self.link.peek(self.link.after(SHORT_QUIET + self.link.settings().wire_time(2)))? == Some(b'K')
+            && self
+                .link
+                .peek(self.link.after(timing::XMODEM_SHORT_QUIET + self.link.settings().wire_time(2)))?
+                == Some(b'K')
         {
             self.link.skip();
         }

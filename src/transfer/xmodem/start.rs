@@ -1,11 +1,12 @@
 //! Waiting until the receiver asks for a file, and telling that from a text that has a few `C`s in it.
 
 use super::block::{Check, NAK, WANTS_CRC};
-use super::receiver::{QUIET, Receiver, SHORT_QUIET};
+use super::receiver::Receiver;
 use crate::error::Result;
 use crate::fail;
 use crate::settings::Var;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 
 /// A request counts once it has come this often.
 const ENOUGH: u32 = 3;
@@ -14,7 +15,7 @@ const MAX_GAP: u32 = 100;
 
 /// Returns the check that the receiver wants.
 pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
-    let Some(request) = await_request(receiver, QUIET)? else {
+    let Some(request) = await_request(receiver, timing::XMODEM_QUIET)? else {
         let seconds = receiver.link.settings().number(Var::Timeout);
         fail!(
             Failed,
@@ -27,7 +28,7 @@ pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
 
 /// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
 pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
-    if await_request(receiver, SHORT_QUIET)?.is_none() {
+    if await_request(receiver, timing::XMODEM_SHORT_QUIET)?.is_none() {
         let seconds = receiver.link.settings().number(Var::Timeout);
         fail!(
             Failed,

@@ -4,7 +4,6 @@
 //! lease runs out, so a console is never stranded.
 
 use super::channel::Partner;
-use super::exchange::{LEASE, RENEWAL_INTERVAL};
 use super::pace::Pace;
 use super::requests;
 use super::script::Request;
@@ -13,14 +12,9 @@ use super::timeouts::ReplyTimeout;
 use crate::error::{Kind, Result};
 use crate::settings::Var;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 use crate::{text, warn};
 
-/// The lease until the new speed is proved, in seconds.
-const TRIAL_LEASE: u64 = 5;
-/// How long the far end gets to run stty, before we change our own speed.
-const CHANGING_TIME: Millis = 80;
-/// How long we try at one speed, before we try the other.
-const TRYING_TIME: Millis = 1500;
 /// The piece at hand was cut for the higher speed, and may have this many bytes.
 const PIECE_AT_HAND: usize = 32 * 1024;
 /// Runs of ones and zeroes of each length, which a wrong or marginal clock gets wrong.
@@ -56,25 +50,26 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     if agent.channel.link.control().set_speed(old_speed).is_err() || !can_do_it {
         return Ok(Some("this end cannot change to it"));
     }
-    let lease = TRIAL_LEASE + agent.channel.round_trip(100) / 1000;
+    let lease = timing::TRIAL_LEASE_SECONDS + agent.channel.round_trip(100) / timing::SECOND;
     // All that a boost needs is defined now, while a request is sure to arrive.
     agent.push(requests::set_speed(old_speed).then(requests::start_watchdog(lease)));
     agent.ping()?;
-    let lease_ends_at = agent.channel.link.after(lease * 1000);
+    let lease_ends_at = agent.channel.link.after(lease * timing::SECOND);
     agent.speed = Speed::Boosted { old_speed, renew_at: 0 };
     change_speed(agent, speed)?;
     // The long lease is asked for only once both directions have been seen to work.
-    let limit = lease_ends_at - 1000;
+    let limit = lease_ends_at - timing::TRIAL_MARGIN;
     let is_proved = answers(agent, Request::default(), PROOF.as_bytes(), limit)?
         .is_some_and(|reply| reply == PROOF.as_bytes());
-    if is_proved && answers(agent, requests::start_watchdog(LEASE), b"", limit)?.is_some() {
-        agent.speed = Speed::Boosted { old_speed, renew_at: agent.channel.link.after(RENEWAL_INTERVAL) };
-        agent.may_fall_back = true;
+    if is_proved && answers(agent, requests::start_watchdog(timing::LEASE_SECONDS), b"", limit)?.is_some() {
+        agent.speed =
+            Speed::Boosted { old_speed, renew_at: agent.channel.link.after(timing::LEASE_RENEWAL_INTERVAL) };
+        agent.channel.deadline.guard_boost();
         return Ok(None);
     }
     agent.speed = Speed::Settled;
     agent.channel.link.control().set_speed(old_speed)?;
-    agent.channel.link.discard_until(lease_ends_at + CHANGING_TIME)?;
+    agent.channel.link.discard_until(lease_ends_at + timing::SPEED_CHANGE_TIME)?;
     agent.channel.timeout = ReplyTimeout::new();
     if is_proved {
         // The long lease may have begun, although its reply was lost.
@@ -86,12 +81,15 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
 
 /// Waits at the old speed until the far end is back there too, and tells if it is. `timeout` does not count.
 fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
-    let limit = agent.channel.link.after(LEASE * 1000 + 2 * TRYING_TIME);
+    let limit =
+        agent.channel.link.after(timing::LEASE_SECONDS * timing::SECOND + 2 * timing::SPEED_TRIAL_TIME);
     // What is still on its way comes garbled, and could pass for a prompt.
-    while agent.channel.link.now() < limit && agent.channel.link.read_within(TRYING_TIME)?.is_some() {}
+    while agent.channel.link.now() < limit
+        && agent.channel.link.read_within(timing::SPEED_TRIAL_TIME)?.is_some()
+    {}
     (agent.channel.timeout, agent.channel.pace) = (ReplyTimeout::new(), Pace::default());
     // The knocks get rarer, and one must come after the lease.
-    agent.set_limit(limit + RENEWAL_INTERVAL);
+    agent.set_limit(limit + timing::LEASE_RENEWAL_INTERVAL);
     let is_back = agent.channel.await_agent()?;
     agent.channel.timeout = ReplyTimeout::new();
     Ok(is_back)
@@ -100,21 +98,24 @@ fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
 impl Agent<'_> {
     /// Ends a boost under which nothing gets through any more. Tells if the work can go on.
     pub(super) fn fall_back(&mut self) -> Result<bool> {
-        let (true, Speed::Boosted { old_speed, .. }) = (self.may_fall_back, self.speed()) else {
+        let Speed::Boosted { old_speed, .. } = self.speed() else { return Ok(false) };
+        if !self.channel.deadline.take_boost_guard() {
             return Ok(false);
-        };
-        (self.may_fall_back, self.speed) = (false, Speed::Settled);
+        }
+        self.speed = Speed::Settled;
         let speed = self.settings().number(Var::Boost);
         warn!(
             "the boost to {} baud has stopped working; going on at {} within {} s",
-            speed, old_speed, LEASE
+            speed,
+            old_speed,
+            timing::LEASE_SECONDS
         );
         self.channel.link.control().discard_unsent();
         self.channel.link.control().set_speed(old_speed)?;
         let is_back = await_end_of_lease(self)?;
         if is_back {
             self.note_progress(PIECE_AT_HAND);
-            self.earliest_limit = self.limit();
+            self.channel.deadline.raise_floor();
         }
         Ok(is_back)
     }
@@ -124,7 +125,10 @@ impl Agent<'_> {
 fn change_speed(agent: &mut Agent, speed: u32) -> Result {
     let count = agent.post(requests::set_speed(speed))?;
     agent.channel.watch(Partner::Unwatched);
-    agent.channel.link.discard_for(agent.channel.settings().sending_time(count) + CHANGING_TIME)?;
+    agent
+        .channel
+        .link
+        .discard_for(agent.channel.settings().sending_time(count) + timing::SPEED_CHANGE_TIME)?;
     agent.channel.link.control().set_speed(speed)
 }
 
@@ -168,11 +172,18 @@ fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
     while agent.channel.link.now() < agent.limit() {
         agent.channel.link.control().set_speed(speed)?;
         change_speed(agent, old_speed)?;
-        let limit = agent.limit().min(agent.channel.link.after(TRYING_TIME + agent.channel.round_trip(100)));
+        let limit = agent
+            .limit()
+            .min(agent.channel.link.after(timing::SPEED_TRIAL_TIME + agent.channel.round_trip(100)));
         if answers(agent, requests::stop_watchdog(), b"", limit)?.is_some() {
             return Ok(());
         }
     }
-    warn!("the far end may be at {} baud; it returns to {} within {} s", speed, old_speed, LEASE);
+    warn!(
+        "the far end may be at {} baud; it returns to {} within {} s",
+        speed,
+        old_speed,
+        timing::LEASE_SECONDS
+    );
     Ok(())
 }

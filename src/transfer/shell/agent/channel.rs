@@ -4,6 +4,7 @@
 //! has spoken, it waits for the output to stand still. If a prompt then shows, nothing is ever typed again. If
 //! none does, it *knocks* with blank lines, which an agent answers and a getty takes for no name.
 
+use super::deadline::Deadline;
 use super::pace::Pace;
 use super::timeouts::ReplyTimeout;
 use super::watch::{MAX_LINE, Watch};
@@ -14,6 +15,7 @@ use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::time::Millis;
 use crate::transfer::shell::marker::Marker;
+use crate::transfer::timing;
 use crate::{fail, text};
 use std::collections::VecDeque;
 
@@ -23,8 +25,6 @@ pub const MAX_SCRIPT: usize = 3800;
 pub(super) const MAX_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
-/// How often a wait looks at what has come.
-pub(super) const STEP: Millis = 20;
 
 /// What reads our keys, if all is well.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,8 +51,7 @@ pub struct Channel<'a> {
     /// The bytes that went over the wire, for the meter.
     pub sent: u64,
     pub received: u64,
-    /// When to give up, unless there is progress.
-    pub(super) limit: Millis,
+    pub(super) deadline: Deadline,
     /// Keys that end the program that may have the far end's terminal in the agent's place.
     pub(super) freeing_keys: &'static [u8],
     /// That program may print anything.
@@ -76,7 +75,7 @@ impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
         Channel {
             is_indirect: !link.control().is_local_port(),
-            limit: 0,
+            deadline: Deadline::default(),
             freeing_keys: b"",
             expects_data: false,
             may_hear_file: false,
@@ -231,10 +230,10 @@ impl<'a> Channel<'a> {
             if !self.is_in_doubt() || now >= self.watch.settles_at() {
                 return self.look().map(|()| true);
             }
-            if now >= self.limit {
+            if self.deadline.has_passed(now) {
                 return Ok(false);
             }
-            self.pause(STEP)?;
+            self.pause(timing::POLL_INTERVAL)?;
         }
     }
 
@@ -250,7 +249,7 @@ impl<'a> Channel<'a> {
             let now = self.link.now();
             if self.partner == Partner::Shell {
                 break;
-            } else if self.is_in_doubt() && now >= self.limit {
+            } else if self.is_in_doubt() && self.deadline.has_passed(now) {
                 return Ok(false);
             } else if self.is_in_doubt() && now >= knock_at {
                 if knock_at > 0 {
@@ -259,7 +258,7 @@ impl<'a> Channel<'a> {
                 self.knock()?;
                 knock_at = self.deadline(0);
             }
-            self.pause(STEP)?;
+            self.pause(timing::POLL_INTERVAL)?;
             if !self.is_in_doubt() {
                 // The rest of the answer must not pass for a late reply.
                 self.pause(self.round_trip(0))?;

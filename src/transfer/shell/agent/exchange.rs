@@ -9,7 +9,8 @@ use super::requests::{self, Refusal};
 use super::script::{Place, Request};
 use super::state::{Activity, Agent, Posted, Speed, State};
 use crate::error::Result;
-use crate::sys::time::{Millis, NEVER};
+use crate::sys::time::Millis;
+use crate::transfer::timing;
 use crate::{append, text, warn};
 
 /// Bytes a millisecond that even a slow router's tools get through.
@@ -17,27 +18,23 @@ const SLOWEST_TOOL: u64 = 100;
 /// A tool that reads less than this ends within a few seconds.
 const LARGE_FILE: u64 = 512 * 1024;
 /// The work of a request that flushes, or that starts a program for each of many files. It is two minutes' worth.
-pub const MUCH_WORK: u64 = 120_000 * SLOWEST_TOOL;
+pub const MUCH_WORK: u64 = timing::SLOW_REQUEST_TIME * SLOWEST_TOOL;
 /// From this length on, a command is cheaper to send once with its sum than to send twice.
 const LONG_COMMAND: usize = 60;
 /// So many digits of its sum guard a script. They are all of a cksum.
 const SCRIPT_SUM: usize = 10;
 pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
-/// How long the far end holds a boosted speed without word from us, in seconds.
-pub(super) const LEASE: u64 = 45;
-pub(super) const RENEWAL_INTERVAL: Millis = 10_000;
-/// A boost is given up after this long without progress, so that the agent outlasts the lease.
-const BOOSTED_TIMEOUT: Millis = 12_000;
 
 impl Agent<'_> {
     /// Keeps a boosted speed. Call this between requests, and at least every few seconds.
     pub fn renew_lease(&mut self) -> Result {
         let Speed::Boosted { renew_at, .. } = self.speed() else { return Ok(()) };
         if self.channel.link.now() >= renew_at {
-            let count = self.post(requests::start_watchdog(LEASE).then(requests::reply(b"")))?;
+            let count =
+                self.post(requests::start_watchdog(timing::LEASE_SECONDS).then(requests::reply(b"")))?;
             self.await_answer(count)?;
             if let Speed::Boosted { renew_at, .. } = &mut self.speed {
-                *renew_at = self.channel.link.after(RENEWAL_INTERVAL);
+                *renew_at = self.channel.link.after(timing::LEASE_RENEWAL_INTERVAL);
             }
         }
         Ok(())
@@ -82,11 +79,13 @@ impl Agent<'_> {
         if work < LARGE_FILE {
             return self.ask(question);
         }
-        self.busy_until = self.channel.link.after(work / SLOWEST_TOOL);
+        let done_by = self.channel.link.after(work / SLOWEST_TOOL);
+        self.channel.deadline.accept_heartbeats_until(done_by);
         let mut request = requests::start_heartbeat().then(question).then(requests::stop_heartbeat());
         if matches!(self.speed(), Speed::Boosted { .. }) {
             // No request can renew the lease meanwhile.
-            request = requests::stop_watchdog().then(request).then(requests::start_watchdog(LEASE));
+            request =
+                requests::stop_watchdog().then(request).then(requests::start_watchdog(timing::LEASE_SECONDS));
         }
         self.ask(request)
     }
@@ -121,23 +120,22 @@ impl Agent<'_> {
 
     /// Starts `timeout` anew, for a step that takes `count` bytes.
     pub fn note_progress(&mut self, count: usize) {
-        let soonest = if self.may_fall_back { self.channel.link.after(BOOSTED_TIMEOUT) } else { NEVER };
-        self.channel.limit =
-            self.channel.link.deadline().min(soonest).saturating_add(self.channel.round_trip(count));
+        let wire_time = self.channel.round_trip(count);
+        self.channel.deadline.restart(self.channel.link, wire_time);
     }
 
     /// Gives up at `limit`, until there is progress.
     pub fn set_limit(&mut self, limit: Millis) {
-        self.channel.limit = limit.max(self.earliest_limit);
+        self.channel.deadline.set(limit);
     }
 
     pub fn limit(&self) -> Millis {
-        self.channel.limit
+        self.channel.deadline.at()
     }
 
     /// Fails with `cause` if `timeout` has passed without progress.
     pub fn check_progress(&mut self, cause: &str) -> Result {
-        if self.channel.link.now() < self.channel.limit || self.fall_back()? {
+        if !self.channel.deadline.has_passed(self.channel.link.now()) || self.fall_back()? {
             return Ok(());
         }
         self.state = State::Stalled;
@@ -200,7 +198,7 @@ impl Agent<'_> {
         let due_at = self.channel.link.after(self.channel.sending_time(count));
         let mut deadline = self.channel.deadline(count);
         loop {
-            let reply = match self.channel.reply(deadline.min(self.channel.limit), true)? {
+            let reply = match self.channel.reply(deadline.min(self.channel.deadline.at()), true)? {
                 Reply::Whole(reply) => reply,
                 // One that was still coming at the deadline needs a longer wait.
                 Reply::Damaged if self.channel.link.now() < deadline => return Ok(None),
@@ -214,9 +212,9 @@ impl Agent<'_> {
                     self.state = State::Gone;
                     return Err(self.error(b"the shell has left the transfer"));
                 }
-                (b"busy", _) if self.channel.link.now() < self.busy_until => {
+                (b"busy", _) if self.channel.deadline.accepts_heartbeat(self.channel.link.now()) => {
                     self.note_progress(0);
-                    deadline = self.channel.deadline(0) + 1000;
+                    deadline = self.channel.deadline(0) + timing::HEARTBEAT_INTERVAL;
                 }
                 (number, _) if text::number(number) != Some(self.posted.number) => {
                     if !self.channel.is_redrawn && text::number(number) == self.posted.number.checked_sub(1) {

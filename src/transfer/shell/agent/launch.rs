@@ -7,13 +7,13 @@ use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
 use crate::sys::time::Millis;
 use crate::transfer::shell::marker::Marker;
+use crate::transfer::timing;
 use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
 const REJECTED: &[u8] = b"no";
 /// The line that has found the shell, and its answer, have at least this many bytes.
 const SHORTEST_PROBE: usize = 40;
-const MAX_PAUSE: Millis = 9000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
@@ -81,7 +81,8 @@ fn try_once(
     limit: Millis,
 ) -> Result<Attempt> {
     let (open, close) = if scope == Scope::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
-    (channel.marker, channel.limit, channel.echoes) = (Marker::new(), limit, true);
+    (channel.marker, channel.echoes) = (Marker::new(), true);
+    channel.deadline.set(limit);
     channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
     // The blank keeps the line out of the history.
@@ -99,7 +100,10 @@ fn try_once(
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
     if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
         // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
-        reply = channel.reply(channel.link.after(MAX_PAUSE.min(limit.saturating_sub(start) / 3)), false)?;
+        reply = channel.reply(
+            channel.link.after(timing::MAX_LAUNCH_PAUSE.min(limit.saturating_sub(start) / 3)),
+            false,
+        )?;
     }
     if scope == Scope::Login && !matches!(reply, Reply::Whole(_)) {
         // Noise may have joined the two lines, so that the shell waits for another.

@@ -9,13 +9,11 @@ use super::survey::survey;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Error, Kind, Result};
 use crate::link::Link;
-use crate::sys::time::Millis;
 use crate::text;
+use crate::transfer::timing;
 
 const MAX_STARTS: u32 = 3;
 const MAX_INTERRUPTS: usize = 20;
-/// How long each step of leaving may take once `timeout` has run out.
-const LAST_WAIT: Millis = 700;
 
 impl Agent<'_> {
     /// Runs `work`, and whatever comes of it, sends away the agent that it has started.
@@ -102,8 +100,12 @@ impl Agent<'_> {
 
     /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
     fn allow_for_leaving(&mut self) {
-        let usual = 3000 + self.channel.timeout.get() + self.channel.round_trip(8192);
-        self.set_limit(self.channel.link.after(if self.state == State::Stalled { LAST_WAIT } else { usual }));
+        let usual = timing::SHUTDOWN_STEP_TIME + self.channel.timeout.get() + self.channel.round_trip(8192);
+        self.set_limit(self.channel.link.after(if self.state == State::Stalled {
+            timing::STALLED_SHUTDOWN_STEP_TIME
+        } else {
+            usual
+        }));
     }
 
     fn ask_to_leave(&mut self) -> Result {

@@ -10,6 +10,7 @@
 
 pub mod boost;
 pub mod channel;
+mod deadline;
 mod echo;
 mod exchange;
 pub mod launch;

@@ -5,6 +5,7 @@
 
 use crate::settings::Settings;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 
 const MAX_EXCHANGES: usize = 16;
 
@@ -43,12 +44,12 @@ impl Pace {
 
     /// The same, for a count that is only known to be at least so much.
     pub(super) fn note_least(&mut self, count: usize, time: Millis) {
-        self.least = self.least.max(count as u64 * 1000 / (time + 1)).max(1);
+        self.least = self.least.max(count as u64 * timing::SECOND / (time + 1)).max(1);
     }
 
     /// The longest that `count` bytes take, by what has been seen.
     pub(super) fn longest_time(&self, count: usize) -> Millis {
-        (count as u64 * 1000).checked_div(self.least).unwrap_or(0)
+        (count as u64 * timing::SECOND).checked_div(self.least).unwrap_or(0)
     }
 
     /// How much later than the wire explains even the quickest reply has come.
@@ -61,7 +62,7 @@ impl Pace {
     /// speed says is a pseudo-terminal, which holds none.
     pub(super) fn in_flight(&self, settings: &Settings, is_indirect: bool) -> u64 {
         let rate = nominal_rate(settings).max(if is_indirect { self.least } else { 0 });
-        self.quickest.map_or(0, |quickest| rate * quickest.time / 1000)
+        self.quickest.map_or(0, |quickest| rate * quickest.time / timing::SECOND)
     }
 
     /// In bytes a second.
@@ -70,8 +71,8 @@ impl Pace {
         for Exchange { count, time } in self.exchanges.drain(..) {
             // The margin is for a delay that varies.
             let extra_time = time - quickest.time + quickest.time / 4 + 2;
-            let without_delay = count.saturating_sub(quickest.count) * 1000 / extra_time;
-            self.proven = self.proven.max(without_delay).max(count * 1000 / (time + 1));
+            let without_delay = count.saturating_sub(quickest.count) * timing::SECOND / extra_time;
+            self.proven = self.proven.max(without_delay).max(count * timing::SECOND / (time + 1));
         }
         let nominal = nominal_rate(settings);
         if self.proven > nominal + nominal / 8 { self.proven } else { nominal.max(1) }
@@ -79,5 +80,5 @@ impl Pace {
 }
 
 fn nominal_rate(settings: &Settings) -> u64 {
-    (1000 << 16) / settings.sending_time(1 << 16).max(1)
+    (timing::SECOND << 16) / settings.sending_time(1 << 16).max(1)
 }

@@ -1,30 +1,28 @@
 //! Handing a piece to the line, slowly enough that stray output can still stop it.
 
-use super::channel::{Channel, MAX_REPLY, STEP};
+use super::channel::{Channel, MAX_REPLY};
 use super::echo::EchoWindow;
 use crate::error::Result;
 use crate::sys::time::Millis;
+use crate::transfer::timing;
 
-/// How far a piece is handed over ahead of the wire.
-const LEAD: Millis = 150;
 /// What `Link::write` takes at once, less room for a request.
 const MAX_STEP: usize = 34 * 1024;
-/// An echo that stands still for this long, beyond the wire's delay, is not coming.
-const ECHO_TIMEOUT: Millis = 1000;
 
 impl Channel<'_> {
     /// Hands a piece over as the wire takes it, and listens meanwhile. Stray output withdraws it, or if it
     /// cannot be repeated, holds it up. Returns how many bytes may still be on their way, if all have gone.
     pub(super) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
         let (rate, mut start, mut done) = (self.pace.rate(self.link.settings()), self.link.now(), 0);
-        let within = |time: Millis| (rate.saturating_mul(time) / 1000 + 1).min(bytes.len() as u64) as usize;
+        let within =
+            |time: Millis| (rate.saturating_mul(time) / timing::SECOND + 1).min(bytes.len() as u64) as usize;
         // A redrawn echo cannot be told from other output.
         let can_tell = !self.is_redrawn || !self.echoes;
         let in_flight = self.pace.in_flight(self.link.settings(), self.is_indirect);
         let mut window = EchoWindow::new(self.received, in_flight);
         loop {
             let now = self.link.now();
-            let due = within(now - start + LEAD).min(done + MAX_STEP).max(done);
+            let due = within(now - start + timing::SEND_AHEAD).min(done + MAX_STEP).max(done);
             let is_windowed = self.echoes && can_tell && self.trusts_echo;
             let count = if is_windowed { window.admit(&bytes[done..due], self.received) } else { due - done };
             self.hand_over(&bytes[done..done + count])?;
@@ -37,7 +35,7 @@ impl Channel<'_> {
                 self.hand_over(window.take_resuming_keys())?;
                 self.await_echo(&window)?;
                 // The time that was spent waiting is not made up for.
-                start = start.max(self.link.now().saturating_sub(done as u64 * 1000 / rate));
+                start = start.max(self.link.now().saturating_sub(done as u64 * timing::SECOND / rate));
             } else {
                 self.listen(&|_| false)?;
             }
@@ -55,7 +53,7 @@ impl Channel<'_> {
 
     /// Waits until the window has room, or stray output has come.
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
-        let patience = ECHO_TIMEOUT + self.delay() + self.round_trip(0);
+        let patience = timing::ECHO_TIMEOUT + self.delay() + self.round_trip(0);
         let mut heard_at = self.link.now();
         while self.trusts_echo
             && !window.is_half_free(self.received)
@@ -73,7 +71,7 @@ impl Channel<'_> {
 
     /// Keeps what comes within one step, or until the count of bytes `is_enough`, for the reader of replies.
     fn listen(&mut self, is_enough: &dyn Fn(u64) -> bool) -> Result {
-        let deadline = self.link.after(STEP);
+        let deadline = self.link.after(timing::POLL_INTERVAL);
         while let Some(byte) = self.hear(if is_enough(self.received) { 0 } else { deadline })? {
             self.early.push_back(byte);
         }

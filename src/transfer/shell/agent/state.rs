@@ -68,12 +68,6 @@ pub struct Agent<'a> {
     /// The last request, and why it was refused, if it was.
     pub(super) posted: Posted,
     pub(super) refusal: Option<(Refusal, Vec<u8>)>,
-    /// Until when a heartbeat counts as progress.
-    pub(super) busy_until: Millis,
-    /// A boost is in use, and a stall ends it and not the transfer.
-    pub(super) may_fall_back: bool,
-    /// `timeout` has started anew after a boost has failed, and no earlier limit counts.
-    pub(super) earliest_limit: Millis,
 }
 
 impl<'a> Agent<'a> {
@@ -89,9 +83,6 @@ impl<'a> Agent<'a> {
             pending: Request::default(),
             posted: Posted::default(),
             refusal: None,
-            busy_until: 0,
-            may_fall_back: false,
-            earliest_limit: 0,
         }
     }
 
@@ -104,8 +95,8 @@ impl<'a> Agent<'a> {
 
     /// Drops what was pushed, and heeds no heartbeat any more. Nor is a boost waited out.
     pub(super) fn abandon_work(&mut self) {
-        (self.pending, self.busy_until) = (Request::default(), 0);
-        (self.may_fall_back, self.earliest_limit) = (false, 0);
+        self.pending = Request::default();
+        self.channel.deadline.forbid_extensions();
     }
 
     /// Inlined, so that a build without `boost` drops the code for it.

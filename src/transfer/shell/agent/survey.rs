@@ -4,12 +4,17 @@ use super::requests;
 use super::state::Agent;
 use crate::error::Result;
 use crate::transfer::sum::Check;
+use crate::transfer::timing;
 use crate::{fail, text, warn};
+
+/// The agent's `read -t` also allows for a text line of this length to arrive.
+const USUAL_LONG_LINE: usize = 1000;
 
 /// The first requests to a new agent.
 pub fn survey(agent: &mut Agent) -> Result {
     choose_check(agent)?;
-    let read_seconds = 20 + agent.channel.sending_time(1000) / 1000;
+    let read_seconds =
+        timing::AGENT_READ_SECONDS + agent.channel.sending_time(USUAL_LONG_LINE) / timing::SECOND;
     let proven = agent.ask(requests::take_over(read_seconds).then(requests::prove_tools()))?;
     let umask = text::words(&proven).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
     agent.tools.umask = umask.iter().fold(0, |mask, digit| mask << 3 & 0o777 | u32::from(digit & 7));

@@ -4,10 +4,7 @@
 //! starts long, and follows what the far end shows that it needs.
 
 use crate::sys::time::Millis;
-
-const FIRST: Millis = 1500;
-const SHORTEST: Millis = 300;
-const LONGEST: Millis = 9000;
+use crate::transfer::timing;
 
 pub struct ReplyTimeout {
     current: Millis,
@@ -16,7 +13,7 @@ pub struct ReplyTimeout {
 
 impl ReplyTimeout {
     pub fn new() -> ReplyTimeout {
-        ReplyTimeout { current: FIRST, floor: SHORTEST }
+        ReplyTimeout { current: timing::FIRST_REPLY_TIMEOUT, floor: timing::MIN_REPLY_TIMEOUT }
     }
 
     /// The wait, beyond the time on the wire.
@@ -26,26 +23,26 @@ impl ReplyTimeout {
 
     /// A request was answered at its first try, `delay` later than the wire alone explains.
     pub fn note_reply(&mut self, delay: Millis) {
-        self.current = (self.current * 3 / 4).max(3 * delay).max(self.floor).min(LONGEST);
+        self.current = (self.current * 3 / 4).max(3 * delay).max(self.floor).min(timing::MAX_REPLY_TIMEOUT);
     }
 
     /// The shell has taken `delay` to answer at its prompt.
     pub fn allow_for(&mut self, delay: Millis) {
-        self.current = self.current.max(2 * delay).min(LONGEST);
+        self.current = self.current.max(2 * delay).min(timing::MAX_REPLY_TIMEOUT);
     }
 
     pub fn note_silence(&mut self) {
-        self.current = LONGEST.min(2 * self.current);
+        self.current = timing::MAX_REPLY_TIMEOUT.min(2 * self.current);
     }
 
     /// A reply that we had given up on has come after all, so the wait was too short.
     pub fn note_late_reply(&mut self) {
-        self.floor = self.current.max(2 * self.floor).min(LONGEST);
+        self.floor = self.current.max(2 * self.floor).min(timing::MAX_REPLY_TIMEOUT);
         self.current = self.floor;
     }
 
     /// For requests that cannot be repeated.
     pub fn keep_longest(&mut self) {
-        (self.current, self.floor) = (LONGEST, LONGEST);
+        (self.current, self.floor) = (timing::MAX_REPLY_TIMEOUT, timing::MAX_REPLY_TIMEOUT);
     }
 }

@@ -6,6 +6,7 @@ use crate::sequence::ESC;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
 use crate::text;
+use crate::transfer::timing;
 
 /// Only the end of a longer line is kept.
 pub(super) const MAX_LINE: usize = 4096;
@@ -15,7 +16,6 @@ const MAX_SENT: usize = 264 * 1024;
 const SURE_ECHO: usize = 6;
 /// From this many stray lines on, a pause may be one in a boot.
 const BOOT_LINES: u32 = 5;
-const BOOT_PAUSE: Millis = 4000;
 
 /// Terminals echo control characters in many ways, such as `^C`. So those, and all that can stand for one,
 /// are left out when an echo is compared.
@@ -179,7 +179,7 @@ impl Watch {
     /// When the output will have stood still for long enough to be no boot in progress.
     pub(super) fn settles_at(&mut self) -> Millis {
         self.show_line();
-        let pause = if self.heard.stray_lines >= BOOT_LINES { BOOT_PAUSE } else { 0 };
+        let pause = if self.heard.stray_lines >= BOOT_LINES { timing::BOOT_PAUSE } else { 0 };
         self.model.settles_at().max(self.model.activity().progress_at + pause)
     }
 

@@ -6,11 +6,9 @@ use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::transfer::shell::agent::channel::Channel;
+use crate::transfer::timing;
 use crate::{error, text, warn};
 
-/// How long a command gets to end after ^C, and how often we look for the prompt meanwhile.
-const ENDING_TIME: Millis = 5000;
-const GLANCE: Millis = 50;
 /// A longer unfinished line is no prompt.
 const MAX_PROMPT: usize = 1000;
 /// A boot prints one of these. So may a command, and alone they prove nothing.
@@ -89,9 +87,9 @@ impl<'a> Follower<'a> {
         // An interpreter answers ^C with the prompt that it had.
         let own_prompt = self.model.prompt().to_vec();
         self.model.note_input(LastInput::Nothing);
-        let (limit, mut awaits_echo) = (self.channel.link.after(ENDING_TIME), true);
+        let (limit, mut awaits_echo) = (self.channel.link.after(timing::INTERRUPT_TIMEOUT), true);
         loop {
-            let has_marker = self.read(self.channel.link.after(GLANCE))? == Some(true);
+            let has_marker = self.read(self.channel.link.after(timing::PROMPT_POLL_INTERVAL))? == Some(true);
             if let Some(at) = text::find(&self.output, b"^C").filter(|_| awaits_echo) {
                 self.output.drain(at..at + 2);
                 awaits_echo = false;

@@ -12,18 +12,12 @@ use crate::sys::{NOTHING, STDERR, STDOUT};
 use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
 use crate::transfer::shell::files::remote;
 use crate::transfer::shell::pieces::fetch::{Fetcher, check_channel};
+use crate::transfer::timing;
 use crate::{fail, text, warn};
 
 /// The far end holds a chunk of each stream, and the piece that is coming in.
 const CHUNKS: usize = 4;
 const CHUNK_SIZES: [usize; 3] = [32 * 1024, 8 * 1024, 1024];
-/// At 115200 baud, idle polls then take under 4% of the wire.
-const MAX_PAUSE: Millis = 300;
-/// How long the output may stay open after the command has ended, before we say why we wait.
-const HINT_DELAY: Millis = 2000;
-/// An interrupted command is given this much silence, twice, and this long in all for its last words.
-const STOP_TIMEOUT: Millis = 1000;
-const MAX_STOP: Millis = 5000;
 
 /// The fields of the reply to `poll_command`. The last two have one for each output.
 const STATUS: usize = 0;
@@ -129,7 +123,7 @@ impl Pipe {
         if has_input {
             self.input = Some(Input::begin(agent)?);
         }
-        let (mut hint_delay, mut limit) = (HINT_DELAY, NEVER);
+        let (mut hint_delay, mut limit) = (timing::OPEN_OUTPUT_HINT_DELAY, NEVER);
         while !self.is_over() && agent.link().now() < limit {
             let has_moved = self.advance(agent)?;
             let is_held_back = self.outputs.iter().any(Output::is_blocked);
@@ -173,7 +167,7 @@ impl Pipe {
 
     /// Waits for our own streams, for as long as all has stood still. So the polls back off.
     fn wait(&mut self, agent: &mut Agent) -> Result {
-        let pause = self.stillness(agent).min(MAX_PAUSE);
+        let pause = self.stillness(agent).min(timing::MAX_PIPE_POLL_INTERVAL);
         let deadline = agent.link().after(pause);
         let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
         let output = self.outputs.iter().find(|output| output.is_blocked());
@@ -245,9 +239,12 @@ impl Pipe {
             agent.push(requests::set_stop_signal("0"));
         }
         self.moved_at = agent.link().now();
-        let (limit, mut has_hung_up) = (self.moved_at + MAX_STOP, false);
-        while !self.is_over() && agent.link().now() < limit && self.stillness(agent) < 2 * STOP_TIMEOUT {
-            if !self.has_status() && self.stillness(agent) >= STOP_TIMEOUT && !has_hung_up {
+        let (limit, mut has_hung_up) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);
+        while !self.is_over()
+            && agent.link().now() < limit
+            && self.stillness(agent) < 2 * timing::PIPE_STOP_SILENCE
+        {
+            if !self.has_status() && self.stillness(agent) >= timing::PIPE_STOP_SILENCE && !has_hung_up {
                 has_hung_up = true;
                 agent.push(requests::send_stop_signal());
             }

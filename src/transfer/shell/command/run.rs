@@ -5,16 +5,15 @@ use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::link::Link;
 use crate::settings::{Settings, Var};
-use crate::sys::{STDIN, time::Millis, tty};
+use crate::sys::{STDIN, tty};
 use crate::transfer::shell::agent::Reply;
 use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
 use crate::transfer::shell::agent::quote;
 use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::timing;
 use crate::{error, fail, text, warn};
 
-/// A command that is silent for this long may be waiting for input, or may be gone.
-const LONG_PAUSE: Millis = 2000;
 /// All that means nothing to printf or between single quotes, but for the start of a comment.
 const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 const COMMAND: &str = variable!(_first);
@@ -123,7 +122,7 @@ fn show_output(follower: &mut Follower) -> Result<bool> {
     loop {
         let link = &mut *follower.channel.link;
         let deadline = link.deadline();
-        if link.peek(deadline.min(link.after(LONG_PAUSE)))?.is_none() {
+        if link.peek(deadline.min(link.after(timing::SILENT_COMMAND_TIME)))?.is_none() {
             if Feature::Transfer.is_built() {
                 follower.check_restart(false)?;
             }

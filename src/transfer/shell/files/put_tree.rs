@@ -15,6 +15,7 @@ use crate::transfer::local::may_replace_read_only;
 use crate::transfer::meter::Meter;
 use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, requests};
 use crate::transfer::steps::Copied;
+use crate::transfer::timing;
 use crate::{text, warn};
 
 pub fn put(
@@ -68,8 +69,7 @@ fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Met
         }
     }
     walk.level -= 1;
-    // ^C is heard here.
-    agent.link().discard_for(1)
+    agent.link().discard_for(timing::INTERRUPT_CHECK)
 }
 
 struct Put<'a, 'b> {

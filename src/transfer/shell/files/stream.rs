@@ -8,20 +8,22 @@ use crate::sys::time::Millis;
 use crate::sys::{Handle, STDIN};
 use crate::transfer::local;
 use crate::transfer::shell::agent::Agent;
-
-/// An agent that hears nothing for a minute leaves.
-const KEEP_ALIVE: Millis = 5000;
+use crate::transfer::timing;
 
 /// Waits up to `timeout` for a stream to be ready.
 fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked_at: &mut Millis) -> Result {
     let limit = agent.link().deadline();
     loop {
-        if agent.link().now() >= *asked_at + KEEP_ALIVE {
+        if agent.link().now() >= *asked_at + timing::PING_INTERVAL {
             agent.pause(0)?;
             agent.ping()?;
             *asked_at = agent.link().now();
         }
-        if agent.link().control().wait_for(&mut [stream.watch(events)], limit.min(*asked_at + KEEP_ALIVE))? {
+        if agent
+            .link()
+            .control()
+            .wait_for(&mut [stream.watch(events)], limit.min(*asked_at + timing::PING_INTERVAL))?
+        {
             return Ok(());
         }
         if agent.link().now() >= limit {

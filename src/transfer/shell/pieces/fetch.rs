@@ -12,6 +12,7 @@ use crate::transfer::shell::agent::{
     Activity, Agent, Direction, Place, Printer, Request, STOPPED_ANSWERING, requests,
 };
 use crate::transfer::sum::Check;
+use crate::transfer::timing;
 
 /// Unless replies are late.
 pub const MAX_PIECE: usize = 64 * 1024;
@@ -21,9 +22,6 @@ pub const UNIT: u64 = PieceSize::SMALLEST as u64;
 const USUAL_BLOCK: u64 = 512;
 /// Room for kernel messages in a piece. A far end that sends more than that is babbling.
 const SLACK: usize = 8 * 1024;
-/// A busy far end may pause this long in a piece. Giving up costs the whole piece, so the wait is longer than
-/// for a reply. Noise seldom makes us wait it out, as either marker of the closing reply ends it.
-const MAX_PAUSE: Millis = 3000;
 /// Noise that looks like ^C ends a reader too, but not time after time.
 const MAX_READ_ERRORS: u32 = 4;
 const HAS_8_BITS: &[u8] =
@@ -68,7 +66,7 @@ pub fn sender(reader: &Request, is_packed: bool, printer: Option<Printer>) -> Re
 }
 
 fn pause_deadline(agent: &mut Agent) -> Millis {
-    agent.link().after(MAX_PAUSE).max(agent.channel().deadline(0)).min(agent.limit())
+    agent.link().after(timing::MAX_PAUSE_IN_PIECE).max(agent.channel().deadline(0)).min(agent.limit())
 }
 
 impl Fetcher {
@@ -246,7 +244,8 @@ impl Fetcher {
                     break;
                 }
                 // A piece that is still coming is not cut short by `timeout`.
-                let soonest = agent.link().now() + 1000 + agent.channel().round_trip(0);
+                let soonest =
+                    agent.link().now() + timing::ARRIVING_PIECE_GRACE + agent.channel().round_trip(0);
                 agent.set_limit(agent.limit().max(soonest));
             }
         };

@@ -5,16 +5,12 @@ use crate::error::Result;
 use crate::link::Link;
 use crate::settings::Var;
 use crate::sys::process::{Child, State};
-use crate::sys::time::Millis;
 use crate::sys::{self, Fd, NOTHING};
 use crate::transfer::shell::agent::{Agent, requests};
+use crate::transfer::timing;
 
 /// Below this length, gzip's header and our requests cost more than it saves.
 const SHORTEST_PIECE: usize = 200;
-/// Far more than gzip needs for one piece.
-const TIMEOUT: Millis = 10_000;
-/// How long it gets to exit, once it has closed its output.
-const EXIT_TIME: Millis = 1000;
 /// Data that has not shrunk is tried again after this many pieces at the latest.
 const MAX_PAUSE: u32 = 8;
 
@@ -80,7 +76,7 @@ fn start(command: &[&[u8]]) -> sys::Result<(Child, Fd, Fd)> {
 /// Passes `input` through a local program. None, if that fails.
 fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     let Ok((mut child, feed, drain)) = start(command) else { return Ok(None) };
-    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(TIMEOUT));
+    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(timing::GZIP_TIMEOUT));
     while output.len() <= most && link.now() < limit {
         feed.take_if(|_| input.is_empty());
         let feed = feed.as_deref().copied().unwrap_or(NOTHING);
@@ -91,7 +87,7 @@ fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize)
             input = &input[count..];
         }
         if watched[1].found() != 0 && drain.read(&mut output, 16 * 1024) == Ok(0) {
-            child.await_end(EXIT_TIME);
+            child.await_end(timing::GZIP_EXIT_TIME);
             return Ok((child.state == State::Exited(0)).then_some(output));
         }
     }

@@ -3,14 +3,13 @@
 use super::encoding::{Encoding, PART};
 use crate::error::Result;
 use crate::settings::Var;
-use crate::sys::time::Millis;
 use crate::transfer::shell::agent::{Agent, requests};
+use crate::transfer::timing;
 
 /// Keys that change nothing where they are acted on: tmux passes on one ^B of two, screen makes ^A of
 /// ^A a, and conserver drops ^E c Return. Each is sent by itself, as tmux takes a burst for a paste.
 const TEST_KEYS: [&[u8]; 5] = [b"\n#)", b"\x02", b"\x02", b"\x01a", b"\x05c\r"];
 const INTACT_KEYS: &[u8] = b"\x02\x02\x01a\x05c";
-const KEY_PAUSE: Millis = 15;
 
 /// What telnet, terminals and servers with flow control treat specially. `print_sample` has the same.
 /// No ^S is left without its ^Q, and no 0xff starts a telnet command that does anything.
@@ -77,7 +76,7 @@ fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
     for _ in 0..2 {
         for keys in TEST_KEYS {
             agent.write(keys)?;
-            let pause = KEY_PAUSE + agent.settings().sending_time(keys.len());
+            let pause = timing::TEST_KEY_PAUSE + agent.settings().sending_time(keys.len());
             agent.link().discard_for(pause)?;
         }
         if agent.last_script()? == INTACT_KEYS {

@@ -8,16 +8,12 @@
 use crate::sys::time::Millis;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::channel::Channel;
+use crate::transfer::timing;
 
 /// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
 const OVERHEAD: u64 = 400;
-/// Pieces stop growing when they take this long, so that ^C and the progress line stay prompt.
-const LONG_PIECE: Millis = 2000;
-/// A delay below this costs too little to be worth more room at the far end.
-const SHORT_DELAY: Millis = 10;
-/// A piece may last for this many delays, but not longer than `MAX_PIECE`.
-const DELAYS_IN_A_PIECE: Millis = 60;
-const MAX_PIECE: Millis = 3000;
+/// A piece may last for this many delays, up to `MAX_PIECE_TIME`.
+const DELAYS_IN_A_PIECE: u64 = 60;
 const LARGEST: usize = 256 * 1024;
 /// With its request and padding, less than 64 KiB.
 const MAX_UNACKNOWLEDGED: usize = 60 * 1024;
@@ -39,7 +35,7 @@ pub struct PieceSize {
 /// How long a piece must last for the delay to cost little.
 fn worthwhile_time(channel: &Channel) -> Millis {
     let delay = channel.delay();
-    if delay < SHORT_DELAY { 0 } else { MAX_PIECE.min(DELAYS_IN_A_PIECE * delay) }
+    if delay < timing::NEGLIGIBLE_LATENCY { 0 } else { timing::MAX_PIECE_TIME.min(DELAYS_IN_A_PIECE * delay) }
 }
 
 /// The size at which pieces stop growing. Without delay it is `usual`.
@@ -51,9 +47,9 @@ pub fn largest(agent: &mut Agent, usual: usize) -> usize {
 impl PieceSize {
     pub const SMALLEST: usize = 128;
 
-    /// The first piece takes a second.
     pub fn new(agent: &mut Agent, usual_largest: usize) -> PieceSize {
-        let (size, largest) = (agent.channel().bytes_within(1000), largest(agent, usual_largest));
+        let (size, largest) =
+            (agent.channel().bytes_within(timing::FIRST_PIECE_TIME), largest(agent, usual_largest));
         PieceSize {
             size: size.clamp(PieceSize::SMALLEST, largest),
             largest,
@@ -84,7 +80,7 @@ impl PieceSize {
         if is_whole {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
             // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
-            if took < LONG_PIECE.max(channel.timeout.get()).max(worthwhile_time(channel)) {
+            if took < timing::USUAL_PIECE_TIME.max(channel.timeout.get()).max(worthwhile_time(channel)) {
                 // A short piece proves nothing about long ones, and `timeout` allows for a whole one.
                 self.size = (2 * length).clamp(self.size, 2 * self.size);
             }
