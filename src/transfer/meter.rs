@@ -30,19 +30,32 @@ pub struct Meter {
     /// For the classic transfers of text, which count lines as they go, whatever the bytes are.
     pub(crate) is_by_lines: bool,
     name: Vec<u8>,
+    content: Content,
+    started_at: Millis,
+    progress_line: ProgressLine,
+}
+
+/// What the bytes so far say about whether the file is text.
+#[derive(Default)]
+struct Content {
+    /// NUL or 0xff.
     has_odd_bytes: bool,
     ends_in_line_end: bool,
-    started_at: Millis,
-    shown_at: Millis,
-    /// The time and `bytes` at the start of the last period, and of this one.
-    marks: [(Millis, u64); 2],
+}
+
+struct ProgressLine {
     is_shown: bool,
+    shown_at: Millis,
+    /// The time and the count of bytes at the start of the last `RATE_PERIOD`, and of the current one.
+    marks: [(Millis, u64); 2],
 }
 
 impl Meter {
     pub fn start(total: u64, settings: &Settings) -> Meter {
         let is_shown = settings.on(Var::Verbose) && !settings.on(Var::Quiet) && STDERR.is_terminal();
-        Meter { total, is_shown, ..Meter::unseen() }
+        let mut meter = Meter::unseen();
+        (meter.total, meter.progress_line.is_shown) = (total, is_shown);
+        meter
     }
 
     /// One that shows no progress.
@@ -58,12 +71,9 @@ impl Meter {
             total_files: 0,
             is_by_lines: false,
             name: Vec::new(),
-            has_odd_bytes: false,
-            ends_in_line_end: false,
+            content: Content::default(),
             started_at: now,
-            shown_at: now,
-            marks: [(now, 0); 2],
-            is_shown: false,
+            progress_line: ProgressLine { is_shown: false, shown_at: now, marks: [(now, 0); 2] },
         }
     }
 
@@ -75,20 +85,22 @@ impl Meter {
     }
 
     pub(crate) fn is_shown(&self) -> bool {
-        self.is_shown
+        self.progress_line.is_shown
     }
 
     pub fn count(&mut self, bytes: &[u8], line_end: u8) {
         self.bytes += bytes.len() as u64;
         self.lines += text::count(bytes, line_end) as u64;
-        self.has_odd_bytes = self.has_odd_bytes || bytes.iter().any(|byte| matches!(byte, 0 | 0xff));
-        self.ends_in_line_end = bytes.last().map_or(self.ends_in_line_end, |&last| last == line_end);
+        self.content.has_odd_bytes =
+            self.content.has_odd_bytes || bytes.iter().any(|byte| matches!(byte, 0 | 0xff));
+        self.content.ends_in_line_end =
+            bytes.last().map_or(self.content.ends_in_line_end, |&last| last == line_end);
     }
 
     /// Scripts for the classic programs wait for the lines of a text, so in doubt a file is one.
     /// A console's log often holds a few odd bytes.
     fn is_text(&self) -> bool {
-        self.is_by_lines || self.ends_in_line_end || !self.has_odd_bytes
+        self.is_by_lines || self.content.ends_in_line_end || !self.content.has_odd_bytes
     }
 
     #[inline(always)]
@@ -103,14 +115,14 @@ impl Meter {
 
     pub fn show(&mut self) {
         let now = time::now();
-        if !self.is_shown || now < self.shown_at + timing::PROGRESS_INTERVAL {
+        if !self.progress_line.is_shown || now < self.progress_line.shown_at + timing::PROGRESS_INTERVAL {
             return;
         }
-        self.shown_at = now;
-        if HAS_RATE && now >= self.marks[1].0 + timing::RATE_PERIOD {
-            self.marks = [self.marks[1], (now, self.bytes)];
+        self.progress_line.shown_at = now;
+        if HAS_RATE && now >= self.progress_line.marks[1].0 + timing::RATE_PERIOD {
+            self.progress_line.marks = [self.progress_line.marks[1], (now, self.bytes)];
         }
-        let (since, bytes_before) = self.marks[0];
+        let (since, bytes_before) = self.progress_line.marks[0];
         let rate = self.bytes.saturating_sub(bytes_before) * 1000 / (now - since);
         let room = report::columns() - 1;
         let mut line = self.after_name("  ", &self.progress(rate), room);

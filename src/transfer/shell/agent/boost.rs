@@ -3,9 +3,9 @@
 //! The far end holds the higher speed only on a lease. A watchdog there restores the old one when the
 //! lease runs out, so a console is never stranded.
 
-use super::channel::Partner;
 use super::pace::Pace;
 use super::requests;
+use super::restart::Partner;
 use super::script::Request;
 use super::state::{Agent, Speed};
 use super::timeouts::ReplyTimeout;

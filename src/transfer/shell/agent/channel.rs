@@ -6,9 +6,10 @@
 
 use super::deadline::Deadline;
 use super::pace::Pace;
+use super::restart::{Partner, RestartDetector};
+use super::terminal::{Activity, Terminal};
 use super::timeouts::ReplyTimeout;
 use super::watch::{MAX_LINE, Watch};
-use crate::console::FarEnd;
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::link::Link;
@@ -26,48 +27,28 @@ pub(super) const MAX_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
 
-/// What reads our keys, if all is well.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Partner {
-    /// Its output tells nothing, as while the two ends' speeds may differ.
-    Unwatched,
-    /// A shell, which noise may bring back to its prompt.
-    Shell,
-    Agent,
+/// The bytes that have gone over the wire, for the meter.
+#[derive(Default)]
+pub struct Counts {
+    pub sent: u64,
+    pub received: u64,
 }
 
 pub struct Channel<'a> {
     pub link: &'a mut dyn Link,
     pub marker: Marker,
     pub timeout: ReplyTimeout,
-    /// The far end's terminal sends our bytes back, and control characters as two.
-    pub echoes: bool,
-    /// Its echo has so far been as long as Linux's usually is, so a piece may wait for it.
-    pub(super) trusts_echo: bool,
-    /// The last reply ended in CR LF: the far end puts a CR before each LF.
-    pub adds_returns: bool,
-    /// What comes is a screen that tmux or the like has drawn, and not the bytes that the far end printed.
-    pub is_redrawn: bool,
-    /// The bytes that went over the wire, for the meter.
-    pub sent: u64,
-    pub received: u64,
     pub(super) deadline: Deadline,
-    /// Keys that end the program that may have the far end's terminal in the agent's place.
-    pub(super) freeing_keys: &'static [u8],
-    /// That program may print anything.
-    pub(super) expects_data: bool,
-    /// A file's bytes are coming, or their echo is.
-    pub(super) may_hear_file: bool,
-    /// What has come since the last line end, unless that may be a file's.
-    line: Vec<u8>,
+    pub terminal: Terminal,
+    pub(super) activity: Activity,
+    pub counts: Counts,
     pub(super) pace: Pace,
-    /// The wire may be slower than `baudrate` says.
+    /// The port is behind a server or a command, so the wire may be slower than `baudrate` says.
     pub(super) is_indirect: bool,
-    partner: Partner,
-    pub(super) watch: Watch,
-    /// The prompt that has shown in the place of our script.
-    restart: Option<Vec<u8>>,
-    /// What has come while a piece was sent. The watch has heard it.
+    pub(super) restart: RestartDetector,
+    /// The current text line of output, for `--fail-on`. It stays empty while that may be a file's.
+    line: Vec<u8>,
+    /// What has come while a piece was sent, for the reader of replies. The monitor has seen it already.
     pub(super) early: VecDeque<u8>,
 }
 
@@ -76,24 +57,16 @@ impl<'a> Channel<'a> {
         Channel {
             is_indirect: !link.control().is_local_port(),
             deadline: Deadline::default(),
-            freeing_keys: b"",
-            expects_data: false,
-            may_hear_file: false,
+            activity: Activity::Idle,
             line: Vec::new(),
             pace: Pace::default(),
-            partner: Partner::Unwatched,
-            watch: Watch::new(link.settings()),
-            restart: None,
+            restart: RestartDetector::new(link.settings()),
             early: VecDeque::new(),
             link,
             marker: Marker::new(),
             timeout: ReplyTimeout::new(),
-            echoes: true,
-            trusts_echo: true,
-            adds_returns: false,
-            is_redrawn: false,
-            sent: 0,
-            received: 0,
+            terminal: Terminal::default(),
+            counts: Counts::default(),
         }
     }
 
@@ -107,7 +80,7 @@ impl<'a> Channel<'a> {
 
     /// Types nothing if that has not become safe by the limit.
     pub fn write(&mut self, bytes: &[u8]) -> Result {
-        if self.is_watching() && !self.clear_to_type()? { Ok(()) } else { self.hand_over(bytes) }
+        if self.restart.is_watching() && !self.clear_to_type()? { Ok(()) } else { self.hand_over(bytes) }
     }
 
     /// Writes optional control characters, unless `printable` is on.
@@ -126,7 +99,7 @@ impl<'a> Channel<'a> {
 
     /// The longest that `count` bytes and their reply are on the wire. A format may have up to 12 bits.
     pub fn round_trip(&self, count: usize) -> Millis {
-        self.sending_time(USUAL_REPLY + if self.echoes { 2 * count } else { count * 6 / 5 })
+        self.sending_time(USUAL_REPLY + if self.terminal.echoes() { 2 * count } else { count * 6 / 5 })
     }
 
     /// As `Pace::delay`.
@@ -146,26 +119,14 @@ impl<'a> Channel<'a> {
 
     /// Forgets all that has been heard.
     pub(super) fn watch(&mut self, partner: Partner) {
-        (self.partner, self.watch) = (partner, Watch::new(self.settings()));
-    }
-
-    fn is_watching(&self) -> bool {
-        self.partner != Partner::Unwatched
-    }
-
-    pub(super) fn is_in_doubt(&self) -> bool {
-        self.is_watching() && self.watch.is_in_doubt()
-    }
-
-    pub(super) fn has_restarted(&self) -> bool {
-        self.restart.is_some()
+        (self.restart.partner, self.restart.watch) = (partner, Watch::new(self.settings()));
     }
 
     pub(super) fn hear(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.link.read(deadline)?;
-        self.received += u64::from(byte.is_some());
-        if let Some(byte) = byte.filter(|_| self.is_watching()) {
-            self.watch.hear(byte, &self.marker.nonce, self.link.now());
+        self.counts.received += u64::from(byte.is_some());
+        if let Some(byte) = byte.filter(|_| self.restart.is_watching()) {
+            self.restart.watch.hear(byte, &self.marker.nonce, self.link.now());
             self.search_stray_lines(byte)?;
         }
         Ok(byte)
@@ -174,9 +135,9 @@ impl<'a> Channel<'a> {
     /// Has `--fail-on` look at each line that is no reply, no echo of a request, and no part of a file.
     fn search_stray_lines(&mut self, byte: u8) -> Result {
         if !Feature::Scripts.is_built()
-            || self.partner != Partner::Agent
-            || self.may_hear_file
-            || self.is_redrawn
+            || self.restart.partner != Partner::Agent
+            || self.activity.shows_file(self.terminal.echoes())
+            || self.terminal.is_redrawn
         {
             self.line.clear();
             return Ok(());
@@ -205,19 +166,14 @@ impl<'a> Channel<'a> {
     /// Takes another look at data that has broken off, since its end may be a new prompt.
     pub(super) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
         for &byte in &data[data.len().saturating_sub(MAX_LINE)..] {
-            self.watch.hear(byte, &self.marker.nonce, heard_at);
+            self.restart.watch.hear(byte, &self.marker.nonce, heard_at);
         }
     }
 
     /// Fails if a prompt shows in the place of our script, or ever has.
     pub(super) fn look(&mut self) -> Result {
-        if self.restart.is_none() && self.is_in_doubt() {
-            let prompt = self.watch.prompt(self.link.now(), self.expects_data || self.is_redrawn);
-            let is_foreign = |state| self.partner == Partner::Agent || !matches!(state, FarEnd::Prompt(_));
-            self.restart =
-                prompt.filter(|&(state, _)| is_foreign(state)).map(|(_, line)| text::trim(line).to_vec());
-        }
-        let Some(prompt) = &self.restart else { return Ok(()) };
+        let may_be_data = self.activity.is_running() || self.terminal.is_redrawn;
+        let Some(prompt) = self.restart.detect(self.link.now(), may_be_data) else { return Ok(()) };
         self.link.control().discard_unsent();
         fail!(Failed, "the far end has restarted, and shows \"{}\"; nothing more was typed", prompt)
     }
@@ -227,7 +183,7 @@ impl<'a> Channel<'a> {
         loop {
             self.look()?;
             let now = self.link.now();
-            if !self.is_in_doubt() || now >= self.watch.settles_at() {
+            if !self.restart.is_in_doubt() || now >= self.restart.watch.settles_at() {
                 return self.look().map(|()| true);
             }
             if self.deadline.has_passed(now) {
@@ -242,16 +198,16 @@ impl<'a> Channel<'a> {
         self.early.clear();
         self.look()?;
         let mut knock_at = 0;
-        while self.is_in_doubt() {
+        while self.restart.is_in_doubt() {
             if !self.await_stillness()? {
                 return Ok(false);
             }
             let now = self.link.now();
-            if self.partner == Partner::Shell {
+            if self.restart.partner == Partner::Shell {
                 break;
-            } else if self.is_in_doubt() && self.deadline.has_passed(now) {
+            } else if self.restart.is_in_doubt() && self.deadline.has_passed(now) {
                 return Ok(false);
-            } else if self.is_in_doubt() && now >= knock_at {
+            } else if self.restart.is_in_doubt() && now >= knock_at {
                 if knock_at > 0 {
                     self.timeout.note_silence();
                 }
@@ -259,7 +215,7 @@ impl<'a> Channel<'a> {
                 knock_at = self.deadline(0);
             }
             self.pause(timing::POLL_INTERVAL)?;
-            if !self.is_in_doubt() {
+            if !self.restart.is_in_doubt() {
                 // The rest of the answer must not pass for a late reply.
                 self.pause(self.round_trip(0))?;
             }
@@ -270,22 +226,22 @@ impl<'a> Channel<'a> {
     /// Forgets all that has been heard, and knocks until the agent answers. Tells if that was before the limit.
     pub(super) fn await_agent(&mut self) -> Result<bool> {
         self.watch(Partner::Agent);
-        self.watch.note_knock();
+        self.restart.watch.note_knock();
         self.clear_to_type()
     }
 
     fn knock(&mut self) -> Result {
-        self.watch.note_knock();
+        self.restart.watch.note_knock();
         // ^Q undoes a stray ^S.
         let resume = if self.settings().on(Var::Printable) { "" } else { "\x11" };
-        self.hand_over(&text!("{}{}\n \n", self.freeing_keys, resume))
+        self.hand_over(&text!("{}{}\n \n", self.activity.abort_keys(), resume))
     }
 
     pub(super) fn hand_over(&mut self, bytes: &[u8]) -> Result {
-        if self.is_watching() {
-            self.watch.note_sent(bytes, self.echoes);
+        if self.restart.is_watching() {
+            self.restart.watch.note_sent(bytes, self.terminal.echoes());
         }
-        self.sent += bytes.len() as u64;
+        self.counts.sent += bytes.len() as u64;
         self.link.write(bytes)
     }
 }

@@ -7,7 +7,8 @@ use super::channel::MAX_SCRIPT;
 use super::reply::Reply;
 use super::requests::{self, Refusal};
 use super::script::{Place, Request};
-use super::state::{Activity, Agent, Posted, Speed, State};
+use super::state::{Agent, Posted, Speed, State};
+use super::terminal::Activity;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::transfer::timing;
@@ -166,7 +167,8 @@ impl Agent<'_> {
     /// Sends the last request again, after the keys that free the far end's terminal. If it is too late for
     /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
     pub fn repeat(&mut self, cause: &str) -> Result<usize> {
-        let is_silent = self.posted.repeats > 1 || self.posted.repeats == 1 && self.channel.is_in_doubt();
+        let is_silent =
+            self.posted.repeats > 1 || self.posted.repeats == 1 && self.channel.restart.is_in_doubt();
         self.check_progress(if is_silent { STOPPED_ANSWERING } else { cause })?;
         self.resend()
     }
@@ -175,7 +177,7 @@ impl Agent<'_> {
     pub fn resend(&mut self) -> Result<usize> {
         self.posted.repeats += 1;
         // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
-        self.channel.write_controls(if self.activity == Activity::ReceivingTyped {
+        self.channel.write_controls(if self.channel.activity == Activity::ReceivingTyped {
             b"#\n\x04\x11"
         } else {
             b"#\x11"
@@ -217,7 +219,9 @@ impl Agent<'_> {
                     deadline = self.channel.deadline(0) + timing::HEARTBEAT_INTERVAL;
                 }
                 (number, _) if text::number(number) != Some(self.posted.number) => {
-                    if !self.channel.is_redrawn && text::number(number) == self.posted.number.checked_sub(1) {
+                    if !self.channel.terminal.is_redrawn
+                        && text::number(number) == self.posted.number.checked_sub(1)
+                    {
                         self.channel.timeout.note_late_reply();
                         deadline = deadline.max(self.channel.deadline(count));
                     }
@@ -246,10 +250,15 @@ impl Agent<'_> {
     /// Ends whatever has the far end's terminal, and waits until the agent's loop has it again.
     pub fn stop_activity(&mut self) -> Result {
         self.channel.link.control().discard_unsent();
-        match self.activity {
-            // A program that only ^C stops answers no knock.
-            Activity::Running if self.channel.is_in_doubt() => self.channel.freeing_keys = b"\x03",
-            Activity::Running => self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?,
+        let activity = self.channel.activity;
+        match activity {
+            // A running program answers no keepalive, so the channel would never let a plain ^C through.
+            _ if activity.is_running() && self.channel.restart.is_in_doubt() => {
+                self.set_activity(Activity::Stopping { prints_file: activity.shows_file(false) })
+            }
+            _ if activity.is_running() => {
+                self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?
+            }
             Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
             _ => {}
         }

@@ -1,8 +1,10 @@
 //! Getting a script to the far end's shell undamaged, and starting it.
 
-use super::channel::{Channel, Partner};
+use super::channel::Channel;
 use super::reply::Reply;
+use super::restart::Partner;
 use super::script::{Function, variable};
+use super::terminal::Echo;
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
 use crate::sys::time::Millis;
@@ -81,7 +83,7 @@ fn try_once(
     limit: Millis,
 ) -> Result<Attempt> {
     let (open, close) = if scope == Scope::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
-    (channel.marker, channel.echoes) = (Marker::new(), true);
+    (channel.marker, channel.terminal.echo) = (Marker::new(), Echo::Regular);
     channel.deadline.set(limit);
     channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
@@ -98,7 +100,7 @@ fn try_once(
     let start = channel.link.now();
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
-    if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.is_in_doubt() {
+    if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.restart.is_in_doubt() {
         // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
         reply = channel.reply(
             channel.link.after(timing::MAX_LAUNCH_PAUSE.min(limit.saturating_sub(start) / 3)),

@@ -1,11 +1,12 @@
 //! Starting the agent, and sending it away. However it ends, it removes its files and restores the terminal.
 
 use super::boost;
-use super::channel::Partner;
 use super::launch::{Scope, launch};
+use super::restart::Partner;
 use super::script::Request;
-use super::state::{Activity, Agent, State};
+use super::state::{Agent, State};
 use super::survey::survey;
+use super::terminal::Activity;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Error, Kind, Result};
 use crate::link::Link;
@@ -60,7 +61,7 @@ impl Agent<'_> {
 
     /// Gets back to where requests can be made, after `error` has cut one short. Tells if the agent is still there.
     pub fn recover_from(&mut self, error: &Error) -> Result<bool> {
-        if self.state != State::Serving || self.channel.has_restarted() || error.kind == Kind::Lost {
+        if self.state != State::Serving || self.channel.restart.has_restarted() || error.kind == Kind::Lost {
             return Ok(false);
         }
         self.channel.link.allow_cleanup_after(error);
@@ -74,7 +75,7 @@ impl Agent<'_> {
             _ => {}
         }
         // A piece that is being fetched ends by itself, and a ^C would hit whatever else runs there.
-        if self.activity == Activity::Running {
+        if self.channel.activity.is_running() {
             self.set_activity(Activity::Idle);
         }
         self.stop_activity().map(|()| true)
@@ -82,7 +83,7 @@ impl Agent<'_> {
 
     fn dismiss_after(&mut self, error: Option<&Error>) -> Result {
         match error {
-            _ if self.channel.has_restarted() => self.state = State::Gone,
+            _ if self.channel.restart.has_restarted() => self.state = State::Gone,
             Some(error) if error.kind == Kind::Lost => self.state = State::Gone,
             Some(error) => self.channel.link.allow_cleanup_after(error),
             None => {}
@@ -91,7 +92,7 @@ impl Agent<'_> {
         let outcome =
             if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
         // A prompt is as good as a goodbye.
-        if self.state == State::Gone || self.channel.has_restarted() {
+        if self.state == State::Gone || self.channel.restart.has_restarted() {
             self.channel.link.control().discard_unsent();
             return Ok(());
         }
@@ -110,7 +111,7 @@ impl Agent<'_> {
 
     fn ask_to_leave(&mut self) -> Result {
         self.abandon_work();
-        if self.activity != Activity::Idle {
+        if self.channel.activity != Activity::Idle {
             self.allow_for_leaving();
             match self.stop_activity() {
                 Err(error) if error.kind != Kind::Failed || self.state == State::Gone => return Err(error),

@@ -24,17 +24,17 @@ impl Channel<'_> {
     pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
         let before = data.len();
         let outcome = self.marker.read(self.link, data, deadline)?;
-        self.received += (data.len() - before) as u64;
+        self.counts.received += (data.len() - before) as u64;
         if outcome == Some(true) {
-            self.received += self.nonce().len() as u64 + 1;
-            self.watch.note_marker();
+            self.counts.received += self.nonce().len() as u64 + 1;
+            self.restart.watch.note_marker();
         }
         Ok(outcome)
     }
 
     /// As `marker::remove_returns`, if the far end's terminal adds any.
     pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
-        if self.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
+        if self.terminal.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
     }
 
     /// The text before the next marker, unless the deadline comes first. It leaves out kernel messages,
@@ -67,13 +67,13 @@ impl Channel<'_> {
         let (mut previous, mut patience) = (None, NEVER);
         while let Some(current) = self.read_to_marker_within(deadline, patience)? {
             if !current.is_empty() && previous.as_ref() == Some(&current) {
-                self.watch.note_marker();
-                self.adds_returns = self.skip(b'\r')?;
+                self.restart.watch.note_marker();
+                self.terminal.adds_returns = self.skip(b'\r')?;
                 self.skip(b'\n')?;
                 return Ok(Reply::Whole(current));
             }
             // A redrawn screen shows old markers again.
-            if is_impatient && !self.is_redrawn {
+            if is_impatient && !self.terminal.is_redrawn {
                 patience = self.timeout.get() / 4 + self.round_trip(0);
             }
             previous = Some(current);
@@ -83,7 +83,7 @@ impl Channel<'_> {
     }
 
     fn skip(&mut self, wanted: u8) -> Result<bool> {
-        let deadline = if self.is_redrawn { 0 } else { self.deadline(0) };
+        let deadline = if self.terminal.is_redrawn { 0 } else { self.deadline(0) };
         let next =
             if self.early.is_empty() { self.link.peek(deadline)? } else { self.early.front().copied() };
         if next == Some(wanted) {

@@ -2,6 +2,7 @@
 
 use super::channel::{Channel, MAX_REPLY};
 use super::echo::EchoWindow;
+use super::terminal::Echo;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::transfer::timing;
@@ -17,14 +18,15 @@ impl Channel<'_> {
         let within =
             |time: Millis| (rate.saturating_mul(time) / timing::SECOND + 1).min(bytes.len() as u64) as usize;
         // A redrawn echo cannot be told from other output.
-        let can_tell = !self.is_redrawn || !self.echoes;
+        let can_tell = !self.terminal.is_redrawn || !self.terminal.echoes();
         let in_flight = self.pace.in_flight(self.link.settings(), self.is_indirect);
-        let mut window = EchoWindow::new(self.received, in_flight);
+        let mut window = EchoWindow::new(self.counts.received, in_flight);
         loop {
             let now = self.link.now();
             let due = within(now - start + timing::SEND_AHEAD).min(done + MAX_STEP).max(done);
-            let is_windowed = self.echoes && can_tell && self.trusts_echo;
-            let count = if is_windowed { window.admit(&bytes[done..due], self.received) } else { due - done };
+            let is_windowed = self.terminal.echo == Echo::Regular && can_tell;
+            let count =
+                if is_windowed { window.admit(&bytes[done..due], self.counts.received) } else { due - done };
             self.hand_over(&bytes[done..done + count])?;
             done += count;
             if done == bytes.len() {
@@ -39,13 +41,13 @@ impl Channel<'_> {
             } else {
                 self.listen(&|_| false)?;
             }
-            if can_tell && self.watch.has_stray(&self.marker.nonce) {
+            if can_tell && self.restart.watch.has_stray(&self.marker.nonce) {
                 let stopped_at = self.link.now();
                 if can_repeat || !self.await_stillness()? {
                     self.link.control().discard_unsent();
                     return Ok(None);
                 }
-                self.watch.forget();
+                self.restart.watch.forget();
                 start += self.link.now() - stopped_at;
             }
         }
@@ -55,16 +57,17 @@ impl Channel<'_> {
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
         let patience = timing::ECHO_TIMEOUT + self.delay() + self.round_trip(0);
         let mut heard_at = self.link.now();
-        while self.trusts_echo
-            && !window.is_half_free(self.received)
-            && !self.watch.has_stray(&self.marker.nonce)
+        while !window.is_half_free(self.counts.received) && !self.restart.watch.has_stray(&self.marker.nonce)
         {
-            let before = self.received;
+            let before = self.counts.received;
             self.listen(&|received| window.is_half_free(received))?;
-            if self.received > before {
+            if self.counts.received > before {
                 heard_at = self.link.now();
             }
-            self.trusts_echo = self.link.now() < heard_at + patience;
+            if self.link.now() >= heard_at + patience {
+                self.terminal.echo = Echo::Irregular;
+                break;
+            }
         }
         Ok(())
     }
@@ -72,7 +75,7 @@ impl Channel<'_> {
     /// Keeps what comes within one step, or until the count of bytes `is_enough`, for the reader of replies.
     fn listen(&mut self, is_enough: &dyn Fn(u64) -> bool) -> Result {
         let deadline = self.link.after(timing::POLL_INTERVAL);
-        while let Some(byte) = self.hear(if is_enough(self.received) { 0 } else { deadline })? {
+        while let Some(byte) = self.hear(if is_enough(self.counts.received) { 0 } else { deadline })? {
             self.early.push_back(byte);
         }
         self.early.drain(..self.early.len().saturating_sub(3 * MAX_REPLY));

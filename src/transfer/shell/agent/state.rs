@@ -1,8 +1,9 @@
 //! What we know of the agent, and what the rest of a transfer may use of its channel.
 
-use super::channel::Channel;
+use super::channel::{Channel, Counts};
 use super::requests::Refusal;
 use super::script::{Defined, Function, Request};
+use super::terminal::Activity;
 use super::tools::{Path, Tools};
 use crate::error;
 use crate::error::{Error, Result};
@@ -10,18 +11,6 @@ use crate::feature::Feature;
 use crate::link::Link;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
-
-/// Which remote command may be running while the agent's loop waits.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Activity {
-    Idle,
-    /// A reader of a piece that ends by itself, or at the next request.
-    Receiving,
-    /// `cat`, which reads a piece until ^D.
-    ReceivingTyped,
-    /// A program that only ^C stops.
-    Running,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
@@ -57,7 +46,6 @@ pub struct Agent<'a> {
     /// Boxed, because the other fields then have short offsets.
     pub(super) channel: Box<Channel<'a>>,
     pub(super) tools: Tools,
-    pub(super) activity: Activity,
     pub(super) speed: Speed,
     pub(super) state: State,
     /// The remote name of the file at hand, for messages.
@@ -75,7 +63,6 @@ impl<'a> Agent<'a> {
         Agent {
             channel: Box::new(Channel::new(link)),
             tools: Tools::default(),
-            activity: Activity::Idle,
             speed: Speed::Usual,
             name: Vec::new(),
             state: State::NotStarted,
@@ -170,16 +157,7 @@ impl<'a> Agent<'a> {
     }
 
     pub fn set_activity(&mut self, activity: Activity) {
-        self.activity = activity;
-        self.channel.expects_data = activity == Activity::Running;
-        self.channel.freeing_keys = if activity == Activity::ReceivingTyped { b"\n\x04" } else { b"" };
-        self.channel.may_hear_file =
-            self.channel.echoes && matches!(activity, Activity::Receiving | Activity::ReceivingTyped);
-    }
-
-    /// What the activity at hand prints is a file's bytes.
-    pub(crate) fn expect_file(&mut self) {
-        self.channel.may_hear_file = true;
+        self.channel.activity = activity;
     }
 
     pub fn name(&self) -> &[u8] {
@@ -192,7 +170,7 @@ impl<'a> Agent<'a> {
 
     /// Counts the bytes on the wire from nothing again.
     pub fn reset_counts(&mut self) {
-        (self.channel.sent, self.channel.received) = (0, 0);
+        self.channel.counts = Counts::default();
     }
 
     pub fn error(&self, cause: &[u8]) -> Error {

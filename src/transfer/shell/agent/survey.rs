@@ -2,6 +2,7 @@
 
 use super::requests;
 use super::state::Agent;
+use super::terminal::Echo;
 use crate::error::Result;
 use crate::transfer::sum::Check;
 use crate::transfer::timing;
@@ -25,7 +26,7 @@ pub fn survey(agent: &mut Agent) -> Result {
             "the far shell is hush; start another Bourne shell there first, as with --send 'ash\\r'"
         );
     }
-    agent.channel.echoes = !agent.tools.has("stty");
+    agent.channel.terminal.echo = if agent.tools.has("stty") { Echo::Off } else { Echo::Regular };
     if agent.tools.has("ascii") {
         agent.push(requests::use_subshell_reader());
         agent.ping()?;
@@ -52,7 +53,7 @@ fn choose_check(agent: &mut Agent) -> Result {
         let (sum, control_test) = text::cut(&reply, b'<');
         let sum = text::words(sum).next().unwrap_or_default();
         // A terminal emulator has no way to draw ^A.
-        agent.channel.is_redrawn = control_test == b">";
+        agent.channel.terminal.is_redrawn = control_test == b">";
         if !std::mem::replace(&mut has_forgotten, true) {
             agent.push(requests::forget_functions());
         }

@@ -36,7 +36,7 @@ impl Attached {
         run::check_length(&script)?;
         let mut channel = Channel::new(link);
         launch(&mut channel, &script, Scope::Login)?;
-        Ok(Attached { nonce: channel.nonce().to_vec(), adds_returns: channel.adds_returns })
+        Ok(Attached { nonce: channel.nonce().to_vec(), adds_returns: channel.terminal.adds_returns })
     }
 
     /// What the far end prints when the command has ended.
@@ -46,7 +46,7 @@ impl Attached {
 
     fn channel(self, link: &mut dyn Link) -> Channel<'_> {
         let mut channel = Channel::new(link);
-        (channel.marker.nonce, channel.adds_returns) = (self.nonce, self.adds_returns);
+        (channel.marker.nonce, channel.terminal.adds_returns) = (self.nonce, self.adds_returns);
         channel
     }
 

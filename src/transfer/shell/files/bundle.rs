@@ -160,7 +160,7 @@ fn upload(agent: &mut Agent, runs: &[Vec<u8>], meter: &mut Meter) -> Result {
             let sent;
             (sent, rest) = rest.split_at(upload.send(agent, 0, rest)?);
             meter.count(sent, b'\n');
-            meter.wire_bytes = Some(agent.channel().sent);
+            meter.wire_bytes = Some(agent.channel().counts.sent);
             meter.show();
         }
     }

@@ -43,7 +43,7 @@ impl Delivery<'_> {
     fn count(&mut self, agent: &Agent, bytes: &[u8]) {
         self.whole.add(bytes);
         self.meter.count(bytes, b'\n');
-        self.meter.wire_bytes = Some(agent.channel().received);
+        self.meter.wire_bytes = Some(agent.channel().counts.received);
         self.meter.show();
     }
 
@@ -245,7 +245,7 @@ impl<'a> Download<'a> {
             || !self.has_grown && agrees(requests::read_whole(self.fetcher.origin))?
             || self.size.is_some_and(|size| length >= size)
                 && agrees(requests::read_start(self.fetcher.origin, length))?;
-        self.delivery.meter.wire_bytes = Some(agent.channel().received);
+        self.delivery.meter.wire_bytes = Some(agent.channel().counts.received);
         if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }
 }

@@ -34,7 +34,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
         true => write_once(agent, source, &mut upload, meter),
         false => write_and_read_back(agent, source, old, &mut upload, meter),
     };
-    meter.wire_bytes = Some(agent.channel().sent);
+    meter.wire_bytes = Some(agent.channel().counts.sent);
     match outcome {
         Err(_) if agent.refusal() != Some(Refusal::WrongSum) => outcome,
         Err(_) if is_kernel_file => Err(agent.error(b"the copy differs, so nothing was written")),

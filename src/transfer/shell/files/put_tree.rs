@@ -35,13 +35,13 @@ pub fn put(
     // What is asked about many files comes back as a take does.
     let can_ask = found.exists()
         && batch::can_bundle(agent)
-        && !agent.channel().is_redrawn
+        && !agent.channel().terminal.is_redrawn
         && remote::make_scratch(agent)?;
     let last_steps = Put { walk: &mut walk, can_ask, meter }.directory(agent, local, &found)?;
     // Each file has been checked and renamed. This flush is for times, and for files that were right already.
     let flush = last_steps.and(requests::flush_file_system(Place::File));
     let copied = commit(agent, Steps { check: Request::default(), flush, rename: Request::default() }, 0)?;
-    meter.wire_bytes = Some(agent.channel().sent);
+    meter.wire_bytes = Some(agent.channel().counts.sent);
     walk.check(local).map(|()| copied)
 }
 

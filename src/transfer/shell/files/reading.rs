@@ -75,7 +75,7 @@ impl<'a> Reading<'a> {
     fn advance(&mut self, agent: &Agent, length: usize) {
         self.whole.add(&self.window[..length]);
         self.meter.count(&self.window[..length], b'\n');
-        self.meter.wire_bytes = Some(agent.channel().sent);
+        self.meter.wire_bytes = Some(agent.channel().counts.sent);
         self.meter.show();
         self.window.drain(..length);
     }

@@ -59,7 +59,7 @@ impl Take<'_> {
             self.meter.total = text::decimal(bytes).unwrap_or(0);
         }
         self.directory(agent, found, local, LISTING_ROOM)?;
-        self.meter.wire_bytes = Some(agent.channel().received);
+        self.meter.wire_bytes = Some(agent.channel().counts.received);
         steps::commit(&mut |step| match step {
             Step::Check => self.walk.check(local),
             // This is for the directory's own name, for times, and for files that were right already.

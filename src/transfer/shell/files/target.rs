@@ -55,7 +55,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
     let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
     let mut target = Target { source, old, place, mode, upload: None, length: 0 };
     let outcome = target.fill(agent, meter).and_then(|whole| target.commit(agent, &whole));
-    meter.wire_bytes = Some(agent.channel().sent);
+    meter.wire_bytes = Some(agent.channel().counts.sent);
     outcome.or_else(|error| Err(target.explain(agent, error)?))
 }
 

@@ -44,7 +44,7 @@ pub struct Fetcher {
 
 /// Fails if the far end's output does not reach us as it was printed.
 pub fn check_channel(agent: &Agent) -> Result {
-    if agent.channel().is_redrawn {
+    if agent.channel().terminal.is_redrawn {
         return Err(agent.error(
             b"the shell is inside tmux, screen or the like, which changes its output; leave that first",
         ));
@@ -217,8 +217,7 @@ impl Fetcher {
         data: &mut Vec<u8>,
         on_data: OnData,
     ) -> Result<Vec<u8>> {
-        agent.set_activity(Activity::Running);
-        agent.expect_file();
+        agent.set_activity(Activity::SendingFile);
         let (mut count, mut has_begun) = (agent.post(request)?, false);
         let mut cause = self.suspicion;
         let sum = loop {

@@ -26,7 +26,7 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     };
     let needs_lines = settings.on(Var::Printable)
         || !settings.is_8_bit()
-        || agent.channel().is_redrawn
+        || agent.channel().terminal.is_redrawn
         || tools.has("ascii")
         // Without a sum, no test could show what a server does to other bytes.
         || !tools.check.sees_contents() && !agent.link().control().is_local_port();
