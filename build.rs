@@ -1,15 +1,25 @@
-//! Squeezes the far end's programs, `src/transfer/shell/*/*.sh`, so that the wire pays nothing for their
-//! comments, layout and long names. `agent/script.rs` there includes the result.
+//! Minifies the far end's programs, the `.sh` files under `src/transfer/shell`, so that their comments, layout
+//! and long names cost nothing on the wire. `agent/script.rs` there includes the result.
+//!
+//! A file holds comments and these definitions:
+//!
+//! - A function starts with `name() {` and ends with `}`, each on a line of its own and not indented.
+//! - A fragment is text for Rust code, which gets it as `shell!(NAME)`. It is written as a function with an
+//!   upper-case name, or as one line `: NAME words`. Each `@PLACEHOLDER@` in it becomes a `{}` for `text!`. A
+//!   line that only names a function becomes its body, and that function is then in no request.
+//!
+//! Functions, and the lower-case variables that a `$` expands, are renamed wherever they stand as a word
+//! outside quotation marks. `_name` becomes `_n`: such variables live in the user's own shell. Two comments are
+//! directives:
+//!
+//! - `# Short name _x: _one _two` makes several names one variable.
+//! - `# Cargo feature: name` leaves the file's functions out of a build without that feature.
 //!
 //! Only a plain subset of shell is accepted, and anything else fails the build:
 //!
-//! - A file holds comments and functions. A function starts with `name() {` and ends with `}`, each
-//!   on a line of its own and not indented. A comment has a line of its own.
-//! - A quotation ends on the line where it starts. There are no here-documents or backquotes, and a
-//!   backslash stands only between single quotes.
-//! - A pattern of `case` has its first command on the same line.
-//! - The functions, and the lower-case variables that a `$` expands, are renamed wherever they stand as a
-//!   word outside quotation marks. `_name` becomes `_n`: such variables live in the user's own shell.
+//! - A comment has a line of its own, and a pattern of `case` has its first command on the same line.
+//! - A quotation ends on the line where it starts. There are no here-documents or backquotes, and a backslash
+//!   stands only between single quotes.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -21,6 +31,8 @@ const FOLDER: &str = "src/transfer/shell";
 
 pub struct Squeezed {
     pub functions: Vec<Function>,
+    /// Here `calls` has the functions whose bodies were put in.
+    pub fragments: Vec<Function>,
     /// Each variable's name, and what it has become.
     pub variables: Vec<(String, String)>,
 }
@@ -35,14 +47,17 @@ pub struct Function {
 
 fn main() {
     println!("cargo::rerun-if-changed={FOLDER}");
-    let Squeezed { functions, variables } =
+    let Squeezed { functions, fragments, .. } =
         squeeze(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
 
     let left_out: String = files().filter(|file| !is_built(file)).collect();
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
     for (index, function) in functions.iter().enumerate() {
-        write!(variants, "{}, ", function.name).unwrap();
-        if !left_out.contains(&format!("\n{}() {{", function.name)) {
+        let is_inlined = fragments.iter().any(|fragment| fragment.calls.contains(&(index as u8)));
+        if !is_inlined {
+            write!(variants, "{} = {index}, ", function.name).unwrap();
+        }
+        if !is_inlined && !left_out.contains(&format!("\n{}() {{", function.name)) {
             write!(rows, "{} {}", function_name(index), function.body).unwrap();
             calls.extend(&function.calls);
         }
@@ -50,19 +65,19 @@ fn main() {
         calls.push(u8::MAX);
     }
     let mut rules = String::new();
-    for (name, short) in variables {
-        write!(rules, "({name}) => {{ {short:?} }}; ").unwrap();
+    for Function { name, body, .. } in fragments {
+        write!(rules, "({name}) => {{ {body:?} }}; ").unwrap();
     }
     let code = format!(
         "#[allow(dead_code, non_camel_case_types)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
-         macro_rules! variable {{ {rules} }} pub(crate) use variable;\n\
+         macro_rules! shell {{ {rules} }} pub(crate) use shell;\n\
          const ROWS: &str = {rows:?};\n\
          const CALLS: &[u8] = &{calls:?};\n"
     );
     fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
 }
 
-/// All the programs, one after another.
+/// All the `.sh` files, one after another.
 pub fn sources() -> String {
     files().collect()
 }
@@ -79,9 +94,9 @@ fn is_built(file: &str) -> bool {
 fn files() -> impl Iterator<Item = String> {
     let entries =
         |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).collect();
+    let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).chain(entries(FOLDER.into())).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
-    // The first get the shortest names, so those come first that each put needs.
+    // The first functions get the shortest names, so those that every put needs come first.
     paths.sort_by_key(|path| (path.parent().is_some_and(|folder| folder.ends_with("command")), path.clone()));
     let mut files: Vec<_> = paths.into_iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     files.sort_by_key(|file| feature(file).is_some());
@@ -89,11 +104,13 @@ fn files() -> impl Iterator<Item = String> {
 }
 
 pub fn squeeze(source: &str) -> Result<Squeezed, String> {
-    let definitions = split(source)?;
+    let (templates, definitions): (Vec<_>, Vec<_>) = split(source)?
+        .into_iter()
+        .partition(|(name, _)| name.starts_with(|first: char| first.is_ascii_uppercase()));
     if definitions.len() > 255 {
         return Err("more than 255 functions".into());
     }
-    let mut names = variable_names(definitions.iter().flat_map(|definition| &definition.1))?;
+    let mut names = variable_names(source, &definitions, &templates)?;
     let variables = names.iter().map(|(name, short)| (name.to_string(), short.clone())).collect();
     for (index, (name, _)) in definitions.iter().enumerate() {
         if names.insert(name, function_name(index)).is_some() {
@@ -102,16 +119,8 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
     }
     let mut functions = Vec::new();
     for (name, lines) in &definitions {
-        let (mut body, mut renamed) = (String::new(), Vec::new());
-        for line in lines {
-            let line =
-                squeeze_line(line, &names, &mut renamed).map_err(|fault| format!("{fault}: {line}"))?;
-            if line == "esac" && body.ends_with(";;") {
-                body.pop();
-            }
-            body += separator(&body, &line);
-            body += &line;
-        }
+        let mut renamed = Vec::new();
+        let body = squeeze_body(lines, &names, &[], &mut renamed)?;
         let called = definitions.iter().enumerate().filter(|(_, other)| renamed.contains(&other.0));
         functions.push(Function {
             name: name.to_string(),
@@ -119,15 +128,62 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
             calls: called.map(|(at, _)| at as u8).collect(),
         });
     }
-    Ok(Squeezed { functions, variables })
+    let mut fragments = Vec::new();
+    for (name, lines) in &templates {
+        let mut renamed = Vec::new();
+        let body = squeeze_body(lines, &names, &functions, &mut renamed)?;
+        if let Some(called) = functions.iter().find(|function| renamed.contains(&&*function.name)) {
+            return Err(format!("{name} calls {}, which may not be defined", called.name));
+        }
+        let inlined = functions.iter().enumerate().filter(|(_, function)| lines.contains(&&*function.name));
+        let calls = inlined.map(|(at, _)| at as u8).collect();
+        fragments.push(Function { name: name.to_string(), body: with_placeholders(&body), calls });
+    }
+    Ok(Squeezed { functions, fragments, variables })
 }
 
-/// Each function's name and lines, without comments and indentation.
-fn split(source: &str) -> Result<Vec<(&str, Vec<&str>)>, String> {
+/// Joins `lines` into one. A line that is the name of one of `inlinable` becomes its body.
+fn squeeze_body<'a>(
+    lines: &[&'a str],
+    names: &BTreeMap<&str, String>,
+    inlinable: &[Function],
+    renamed: &mut Vec<&'a str>,
+) -> Result<String, String> {
+    let mut body = String::new();
+    for line in lines {
+        let line = match inlinable.iter().find(|function| function.name == *line) {
+            Some(function) if function.calls.is_empty() => function.body.clone(),
+            _ => squeeze_line(line, names, renamed).map_err(|fault| format!("{fault}: {line}"))?,
+        };
+        if line == "esac" && body.ends_with(";;") {
+            body.pop();
+        }
+        body += separator(&body, &line);
+        body += &line;
+    }
+    Ok(body)
+}
+
+/// Turns each `@NAME@` into `{}`.
+fn with_placeholders(body: &str) -> String {
+    let is_placeholder =
+        |name: &&str| !name.is_empty() && *name == leading_name(name) && *name == name.to_uppercase();
+    body.split('@')
+        .filter(is_placeholder)
+        .fold(body.into(), |body: String, name| body.replace(&format!("@{name}@"), "{}"))
+}
+
+/// The name of a function or fragment, and its lines without comments and indentation.
+type Definition<'a> = (&'a str, Vec<&'a str>);
+
+fn split(source: &str) -> Result<Vec<Definition<'_>>, String> {
     let (mut definitions, mut open) = (Vec::new(), None);
     for line in source.lines().filter(|line| !line.trim().is_empty() && !line.trim().starts_with('#')) {
         match (&mut open, line.strip_suffix("() {")) {
             (None, Some(name)) if name.chars().all(is_in_name) => open = Some((name, Vec::new())),
+            (None, None) if line.starts_with(": ") => {
+                definitions.extend(line[2..].split_once(' ').map(|(name, words)| (name, vec![words])))
+            }
             (Some(_), None) if line == "}" => definitions.extend(open.take()),
             (Some((_, lines)), None) if line.starts_with('\t') => lines.push(line.trim()),
             _ => return Err(format!("not a plain function: {line}")),
@@ -136,18 +192,31 @@ fn split(source: &str) -> Result<Vec<(&str, Vec<&str>)>, String> {
     open.map_or(Ok(definitions), |(name, _)| Err(format!("{name} has no end")))
 }
 
-/// A short name for each variable. Those that are used most get the shortest.
-fn variable_names<'a>(lines: impl Iterator<Item = &'a &'a str>) -> Result<BTreeMap<&'a str, String>, String> {
+/// A short name for each variable. Those that the functions use most get the shortest.
+fn variable_names<'a>(
+    source: &'a str,
+    functions: &[Definition<'a>],
+    fragments: &[Definition<'a>],
+) -> Result<BTreeMap<&'a str, String>, String> {
     let mut uses = BTreeMap::new();
-    for expansion in lines.flat_map(|line| line.split('$').skip(1)) {
-        let name = leading_name(expansion.trim_start_matches(['{', '#']));
-        if name.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
-            *uses.entry(name).or_insert(0) += 1;
+    for (definitions, weight) in [(functions, 1), (fragments, 0)] {
+        let lines = definitions.iter().flat_map(|definition| &definition.1);
+        for expansion in lines.flat_map(|line| line.split('$').skip(1)) {
+            let name = leading_name(expansion.trim_start_matches(['{', '#']));
+            if name.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
+                *uses.entry(name).or_insert(0) += weight;
+            }
         }
     }
+    let mut names = BTreeMap::new();
+    for (short, aliases) in
+        source.lines().filter_map(|line| line.strip_prefix("# Short name ")?.split_once(": "))
+    {
+        names.extend(aliases.split(' ').map(|alias| (alias, short.to_string())));
+    }
+    uses.retain(|name, _| !names.contains_key(name));
     let mut by_use: Vec<_> = uses.keys().copied().collect();
     by_use.sort_by_key(|name| (name.starts_with('_'), -uses[name]));
-    let mut names = BTreeMap::new();
     for (index, name) in by_use.into_iter().enumerate() {
         let short = if name.starts_with('_') {
             name.chars().take(2).collect()
@@ -162,7 +231,6 @@ fn variable_names<'a>(lines: impl Iterator<Item = &'a &'a str>) -> Result<BTreeM
     Ok(names)
 }
 
-/// The alphabet from `first`, and then the same letters with a digit.
 /// Each of the letters, and then each with a digit.
 fn short_name(letters: &str, index: usize) -> String {
     let (round, at) = (index / letters.len(), index % letters.len());

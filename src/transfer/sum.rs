@@ -15,11 +15,6 @@ pub enum Check {
 }
 
 impl Check {
-    /// The remote command that prints it as its first word.
-    pub fn command(self) -> &'static str {
-        ["md5sum", "cksum", "wc -c", "true"][self as usize]
-    }
-
     pub fn name(self) -> &'static str {
         ["checked by md5sum", "checked by cksum", "size only", "unchecked"][self as usize]
     }

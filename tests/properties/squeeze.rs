@@ -12,6 +12,16 @@ fn it_drops_the_layout_and_shortens_the_names() {
 }
 
 #[test]
+fn a_fragment_gets_placeholders_and_the_bodies_of_functions() {
+    let source = "# Short name _x: _one _two\n: WORD \"$_two\"\nshow() {\n\techo $_one\n}\n\
+                  SCRIPT() {\n\t_two=@SOME_VALUE@\n\tshow\n\t@REST@ \"$@\"\n}\n";
+    let fragments = build::squeeze(source).unwrap().fragments;
+    assert_eq!(fragments[0].body, r#""$_x""#);
+    assert_eq!(fragments[1].body, r#"_x={};echo $_x;{} "$@""#);
+    assert!(build::squeeze("show() {\n\ttrue\n}\nSCRIPT() {\n\tshow 1\n}\n").is_err());
+}
+
+#[test]
 fn a_shell_can_parse_each_function_as_it_is_sent() {
     for function in build::squeeze(&build::sources()).unwrap().functions {
         let definition = format!("A(){{ {};}}", function.body);

@@ -3,17 +3,19 @@
 //! Each types one command, which prints a marker before its `cat` and another after it. Quotes split the
 //! markers in the command, so that its echo cannot pass for one.
 
+use super::agent::script::{quote_path, shell};
 use super::marker::{Marker, remove_returns};
 use crate::error::{About, Error, Result};
 use crate::link::{Control, Link};
 use crate::session::Session;
 use crate::settings::Var;
 use crate::sys::time::Millis;
+use crate::text::Piece;
 use crate::transfer::local::{self, Source};
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
 use crate::transfer::typist::Typist;
-use crate::{error, fail, path, text, words};
+use crate::{error, fail, path, text};
 
 /// How much of the far end's output is kept for a message.
 const MAX_COMPLAINT: usize = 256;
@@ -26,9 +28,7 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     }
     let mut meter = Meter::start(source.status.size, session.settings());
     meter.set_name(local);
-    // If the first cat fails, another keeps the text from being run as commands. The last needs no file.
-    let copy = text!("cat >{}", word(remote)?);
-    let mut marker = start(session, "stty -echo;", &copy, "||cat >/dev/null||cat", ";stty echo")?;
+    let mut marker = start(session, concat!("\x15", shell!(PLAIN_PUT), "\r"), remote)?;
     let mut output = Vec::new();
     let typed = type_file(session, &source, &mut meter, &mut output);
     if typed.is_err() {
@@ -80,7 +80,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
     meter.set_name(remote);
-    let mut marker = start(session, "", &text!("cat <{}", word(remote)?), "", "")?;
+    let mut marker = start(session, concat!("\x15", shell!(PLAIN_TAKE), "\r"), remote)?;
     let (mut received, mut held) = (Vec::new(), Vec::new());
     loop {
         let deadline = session.as_link().deadline();
@@ -106,12 +106,16 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     replacement::commit(&[replacement], keeps_backup, &mut || Ok(())).map(|copied| meter.report(copied))
 }
 
-/// Types the command, and waits until the far shell has reached `copy`. If that ends well, the verdict is the
-/// nonce and a plus. The first marker passes through cat, so no text goes to a far end that lacks that.
-fn start(link: &mut dyn Link, before: &str, copy: &[u8], otherwise: &str, after: &str) -> Result<Marker> {
-    let mut marker = Marker::new();
-    let echo = text!("echo {}''", marker.nonce);
-    link.write(&text!("\x15{}{}=|cat;{}&&{}+{};{}={}\r", before, echo, copy, echo, otherwise, echo, after))?;
+/// Types a command of plain.sh, and waits for its first marker. The `template` starts with ^U, which clears the
+/// far end's input.
+fn start(link: &mut dyn Link, template: &str, remote: &[u8]) -> Result<Marker> {
+    // The far terminal would act on control characters, whatever the quotes.
+    if remote.iter().any(u8::is_ascii_control) {
+        fail!(Failed, "{}: a remote name cannot hold control characters in this build", remote);
+    }
+    let (mut marker, name) = (Marker::new(), quote_path(remote));
+    let nonce = Piece::Bytes(&marker.nonce);
+    link.write(&text::compose(template, &[nonce, Piece::Bytes(&name), nonce, nonce]))?;
     let deadline = link.deadline();
     await_marker(link, &mut marker, &mut Vec::new(), deadline)?;
     while link.read(deadline)?.is_some_and(|byte| byte != b'\n') {}
@@ -145,14 +149,4 @@ fn judge(remote: &[u8], marker: &Marker, output: &[u8]) -> Result<usize> {
     let complaint = text::parts(output, b"\r\n").find(|line| line.contains(&b':'));
     let cause = complaint.and_then(|line| text::parts(line, b":").last());
     fail!(Failed, "remote {}: {}", remote, cause.map_or(&b"cat failed"[..], text::trim))
-}
-
-/// A shell word that stands for a remote name.
-fn word(name: &[u8]) -> Result<Vec<u8>> {
-    // The far terminal would act on them, whatever the quotes.
-    if name.iter().any(u8::is_ascii_control) {
-        fail!(Failed, "{}: a remote name cannot hold control characters in this build", name);
-    }
-    let (home, rest) = name.strip_prefix(b"~/").map_or(("", name), |rest| ("~/", rest));
-    Ok(text!("{}'{}'", home, words::quoted(rest, Some(b'\''))))
 }

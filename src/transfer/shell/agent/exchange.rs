@@ -6,7 +6,7 @@
 use super::channel::MAX_SCRIPT;
 use super::reply::Reply;
 use super::requests::{self, Refusal};
-use super::script::{Place, Request};
+use super::script::{Place, Request, shell};
 use super::state::{Agent, Posted, Speed, State};
 use super::terminal::Activity;
 use crate::error::Result;
@@ -70,7 +70,7 @@ impl Agent<'_> {
     /// The last line that the agent has taken for a script. What was pushed waits, as it could replace that.
     pub(crate) fn last_script(&mut self) -> Result<Vec<u8>> {
         let pending = std::mem::take(&mut self.pending);
-        let reply = self.ask(requests::reply(&text!("{}", Place::Script)));
+        let reply = self.ask(requests::reply(shell!(LAST_SCRIPT).as_bytes()));
         self.pending = pending;
         reply
     }

@@ -3,11 +3,12 @@
 use super::channel::Channel;
 use super::reply::Reply;
 use super::restart::Partner;
-use super::script::{Function, variable};
+use super::script::{Function, shell};
 use super::terminal::Echo;
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
 use crate::sys::time::Millis;
+use crate::text::Piece;
 use crate::transfer::shell::marker::Marker;
 use crate::transfer::timing;
 use crate::{fail, text};
@@ -82,21 +83,24 @@ fn try_once(
     scope: Scope,
     limit: Millis,
 ) -> Result<Attempt> {
-    let (open, close) = if scope == Scope::Subshell { ("(set +e;unalias -a;", ")") } else { ("", "") };
     (channel.marker, channel.terminal.echo) = (Marker::new(), Echo::Regular);
     channel.deadline.set(limit);
     channel.watch(Partner::Shell);
     channel.timeout.allow_for(shell.delay);
-    // The blank keeps the line out of the history.
+    // The leading space keeps the command out of the shell's history.
+    let template = match scope {
+        Scope::Login => concat!(" ", shell!(LOADER), "\r"),
+        Scope::Subshell => concat!(" ", shell!(LOADER_IN_SUBSHELL), "\r"),
+    };
     let keys =
-        text!(" {}{}={};{}{}\r", open, variable!(_nonce), channel.nonce(), Function::launch.body(), close);
+        text::compose(template, &[Piece::Bytes(channel.nonce()), Piece::Bytes(Function::launch.body())]);
     let typed_at = channel.link.now();
     channel.write(&keys)?;
     if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {
         return Ok(Attempt::Lost);
     }
     channel.pace.note_least(keys.len(), channel.link.now() - typed_at);
-    let lines = text!("#{ {};}\n#{ {};}\n", script, script);
+    let lines = text!(concat!("#", shell!(SCRIPT_GROUP), "\n#", shell!(SCRIPT_GROUP), "\n"), script, script);
     let start = channel.link.now();
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;

@@ -1,25 +1,51 @@
 # shellcheck shell=sh disable=SC2154,SC2086
-# The one command that is typed at the far end's prompt. It starts a script, if noise has spared it.
+# The loader: the one command that is typed at the far end's prompt. It runs a script only if that arrives undamaged.
 #
-#   we type      _nonce=NONCE; and the body of `launch`
+#   we type      LOADER, or LOADER_IN_SUBSHELL
 #   it prints    NONCE=
-#   we send      #{ SCRIPT;}   on two lines
+#   we send      #{ SCRIPT;}   twice, on two lines
 #   it runs SCRIPT if the two lines are equal, and else replies "no"
 #
 # Should the lines reach a prompt, they are comments. Where a prompt knows no comments, or noise has cut
 # off the start of a line, the lone brace makes all of it a syntax error.
 #
 # A reply is its text, twice, between three markers: NONCE=TEXTNONCE=TEXTNONCE=
+#
+# The loader may run in the user's own shell, which should get as few variables as can be. So the scripts of command/
+# use its two again. The names in each of these rows are one variable, and setting one of them changes all.
+#
+# Short name _f: _first_copy _command _status _order
+# Short name _s: _second_copy _login_options _spool
 
 launch() {
 	echo "$_nonce="
-	# With a standard error, ksh93 would read with its line editor, which takes only 1024 bytes.
-	read -r _first 2>&-
-	read -r _second 2>&-
-	# After `&&`, a `set -e` in the script would have no effect.
-	if [ "$_first" = "$_second" ]; then
-		eval "${_first#?}"
+	# If stderr were open, ksh93 would read with its line editor, which takes only 1024 bytes.
+	read -r _first_copy 2>&-
+	read -r _second_copy 2>&-
+	# This is an `if` and no `&&` list, in which a `set -e` in the script would have no effect.
+	if [ "$_first_copy" = "$_second_copy" ]; then
+		eval "${_first_copy#?}"
 	else
 		echo "$_nonce=no$_nonce=no$_nonce="
 	fi
+}
+
+LOADER() {
+	_nonce=@NONCE@
+	@LAUNCH@
+}
+
+LOADER_IN_SUBSHELL() {
+	(
+		set +e
+		unalias -a
+		_nonce=@NONCE@
+		@LAUNCH@
+	)
+}
+
+SCRIPT_GROUP() {
+	{
+		@SCRIPT@
+	}
 }

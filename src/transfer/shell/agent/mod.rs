@@ -16,7 +16,6 @@ mod exchange;
 pub mod launch;
 mod lifetime;
 mod pace;
-pub mod quote;
 mod reply;
 pub mod requests;
 mod restart;

@@ -267,7 +267,7 @@ requests! {
     /// Step: sets `$signal`, if the login has job control. With HUP, the command will ignore ^C. 0 is no signal.
     set_stop_signal(signal: &str);
     /// Step: the terminal makes no more signals, and the command starts. `worker` is the quoted `obey_orders`.
-    start_command(worker: &[u8]);
+    start_command(worker: &Text);
     /// Step: sends `$signal`, if there is one, to the agent's process group. So does leaving, while the command runs.
     send_stop_signal();
     /// Step: orders the input's worker to give its chunk to the command.

@@ -1,12 +1,19 @@
-//! The functions of the `.sh` files, as `build.rs` has squeezed them, and requests made of calls to them.
+//! The only Rust file that writes shell syntax: it quotes words, and joins calls into requests. All other shell
+//! text is in the `.sh` files, which `build.rs` minifies. They hold two kinds of things:
+//!
+//! - A *function* has a lower-case name. It is defined at the far end when a request first needs it.
+//! - A *fragment* has an upper-case name, and `shell!(NAME)` is its text as a string literal. It is either an
+//!   argument, as in words.sh, or a template for `text!`, with `{}` for each `@PLACEHOLDER@`.
+//!
+//! The header of `build.rs` has the rules for writing them.
 
-use super::quote;
 use crate::text::{AsPiece, Piece};
+use crate::words;
 use crate::{append, text};
 
-// `Function` has a variant for each function. `ROWS` has a line for each, with its short name and its
-// body. `CALLS` has the numbers of the functions that each calls, and then 255. `variable!` gives a
-// variable's short name.
+// This defines `shell!`, and `Function`, whose variants have the functions' numbers. `ROWS` has a text line for
+// each function, with its short name and its body. `CALLS` has the numbers of the functions that each calls,
+// and then 255.
 include!(concat!(env!("OUT_DIR"), "/functions.rs"));
 
 impl Function {
@@ -24,43 +31,87 @@ fn calls(number: u8) -> &'static [u8] {
     text::nth(CALLS, u8::MAX, number.into())
 }
 
-/// A path that the agent knows, or the start of one. Those of directories end in a slash.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
-    Nowhere,
-    Home,
-    Current,
-    File,
-    InFile,
-    /// The directory that `$file` is in.
-    Parent,
-    /// `$file.part`
-    Part,
-    InFolder,
-    Piece,
-    Staged,
-    StageDirectory,
-    Scratch,
-    /// The chunks of a command's streams.
-    CommandInput,
-    CommandOutput,
-    CommandErrors,
-    /// No path, but the last script line.
-    Script,
+/// Declares `Place`, with the fragment of words.sh that each variant stands for.
+macro_rules! paths {
+    ($($(#[$doc:meta])* $variant:ident = $fragment:ident,)*) => {
+        /// A path that the agent has in its variables, or the start of one.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub enum Place { $($(#[$doc])* $variant,)* }
+
+        const PATH_WORDS: &str = concat!($(shell!($fragment), " ",)*);
+    };
+}
+
+paths! {
+    /// No path: the prefix of an absolute name, or an argument that is left to its default.
+    Nowhere = EMPTY,
+    Home = HOME_DIRECTORY,
+    Current = CURRENT_DIRECTORY,
+    /// The file that is being copied.
+    File = FILE,
+    InFile = INSIDE_FILE,
+    Parent = PARENT_OF_FILE,
+    /// NAME.part, which `partial` keeps for a later put to resume.
+    Part = PARTIAL_FILE,
+    /// The directory that a tree's walk is in.
+    InFolder = INSIDE_DIRECTORY,
+    /// Holds a piece until it has been checked.
+    Piece = PIECE,
+    /// Collects the pieces of a put.
+    Staged = STAGED,
+    /// Holds the files of a bundle, or a link, until they are renamed.
+    StageDirectory = STAGE_DIRECTORY,
+    Scratch = SCRATCH,
+    CommandInput = STDIN_CHUNK,
+    CommandOutput = STDOUT_CHUNK,
+    CommandErrors = STDERR_CHUNK,
 }
 
 impl AsPiece for Place {
     fn as_piece(&self) -> Piece<'_> {
-        #[rustfmt::skip]
-        const WORDS: &str = concat!(
-            "'' \"$HOME\" ./ \"$", variable!(file), "\" \"$", variable!(file), "/\" \"${", variable!(file), "%/*}/\" \"$",
-            variable!(file), ".part\" \"$", variable!(folder), "/\" \"$", variable!(piece), "\" \"$", variable!(staged),
-            "\" \"$", variable!(piece), ".d\" \"$", variable!(scratch), "\" \"$", variable!(scratch), ".0\" \"$",
-            variable!(scratch), ".1\" \"$", variable!(scratch), ".2\" \"$",
-            variable!(script), "\"",
-        );
-        Piece::Bytes(text::nth(WORDS.as_bytes(), b' ', *self as usize))
+        Piece::Bytes(text::nth(PATH_WORDS.as_bytes(), b' ', *self as usize))
     }
+}
+
+/// Writes each byte as a printf escape in octal, but for letters, digits, `._/-` and those in `also_plain`.
+/// Even a damaged copy that reaches a prompt then holds nothing that a shell would act on.
+pub fn escape_octal(bytes: &[u8], also_plain: &[u8]) -> Vec<u8> {
+    let mut escaped = Vec::new();
+    for &byte in bytes {
+        if byte.is_ascii_alphanumeric() || b"._/-".contains(&byte) || also_plain.contains(&byte) {
+            escaped.push(byte);
+        } else {
+            escaped.push(b'\\');
+            text::push_digits(&mut escaped, byte.into(), 8, 3);
+        }
+    }
+    escaped
+}
+
+/// Quotes a path for a shell that has no agent. A leading `~/` still means the home directory.
+pub fn quote_path(name: &[u8]) -> Vec<u8> {
+    let (home, rest) = name.strip_prefix(b"~/").map_or(("", name), |rest| ("~/", rest));
+    text!("{}'{}'", home, words::quoted(rest, Some(b'\'')))
+}
+
+/// A quoted set for `tr` that lists `bytes` in order, such as `'\0-\11\200\13-\377'`.
+pub fn tr_set(bytes: &[u8]) -> Vec<u8> {
+    let mut set = vec![b'\''];
+    for run in bytes.chunk_by(|one, next| one.checked_add(1) == Some(*next)) {
+        set.push(b'\\');
+        text::push_digits(&mut set, run[0].into(), 8, 1);
+        if let [_, .., last] = run {
+            set.extend_from_slice(b"-\\");
+            text::push_digits(&mut set, (*last).into(), 8, 1);
+        }
+    }
+    set.push(b'\'');
+    set
+}
+
+/// Two more arguments, each a set for `tr`. Only the first is quoted.
+pub fn tr_set_pair(any_bytes: &[u8], alphanumerics: &[u8]) -> Vec<u8> {
+    text!(" '{}' {}", escape_octal(any_bytes, b""), alphanumerics)
 }
 
 /// A shell word made of a user's text, or a far end's. It cannot be anything but text there.
@@ -69,17 +120,22 @@ pub struct Text(Vec<u8>);
 impl Text {
     /// None, unless a shell takes all its bytes as they are.
     pub fn plain(bytes: &[u8]) -> Option<Text> {
-        (quote::spell(bytes, b"") == bytes).then(|| Text(bytes.to_vec()))
+        (escape_octal(bytes, b"") == bytes).then(|| Text(bytes.to_vec()))
     }
 
     /// What printf makes `bytes` of.
     pub fn format(bytes: &[u8]) -> Text {
-        Text(text!("'{}'", quote::spell(bytes, b":")))
+        Text(text!("'{}'", escape_octal(bytes, b":")))
+    }
+
+    /// The body of `function`, which must hold no single quote.
+    pub fn quoted_body(function: Function) -> Text {
+        Text(text!("'{}'", function.body()))
     }
 
     /// What `spell` has last been given.
     pub fn spelled() -> Text {
-        Text(text!(concat!("\"$", variable!(spelled), "\"")))
+        Text(text!(shell!(DECODED_TEXT)))
     }
 }
 
@@ -105,7 +161,7 @@ impl Request {
     }
 
     pub(super) fn exit() -> Request {
-        Request(text!("exit 0"))
+        Request(text!(shell!(EXIT_REQUEST)))
     }
 
     /// `next` runs only if this has not refused.

@@ -123,3 +123,8 @@ start_heartbeat() {
 stop_heartbeat() {
 	kill -9 $!
 }
+
+# The last request. The exit trap sends the reply.
+EXIT_REQUEST() {
+	exit 0
+}

@@ -1,6 +1,7 @@
 //! Finding out what the far end can do, by having it done.
 
 use super::requests;
+use super::script::shell;
 use super::state::Agent;
 use super::terminal::Echo;
 use crate::error::Result;
@@ -44,12 +45,17 @@ impl Agent<'_> {
     }
 }
 
+fn checksum_command(check: Check) -> &'static str {
+    [shell!(MD5_COMMAND), shell!(CKSUM_COMMAND), shell!(SIZE_COMMAND), shell!(NO_CHECKSUM_COMMAND)]
+        [check as usize]
+}
+
 /// Takes the best sum that comes out right for a text that we know.
 fn choose_check(agent: &mut Agent) -> Result {
     let (mut has_wrong_sum, mut has_forgotten) = (false, false);
     // Until there is a sum, all goes twice. So the first try is made with the user's functions still there.
     for check in [Check::Md5, Check::Md5, Check::Cksum, Check::Size, Check::None] {
-        let reply = agent.ask(requests::try_checker(check.command()))?;
+        let reply = agent.ask(requests::try_checker(checksum_command(check)))?;
         let (sum, control_test) = text::cut(&reply, b'<');
         let sum = text::words(sum).next().unwrap_or_default();
         // A terminal emulator has no way to draw ^A.

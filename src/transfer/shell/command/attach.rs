@@ -8,7 +8,7 @@ use crate::sys::{STDIN, STDOUT};
 use crate::text;
 use crate::transfer::shell::agent::channel::Channel;
 use crate::transfer::shell::agent::launch::{Scope, launch};
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::script::shell;
 
 /// A command that has been started.
 pub struct Attached {
@@ -23,16 +23,7 @@ impl Attached {
             Some((rows, columns)) => (text!("{}", rows), text!("{}", columns)),
             None => Default::default(),
         };
-        let script = text!(
-            concat!("({};", variable!(_height), "={} ", variable!(_across), "={};{});unset {} {} {}"),
-            run::assign(command),
-            rows,
-            columns,
-            Function::attach.body(),
-            variable!(_first),
-            variable!(_second),
-            variable!(_nonce)
-        );
+        let script = text!(shell!(ATTACH_SCRIPT), run::assign(command), rows, columns);
         run::check_length(&script)?;
         let mut channel = Channel::new(link);
         launch(&mut channel, &script, Scope::Login)?;

@@ -9,7 +9,8 @@ use crate::error::{Error, Kind, Result};
 use crate::link::Link;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{NOTHING, STDERR, STDOUT};
-use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, requests, script::Function};
+use crate::transfer::shell::agent::script::{Function, shell};
+use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, Text, requests};
 use crate::transfer::shell::files::remote;
 use crate::transfer::shell::pieces::fetch::{Fetcher, check_channel};
 use crate::transfer::timing;
@@ -62,16 +63,9 @@ pub fn pipe(link: &mut dyn Link, command: &[u8], has_input: bool) -> Result {
     outcome
 }
 
-/// The agent's descriptor 3 is a pipe to `await_command`, and its output goes to the terminal by way of 4.
+/// The script that runs the agent's loop, `serve`, side by side with the subshell that will run `command`.
 fn beside_the_agent(command: &[u8], serve: &[u8]) -> Result<Vec<u8>> {
-    let (assignment, waiter) = (run::assign(command), Function::await_command.body());
-    let script = text!(
-        "{};{};{ { ({}) 3>&1 >&4;}|({});} 4>&1;exit 0",
-        assignment,
-        Function::prepare_pipeline.body(),
-        serve,
-        waiter
-    );
+    let script = text!(shell!(PIPE_SCRIPT), run::assign(command), serve);
     run::check_length(&script).map(|()| script)
 }
 
@@ -88,7 +82,7 @@ fn find_room(agent: &mut Agent) -> Result<usize> {
 impl Pipe {
     fn open(agent: &mut Agent, has_input: bool) -> Result<Pipe> {
         let size = find_room(agent)?;
-        let maker = if agent.tools().has("dd") { "mkfifo" } else { "false" };
+        let maker = if agent.tools().has("dd") { shell!(MAKE_FIFOS) } else { shell!(MAKE_NO_FIFOS) };
         let chunk = agent.holds(requests::open_streams(maker))?.then_some(size);
         if !has_input {
             agent.push(requests::withhold_input());
@@ -97,7 +91,11 @@ impl Pipe {
         } else {
             // An agent that we have left behind sends this, so that a part of the input cannot pass for the whole.
             // Without stty the terminal goes on making signals, and noise in the input would soon look like ^C.
-            agent.push(requests::set_stop_signal(if agent.tools().has("stty") { "INT" } else { "HUP" }));
+            agent.push(requests::set_stop_signal(if agent.tools().has("stty") {
+                shell!(SIGINT)
+            } else {
+                shell!(SIGHUP)
+            }));
         }
         let outputs = [Output::new(STDOUT, Place::CommandOutput), Output::new(STDERR, Place::CommandErrors)];
         outputs.iter().for_each(|output| agent.push(output.order(chunk)));
@@ -119,7 +117,7 @@ impl Pipe {
 
     /// Starts the command, and goes on until it is over or has been silent for `timeout`. Tells if it has ended.
     fn run(&mut self, agent: &mut Agent, has_input: bool) -> Result<bool> {
-        agent.run(requests::start_command(&text!("'{}'", Function::obey_orders.body())), 0)?;
+        agent.run(requests::start_command(&Text::quoted_body(Function::obey_orders)), 0)?;
         if has_input {
             self.input = Some(Input::begin(agent)?);
         }
@@ -230,13 +228,13 @@ impl Pipe {
     fn stop(&mut self, agent: &mut Agent) -> Result<&'static str> {
         // The far end keeps the input open, so that a part of it cannot pass for the whole.
         self.input = None;
-        agent.push(requests::set_terminal("isig"));
+        agent.push(requests::set_terminal(shell!(SIGNAL_MODE)));
         agent.ping()?;
         agent.set_activity(Activity::Running);
         agent.stop_activity()?;
         if agent.tools().has("stty") {
             // A second SIGINT would cut its tidying up short.
-            agent.push(requests::set_stop_signal("0"));
+            agent.push(requests::set_stop_signal(shell!(NO_SIGNAL)));
         }
         self.moved_at = agent.link().now();
         let (limit, mut has_hung_up) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);

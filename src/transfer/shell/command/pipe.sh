@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2094,SC2034,SC2086,SC2015,SC2016,SC1007
 # Cargo feature: transfer
-# Runs the command in $_first, with its three streams passing through files that the agent fills and sends.
+# Runs the command in $_order, with its three streams passing through files that the agent fills and sends.
 #
 # The command must find the user's own variables and options, which the agent changes. So it runs in a
 # second subshell beside the agent, which waits on a pipe for the name of the files.
@@ -12,6 +12,20 @@
 #   NAME.No   the worker's orders. Without mkfifo this is a plain file with one order, to copy all there is.
 #   NAME.Ns   the status of the last order, once that is done
 #   NAME.s    the command's status. It is removed if any status cannot be written.
+
+# The agent's descriptor 3 is the pipe to `await_command`. Descriptor 4 carries the terminal past that pipe.
+PIPE_SCRIPT() {
+	@SET_COMMAND@
+	prepare_pipeline
+	{
+		{
+			(@SERVE@) 3>&1 >&4
+		} | (
+			await_command
+		)
+	} 4>&1
+	exit 0
+}
 
 # This runs in the subshell that waits for both. Only the command heeds signals: a subshell of bash that died of
 # one would give the terminal back to the login.
@@ -26,9 +40,9 @@ prepare_pipeline() {
 
 await_command() {
 	set +xv
-	IFS= read -r _second && IFS= read -r _worker && IFS= read -r _prelude || exit 0
+	IFS= read -r _spool && IFS= read -r _worker && IFS= read -r _prelude || exit 0
 	# ksh93 waits only for the last command of a pipeline, so this one must not end before the agent.
-	trap 'read -r _second' 0
+	trap 'read -r _end' 0
 	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
 	# before `&&` or `||`, where `set -e` has no effect.
 	(set 0 && eval "$_worker") | {
@@ -36,23 +50,23 @@ await_command() {
 			(
 				trap exit HUP INT PIPE
 				eval "$_prelude"
-				eval "$_first"
+				eval "$_command"
 			) 2>&1 >&3 3>&- 4>&- 5>&-
-			echo "$?" >&5 || rm -f "$_second.s"
-		} 5>>"$_second.s" | (set 2 && exec >>"$_second.2" && eval "$_worker")
-	} 3>&1 | (set 1 && exec >>"$_second.1" && eval "$_worker")
+			echo "$?" >&5 || rm -f "$_spool.s"
+		} 5>>"$_spool.s" | (set 2 && exec >>"$_spool.2" && eval "$_worker")
+	} 3>&1 | (set 1 && exec >>"$_spool.1" && eval "$_worker")
 }
 
 # The worker of stream $1. An order finds the name of the chunk in $1. The user's functions are for the command alone.
 # It runs in the background, so that a child which keeps a pipe open cannot keep the console.
 obey_orders() {
 	unset -f cat dd rm 2>&-
-	set -- "$_second.$1"
+	set -- "$_spool.$1"
 	# Without exec, some shells would keep a copy of each pipe, which then never ends.
 	exec 5<&0 6<"$1o" 7>>"$1s" 2>&- 3>&- 4>&-
-	while IFS= read -r _first <&6; do
-		eval "$_first"
-		echo "$?" >&7 || rm -f "$_second.s"
+	while IFS= read -r _order <&6; do
+		eval "$_order"
+		echo "$?" >&7 || rm -f "$_spool.s"
 	done <&5 &
 	:
 }

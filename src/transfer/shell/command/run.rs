@@ -6,37 +6,26 @@ use crate::feature::Feature;
 use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, tty};
+use crate::text::Piece;
 use crate::transfer::shell::agent::Reply;
 use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
-use crate::transfer::shell::agent::quote;
-use crate::transfer::shell::agent::script::{Function, variable};
+use crate::transfer::shell::agent::script::{Function, escape_octal, shell};
 use crate::transfer::timing;
 use crate::{error, fail, text, warn};
 
 /// All that means nothing to printf or between single quotes, but for the start of a comment.
 const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
-const COMMAND: &str = variable!(_first);
 
-/// Shell commands that put the user's command in `$_first`.
+/// Shell commands that put the user's command in `$_command`.
 pub fn assign(command: &[u8]) -> Vec<u8> {
-    let spelled = quote::spell(command, PLAIN_IN_A_COMMAND);
-    if spelled == command {
-        return text!("{}='{}'", COMMAND, command);
-    }
-    // The blank guards a leading dash from printf.
-    text!(
-        "{}=$(printf ' {}%s' ${})||:;{}",
-        COMMAND,
-        spelled,
-        variable!(_nonce),
-        Function::check_command.body()
-    )
+    let escaped = escape_octal(command, PLAIN_IN_A_COMMAND);
+    let template = if escaped == command { shell!(SET_COMMAND) } else { shell!(SET_ESCAPED_COMMAND) };
+    text::compose(template, &[Piece::Bytes(&escaped)])
 }
 
 pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
-    let (begin, end) = (Function::begin_run.body(), Function::report_status.body());
-    let script = text!("{};{};{};{}", assign(command), begin, runner(command), end);
+    let script = text!(shell!(RUN_SCRIPT), assign(command), runner(command));
     check_length(&script)?;
     let mut channel = Channel::new(link);
     launch(&mut channel, &script, Scope::Login)?;
@@ -65,12 +54,9 @@ fn runner(command: &[u8]) -> Vec<u8> {
         return Function::run_in_subshell.body().to_vec();
     }
     let here = Function::run_here.body();
-    // Outside a function, `return` is `exit` to many shells. But inside one, `declare` and `set --` do not last.
+    // Only such a command gets a function around it, since in one `declare` and `set --` do not last.
     if text::parts(command, b" \t\n;&|(){}").any(|word| word == b"return") {
-        // If `return` has left the function early, the command is still where its status should be.
-        let take_status = text!("_r=$?;case ${} in *return*){}=$_r;esac;unset _r", COMMAND, COMMAND);
-        // With `set -u`, posh takes a bare "$@" without arguments for a mistake.
-        return text!("_r(){ {};};_r ${1+\"$@\"};{};unset -f _r", here, take_status);
+        return text!(shell!(RUN_IN_FUNCTION), here);
     }
     here.to_vec()
 }

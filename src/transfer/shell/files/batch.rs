@@ -5,7 +5,7 @@ use super::remote::Description;
 use crate::error::Result;
 use crate::list::Gather;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, Text, quote, requests};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, Text, requests, script};
 use crate::transfer::sum::Check;
 use crate::{append, text};
 
@@ -37,7 +37,7 @@ pub fn select(agent: &mut Agent, records: &[impl AsRef<[u8]>]) -> Result {
     let mut part = Vec::new();
     for (index, record) in records.iter().enumerate() {
         append!(&mut part, "{}/", record.as_ref());
-        let is_full = quote::spell(&part, b":").len() >= MAX_REQUEST;
+        let is_full = script::escape_octal(&part, b":").len() >= MAX_REQUEST;
         if is_full || index + 1 == records.len() {
             agent.push(requests::add_names(&Text::format(&std::mem::take(&mut part))));
         }

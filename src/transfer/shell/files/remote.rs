@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::text;
-use crate::transfer::shell::agent::{Agent, Place, Text, requests};
+use crate::transfer::shell::agent::{Agent, Place, Text, requests, script::shell};
 
 /// What `ls -l` shows of a file.
 #[derive(Clone, Copy)]
@@ -77,7 +77,9 @@ pub fn select_in(agent: &mut Agent, directory: Place, name: &[u8]) -> Result {
 
 /// With `follows_link`, the listing is of where a link leads.
 pub fn describe(agent: &mut Agent, path: Place, follows_link: bool) -> Result<Description> {
-    Ok(Description::parse(&agent.ask(requests::describe(path, if follows_link { "-L" } else { "" }))?))
+    Ok(Description::parse(
+        &agent.ask(requests::describe(path, if follows_link { shell!(FOLLOW_LINKS) } else { "" }))?,
+    ))
 }
 
 fn parse_listing(line: &[u8]) -> Option<Listing> {

@@ -10,7 +10,7 @@ use super::rotation::rotate;
 use super::texts;
 use crate::console::ABORT_TOKEN;
 use crate::list::Gather;
-use crate::transfer::shell::agent::{Request, quote, requests};
+use crate::transfer::shell::agent::{Request, requests, script};
 use crate::transfer::typist::{MAX_LINE, SPECIAL, Typist};
 use crate::{append, text};
 
@@ -112,7 +112,7 @@ fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     let mut table: [u8; 256] = std::array::from_fn(|byte| byte as u8);
     from.iter().zip(&to).for_each(|(&one, &other)| table.swap(one.into(), other.into()));
     piece.iter().map(|&byte| table[usize::from(byte)]).push_onto(bytes);
-    Some(text!(" '{}' {}", quote::spell(&from, b""), to))
+    Some(script::tr_set_pair(&from, &to))
 }
 
 /// Lines that start as the agent's scripts do, and then an empty one. Each ends in a parenthesis, so

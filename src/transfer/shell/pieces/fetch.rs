@@ -8,6 +8,7 @@ use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::text;
+use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{
     Activity, Agent, Direction, Place, Printer, Request, STOPPED_ANSWERING, requests,
 };
@@ -56,7 +57,7 @@ pub fn check_channel(agent: &Agent) -> Result {
 pub fn sender(reader: &Request, is_packed: bool, printer: Option<Printer>) -> Request {
     match printer {
         Some(printer) => requests::send_printed(
-            if is_packed { "gzip" } else { "cat" },
+            if is_packed { shell!(COMPRESS) } else { shell!(NO_FILTER) },
             &printing::command(printer),
             reader,
         ),

@@ -5,7 +5,7 @@
 
 use super::texts;
 use crate::list::Gather;
-use crate::text;
+use crate::transfer::shell::agent::script::tr_set;
 
 /// The values on the wire, in the order of `unrotate` in upload.sh.
 const WIRE_ORDER: [(u8, u8); 9] = [
@@ -38,28 +38,13 @@ pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     for (first, last) in WIRE_ORDER {
         (first..=last).zip(&mut bytes).for_each(|(sent, &byte)| table[usize::from(byte)] = sent);
     }
-    Some((piece.iter().map(|&byte| table[usize::from(byte)]).gather(), ranges(&order)))
+    Some((piece.iter().map(|&byte| table[usize::from(byte)]).gather(), tr_set(&order)))
 }
 
 /// The byte of a binary piece that goes over the wire as `sent`.
 pub(super) fn unrotate(sent: u8) -> u8 {
     WIRE_ORDER.into_iter().flat_map(|(first, last)| first..=last).take_while(|&byte| byte != sent).count()
         as u8
-}
-
-/// A quoted set for `tr`.
-fn ranges(order: &[u8]) -> Vec<u8> {
-    let mut set = vec![b'\''];
-    for run in order.chunk_by(|one, next| one.checked_add(1) == Some(*next)) {
-        set.push(b'\\');
-        text::push_digits(&mut set, run[0].into(), 8, 1);
-        if let [_, .., last] = run {
-            set.extend_from_slice(b"-\\");
-            text::push_digits(&mut set, (*last).into(), 8, 1);
-        }
-    }
-    set.push(b'\'');
-    set
 }
 
 #[cfg(test)]

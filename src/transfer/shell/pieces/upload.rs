@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::feature::Feature;
 use crate::list::Gather;
 use crate::settings::Var;
+use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{Activity, Agent, Direction, Refusal, Request, boost, requests};
 use crate::transfer::sum::Check;
 use crate::warn;
@@ -57,7 +58,7 @@ impl Upload {
     pub fn begin(agent: &mut Agent, sink: Sink) -> Result<Upload> {
         let mut encoding = choose_encoding(agent)?;
         if std::mem::replace(&mut agent.path().direction, Direction::Put) != Direction::Put {
-            let modes = if encoding == Encoding::Raw { "raw -iexten min 0 time 200 icrnl" } else { "iexten" };
+            let modes = if encoding == Encoding::Raw { shell!(RAW_MODE) } else { shell!(QUOTING_MODE) };
             agent.push(requests::set_terminal(modes));
         }
         if !encoding.is_printable()
@@ -65,7 +66,7 @@ impl Upload {
             && !sample_arrives(agent, encoding)?
         {
             agent.path().passes_controls = Some(false);
-            agent.push(requests::set_terminal("icanon"));
+            agent.push(requests::set_terminal(shell!(LINE_MODE)));
             encoding = choose_lines(agent)?;
         }
         if sink == Sink::Unchecked || agent.tools().check == Check::None {
@@ -140,8 +141,9 @@ impl Upload {
             if shows_texts && packed.is_none() {
                 (is_text, length) = texts::first_part(bytes, length);
             }
-            let (sent, unpacker) =
-                packed.as_ref().map_or((&bytes[..length], "cat"), |packed| (packed, "'gzip -d'"));
+            let (sent, unpacker) = packed
+                .as_ref()
+                .map_or((&bytes[..length], shell!(NO_FILTER)), |packed| (packed, shell!(DECOMPRESS)));
             let encoding = if is_text {
                 choose_lines(agent)?
             } else {
@@ -164,7 +166,7 @@ fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
     let sample = SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).gather();
     let Some(encoded) = encoding.encode(&sample, silence(agent)) else { return Ok(false) };
     let pattern = agent.tools().check.pattern_for(&sample);
-    let piece = Piece { length: sample.len(), pattern, unpacker: "cat", encoding, encoded };
+    let piece = Piece { length: sample.len(), pattern, unpacker: shell!(NO_FILTER), encoding, encoded };
     // Noise could spoil one try. It is unlikely to spoil two.
     for _ in 0..2 {
         if !agent.path().has_sent_sample {
@@ -189,7 +191,7 @@ fn silence(agent: &Agent) -> u64 {
 fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: bool) -> Result<bool> {
     let encoded = &piece.encoded;
     if matches!(piece.encoding, Encoding::Raw | Encoding::RawInParts) {
-        agent.push(requests::set_terminal("-icrnl"));
+        agent.push(requests::set_terminal(shell!(KEEP_CR_MODE)));
     }
     agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Rotated) {
         Activity::ReceivingTyped

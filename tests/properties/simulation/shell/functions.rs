@@ -8,7 +8,7 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
 
         ("begin_run", _) => shell.echo(&shell.frame("0 ")),
         ("run_here", _) => return shell.run_here().await,
-        ("report_status", _) => shell.echo(&shell.frame(&shell.get("_first"))),
+        ("report_status", _) => shell.echo(&shell.frame(&shell.get("_status"))),
 
         ("serve", _) => return shell.serve().await,
         ("reply", _) => shell.reply(&arguments.join(" ")),

@@ -74,7 +74,7 @@ impl Shell {
     }
 
     pub(super) async fn run_here(&mut self) -> Status {
-        if self.get("_first") != JOB {
+        if self.get("_command") != JOB {
             return self.cannot_run("no such job");
         }
         self.machine.borrow_mut().job_runs += 1;
@@ -82,7 +82,7 @@ impl Shell {
         let output = self.machine.borrow().job_output.clone();
         self.tty.write(&output).await?;
         let status = self.machine.borrow().job_status;
-        self.set("_first", status.to_string());
+        self.set("_status", status.to_string());
         Ok(true)
     }
 }
