@@ -42,7 +42,8 @@ pub fn check_for_uboot(job: &Job) -> Result {
     }
 }
 
-/// Does an escape's job. One that names an address goes to U-Boot if that answers, as a file may have such a name too.
+/// Does the job of an escape such as `~p`. A remote name like `0x2000000` may be an address or a file, so the
+/// job goes to U-Boot only if that answers.
 pub(crate) fn dispatch(session: &mut Session, job: &Job) -> Result {
     let mut is_done = false;
     if Feature::Uboot.is_built() && job.is_copy() && check_for_uboot(job).is_ok() {
@@ -56,6 +57,7 @@ pub(crate) fn dispatch(session: &mut Session, job: &Job) -> Result {
     if is_done { Ok(()) } else { run(session, &[job]) }
 }
 
+/// For a build without `Feature::Copy`, which has only the unchecked put and take.
 fn run_plainly(session: &mut Session, job: &Job) -> Result {
     let absence = || Feature::Copy.absence(b"this action");
     if !Feature::Classic.is_built() {

@@ -1,4 +1,4 @@
-//! What can be asked of the `transfer` feature.
+//! The jobs that an action or an escape can ask for.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Protocol {
@@ -21,17 +21,20 @@ pub enum Job {
         remote: Vec<u8>,
         local: Vec<u8>,
     },
+    /// `--run`: a command whose output is shown as it comes.
     Run(Vec<u8>),
+    /// `--capture`: a command whose stdout and stderr arrive exactly, and apart.
     Capture(Vec<u8>),
-    /// A capture that gets our standard input.
+    /// `--pipe`: a capture that also gets our stdin.
     Pipe(Vec<u8>),
-    /// The user's name.
+    /// `--login`, with the user's name.
     Login(Vec<u8>),
+    /// Sends these files by XMODEM or YMODEM.
     Blocks(Protocol, Vec<Vec<u8>>),
 }
 
 impl Job {
-    /// Whether it is a put or a take. Those in a row share one start-up.
+    /// Whether it is a put or a take. Several of those in a row share one agent.
     pub(crate) fn is_copy(&self) -> bool {
         matches!(self, Job::Put { .. } | Job::Take { .. } | Job::TakeWithBackup { .. })
     }

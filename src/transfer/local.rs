@@ -20,6 +20,7 @@ pub fn is_directory(path: &[u8]) -> bool {
     fs::is(path, libc::S_IFDIR)
 }
 
+/// The local file that is sent.
 pub struct Source<'a> {
     pub path: &'a [u8],
     pub status: fs::Status,
@@ -87,7 +88,7 @@ impl Source<'_> {
         self.status.is(libc::S_IFREG) && self.handle().status().map(stamp) != Ok(stamp(self.status))
     }
 
-    /// Fails unless the file still starts with the bytes that `sent` sums. So a log may have grown.
+    /// Fails unless the file still starts with the bytes whose checksum is `sent`. So a log may have grown.
     pub fn check_unchanged(&self, link: &mut dyn Link, sent: &Sum) -> Result {
         if self.is_input() || !self.has_changed() {
             return Ok(());
@@ -103,8 +104,8 @@ impl Source<'_> {
         Ok(())
     }
 
-    /// Shows `look` the first `most` bytes, and goes back to the start. ^C is heard meanwhile.
-    pub fn scan(&self, link: &mut dyn Link, mut most: u64, look: &mut dyn FnMut(&[u8]) -> Result) -> Result {
+    /// Passes the first `most` bytes to `visit`, and goes back to the start. ^C works meanwhile.
+    pub fn scan(&self, link: &mut dyn Link, mut most: u64, visit: &mut dyn FnMut(&[u8]) -> Result) -> Result {
         self.rewind()?;
         loop {
             let mut bytes = Vec::new();
@@ -112,7 +113,7 @@ impl Source<'_> {
             if bytes.is_empty() {
                 return self.rewind();
             }
-            look(&bytes)?;
+            visit(&bytes)?;
             most -= bytes.len() as u64;
             link.discard_for(timing::INTERRUPT_CHECK)?;
         }
@@ -132,7 +133,7 @@ pub fn read_at(file: Handle, offset: u64, length: usize) -> Vec<u8> {
     bytes
 }
 
-/// Call this before `bytes` go to one of our own streams, past the screen.
+/// Call this before `bytes` are written straight to stdout or stderr, and not by way of the screen.
 pub fn begin_output(link: &mut dyn Link, stream: Handle, bytes: &[u8]) -> Result {
     // What earlier actions have shown goes first.
     link.output().show(b"")?;
@@ -142,7 +143,7 @@ pub fn begin_output(link: &mut dyn Link, stream: Handle, bytes: &[u8]) -> Result
     Ok(())
 }
 
-/// Writes what a stream that has room takes without blocking, and returns the rest.
+/// Writes as much as a stream that polls as writable takes without blocking, and returns the rest.
 pub fn offer_output(stream: Handle, bytes: &[u8]) -> Result<&[u8]> {
     match stream.offer(&bytes[..bytes.len().min(libc::PIPE_BUF)]) {
         Ok(count) => Ok(&bytes[count..]),

@@ -27,7 +27,7 @@ pub struct Meter {
     pub(crate) files: Option<u64>,
     /// 0 if it is not known.
     pub(crate) total_files: u64,
-    /// For the classic transfers of text, which count lines as they go, whatever the bytes are.
+    /// For the transfers of `text.rs`, which count lines as they go, whatever the bytes are.
     pub(crate) is_by_lines: bool,
     name: Vec<u8>,
     content: Content,
@@ -58,7 +58,7 @@ impl Meter {
         meter
     }
 
-    /// One that shows no progress.
+    /// A meter that only counts, and shows no progress.
     pub(crate) fn unseen() -> Meter {
         let now = time::now();
         Meter {
@@ -97,8 +97,8 @@ impl Meter {
             bytes.last().map_or(self.content.ends_in_line_end, |&last| last == line_end);
     }
 
-    /// Scripts for the classic programs wait for the lines of a text, so in doubt a file is one.
-    /// A console's log often holds a few odd bytes.
+    /// Whether the report counts lines. Scripts for tip and cu wait for "N lines transferred", so an unclear
+    /// file counts as text. A console's log often holds a few odd bytes.
     fn is_text(&self) -> bool {
         self.is_by_lines || self.content.ends_in_line_end || !self.content.has_odd_bytes
     }
@@ -156,11 +156,12 @@ impl Meter {
         line
     }
 
-    /// For a put or take.
+    /// Prints the final message of a put or take, which must have been committed.
     pub(super) fn report(&self, _: Copied) {
         self.finish();
     }
 
+    /// Prints the final message, in the fullest form that fits the terminal's width.
     pub fn finish(&self) {
         let seconds = (time::now() - self.started_at + timing::SECOND / 2) / timing::SECOND;
         let (separator, what) = match self.files() {
@@ -192,6 +193,7 @@ impl Meter {
             0 => rest.to_vec(),
             length if length <= most => text!("{}{}{}", self.name, separator, rest),
             length => {
+                // Skip UTF-8 continuation bytes, so that no character is cut.
                 let end = text::span(&self.name[length + 3 - most..], |byte| byte & 0xc0 == 0x80).1;
                 text!("...{}{}{}", end, separator, rest)
             }

@@ -1,7 +1,8 @@
-//! What this run writes, so that one copy cannot harm another. A run may have many agents, and U-Boot too.
+//! What this invocation of the program writes, so that one of its copies cannot harm another. That is global
+//! state, since an invocation may use many agents, and U-Boot too. There are two dangers:
 //!
-//! The far end chooses where the links of a take lead, so no later take may write through one. And a name of
-//! our own, such as NAME.part or NAME~, must not be one that the run copies.
+//! - The far end chooses where the symbolic links of a take lead, so no later take may write through one.
+//! - A name that we make up, such as NAME.part or NAME~, must not be that of a file that is copied too.
 
 use super::job::Job;
 use crate::error::Result;
@@ -16,28 +17,33 @@ const MAX_LINKS: u32 = 40;
 
 /// A copy that has yet to begin.
 struct Planned {
-    /// The source's last name, which may be a pattern.
+    /// The last component of the source, which may be a pattern.
     name: Vec<u8>,
     target: Vec<u8>,
     may_be_tree: bool,
 }
 
-struct Run {
+struct Invocation {
+    /// The symbolic links that takes have made.
     links: Vec<Status>,
-    /// Of the files that have been copied, or are about to be, those that could be taken for ours.
+    /// The names of copied files that look like those that we make up.
     names: Vec<Vec<u8>>,
     planned: Vec<Planned>,
 }
 
 thread_local! {
-    static RUN: ManuallyDrop<RefCell<Run>> =
-        const { ManuallyDrop::new(RefCell::new(Run { links: Vec::new(), names: Vec::new(), planned: Vec::new() })) };
+    static INVOCATION: ManuallyDrop<RefCell<Invocation>> =
+        const { ManuallyDrop::new(RefCell::new(Invocation { links: Vec::new(), names: Vec::new(), planned: Vec::new() })) };
 }
 
 /// Only trees make links, and only they and `partial` need the names.
 #[inline(always)]
-fn with_run<T: Default>(work: impl FnOnce(&mut Run) -> T) -> T {
-    if Feature::Transfer.is_built() { RUN.with(|run| work(&mut run.borrow_mut())) } else { T::default() }
+fn with_state<T: Default>(work: impl FnOnce(&mut Invocation) -> T) -> T {
+    if Feature::Transfer.is_built() {
+        INVOCATION.with(|state| work(&mut state.borrow_mut()))
+    } else {
+        T::default()
+    }
 }
 
 /// Call this for each job of a script, before the first is done.
@@ -47,30 +53,32 @@ pub fn announce(job: &Job, is_recursive: bool) {
         Job::Take { remote, local } | Job::TakeWithBackup { remote, local } => (remote, local, is_recursive),
         _ => return,
     };
-    with_run(|run| {
-        run.planned.push(Planned { name: path::base(source).to_vec(), target: target.clone(), may_be_tree })
+    with_state(|state| {
+        state.planned.push(Planned { name: path::base(source).to_vec(), target: target.clone(), may_be_tree })
     });
 }
 
 /// For when a script passes over some of its jobs. Those that are left must be announced again.
 pub fn forget_announced() {
-    with_run(|run| run.planned.clear());
+    with_state(|state| state.planned.clear());
 }
 
-/// Call this as each copy begins. From then on `note` tells of its names.
+/// Call this as each copy begins. It is then no longer planned, and its names come by `note`.
 pub fn begin_copy() {
-    with_run(|run| drop(run.planned.drain(..run.planned.len().min(1))));
+    with_state(|state| drop(state.planned.drain(..state.planned.len().min(1))));
 }
 
+/// Notes the name of a file that is copied.
 pub fn note(name: &[u8]) {
-    with_run(|run| {
+    with_state(|state| {
         if name.ends_with(b".part") || name.contains(&b'~') {
-            run.names.push(name.to_vec());
+            state.names.push(name.to_vec());
         }
     });
 }
 
-/// Whether the run may copy a file to `path`. In doubt it may, which costs only the use of that name.
+/// Whether this invocation may copy a file to `path`. If that is unsure the answer is yes, which only keeps us
+/// from using the name.
 pub fn is_copied(path: &[u8]) -> bool {
     let name = path::base(path);
     let is_planned = |job: &Planned| {
@@ -81,23 +89,23 @@ pub fn is_copied(path: &[u8]) -> bool {
             || path::base(&job.target) == name
             || job.may_be_tree && is_below
     };
-    with_run(|run| run.names.iter().any(|noted| noted == name) || run.planned.iter().any(is_planned))
+    with_state(|state| state.names.iter().any(|noted| noted == name) || state.planned.iter().any(is_planned))
 }
 
 pub fn note_link(link: Status) {
-    with_run(|run| run.links.push(link));
+    with_state(|state| state.links.push(link));
 }
 
-/// Fails if the way to `path` leads through a link that a take has made.
+/// Fails if resolving `path` leads through a symbolic link that a take has made.
 pub fn check_target(path: &[u8]) -> Result {
-    if Feature::Transfer.is_built() { check_way(path, &mut 0) } else { Ok(()) }
+    if Feature::Transfer.is_built() { check_components(path, &mut 0) } else { Ok(()) }
 }
 
-fn check_way(path: &[u8], followed: &mut u32) -> Result {
+fn check_components(path: &[u8], followed: &mut u32) -> Result {
     for end in (1..=path.len()).filter(|&end| path.get(end).is_none_or(|&byte| byte == b'/')) {
         let step = &path[..end];
         let (Ok(status), Ok(text)) = (fs::link_status(step), fs::read_link(step)) else { continue };
-        if with_run(|run| run.links.iter().any(|link| link.is_unchanged_from(&status))) {
+        if with_state(|state| state.links.iter().any(|link| link.is_unchanged_from(&status))) {
             fail!(Failed, "{}: a link that an earlier take has made, so writing through it is refused", step);
         }
         *followed += 1;
@@ -105,7 +113,7 @@ fn check_way(path: &[u8], followed: &mut u32) -> Result {
             fail!(Failed, "{}: Too many levels of symbolic links", path);
         }
         let start = if text.starts_with(b"/") { &[] } else { path::split(step).0 };
-        check_way(&text!("{}{}", start, text), followed)?;
+        check_components(&text!("{}{}", start, text), followed)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use crate::sys::cleanup::Transient;
 use crate::sys::{Errno, Fd, fs, process};
 use crate::{error, fail, path, say, text};
 
-/// Proves that what has been written is the far end's file.
+/// Verifies that what has been written is the far end's file.
 pub type Check<'a> = &'a mut dyn FnMut() -> Result;
 
 /// A new name beside `target`.
@@ -25,8 +25,8 @@ pub fn is_temporary(name: &[u8]) -> bool {
     nonce.len() == 8 && matches!(end, b"-take" | [b'.', _] | [b'.', _, b'.', _])
 }
 
-/// A temporary file, beside the one that it is to replace. Unless committed, it vanishes.
-/// But NAME.part stays, if it holds anything.
+/// A temporary file, beside the one that it is to replace. It is removed unless it is committed. Only NAME.part
+/// stays, if it holds anything.
 pub struct Replacement {
     pub file: Fd,
     pub target: Vec<u8>,
@@ -34,7 +34,7 @@ pub struct Replacement {
     /// The mode of the file at the far end.
     source_mode: u32,
     temporary: Vec<u8>,
-    /// None for NAME.part.
+    /// Removes the temporary file, even after a crash. None for NAME.part.
     guard: Option<Transient>,
 }
 
@@ -88,7 +88,8 @@ impl Replacement {
         }
     }
 
-    /// For an old file that is the same as the far end's. Whoever wrote it may not have flushed it.
+    /// Commits by keeping the old file, which is the same as the far end's. Whoever wrote it may not have
+    /// flushed it.
     pub fn keep_old(&self, check: Check) -> Result<Copied> {
         steps::commit(&mut |step| match step {
             Step::Check => check(),
@@ -100,7 +101,7 @@ impl Replacement {
         })
     }
 
-    fn take_mode(&self) {
+    fn apply_mode(&self) {
         let mut mode = self.source_mode & 0o777 & !process::umask();
         if let Some(old) = self.old {
             // Set-id bits must not pass to another owner.
@@ -110,7 +111,7 @@ impl Replacement {
         let _ = self.file.set_mode(mode);
     }
 
-    fn take_place(&self, keeps_backup: bool) -> Result {
+    fn rename_into_place(&self, keeps_backup: bool) -> Result {
         if keeps_backup && self.old.is_some() && !is_under_current_directory(&self.target) {
             self.make_backup()?;
         }
@@ -147,14 +148,15 @@ pub fn commit(files: &[Replacement], keeps_backup: bool, check: Check) -> Result
     steps::commit(&mut |step| match step {
         Step::Check => check(),
         Step::Flush => {
-            files.iter().for_each(Replacement::take_mode);
-            // If that fails, the fault may be another file's.
+            files.iter().for_each(Replacement::apply_mode);
+            // One syncfs serves many files. If it fails, the fault may be another file's, so each then gets an
+            // fsync.
             let is_flushed =
                 Feature::Transfer.is_built() && files.len() > 1 && files[0].file.sync_file_system().is_ok();
             files.iter().filter(|_| !is_flushed).try_for_each(|file| file.file.sync().about(&file.target))
         }
         Step::Rename => {
-            files.iter().try_for_each(|file| file.take_place(keeps_backup))?;
+            files.iter().try_for_each(|file| file.rename_into_place(keeps_backup))?;
             files.first().map_or(Ok(()), |file| flush_directory_of(&file.target))
         }
     })
@@ -180,8 +182,8 @@ pub fn commit_link(text: &[u8], path: &[u8]) -> Result<Copied> {
     .inspect_err(|_| _ = is_new.then(|| fs::remove(&staged)))
 }
 
-/// Removes the temporary files that takes which were cut off have left in a directory.
-/// The directory's name is empty, or ends in a slash.
+/// Removes the temporary files that interrupted takes have left in a directory. A live take holds a lock on its
+/// own. The directory's name is empty, or ends in a slash.
 pub fn sweep(directory: &[u8]) {
     let mut names = fs::entries(&text!("{}.", directory), usize::MAX).unwrap_or_default();
     names.retain(|name| is_temporary(name) && name.ends_with(b"-take"));
@@ -195,8 +197,8 @@ pub fn sweep(directory: &[u8]) {
     }
 }
 
-/// Gets a file or a directory onto the disk, or all of its file system. Only a fault counts: some file systems
-/// cannot do it, and a directory need not be readable.
+/// Calls fsync on a file or a directory, or syncfs. Only an I/O error counts: some file systems cannot do it,
+/// and a directory need not be readable.
 pub fn flush(path: &[u8], is_whole_file_system: bool) -> Result {
     let opened = fs::open(path, libc::O_RDONLY);
     match opened.and_then(|file| if is_whole_file_system { file.sync_file_system() } else { file.sync() }) {
@@ -218,7 +220,7 @@ fn explain_absence(target: &[u8], error: Error) -> Error {
     error!(Failed, "{}; the local directory {} is missing: {}", error.message, directory, advice)
 }
 
-/// Anyone can guess this name, and put a link or a file of their own there.
+/// Opens or creates NAME.part. Anyone can guess that name, and put a link or a file of their own there.
 fn open_partial(name: &[u8]) -> Result<Fd> {
     match fs::create(name, libc::O_RDWR | libc::O_CREAT | libc::O_EXCL, 0o600) {
         Err(Errno(libc::EEXIST)) => {}

@@ -6,19 +6,20 @@ use crate::error::Result;
 
 #[derive(Clone, Copy)]
 pub enum Step {
-    /// Proves that what was staged is whole.
+    /// Verifies the staged copy's checksum.
     Check,
-    /// Gives it its mode, and gets it onto the disk.
+    /// Gives the staged copy its mode, and gets it onto the disk.
     Flush,
-    /// Has it take the target's place, and gets that onto the disk too.
+    /// Renames it over the target, and gets the directory onto the disk too.
     Rename,
 }
 
 /// Proof that a copy has passed every step. Nothing can be reported as copied without one.
 pub struct Copied(());
 
-pub fn commit(take: &mut dyn FnMut(Step) -> Result) -> Result<Copied> {
-    take(Step::Check)?;
-    take(Step::Flush)?;
-    take(Step::Rename).map(|()| Copied(()))
+/// Has `perform` do each step in order, and stops at the first that fails.
+pub fn commit(perform: &mut dyn FnMut(Step) -> Result) -> Result<Copied> {
+    perform(Step::Check)?;
+    perform(Step::Flush)?;
+    perform(Step::Rename).map(|()| Copied(()))
 }

@@ -1,14 +1,16 @@
-//! The sums that the far end's tools print, and XMODEM's CRC.
+//! The checksums that the far end's md5sum and cksum print, and XMODEM's CRC.
 
 use crate::text;
 
 /// So many digits of an MD5 are enough to find noise in a piece.
 const SHORT_SUM: usize = 12;
 
+/// How a copy is checked, from the best way to the worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Check {
     Md5,
     Cksum,
+    /// Only the length is compared.
     Size,
     #[default]
     None,
@@ -30,12 +32,12 @@ impl Check {
         sum.word()
     }
 
-    /// As much of a sum as a piece is checked with.
+    /// As much of a digest as a piece is checked with. Only an MD5 is shortened.
     pub fn shorten(word: &[u8]) -> &[u8] {
         if word.len() == 32 { &word[..SHORT_SUM] } else { word }
     }
 
-    /// A shell pattern that the sum of a piece must fit.
+    /// A shell pattern that the digest of `piece` matches, such as `d41d8cd98f00*`.
     pub fn pattern_for(self, piece: &[u8]) -> Vec<u8> {
         text!(
             "{}{}",
@@ -45,6 +47,7 @@ impl Check {
     }
 }
 
+/// A running checksum.
 #[derive(Clone)]
 pub struct Sum {
     check: Check,
@@ -70,7 +73,7 @@ impl Sum {
         self.length
     }
 
-    /// A shell pattern that the whole sum must fit.
+    /// A shell pattern for the full digest. Without an algorithm it matches anything.
     pub fn pattern(&self) -> Vec<u8> {
         if self.check == Check::None { text!("*") } else { self.clone().word() }
     }
@@ -87,7 +90,7 @@ impl Sum {
         }
     }
 
-    /// As the far end's tool prints it.
+    /// The digest, as the far end's tool prints it.
     pub fn word(mut self) -> Vec<u8> {
         let length = self.length;
         match self.check {

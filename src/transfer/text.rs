@@ -1,4 +1,5 @@
-//! The classic transfers, which type a text or capture one, and check nothing.
+//! The text transfers of tip and cu, such as `~>` and `~<`. They type a file or capture a command's output, and
+//! check nothing.
 
 use super::meter::Meter;
 use crate::error::{About, Error, Kind, Result};
@@ -11,8 +12,9 @@ use crate::transfer::timing;
 use crate::{console, fail, note, text};
 
 const MAX_PROMPT: usize = 1024;
+/// The limit for `framesize`, which is how many received bytes are collected for one write.
 const MAX_FRAME: usize = 64 * 1024;
-/// What bash prints between a command's echo and its output.
+/// ESC[?2004l ends bracketed paste. bash prints it between a command's echo and its output.
 const PASTE_MODE_OFF: &[u8] = b"\x1b[?2004l";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +25,7 @@ pub enum Style {
     Typed,
 }
 
-/// The next bytes of a file or pipe, none at its end. The line is shown while it has none to give.
+/// The next bytes of a file or pipe, or none at its end. While we wait for them, the far end's output is shown.
 fn read_some(session: &mut Session, source: Handle, name: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     loop {
@@ -48,8 +50,8 @@ pub(crate) fn write_all(session: &mut Session, target: Handle, mut bytes: &[u8])
     Ok(Ok(()))
 }
 
-/// After ^C, what is queued must not follow.
-fn retract_on_failure(session: &mut Session, outcome: Result) -> Result {
+/// Discards what is queued if `outcome` is an error, such as ^C.
+fn discard_on_failure(session: &mut Session, outcome: Result) -> Result {
     outcome.inspect_err(|_| session.discard_unsent())
 }
 
@@ -64,7 +66,7 @@ pub fn type_stream(session: &mut Session, source: Handle) -> Result {
         session.flush()?;
     };
     let outcome = copy();
-    retract_on_failure(session, outcome)
+    discard_on_failure(session, outcome)
 }
 
 fn line_meter(name: &[u8], total: u64, settings: &Settings) -> Meter {
@@ -97,9 +99,10 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
         }
     };
     let outcome = copy();
-    let outcome = retract_on_failure(session, outcome);
+    let outcome = discard_on_failure(session, outcome);
     let ending = session.settings().text(Var::Eofwrite).to_vec();
-    // Even after ^C, so that the remote command ends. A terminal takes ^D for the end only on a fresh line.
+    // `eofwrite` is sent even after ^C, so that the remote command ends. A terminal takes ^D for the end of the
+    // file only at the start of a text line.
     if style == Style::Text && !ending.is_empty() {
         if (last != b'\n' || outcome.is_err()) && !session.settings().on(Var::Rawftp) {
             session.queue_keys(b"\r")?;
@@ -109,7 +112,7 @@ pub fn send(session: &mut Session, path: &[u8], style: Style) -> Result {
     outcome.map(|()| meter.finish())
 }
 
-/// `last` is the byte of the file before `bytes`, and then the last of them.
+/// The keys that type `bytes`. `last` is the file's byte before them, and is updated.
 fn keys_for(bytes: &[u8], last: &mut u8, style: Style, settings: &Settings) -> Vec<u8> {
     let mut keys = Vec::with_capacity(bytes.len());
     for &byte in bytes {
@@ -127,7 +130,7 @@ fn keys_for(bytes: &[u8], last: &mut u8, style: Style, settings: &Settings) -> V
 
 fn await_prompt(session: &mut Session, line: u64) -> Result {
     let prompt = session.settings().text(Var::Prompt).to_vec();
-    // The wait begins when the line has gone, which with chardelay takes a while.
+    // `etimeout` starts when the text line has been sent, which with `chardelay` takes a while.
     loop {
         let is_sent = session.outbox().is_empty();
         let deadline = if is_sent {
@@ -157,7 +160,7 @@ pub fn receive(session: &mut Session, command: &[u8], counts: bool, output: Outp
     receive_as(session, command, counts.then_some(b""), output)
 }
 
-/// The same. Only what has a `name` is counted and reported.
+/// Like `receive`. With a `name`, the lines are counted and reported under it.
 pub(crate) fn receive_as(
     session: &mut Session,
     command: &[u8],
@@ -220,6 +223,8 @@ impl Capture {
                     }
                 },
             };
+            // A control character in `eofread` ends the text at once. Any other, such as `$`, ends it only if
+            // silence follows in the same text line, which is then a prompt.
             if ends.contains(&byte) && byte.is_ascii_control() {
                 self.unfinished = 0;
                 return Ok(());
@@ -246,7 +251,8 @@ impl Capture {
     }
 }
 
-/// Reads past the echo of `command`. If the first line is no echo, returns it.
+/// Reads past the echo of `command`. If the first text line is no echo, it is returned, as it belongs to the
+/// output.
 fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
     let (mut heard, mut unmatched) = (Vec::new(), command);
     let timeout = session.settings().timeout(Var::Timeout);

@@ -1,10 +1,13 @@
-//! The keys that make `cat`, on a terminal with line editing, read exactly some bytes and then end.
+//! The keys that make `cat`, on a terminal in canonical mode, read exactly some bytes and then end.
+//!
+//! Special characters are quoted with ^V (VLNEXT), long text lines are flushed with ^D (VEOF), and ^D on an
+//! empty line is the end of the file.
 
 pub const END_OF_FILE: u8 = 0x04;
 pub const LITERAL_NEXT: u8 = 0x16;
-/// All that a terminal's usual settings act on, on Linux and the BSDs.
+/// The control characters that a terminal's usual modes act on, on Linux and the BSDs.
 pub const SPECIAL: &[u8] = b"\x03\x04\x08\r\x0f\x11\x12\x13\x15\x16\x17\x19\x1a\x1c\x7f";
-/// The least that POSIX lets a terminal hold of one line is 255.
+/// POSIX lets a terminal hold as few as 255 bytes of one text line (MAX_CANON).
 pub const MAX_LINE: usize = 240;
 
 #[derive(Default)]
@@ -23,13 +26,13 @@ impl Typist {
     pub fn keys(&mut self, bytes: &[u8]) -> Vec<u8> {
         let mut keys = Vec::with_capacity(bytes.len() * 9 / 8);
         for &byte in bytes {
-            // ssh, cu and tip would take a tilde there for an escape.
+            // ssh, cu and tip would take a `~` after a control character for an escape.
             if SPECIAL.contains(&byte) || byte == b'~' && keys.last().is_none_or(u8::is_ascii_control) {
                 keys.push(LITERAL_NEXT);
             }
             keys.push(byte);
             self.column = if byte == b'\n' { 0 } else { self.column + 1 };
-            // In mid-line, ^D only hands over what was typed.
+            // In mid-line, ^D only passes what was typed to the reader.
             if self.column == MAX_LINE {
                 keys.push(END_OF_FILE);
                 self.column = 0;
@@ -38,7 +41,8 @@ impl Typist {
         keys
     }
 
-    /// Linux may stop its output even for a quoted ^S. The ^Q frees it.
+    /// The keys that end the file: ^D, after another if the text line is unfinished. Then comes ^Q, since Linux
+    /// may stop its output even for a quoted ^S.
     pub fn end(&self) -> &'static [u8] {
         if self.column > 0 { b"\x04\x04\x11" } else { b"\x04\x11" }
     }

@@ -1,15 +1,26 @@
-//! Finding a marker in what the far end prints, and undoing what its terminal has added.
+//! Finding markers in the far end's output, and removing the CRs that its terminal has added.
 //!
-//! A marker is a nonce and `=`, which never stand together in what we send, so an echo cannot pass for one.
+//! A marker is the nonce and `=`, such as `N1a2b3c4d=`. Our own bytes never have those two side by side, so
+//! their echo cannot pass for a marker.
 
 use crate::error::Result;
 use crate::link::Link;
 use crate::nonce::nonce;
 use crate::sys::time::Millis;
 
+/// What a read has brought.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Found {
+    /// Some bytes, and no marker yet.
+    Data,
+    Marker,
+    /// The deadline has passed without a byte.
+    Nothing,
+}
+
 pub struct Marker {
     pub nonce: Vec<u8>,
-    /// How much of it the last bytes were.
+    /// How many bytes of a marker the input ends in.
     matched: usize,
 }
 
@@ -18,7 +29,7 @@ impl Marker {
         Marker { nonce: nonce(), matched: 0 }
     }
 
-    /// Appends `byte` to `data`, unless it belongs to a marker. Tells if it was a marker's last.
+    /// Appends `byte` to `data`, unless it may belong to a marker. Returns whether it has completed one.
     pub fn feed(&mut self, byte: u8, data: &mut Vec<u8>) -> bool {
         if byte != self.nonce.get(self.matched).copied().unwrap_or(b'=') {
             data.extend_from_slice(&self.nonce[..std::mem::take(&mut self.matched)]);
@@ -31,27 +42,21 @@ impl Marker {
         self.matched == 0
     }
 
-    /// Waits for bytes, and appends those before the next marker as they are. Tells if the marker has come,
-    /// or with None, that nothing has.
-    pub fn read(
-        &mut self,
-        link: &mut dyn Link,
-        data: &mut Vec<u8>,
-        mut deadline: Millis,
-    ) -> Result<Option<bool>> {
-        let mut outcome = None;
+    /// Waits for input, and appends what is there to `data`, up to the next marker.
+    pub fn read(&mut self, link: &mut dyn Link, data: &mut Vec<u8>, mut deadline: Millis) -> Result<Found> {
+        let mut outcome = Found::Nothing;
         while let Some(byte) = link.read(deadline)? {
-            (outcome, deadline) = (Some(false), 0);
+            (outcome, deadline) = (Found::Data, 0);
             if self.feed(byte, data) {
-                return Ok(Some(true));
+                return Ok(Found::Marker);
             }
         }
         Ok(outcome)
     }
 }
 
-/// Takes the bytes out of `data`, without the CR before each LF. Unless it `is_all`, a final CR stays, as its
-/// LF may follow.
+/// Takes the bytes out of `data`, with each CR LF turned into LF. Unless this `is_last`, a final CR stays in
+/// `data`, as its LF may follow.
 pub fn remove_returns(data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
     let mut bytes = std::mem::take(data);
     if !is_all && bytes.last() == Some(&b'\r') {

@@ -1,11 +1,10 @@
-//! put and take as the classic manuals have them: a plain `cat` at the far end, and no check.
+//! put and take as tip's and cu's `~p` and `~t` have always done them: `cat` at the far end, and no checksum.
 //!
-//! Each types one command, which prints a marker before its `cat` and another after it. Quotes split the
-//! markers in the command, so that its echo cannot pass for one.
+//! Each types one command of plain.sh, which prints a marker before its `cat` and another after it.
 
 use super::agent::script::{quote_path, shell};
-use super::marker::{Marker, remove_returns};
-use crate::error::{About, Error, Result};
+use super::marker::{Found, Marker, remove_returns};
+use crate::error::{About, Result};
 use crate::link::{Control, Link};
 use crate::session::Session;
 use crate::settings::Var;
@@ -15,7 +14,7 @@ use crate::transfer::local::{self, Source};
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
 use crate::transfer::typist::Typist;
-use crate::{error, fail, path, text};
+use crate::{fail, path, text};
 
 /// How much of the far end's output is kept for a message.
 const MAX_COMPLAINT: usize = 256;
@@ -32,7 +31,8 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     let mut output = Vec::new();
     let typed = type_file(session, &source, &mut meter, &mut output);
     if typed.is_err() {
-        // The first line end may only follow a quote that was cut off from its key.
+        // End `cat` with ^D on a new line. There are two line ends, since discarding may have left a ^V that
+        // quotes the first.
         session.discard_unsent();
         let _ = session.queue(b"\n\n\x04");
     }
@@ -56,7 +56,7 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
             return session.queue(typist.end());
         }
         session.queue(&typist.keys(&bytes))?;
-        // At least once, so that ^C is heard.
+        // Poll at least once, so that ^C is noticed.
         session.poll(&mut [], 0)?;
         loop {
             output.extend_from_slice(session.inbox().bytes());
@@ -84,11 +84,10 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
     let (mut received, mut held) = (Vec::new(), Vec::new());
     loop {
         let deadline = session.as_link().deadline();
-        let has_ended = marker.read(session, &mut received, deadline);
-        let has_ended = has_ended.and_then(|has_ended| has_ended.ok_or_else(|| silence(session)));
+        let has_ended = read_some(session, &mut marker, &mut received, deadline);
         let has_ended = has_ended.inspect_err(|_| _ = session.write(b"\x03"))?;
         held.append(&mut remove_returns(&mut received, has_ended));
-        // The end of what has come may be the verdict, or a complaint.
+        // The last bytes are held back, as they may be NONCE+ or an error message.
         let mut length = held.len().saturating_sub(MAX_COMPLAINT);
         if has_ended {
             length += judge(remote, &marker, &held[length..])?;
@@ -102,7 +101,7 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
         }
     }
     meter.check = UNCHECKED;
-    // The verdict is all the check that there is.
+    // The status of `cat` is all the check that there is.
     replacement::commit(&[replacement], keeps_backup, &mut || Ok(())).map(|copied| meter.report(copied))
 }
 
@@ -122,26 +121,36 @@ fn start(link: &mut dyn Link, template: &str, remote: &[u8]) -> Result<Marker> {
     Ok(marker)
 }
 
-/// `output` gets some of what comes before it.
+/// Waits for the marker. `output` gets the start and the end of what comes before it.
 fn await_marker(link: &mut dyn Link, marker: &mut Marker, output: &mut Vec<u8>, deadline: Millis) -> Result {
-    while !marker.read(link, output, deadline)?.ok_or_else(|| silence(link))? {
+    while !read_some(link, marker, output, deadline)? {
         shorten(output);
     }
     Ok(())
 }
 
-/// Keeps the start, which has any complaint, and the end, which has the verdict.
+/// Keeps the start, which has any error message, and the end, which has NONCE+ after a success.
 fn shorten(output: &mut Vec<u8>) {
     if output.len() > 2 * MAX_COMPLAINT {
         output.drain(MAX_COMPLAINT..output.len() - MAX_COMPLAINT);
     }
 }
 
-fn silence(link: &dyn Link) -> Error {
-    error!(Failed, "no shell has answered for {} s", link.settings().number(Var::Timeout))
+/// Appends what comes to `output`, and returns whether the marker has ended it. Silence is an error.
+fn read_some(
+    link: &mut dyn Link,
+    marker: &mut Marker,
+    output: &mut Vec<u8>,
+    deadline: Millis,
+) -> Result<bool> {
+    let found = marker.read(link, output, deadline)?;
+    if found == Found::Nothing {
+        fail!(Failed, "no shell has answered for {} s", link.settings().number(Var::Timeout));
+    }
+    Ok(found == Found::Marker)
 }
 
-/// `output` is what came before the last marker. Returns how much of it is not the verdict.
+/// Fails unless `output`, which came before the last marker, ends in NONCE+. Returns its length without that.
 fn judge(remote: &[u8], marker: &Marker, output: &[u8]) -> Result<usize> {
     if let Some(rest) = output.trim_ascii_end().strip_suffix(&text!("{}+", marker.nonce)[..]) {
         return Ok(rest.len());

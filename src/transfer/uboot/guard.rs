@@ -1,6 +1,5 @@
-//! The line to U-Boot. Once the board has reset, every read and every write fails.
-//!
-//! A key would stop the new countdown, or reach whatever boots.
+//! The line to U-Boot. Once the board has reset, every read and every write fails, since a key would stop the
+//! new autoboot countdown, or reach whatever boots.
 
 use crate::console::BootSigns;
 use crate::error::Result;
@@ -15,7 +14,8 @@ pub struct Guard<'a> {
     peeked: Option<u8>,
     pub signs: BootSigns,
     pub last_line: LastLine,
-    /// The user's command may print the banner, as `version` does. None of ours can.
+    /// U-Boot's banner is no sign of a reset for now. A user's command may print it, as `version` does. None of
+    /// ours can.
     pub allows_banner: bool,
     pub received: u64,
 }

@@ -1,5 +1,8 @@
-//! Sending one file by Kermit, as `loadb` takes it: long packets, a check of one byte, and no prefix but the one for
-//! control characters.
+//! Sending one file by Kermit, as `loadb` takes it: long packets, a check of one byte, and no prefix but the
+//! one for control characters.
+//!
+//! The packets are S (send-init), F (file name), D (data), Z (end of file) and B (end of transfer). Y
+//! acknowledges one.
 
 use crate::error::Result;
 use crate::link::Link;
@@ -12,8 +15,8 @@ use crate::{fail, text};
 const MARK: u8 = 0x01;
 const END: u8 = b'\r';
 const PREFIX: u8 = b'#';
-/// Packets of 94 bytes for us, a timeout of 10 s, no padding, `END`, `PREFIX`, no eighth-bit prefix, check type 1,
-/// no repeat prefix, long packets, one window, and long ones of 94 × 95 bytes.
+/// The data of the S packet: packets of 94 bytes for us, a timeout of 10 s, no padding, `END`, `PREFIX`, no
+/// eighth-bit prefix, check type 1, no repeat prefix, long packets, one window, and long ones of 94 × 95 bytes.
 const PARAMETERS: &[u8] = b"~* @-#N1 \"!~ ";
 const MAX_SHORT_DATA: usize = 90;
 const DATA_IN_A_PACKET: usize = 2000;
@@ -30,6 +33,7 @@ enum Reply {
     Nothing,
 }
 
+/// Kermit's `tochar`, which makes a small number printable.
 fn to_char(value: usize) -> u8 {
     (value + 32) as u8
 }
@@ -39,7 +43,7 @@ fn check(bytes: &[u8]) -> u8 {
     to_char((sum + (sum >> 6 & 3)) & 63)
 }
 
-/// Without its `END`.
+/// A whole packet, but for its `END`.
 fn frame(number: usize, kind: u8, data: &[u8]) -> Vec<u8> {
     let mut packet = vec![MARK, to_char(data.len() + 3), to_char(number % 64), kind];
     if data.len() > MAX_SHORT_DATA {
@@ -65,7 +69,7 @@ fn encode(bytes: &[u8], data: &mut Vec<u8>) -> usize {
     bytes.len()
 }
 
-/// Late answers to earlier packets are passed over.
+/// Reads the answer to packet `number`. Late answers to earlier packets are skipped.
 fn read_reply(link: &mut dyn Link, number: usize, deadline: Millis) -> Result<Reply> {
     let mut heard = Vec::new();
     while let Some(byte) = link.read(deadline)? {

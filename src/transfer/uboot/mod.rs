@@ -1,7 +1,18 @@
-//! Commands, put and take at U-Boot's prompt.
+//! Commands, put and take at U-Boot's prompt. A put loads a file into the board's memory, and a take reads
+//! memory.
 //!
-//! `guard` ends all typing at a reset. `prompt` types a command and reads its output. `run` is for the user's
-//! commands. `memory` has ours, which are only `crc32`, `md`, `loady` and `loadx`; `put` and `take` use them.
+//! U-Boot cannot run an agent, and discards keys while a command runs. So we type one command at a time, and
+//! parse what it prints.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `guard` | A `Link` that fails for good once the board has reset |
+//! | `prompt` | Types a command, checks its echo, and reads its output |
+//! | `range` | Parses `0xADDRESS+LENGTH` |
+//! | `memory` | Reads memory with `md`, and checksums it with `crc32` |
+//! | `run` | The user's commands, and their status |
+//! | `put`, `kermit`, `mw` | Load a file by `loady` or `loadx`, by `loadb`, or else by `mw` |
+//! | `take` | Reads memory into a file |
 
 mod guard;
 mod kermit;
@@ -31,7 +42,7 @@ pub(crate) struct UBoot {
 }
 
 impl UBoot {
-    /// Gets to its prompt, and learns that.
+    /// Gets to U-Boot's prompt, and learns its text.
     pub fn find(link: &mut dyn Link, mut repeater: Repeater) -> Result<UBoot> {
         let limit = link.deadline();
         loop {
@@ -42,7 +53,7 @@ impl UBoot {
         }
     }
 
-    /// For a boot loader that has just answered. None, if it shows no steady prompt.
+    /// Learns the prompt of a boot loader that has just answered. None, if it shows no steady prompt.
     pub fn at_hand(link: &mut dyn Link) -> Result<Option<UBoot>> {
         Ok(prompt::learn(link)?.map(|prompt| UBoot { prompt, has_warned_of_status: false }))
     }

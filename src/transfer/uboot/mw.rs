@@ -9,7 +9,7 @@ use crate::{append, fail, text};
 
 /// With one more command, a line still fits the 256 bytes that nearly every U-Boot has.
 const FULL_LINE: usize = 210;
-/// Its bytes differ, so it shows their order.
+/// A word whose bytes all differ, so that reading it back shows the byte order.
 const TEST_WORD: &[u8] = &[1, 2, 3, 4];
 
 /// Appends the command that writes `value`, which is one byte or a little-endian word, `count` times.

@@ -20,13 +20,14 @@ const MAX_PROMPT: usize = 200;
 const MAX_OUTPUT: usize = 64 * 1024;
 const MAX_TRIES: usize = 8;
 
-/// Is given the output as it comes, without the prompt that ends it. It tells whether to read on.
+/// Is given the output as it comes, without the prompt that ends it. It returns whether to read on.
 pub type OnOutput<'a> = &'a mut dyn FnMut(&mut Guard, &[u8]) -> Result<bool>;
 
-/// What comes within `patience`, up to the first pause, or up to the end that `is_whole` knows.
-fn read_burst(link: &mut dyn Link, patience: Millis, is_whole: &dyn Fn(&[u8]) -> bool) -> Result<Vec<u8>> {
-    let (mut burst, mut deadline, limit) = (Vec::new(), link.after(patience), link.deadline());
-    while !is_whole(&burst) && link.now() < limit {
+/// Waits up to `timeout` for output, and reads it up to the first pause, or until it `is_complete`. Only the
+/// end of a long burst is kept.
+fn read_burst(link: &mut dyn Link, timeout: Millis, is_complete: &dyn Fn(&[u8]) -> bool) -> Result<Vec<u8>> {
+    let (mut burst, mut deadline, limit) = (Vec::new(), link.after(timeout), link.deadline());
+    while !is_complete(&burst) && link.now() < limit {
         let Some(byte) = link.read(deadline)? else { break };
         if burst.len() == 16 * MAX_PROMPT {
             burst.drain(..8 * MAX_PROMPT);
@@ -37,7 +38,7 @@ fn read_burst(link: &mut dyn Link, patience: Millis, is_whole: &dyn Fn(&[u8]) ->
     Ok(burst)
 }
 
-/// The last line, which has no end.
+/// The unfinished text line at the end.
 fn last_line(bytes: &[u8]) -> &[u8] {
     &bytes[bytes.iter().rposition(|byte| b"\r\n".contains(byte)).map_or(0, |at| at + 1)..]
 }
@@ -51,7 +52,7 @@ pub fn is_unknown(output: &[u8]) -> bool {
     text::contains(text::parts(output, b"\r\n").next().unwrap_or_default(), &UNKNOWN_COMMAND[1..])
 }
 
-/// The prompt, once ^C has brought the same one twice.
+/// Returns the prompt's text, once ^C has brought the same one twice.
 pub fn learn(link: &mut dyn Link) -> Result<Option<Vec<u8>>> {
     let mut previous: Option<Vec<u8>> = None;
     for _ in 0..MAX_TRIES {
@@ -82,7 +83,7 @@ pub struct Prompt<'a> {
     is_at_prompt: bool,
     /// How many keys are typed at once. It falls if their echo is often wrong, as where a UART overruns.
     stride: usize,
-    /// Once it has been needed. With `crc32`, a take does without.
+    /// None until it is needed. A take with `crc32` never needs it.
     pub is_big_endian: Option<bool>,
 }
 
@@ -91,7 +92,7 @@ pub struct Prompt<'a> {
 enum Echo {
     Exact,
     Damaged,
-    /// U-Boot has rung its bell after this many.
+    /// U-Boot's line buffer is full: it has sent BEL after this many keys.
     Full(usize),
 }
 
@@ -109,7 +110,8 @@ impl<'a> Prompt<'a> {
         error!(Failed, "U-Boot's prompt does not answer; {}; after a boot, use --login or --uboot", last_line)
     }
 
-    /// Makes sure that the prompt is still there, with an empty line.
+    /// Makes sure that the prompt is still there, and that nothing is typed at it. It waits for the echo of a
+    /// space before it sends ^C.
     fn resume(&mut self) -> Result {
         let (prompt, limit) = (self.text, self.link().deadline());
         // What an earlier action has started may still run, and ^C would stop it.
@@ -131,7 +133,7 @@ impl<'a> Prompt<'a> {
         self.interrupt()
     }
 
-    /// Throws away U-Boot's line, or ends its command.
+    /// Sends ^C, which discards what is typed or ends a command, and waits for the prompt.
     pub fn interrupt(&mut self) -> Result {
         let prompt = self.text;
         // Noise could spoil one try. It is unlikely to spoil two.
@@ -158,8 +160,8 @@ impl<'a> Prompt<'a> {
     fn type_keys(&mut self, command: &[u8]) -> Result<Echo> {
         for (index, keys) in command.chunks(self.stride).enumerate() {
             self.guard.write(keys)?;
-            let patience = self.guard.settings().timeout(Var::Timeout);
-            let mut echo = read_burst(&mut self.guard, patience, &|echo| echo.len() == keys.len())?;
+            let timeout = self.guard.settings().timeout(Var::Timeout);
+            let mut echo = read_burst(&mut self.guard, timeout, &|echo| echo.len() == keys.len())?;
             if echo == keys {
                 continue;
             }
@@ -215,7 +217,7 @@ impl<'a> Prompt<'a> {
                 Echo::Damaged if echo == previous => self.stride = self.stride.div_ceil(16),
                 _ => {}
             }
-            // ^C might change `$?`.
+            // ^U clears the command. ^C might change `$?`.
             self.guard.write(KILL_LINE)?;
             read_burst(&mut self.guard, timing::UBOOT_REACTION_TIME, &|_| false)?;
             previous = echo;
@@ -247,21 +249,21 @@ impl<'a> Prompt<'a> {
         Ok(output)
     }
 
-    /// Tells if the command has started. If not, noise has made another key of the Return.
+    /// Types Return, and returns whether the command has started. If not, noise has made another key of the
+    /// Return.
     fn type_return(&mut self) -> Result<bool> {
         self.guard.write(b"\r")?;
-        let patience = self.guard.settings().timeout(Var::Timeout).min(timing::UBOOT_RETURN_TIMEOUT);
-        // The echo is an LF among CRs, and one byte may be damaged. Those who read on pass over a CR after it.
-        let echo = read_burst(
-            &mut self.guard,
-            patience,
-            &|echo| !matches!(echo, [] | [b'\r', b'\r'] | [0..=9 | 11..]),
-        )?;
+        let timeout = self.guard.settings().timeout(Var::Timeout).min(timing::UBOOT_RETURN_TIMEOUT);
+        // The echo is an LF among CRs, and one byte may be damaged. It is incomplete while it is empty, two CRs, or
+        // one byte that is no LF. A CR after the LF is skipped by whoever reads on.
+        let is_complete = |echo: &[u8]| !matches!(echo, [] | [b'\r', b'\r'] | [..b'\n' | 0x0b..]);
+        let echo = read_burst(&mut self.guard, timeout, &is_complete)?;
         Ok(echo.iter().any(|byte| b"\r\n".contains(byte)))
     }
 
-    /// How long the output must stand still for its end to be the prompt, and how many bytes that has.
-    fn ending(&self, tail: &[u8]) -> Option<(Millis, usize)> {
+    /// If `tail` may end in the prompt, returns the silence that would confirm it, and the prompt's length. The
+    /// prompt may be alone in its text line, follow other text, or have one damaged byte.
+    fn possible_prompt(&self, tail: &[u8]) -> Option<(Millis, usize)> {
         let (line, prompt) = (last_line(tail), self.text);
         let differences = line.iter().zip(prompt).filter(|(one, other)| one != other).count();
         match () {
@@ -274,13 +276,14 @@ impl<'a> Prompt<'a> {
         }
     }
 
-    /// Reads up to the next prompt, and tells if it has come before a silence of `timeout`.
-    /// With `is_ours`, the output is known to hold nothing like the prompt, so there is no need to wait after that.
+    /// Reads up to the next prompt. Returns false if a silence of `timeout` came first. With `is_ours`, the
+    /// output is known to hold nothing like the prompt, so no silence is awaited after that.
     pub fn read_output(&mut self, is_ours: bool, on_output: OnOutput) -> Result<bool> {
-        // The line's end is not passed on, while it may be the prompt.
+        // `tail` is the end of the output, and its first `passed` bytes have gone to `on_output`. The last
+        // `held` bytes wait, as they may be the prompt.
         let (mut tail, mut passed, mut limit) = (text!("\n"), 1, self.link().deadline());
         loop {
-            let ending = self.ending(&tail);
+            let ending = self.possible_prompt(&tail);
             let deadline = match ending {
                 Some((timing::UBOOT_PROMPT_QUIET, _)) if is_ours => 0,
                 Some((quiet, _)) => self.guard.now() + quiet + self.guard.settings().wire_time(4),
@@ -307,7 +310,7 @@ impl<'a> Prompt<'a> {
                 let kept_from = end.min(tail.len().saturating_sub(self.text.len() + 1));
                 tail.drain(..kept_from);
                 passed = end - kept_from;
-                // A kernel may talk for ever.
+                // Output restarts `timeout`, but not once a kernel has started, which may print for ever.
                 if !self.guard.signs.has_started_kernel {
                     limit = self.link().deadline();
                 } else if self.guard.now() >= limit {

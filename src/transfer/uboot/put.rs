@@ -25,7 +25,7 @@ const RECEIVERS: [(&str, Receiver); 3] = [
     ("loadx", Receiver::Xmodem(Protocol::Xmodem1k)),
     ("loadb", Receiver::Kermit),
 ];
-/// About how many bytes' time on the wire one byte of the file takes.
+/// About how many bytes go over the wire for one byte of the file, by each way.
 const RECEIVER_COST: u64 = 1;
 const MW_COST: u64 = 7;
 const READING_COST: u64 = 5;
@@ -62,29 +62,29 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
             prompt.guard.last_line.describe()
         );
     }
-    let is_there = holds(prompt, &source, start..end, has_crc32)?;
+    let is_there = memory_matches(prompt, &source, start..end, has_crc32)?;
     if source.has_changed() {
         fail!(Failed, "{}: it changed while it was being sent", local);
     } else if !is_there {
-        let doubt = match receiver {
+        let hint = match receiver {
             Some(Receiver::Xmodem(Protocol::Xmodem1k)) => {
                 "either that is no free RAM, or loadx has taken a ^Z in the file for padding"
             }
             _ => "is that free RAM?",
         };
-        fail!(Failed, "{}: the memory at {} does not hold it after loading; {}", local, spell(start), doubt);
+        fail!(Failed, "{}: the memory at {} does not hold it after loading; {}", local, spell(start), hint);
     }
     meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading back" });
     meter.finish();
     Ok(())
 }
 
-/// Starts the first one that is there.
+/// Starts the first of `RECEIVERS` that this U-Boot has.
 fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Receiver>> {
     let is_8_bit = prompt.guard.settings().is_8_bit();
     for (name, receiver) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
         prompt.enter(&text!("{} {}", name, spell(start)))?;
-        // Its one line says that it is ready. The request to start must be left for the sender.
+        // The command prints one text line when it is ready. The `C` that follows must be left for the sender.
         let (mut line, deadline) = (Vec::new(), prompt.link().deadline());
         while line.len() < 200 {
             match prompt.link().read(deadline)? {
@@ -115,7 +115,7 @@ fn warn_if_slow(prompt: &Prompt, size: u64, has_receiver: bool, has_crc32: bool)
 }
 
 /// Whether the memory has the file's bytes.
-fn holds(prompt: &mut Prompt, source: &Source, range: Range<u64>, has_crc32: bool) -> Result<bool> {
+fn memory_matches(prompt: &mut Prompt, source: &Source, range: Range<u64>, has_crc32: bool) -> Result<bool> {
     source.rewind()?;
     let mut sum = 0;
     for block in memory::cut(range.clone(), BLOCK) {

@@ -5,7 +5,7 @@ use crate::{error, text};
 use std::ops::Range;
 
 /// The value of hexadecimal digits, with nothing else around them.
-pub(super) fn hexadecimal(digits: &[u8]) -> Option<u64> {
+pub(super) fn parse_hex(digits: &[u8]) -> Option<u64> {
     digits.first()?;
     digits.iter().try_fold(0u64, |value, &digit| {
         value.checked_mul(16)?.checked_add(char::from(digit).to_digit(16)?.into())
@@ -13,7 +13,7 @@ pub(super) fn hexadecimal(digits: &[u8]) -> Option<u64> {
 }
 
 fn with_prefix(word: &[u8]) -> Option<u64> {
-    hexadecimal(word.strip_prefix(b"0x").or(word.strip_prefix(b"0X"))?)
+    parse_hex(word.strip_prefix(b"0x").or(word.strip_prefix(b"0X"))?)
 }
 
 pub(super) fn spell(number: u64) -> Vec<u8> {

@@ -11,12 +11,13 @@ use crate::{fail, text, warn};
 
 /// The status can be asked for only once, so it comes three times, and noise is outvoted.
 const STATUS_COMMAND: &[u8] = b"echo $? $? $?";
-/// With these, a U-Boot without `$?` shows that it has not run a command.
+/// The messages with which a U-Boot without `$?` shows that it has not run a command.
 const REFUSALS: [&[u8]; 3] = [UNKNOWN_COMMAND, b"## Error: unknown command", b"## Command too long"];
 /// hush prints this, runs nothing, and leaves `$?` as it was.
 const SYNTAX_ERROR: &[u8] = b"syntax error\n";
 
-/// The output of a capture goes past the screen's filters, and is not searched.
+/// Runs the user's command, and passes on its status. The output of a capture bypasses the screen's filters and
+/// `--fail-on`.
 pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &mut bool) -> Result {
     if command.iter().any(u8::is_ascii_control) {
         fail!(Failed, "a command for U-Boot cannot hold a tab, a line end or the like; join commands with ;");
@@ -82,7 +83,7 @@ fn without_returns(bytes: &[u8], previous: &mut u8) -> Vec<u8> {
     output
 }
 
-/// None, if this U-Boot has none to give.
+/// The last command's status. None, if this U-Boot has no `$?`.
 fn ask_status(prompt: &mut Prompt) -> Result<Option<u8>> {
     let answer = prompt.ask(STATUS_COMMAND)?;
     let words = || text::words(&answer);

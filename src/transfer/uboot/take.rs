@@ -1,4 +1,8 @@
-//! Reading a board's memory into a file. `md` takes four bytes on the wire for each, so sums come first.
+//! Reading a board's memory into a file.
+//!
+//! `md` takes four bytes on the wire for each byte of memory, so checksums come first. A range is not read if
+//! its checksum is that of all 0xff, all zeroes, or the same range of the old file. Otherwise it is split, from
+//! windows to pieces to blocks, and what is still unknown is read.
 
 use super::memory::{self, BLOCK, SMALLEST_PART, WORD, crc32, cut};
 use super::prompt::Prompt;
@@ -15,11 +19,11 @@ use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
 use std::ops::Range;
 
-/// A window whose sum fits nothing that we know is tried piece by piece. Both lie on the flash's own bounds.
+/// Both sizes are aligned as the erase blocks of flash are.
 const WINDOW: u64 = 64 * 1024;
 const PIECE: u64 = 16 * 1024;
-/// Many U-Boots leak memory with each sum, and die of some thousands. So a piece is tried block by block only while
-/// there have been fewer sums than a window and its pieces take, and these few more.
+/// Many U-Boots leak memory with each `crc32`, and die of some thousands. So a piece is split into blocks only
+/// within a budget: this many checksums for each window so far, and `SPARE_SUMS` more.
 const SUMS_FOR_A_WINDOW: u64 = 1 + WINDOW / PIECE;
 const SPARE_SUMS: u64 = 8;
 const MAX_TRIES: usize = 6;
@@ -31,6 +35,7 @@ struct Take<'a, 'b> {
     known: Vec<Handle>,
     output: Handle,
     target: &'a [u8],
+    /// The CRC-32 of all that has been delivered.
     sum: u32,
     sum_count: u64,
     meter: Meter,
@@ -80,8 +85,8 @@ fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &
     Ok(())
 }
 
-/// Tells if the bytes have that sum in either byte order, and leaves them in that order.
-fn fit(start: u64, bytes: &mut [u8], sum: u32) -> bool {
+/// Returns whether the bytes have that checksum in either byte order, and leaves them in that order.
+fn matches_in_either_order(start: u64, bytes: &mut [u8], sum: u32) -> bool {
     (0..2).any(|_| {
         let fits = crc32(0, bytes) == sum;
         if !fits {
@@ -121,23 +126,23 @@ impl Take<'_, '_> {
     fn read(&mut self, block: &Range<u64>, sum: u32) -> Result {
         let mut bytes = vec![0; (block.end - block.start) as usize];
         memory::read(self.prompt, block.start, &mut bytes)?;
-        if !fit(block.start, &mut bytes, sum) {
-            self.mend(block.start, &mut bytes)?;
+        if !matches_in_either_order(block.start, &mut bytes, sum) {
+            self.repair(block.start, &mut bytes)?;
         }
         self.deliver(&bytes)
     }
 
-    /// Finds the damage by halving, and reads just that again.
-    fn mend(&mut self, start: u64, bytes: &mut [u8]) -> Result {
+    /// Finds the damage by bisecting with checksums, and reads just that part again.
+    fn repair(&mut self, start: u64, bytes: &mut [u8]) -> Result {
         let range = start..start + bytes.len() as u64;
         for _ in 0..MAX_TRIES {
-            if fit(start, bytes, memory::sum(self.prompt, &range)?) {
+            if matches_in_either_order(start, bytes, memory::sum(self.prompt, &range)?) {
                 return Ok(());
             }
             if bytes.len() > SMALLEST_PART {
                 let middle = (start + bytes.len() as u64 / 2) / WORD * WORD;
                 let (first, second) = bytes.split_at_mut((middle - start) as usize);
-                return self.mend(start, first).and_then(|()| self.mend(middle, second));
+                return self.repair(start, first).and_then(|()| self.repair(middle, second));
             }
             memory::read(self.prompt, start, bytes)?;
         }

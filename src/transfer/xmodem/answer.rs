@@ -1,4 +1,4 @@
-//! Making out what the receiver says to one copy of a block.
+//! Classifying the receiver's answer to one copy of a block.
 
 use super::block::{ACK, CAN, NAK, Role, WANTS_CRC};
 use super::receiver::Receiver;
@@ -35,7 +35,8 @@ pub(super) struct Sent {
 
 impl Sent {
     pub fn await_answer(&self, receiver: &mut Receiver, mut deadline: Millis) -> Result<Answer> {
-        let (mut stray_bytes, mut unless_overruled) = (0u64, Answer::Nothing);
+        // `fallback` is the answer if no ACK or NAK comes by the deadline.
+        let (mut stray_bytes, mut fallback) = (0u64, Answer::Nothing);
         while let Some(byte) = receiver.link.peek(deadline)? {
             // A receiver may lose its last ACK as it exits, as rb does on a pseudo-terminal. The prompt
             // that comes instead stays unread, for the screen and for `--expect`.
@@ -49,7 +50,7 @@ impl Sent {
                 WANTS_CRC if is_text(stray_bytes) => stray_bytes += 1,
                 WANTS_CRC if self.phase == Phase::Starting => {
                     if let Some(counts_at) = self.request_counts_at(receiver.link.now()) {
-                        (deadline, unless_overruled) = (deadline.min(counts_at), Answer::Again);
+                        (deadline, fallback) = (deadline.min(counts_at), Answer::Again);
                     }
                 }
                 WANTS_CRC if receiver.is_quiet_for(timing::XMODEM_SHORT_QUIET)? => return Ok(Answer::Again),
@@ -60,10 +61,11 @@ impl Sent {
                 break;
             }
         }
-        Ok(if is_text(stray_bytes) { Answer::Text } else { unless_overruled })
+        Ok(if is_text(stray_bytes) { Answer::Text } else { fallback })
     }
 
-    /// When a request to start that comes `now` counts as the answer, if nothing better follows.
+    /// A `C` has come `now`, and may be a repeated request to start that has crossed our block. Returns when it
+    /// counts as the answer, if nothing better follows, or None for never.
     fn request_counts_at(&self, now: Millis) -> Option<Millis> {
         if now >= self.arrives_at {
             return Some(now + timing::XMODEM_QUIET);

@@ -11,7 +11,7 @@ use crate::transfer::timing;
 
 /// A receiver that wants another batch asks without end, so the end of a batch is repeated only this often.
 const MAX_REPEATED_ENDS: usize = 2;
-/// The backspaces are for a shell, if the receiver has already gone.
+/// Eight CANs, and eight backspaces that erase them at a shell if the receiver has already gone.
 const CANCELLATION: &[u8] = b"\x18\x18\x18\x18\x18\x18\x18\x18\x08\x08\x08\x08\x08\x08\x08\x08";
 
 pub(super) struct Delivery<'a> {
@@ -33,7 +33,7 @@ impl<'a> Delivery<'a> {
         start::await_next_request(&mut self.receiver)
     }
 
-    /// `bytes_before` is for the message if it fails.
+    /// Sends `block` until it is acknowledged. `bytes_before` is for the error message.
     pub fn deliver(&mut self, block: &Block, bytes_before: u64) -> Result {
         let sending_time = self.receiver.link.settings().sending_time(block.bytes.len());
         let limit = self.receiver.link.deadline().saturating_add(sending_time);
@@ -88,7 +88,8 @@ impl<'a> Delivery<'a> {
         Ok(answer)
     }
 
-    /// A receiver that was only slow acknowledges each copy. Taken for the next block's, that would put us one ahead.
+    /// Consumes up to `most` more ACKs. A receiver that was only slow acknowledges each copy, and an ACK that
+    /// was taken for the next block's would put us one block ahead.
     fn skip_late_acks(&mut self, most: usize, patience: Millis) -> Result {
         let link = &mut *self.receiver.link;
         for _ in 0..most {
@@ -100,7 +101,8 @@ impl<'a> Delivery<'a> {
         Ok(())
     }
 
-    /// In the middle of a block the receiver would take the cancellation for data, so the block is finished first.
+    /// Cancels the transfer. In the middle of a block the receiver would take CAN for data, so the block is
+    /// finished first.
     pub fn cancel(&mut self, cause: &Error) -> Result {
         let link = &mut *self.receiver.link;
         link.allow_cleanup_after(cause);

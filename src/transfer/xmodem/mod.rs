@@ -1,7 +1,17 @@
 //! Sending by XMODEM and YMODEM.
 //!
-//! This file cuts files into blocks, and `block` frames them. `receiver` reads the line, `start` waits for
-//! the first request, `delivery` repeats a block until it is acknowledged, and `answer` reads the verdict.
+//! The receiver asks for a start with `C` (CRC) or NAK (checksum), and answers each block with ACK or NAK. It
+//! may not be running yet, or may have exited to a prompt, which would run a block as commands. So a few `C`s
+//! in a text must not pass for a request, and no block is repeated after text.
+//!
+//! | File | Job |
+//! |---|---|
+//! | This one | Splits files into blocks |
+//! | `block` | Frames a block |
+//! | `receiver` | Reads the receiver's bytes, and notices its CAN CAN |
+//! | `start` | Waits for a request to start |
+//! | `delivery` | Repeats a block until it is acknowledged, and cancels |
+//! | `answer` | Classifies the answer to one copy of a block |
 
 mod answer;
 mod block;

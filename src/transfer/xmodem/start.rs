@@ -1,4 +1,4 @@
-//! Waiting until the receiver asks for a file, and telling that from a text that has a few `C`s in it.
+//! Waiting until the receiver asks for a file, and distinguishing that from a text that has a few `C`s in it.
 
 use super::block::{Check, NAK, WANTS_CRC};
 use super::receiver::Receiver;
@@ -9,7 +9,7 @@ use crate::sys::time::Millis;
 use crate::transfer::timing;
 
 /// A request counts once it has come this often.
-const ENOUGH: u32 = 3;
+const REQUIRED_REPEATS: u32 = 3;
 /// The most other bytes between two requests.
 const MAX_GAP: u32 = 100;
 
@@ -26,7 +26,8 @@ pub(super) fn await_first_request(receiver: &mut Receiver) -> Result<Check> {
     Ok(if request == WANTS_CRC { Check::Crc } else { Check::Sum })
 }
 
-/// Within a batch. The check stays as it is, since a NAK may only mean that the receiver is tired of waiting.
+/// Waits for the next request within a YMODEM batch. The kind of check stays as it is, since a NAK may only
+/// mean that the receiver has timed out.
 pub(super) fn await_next_request(receiver: &mut Receiver) -> Result {
     if await_request(receiver, timing::XMODEM_SHORT_QUIET)?.is_none() {
         let seconds = receiver.link.settings().number(Var::Timeout);
@@ -49,7 +50,7 @@ fn await_request(receiver: &mut Receiver, quiet: Millis) -> Result<Option<u8>> {
         if may_be_request(receiver.previous(), byte) && (has_repeated || receiver.is_quiet_for(quiet)?) {
             return Ok(Some(byte));
         }
-        // Looking ahead reads on, whatever the deadline.
+        // `is_quiet_for` reads past the deadline, so a flood of text would keep this loop going.
         if receiver.link.now() >= deadline {
             break;
         }
@@ -76,7 +77,7 @@ impl Repeats {
         // As in "(C) 2024" and "Ctrl-C".
         if may_be_request(previous, byte) && !b"(-+^".contains(&previous) {
             (self.count, self.gap) = (self.count + 1, 0);
-            return self.count >= ENOUGH;
+            return self.count >= REQUIRED_REPEATS;
         }
         self.gap += 1;
         let began_a_word = self.gap == 1 && byte.is_ascii_alphanumeric();

@@ -1,7 +1,7 @@
-//! `boost`: both ends at a higher speed, for as long as the agent runs.
+//! `boost`: both ends at a higher baud rate, for as long as the agent runs.
 //!
-//! The far end holds the higher speed only on a lease. A watchdog there restores the old one when the
-//! lease runs out, so a console is never stranded.
+//! The far end holds the higher speed only on a *lease*, which our requests renew. A watchdog there restores
+//! the old speed when the lease runs out, so a console is never stranded.
 
 use super::pace::Pace;
 use super::requests;
@@ -15,8 +15,10 @@ use crate::sys::time::Millis;
 use crate::transfer::timing;
 use crate::{text, warn};
 
-/// The piece at hand was cut for the higher speed, and may have this many bytes.
+/// After a fall-back, the current piece still has a size that suits the higher speed: up to this many bytes.
 const PIECE_AT_HAND: usize = 32 * 1024;
+/// About the length of a request that tests a speed.
+const TEST_REQUEST: usize = 100;
 /// Runs of ones and zeroes of each length, which a wrong or marginal clock gets wrong.
 const PROOF: &str = "UUUU3333ffff@@@@ppppxxxx0000oooo____AAAAgggg8888UUUU3333ffff@@@@ppppxxxx0000oooo____";
 
@@ -26,6 +28,7 @@ pub fn raise(agent: &mut Agent) -> Result {
     if !agent.settings().on(Var::Boost) || agent.speed != Speed::Usual || speed <= old_speed {
         return Ok(());
     }
+    // There is only one attempt. If it succeeds, it sets `Boosted`.
     agent.speed = Speed::Settled;
     let outcome = try_to_raise(agent, old_speed, speed);
     agent.channel.watch(Partner::Agent);
@@ -35,7 +38,7 @@ pub fn raise(agent: &mut Agent) -> Result {
     Ok(())
 }
 
-/// Returns the cause, if both ends are at the old speed again.
+/// Returns None on success. Otherwise both ends are at the old speed, and it returns the reason.
 fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<&'static str>> {
     let report = agent.ask(requests::report_speed())?;
     let (far_speed, sleep) = text::cut(&report, b' ');
@@ -50,8 +53,9 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     if agent.channel.link.control().set_speed(old_speed).is_err() || !can_do_it {
         return Ok(Some("this end cannot change to it"));
     }
-    let lease = timing::TRIAL_LEASE_SECONDS + agent.channel.round_trip(100) / timing::SECOND;
-    // All that a boost needs is defined now, while a request is sure to arrive.
+    let lease = timing::TRIAL_LEASE_SECONDS + agent.channel.round_trip(TEST_REQUEST) / timing::SECOND;
+    // Setting the old speed changes nothing. It gets `set_speed` defined there now, while a request is sure to
+    // arrive.
     agent.push(requests::set_speed(old_speed).then(requests::start_watchdog(lease)));
     agent.ping()?;
     let lease_ends_at = agent.channel.link.after(lease * timing::SECOND);
@@ -79,7 +83,8 @@ fn try_to_raise(agent: &mut Agent, old_speed: u32, speed: u32) -> Result<Option<
     Ok(Some("the line does not work at that speed"))
 }
 
-/// Waits at the old speed until the far end is back there too, and tells if it is. `timeout` does not count.
+/// Waits at the old speed until the far end is back there too, and returns whether it is. `timeout` does not
+/// apply.
 fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
     let limit =
         agent.channel.link.after(timing::LEASE_SECONDS * timing::SECOND + 2 * timing::SPEED_TRIAL_TIME);
@@ -88,7 +93,7 @@ fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
         && agent.channel.link.read_within(timing::SPEED_TRIAL_TIME)?.is_some()
     {}
     (agent.channel.timeout, agent.channel.pace) = (ReplyTimeout::new(), Pace::default());
-    // The knocks get rarer, and one must come after the lease.
+    // The keepalives back off, and there must be time for one after the lease has ended.
     agent.set_limit(limit + timing::LEASE_RENEWAL_INTERVAL);
     let is_back = agent.channel.await_agent()?;
     agent.channel.timeout = ReplyTimeout::new();
@@ -96,7 +101,8 @@ fn await_end_of_lease(agent: &mut Agent) -> Result<bool> {
 }
 
 impl Agent<'_> {
-    /// Ends a boost under which nothing gets through any more. Tells if the work can go on.
+    /// Ends a boost under which nothing gets through any more. Returns whether the work can go on at the old
+    /// speed.
     pub(super) fn fall_back(&mut self) -> Result<bool> {
         let Speed::Boosted { old_speed, .. } = self.speed() else { return Ok(false) };
         if !self.channel.deadline.take_boost_guard() {
@@ -132,8 +138,8 @@ fn change_speed(agent: &mut Agent, speed: u32) -> Result {
     agent.channel.link.control().set_speed(speed)
 }
 
-/// Asks for a step and a reply with `words`, until `limit`.
-/// Silence is no failure here, and does not count against `timeout`.
+/// Repeats a request for `step` and a reply with `words`, until `give_up_at`. Silence is no failure here, and
+/// does not count against `timeout`.
 fn answers(agent: &mut Agent, step: Request, words: &[u8], limit: Millis) -> Result<Option<Vec<u8>>> {
     let usual_limit = agent.limit();
     agent.set_limit(limit);
@@ -160,7 +166,7 @@ pub fn lower(agent: &mut Agent) -> Result {
     outcome.and(agent.channel.link.control().set_speed(old_speed))
 }
 
-/// For when the far end is out of reach, and must be left to its watchdog.
+/// Restores our own speed, when the far end is out of reach and must be left to its watchdog.
 pub fn give_up(agent: &mut Agent) {
     if let Speed::Boosted { old_speed, .. } = agent.speed() {
         agent.speed = Speed::Settled;
@@ -174,7 +180,7 @@ fn lower_far_end(agent: &mut Agent, speed: u32, old_speed: u32) -> Result {
         change_speed(agent, old_speed)?;
         let limit = agent
             .limit()
-            .min(agent.channel.link.after(timing::SPEED_TRIAL_TIME + agent.channel.round_trip(100)));
+            .min(agent.channel.link.after(timing::SPEED_TRIAL_TIME + agent.channel.round_trip(TEST_REQUEST)));
         if answers(agent, requests::stop_watchdog(), b"", limit)?.is_some() {
             return Ok(());
         }

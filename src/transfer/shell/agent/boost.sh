@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007
 # Cargo feature: transfer
-# Seeing to it that the far end returns to its old speed, whatever becomes of us.
+# The watchdog that returns the far end to its old speed, whatever becomes of us.
 
 report_speed() {
 	watchdog= old_speed=$(stty speed)
@@ -13,8 +13,8 @@ set_speed() {
 
 start_watchdog() {
 	stop_watchdog
-	# The input of a background command is /dev/null, but its output is the terminal. The trap lets it
-	# work even after the login has taken the terminal back.
+	# A background command's stdin is /dev/null, so stty gets the terminal from stdout. Ignoring TTOU lets it
+	# work even after the login shell has taken the terminal back. It must not keep our files open as 8 and 9.
 	{
 		trap '' TTOU
 		sleep $1

@@ -1,8 +1,8 @@
-//! The line to a shell: how long things take on it, and when it is safe to type.
+//! The line to a shell: how long bytes take on it, and when it is safe to write.
 //!
-//! The far end may restart at any time, so all that is typed passes `clear_to_type`. Once anything but our script
-//! has spoken, it waits for the output to stand still. If a prompt then shows, nothing is ever typed again. If
-//! none does, it *knocks* with blank lines, which an agent answers and a getty takes for no name.
+//! The far end may restart at any time, so `write` checks first. After stray output it waits until the line is
+//! quiet. If a prompt then shows, nothing is ever written again. If none does, it sends *keepalives* until the
+//! agent answers. A keepalive is a text line with one space, which a getty does not take for a user's name.
 
 use super::deadline::Deadline;
 use super::pace::Pace;
@@ -20,9 +20,9 @@ use crate::transfer::timing;
 use crate::{fail, text};
 use std::collections::VecDeque;
 
-/// What Linux lets a program read as one line, less our own words.
+/// A Linux terminal holds 4096 bytes of one text line. The rest of that is for our framing.
 pub const MAX_SCRIPT: usize = 3800;
-/// Room for a path.
+/// The longest reply holds a path of PATH_MAX bytes.
 pub(super) const MAX_REPLY: usize = 4200;
 /// About the length of a reply on the wire.
 const USUAL_REPLY: usize = 200;
@@ -78,7 +78,8 @@ impl<'a> Channel<'a> {
         self.link.settings()
     }
 
-    /// Types nothing if that has not become safe by the limit.
+    /// Writes as soon as that is safe. If the deadline passes first, the bytes are dropped without an error:
+    /// the caller's wait for a reply then fails.
     pub fn write(&mut self, bytes: &[u8]) -> Result {
         if self.restart.is_watching() && !self.clear_to_type()? { Ok(()) } else { self.hand_over(bytes) }
     }
@@ -97,12 +98,13 @@ impl<'a> Channel<'a> {
         })
     }
 
-    /// The longest that `count` bytes and their reply are on the wire. A format may have up to 12 bits.
+    /// The longest that `count` bytes and their reply are on the wire. An echo may be twice as long as what was
+    /// sent. Otherwise the margin is for parity and two stop bits, which make 12 bits of a character's 10.
     pub fn round_trip(&self, count: usize) -> Millis {
         self.sending_time(USUAL_REPLY + if self.terminal.echoes() { 2 * count } else { count * 6 / 5 })
     }
 
-    /// As `Pace::delay`.
+    /// The round trip's latency, beyond the time on the wire.
     pub(crate) fn delay(&self) -> Millis {
         self.pace.delay(self.settings())
     }
@@ -117,11 +119,12 @@ impl<'a> Channel<'a> {
         self.link.after(self.timeout.get() + self.round_trip(count))
     }
 
-    /// Forgets all that has been heard.
+    /// Sets who should be reading our input, and forgets all output so far.
     pub(super) fn watch(&mut self, partner: Partner) {
         (self.restart.partner, self.restart.watch) = (partner, Watch::new(self.settings()));
     }
 
+    /// Reads a byte, and lets the monitor and `--fail-on` see it.
     pub(super) fn hear(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.link.read(deadline)?;
         self.counts.received += u64::from(byte.is_some());
@@ -132,7 +135,7 @@ impl<'a> Channel<'a> {
         Ok(byte)
     }
 
-    /// Has `--fail-on` look at each line that is no reply, no echo of a request, and no part of a file.
+    /// Passes each text line to `--fail-on`, unless it is a reply, the echo of a request, or a part of a file.
     fn search_stray_lines(&mut self, byte: u8) -> Result {
         if !Feature::Scripts.is_built()
             || self.restart.partner != Partner::Agent
@@ -156,21 +159,22 @@ impl<'a> Channel<'a> {
         }
     }
 
-    /// Lets time pass while no reply is due.
+    /// Lets time pass while no reply is due. Unlike `Link::discard_for`, it shows the monitor what comes.
     pub(super) fn pause(&mut self, length: Millis) -> Result {
         let deadline = self.link.after(length);
         while self.hear(deadline)?.is_some() {}
         Ok(())
     }
 
-    /// Takes another look at data that has broken off, since its end may be a new prompt.
+    /// Feeds the end of `data` to the monitor, which `read_data` bypasses. Call this when a piece has broken
+    /// off, since its last bytes may be the prompt of a far end that has restarted.
     pub(super) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
         for &byte in &data[data.len().saturating_sub(MAX_LINE)..] {
             self.restart.watch.hear(byte, &self.marker.nonce, heard_at);
         }
     }
 
-    /// Fails if a prompt shows in the place of our script, or ever has.
+    /// Fails, and discards what is unsent, if the far end is found to have restarted, now or earlier.
     pub(super) fn look(&mut self) -> Result {
         let may_be_data = self.activity.is_running() || self.terminal.is_redrawn;
         let Some(prompt) = self.restart.detect(self.link.now(), may_be_data) else { return Ok(()) };
@@ -178,7 +182,7 @@ impl<'a> Channel<'a> {
         fail!(Failed, "the far end has restarted, and shows \"{}\"; nothing more was typed", prompt)
     }
 
-    /// Waits until the output stands still, or our script speaks. Tells if that was before the limit.
+    /// Waits until the line is quiet, or a marker comes. Returns whether that was before the deadline.
     pub(super) fn await_stillness(&mut self) -> Result<bool> {
         loop {
             self.look()?;
@@ -193,7 +197,8 @@ impl<'a> Channel<'a> {
         }
     }
 
-    /// Waits until it is safe to type. Tells if that was before the limit.
+    /// Waits until it is safe to write, and sends keepalives to find that out. Returns whether it was before
+    /// the deadline.
     fn clear_to_type(&mut self) -> Result<bool> {
         self.early.clear();
         self.look()?;
@@ -216,14 +221,15 @@ impl<'a> Channel<'a> {
             }
             self.pause(timing::POLL_INTERVAL)?;
             if !self.restart.is_in_doubt() {
-                // The rest of the answer must not pass for a late reply.
+                // The rest of the keepalive's answer must not pass for a late reply.
                 self.pause(self.round_trip(0))?;
             }
         }
         Ok(true)
     }
 
-    /// Forgets all that has been heard, and knocks until the agent answers. Tells if that was before the limit.
+    /// Forgets all output so far, and sends keepalives until the agent answers. Returns whether that was before
+    /// the deadline.
     pub(super) fn await_agent(&mut self) -> Result<bool> {
         self.watch(Partner::Agent);
         self.restart.watch.note_knock();
@@ -237,6 +243,7 @@ impl<'a> Channel<'a> {
         self.hand_over(&text!("{}{}\n \n", self.activity.abort_keys(), resume))
     }
 
+    /// Writes without the check of `write`. The caller must be watching for stray output itself.
     pub(super) fn hand_over(&mut self, bytes: &[u8]) -> Result {
         if self.restart.is_watching() {
             self.restart.watch.note_sent(bytes, self.terminal.echoes());

@@ -1,15 +1,16 @@
-//! How far a piece may run ahead of its echo.
+//! Flow control for a far end whose echo could not be turned off: how far a piece may run ahead of its echo.
 //!
-//! A terminal echoes a control character as two, so the echo is slower than the piece. It drops what it has no
-//! room for, and the gap would pass for stray output.
+//! A terminal echoes a control character as two, so the echo is slower than the piece. The terminal drops echo
+//! that it has no space for, and the gap would pass for stray output.
 
 use crate::transfer::typist::{END_OF_FILE, LITERAL_NEXT};
 
-/// Linux holds 3808 bytes of echo while its output is stopped. Finishing a line may take 960 of them.
+/// Linux's n_tty holds 3808 bytes of echo while its output is stopped. We stop only at the end of a text line,
+/// which may take 960 more: `typist::MAX_LINE` keys, each quoted and echoed as four bytes.
 const ROOM: u64 = 2 * 1024;
 const STOP: u8 = 0x13;
 
-/// The echo of one piece, in bytes as `Channel::received` counts them.
+/// The echo of one piece, in bytes as `Counts::received` counts them.
 #[derive(Default)]
 pub(super) struct EchoWindow {
     /// Where the count will stand when all that has gone has been echoed.
@@ -34,7 +35,8 @@ impl EchoWindow {
         self.backlog(received) + ROOM / 2 <= self.size
     }
 
-    /// How many of `keys` may go now. If that is not all, they end where the terminal's line is empty.
+    /// How many of `keys` may go now. If that is not all, they end after an LF or a ^D, so that the ^U of
+    /// `take_resume_keys` erases nothing.
     pub(super) fn admit(&mut self, keys: &[u8], received: u64) -> usize {
         let mut count = 0;
         while count < keys.len() && (self.is_in_line || self.backlog(received) < self.size) {

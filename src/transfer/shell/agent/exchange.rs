@@ -1,7 +1,10 @@
-//! Our side of the loop that runs in the far end's shell during a put, take or pipe.
+//! Sending requests to the agent, and reading its replies. serve.sh has the format of both.
 //!
-//! Requests are numbered, and each is repeated until it is answered or `timeout` has passed without
-//! progress. The agent runs each only once.
+//! Requests are numbered, and each is repeated until it is answered or the deadline has passed. The agent runs
+//! each only once. `requests` explains queries and steps.
+//!
+//! A slow request states its *work*: how many bytes the far end's tools must read for it. That sets how long
+//! the agent's heartbeat is accepted in the place of a reply.
 
 use super::channel::MAX_SCRIPT;
 use super::reply::Reply;
@@ -18,11 +21,13 @@ use crate::{append, text, warn};
 const SLOWEST_TOOL: u64 = 100;
 /// A tool that reads less than this ends within a few seconds.
 const LARGE_FILE: u64 = 512 * 1024;
-/// The work of a request that flushes, or that starts a program for each of many files. It is two minutes' worth.
+/// The work of a request that flushes, or that starts a program for each of many files.
 pub const MUCH_WORK: u64 = timing::SLOW_REQUEST_TIME * SLOWEST_TOOL;
-/// From this length on, a command is cheaper to send once with its sum than to send twice.
+/// The work of a request that is answered at once.
+pub const LITTLE_WORK: u64 = 0;
+/// From this length on, a command is cheaper to send once, as a script with a checksum, than to send twice.
 const LONG_COMMAND: usize = 60;
-/// So many digits of its sum guard a script. They are all of a cksum.
+/// This many digits of its checksum guard a script. A cksum has no more.
 const SCRIPT_SUM: usize = 10;
 pub const STOPPED_ANSWERING: &str = "the shell has stopped answering";
 
@@ -41,12 +46,12 @@ impl Agent<'_> {
         Ok(())
     }
 
-    /// Has a step that cannot refuse go with the next request.
+    /// Queues a step that cannot fail. It goes out in front of the next request.
     pub fn push(&mut self, step: Request) {
         self.pending = std::mem::take(&mut self.pending).then(step);
     }
 
-    /// Returns the reply to a question. This counts as progress.
+    /// Sends a query, and returns its reply. The deadline starts anew.
     pub fn ask(&mut self, question: Request) -> Result<Vec<u8>> {
         self.note_progress(0);
         self.renew_lease()?;
@@ -57,17 +62,18 @@ impl Agent<'_> {
         Ok(answer)
     }
 
-    /// For a question that replies "yes" or nothing.
+    /// Sends a query that replies "yes" or nothing.
     pub fn holds(&mut self, question: Request) -> Result<bool> {
         self.ask(question).map(|reply| !reply.is_empty())
     }
 
-    /// Shows that the agent is there.
+    /// Sends the queued steps, and fails unless the agent answers.
     pub fn ping(&mut self) -> Result {
         self.ask(requests::reply(b"")).map(drop)
     }
 
-    /// The last line that the agent has taken for a script. What was pushed waits, as it could replace that.
+    /// Reads back the last `#)` line that the agent has stored, which makes a loopback test of that. Queued
+    /// steps are held back, as they could go as a script and overwrite it.
     pub(crate) fn last_script(&mut self) -> Result<Vec<u8>> {
         let pending = std::mem::take(&mut self.pending);
         let reply = self.ask(requests::reply(shell!(LAST_SCRIPT).as_bytes()));
@@ -75,7 +81,7 @@ impl Agent<'_> {
         reply
     }
 
-    /// Like `ask`, for as much `work` as reading that many bytes is.
+    /// Sends a query that may take long. With enough `work`, the agent sends a heartbeat meanwhile.
     pub fn ask_slowly(&mut self, question: Request, work: u64) -> Result<Vec<u8>> {
         if work < LARGE_FILE {
             return self.ask(question);
@@ -91,7 +97,8 @@ impl Agent<'_> {
         self.ask(request)
     }
 
-    /// Has some steps done, and fails if one refuses. Each kind of tool that is missing gets one warning.
+    /// Runs some steps, and fails if one does. It also acts on the codes of `requests::report_warnings`: stale
+    /// files are removed, and each missing tool gets one warning.
     pub fn run(&mut self, steps: Request, work: u64) -> Result {
         for code in self.ask_slowly(steps.and(requests::report_notes()), work)? {
             let warning = match code {
@@ -111,7 +118,7 @@ impl Agent<'_> {
         Ok(())
     }
 
-    /// Like `run`, but tells whether a sum was right instead of failing.
+    /// Like `execute`, but a wrong checksum is no error. Returns whether the checksum was right.
     pub fn verify(&mut self, steps: Request, work: u64) -> Result<bool> {
         match self.run(steps, work) {
             Err(_) if self.refusal() == Some(Refusal::WrongSum) => Ok(false),
@@ -119,13 +126,13 @@ impl Agent<'_> {
         }
     }
 
-    /// Starts `timeout` anew, for a step that takes `count` bytes.
+    /// Starts `timeout` anew, for an exchange of `count` bytes. Call this before each new piece of work.
     pub fn note_progress(&mut self, count: usize) {
         let wire_time = self.channel.round_trip(count);
         self.channel.deadline.restart(self.channel.link, wire_time);
     }
 
-    /// Gives up at `limit`, until there is progress.
+    /// Gives up at this time, unless the deadline is restarted before.
     pub fn set_limit(&mut self, limit: Millis) {
         self.channel.deadline.set(limit);
     }
@@ -134,7 +141,8 @@ impl Agent<'_> {
         self.channel.deadline.at()
     }
 
-    /// Fails with `cause` if `timeout` has passed without progress.
+    /// Fails with `cause` if the deadline has passed. During a boost it first falls back to the old speed,
+    /// which may block for a whole lease.
     pub fn check_progress(&mut self, cause: &str) -> Result {
         if !self.channel.deadline.has_passed(self.channel.link.now()) || self.fall_back()? {
             return Ok(());
@@ -143,7 +151,7 @@ impl Agent<'_> {
         Err(self.error(cause.as_bytes()))
     }
 
-    /// Sends what was pushed and `request`, once. Returns the number of bytes that took.
+    /// Sends the queued steps and `request`, once. Returns the number of bytes written.
     pub fn post(&mut self, request: Request) -> Result<usize> {
         self.refusal = None;
         let mut command = self.defined.write_out(&std::mem::take(&mut self.pending).then(request));
@@ -164,19 +172,21 @@ impl Agent<'_> {
         self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
     }
 
-    /// Sends the last request again, after the keys that free the far end's terminal. If it is too late for
-    /// that, it fails. `cause` is given as the reason unless the far end has fallen silent.
+    /// Sends the last request again, or fails if the deadline has passed. The error gives `cause`, unless the
+    /// far end seems to have fallen silent.
     pub fn repeat(&mut self, cause: &str) -> Result<usize> {
+        // One unanswered repeat may be noise. Two, or one with stray output, are taken for silence.
         let is_silent =
             self.posted.repeats > 1 || self.posted.repeats == 1 && self.channel.restart.is_in_doubt();
         self.check_progress(if is_silent { STOPPED_ANSWERING } else { cause })?;
         self.resend()
     }
 
-    /// Like `repeat`, however late it is.
+    /// Sends the last request again, whatever the deadline. Returns its length.
     pub fn resend(&mut self) -> Result<usize> {
         self.posted.repeats += 1;
-        // After a stray ^V, the first of these is only data. ^Q undoes a stray ^S.
+        // These keys free the far end's terminal. A stray ^V would quote the first, so that is a harmless `#`.
+        // ^D on a new line ends `cat`, and ^Q undoes a stray ^S.
         self.channel.write_controls(if self.channel.activity == Activity::ReceivingTyped {
             b"#\n\x04\x11"
         } else {
@@ -185,7 +195,8 @@ impl Agent<'_> {
         self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
     }
 
-    /// Repeats the last request until it is answered. `count` bytes must be sent first, which extends the wait.
+    /// Repeats the last request until it is answered. `count` bytes are still on their way, which extends the
+    /// first wait.
     pub fn await_answer(&mut self, mut count: usize) -> Result<Vec<u8>> {
         loop {
             if let Some(answer) = self.answer(count)? {
@@ -195,7 +206,8 @@ impl Agent<'_> {
         }
     }
 
-    /// The next answer to the last request, if it comes in time and whole.
+    /// The next reply to the last request, without its number. None, if it is late or damaged. An error reply
+    /// is an `Err`, and `remote_error` then has its code.
     pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
         let due_at = self.channel.link.after(self.channel.sending_time(count));
         let mut deadline = self.channel.deadline(count);
@@ -226,6 +238,7 @@ impl Agent<'_> {
                         deadline = deadline.max(self.channel.deadline(count));
                     }
                 }
+                // The script that went with the request was damaged.
                 (_, b"?") => return Ok(None),
                 (_, answer) => {
                     if self.posted.repeats == 0 {
@@ -259,6 +272,8 @@ impl Agent<'_> {
             _ if activity.is_running() => {
                 self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?
             }
+            // The keys of `retransmit`. A piece is typed only with `printable` off, so they need no
+            // `write_controls`.
             Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
             _ => {}
         }

@@ -1,4 +1,5 @@
-//! Getting a script to the far end's shell undamaged, and starting it.
+//! Getting a script to the far end's shell undamaged, and starting it. launch.sh has the loader, and the
+//! protocol.
 
 use super::channel::Channel;
 use super::reply::Reply;
@@ -15,7 +16,7 @@ use crate::{fail, text};
 
 const STARTED: &[u8] = b"0 ";
 const REJECTED: &[u8] = b"no";
-/// The line that has found the shell, and its answer, have at least this many bytes.
+/// The test command of `console::await_shell` and its answer have at least this many bytes.
 const SHORTEST_PROBE: usize = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,10 +42,11 @@ pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
     let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     let mut shell = await_shell(channel.link, limit)?;
     channel.pace.note_least(SHORTEST_PROBE, shell.delay);
+    // That was the first measurement of the wire's rate, so the script's time on it may have changed.
     let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
     loop {
         let attempt = try_once(channel, &shell, script, scope, limit).inspect_err(|error| {
-            // After ^C, a first command that still waits would eat the user's next lines.
+            // After ^C, a loader that still waits would eat the user's next two commands.
             if error.kind != Kind::Failed {
                 let _ = abandon(channel);
             }
@@ -69,7 +71,8 @@ pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
     }
 }
 
-/// Two unequal lines end a launch command that is still in `read`, and the token ends an agent.
+/// Gets the shell back to its prompt. Two unequal lines end a loader that is still in `read`, and the token
+/// ends an agent.
 fn abandon(channel: &mut Channel) -> Result {
     // ^Q undoes a stray ^S.
     channel.write_controls(b"\x11")?;
@@ -105,14 +108,16 @@ fn try_once(
     channel.write(&lines)?;
     let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
     if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.restart.is_in_doubt() {
-        // No echo is damaged, so the wire may only have paused. The command would then get any further lines.
+        // There is no stray output, so the wire may only have paused. The script would then still run, and the
+        // user's command would get what we write next as its input.
         reply = channel.reply(
             channel.link.after(timing::MAX_LAUNCH_PAUSE.min(limit.saturating_sub(start) / 3)),
             false,
         )?;
     }
     if scope == Scope::Login && !matches!(reply, Reply::Whole(_)) {
-        // Noise may have joined the two lines, so that the shell waits for another.
+        // Noise may have joined the two copies, so that the loader waits for another line. It gets two unequal
+        // comments, after a ^Q for any stray ^S.
         channel.write_controls(b"\x11")?;
         channel.write(b"#\n##\n")?;
         reply = channel.reply(limit, false)?;

@@ -1,4 +1,4 @@
-//! Starting the agent, and sending it away. However it ends, it removes its files and restores the terminal.
+//! Starting the agent, and shutting it down. However it ends, it removes its files and restores the terminal.
 
 use super::boost;
 use super::launch::{Scope, launch};
@@ -14,24 +14,28 @@ use crate::text;
 use crate::transfer::timing;
 
 const MAX_STARTS: u32 = 3;
+/// How often the shutdown is begun again after a ^C.
 const MAX_INTERRUPTS: usize = 20;
 
+/// The far end may have this many bytes to print before it can reply to a step of the shutdown.
+const QUEUED_OUTPUT: usize = 8192;
+
 impl Agent<'_> {
-    /// Runs `work`, and whatever comes of it, sends away the agent that it has started.
+    /// Runs `work`. If that has started the agent, the agent is shut down afterwards, even after a failure.
     pub fn with(link: &mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
         let mut agent = Agent::new(link);
         let outcome = work(&mut agent);
         let mut dismissed = agent.dismiss_after(outcome.as_ref().err());
-        let mut is_ending = outcome.as_ref().is_err_and(|error| !error.is_recoverable());
+        let mut has_had_fatal_error = outcome.as_ref().is_err_and(|error| !error.is_recoverable());
         for _ in 0..MAX_INTERRUPTS {
             let Err(error) = &dismissed else { break };
-            // People press ^C more than once, and an agent that stayed would eat their keys.
-            // A reason to end that comes only now gets its grace too.
-            if error.kind == Kind::Failed
-                || !error.is_recoverable() && std::mem::replace(&mut is_ending, true)
-            {
+            // People press ^C more than once, and an agent that stayed would eat their keys, so we try again.
+            // The first fatal error, such as SIGTERM, also leaves time for that. The second does not.
+            let is_fatal = !error.is_recoverable();
+            if error.kind == Kind::Failed || is_fatal && has_had_fatal_error {
                 break;
             }
+            has_had_fatal_error |= is_fatal;
             dismissed = agent.dismiss_after(Some(error));
         }
         boost::give_up(&mut agent);
@@ -43,23 +47,25 @@ impl Agent<'_> {
         if self.state == State::NotStarted { self.start_within(&|serve| Ok(serve.to_vec())) } else { Ok(()) }
     }
 
-    /// Starts the loop as a part of the script that `surround` makes of it.
-    pub fn start_within(&mut self, surround: &dyn Fn(&[u8]) -> Result<Vec<u8>>) -> Result {
+    /// Starts the loop inside a larger script. `wrap` is given the loop's text, and returns that script.
+    pub fn start_within(&mut self, wrap: &dyn Fn(&[u8]) -> Result<Vec<u8>>) -> Result {
         let mut starts = 0;
         loop {
-            let script = surround(&self.reset())?;
+            let script = wrap(&self.reset())?;
             launch(&mut self.channel, &script, Scope::Subshell)?;
             self.channel.watch(Partner::Agent);
             (self.state, starts) = (State::Serving, starts + 1);
             match survey(self) {
-                // Until the survey has adapted the loop to the shell, noise can end it.
+                // Noise can end the loop until the probe has set its traps and its way of reading. Then it is
+                // started anew.
                 Err(_) if self.state == State::Gone && starts < MAX_STARTS => {}
                 outcome => return outcome,
             }
         }
     }
 
-    /// Gets back to where requests can be made, after `error` has cut one short. Tells if the agent is still there.
+    /// Gets back to where requests can be made, after `error` has cut one short. Returns whether the agent is
+    /// still there.
     pub fn recover_from(&mut self, error: &Error) -> Result<bool> {
         if self.state != State::Serving || self.channel.restart.has_restarted() || error.kind == Kind::Lost {
             return Ok(false);
@@ -68,7 +74,8 @@ impl Agent<'_> {
         self.channel.link.control().set_expiring(false);
         self.channel.link.control().discard_unsent();
         self.allow_for_leaving();
-        // Later requests count on the functions and the steps that went with this one.
+        // The interrupted request must still run. It may carry function definitions and queued steps that later
+        // requests depend on.
         let count = self.resend()?;
         match self.await_answer(count) {
             Err(error) if self.refusal().is_none() => return Err(error),
@@ -91,7 +98,7 @@ impl Agent<'_> {
         self.channel.link.control().set_expiring(false);
         let outcome =
             if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
-        // A prompt is as good as a goodbye.
+        // After a restart there is no agent left to shut down.
         if self.state == State::Gone || self.channel.restart.has_restarted() {
             self.channel.link.control().discard_unsent();
             return Ok(());
@@ -99,9 +106,10 @@ impl Agent<'_> {
         outcome
     }
 
-    /// Gives a step of leaving its time. The far end may first have to get rid of what it has queued.
+    /// Sets the deadline for one step of the shutdown.
     fn allow_for_leaving(&mut self) {
-        let usual = timing::SHUTDOWN_STEP_TIME + self.channel.timeout.get() + self.channel.round_trip(8192);
+        let usual =
+            timing::SHUTDOWN_STEP_TIME + self.channel.timeout.get() + self.channel.round_trip(QUEUED_OUTPUT);
         self.set_limit(self.channel.link.after(if self.state == State::Stalled {
             timing::STALLED_SHUTDOWN_STEP_TIME
         } else {
@@ -123,7 +131,8 @@ impl Agent<'_> {
         self.allow_for_leaving();
         let count = self.post(Request::exit())?;
         if self.answer(count)?.is_none() {
-            // If only the goodbye was lost, these are comments at the prompt.
+            // The token ends the loop without a request. If only the "bye" was lost, it is a comment at the
+            // prompt. ^Q undoes a stray ^S.
             self.channel.write_controls(b"\x11")?;
             self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
             self.allow_for_leaving();

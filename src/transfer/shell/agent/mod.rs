@@ -1,12 +1,21 @@
-//! The agent: a loop in the far end's shell that serves our requests.
+//! The agent, a loop in the far end's shell that serves our requests (serve.sh), and our client of it.
 //!
-//! - `requests` lists all that it can be asked. `script` writes a request out, and `quote` keeps the user's text text.
-//! - `channel` types only when that is safe, `sending` hands it a piece, and `launch` starts a script.
-//! - `reply` reads replies, and `timeouts` says how long they may take.
-//! - `watch` tells the channel what else the far end prints, and `pace` and `echo` how fast a piece may go.
-//! - `state` is what we know of it, and `exchange` is our side of the loop.
-//! - `survey` fills in its `tools`, and `boost` raises its speed.
-//! - `lifetime` starts it and sends it away.
+//! From the wire upwards:
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `monitor`, `restart` | Pick out stray output, and decide whether the far end has restarted |
+//! | `terminal` | What is known of the far end's terminal, and which program has it |
+//! | `timeouts`, `deadline` | When to repeat a request, and when to give up |
+//! | `channel` | Holds all those, and writes only when that is safe |
+//! | `rate`, `echo`, `sending` | Write a piece no faster than the wire and its echo go |
+//! | `reply` | Reads replies |
+//! | `launch` | Gets a script to the shell undamaged, and starts it |
+//! | `script`, `requests` | Build requests; the list of all that can be asked |
+//! | `state`, `exchange` | The `Agent`; numbering, sending and repeating requests |
+//! | `tools`, `probe` | What the far end can do, and finding that out |
+//! | `boost` | Raises the baud rate |
+//! | `lifetime` | Starts the agent and shuts it down |
 
 pub mod boost;
 pub mod channel;
@@ -28,8 +37,8 @@ mod timeouts;
 mod tools;
 mod watch;
 
-pub use exchange::{MUCH_WORK, STOPPED_ANSWERING};
-pub use reply::Reply;
+pub use exchange::{LITTLE_WORK, MUCH_WORK, STOPPED_ANSWERING};
+pub use reply::{Reply, Wait};
 pub use requests::Refusal;
 pub use script::{Place, Request, Text};
 pub use state::Agent;

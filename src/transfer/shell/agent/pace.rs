@@ -1,81 +1,85 @@
-//! How fast the wire takes our bytes.
+//! Estimating the wire's rate and latency from the times of replies.
 //!
-//! A pseudo-terminal or a socket takes a whole piece at once, and gives none of it back. So a piece is handed
-//! over no faster than it leaves. That is the line's speed, unless replies have shown the wire to be faster.
+//! A pseudo-terminal or a socket takes a whole piece at once, and what it has taken cannot be discarded. So a
+//! piece is written no faster than it leaves. That is the baud rate, unless replies have shown the wire to be
+//! faster.
 
 use crate::settings::Settings;
 use crate::sys::time::Millis;
 use crate::transfer::timing;
 
-const MAX_EXCHANGES: usize = 16;
+const MAX_SAMPLES: usize = 16;
 
-/// So many bytes were answered in so much time.
+/// `count` bytes were answered `time` after the first of them had gone.
 #[derive(Clone, Copy)]
-struct Exchange {
+struct Sample {
     count: u64,
     time: Millis,
 }
 
 #[derive(Default)]
 pub(crate) struct Pace {
-    /// Those that `proven` does not account for yet.
-    exchanges: Vec<Exchange>,
-    /// It tells the delay of the wire from its speed.
-    quickest: Option<Exchange>,
-    /// In bytes a second. It never falls, as a slow reply may be the far end's fault.
-    proven: u64,
-    /// The best rate of a whole exchange, delay and all. The wire is no slower.
-    least: u64,
+    /// The samples that `rate` has not used yet. When there are too many, a new one replaces the last.
+    samples: Vec<Sample>,
+    /// The sample with the shortest round trip, which stands for the latency.
+    quickest: Option<Sample>,
+    /// The highest rate seen with the latency taken out, in bytes a second. It never falls, as a slow reply may
+    /// be the far end's fault.
+    peak_rate: u64,
+    /// A lower bound of the wire's rate: the highest seen with the latency left in.
+    min_rate: u64,
 }
 
 impl Pace {
     /// Notes that `count` bytes have all arrived, and were answered `time` after the first had gone.
     pub(crate) fn note(&mut self, count: usize, time: Millis) {
-        let exchange = Exchange { count: count as u64, time };
+        let sample = Sample { count: count as u64, time };
         self.note_least(count, time);
         if self.quickest.is_none_or(|quickest| time < quickest.time) {
-            self.quickest = Some(exchange);
+            self.quickest = Some(sample);
         }
-        if self.exchanges.len() == MAX_EXCHANGES {
-            self.exchanges.pop();
+        if self.samples.len() == MAX_SAMPLES {
+            self.samples.pop();
         }
-        self.exchanges.push(exchange);
+        self.samples.push(sample);
     }
 
-    /// The same, for a count that is only known to be at least so much.
+    /// Notes that at least `count` bytes were answered within `time`. That only raises the lower bound.
     pub(super) fn note_least(&mut self, count: usize, time: Millis) {
-        self.least = self.least.max(count as u64 * timing::SECOND / (time + 1)).max(1);
+        self.min_rate = self.min_rate.max(count as u64 * timing::SECOND / (time + 1)).max(1);
     }
 
     /// The longest that `count` bytes take, by what has been seen.
     pub(super) fn longest_time(&self, count: usize) -> Millis {
-        (count as u64 * timing::SECOND).checked_div(self.least).unwrap_or(0)
+        (count as u64 * timing::SECOND).checked_div(self.min_rate).unwrap_or(0)
     }
 
     /// How much later than the wire explains even the quickest reply has come.
     pub(super) fn delay(&self, settings: &Settings) -> Millis {
         self.quickest
-            .map_or(0, |Exchange { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
+            .map_or(0, |Sample { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
     }
 
-    /// How many bytes the wire carries before the quickest reply comes. A direct wire that is faster than its
-    /// speed says is a pseudo-terminal, which holds none.
+    /// How many bytes the wire carries before the quickest reply comes. A local port that is faster than its
+    /// baud rate is a pseudo-terminal, which holds none.
     pub(super) fn in_flight(&self, settings: &Settings, is_indirect: bool) -> u64 {
-        let rate = nominal_rate(settings).max(if is_indirect { self.least } else { 0 });
+        let rate = nominal_rate(settings).max(if is_indirect { self.min_rate } else { 0 });
         self.quickest.map_or(0, |quickest| rate * quickest.time / timing::SECOND)
     }
 
-    /// In bytes a second.
+    /// The rate at which to write, in bytes a second.
     pub(super) fn rate(&mut self, settings: &Settings) -> u64 {
-        let quickest = self.quickest.unwrap_or(Exchange { count: 0, time: 0 });
-        for Exchange { count, time } in self.exchanges.drain(..) {
-            // The margin is for a delay that varies.
+        let quickest = self.quickest.unwrap_or(Sample { count: 0, time: 0 });
+        for Sample { count, time } in self.samples.drain(..) {
+            // The bytes beyond those of the quickest sample took the time beyond it. A quarter of the latency
+            // and 2 ms are added, as the latency varies and the clock counts whole milliseconds.
             let extra_time = time - quickest.time + quickest.time / 4 + 2;
             let without_delay = count.saturating_sub(quickest.count) * timing::SECOND / extra_time;
-            self.proven = self.proven.max(without_delay).max(count * timing::SECOND / (time + 1));
+            self.peak_rate = self.peak_rate.max(without_delay).max(count * timing::SECOND / (time + 1));
         }
         let nominal = nominal_rate(settings);
-        if self.proven > nominal + nominal / 8 { self.proven } else { nominal.max(1) }
+        // An estimate within an eighth of the baud rate is taken for an error of measurement.
+        if self.peak_rate > nominal + nominal / 8 { self.peak_rate } else { nominal.max(1) }
     }
 }
 

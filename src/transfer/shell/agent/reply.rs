@@ -7,9 +7,10 @@ use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::screen::beautify::Beautifier;
 use crate::sys::time::{Millis, NEVER};
-use crate::transfer::shell::marker;
+use crate::transfer::shell::marker::{self, Found};
 
-/// The control characters that a reply may hold: those of the test for tmux, screen and conserver.
+/// The control characters that a reply may hold: ^A, ^B and ^E. `probe_checksum` and `control_keys_pass` send
+/// them, to find tmux, screen and conserver.
 const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
 
 pub enum Reply {
@@ -19,20 +20,30 @@ pub enum Reply {
     Missing,
 }
 
+/// How long to wait for the rest of a reply that has begun.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wait {
+    ToDeadline,
+    /// A short silence ends the wait, since the request can be repeated.
+    WhileArriving,
+}
+
 impl Channel<'_> {
-    /// As `Marker::read`.
-    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
+    /// Appends a piece's bytes to `data` as they are, up to the next marker. The monitor does not see them,
+    /// since a file may hold anything; see `rescan`.
+    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Found> {
         let before = data.len();
         let outcome = self.marker.read(self.link, data, deadline)?;
         self.counts.received += (data.len() - before) as u64;
-        if outcome == Some(true) {
+        if outcome == Found::Marker {
             self.counts.received += self.nonce().len() as u64 + 1;
             self.restart.watch.note_marker();
         }
         Ok(outcome)
     }
 
-    /// As `marker::remove_returns`, if the far end's terminal adds any.
+    /// Takes the bytes out of `data`, less the CRs that the far end's terminal has added. See
+    /// `marker::strip_cr`.
     pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
         if self.terminal.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
     }
@@ -43,7 +54,7 @@ impl Channel<'_> {
         self.read_to_marker_within(deadline, NEVER)
     }
 
-    /// The same, but it also gives up after a silence of `patience`.
+    /// Like `read_to_marker`, but it also gives up after a silence of `idle_timeout`.
     fn read_to_marker_within(&mut self, deadline: Millis, patience: Millis) -> Result<Option<Vec<u8>>> {
         let (mut filter, mut kept, mut text) = (Beautifier::default(), Vec::new(), Vec::new());
         let mut messages = kernel_lines::Filter::default();
@@ -62,8 +73,8 @@ impl Channel<'_> {
         Ok(None)
     }
 
-    /// The next reply. With `is_impatient`, one that has begun and broken off is not waited for to the deadline.
-    pub fn reply(&mut self, deadline: Millis, is_impatient: bool) -> Result<Reply> {
+    /// Reads the next reply. Its line end shows whether the far end's terminal adds CRs, which is noted.
+    pub fn reply(&mut self, deadline: Millis, wait: Wait) -> Result<Reply> {
         let (mut previous, mut patience) = (None, NEVER);
         while let Some(current) = self.read_to_marker_within(deadline, patience)? {
             if !current.is_empty() && previous.as_ref() == Some(&current) {
@@ -73,7 +84,7 @@ impl Channel<'_> {
                 return Ok(Reply::Whole(current));
             }
             // A redrawn screen shows old markers again.
-            if is_impatient && !self.terminal.is_redrawn {
+            if wait == Wait::WhileArriving && !self.terminal.is_redrawn {
                 patience = self.timeout.get() / 4 + self.round_trip(0);
             }
             previous = Some(current);
@@ -82,6 +93,7 @@ impl Channel<'_> {
         Ok(if previous.is_some() { Reply::Damaged } else { Reply::Missing })
     }
 
+    /// Consumes the next byte if it is `wanted`, and returns whether it was.
     fn skip(&mut self, wanted: u8) -> Result<bool> {
         let deadline = if self.terminal.is_redrawn { 0 } else { self.deadline(0) };
         let next =

@@ -1,41 +1,53 @@
 //! Every request that the agent serves, with what it reads and changes at the far end.
 //!
-//! Each is the function of the same name in a `.sh` file. A *question* replies. A *step* is silent unless it
-//! refuses, so steps can be joined with `and`; `Agent::run` sends them. A *part* is only an argument of another.
-//! A question that has no other answer replies "yes", or nothing.
+//! Each row makes a Rust function that returns a call of the `.sh` function of the same name. There are three
+//! kinds:
+//!
+//! - A *query* replies, and is sent with `Agent::query`. One that asks "whether" replies "yes", or nothing.
+//! - A *step* replies only if it fails, unless its row says more. So steps can be joined with `and`.
+//!   `Agent::execute` sends them, with a query at the end.
+//! - A *subcommand* is an argument of another request, which runs it.
 //!
 //! Only these variables of the agent last from one request to the next:
 //!
 //! | Variable | Holds | Set by |
 //! |---|---|---|
-//! | `file` | The path at hand | `select_file`, `follow_links`, `leave_folder` |
-//! | `folder`, `names` | The directory at hand, and some names in it | `enter_folder`, `leave_folder`; `add_names` |
-//! | `spelled` | A text that is not plain | `spell` |
+//! | `file` | The current path | `select_file`, `follow_links`, `leave_folder` |
+//! | `folder`, `names` | The current directory of a tree, and some names in it | `enter_folder`, `leave_folder`; `add_names` |
+//! | `spelled` | A text that needs quoting | `decode_text` |
 //! | `piece`, `staged` | The files for one piece and for the whole of a put | `begin_stage`, `stage_…`, `discard_stage`, `make_link_directly` |
 //! | `scratch` | A private file for anything else | `make_scratch` |
-//! | `notes` | What steps have noticed on their way | those steps; `report_notes` clears it |
-//! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the survey has found | `try_checker`, `take_over`, `use_subshell_reader`, `prove_echo` |
+//! | `notes` | The warning codes of steps | those steps; `report_notes` clears it |
+//! | `checker`, `saved_modes`, `line_reader`, `echo_option` | What the probe has found | `try_checker`, `take_over`, `use_subshell_reader`, `prove_echo` |
 //! | `prelude`, `signal` | How a command starts, and is stopped | `open_streams`, `withhold_input`, `set_stop_signal` |
 //! | `old_speed`, `watchdog` | What ends a boost | `report_speed`, `start_watchdog`, `stop_watchdog` |
-//! | `script` | The last script line | the agent's loop |
+//! | `script` | The last `#)` line | the agent's loop |
 //!
 //! The umask lasts too. A request that takes one sets it, and `make_scratch` sets 77.
 //!
-//! When the agent leaves, it removes `$scratch`, `$piece` and its files beside those, and restores the terminal.
+//! The agent's files are these. It removes them when it exits. Those of an agent that was killed are *stale*.
+//!
+//! | Name | Use |
+//! |---|---|
+//! | `.no-frills.NONCE.p` | `$piece`, beside the target |
+//! | `.no-frills.NONCE.p.t` | `$staged` |
+//! | `.no-frills.NONCE.p.d` | The stage directory, for a bundle or a link |
+//! | `.no-frills.NONCE.s` | `$scratch`. pipe.sh lists more files beside it |
 
 use super::script::{Place, Request, Text, requests};
 
-/// Why the far end has refused. Its words are for the user, and are never looked at.
+/// The code of an error reply. The message that comes with it is only shown to the user, never parsed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Refusal {
     /// `r`: a write has failed.
     NoRoom,
     /// `c`: a file could not be made or opened.
     Denied,
-    /// `s`
+    /// `s`: a checksum is wrong.
     WrongSum,
-    /// `f`
+    /// `f`: fsync or sync has failed.
     NotFlushed,
+    /// `o`: anything else.
     Other,
 }
 
@@ -44,16 +56,16 @@ requests! {
 
     /// Question: replies with `words`.
     reply(words: &[u8]);
-    /// Question: what the steps have noticed since the last report. `f`, `t` and `o` mean no tool to flush, to set
-    /// times or to list, and `l` means litter.
+    /// Query: the warning codes since the last report. They are not those of errors: `f`, `t` and `o` mean that
+    /// the tool to flush, to set times or to list is missing, and `l` that there are stale files.
     report_notes();
-    /// Question: runs the last script line if its sum starts so, and else replies "?".
+    /// Query: runs `$script` if its checksum starts with `sum`, and else replies "?".
     run_script(sum: &[u8]);
-    /// Steps: between these two, the agent replies "busy" each second.
+    /// Step: until `stop_heartbeat`, the agent replies "busy" each second.
     start_heartbeat();
     stop_heartbeat();
 
-    // The survey. Nothing on the disk changes.
+    // The probe. Nothing on the disk changes.
 
     /// Question: sets `$checker`. Replies with its sum of the nonce, and with "<^A>" if there is a printf.
     try_checker(command: &str);
@@ -64,7 +76,8 @@ requests! {
     take_over(seconds: u64);
     /// Step: reads requests in a subshell from now on.
     use_subshell_reader();
-    /// Question: "stty" if that has worked, the umask, each other tool that has worked, and a word for each quirk.
+    /// Query: "stty" if that has worked, the umask, each other tool that has worked, and the quirks "ascii"
+    /// (`read` fails on 8-bit input), "hush" (the shell is that) and "no-cat".
     prove_tools();
     /// Questions: each replies "gzip", "base64", "echo" or "full", if that tool has worked.
     prove_gzip();
@@ -88,7 +101,7 @@ requests! {
     start_watchdog(seconds: u64);
     stop_watchdog();
 
-    // Naming and looking. Only `$scratch` and litter change on the disk.
+    // Naming and describing files. On the disk, only `$scratch` and stale files change.
 
     /// Question: puts what printf makes of `format` in `$spelled`, or replies "no".
     spell(format: &Text);
@@ -116,25 +129,27 @@ requests! {
     reply_time();
     /// Step: reads all of `$file`, to learn why that fails.
     try_reading();
-    /// Question: removes the old `$scratch`, and makes an empty one in the first usual place that takes `room` bytes.
-    /// Sweeps each place that it tries.
+    /// Query: whether it could replace `$scratch` by an empty file that can grow to `room` bytes. It tries the
+    /// usual temporary directories, and removes stale files from each that it tries.
     make_scratch(room: usize);
     /// Question: copies `$file` to `$scratch`.
     take_snapshot();
-    /// Step: notes whether there is any litter beside `$file`.
+    /// Step: adds the warning code `l` if there may be stale files beside `$file`.
     note_litter();
-    /// Step: removes litter, which is what transfers that were cut off have left in a directory.
+    /// Step: removes the temporary files that interrupted transfers have left in a directory.
     sweep(directory: Place);
 
     // Reading. Nothing changes.
 
-    /// Part: a reader, which prints `count` blocks of `size` bytes, after `skipped` such blocks.
+    /// Subcommand: prints `count` blocks of `size` bytes, after `skipped` such blocks.
     read_blocks(path: Place, size: u64, skipped: u64, count: u64);
-    /// Parts: readers of the start of a file, of all of it, and of the bytes that servers are likely to change.
+    /// Subcommand: prints the first `length` bytes of a file.
     read_start(path: Place, length: u64);
+    /// Subcommand: prints all of a file.
     read_whole(path: Place);
+    /// Subcommand: prints `negotiate::TEST_PATTERN`.
     print_sample();
-    /// Parts: printers, which make their input printable.
+    /// Subcommands: encoders, which make their input printable.
     print_base64();
     print_hex();
     print_with_od();
@@ -153,8 +168,8 @@ requests! {
 
     // Staging a put. `$file` changes only where it is `$staged` too.
 
-    /// Step: discards the last stage, notes litter, and makes a new `$piece` beside `$file`.
-    /// `$staged` is `place`, or for `Nowhere` a name beside `$piece`. That file is not made yet.
+    /// Step: discards the last stage, looks for stale files, and makes a new `$piece` beside `$file`. `$staged`
+    /// is `place`, or for `Empty` a name beside `$piece`. That file is not made yet.
     begin_stage(umask: &[u8], place: Place);
     /// Step: `$staged` is `$file` itself.
     stage_in_target(umask: &[u8]);
@@ -174,10 +189,12 @@ requests! {
     reserve_blocks(first: u64, count: u64);
     /// Step: appends those blocks of `$file` to `$staged`.
     keep_blocks(first: u64, count: u64);
-    /// Parts: readers of a piece from the terminal, one for each `Encoding`. The first two end after a silence of
-    /// `tenths` of a second, and leave the terminal's timer at 20 s. `exchanges` and `order` undo the encoding.
-    read_raw(tenths: u64, exchanges: &[u8]);
-    read_raw_parts(tenths: u64, exchanges: &[u8]);
+    /// Subcommands: each reads a piece from the terminal, and undoes one `Encoding`. The first two end after a
+    /// silence of `tenths` of a second. Their `decoding` is several words: the set for `unmap`, the length, and
+    /// two sets of bytes to swap for each segment.
+    read_raw(tenths: u64, decoding: &[u8]);
+    read_raw_parts(tenths: u64, decoding: &[u8]);
+    /// `order` is the set for `unmap`.
     read_rotated(order: &[u8]);
     read_typed();
     read_base64();
@@ -227,7 +244,7 @@ requests! {
     stage_link(text: &Text);
     /// Step: refuses unless `$staged` is a link.
     check_link();
-    /// Step: it takes the place of `$file`.
+    /// Step: renames the link `$staged` over `$file`.
     rename_link();
     /// Step: removes the link `$file`, and makes it anew.
     make_link_directly(text: &Text);
@@ -237,8 +254,8 @@ requests! {
     /// Steps that set `$names`. Each word in `format` has a slash after it.
     clear_names();
     add_names(format: &Text);
-    /// Question: writes what `printer` prints about `$names` to `$scratch`. The reply is always empty.
-    collect(printer: &Request);
+    /// Query: writes what `reporter` prints about `$names` to `$scratch`. The reply is always empty.
+    collect(reporter: &Request);
     /// Part: a line of KINDS for each name, and then `ls -l ./NAME` for each regular file.
     describe_files();
     /// Parts: for each name, its line from md5sum, its time as `reply_time` has it, or its link's text and a NUL.
@@ -250,17 +267,19 @@ requests! {
     /// Question: writes the files, one after another and `length` bytes at most, to `$scratch`. Replies with the sum
     /// of their lines from md5sum, which proves each of them.
     pack_bundle(length: usize);
-    /// Steps: `$piece` is emptied, and `$staged` is cut into files in the directory beside that. They are checked by
-    /// such a sum, are flushed, and take their places.
-    /// `$names` has NAME/SIZE/MODE/OWNER:GROUP/ for each, with a dash for the usual.
+    /// Step: empties `$piece`, and splits `$staged` into files in the stage directory. `$names` has
+    /// NAME/SIZE/MODE/OWNER:GROUP/ for each, with a dash for the default.
     unpack_bundle(umask: &[u8]);
+    /// Step: fails unless the md5sum output for those files has this checksum.
     check_bundle(sum: &[u8]);
+    /// Steps: flush those files, and move them into `$folder`.
     flush_bundle();
     rename_bundle();
 
     // `--pipe` and `--capture`. Only files beside `$scratch` change, which pipe.sh lists.
 
-    /// Question: makes those files. Replies "yes" if `maker` has made FIFOs, and nothing if plain files stand in.
+    /// Query: makes those files. Replies "yes" if the command `maker` has made FIFOs, and nothing if regular
+    /// files stand in.
     open_streams(maker: &str);
     /// Step: the command will read /dev/null, and the worker for its input ends.
     withhold_input();

@@ -114,16 +114,16 @@ pub fn tr_set_pair(any_bytes: &[u8], alphanumerics: &[u8]) -> Vec<u8> {
     text!(" '{}' {}", escape_octal(any_bytes, b""), alphanumerics)
 }
 
-/// A shell word made of a user's text, or a far end's. It cannot be anything but text there.
+/// A shell word for arbitrary bytes, such as a file name. The shell cannot take any of it for syntax.
 pub struct Text(Vec<u8>);
 
 impl Text {
-    /// None, unless a shell takes all its bytes as they are.
+    /// None, unless the bytes need no quoting.
     pub fn plain(bytes: &[u8]) -> Option<Text> {
         (escape_octal(bytes, b"") == bytes).then(|| Text(bytes.to_vec()))
     }
 
-    /// What printf makes `bytes` of.
+    /// A format for which printf prints `bytes`.
     pub fn format(bytes: &[u8]) -> Text {
         Text(text!("'{}'", escape_octal(bytes, b":")))
     }
@@ -133,7 +133,7 @@ impl Text {
         Text(text!("'{}'", function.body()))
     }
 
-    /// What `spell` has last been given.
+    /// The result of the last `requests::decode_text`.
     pub fn spelled() -> Text {
         Text(text!(shell!(DECODED_TEXT)))
     }
@@ -164,7 +164,7 @@ impl Request {
         Request(text!(shell!(EXIT_REQUEST)))
     }
 
-    /// `next` runs only if this has not refused.
+    /// `next` runs only if this has succeeded.
     pub fn and(self, next: Request) -> Request {
         self.join("&&", next)
     }
@@ -204,12 +204,13 @@ macro_rules! requests {
 }
 pub(super) use requests;
 
-/// The numbers of the functions that a far end knows.
+/// The numbers of the functions that have been defined at the far end.
 #[derive(Default)]
 pub struct Defined(Vec<u8>);
 
 impl Defined {
-    /// The shell's text for `request`. It starts with the functions that it needs, but for those that are known.
+    /// The shell text for `request`. It starts with the definitions of the functions that it needs and the far
+    /// end lacks.
     pub fn write_out(&mut self, request: &Request) -> Vec<u8> {
         let (mut script, mut command, mut rest) = (Vec::new(), Vec::new(), &request.0[..]);
         while let [byte, after @ ..] = rest {
@@ -225,7 +226,7 @@ impl Defined {
         text!("{}{}", script, command)
     }
 
-    /// The same for the body of `function`.
+    /// The body of `function`, after the definitions of the functions that it calls.
     pub fn inline(&mut self, function: Function) -> Vec<u8> {
         let mut script = Vec::new();
         self.define(calls(function as u8), &mut script);

@@ -1,4 +1,4 @@
-//! Handing a piece to the line, slowly enough that stray output can still stop it.
+//! Writing a piece slowly enough that stray output can still stop it.
 
 use super::channel::{Channel, MAX_REPLY};
 use super::echo::EchoWindow;
@@ -11,20 +11,25 @@ use crate::transfer::timing;
 const MAX_STEP: usize = 34 * 1024;
 
 impl Channel<'_> {
-    /// Hands a piece over as the wire takes it, and listens meanwhile. Stray output withdraws it, or if it
-    /// cannot be repeated, holds it up. Returns how many bytes may still be on their way, if all have gone.
+    /// Writes a piece at the wire's rate, and reads meanwhile. Once all is written, it returns how many bytes
+    /// may still be on their way.
+    ///
+    /// Stray output aborts a piece that `can_repeat`: the rest is discarded, and the result is None. Any other
+    /// piece pauses until the line is quiet, and is aborted only at the deadline.
     pub(super) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
+        // Bytes are due at `rate` from `start` on. After a wait, `start` moves forward, so that no burst
+        // follows.
         let (rate, mut start, mut done) = (self.pace.rate(self.link.settings()), self.link.now(), 0);
         let within =
             |time: Millis| (rate.saturating_mul(time) / timing::SECOND + 1).min(bytes.len() as u64) as usize;
-        // A redrawn echo cannot be told from other output.
-        let can_tell = !self.terminal.is_redrawn || !self.terminal.echoes();
+        // Under tmux or screen, an echo cannot be told from other output.
+        let can_detect_stray = !self.terminal.is_redrawn || !self.terminal.echoes();
         let in_flight = self.pace.in_flight(self.link.settings(), self.is_indirect);
         let mut window = EchoWindow::new(self.counts.received, in_flight);
         loop {
             let now = self.link.now();
             let due = within(now - start + timing::SEND_AHEAD).min(done + MAX_STEP).max(done);
-            let is_windowed = self.terminal.echo == Echo::Regular && can_tell;
+            let is_windowed = self.terminal.echo == Echo::Regular && can_detect_stray;
             let count =
                 if is_windowed { window.admit(&bytes[done..due], self.counts.received) } else { due - done };
             self.hand_over(&bytes[done..done + count])?;
@@ -36,12 +41,11 @@ impl Channel<'_> {
             if done < due {
                 self.hand_over(window.take_resuming_keys())?;
                 self.await_echo(&window)?;
-                // The time that was spent waiting is not made up for.
                 start = start.max(self.link.now().saturating_sub(done as u64 * timing::SECOND / rate));
             } else {
                 self.listen(&|_| false)?;
             }
-            if can_tell && self.restart.watch.has_stray(&self.marker.nonce) {
+            if can_detect_stray && self.restart.watch.has_stray(&self.marker.nonce) {
                 let stopped_at = self.link.now();
                 if can_repeat || !self.await_stillness()? {
                     self.link.control().discard_unsent();
@@ -72,7 +76,7 @@ impl Channel<'_> {
         Ok(())
     }
 
-    /// Keeps what comes within one step, or until the count of bytes `is_enough`, for the reader of replies.
+    /// Reads ahead for one poll interval, or until the count of received bytes `is_enough`.
     fn listen(&mut self, is_enough: &dyn Fn(u64) -> bool) -> Result {
         let deadline = self.link.after(timing::POLL_INTERVAL);
         while let Some(byte) = self.hear(if is_enough(self.counts.received) { 0 } else { deadline })? {

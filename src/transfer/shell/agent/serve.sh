@@ -1,14 +1,18 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC1007,SC2015,SC2254,SC2295
-# The loop that serves requests, in a subshell at the far end.
+# The agent: the loop that serves requests, in a subshell at the far end.
 #
-#   request   "#NONCE)NUMBER COMMAND", on two lines. It runs only if they are equal.
-#   script    "#)TEXT", on one line. It is only kept, for a request that knows its sum.
-#   reply     "NUMBER TEXT", framed as launch.sh says. A refusal is "!", a letter for its code, and a complaint.
+#   request     "#NONCE)NUMBER COMMAND", twice, on two lines. It runs only if they are equal.
+#   script      "#)TEXT", once. It is only stored. A later request with its checksum runs it.
+#   keepalive   a line that starts with a space. It gets the last reply again.
+#   reply       "NUMBER TEXT", framed as launch.sh says. An error's TEXT is "!", a code letter, and a message.
 #
-# It reads and drops every other line, so the bytes of a file cannot reach a prompt. Should one of our
-# own lines reach one, it is a comment, or else a syntax error for its lone parenthesis.
+# It reads and drops every other line, so the bytes of a file cannot reach a prompt. Should one of our own lines
+# reach one, it is a comment, or else a syntax error for its lone parenthesis.
 #
-# `serve` goes over the wire twice, so all that can wait for a request does.
+# Keep `serve` small, as it goes over the wire twice. Other functions are sent when a request first needs them.
+#
+# $output, $line, $entry and the like are temporaries that any function may use. Each new name costs a longer
+# short name somewhere. Descriptors 8 and 9 hold our temporary files open; see `sweep` in files/remote.sh.
 
 reply() {
 	last_reply="$_nonce=$number $*"
@@ -21,7 +25,7 @@ say_goodbye() {
 	reply
 }
 
-# Three reads in a row that bring nothing end the loop.
+# Three reads in a row that time out or fail end the loop. $failed_reads counts them, with one dot for each.
 serve() {
 	# This also keeps ksh93 from reading with its line editor.
 	exec 2>/dev/null
@@ -29,7 +33,8 @@ serve() {
 	emulate -R sh && set +m
 	set -fC +uxv
 	unset IFS
-	# A child of bash that dies of a signal that bash has caught gives the terminal back to the login.
+	# These are ignored, not caught. If a child of bash dies of a signal that bash catches, the login shell gets
+	# the terminal back, and would read our data as commands.
 	trap '' HUP INT QUIT PIPE TSTP
 	trap say_goodbye 0
 	failed_reads= number=0 line_reader='read -r'
@@ -40,7 +45,9 @@ serve() {
 		case $line in
 		*#no-frills:quit*) break ;;
 		'#)'*) script=${line#??} ;;
-		# A later run looks with blanks and a line end, and must find out that it is not at a question.
+		# A keepalive. The next no-frills also sends such a line when it looks for a prompt
+		# (console/keys/shell.rs). The answer shows it that an abandoned agent has the terminal, and no password
+		# prompt.
 		' '*) echo "$last_reply" ;;
 		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
 			line=${line#*')'}
@@ -57,7 +64,7 @@ serve() {
 	exit 0
 }
 
-# Tells whether the sum of its input fits the pattern $1.
+# Succeeds if the checksum of its input matches the pattern $1.
 has_sum() {
 	set "$1" $($checker)
 	case $2 in
@@ -76,7 +83,8 @@ run_script() {
 	esac
 }
 
-# Replies with the code $1 and the end of the complaint in $output, and fails.
+# Sends an error reply with the code $1, and fails. The message is what follows the last ": " in $output.
+# `RemoteError` in requests.rs lists the codes.
 refuse() {
 	# zsh puts the name of our temporary file after the cause.
 	case ${output##*: } in
@@ -86,7 +94,7 @@ refuse() {
 	false
 }
 
-# Whether the last command was not found. From 126 on, the status is the shell's.
+# Succeeds if the caller's last command could not be run at all, for which the shell's status is 126 or more.
 lacks_tool() {
 	[ $? -gt 125 ]
 }
@@ -98,7 +106,7 @@ attempt() {
 	output=$("$@" 2>&1) || refuse $code
 }
 
-# The same, but if its tool is missing, that is only noted.
+# Like `attempt`, but a missing tool is no error. It only adds the letter $1 to the warnings.
 optional() {
 	code=$1
 	shift
@@ -111,7 +119,8 @@ report_notes() {
 	notes=
 }
 
-# A sleep that outlasts the request must not keep our files open.
+# A sleep that outlasts the request must not keep descriptors 8 and 9 open. The `:` is there because build.rs
+# puts a `;` after the last line, which may not follow `&`.
 start_heartbeat() {
 	while sleep 1; do
 		number=busy

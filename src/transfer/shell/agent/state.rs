@@ -1,4 +1,4 @@
-//! What we know of the agent, and what the rest of a transfer may use of its channel.
+//! The `Agent`: our client's state, and what the rest of a transfer may use of its channel.
 
 use super::channel::{Channel, Counts};
 use super::requests::Refusal;
@@ -11,21 +11,22 @@ use crate::feature::Feature;
 use crate::link::Link;
 use crate::settings::Settings;
 use crate::sys::time::Millis;
+use crate::transfer::shell::marker::Found;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
     NotStarted,
     Serving,
-    /// It has let `timeout` pass, so leaving must not take long.
+    /// The deadline has passed, so the shutdown must not take long.
     Stalled,
-    /// It has said goodbye, asked or not: bash may end it on a ^C.
+    /// It has replied "bye", asked or not: bash may end it on a ^C.
     Gone,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Speed {
     Usual,
-    /// A boost has failed or is over, and is not tried again.
+    /// The usual speed for good: a boost has failed or is over, and is not tried again.
     Settled,
     Boosted {
         old_speed: u32,
@@ -33,6 +34,7 @@ pub(super) enum Speed {
     },
 }
 
+/// The last request, kept for repeating it.
 #[derive(Default)]
 pub(super) struct Posted {
     pub(super) number: u32,
@@ -43,18 +45,18 @@ pub(super) struct Posted {
 }
 
 pub struct Agent<'a> {
-    /// Boxed, because the other fields then have short offsets.
+    /// It is boxed to keep the binary small: the other fields then have short offsets.
     pub(super) channel: Box<Channel<'a>>,
     pub(super) tools: Tools,
     pub(super) speed: Speed,
     pub(super) state: State,
-    /// The remote name of the file at hand, for messages.
+    /// The remote name of the current file, for messages.
     name: Vec<u8>,
     pub(super) defined: Defined,
     /// Steps that will go with the next request.
     pub(super) pending: Request,
-    /// The last request, and why it was refused, if it was.
     pub(super) posted: Posted,
+    /// The code and the message, if the last request got an error reply.
     pub(super) refusal: Option<(Refusal, Vec<u8>)>,
 }
 
@@ -80,13 +82,13 @@ impl<'a> Agent<'a> {
         self.defined.inline(Function::serve)
     }
 
-    /// Drops what was pushed, and heeds no heartbeat any more. Nor is a boost waited out.
+    /// Drops the queued steps, and stops waiting for slow work.
     pub(super) fn abandon_work(&mut self) {
         self.pending = Request::default();
         self.channel.deadline.forbid_extensions();
     }
 
-    /// Inlined, so that a build without `boost` drops the code for it.
+    /// It is inlined, so that a build without `Feature::Transfer` drops all the code for boosts.
     #[inline(always)]
     pub(super) fn speed(&self) -> Speed {
         if Feature::Transfer.is_built() { self.speed } else { Speed::Usual }
@@ -104,22 +106,22 @@ impl<'a> Agent<'a> {
         &self.channel
     }
 
-    /// As `Channel::send`.
+    /// Writes a piece at the wire's rate. See `Channel::send`.
     pub(crate) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
         self.channel.send(bytes, can_repeat)
     }
 
-    /// As `Pace::note`, for bytes that began to go at `start`.
+    /// Notes for the rate estimate that `count` bytes, which began to go at `start`, have now been answered.
     pub(crate) fn note_arrival(&mut self, count: usize, start: Millis) {
         self.channel.pace.note(count, self.channel.link.now() - start);
     }
 
-    /// As `Channel::pause`.
+    /// Lets time pass, and watches for stray output meanwhile.
     pub(crate) fn pause(&mut self, length: Millis) -> Result {
         self.channel.pause(length)
     }
 
-    /// As `Channel::doubt`.
+    /// Looks for a prompt at the end of a piece that has broken off.
     pub(crate) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
         self.channel.doubt(data, heard_at);
     }
@@ -129,12 +131,12 @@ impl<'a> Agent<'a> {
         self.channel.write(bytes)
     }
 
-    /// As `Channel::read_data`.
-    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Option<bool>> {
+    /// Reads a piece's bytes as they are, up to the next marker.
+    pub fn read_data(&mut self, data: &mut Vec<u8>, deadline: Millis) -> Result<Found> {
         self.channel.read_data(data, deadline)
     }
 
-    /// For requests that cannot be repeated.
+    /// Waits as long as possible for each reply from now on. This is for requests that cannot be repeated.
     pub fn wait_longest(&mut self) {
         self.channel.timeout.keep_longest();
     }
@@ -143,7 +145,7 @@ impl<'a> Agent<'a> {
         self.refusal.as_ref().map(|refusal| refusal.0)
     }
 
-    /// The words of that refusal.
+    /// The far end's message for `remote_error`.
     pub fn complaint(&self) -> &[u8] {
         self.refusal.as_ref().map_or(&[], |refusal| &refusal.1)
     }

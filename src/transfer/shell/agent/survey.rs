@@ -1,4 +1,4 @@
-//! Finding out what the far end can do, by having it done.
+//! Finding out what the far end can do, by trying each tool. probe.sh has the tests.
 
 use super::requests;
 use super::script::shell;
@@ -28,6 +28,7 @@ pub fn survey(agent: &mut Agent) -> Result {
         );
     }
     agent.channel.terminal.echo = if agent.tools.has("stty") { Echo::Off } else { Echo::Regular };
+    // The shell's `read` fails on 8-bit input.
     if agent.tools.has("ascii") {
         agent.push(requests::use_subshell_reader());
         agent.ping()?;
@@ -50,15 +51,18 @@ fn checksum_command(check: Check) -> &'static str {
         [check as usize]
 }
 
-/// Takes the best sum that comes out right for a text that we know.
+/// Takes the best algorithm that gives the right checksum of the nonce. It also learns whether there is a
+/// printf, and whether the shell is in tmux or screen.
 fn choose_check(agent: &mut Agent) -> Result {
     let (mut has_wrong_sum, mut has_forgotten) = (false, false);
-    // Until there is a sum, all goes twice. So the first try is made with the user's functions still there.
+    // md5sum gets two tries: before the user's shell functions are unset, and after. `forget_functions` is
+    // long, and without a checksum it would have to be sent twice. So it waits until the first try is over.
     for check in [Check::Md5, Check::Md5, Check::Cksum, Check::Size, Check::None] {
         let reply = agent.ask(requests::try_checker(checksum_command(check)))?;
         let (sum, control_test) = text::cut(&reply, b'<');
         let sum = text::words(sum).next().unwrap_or_default();
-        // A terminal emulator has no way to draw ^A.
+        // The far end has printed `<`, ^A and `>`. tmux and screen cannot draw ^A, and drop it. Without printf,
+        // none of the three comes.
         agent.channel.terminal.is_redrawn = control_test == b">";
         if !std::mem::replace(&mut has_forgotten, true) {
             agent.push(requests::forget_functions());

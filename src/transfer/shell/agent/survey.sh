@@ -1,8 +1,9 @@
 # shellcheck shell=sh disable=SC2154,SC2121,SC3044,SC2048,SC2034,SC2086,SC2046,SC1007,SC2162,SC3045,SC2005,SC2209
-# Finding out what the far end can do, by doing it, and taking over the terminal.
+# Finding out what the far end can do, by trying it, and setting up its terminal.
 
-# A profile may wrap a tool in a function that asks questions or decorates its output. One that stands in for a
-# missing tool stays.
+# A profile may wrap a tool in a function that asks questions or decorates its output, so such functions are
+# unset. One that stands in for a missing tool must stay. So a subshell unsets them all, and prints the names
+# that it still finds as commands. A function named ls is unset in any case.
 forget_functions() {
 	unset -f ls $(
 		set base64 cat cd chgrp chmod chown cksum dd df fsync gzip head hexdump ln md5sum mkdir mv od readlink rm sleep stty sync tr wc
@@ -13,6 +14,7 @@ forget_functions() {
 	)
 }
 
+# probe.rs explains the ^A.
 try_checker() {
 	checker=$*
 	reply $(echo $_nonce | $checker) $(printf '<\1>')
@@ -23,7 +25,8 @@ take_over() {
 	trap leave 0
 	trap '' XFSZ
 	stty -echo
-	# A later run ends its blanks with ^W, so that only we get them.
+	# Turn word erase off. The next no-frills ends the spaces of its first line with ^W (console/keys/shell.rs).
+	# Any other reader then gets an empty line, but the agent gets a keepalive.
 	stty werase ^-
 	output=$(echo | read -t$1 line) && line_reader="$line_reader -t$1"
 	shopt -u failglob
@@ -36,6 +39,7 @@ discard_stage() {
 	piece=
 }
 
+# The exit trap.
 leave() {
 	discard_stage
 	rm -f "$scratch"
@@ -43,6 +47,8 @@ leave() {
 	say_goodbye
 }
 
+# Each test prints the name of its tool if that works: "add" less one byte is "dd", "heads" cut to four is
+# "head", and the three bytes become "tr". The words "ascii", "hush" and "no-cat" report quirks.
 prove_tools() {
 	reply ${saved_modes:+stty} $(
 		umask

@@ -1,7 +1,7 @@
-//! How long to wait for a reply before asking again.
+//! The retransmission timeout: how long to wait for a reply before the request is sent again.
 //!
-//! Noise is cheapest when the wait is short, and a slow or distant far end needs it long. So the wait
-//! starts long, and follows what the far end shows that it needs.
+//! Noise is cheapest when the wait is short, and a slow or distant far end needs it long. So the wait starts
+//! long, and follows what the far end shows that it needs.
 
 use crate::sys::time::Millis;
 use crate::transfer::timing;
@@ -21,7 +21,8 @@ impl ReplyTimeout {
         self.current
     }
 
-    /// A request was answered at its first try, `delay` later than the wire alone explains.
+    /// A request was answered at its first try, `delay` later than the wire alone explains. The timeout falls
+    /// by a quarter, but keeps a margin of three such delays.
     pub fn note_reply(&mut self, delay: Millis) {
         self.current = (self.current * 3 / 4).max(3 * delay).max(self.floor).min(timing::MAX_REPLY_TIMEOUT);
     }
@@ -31,6 +32,7 @@ impl ReplyTimeout {
         self.current = self.current.max(2 * delay).min(timing::MAX_REPLY_TIMEOUT);
     }
 
+    /// No reply has come, so we back off.
     pub fn note_silence(&mut self) {
         self.current = timing::MAX_REPLY_TIMEOUT.min(2 * self.current);
     }
@@ -41,7 +43,7 @@ impl ReplyTimeout {
         self.current = self.floor;
     }
 
-    /// For requests that cannot be repeated.
+    /// Fixes the timeout at its maximum, for requests that cannot be repeated and so must not time out early.
     pub fn keep_longest(&mut self) {
         (self.current, self.floor) = (timing::MAX_REPLY_TIMEOUT, timing::MAX_REPLY_TIMEOUT);
     }

@@ -1,4 +1,5 @@
-//! What is known of the far end: its sums, its tools, and the way to it.
+//! What the far end and the line can do. `probe` finds out `Tools` at the start, and `Capabilities` come as
+//! needed.
 
 use crate::text;
 use crate::transfer::sum::Check;
@@ -11,7 +12,7 @@ pub enum Direction {
     Take,
 }
 
-/// A tool that turns any bytes into printable text.
+/// A tool at the far end that encodes the bytes of a take as printable text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Printer {
     Base64,
@@ -19,37 +20,43 @@ pub enum Printer {
     Od,
 }
 
-/// What the pieces of one file have found out, and those of the next need not find out again.
+/// What has been found out or set up for one file, and holds for the next. `None` means not tested yet.
 #[derive(Clone, Copy, Default)]
 pub struct Path {
-    /// What the far end's terminal is set for.
+    /// The direction for which the far end's terminal modes are set.
     pub direction: Direction,
+    /// Both ends have a gzip that works, and `compress` is on.
     pub can_compress: Option<bool>,
     /// How many bytes `$scratch` is known to have room for.
     pub scratch_room: usize,
     pub has_warned_of_times: bool,
     pub(crate) has_hinted_at_overruns: bool,
+    /// Control characters reach the far end: no tmux, screen or console server acts on them.
     pub passes_controls: Option<bool>,
-    /// The bytes that servers are known to change have got there as they were; and their way back has been tested.
+    /// The test pattern has reached the far end unchanged.
     pub(crate) has_sent_sample: bool,
+    /// The test pattern has been tried from the far end to us, whatever the result.
     pub(crate) has_fetched_sample: bool,
+    /// `base64 -d` works.
     pub has_base64: Option<bool>,
-    /// Once it has been looked for, the one that works, if any does.
+    /// None while takes need no encoder. `Some(None)` if they need one, and none works.
     pub(crate) printer: Option<Option<Printer>>,
+    /// dd has `iflag=fullblock`.
     pub(crate) reads_full_blocks: Option<bool>,
+    /// echo decodes octal escapes.
     pub(crate) has_octal_echo: bool,
 }
 
 #[derive(Default)]
 pub struct Tools {
     pub check: Check,
-    /// The user's own, as the agent changes it.
+    /// The user's umask. It is kept here, since the agent changes its own.
     pub umask: u32,
     pub has_printf: bool,
     pub(super) path: Path,
-    /// Words, as `prove_tools` replies them.
+    /// The reply of `probe_tools`: the names of tools that work, and a word for each quirk.
     pub(super) proven: Vec<u8>,
-    /// The codes from `report_notes` that the user has been told of.
+    /// The codes from `report_warnings` that the user has been told of.
     pub(super) missing: Vec<u8>,
 }
 

@@ -1,4 +1,6 @@
-//! Picking out what the far end prints that is neither a reply nor our echo, and showing that to the model.
+//! Picking out stray output: what the far end prints that is neither a reply nor the echo of our bytes.
+//!
+//! It is fed to a `console::Model`, which recognises prompts and boots.
 
 use crate::console::{Event, FarEnd, LastInput, Model, PlainText, PromptKind};
 use crate::list::Gather;
@@ -17,8 +19,9 @@ const SURE_ECHO: usize = 6;
 /// From this many stray lines on, a pause may be one in a boot.
 const BOOT_LINES: u32 = 5;
 
-/// Terminals echo control characters in many ways, such as `^C`. So those, and all that can stand for one,
-/// are left out when an echo is compared.
+/// Whether a byte counts when an echo is compared with what was sent. Terminals echo control characters in many
+/// ways, such as `^C` or spaces. So control characters, the space, and `?` to `_` are left out, which includes
+/// `^` and all capitals.
 fn is_compared(byte: &u8) -> bool {
     !matches!(byte, 0..=b' ' | b'?'..=b'_' | 0x7f)
 }
@@ -27,14 +30,15 @@ fn is_compared(byte: &u8) -> bool {
 #[derive(Default)]
 struct Heard {
     text: PlainText,
-    /// The unfinished line, from where it stopped being our echo, and when it last grew.
+    /// The unfinished text line, from where it stopped being our echo.
     line: Vec<u8>,
+    /// When `line` last grew.
     changed_at: Millis,
     stray_lines: u32,
     has_kernel_message: bool,
     /// The marker's line has not ended yet.
     is_in_reply: bool,
-    /// The far end has been knocked at, so what comes now is not the rest of something damaged.
+    /// A keepalive has been sent, so what comes now is not the rest of something damaged.
     is_after_knock: bool,
 }
 
@@ -43,10 +47,14 @@ pub(super) struct Watch {
     heard: Heard,
     /// The last bytes of text, in which a marker is looked for.
     recent: Vec<u8>,
-    /// Our bytes, as far as they are compared, and how many have come back while nothing else has.
+    /// What we have sent since the last marker, less the bytes that are not compared.
     sent: Vec<u8>,
+    /// Filters what we send as its echo will be filtered.
     sent_text: PlainText,
+    /// How many bytes of `sent` have come back. None if there is no echo, or once other output has mixed with
+    /// it.
     echoed: Option<usize>,
+    /// Nothing has been sent since the last marker, so the next write starts `sent` anew.
     is_answered: bool,
 }
 
@@ -69,7 +77,7 @@ impl Watch {
                 (Vec::new(), PlainText::default(), is_echoed.then_some(0));
         }
         self.heard.is_in_reply = false;
-        // What looks like a kernel message is dropped from the echo, and so it is here.
+        // What looks like a kernel message is dropped from the echo, so it must be dropped from `sent` too.
         for &byte in bytes.iter().filter(|&&byte| byte == b'\n' || !byte.is_ascii_control()) {
             self.sent_text.feed(byte, &mut |event| match event {
                 Event::Text(byte) if is_compared(&byte) => self.sent.push(byte),
@@ -83,7 +91,7 @@ impl Watch {
         self.model.note_input(LastInput::Nothing);
     }
 
-    /// Our script is still there, whatever has come before.
+    /// A marker shows that the agent is still there, whatever has come before.
     pub(super) fn note_marker(&mut self) {
         self.forget();
         (self.heard.is_in_reply, self.is_answered) = (true, true);
@@ -95,6 +103,8 @@ impl Watch {
     }
 
     pub(super) fn hear(&mut self, byte: u8, nonce: &[u8], now: Millis) {
+        // `note_sent` leaves ESC out. In the echo it must not start an escape sequence, which would swallow
+        // what follows.
         if byte == ESC && self.echoed.is_some() && !self.is_answered {
             return;
         }
@@ -135,29 +145,37 @@ impl Watch {
     }
 
     fn end_line(&mut self, now: Millis) {
-        let stray = self.show_line();
+        let stray = self.feed_model();
         self.heard.stray_lines += u32::from(!text::trim(&self.heard.line[..stray]).is_empty());
         self.model.feed(b"\n", now);
         (self.heard.line, self.heard.is_in_reply) = (Vec::new(), false);
     }
 
-    /// Shows the model the unfinished line, but for our echo at its end. Returns how much that was.
-    fn show_line(&mut self) -> usize {
+    /// The length of the unfinished line, less any echo at its end. If a prompt `login: ` is followed by the echo of
+    /// the rest of our piece, that is the length of the prompt.
+    fn stray_length(&self) -> usize {
         let line = &self.heard.line;
-        let places = (0..line.len()).filter(|&at| is_compared(&line[at])).gather();
-        let compared = places.iter().map(|&at| line[at]).gather();
-        // Bytes that were withdrawn have no echo, so it may end anywhere.
-        let mut start = places.partition_point(|place| {
-            !text::contains(&self.sent, &compared[places.partition_point(|other| other < place)..])
-        });
-        // A prompt, which ends in a blank, may have our last byte before that by chance.
-        let is_last_sent = self.sent.ends_with(&compared[start..]) && !line.ends_with(b" ");
-        if compared.len() - start < SURE_ECHO && !is_last_sent {
-            start = compared.len();
+        let offsets = (0..line.len()).filter(|&at| is_compared(&line[at])).gather();
+        let compared = offsets.iter().map(|&at| line[at]).gather();
+        // The echo is the longest suffix that occurs in `sent`. It may end anywhere there, since bytes that were
+        // discarded have no echo. A binary search finds its start.
+        let suffix_at = |offset: &usize| &compared[offsets.partition_point(|other| other < offset)..];
+        let mut echo_start = offsets.partition_point(|offset| !text::contains(&self.sent, suffix_at(offset)));
+        // A short match counts only as the very end of what we sent. Even so, a prompt may have our last byte by
+        // chance, but it then ends in a space.
+        let is_last_sent = self.sent.ends_with(&compared[echo_start..]) && !line.ends_with(b" ");
+        if compared.len() - echo_start < SURE_ECHO && !is_last_sent {
+            echo_start = compared.len();
         }
-        let stray = places.get(start).map_or(line.len(), |&at| {
+        // Uncompared bytes just before the echo, such as `^C`, belong to it. A space belongs to the prompt.
+        offsets.get(echo_start).map_or(line.len(), |&at| {
             line[..at].iter().rposition(|byte| *byte == b' ' || is_compared(byte)).map_or(0, |last| last + 1)
-        });
+        })
+    }
+
+    /// Feeds the stray part of the unfinished line to the model, and returns the length of that part.
+    fn feed_model(&mut self) -> usize {
+        let (line, stray) = (&self.heard.line, self.stray_length());
         if !line.is_empty() {
             self.model.note_input(LastInput::Nothing);
             self.model.feed(&line[..stray], self.heard.changed_at);
@@ -167,35 +185,35 @@ impl Watch {
 
     /// Whether something has come that is not a reply, our echo or a kernel message.
     pub(super) fn has_stray(&self, nonce: &[u8]) -> bool {
-        // A part of the nonce may be the start of a reply.
+        // If the unfinished line is a part of the nonce, a reply may be starting.
         self.heard.stray_lines > 0 || !text::contains(nonce, text::trim(&self.heard.line))
     }
 
-    /// Whether anything but our script may have spoken last.
+    /// Whether something else than the agent may have printed last.
     pub(super) fn is_in_doubt(&self) -> bool {
+        // With an empty nonce, any unfinished line counts as stray.
         self.has_stray(b"") || self.heard.has_kernel_message || self.heard.is_after_knock
     }
 
-    /// When the output will have stood still for long enough to be no boot in progress.
+    /// When the line will have been quiet for long enough to rule out a boot in progress.
     pub(super) fn settles_at(&mut self) -> Millis {
-        self.show_line();
+        self.feed_model();
         let pause = if self.heard.stray_lines >= BOOT_LINES { timing::BOOT_PAUSE } else { 0 };
         self.model.settles_at().max(self.model.activity().progress_at + pause)
     }
 
-    /// What the model sees, if that is some prompt, and its text. Noise leaves unfinished lines too, and so does
-    /// a file that `may_be_data`. So it takes two signs that the line is meant as it stands.
+    /// The prompt that the model sees, if any, and its text. Noise leaves unfinished lines too, and so does a
+    /// file if the output `may_be_data`. So it takes two of four signs to believe in a prompt.
     pub(super) fn prompt(&mut self, now: Millis, may_be_data: bool) -> Option<(FarEnd, &[u8])> {
-        let stray = self.show_line();
+        let stray = self.feed_model();
         let (state, prompt) = (self.model.state(now), self.model.prompt());
-        let signs = [
-            state != FarEnd::Prompt(PromptKind::Other),
-            self.heard.line[..stray].ends_with(b" "),
-            prompt.len() > 1 && !may_be_data,
-            self.heard.is_after_knock,
-        ];
-        let is_meant = signs.iter().filter(|&&sign| sign).count() >= 2;
-        (is_meant && !matches!(state, FarEnd::NoPrompt | FarEnd::Unsettled)).then_some((state, prompt))
+        let is_known_kind = state != FarEnd::Prompt(PromptKind::Other);
+        let ends_in_space = self.heard.line[..stray].ends_with(b" ");
+        let is_more_than_noise = prompt.len() > 1 && !may_be_data;
+        let answers_keepalive = self.heard.is_after_knock;
+        let signs = [is_known_kind, ends_in_space, is_more_than_noise, answers_keepalive];
+        let is_believed = signs.iter().filter(|&&sign| sign).count() >= 2;
+        (is_believed && !matches!(state, FarEnd::NoPrompt | FarEnd::Unsettled)).then_some((state, prompt))
     }
 }
 

@@ -46,7 +46,7 @@ impl Attached {
         run::read_status(&mut self.channel(link))
     }
 
-    /// As for `--run`.
+    /// Interrupts the command, since `error` has ended the wait for it. Returns the error to report.
     pub fn give_up(self, link: &mut dyn Link, error: Error) -> Error {
         Follower::new(self.channel(link)).give_up(error)
     }

@@ -6,6 +6,7 @@ use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::Millis;
 use crate::transfer::shell::agent::channel::Channel;
+use crate::transfer::shell::marker::Found;
 use crate::transfer::timing;
 use crate::{error, text, warn};
 
@@ -22,7 +23,7 @@ pub(super) struct Follower<'a> {
     /// What has come, and is not shown yet.
     output: Vec<u8>,
     model: Model,
-    /// The last bytes that have come, until a text of a boot has.
+    /// The last bytes of output, in which `BOOT_TEXTS` are looked for.
     recent: Vec<u8>,
     has_booted: bool,
 }
@@ -33,8 +34,8 @@ impl<'a> Follower<'a> {
         Follower { channel, output: Vec::new(), model, recent: Vec::new(), has_booted: false }
     }
 
-    /// As `Marker::read`.
-    pub fn read(&mut self, deadline: Millis) -> Result<Option<bool>> {
+    /// Reads what the command prints, up to the marker that ends it. `show` passes it on.
+    pub fn read(&mut self, deadline: Millis) -> Result<Found> {
         let before = self.output.len();
         let found = self.channel.read_data(&mut self.output, deadline)?;
         self.model.feed(&self.output[before..], self.channel.link.now());
@@ -54,8 +55,9 @@ impl<'a> Follower<'a> {
         self.channel.link.output().search(&bytes)
     }
 
-    /// Fails if a prompt shows that the command is gone, and its shell too. A command may print a prompt itself.
-    /// So one sign counts only if the command `is_given_up` anyway, and else it takes a boot and a getty.
+    /// Fails if a prompt shows that the far end has restarted. A command may print a prompt itself, so the
+    /// rules are stricter than in `agent/restart.rs`: it takes both a boot message and a getty's prompt. If the
+    /// command `is_given_up` anyway, a getty's prompt is enough, or a known prompt after a boot message.
     pub fn check_restart(&self, is_given_up: bool) -> Result {
         let has_booted = Feature::Transfer.is_built() && self.has_booted;
         let prompt = self.model.prompt();
@@ -70,7 +72,7 @@ impl<'a> Follower<'a> {
                     && (prompt.ends_with(b"login:")
                         || !self.channel.settings().text(Var::Loginprompt).is_empty())
             }
-            FarEnd::Prompt(look) => has_booted && look != PromptKind::Other,
+            FarEnd::Prompt(kind) => has_booted && kind != PromptKind::Other,
             _ => false,
         };
         if !has_restarted {
@@ -89,7 +91,8 @@ impl<'a> Follower<'a> {
         self.model.note_input(LastInput::Nothing);
         let (limit, mut awaits_echo) = (self.channel.link.after(timing::INTERRUPT_TIMEOUT), true);
         loop {
-            let has_marker = self.read(self.channel.link.after(timing::PROMPT_POLL_INTERVAL))? == Some(true);
+            let has_marker =
+                self.read(self.channel.link.after(timing::PROMPT_POLL_INTERVAL))? == Found::Marker;
             if let Some(at) = text::find(&self.output, b"^C").filter(|_| awaits_echo) {
                 self.output.drain(at..at + 2);
                 awaits_echo = false;
@@ -101,15 +104,16 @@ impl<'a> Follower<'a> {
             // If ^C has killed the command, the shell drops the rest of our script, and only prompts.
             let now = self.channel.link.now();
             let is_back = match self.model.state(now) {
-                FarEnd::Prompt(look) if look.is_shell() => true,
-                FarEnd::Prompt(look) => {
-                    self.model.prompt() != own_prompt && (look == PromptKind::AngleBracket || now >= limit)
+                FarEnd::Prompt(kind) if kind.is_shell() => true,
+                FarEnd::Prompt(kind) => {
+                    self.model.prompt() != own_prompt && (kind == PromptKind::AngleBracket || now >= limit)
                 }
                 _ => false,
             };
             if is_back {
                 self.show_lines()?;
-                // That prompt is used up, and whoever reads the line next may wait for one.
+                // We have consumed that prompt, and the next action may wait for one. Another ^C brings a new
+                // one.
                 return self.channel.write(b"\x03").map(|()| INTERRUPTED);
             }
             if now >= limit {

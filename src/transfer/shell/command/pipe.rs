@@ -1,6 +1,7 @@
 //! `--pipe` and `--capture`: a command at the far end, with exact streams. pipe.sh is the other side.
 //!
-//! The far end never speaks unasked. Each round polls it, and moves one piece of each stream that has any.
+//! The far end buffers each stream in a file, one *chunk* at a time, and a chunk moves in pieces. The agent
+//! never sends anything unasked. So each round polls it, and moves one piece of each stream that has data.
 
 use super::follow::{INTERRUPTED, STILL_RUNNING};
 use super::run;
@@ -89,8 +90,9 @@ impl Pipe {
         } else if chunk.is_none() {
             fail!(Failed, "--pipe needs dd and mkfifo at the far end; use --put /dev/stdin and --capture");
         } else {
-            // An agent that we have left behind sends this, so that a part of the input cannot pass for the whole.
-            // Without stty the terminal goes on making signals, and noise in the input would soon look like ^C.
+            // If we die, the agent kills the command with this signal. An end of file would make a part of the
+            // input pass for the whole. Without stty the terminal goes on making signals, and noise in the
+            // input would soon look like ^C. So the command then ignores SIGINT, and gets SIGHUP.
             agent.push(requests::set_stop_signal(if agent.tools().has("stty") {
                 shell!(SIGINT)
             } else {
@@ -128,7 +130,7 @@ impl Pipe {
             if has_moved || is_held_back || self.input.is_some() {
                 limit = agent.link().deadline();
             }
-            if self.has_status() && !is_held_back && self.stillness(agent) >= hint_delay {
+            if self.has_status() && !is_held_back && self.idle_time(agent) >= hint_delay {
                 hint_delay = NEVER;
                 warn!(
                     "the command has ended, but a child of it keeps its output open; start that with >/dev/null 2>&1"
@@ -138,7 +140,7 @@ impl Pipe {
         Ok(self.has_status())
     }
 
-    fn stillness(&self, agent: &mut Agent) -> Millis {
+    fn idle_time(&self, agent: &mut Agent) -> Millis {
         agent.link().now() - self.moved_at
     }
 
@@ -163,9 +165,9 @@ impl Pipe {
         Ok(has_moved)
     }
 
-    /// Waits for our own streams, for as long as all has stood still. So the polls back off.
+    /// Waits for our own streams, for as long as nothing has moved so far. So the polls back off exponentially.
     fn wait(&mut self, agent: &mut Agent) -> Result {
-        let pause = self.stillness(agent).min(timing::MAX_PIPE_POLL_INTERVAL);
+        let pause = self.idle_time(agent).min(timing::MAX_PIPE_POLL_INTERVAL);
         let deadline = agent.link().after(pause);
         let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
         let output = self.outputs.iter().find(|output| output.is_blocked());
@@ -237,13 +239,13 @@ impl Pipe {
             agent.push(requests::set_stop_signal(shell!(NO_SIGNAL)));
         }
         self.moved_at = agent.link().now();
-        let (limit, mut has_hung_up) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);
+        let (limit, mut has_signalled) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);
         while !self.is_over()
             && agent.link().now() < limit
-            && self.stillness(agent) < 2 * timing::PIPE_STOP_SILENCE
+            && self.idle_time(agent) < 2 * timing::PIPE_STOP_SILENCE
         {
-            if !self.has_status() && self.stillness(agent) >= timing::PIPE_STOP_SILENCE && !has_hung_up {
-                has_hung_up = true;
+            if !self.has_status() && self.idle_time(agent) >= timing::PIPE_STOP_SILENCE && !has_signalled {
+                has_signalled = true;
                 agent.push(requests::send_stop_signal());
             }
             self.advance(agent)?;
@@ -252,7 +254,7 @@ impl Pipe {
         Ok(if self.has_status() { INTERRUPTED } else { STILL_RUNNING })
     }
 
-    /// The same, once `error` has cut a round short.
+    /// Like `stop`, after `error` has cut a round short. Returns the error to report.
     fn stop_after(&mut self, agent: &mut Agent, error: Error) -> Error {
         let fate = match agent.recover_from(&error) {
             Ok(false) => return error,

@@ -1,17 +1,30 @@
 # shellcheck shell=sh disable=SC2154,SC2094,SC2034,SC2086,SC2015,SC2016,SC1007
 # Cargo feature: transfer
-# Runs the command in $_order, with its three streams passing through files that the agent fills and sends.
+# `--pipe` and `--capture`: runs $_command, with its three streams passing through files that the agent fills
+# and sends.
 #
-# The command must find the user's own variables and options, which the agent changes. So it runs in a
-# second subshell beside the agent, which waits on a pipe for the name of the files.
+# The command must find the user's own variables and options, which the agent changes. So it runs in a second
+# subshell beside the agent:
 #
-# Each stream has a worker, which copies one chunk whenever the agent orders it to. So a slow side holds the
-# other back, and the agent itself never waits for the command. For stream N, which is 0, 1 or 2:
+#   agent --3--> await_command, which reads three lines and then starts:
+#
+#                  worker 0 | command --stdout--> worker 1
+#                                     --stderr--> worker 2
+#
+# Each worker copies one chunk between its pipe and a file whenever the agent orders it to. So a slow side holds
+# the other back, and the agent itself never waits for the command. The files' names start with the agent's
+# $scratch, which is $_spool in the second subshell. For stream N, which is 0, 1 or 2:
 #
 #   NAME.N    the chunk
-#   NAME.No   the worker's orders. Without mkfifo this is a plain file with one order, to copy all there is.
+#   NAME.No   a FIFO for the worker's orders. Without mkfifo it is a regular file with one order, to copy all there is.
 #   NAME.Ns   the status of the last order, once that is done
 #   NAME.s    the command's status. It is removed if any status cannot be written.
+#
+#   Descriptor   in the agent                 in await_command               in a worker
+#   3            the pipe to await_command    stdout's pipe, past stderr's   closed
+#   4            the terminal                 the terminal                   closed
+#   5            NAME.0o                      NAME.s                         a copy of stdin
+#   6, 7         NAME.1o, NAME.2o                                            NAME.No, NAME.Ns
 
 # The agent's descriptor 3 is the pipe to `await_command`. Descriptor 4 carries the terminal past that pipe.
 PIPE_SCRIPT() {
@@ -27,8 +40,8 @@ PIPE_SCRIPT() {
 	exit 0
 }
 
-# This runs in the subshell that waits for both. Only the command heeds signals: a subshell of bash that died of
-# one would give the terminal back to the login.
+# This runs in the subshell that waits for both. Only the command heeds signals. If a subshell of bash died of
+# one, the login shell would get the terminal back, and would read our data as commands.
 prepare_pipeline() {
 	_options=$-
 	# zsh traps TSTP only without job control.
@@ -38,13 +51,15 @@ prepare_pipeline() {
 	trap '' HUP INT QUIT TSTP
 }
 
+# `start_command` sends the three lines: the files' name, the workers' code, and a command to run before the
+# user's.
 await_command() {
 	set +xv
 	IFS= read -r _spool && IFS= read -r _worker && IFS= read -r _prelude || exit 0
 	# ksh93 waits only for the last command of a pipeline, so this one must not end before the agent.
 	trap 'read -r _end' 0
-	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand
-	# before `&&` or `||`, where `set -e` has no effect.
+	# The command gets pipes, since one that opens /dev/stderr anew would empty a file. It must not stand before
+	# `&&` or `||`, where `set -e` has no effect. `set N` gives each worker its stream's number as $1.
 	(set 0 && eval "$_worker") | {
 		{
 			(
@@ -57,8 +72,9 @@ await_command() {
 	} 3>&1 | (set 1 && exec >>"$_spool.1" && eval "$_worker")
 }
 
-# The worker of stream $1. An order finds the name of the chunk in $1. The user's functions are for the command alone.
-# It runs in the background, so that a child which keeps a pipe open cannot keep the console.
+# The worker of stream $1. An order finds the name of the chunk in $1. The user's functions are for the command
+# alone. The loop runs in the background, so that a child which keeps a pipe open cannot keep the console. The
+# last `:` is there because a `;` may not follow `&`.
 obey_orders() {
 	unset -f cat dd rm 2>&-
 	set -- "$_spool.$1"
@@ -93,7 +109,8 @@ withhold_input() {
 	end_stream 0
 }
 
-# Only with job control is the process group ours alone to signal.
+# Only with job control is the process group ours alone to signal. One match tests both: the login shell's
+# options for m, and $1 for HUP.
 set_stop_signal() {
 	case $_options$1 in
 	*m*HUP) signal=$1 prelude='trap "" INT' ;;
@@ -111,6 +128,7 @@ start_command() {
 	{ echo "$scratch" && echo "$1" && echo "$prelude"; } >&3 || refuse o
 }
 
+# Sends the shell command $2 to the worker of stream $1.
 order() {
 	true >|"$scratch.$1s"
 	echo "$2" >&$((5 + $1))
@@ -135,6 +153,7 @@ copy_all() {
 
 # The sizes are read last, so that of a chunk that has a status is final.
 poll_command() {
+	# This is the message, should the next line fail.
 	output=${scratch%/*}
 	[ -f "$scratch.s" ] || refuse r || return
 	output=

@@ -11,10 +11,12 @@ use crate::transfer::shell::agent::Reply;
 use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
 use crate::transfer::shell::agent::script::{Function, escape_octal, shell};
+use crate::transfer::shell::marker::Found;
 use crate::transfer::timing;
 use crate::{error, fail, text, warn};
 
-/// All that means nothing to printf or between single quotes, but for the start of a comment.
+/// The bytes that need no escape, as they mean nothing to printf or between single quotes. `#` is escaped all
+/// the same, as it could start a comment.
 const PLAIN_IN_A_COMMAND: &[u8] = b" !\"$&()*+,-:;<=>?@[]^`{|}~";
 
 /// Shell commands that put the user's command in `$_command`.
@@ -37,7 +39,7 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
     read_status(&mut follower.channel)
 }
 
-/// For when the marker after the command's output has come.
+/// Reads the command's exit status, once the marker after its output has come.
 pub(super) fn read_status(channel: &mut Channel) -> Result {
     let Reply::Whole(reply) = channel.reply(channel.deadline(0), false)? else {
         fail!(Failed, "the command has ended, but its status was damaged on the line");
@@ -94,7 +96,7 @@ fn may_end_the_shell(command: &[u8]) -> bool {
     })
 }
 
-/// The input is not read, since scripts run us in loops that read it themselves.
+/// Warns if our stdin has data. That is not read, since scripts run us in loops that read it themselves.
 pub fn warn_of_unsent_input() {
     if !STDIN.is_terminal() && STDIN.ask(tty::UNREAD_BYTES).is_ok_and(|count| count > 0) {
         let remedy = if Feature::Transfer.is_built() { "--pipe" } else { "--put /dev/stdin --as NAME" };
@@ -102,7 +104,7 @@ pub fn warn_of_unsent_input() {
     }
 }
 
-/// Tells whether the command has ended. If not, it has been silent for `timeout`.
+/// Shows the command's output. Returns true when the command has ended, and false after a silence of `timeout`.
 fn show_output(follower: &mut Follower) -> Result<bool> {
     let mut has_warned = false;
     loop {
@@ -117,9 +119,9 @@ fn show_output(follower: &mut Follower) -> Result<bool> {
             }
         }
         let found = follower.read(deadline)?;
-        follower.show(found != Some(false))?;
-        if found != Some(false) {
-            return Ok(found.is_some());
+        follower.show(found != Found::Data)?;
+        if found != Found::Data {
+            return Ok(found == Found::Marker);
         }
     }
 }

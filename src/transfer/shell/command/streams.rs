@@ -76,13 +76,13 @@ impl Output {
         Output { handle, place, offset: 0, unwritten: Vec::new(), has_ended: false }
     }
 
-    /// Has the far end read up to `chunk` bytes, or with None, all there is.
+    /// The request that has the stream's worker read up to `chunk` bytes, or with None, all there is.
     pub fn order(&self, chunk: Option<usize>) -> Request {
         let stream = self.handle.0 as u32;
         chunk.map_or_else(|| requests::copy_all(stream), |size| requests::copy_chunk(stream, size))
     }
 
-    /// In mksh, the worker of standard error keeps standard output open until it is sent away.
+    /// Ends the stream's worker. In mksh, the worker of stderr would otherwise keep stdout open.
     pub fn end(&mut self, agent: &mut Agent) {
         self.has_ended = true;
         agent.push(requests::end_stream(self.handle.0 as u32));

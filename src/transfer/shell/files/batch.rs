@@ -9,7 +9,7 @@ use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, Text, requ
 use crate::transfer::sum::Check;
 use crate::{append, text};
 
-/// A take holds a descriptor for each.
+/// The most files in one batch. A take holds a descriptor open for each.
 pub const MAX_FILES: usize = 200;
 /// Noise spoils a request whole, so a long list goes in several.
 const MAX_REQUEST: usize = 900;
@@ -24,7 +24,7 @@ pub fn can_bundle(agent: &Agent) -> bool {
         && ["dd", "head", "mv", "rm", "chmod"].iter().all(|tool| tools.has(tool))
 }
 
-/// Whether every shell, `ls` and `md5sum` leave the name as it is.
+/// Whether every shell, `ls` and `md5sum` print the name as it is, unescaped.
 pub fn is_plain(name: &[u8]) -> bool {
     name.iter().all(|byte| matches!(byte, b' '..=b'~') && !b"\\?".contains(byte))
         && text::trim(name) == name
@@ -55,25 +55,26 @@ pub fn fetch_scratch(agent: &mut Agent, most: usize, meter: &mut Meter) -> Resul
     Ok(bytes)
 }
 
-/// What `printer` prints about these files. Its end is missing if the far end had no room for it.
-pub fn collect(agent: &mut Agent, printer: Request, names: &[&[u8]]) -> Result<Vec<u8>> {
+/// What the subcommand `reporter` prints about these files. Its end is missing if the far end had no space for
+/// it.
+pub fn collect(agent: &mut Agent, reporter: Request, names: &[&[u8]]) -> Result<Vec<u8>> {
     if names.is_empty() {
         return Ok(Vec::new());
     }
     select(agent, names)?;
-    agent.ask_slowly(requests::collect(&printer), MUCH_WORK)?;
+    agent.ask_slowly(requests::collect(&reporter), MUCH_WORK)?;
     fetch_scratch(agent, names.len() * MAX_LINE, &mut Meter::unseen())
 }
 
-/// The parts of `collected` that are whole, without their `end`.
+/// The complete records in `collected`, without the byte `end` that ends each.
 pub fn records(collected: &[u8], end: u8) -> Vec<&[u8]> {
     let mut records = collected.split(|&byte| byte == end).gather();
     records.pop();
     records
 }
 
-/// A description for each of the first names; for all, unless something has failed. Only a regular file with a
-/// plain name has its listing.
+/// A `Metadata` for each name, in order. If something has failed, the last ones are missing. Only a regular
+/// file whose name `is_plain` has a listing.
 pub fn describe(agent: &mut Agent, names: &[&[u8]]) -> Result<Vec<Description>> {
     let collected = collect(agent, requests::describe_files(), names)?;
     let lines = records(&collected, b'\n');

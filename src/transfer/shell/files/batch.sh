@@ -27,6 +27,8 @@ collect() {
 	reply
 }
 
+# The loop shifts each name off the arguments, and appends it again if it is a regular file. Those are left for
+# ls.
 describe_files() {
 	for entry in "$@"; do
 		shift

@@ -1,6 +1,7 @@
-//! Small files of the far end's `$folder` that travel together, either way.
+//! Bundles: small files of the far end's `$folder` that are concatenated and moved as one, either way.
 //!
-//! A bundle that does not work out is no failure. Its files then go one by one, which finds the cause.
+//! Their names and sizes go in requests, so no archive is parsed. A bundle that fails is no error. Its files
+//! then go one by one, which finds the cause.
 
 use super::batch;
 use super::commit::{Steps, commit, lasting};
@@ -21,13 +22,14 @@ pub const MAX_FILE: u64 = 16 * 1024;
 /// A put needs twice this much room at the far end.
 const MAX_BUNDLE: u64 = 64 * 1024;
 
+/// One file of a bundle.
 pub struct Member<'a> {
     pub name: &'a [u8],
-    /// At this end.
+    /// The local path.
     pub path: Vec<u8>,
-    /// Of the file at this end, which a take may lack.
+    /// The local file's status. In a take there may be no such file.
     pub near: Option<fs::Status>,
-    /// Of the file at the far end, which a put may lack.
+    /// The far file's status. In a put there may be no such file.
     pub far: Option<Listing>,
     pub size: u64,
     /// Both ends have the same bytes now.
@@ -41,7 +43,7 @@ impl Member<'_> {
     }
 }
 
-/// Moves one bundle. None, if that has not worked.
+/// `put` or `take`, which move one bundle. They return None if its files must go one by one.
 pub type Mover<'a> = &'a dyn Fn(&mut Agent, &[&mut Member], &mut Meter) -> Result<Option<Copied>>;
 
 /// Moves the members that differ.
@@ -65,6 +67,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
     Ok(())
 }
 
+/// Marks the members that have the same MD5 at both ends as done.
 fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Result {
     let may_match = |member: &Member| {
         member.near.is_some_and(|near| Some(near.size) == member.far.and_then(|far| far.size))
@@ -83,11 +86,14 @@ fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Resu
     Ok(())
 }
 
-/// How a file starts. Without `tr`, a short text is known for one only at the start of a piece, or among texts.
+/// How a file starts. Without `tr`, text needs another encoding than binary data, and `text_runs` recognises a
+/// short text only at the start of a piece or among other text. So the files of a bundle are then sorted by
+/// this.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Start {
     AllText,
     Binary,
+    /// Text and then binary data, as in a script with an archive at its end.
     TextFirst,
 }
 
@@ -101,7 +107,7 @@ fn start_of(bytes: &[u8]) -> Start {
     }
 }
 
-/// As `unpack_bundle` wants it.
+/// NAME/SIZE/MODE/OWNER:GROUP, for `unpack_bundle`.
 fn record(member: &Member, umask: u32) -> Vec<u8> {
     let new_mode = member.near.map_or(0, |near| near.mode & 0o777 & !umask);
     let (mode, owner) = match member.far {
@@ -116,9 +122,11 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
     let mut files = Vec::new();
     for member in members {
         let Some(bytes) = member.read() else { return Ok(None) };
+        // With `tr`, all bytes are remapped and nothing need be sorted, so every file is treated as binary.
         files.push((if agent.tools().has("tr") { Start::Binary } else { start_of(&bytes) }, bytes, member));
     }
-    // No piece reaches from one run into the next.
+    // A run is files that are joined, and each run starts a new piece. The text files make one run, the binary
+    // files another, and each `TextFirst` file its own.
     let (mut runs, mut records, mut sums) = (Vec::<Vec<u8>>::new(), Vec::new(), Vec::new());
     let umask = agent.tools().umask;
     for kind in [Start::AllText, Start::Binary, Start::TextFirst] {
@@ -142,7 +150,8 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
             0,
         )
     });
-    // A second flush can succeed although the first has lost data.
+    // After an error reply the files go one by one, unless the flush has failed. That is never retried, since a
+    // second fsync can succeed although the first has lost data.
     if matches!(agent.refusal(), None | Some(Refusal::NotFlushed)) {
         return outcome.map(Some);
     }
@@ -195,7 +204,7 @@ pub fn take(
         replacement.file.write_all(contents).about(&member.path)?;
         replacements.push(replacement);
     }
-    // If not, a file has changed since it was described, or its size was made up.
+    // They differ if a file has changed since it was listed, or is a pseudo-file with a false size.
     let is_whole = Check::shorten(&Check::Md5.of(&sums)) == far_sum;
     let check = &mut || if is_whole { Ok(()) } else { Err(Error::silent(Kind::Failed)) };
     replacement::commit(&replacements, keeps_backup, check)

@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2015,SC1007
 # Cargo feature: transfer
-# Packing and unpacking bundles.
+# Concatenating files into a bundle, and splitting one.
 
 join_files() {
 	cat "$@"
@@ -37,12 +37,14 @@ unpack_bundle() {
 	attempt r unpack_staged $1
 }
 
-# Calls the function $1 in that directory, with the first of each four words of $names.
+# Calls the function $1 in the stage directory, with the files' names. $names has four words for each file.
 with_unpacked() {
 	step=$1
 	with_names pick_names
 }
 
+# It appends a dash as a sentinel, and then moves the first of each four words behind that, dropping the other
+# three.
 pick_names() {
 	cd ./${piece##*/}.d || return
 	set -- "$@" -

@@ -1,17 +1,20 @@
-//! Having what is staged at the far end take its place.
+//! Committing a put: the far end checks the staged file, flushes it, and renames it over the target.
 
 use crate::error::Result;
 use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, requests};
 use crate::transfer::steps::{self, Copied, Step};
 
-/// What each `Step` asks of the far end.
+/// What the far end does for each `Step`, in this order. A copy that has no use for a step leaves it empty, or
+/// puts there what must happen at that point.
 pub struct Steps {
     pub check: Request,
     pub flush: Request,
     pub rename: Request,
 }
 
-/// The steps go in one request, which the first refusal ends. `size` is what the check has to read.
+/// Sends `check && flush && rename` as one request. `size` is how many bytes the check has to read.
+///
+/// Only `steps::commit` can make the `Copied`, so the request is collected in its calls, and sent in the last.
 pub fn commit(agent: &mut Agent, mut steps: Steps, size: u64) -> Result<Copied> {
     let mut all = Request::default();
     steps::commit(&mut |step| {
@@ -29,7 +32,7 @@ pub fn commit(agent: &mut Agent, mut steps: Steps, size: u64) -> Result<Copied> 
     })
 }
 
-/// A new name is on the disk only when its directory is.
+/// Follows `rename` with a flush of the directory, since a new name is on the disk only when its directory is.
 pub fn lasting(rename: Request) -> Request {
     rename.and(requests::discard_stage()).and(requests::flush(Place::Parent))
 }

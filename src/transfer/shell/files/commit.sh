@@ -5,7 +5,8 @@ check_staged() {
 	has_sum $1 <"$staged" || refuse s
 }
 
-# Only root can count on giving a file away.
+# Only root can count on giving a file away, so chown's failure is an error only for root, who owns /. Anyone
+# else still tries to keep the group.
 change_owner() {
 	chown $2:$3 "$1" && return
 	lacks_tool || [ ! -O / ] || return
@@ -47,7 +48,8 @@ run_flusher_on_all() {
 	}
 }
 
-# The sync of uutils refuses a name that is not UTF-8, so an unusual one is opened for it.
+# The sync of uutils refuses a name that is not UTF-8. So a name with any byte outside `!` to `~` is opened for
+# it, and passed as /dev/fd/0.
 flush_file_system() {
 	if [ -z "${1##*[!!-~]*}" ] && [ -r "$1" ] && [ -e /dev/fd/0 ]; then
 		optional f run_flusher_on_all /dev/fd/0 <"$1"

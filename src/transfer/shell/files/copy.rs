@@ -52,9 +52,11 @@ fn begin(agent: &mut Agent, remote: &[u8], source: &[u8], meter: &mut Meter) {
     meter.set_name(source);
 }
 
-/// A pattern's directory, and its target's. A target that was left out is named after the pattern.
+/// For a `source` such as `logs/*.txt`, returns its directory and the directory to copy into. If the user gave
+/// no target, `target` ends in the same pattern, which is then cut off.
 #[inline(always)]
 fn directories<'a>(source: &'a [u8], target: &'a [u8]) -> Result<[&'a [u8]; 2]> {
+    // `require` ends the sentence with what the build lacks.
     Feature::Transfer.require(&text!("{}: no such file, and a pattern", source))?;
     let parent = |path| match path::split(path).0 {
         [] => b".",

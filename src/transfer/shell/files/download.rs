@@ -1,4 +1,4 @@
-//! Putting a file of the far end's together at this end, from what is here already and from pieces.
+//! Assembling a take: from what NAME.part and the old local file have already, and from fetched pieces.
 
 use super::{remote, stream};
 use crate::error::{About, Result};
@@ -17,11 +17,12 @@ use crate::transfer::sum::{Check, Sum};
 pub enum Output<'a> {
     File(&'a Replacement),
     Stream(Handle),
-    /// With the most that it may hold.
+    /// For listings and bundles, with the most that it may hold. Only a directory's listing is expected to
+    /// overflow, so the error speaks of that.
     Memory(&'a mut Vec<u8>, usize),
 }
 
-/// The output, and the account of what has gone to it.
+/// Writes to the output, and keeps the checksum and the meter up to date.
 struct Delivery<'a> {
     output: Output<'a>,
     meter: &'a mut Meter,
@@ -58,7 +59,7 @@ pub struct Download<'a> {
     /// The size that the file had at first. A log that grows is not followed beyond it.
     size: Option<u64>,
     has_grown: bool,
-    /// Not all of it has come from the old file.
+    /// The copy is not just the old file's bytes: a piece has been fetched, or NAME.part had some.
     pub differs: bool,
 }
 
@@ -96,27 +97,30 @@ impl<'a> Download<'a> {
         Ok(self.delivery.offset())
     }
 
-    /// Passes over what an earlier take has left in NAME.part, as far as it is right. Tells if the file goes on.
+    /// Keeps what an earlier take has left in NAME.part, as far as it matches. Returns whether the file goes
+    /// on.
     fn resume(&mut self, agent: &mut Agent, replacement: &Replacement) -> Result<bool> {
         if !Feature::Transfer.is_built() {
             return Ok(true);
         }
         self.differs = replacement.file.status().is_ok_and(|part| part.size > 0);
-        let mut right = WINDOW;
-        while right == WINDOW && self.differs && compare::is_possible(agent) {
+        let mut matching = WINDOW;
+        while matching == WINDOW && self.differs && compare::is_possible(agent) {
             let offset = self.delivery.offset();
             let window = local::read_at(*replacement.file, offset, WINDOW);
-            right = Comparer::new(self.fetcher.origin)
+            matching = Comparer::new(self.fetcher.origin)
                 .compare(agent, offset, &window)?
                 .prefix()
                 .min(window.len());
-            self.delivery.count(agent, &window[..right]);
+            self.delivery.count(agent, &window[..matching]);
         }
         replacement.file.truncate(self.delivery.offset()).about(&replacement.target)?;
-        Ok(right % compare::BLOCK == 0)
+        // A short block matches only where the far file ends.
+        Ok(matching % compare::BLOCK == 0)
     }
 
-    /// Fetches the blocks that differ from the old file's, as far as that goes. Tells if the file goes on.
+    /// Copies the old file's blocks that match, and fetches the others, up to the old file's end. Returns
+    /// whether the far file goes on.
     fn fetch_differences(&mut self, agent: &mut Agent, replacement: &Replacement) -> Result<bool> {
         let Some(old) = replacement.open_old().filter(|_| compare::is_possible(agent)) else {
             return Ok(true);
@@ -134,6 +138,7 @@ impl<'a> Download<'a> {
                 let (is_same, end) = matches.run_at(done);
                 let goes_on = if is_same {
                     self.delivery.write(agent, &window[done..end.min(window.len())])?;
+                    // Otherwise a short block has matched, so both files end here.
                     end <= window.len()
                 } else {
                     self.fetch_until(agent, offset + end as u64)?
@@ -191,7 +196,8 @@ impl<'a> Download<'a> {
         Ok(true)
     }
 
-    /// Without `dd`, the file is one piece. It goes to a file as it comes, and is taken back if it was damaged.
+    /// Without `dd`, the whole file is one piece. It is written to a file as it comes, which is truncated if it
+    /// was damaged.
     fn fetch_at_once(&mut self, agent: &mut Agent) -> Result {
         self.note_difference()?;
         let printer = printing::choose(agent)?;

@@ -17,6 +17,7 @@ use crate::transfer::steps::Copied;
 
 /// How often the file is written and read back, before its storage is taken to be faulty.
 const MAX_PASSES: u32 = 3;
+/// The major number of Linux's raw flash devices, /dev/mtdN.
 const MTD_MAJOR: u32 = 90;
 
 /// Sends `source` to `$file`, which is described by `old`.
@@ -24,7 +25,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
     check_target(agent, source, old)?;
     let is_kernel_file = agent.holds(requests::is_kernel_file())?;
     let size = if source.status.is(libc::S_IFREG) { source.status.size } else { u64::MAX };
-    // A piece may be a little larger than its aim, and the file system has its blocks.
+    // One more block allows for a piece that is a little over its size, and for the file system's rounding.
     let room = size.min(Upload::appetite(agent) as u64) as usize + BLOCK;
     if !remote::make_scratch_for(agent, room)? {
         return Err(agent.error(remote::NO_SCRATCH));
@@ -48,7 +49,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
 fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result {
     let (device, size) = (old.listing.and_then(|listing| listing.device), source.status.size);
     let (major, minor) = device.unwrap_or_default();
-    let refusal = match () {
+    let reason = match () {
         () if old.is(b'c') && major == MTD_MAJOR => {
             "raw flash must be erased first; put the image in /tmp, and use flashcp or mtd"
         }
@@ -70,10 +71,11 @@ fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result
             None => return Ok(()),
         },
     };
-    Err(agent.error(refusal.as_bytes()))
+    Err(agent.error(reason.as_bytes()))
 }
 
-/// The kernel acts on each write, and need not read back what it was given. So the file is collected first.
+/// For a file in /proc or /sys. The kernel acts on each write, and may read back something else. So the file is
+/// collected and checked first, and then written at once.
 fn write_once(agent: &mut Agent, source: &Source, upload: &mut Upload, meter: &mut Meter) -> Result<Copied> {
     agent.run(requests::stage_in_scratch(Place::Nowhere).and(requests::empty_staged()), 0)?;
     let whole = Reading::new(agent, source, meter).send_rest(agent, upload, 0)?;
@@ -111,6 +113,8 @@ fn write_and_read_back(
         agent.run(requests::create_file(Place::File).and(requests::set_mode(Place::File, &mode)), 0)?;
     }
     reserve(agent, old, source.status.size)?;
+    // Blocks below `old_size` are compared before they are sent. `u64::MAX` has all compared: on a disk, and in
+    // a later pass, which mends what was read back wrong.
     let is_disk = old.is(b'b');
     let (mut old_size, mut passes) = (if is_disk { u64::MAX } else { old.size().unwrap_or(0) }, 1);
     loop {

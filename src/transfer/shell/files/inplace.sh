@@ -9,7 +9,8 @@ is_kernel_file() {
 	esac
 }
 
-# Tells whether one of the files from $2 on has $1 as its first line.
+# Succeeds if the first line of one of the files from $2 on is $1, or is another path of the file $1. ($sum is
+# only a temporary here.)
 any_holds() {
 	sum=$1
 	shift
@@ -19,14 +20,17 @@ any_holds() {
 	false
 }
 
-# Only the shell itself reads the lists, so no tool that fails can hide a user.
-# Some file systems hide their disk's number, and some names lead nowhere, so both are looked at.
+# Prints "yes" for each loop device, mount, swap area or other holder of $file, whose device numbers are $1 and
+# $2. Only the shell itself reads the lists, so no tool that fails can hide a holder. Some file systems hide
+# their disk's number, and some names lead nowhere, so both numbers and names are compared.
 print_users() {
 	set +f
 	place=/sys/dev/block/$1:$2
 	any_holds "$file" /sys/block/loop*/loop/backing_file && echo yes
 	for kind in mounts swaps; do
 		while read -r entry line; do
+			# A name such as sda1 or mmcblk0p1 is a partition of the disk $file if sysfs says so, or if there is
+			# no sysfs to ask.
 			case $entry in
 			"$file"[0-9]* | "$file"p[0-9]*) [ -e /sys/class/block/${file##*/}/${entry##*/} ] || [ ! -d $place ] && [ -b "$file" ] && echo yes ;;
 			/*) [ "$entry" -ef "$file" ] && echo yes ;;
@@ -41,7 +45,7 @@ print_users() {
 	while read -r line line kind line; do
 		[ $kind = $1:$2 ] || any_holds $kind $place/*/dev && echo yes
 	done </proc/self/mountinfo
-	# Number 31 is flash. UBI holds that, or a part of it, by its number alone.
+	# Major 31 is /dev/mtdblockN. UBI holds such flash, or a partition of it, by its MTD number alone.
 	[ $1 = 31 ] || return
 	for kind in mtd$2 /sys/class/mtd/mtd$2/mtd[0-9]*; do
 		any_holds ${kind##*mtd} /sys/class/ubi/*/mtd_num && echo yes

@@ -1,12 +1,17 @@
-//! Whole files and trees, made of pieces.
+//! Whole files and trees, made of pieces. From the user's action downwards:
 //!
-//! - `remote` asks about the far end's files, and `commit` has a staged one take its place there.
-//! - `reading` goes through a local file, and `stream` stands in for one.
-//! - `target` or `inplace` stages a file at the far end, and `download` at this one.
-//! - `put` and `take` decide which bytes of one file go where.
-//! - `put_tree` and `take_tree` do so for directories and patterns, with `tree`.
-//! - `batch` asks about many files at once, `bundle` moves small ones together, and `times` keeps their times.
-//! - `copy` does what the user has asked for, with one of those.
+//! | Files | Job |
+//! |---|---|
+//! | `copy` | Chooses between one file, a directory and a pattern |
+//! | `put_tree`, `take_tree`, `tree` | Walk a directory |
+//! | `batch`, `bundle` | Ask about many files in one request; move small files together |
+//! | `put`, `take` | Find the target of one file |
+//! | `target`, `inplace` | The far end's side of a put: by way of a staged file, or straight into the target |
+//! | `sender` | The local side of a put: reads the file, and sends the blocks that differ |
+//! | `download` | Assembles a take from old blocks and new pieces |
+//! | `commit` | Checks, flushes and renames a staged file at the far end |
+//! | `remote`, `times` | Name and stat the far end's files; keep modification times |
+//! | `stream` | Our stdin and stdout, in the place of a local file |
 
 mod batch;
 mod bundle;

@@ -2,6 +2,8 @@
 # Collecting a put in $staged.
 
 report_space() {
+	# df's header has seven words. Then $9 is the total, ${10} what is used, ${11} what is available, and ${13}
+	# the mount point. The loop puts the type of that file system in $output.
 	set -- $(df -Pk "${file%/*}/")
 	output=
 	while read -r line place kind line; do
@@ -18,7 +20,7 @@ is_mount_point() {
 	)
 }
 
-# `sweep` is long, so it is only sent where there is litter.
+# `sweep` is long, so it is sent only if this finds files that may be stale.
 note_litter() {
 	set +f
 	for output in "${file%/*}"/.no-frills.N*; do
@@ -27,7 +29,8 @@ note_litter() {
 	set -f
 }
 
-# This looks for litter by itself, since a call would take more of the wire.
+# This repeats `note_litter`, since defining and calling that would take more bytes. Descriptor 8 marks the
+# files as in use; see `sweep` in remote.sh.
 begin_stage() {
 	discard_stage
 	umask $1
@@ -67,7 +70,7 @@ cut_staged() {
 	attempt o dd bs=1 seek=$1 count=0 of="$staged"
 }
 
-# cat's complaints are clearer than dd's.
+# cat's error messages are clearer than dd's.
 append_blocks() {
 	read_blocks "$file" 4096 $1 $2 | cat >>"$staged"
 }

@@ -25,6 +25,7 @@ pub fn put(
     mut walk: Walk,
     meter: &mut Meter,
 ) -> Result<Copied> {
+    // Fail early if the directory cannot be read.
     fs::entries(local, 1).about(local)?;
     measure(agent, local, &mut walk.clone(), meter)?;
     meter.files = Some(0);
@@ -32,12 +33,12 @@ pub fn put(
     agent.require_cat()?;
     remote::select(agent, remote)?;
     let found = remote::describe(agent, Place::File, true)?;
-    // What is asked about many files comes back as a take does.
-    let can_ask = found.exists()
+    // The answer to a batch query is fetched as a take is, so it needs all that a take needs.
+    let can_query_batches = found.exists()
         && batch::can_bundle(agent)
         && !agent.channel().terminal.is_redrawn
         && remote::make_scratch(agent)?;
-    let last_steps = Put { walk: &mut walk, can_ask, meter }.directory(agent, local, &found)?;
+    let last_steps = Put { walk: &mut walk, can_query_batches, meter }.directory(agent, local, &found)?;
     // Each file has been checked and renamed. This flush is for times, and for files that were right already.
     let flush = last_steps.and(requests::flush_file_system(Place::File));
     let copied = commit(agent, Steps { check: Request::default(), flush, rename: Request::default() }, 0)?;
@@ -74,7 +75,7 @@ fn measure(agent: &mut Agent, directory: &[u8], walk: &mut Walk, meter: &mut Met
 
 struct Put<'a, 'b> {
     walk: &'a mut Walk<'b>,
-    can_ask: bool,
+    can_query_batches: bool,
     meter: &'a mut Meter,
 }
 
@@ -117,7 +118,8 @@ impl Put<'_, '_> {
         Ok(steps.and(requests::flush(Place::File)))
     }
 
-    /// Copies some entries of a directory. Nothing need be asked of one that `is_new` at the far end.
+    /// Copies some entries of a directory. If that `is_new` at the far end, we know without asking that it is
+    /// empty.
     fn batch(&mut self, agent: &mut Agent, directory: &[u8], names: &[&[u8]], is_new: bool) -> Result {
         let mut members = self.members(agent, directory, names, is_new)?;
         bundle::copy(agent, &mut members, &bundle::put, self.meter)?;
@@ -151,9 +153,10 @@ impl Put<'_, '_> {
         let asked = names.iter().copied().chain(parts.iter().map(Vec::as_slice)).gather();
         let found = match is_new {
             true => asked.iter().map(|_| Description::default()).gather(),
-            false => batch::describe(agent, if self.can_ask { &asked } else { &[] })?,
+            false => batch::describe(agent, if self.can_query_batches { &asked } else { &[] })?,
         };
-        // A file that was cut off goes by itself, which uses up its NAME.part.
+        // `found` describes all the names, and then all their NAME.part. An interrupted file goes by itself,
+        // since only that resumes its NAME.part and removes it.
         let was_cut_off =
             |index: usize| is_partial && found.get(names.len() + index).is_none_or(Description::exists);
         let whole = names.iter().zip(&found).enumerate().filter(|(index, _)| !was_cut_off(*index));
@@ -181,6 +184,7 @@ impl Put<'_, '_> {
         if status.is(libc::S_IFLNK) {
             return put_link(agent, &fs::read_link(path).about(path)?, &old);
         }
+        // A file that cannot be read is skipped, and does not end the copy.
         if let Err(errno) = fs::read(path, 1) {
             return self.walk.skip(Error::os(path, errno));
         }
@@ -212,7 +216,7 @@ fn put_link(agent: &mut Agent, text: &[u8], old: &Description) -> Result {
         .map(drop)
 }
 
-/// None for what is no small file, or would replace one that needs more care than a bundle takes.
+/// None, unless `path` is a small regular file, and any old file needs no more care than a bundle takes.
 fn member<'a>(path: Vec<u8>, name: &'a [u8], old: &Description) -> Option<Member<'a>> {
     let status = fs::link_status(&path).ok()?;
     let is_small = status.is(libc::S_IFREG) && status.size <= MAX_FILE && !fs::is_forbidden(&path);

@@ -1,4 +1,4 @@
-//! Going through the local file of a put, and sending what the far end lacks.
+//! Reading the local file of a put, and sending the blocks that the far end lacks.
 
 use super::stream;
 use crate::error::Result;
@@ -12,8 +12,8 @@ use crate::transfer::sum::Sum;
 
 /// Where the pieces go.
 pub trait Receiver {
-    /// Sends one piece from `bytes`, which belong at `offset`, and returns its length.
-    /// Whatever is missing before it is the same as in the old file.
+    /// Sends one piece from `bytes`, which belong at `offset`, and returns its length. Any bytes that were
+    /// skipped before `offset` are the same as in the old file.
     fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize>;
 }
 
@@ -30,9 +30,9 @@ pub fn carries_8_bits(agent: &Agent) -> bool {
 pub struct Reading<'a> {
     source: &'a Source<'a>,
     meter: &'a mut Meter,
-    /// Of the bytes that have been dealt with.
+    /// The checksum of all bytes that have been sent or skipped. Its length is our offset in the file.
     whole: Sum,
-    /// The next bytes.
+    /// The bytes that have been read, and are neither sent nor skipped yet.
     window: Vec<u8>,
     has_ended: bool,
 }
@@ -47,7 +47,7 @@ impl<'a> Reading<'a> {
         if compare::is_possible(agent) {
             self.send_differences(agent, target, old_size)?;
         }
-        // What a stream has given is not kept waiting for more.
+        // With stdin the window stays small, so that what has come does not wait for more.
         let size = if self.source.is_input() { WINDOW } else { Upload::appetite(agent).max(WINDOW) };
         while self.top_up(agent, size)? {
             self.send(agent, target, self.window.len())?;
@@ -87,7 +87,7 @@ impl<'a> Reading<'a> {
         Ok(length)
     }
 
-    /// Passes over the `size` bytes that an earlier put has left in NAME.part, and returns how many are right.
+    /// Skips what an earlier put has left in NAME.part, which has `size` bytes. Returns how many of them match.
     pub fn resume(&mut self, agent: &mut Agent, size: u64) -> Result<u64> {
         while compare::is_possible(agent) && self.whole.length() < size && self.top_up(agent, WINDOW)? {
             let matches = Comparer::new(Place::Staged).compare(agent, self.whole.length(), &self.window)?;
@@ -99,7 +99,7 @@ impl<'a> Reading<'a> {
         Ok(self.whole.length())
     }
 
-    /// Sends the blocks that differ from the old file's, as far as that goes.
+    /// Sends the blocks that differ from the old file's, up to the old file's end.
     fn send_differences(&mut self, agent: &mut Agent, target: &mut dyn Receiver, old_size: u64) -> Result {
         let mut comparer = Comparer::new(Place::File);
         while self.whole.length() < old_size

@@ -18,7 +18,7 @@ pub struct Listing {
     pub device: Option<(u32, u32)>,
 }
 
-/// The default is that of a file that is missing.
+/// What `test` and `ls -l` tell of a file, in the place of stat. The default describes a file that is missing.
 #[derive(Default)]
 pub struct Description {
     /// The letter of each of the shell's tests that holds. All but `L` follow links.
@@ -53,7 +53,8 @@ impl Description {
     }
 }
 
-/// An argument that stands for `bytes`. It holds until the next is made.
+/// A shell word for `bytes`. Use it before the next call: bytes that need quoting go into one variable at the
+/// far end, which that call overwrites.
 pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<Text> {
     match Text::plain(bytes) {
         Some(plain) => Ok(plain),
@@ -62,7 +63,8 @@ pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<Text> {
     }
 }
 
-/// Sets `$file` to a path that the user gave. It gets a slash, so that it cannot pass for an option.
+/// Sets `$file` to a path that the user gave. A relative one gets `./` in front, so that it cannot pass for an
+/// option.
 pub fn select(agent: &mut Agent, path: &[u8]) -> Result {
     match path {
         [b'~'] | [b'~', b'/', ..] => select_in(agent, Place::Home, &path[1..]),
@@ -75,13 +77,20 @@ pub fn select_in(agent: &mut Agent, directory: Place, name: &[u8]) -> Result {
     text(agent, name).map(|name| agent.push(requests::select_file(directory, &name)))
 }
 
-/// With `follows_link`, the listing is of where a link leads.
-pub fn describe(agent: &mut Agent, path: Place, follows_link: bool) -> Result<Description> {
+/// Whether the listing of a symbolic link is that of its target, as with `ls -L`.
+#[derive(PartialEq)]
+pub enum Links {
+    Follow,
+    NoFollow,
+}
+pub fn describe(agent: &mut Agent, path: Place, links: Links) -> Result<Description> {
     Ok(Description::parse(
-        &agent.ask(requests::describe(path, if follows_link { shell!(FOLLOW_LINKS) } else { "" }))?,
+        &agent
+            .ask(requests::describe(path, if links == Links::Follow { shell!(FOLLOW_LINKS) } else { "" }))?,
     ))
 }
 
+/// Parses the likes of `-rw-r--r-- 1 0 0 1234`. A device has `8, 1` in the place of the size.
 fn parse_listing(line: &[u8]) -> Option<Listing> {
     let mut words = text::words(line);
     let mut mode = 0;
@@ -118,7 +127,7 @@ pub const NO_SCRATCH: &[u8] =
 /// What a bundle, or the listing of a large directory, may need.
 const USUAL_ROOM: usize = 80 * 1024;
 
-/// Tells whether `$scratch` is now a private file with `room` bytes to grow, which the agent will remove.
+/// Makes `$scratch` a private file that can grow to `room` bytes, and returns whether that has worked.
 pub fn make_scratch_for(agent: &mut Agent, room: usize) -> Result<bool> {
     let room = if agent.tools().has_printf { room.max(1) } else { 1 };
     if agent.path().scratch_room < room && agent.tools().has("rm") {
@@ -127,7 +136,7 @@ pub fn make_scratch_for(agent: &mut Agent, room: usize) -> Result<bool> {
     Ok(agent.path().scratch_room >= room)
 }
 
-/// The same, in the place with the usual room if there is one, and else in any.
+/// Makes `$scratch` where there is `USUAL_ROOM`, or else anywhere. Returns whether that has worked.
 pub fn make_scratch(agent: &mut Agent) -> Result<bool> {
     Ok(make_scratch_for(agent, USUAL_ROOM)? || make_scratch_for(agent, 1)?)
 }

@@ -1,7 +1,8 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC1003,SC2295,SC2012,SC2234,SC3013,SC3067
 # Naming and describing the far end's files, and our own temporary ones.
 
-# The dot guards a leading dash from printf. The nonce guards a final newline, and shows a text cut short.
+# Decodes the printf format $1 into $spelled. The dot keeps printf from taking a leading dash for an option. The
+# nonce keeps a final newline from being stripped, and is missing if the text was cut short.
 spell() {
 	output=$(printf ".$1%s" $_nonce)
 	spelled=${output%$_nonce}
@@ -75,7 +76,7 @@ create() {
 	true >"$1"
 }
 
-# Without printf, only one byte of room can be proved.
+# Free space is tested by writing $1 spaces. Without printf, only one byte can be tested.
 make_scratch() {
 	umask 77
 	rm -f "$scratch"
@@ -95,8 +96,9 @@ take_snapshot() {
 	cat "$file" >|"$scratch" && reply yes || reply
 }
 
-# Our files are named .no-frills.NONCE.X and .no-frills.NONCE.X.Y. An agent keeps the first open as its
-# descriptor 8 or 9, which shows that both are in use. Without /proc, no one can tell.
+# Removes stale files from the directory $1. Ours are named .no-frills.NONCE.X and .no-frills.NONCE.X.Y. A live
+# agent keeps the file with the shorter name open as its descriptor 8 or 9, which marks all of them as in use.
+# Without /proc that cannot be seen, so nothing is removed.
 sweep() {
 	set +f
 	for output in "$1".no-frills.N????????.?; do

@@ -1,5 +1,5 @@
-//! Our own standard input, output and error, as the ends of a transfer. They may stand still for long,
-//! so the agent is kept alive meanwhile.
+//! Our own stdin, stdout and stderr, as the ends of a transfer. They may be idle for long, so the agent is
+//! pinged meanwhile, or it would exit.
 
 use crate::error::{Error, Result};
 use crate::fail;

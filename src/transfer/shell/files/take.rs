@@ -13,7 +13,7 @@ use crate::transfer::replacement::{self, Replacement};
 use crate::transfer::shell::agent::{Activity, Agent, Place, requests};
 use crate::transfer::steps::Copied;
 
-/// The sizes that files in /proc and in /sys claim.
+/// The sizes that pseudo-files in /proc and /sys claim, whatever they hold.
 const MADE_UP_SIZES: [u64; 4] = [0, 4096, 16384, 65536];
 const NO_ROOM_FOR_A_COPY: &str =
     "every piece arrives damaged; if the file keeps changing, make room for a copy in $TMPDIR or /tmp there";
@@ -69,7 +69,8 @@ pub fn take_file(
     times::apply(agent, &time, target).map(|()| copied)
 }
 
-/// What the kernel makes up as it is read may differ each time, so a copy of such a file is read instead.
+/// Begins the download. A pseudo-file may differ each time that it is read, so a snapshot of it is read
+/// instead.
 fn begin<'a>(
     agent: &mut Agent,
     found: &Description,

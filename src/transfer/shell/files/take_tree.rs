@@ -31,13 +31,14 @@ pub struct Take<'a> {
 }
 
 impl Take<'_> {
-    /// Copies the directory `$file`, which is described by `found`. With `is_whole`, that is all of it.
+    /// Copies the directory `$file`, which is described by `found`. It `is_unfiltered` unless a pattern picks
+    /// the names.
     pub fn run(
         mut self,
         agent: &mut Agent,
         found: &Description,
         local: &[u8],
-        is_whole: bool,
+        is_unfiltered: bool,
     ) -> Result<Copied> {
         if local == local::OUTPUT {
             return Err(agent.error(b"a directory cannot go to standard output"));
@@ -52,7 +53,7 @@ impl Take<'_> {
         }
         self.meter.files = Some(0);
         // Only the progress depends on the answer.
-        if self.meter.is_shown() && is_whole {
+        if self.meter.is_shown() && is_unfiltered {
             let reply = agent.ask_slowly(requests::measure_tree(), MAX_LONG_LISTING)?;
             let (files, bytes) = text::cut(&reply, b' ');
             self.meter.total_files = text::decimal(files).unwrap_or(0);
@@ -69,7 +70,8 @@ impl Take<'_> {
         })
     }
 
-    /// Its listing, and those below it, may take `room` bytes.
+    /// Copies the directory `$file` to `directory`. Its listing, and those below it, may take `room` bytes of
+    /// memory.
     fn directory(&mut self, agent: &mut Agent, found: &Description, directory: &[u8], room: usize) -> Result {
         let time = times::ask(agent)?;
         agent.push(requests::enter_folder());
@@ -79,9 +81,11 @@ impl Take<'_> {
             return Err(agent.error(b"the far end lists a name with a slash in it, which is refused"));
         }
         self.walk.enter(&text!("remote {}", agent.name()), &mut names)?;
-        let is_copied = !self.walk.is_at_pattern();
+        // A pattern's own directory is not copied, so the target keeps its mode and time.
+        let copies_itself = !self.walk.is_at_pattern();
         let mode = found.listing.map_or(0o700, |listing| listing.mode & 0o777) & !process::umask();
-        let last_mode = if is_copied { open_directory(directory, mode, self.walk.level == 1)? } else { None };
+        let last_mode =
+            if copies_itself { open_directory(directory, mode, self.walk.level == 1)? } else { None };
         let inside = text!("{}/", directory);
         replacement::sweep(&inside);
         let outcome = names
@@ -90,7 +94,7 @@ impl Take<'_> {
         outcome.and(last_mode.map_or(Ok(()), |mode| set_mode(directory, mode)))?;
         agent.push(requests::leave_folder());
         self.walk.level -= 1;
-        if is_copied {
+        if copies_itself {
             times::apply(agent, &time, &inside)?;
         }
         replacement::flush(&inside, false)
@@ -183,6 +187,7 @@ fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
         let counts = agent.ask_slowly(requests::list_folder(), MUCH_WORK)?;
         let lines = text::words(&counts).filter_map(text::decimal).min().unwrap_or(0);
         let listing = batch::fetch_scratch(agent, room, &mut Meter::unseen())?;
+        // ls counts text lines, and a name with a newline in it makes more than one.
         if (names_in(&listing).len() + text::count(&listing, b'\n')) as u64 >= lines {
             return Ok(listing);
         }
@@ -190,33 +195,34 @@ fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
     Err(agent.error(b"the shell does not list all the names in it"))
 }
 
-/// None for what is no small file, or would replace something else than a file.
+/// None, unless it is a small regular file, and any old file here is regular too.
 fn member<'a>(agent: &Agent, inside: &[u8], name: &'a [u8], far: &Description) -> Option<Member<'a>> {
     let size = far.size().filter(|&size| size <= MAX_FILE && far.is(b'r') && batch::can_bundle(agent))?;
     let path = text!("{}{}", inside, name);
-    // A file that was cut off goes by itself, which uses up its NAME.part.
+    // An interrupted file goes by itself, since only that resumes its NAME.part and removes it.
     let was_cut_off = agent.settings().on(Var::Partial) && fs::link_status(&text!("{}.part", path)).is_ok();
     let near = fs::link_status(&path).ok();
     let member = Member { name, path, near, far: far.listing, size, is_done: false };
     (!was_cut_off && near.is_none_or(|old| old.is(libc::S_IFREG))).then_some(member)
 }
 
-/// Makes a directory that we can fill, and returns the mode that it must get afterwards, if that is another.
-/// Only the directory that the user named may be reached through a link.
+/// Makes the directory, or gives an old one u+rwx, so that we can fill it. Returns the mode that it must get
+/// afterwards, if that is another. Only the directory that the user named may be reached through a link.
 fn open_directory(path: &[u8], mode: u32, is_named: bool) -> Result<Option<u32>> {
-    let is_closed = |mode| mode & 0o700 != 0o700;
+    let lacks_owner_access = |mode| mode & 0o700 != 0o700;
     match fs::make_directory(path, mode | 0o700) {
         Err(Errno(libc::EEXIST)) => {}
-        outcome => return outcome.map(|()| is_closed(mode).then_some(mode)).about(path),
+        outcome => return outcome.map(|()| lacks_owner_access(mode).then_some(mode)).about(path),
     }
     let old = if is_named { fs::status(path) } else { fs::link_status(path) };
     let Some(old) = old.ok().filter(|old| old.is(libc::S_IFDIR)) else {
         fail!(Failed, "{}: not a directory, so it is not replaced", path);
     };
     // The copy of a read-only directory is read-only too. That must not keep the next copy out of it.
-    let is_opened =
-        is_closed(mode) && is_closed(old.mode) && set_mode(path, old.mode & 0o7777 | 0o700).is_ok();
-    Ok(is_opened.then_some(old.mode & 0o7777))
+    let is_changed = lacks_owner_access(mode)
+        && lacks_owner_access(old.mode)
+        && set_mode(path, old.mode & 0o7777 | 0o700).is_ok();
+    Ok(is_changed.then_some(old.mode & 0o7777))
 }
 
 fn set_mode(directory: &[u8], mode: u32) -> Result {

@@ -19,10 +19,11 @@ use crate::transfer::steps::Copied;
 use crate::transfer::sum::Sum;
 use crate::{error, fail, path, text};
 
-/// A file this small is sent sooner than the far end is asked whether it fits.
+/// Sending a file this small is quicker than asking the far end whether it fits.
 const SMALL_FILE: u64 = 8 * 1024;
-/// Those on which a file needs as much room as it has bytes. Others may compress, or lie on one that does.
-const PLAIN_FILE_SYSTEMS: &str = "ext2 ext3 ext4 xfs vfat msdos exfat tmpfs rootfs devtmpfs";
+/// The file systems on which a file needs as much space as it has bytes. Others may compress, or lie on one
+/// that does.
+const UNCOMPRESSED_FILE_SYSTEMS: &str = "ext2 ext3 ext4 xfs vfat msdos exfat tmpfs rootfs devtmpfs";
 /// The most of the old file that one request copies, so that its reply does not take long.
 const MAX_COPY: u64 = 256 * 1024;
 
@@ -31,7 +32,8 @@ const NO_REGULAR_FILE: &[u8] = b"not a regular file, so it is not replaced";
 struct Target<'a> {
     source: &'a Source<'a>,
     old: &'a Description,
-    /// Where the file is collected: beside the pieces, in NAME.part, or for want of `mv` or `rm` in the target itself.
+    /// Where the file is staged. `Empty` is the usual case, and means a temporary file beside the target.
+    /// `Part` is NAME.part. `File` is the target itself, for a far end without `mv` or `rm`.
     place: Place,
     /// The mode that the file will have.
     mode: u32,
@@ -65,10 +67,13 @@ impl Target<'_> {
         Feature::Transfer.is_built() && self.place == Place::Part
     }
 
+    /// Whether the target is overwritten as the pieces come, and so not replaced atomically.
     fn is_direct(&self) -> bool {
         self.place == Place::File
     }
 
+    /// Gets all of the file into the staged one, but for a last run of blocks that the old file has. Returns
+    /// its checksum.
     fn fill(&mut self, agent: &mut Agent, meter: &mut Meter) -> Result<Sum> {
         let mut reading = Reading::new(agent, self.source, meter);
         if let Some(size) = self.reopen_partial(agent)? {
@@ -107,7 +112,8 @@ impl Target<'_> {
         Ok(Some(size))
     }
 
-    /// Finds before the data goes what would else be found at its end.
+    /// Fails before any data is sent, if the put would fail at its end: for permissions, a mount point, or
+    /// space.
     fn check_beforehand(&self, agent: &mut Agent) -> Result {
         let may_replace =
             self.old.listing.is_some_and(|old| may_replace_read_only(old.mode, self.source.mode()));
@@ -153,8 +159,9 @@ impl Target<'_> {
         agent.run(steps, 0).map(|()| upload)
     }
 
-    /// Makes the staged file `length` long, with the old file's bytes.
-    fn fill_to(&mut self, agent: &mut Agent, length: u64) -> Result<&mut Upload> {
+    /// Creates the staged file if need be, and extends it to `length` with the old file's bytes. So blocks that
+    /// were skipped are copied at the far end only now. Returns the `Upload` that appends to it.
+    fn stage_up_to(&mut self, agent: &mut Agent, length: u64) -> Result<&mut Upload> {
         let upload = self.upload.take().map_or_else(|| self.create(agent), Ok)?;
         while self.length < length {
             let count = MAX_COPY.min(length - self.length);
@@ -165,22 +172,24 @@ impl Target<'_> {
     }
 
     fn commit(&mut self, agent: &mut Agent, whole: &Sum) -> Result<Copied> {
+        // No block has differed, so the old file can stay.
         if self.upload.is_none() && self.old.size() == Some(whole.length()) {
             let steps = Steps {
                 check: requests::check_sum(&whole.pattern(), &requests::read_whole(Place::File)),
                 // Whoever wrote it may not have flushed it.
                 flush: times::step(agent, Place::File, self.source.status)
                     .and(requests::flush_file_system(Place::File)),
-                // Nothing is staged, so nothing has looked for litter.
+                // There is nothing to rename. But `begin_stage` has not run, so nothing has looked for stale
+                // files yet.
                 rename: requests::note_litter(),
             };
             match commit(agent, steps, whole.length()) {
-                // The old file only starts with these bytes.
+                // The old file differs after all, as when it is longer than ls has said. So it is replaced.
                 Err(_) if agent.refusal() == Some(Refusal::WrongSum) => {}
                 outcome => return outcome,
             }
         }
-        self.fill_to(agent, whole.length())?;
+        self.stage_up_to(agent, whole.length())?;
         let status = self.owner_and_mode(agent)?.and(times::step(agent, Place::Staged, self.source.status));
         let steps = Steps {
             check: requests::check_staged(&whole.pattern()),
@@ -190,7 +199,7 @@ impl Target<'_> {
         commit(agent, steps, whole.length())
     }
 
-    /// The steps that give the staged file those.
+    /// The steps that give the staged file its owner, group and mode.
     fn owner_and_mode(&self, agent: &mut Agent) -> Result<Request> {
         let (mut steps, mut mode) = (Request::default(), self.mode);
         if self.is_direct() && self.old.exists() {
@@ -209,7 +218,7 @@ impl Target<'_> {
         Ok(steps.and(requests::set_mode(Place::Staged, &octal(mode))))
     }
 
-    /// Says more of a refusal than the far end has.
+    /// Turns an error reply into a message that says more, and asks the far end for the facts that this takes.
     fn explain(&self, agent: &mut Agent, error: Error) -> Result<Error> {
         let complaint = agent.complaint().to_vec();
         Ok(match agent.refusal() {
@@ -235,7 +244,7 @@ impl Target<'_> {
 
 impl Receiver for Target<'_> {
     fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
-        let length = self.fill_to(agent, offset)?.send(agent, offset, bytes)?;
+        let length = self.stage_up_to(agent, offset)?.send(agent, offset, bytes)?;
         self.length += length as u64;
         Ok(length)
     }
@@ -257,7 +266,7 @@ fn free_space(reply: &[u8]) -> Option<u64> {
     let mut words = text::words(reply);
     let mut number = || text::decimal(words.next()?);
     let (total, used, available) = (number().filter(|&total| total > 0)?, number()?, number()?);
-    text::position(PLAIN_FILE_SYSTEMS, words.next()?)?;
+    text::position(UNCOMPRESSED_FILE_SYSTEMS, words.next()?)?;
     // root may also use the blocks that are reserved.
     Some(if reply.ends_with(b"root") { available.max(total.saturating_sub(used)) } else { available })
 }

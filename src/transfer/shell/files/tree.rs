@@ -10,8 +10,8 @@ const MAX_LEVELS: u32 = 64;
 pub const MAX_ENTRIES: usize = 100_000;
 pub const NEEDS_RECURSIVE: &str = "Is a directory; to copy it, use --recursive or ~s recursive";
 
-/// Picks the names to copy, and counts what could not be read. It keeps a tree that is too large, or that a far
-/// end makes up without end, from taking for ever.
+/// Picks the names to copy, and counts what could not be read. Its limits keep a huge or endless tree from
+/// taking for ever.
 #[derive(Clone)]
 pub struct Walk<'a> {
     /// Only these names of the first directory are copied, and the directory itself is not.

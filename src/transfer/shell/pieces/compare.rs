@@ -8,8 +8,8 @@ use crate::transfer::sum::{Check, Sum};
 pub const BLOCK: usize = 4096;
 /// So much of a file is held in memory, and compared with one sum before its blocks are.
 pub const WINDOW: usize = 16 * BLOCK;
-/// While nothing matches, the blocks of only one window in this many are compared.
-const SAMPLING: u32 = 4;
+/// After two windows without a match, only one window in this many is compared block by block.
+const BLOCKWISE_INTERVAL: u32 = 4;
 
 pub fn is_possible(agent: &Agent) -> bool {
     agent.tools().check.sees_contents() && agent.tools().has("dd")
@@ -50,7 +50,7 @@ impl Comparer {
         let mut bits = 0;
         if blocks > 0 && compare_runs(agent, self.far_file, offset, window, blocks)? == 1 {
             bits = (1 << blocks) - 1;
-        } else if blocks > 1 && (self.misses < 2 || self.misses % SAMPLING == 0) {
+        } else if blocks > 1 && (self.misses < 2 || self.misses % BLOCKWISE_INTERVAL == 0) {
             bits = compare_runs(agent, self.far_file, offset, window, 1)?;
         }
         self.misses = if bits == 0 { self.misses + 1 } else { 0 };

@@ -1,10 +1,10 @@
-//! The forms in which a piece of a put goes over the wire. upload.sh has a reader for each.
+//! The encodings in which a piece of a put goes over the wire. upload.sh has a reader for each.
 //!
-//! In none of them does a bare `~` follow a line end or another control character, since ssh, cu and tip
-//! would take it for an escape.
+//! In none of them does a bare `~` follow a line end or another control character, since ssh, cu and tip would
+//! take it for an escape.
 //!
-//! A far end may restart at any byte, and its prompt then gets the rest. So no part of a text may be a command.
-//! Only `Typed` cannot see to that, and is never used for a text.
+//! A far end may restart at any byte, and its prompt then gets the rest of the piece. So text must go in a form
+//! that is no command. `Typed` sends bytes as they are, and is therefore used only for binary data.
 
 use super::rotation::rotate;
 use super::texts;
@@ -16,32 +16,35 @@ use crate::{append, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
-    /// The terminal is made raw, `head` counts the bytes, and `tr` rotates them back.
+    /// The terminal is in raw mode, `head -c` counts the bytes, and `tr` undoes `remap` and
+    /// `swap_before_tildes`.
     Raw,
-    /// The same for a piece so long that each letter stands before a `~` somewhere. `dd` cuts it into parts.
+    /// Like `Raw`, but each `SEGMENT` has swaps of its own. In a long piece, every letter stands before a `~`
+    /// somewhere, so none would be free for a swap. `dd` splits the piece again.
     RawInParts,
-    /// `cat` reads what is typed, with special characters quoted.
+    /// The terminal is in canonical mode, and `cat` reads up to ^D. Special characters are quoted with ^V.
     Typed,
-    /// The same, and `tr` rotates them back.
+    /// Like `Typed`, but the bytes are remapped first, and `tr` undoes that.
     Rotated,
     /// Printable lines, for `base64 -d`.
     Base64,
-    /// Printable lines, for printf.
+    /// Printable lines with octal escapes, for printf.
     Octal,
-    /// Printable lines, for an echo that knows octal.
+    /// Printable lines with octal escapes, for an echo that decodes those.
     Echoed,
 }
 
 pub struct Encoded {
     pub bytes: Vec<u8>,
-    /// What turns them back into the piece.
+    /// The subcommand that reads them at the far end, and prints the piece.
     pub reader: Request,
 }
 
-/// As in `read_raw_parts`.
+/// The `bs` of dd in `read_raw_segments`.
 pub(super) const PART: usize = 32 * 1024;
 /// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
+/// The alphabet of base64.
 pub(super) const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 impl Encoding {
@@ -92,19 +95,24 @@ impl Encoding {
     }
 }
 
-/// Exchanges each control character that stands before a `~` with a letter that never does.
-/// Appends the result to `bytes`, and returns two more arguments for `read_raw`: the sides of the exchange.
+/// Keeps a `~` from following a control character. Each control character that stands before a `~` is swapped,
+/// all through the piece, with a letter or digit that never does. So `\n~B` becomes `B~\n`.
+///
+/// Appends the result to `bytes`, and returns the two sets of the swap, as arguments for `read_raw`. None, if
+/// there are not enough such letters and digits.
 fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
-    // A piece follows our own line end. If it starts with a tilde, the tilde changes places with a letter too.
-    let (spare_letters, stand_in) = (&LETTERS[1..62], LETTERS[0]);
-    let sent_as_tilde = if piece.starts_with(b"~") { stand_in } else { b'~' };
+    // A piece follows our own line end, so it must not start with `~` either. If it does, `~` is swapped with
+    // `A`. The bytes that then go as `~` are the piece's `A`s.
+    let (spare_alphanumerics, tilde_substitute) = (&LETTERS[1..62], LETTERS[0]);
+    let sent_as_tilde = if piece.starts_with(b"~") { tilde_substitute } else { b'~' };
     let mut comes_before = [false; 256];
     for pair in piece.windows(2).filter(|pair| pair[1] == sent_as_tilde) {
         comes_before[usize::from(pair[0])] = true;
     }
-    // tr needs at least one pair, even if it changes nothing.
-    let (mut from, mut to) = (vec![if sent_as_tilde == b'~' { stand_in } else { b'~' }], vec![stand_in]);
-    let mut spare = spare_letters.iter().filter(|&&letter| !comes_before[usize::from(letter)]);
+    // The first pair is `~` and `A`, or else `A` and `A`, since tr needs at least one.
+    let (mut from, mut to) =
+        (vec![if sent_as_tilde == b'~' { tilde_substitute } else { b'~' }], vec![tilde_substitute]);
+    let mut spare = spare_alphanumerics.iter().filter(|&&letter| !comes_before[usize::from(letter)]);
     for control in (0..128).filter(|byte: &u8| byte.is_ascii_control() && comes_before[usize::from(*byte)]) {
         from.push(control);
         to.push(*spare.next()?);
@@ -115,8 +123,8 @@ fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     Some(script::tr_set_pair(&from, &to))
 }
 
-/// Lines that start as the agent's scripts do, and then an empty one. Each ends in a parenthesis, so
-/// one that has lost its start is a syntax error.
+/// Lines of the form `#)BASE64)`, and then an empty one. At a prompt they are comments, and one that has lost
+/// its start is a syntax error for its parenthesis.
 fn base64_lines(piece: &[u8]) -> Vec<u8> {
     let mut lines = Vec::new();
     for line in piece.chunks(MAX_LINE / 4 * 3) {
@@ -134,7 +142,8 @@ fn base64_lines(piece: &[u8]) -> Vec<u8> {
     lines
 }
 
-/// The same lines, each of them a format for printf or an argument for echo. A text keeps none of its characters.
+/// Lines framed like those of `base64_lines`, each a format for printf or an argument for echo. If the piece
+/// holds text, every byte is escaped, so that no command can be left in it.
 fn octal_lines(piece: &[u8], is_for_echo: bool) -> Vec<u8> {
     let is_all_octal = is_for_echo || !texts::find(piece).is_empty();
     let (mut lines, mut line) = (Vec::new(), Vec::new());

@@ -1,4 +1,7 @@
-//! Fetching checked pieces of a file at the far end.
+//! Fetching checksummed pieces of a file at the far end.
+//!
+//! We send a request. The agent replies "go", prints the piece, and replies with its checksum. The first marker
+//! of that second reply ends the piece. A damaged piece is asked for again, in a new request.
 
 use super::gzip::{self, Compression};
 use super::path::SAMPLE;
@@ -12,10 +15,11 @@ use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{
     Activity, Agent, Direction, Place, Printer, Request, STOPPED_ANSWERING, requests,
 };
+use crate::transfer::shell::marker::Found;
 use crate::transfer::sum::Check;
 use crate::transfer::timing;
 
-/// Unless replies are late.
+/// The largest piece on a line without latency. `piece_size::largest` may allow more.
 pub const MAX_PIECE: usize = 64 * 1024;
 /// Every offset and length is a multiple of this.
 pub const UNIT: u64 = PieceSize::SMALLEST as u64;
@@ -25,21 +29,23 @@ const USUAL_BLOCK: u64 = 512;
 const SLACK: usize = 8 * 1024;
 /// Noise that looks like ^C ends a reader too, but not time after time.
 const MAX_READ_ERRORS: u32 = 4;
+/// `has_8_bits` reads with the shell's `read`, which counts as this many times slower than a tool.
+const SHELL_READ_COST: u64 = 10;
 const HAS_8_BITS: &[u8] =
     b"has 8-bit bytes, which this 7-bit line carries only with --printable, and base64, hexdump or od there";
 
-/// Is called as the bytes of a piece come, and tells whether to read more.
+/// Is called as the bytes of a piece come, and returns whether to read more.
 pub type OnData<'a> = &'a mut dyn FnMut(&mut Agent, &mut Vec<u8>) -> Result<bool>;
 
 pub struct Fetcher {
     pub origin: Place,
     piece_size: PieceSize,
     compression: Compression,
-    /// How many bytes of the file the last piece had for each on the wire.
+    /// The compression ratio of the last piece: bytes of the file for each byte on the wire.
     expansion: usize,
     /// Since the last good piece.
     read_errors: u32,
-    /// What to blame if no piece comes through.
+    /// The error message if no piece has come through by the deadline.
     pub suspicion: &'static str,
 }
 
@@ -89,19 +95,21 @@ impl Fetcher {
         }
     }
 
-    /// Fails if the way here cannot carry the file, which has about `size` bytes.
+    /// Fails if the line cannot carry the file, which has about `size` bytes.
     pub fn prepare(&mut self, agent: &mut Agent, size: u64) -> Result {
         self.test_path(agent)?;
         if !agent.settings().is_8_bit()
             && printing::choose(agent)?.is_none()
-            && !agent.ask_slowly(requests::has_8_bits(self.origin), size.saturating_mul(10))?.is_empty()
+            && !agent
+                .ask_slowly(requests::has_8_bits(self.origin), size.saturating_mul(SHELL_READ_COST))?
+                .is_empty()
         {
             return Err(agent.error(HAS_8_BITS));
         }
         Ok(())
     }
 
-    /// Behind a server, tests the way here with the bytes that it is likely to change.
+    /// Behind a console server, fetches the test pattern. If that arrives changed, takes are made printable.
     fn test_path(&mut self, agent: &mut Agent) -> Result {
         let is_due = !agent.link().control().is_local_port()
             && agent.settings().is_8_bit()
@@ -111,7 +119,7 @@ impl Fetcher {
         if is_due && !self.sample_arrives(agent)? && !self.sample_arrives(agent)? && !printing::insist(agent)?
         {
             let cause = "the way here changes some bytes, and the far end cannot encode them";
-            // A sum tells if this file has any of them.
+            // With a checksum we can try anyway, as this file may have none of those bytes.
             if !agent.tools().check.sees_contents() {
                 return Err(agent.error(cause.as_bytes()));
             }
@@ -133,7 +141,7 @@ impl Fetcher {
         Ok(agent.channel().remove_returns(&mut data, true) == SAMPLE)
     }
 
-    /// Fetches up to `most` bytes at `offset`, and tells whether the file may go on after them.
+    /// Fetches up to `most` bytes at `offset`. Also returns whether the file may go on after them.
     pub fn fetch(&mut self, agent: &mut Agent, offset: u64, most: u64) -> Result<(Vec<u8>, bool)> {
         let printer = printing::choose(agent)?;
         agent.note_progress(self.piece_size.get());
@@ -141,11 +149,12 @@ impl Fetcher {
         loop {
             let is_packed = (agent.settings().is_8_bit() || printer.is_some())
                 && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
-            let size = printing::payload(printer, self.piece_size.get()).max(PieceSize::SMALLEST);
+            let payload = printing::payload(printer, self.piece_size.get()).max(PieceSize::SMALLEST);
             let size =
-                (size * if is_packed { self.expansion } else { 1 }).min(self.piece_size.largest()) as u64;
-            let length =
-                most.min(size - size % if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK }) as usize;
+                (payload * if is_packed { self.expansion } else { 1 }).min(self.piece_size.largest()) as u64;
+            // Larger blocks make dd faster, but rounding to them would cost a small piece too much of its length.
+            let granule = if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK };
+            let length = most.min(size - size % granule) as usize;
             if let Some(piece) = self.try_once(agent, offset, length, is_packed, printer)? {
                 self.read_errors = 0;
                 let goes_on = piece.len() == length;
@@ -166,6 +175,8 @@ impl Fetcher {
         printer: Option<Printer>,
     ) -> Result<Option<Vec<u8>>> {
         agent.renew_lease()?;
+        // dd's block is the largest power of two, up to `USUAL_BLOCK`, that divides both the offset and the
+        // length.
         let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
         let reader = requests::read_blocks(self.origin, block, offset / block, length as u64 / block);
         // The far end's terminal may put a CR before every byte, and od prints over three for each.
@@ -186,7 +197,7 @@ impl Fetcher {
         // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
         let piece = match verify(data.clone())? {
             None => {
-                // One within the closing marker has made data of that.
+                // A kernel message may have split the closing marker, which was then read as data.
                 let cut = kernel_lines::remove(&data, b"\r\n");
                 verify(cut[..text::find(&cut, &marker).unwrap_or(cut.len())].to_vec())?
             }
@@ -199,7 +210,7 @@ impl Fetcher {
         );
         if is_packed {
             let unpacked = piece.as_ref().map_or(length, Vec::len);
-            // The pipe to gzip hides a failure to read. Then little comes, and the next try is a plain one.
+            // The pipe to gzip hides a read error. Then little comes, and the next try is uncompressed.
             let is_suspect = piece.is_none() && data.len() < PieceSize::SMALLEST;
             let packed = printing::payload(printer, data.len());
             self.compression.note(gzip::has_shrunk(packed, unpacked) && !is_suspect);
@@ -233,14 +244,15 @@ impl Fetcher {
                     continue;
                 }
             }
+            // "go" has come, so the piece follows. After it, the outer loop reads the checksum.
             loop {
                 let (heard_at, deadline) = (agent.link().now(), pause_deadline(agent));
-                let has_ended = agent.read_data(data, deadline)?;
-                if has_ended.is_none() {
+                let found = agent.read_data(data, deadline)?;
+                if found == Found::Nothing {
                     agent.doubt(data, heard_at);
                 }
-                cause = if has_ended.is_none() { STOPPED_ANSWERING } else { self.suspicion };
-                if has_ended != Some(false) || !on_data(agent, data)? {
+                cause = if found == Found::Nothing { STOPPED_ANSWERING } else { self.suspicion };
+                if found != Found::Data || !on_data(agent, data)? {
                     break;
                 }
                 // A piece that is still coming is not cut short by `timeout`.

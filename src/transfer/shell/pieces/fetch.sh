@@ -19,24 +19,26 @@ read_whole() {
 	cat <"$1"
 }
 
-# Prints the sum of its input. Twelve digits of an MD5 are enough against noise.
+# Prints the checksum of its input. Twelve digits of an MD5 are enough against noise, so the last 20 are cut
+# off. A cksum is too short to match that pattern, and stays whole.
 print_sum() {
 	set -- $($checker)
 	echo ${1%????????????????????}
 }
 
+# The arguments are a command that prints the piece. It runs a second time for the checksum.
 send_piece() {
 	reply go
 	"$@" && reply $("$@" | print_sum) || reply bad
 }
 
-# gzip refuses to write to a terminal.
+# gzip refuses to write to a terminal, so cat does. After a read error, the added "bad" spoils the checksum.
 send_packed() {
 	reply go
 	{ "$@" || echo bad; } | gzip | cat && reply $("$@" | print_sum) || reply bad
 }
 
-# The pipe hides a failure to read, so READER is also run by itself.
+# The pipe hides a read error, so the command that reads is also run by itself.
 send_printed() {
 	packer=$1 printer=$2
 	shift 2
@@ -44,7 +46,7 @@ send_printed() {
 	"$@" | $packer | $printer && "$@" >/dev/null && reply $("$@" | print_sum) || reply bad
 }
 
-# The bytes of SAMPLE in path.rs.
+# The bytes of TEST_PATTERN in negotiate.rs.
 print_sample() {
 	printf '\200\r\0a\r\nb\n\rc\0\0\td\377\377e\377\361f\23\21\3\4\32\177\33\14\10\223\221\0'
 }

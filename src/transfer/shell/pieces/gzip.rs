@@ -1,5 +1,5 @@
-//! Compressing pieces with the `gzip` of each end. Each piece is packed by itself, so that the far end
-//! needs room for only one, and a damaged one costs no other.
+//! Compressing pieces with the `gzip` of each end. Each piece is compressed by itself, so that the far end
+//! needs space for only one, and a damaged one costs no other.
 
 use crate::error::Result;
 use crate::link::Link;
@@ -11,29 +11,30 @@ use crate::transfer::timing;
 
 /// Below this length, gzip's header and our requests cost more than it saves.
 const SHORTEST_PIECE: usize = 200;
-/// Data that has not shrunk is tried again after this many pieces at the latest.
-const MAX_PAUSE: u32 = 8;
+/// After data that has not shrunk, we back off: up to this many pieces go uncompressed before the next try.
+const MAX_BACKOFF: u32 = 8;
 
 /// Decides piece by piece whether compressing is worth a try.
 #[derive(Default)]
 pub struct Compression {
-    /// The pieces that go plain before the next try, and how many did before the last.
-    plain_pieces: u32,
-    pause: u32,
+    /// How many more pieces go uncompressed before the next try.
+    pieces_to_skip: u32,
+    /// How many were skipped after the last try.
+    backoff: u32,
 }
 
 impl Compression {
     pub fn is_due(&mut self, agent: &mut Agent, length: usize) -> Result<bool> {
-        if self.plain_pieces > 0 {
-            self.plain_pieces -= 1;
+        if self.pieces_to_skip > 0 {
+            self.pieces_to_skip -= 1;
             return Ok(false);
         }
         Ok(length >= SHORTEST_PIECE && both_ends_have_it(agent)?)
     }
 
     pub fn note(&mut self, has_shrunk: bool) {
-        self.pause = if has_shrunk { 0 } else { (2 * self.pause).clamp(1, MAX_PAUSE) };
-        self.plain_pieces = self.pause;
+        self.backoff = if has_shrunk { 0 } else { (2 * self.backoff).clamp(1, MAX_BACKOFF) };
+        self.pieces_to_skip = self.backoff;
     }
 }
 
@@ -51,7 +52,7 @@ fn works_here(link: &mut dyn Link) -> Result<bool> {
     Ok(unpack(link, &packed, 4)?.is_some_and(|text| text == b"text"))
 }
 
-/// Whether packing has saved enough to be worth its time.
+/// Whether compression has saved enough, 3%, to be worth its time.
 pub fn has_shrunk(packed: usize, plain: usize) -> bool {
     packed * 100 < plain * 97
 }
@@ -65,8 +66,8 @@ pub fn unpack(link: &mut dyn Link, bytes: &[u8], most: usize) -> Result<Option<V
     filter(link, &[b"gzip", b"-d"], bytes, most)
 }
 
-/// Starts a local program, and returns it with the pipes to it and from it. Its complaints are not shown,
-/// as damage is expected.
+/// Starts a local program, and returns it with the pipes to it and from it. Its stderr is not shown, as damaged
+/// input is expected.
 fn start(command: &[&[u8]]) -> sys::Result<(Child, Fd, Fd)> {
     let ((its_input, feed), (drain, its_output)) = (sys::pipe()?, sys::pipe()?);
     feed.set_blocking(false);

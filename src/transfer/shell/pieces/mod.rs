@@ -1,9 +1,13 @@
-//! Moving one checked piece at a time: `upload` to the far end, and `fetch` from it.
+//! Moving one checksummed piece at a time.
 //!
-//! `path` finds out which `encoding` gets through, and `piece_size` how much to risk at once.
-//! `texts` finds what must not go as it is, and `rotation` is the cheapest way to hide it.
-//! `printing` makes a take printable.
-//! `gzip` and `compare` save time.
+//! | Files | Job |
+//! |---|---|
+//! | `upload`, `fetch` | Move a piece to the far end, and from it |
+//! | `piece_size` | How many bytes to risk at once |
+//! | `encoding`, `negotiate` | The forms in which a put can go, and choosing one that gets through |
+//! | `text_runs`, `remap` | Find the bytes that a shell prompt might run, and make them harmless |
+//! | `printable` | The encodings of a take, for a line that passes only printable bytes |
+//! | `gzip`, `compare` | Save time: compress, and skip the blocks that the other end has |
 
 pub mod compare;
 mod encoding;

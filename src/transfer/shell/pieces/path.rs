@@ -1,4 +1,5 @@
-//! Choosing the encoding that gets through to this far end, and past the programs that stand before it.
+//! Choosing the encoding of a put: the cheapest that the far end can decode, and that gets past any tmux,
+//! screen or console server in between.
 
 use super::encoding::{Encoding, PART};
 use crate::error::Result;
@@ -6,17 +7,18 @@ use crate::settings::Var;
 use crate::transfer::shell::agent::{Agent, requests};
 use crate::transfer::timing;
 
-/// Keys that change nothing where they are acted on: tmux passes on one ^B of two, screen makes ^A of
-/// ^A a, and conserver drops ^E c Return. Each is sent by itself, as tmux takes a burst for a paste.
+/// A `#)` line, which the agent stores and we read back. It has the prefix keys of the programs that may be in
+/// between, in harmless uses: tmux passes on one ^B of two, screen makes ^A of ^A a, and conserver drops ^E c
+/// Return. Each is sent by itself, as tmux takes a burst for a paste.
 const TEST_KEYS: [&[u8]; 5] = [b"\n#)", b"\x02", b"\x02", b"\x01a", b"\x05c\r"];
 const INTACT_KEYS: &[u8] = b"\x02\x02\x01a\x05c";
 
-/// What telnet, terminals and servers with flow control treat specially. `print_sample` has the same.
-/// No ^S is left without its ^Q, and no 0xff starts a telnet command that does anything.
+/// The bytes that telnet, terminals and servers with flow control treat specially. `print_test_pattern` has the
+/// same. No ^S is left without its ^Q, and no 0xff starts a telnet command that does anything.
 pub(super) const SAMPLE: &[u8] =
     b"\x80\r\0a\r\nb\n\rc\0\0\td\xff\xffe\xff\xf1f\x13\x11\x03\x04\x1a\x7f\x1b\x0c\x08\x93\x91\0";
 
-/// The cheapest one. If that is `Typed`, texts need `choose_lines`.
+/// The cheapest encoding that works. If that is `Typed`, text must go by `choose_printable` instead.
 pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let (settings, tools) = (agent.settings(), agent.tools());
     let cheapest = match tools.has("tr") {
@@ -27,6 +29,7 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let needs_lines = settings.on(Var::Printable)
         || !settings.is_8_bit()
         || agent.channel().terminal.is_redrawn
+        // The shell's `read` fails on 8-bit input.
         || tools.has("ascii")
         // Without a sum, no test could show what a server does to other bytes.
         || !tools.check.sees_contents() && !agent.link().control().is_local_port();
@@ -42,6 +45,7 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
 
 /// The form of `encoding` that suits a piece of `length` bytes.
 pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: usize) -> Result<Encoding> {
+    // A piece that is barely longer than one segment is not worth splitting.
     if encoding != Encoding::Raw || length <= PART + 1024 {
         return Ok(encoding);
     }
@@ -51,7 +55,7 @@ pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: u
     Ok(if agent.path().reads_full_blocks == Some(true) { Encoding::RawInParts } else { encoding })
 }
 
-/// The cheapest one that is printable.
+/// The cheapest printable encoding that works.
 pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
     if agent.path().has_base64.is_none() {
         agent.path().has_base64 = Some(agent.ask(requests::prove_base64())? == b"base64");
@@ -70,7 +74,7 @@ pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
     Ok(Encoding::Echoed)
 }
 
-/// Tests for a program in the way that acts on control characters.
+/// Returns whether control characters reach the far end, or whether a program in between acts on them.
 fn control_keys_pass(agent: &mut Agent) -> Result<bool> {
     // Noise could spoil one try. It is unlikely to spoil two.
     for _ in 0..2 {

@@ -14,8 +14,10 @@ use crate::transfer::timing;
 const OVERHEAD: u64 = 400;
 /// A piece may last for this many delays, up to `MAX_PIECE_TIME`.
 const DELAYS_IN_A_PIECE: u64 = 60;
+/// The largest piece on a local port, however late the replies are.
 const LARGEST: usize = 256 * 1024;
-/// With its request and padding, less than 64 KiB.
+/// The largest piece behind a server, where what is written cannot be discarded. With its request and padding,
+/// it is less than 64 KiB.
 const MAX_UNACKNOWLEDGED: usize = 60 * 1024;
 /// Fewer faults than this may be bad luck.
 const CRAWLING_FAULTS: u64 = 3;
@@ -73,7 +75,7 @@ impl PieceSize {
         self.faults >= CRAWLING_FAULTS && self.size as u64 <= 3 * OVERHEAD
     }
 
-    /// Notes how a piece of `length` bytes has fared.
+    /// Notes whether a piece of `length` bytes has arrived intact, and chooses the next size.
     pub fn note(&mut self, length: usize, is_whole: bool, channel: &Channel) {
         let now = channel.link.now();
         let took = now - std::mem::replace(&mut self.started_at, now);
@@ -81,7 +83,8 @@ impl PieceSize {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
             // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
             if took < timing::USUAL_PIECE_TIME.max(channel.timeout.get()).max(worthwhile_time(channel)) {
-                // A short piece proves nothing about long ones, and `timeout` allows for a whole one.
+                // The size at most doubles. A short piece proves nothing about long ones, and the deadline was
+                // set for a piece of the old size.
                 self.size = (2 * length).clamp(self.size, 2 * self.size);
             }
         } else {

@@ -1,4 +1,4 @@
-//! The printable forms in which a take can come, and finding one that the far end can make.
+//! The printable encodings in which a take can come, and finding one that the far end can produce.
 
 use super::encoding::LETTERS;
 use crate::error::Result;
@@ -8,7 +8,8 @@ use crate::{text, warn};
 
 const HEX_DIGITS: &[u8] = b"0123456789abcdef";
 
-/// The cheapest printer that works, if `printable` or a test of the way has asked for one.
+/// The encoder for takes. None if they go unencoded: either neither `printable` nor `require` has asked for an
+/// encoder, or none works.
 pub fn choose(agent: &mut Agent) -> Result<Option<Printer>> {
     if agent.path().printer.is_none() && agent.settings().on(Var::Printable) {
         insist(agent)?;
@@ -16,7 +17,7 @@ pub fn choose(agent: &mut Agent) -> Result<Option<Printer>> {
     Ok(agent.path().printer.flatten())
 }
 
-/// Makes takes printable from here on, and tells if the far end can do that.
+/// Makes takes printable from here on, and returns whether the far end can do that.
 pub(super) fn insist(agent: &mut Agent) -> Result<bool> {
     if agent.path().printer.is_none() {
         agent.path().printer = Some(first_that_works(agent)?);
@@ -55,7 +56,7 @@ pub(super) fn payload(printer: Option<Printer>, count: usize) -> usize {
     }
 }
 
-/// Undoes a printer's work, however its output is cut up.
+/// Decodes an encoder's output, which may come in parts of any length.
 pub struct Decoder {
     printer: Option<Printer>,
     /// The lowest `count` bits are the start of the next byte.

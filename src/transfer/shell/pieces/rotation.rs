@@ -1,13 +1,27 @@
-//! Giving each byte another value, so that a text means nothing to a shell. It costs no byte, and `tr` undoes it.
+//! A permutation of byte values that makes text harmless at a shell prompt. It adds no byte, and `tr` undoes
+//! it.
 //!
-//! The bytes of a text become bytes above 0x7f, letters and digits. So any part of it is one word, which names
-//! no command. ASCII also moves down by one, so a line that strips the eighth bit does not bring it back.
+//! The values on the wire are ranked as `WIRE_ORDER` lists them, and the byte `b` goes as the value of rank
+//! `b`:
+//!
+//! | Byte | On the wire | Shell-safe |
+//! |---|---|---|
+//! | 0 | 255 | yes |
+//! | 1 to 127 | 128 to 254 | yes |
+//! | 128 to 189 | digits and letters | yes |
+//! | 190 to 255 | the rest of ASCII | no |
+//!
+//! So `ls` goes as 0xeb 0xf2, and any part of a text is one word, which names no command. ASCII moves up by 127
+//! and not by 128, so a line that strips the eighth bit does not bring it back.
+//!
+//! If the piece's text has a byte from the last row, as UTF-8 does, that byte trades ranks with one that the
+//! text lacks.
 
 use super::texts;
 use crate::list::Gather;
 use crate::transfer::shell::agent::script::tr_set;
 
-/// The values on the wire, in the order of `unrotate` in upload.sh.
+/// The ranges of values on the wire, by rank. `unmap` in upload.sh has the same list.
 const WIRE_ORDER: [(u8, u8); 9] = [
     (255, 255),
     (128, 254),
@@ -19,17 +33,18 @@ const WIRE_ORDER: [(u8, u8); 9] = [
     (91, 96),
     (123, 127),
 ];
-/// How many of them, from the first on, mean nothing to a shell.
+/// The ranks below this mean nothing to a shell: 128 high bytes, the digits and the letters.
 const INERT: usize = 128 + 10 + 2 * 26;
 
-/// Returns the bytes, and the argument of `unrotate`. None, if the piece's texts use too many values.
+/// Returns the remapped bytes, and the argument of `unmap`. None, if the piece's text uses too many values.
 pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     let mut is_in_text = [false; 256];
     for text in texts::find(piece) {
         piece[text].iter().for_each(|&byte| is_in_text[usize::from(byte)] = true);
     }
-    // A text's byte that has no inert value takes that of a byte that is in no text.
+    // `order[rank]` is the byte that has this rank. At first each byte's rank is its value.
     let mut order: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+    // ASCII that can occur in text keeps its safe rank, since a text may be too short for `text_runs` to find.
     let mut free = (0..INERT).filter(|&at| !is_in_text[at] && (at > 127 || !texts::is_usual(at as u8)));
     for byte in (INERT..256).filter(|&byte| is_in_text[byte]) {
         order.swap(byte, free.next()?);
@@ -41,7 +56,7 @@ pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     Some((piece.iter().map(|&byte| table[usize::from(byte)]).gather(), tr_set(&order)))
 }
 
-/// The byte of a binary piece that goes over the wire as `sent`.
+/// The byte that goes over the wire as `sent`, in a piece without text.
 pub(super) fn unrotate(sent: u8) -> u8 {
     WIRE_ORDER.into_iter().flat_map(|(first, last)| first..=last).take_while(|&byte| byte != sent).count()
         as u8

@@ -1,4 +1,8 @@
-//! Finding the texts among a file's bytes. A script may be in any character set, and may have a binary tail.
+//! Finding the runs of text among a file's bytes.
+//!
+//! If the far end restarts, its prompt gets the rest of a piece, and would run any text in it as commands. So
+//! text needs an encoding that binary data can do without. A script may be in any character set, and may have a
+//! binary tail.
 
 use std::ops::Range;
 
@@ -8,24 +12,24 @@ const ANY_STRETCH: usize = 160;
 /// Fewer binary bytes than this are not worth a piece of their own.
 const SHORTEST_GAP: usize = 128;
 
-/// Whether a text may hold it.
+/// Whether the byte can occur in text: anything but a control character, or else tab, LF, FF, CR or ESC.
 pub(super) fn is_usual(byte: u8) -> bool {
     !byte.is_ascii_control() || b"\t\n\x0c\r\x1b".contains(&byte)
 }
 
-/// The runs of usual bytes that are too regular for chance.
+/// The runs of text bytes that are too long to be chance. A shell runs nothing before a line end, so a run
+/// within binary data counts only if it has one.
 pub(super) fn find(bytes: &[u8]) -> Vec<Range<usize>> {
     let has_line_end = |bytes: &[u8]| bytes.iter().any(|byte| b"\n\r".contains(byte));
     let (mut texts, mut start) = (Vec::new(), 0);
     for run in bytes.split(|&byte| !is_usual(byte)) {
-        // The first run may be the end of a longer text.
-        let is_text = run.len() == bytes.len()
-            || (start == 0 || run.len() >= ANY_STRETCH) && has_line_end(run)
-            || run.len() >= ASCII_STRETCH
-                && run
-                    .split(|byte| !byte.is_ascii())
-                    .any(|part| part.len() >= ASCII_STRETCH && has_line_end(part));
-        if is_text {
+        let is_everything = run.len() == bytes.len();
+        // The first run may be the end of a longer text, so any length counts there.
+        let is_long = || (start == 0 || run.len() >= ANY_STRETCH) && has_line_end(run);
+        let is_ascii_text = |part: &[u8]| part.len() >= ASCII_STRETCH && has_line_end(part);
+        let has_ascii_text =
+            || run.len() >= ASCII_STRETCH && run.split(|byte| !byte.is_ascii()).any(is_ascii_text);
+        if is_everything || is_long() || has_ascii_text() {
             texts.push(start..start + run.len());
         }
         start += run.len() + 1;
@@ -33,9 +37,11 @@ pub(super) fn find(bytes: &[u8]) -> Vec<Range<usize>> {
     texts
 }
 
-/// Tells whether `bytes` start with a text, and how many of the first `most` are of that same kind.
+/// Returns whether `bytes` start with text, and how many of the first `most` are of the same kind, text or
+/// binary. A gap of less than `SHORTEST_GAP` counts as text.
 pub(super) fn first_part(bytes: &[u8], most: usize) -> (bool, usize) {
     let bytes = &bytes[..bytes.len().min(most + ANY_STRETCH)];
+    // Where the leading text ends, or 0 if there is none.
     let mut end = 0;
     for text in find(bytes) {
         if text.start < end + SHORTEST_GAP {
@@ -44,6 +50,7 @@ pub(super) fn first_part(bytes: &[u8], most: usize) -> (bool, usize) {
             return (false, text.start.min(most));
         }
     }
+    // All is of one kind if there is no text, or if only a short gap follows it.
     (end > 0, if end == 0 || bytes.len() < end + SHORTEST_GAP { most } else { end.min(most) })
 }
 

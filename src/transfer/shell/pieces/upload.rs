@@ -1,4 +1,16 @@
-//! Sending bytes to the far end in checked pieces.
+//! Sending bytes to the far end in checksummed pieces. One piece goes like this:
+//!
+//! ```text
+//!   we                                     the agent
+//!   request, with the checksum   ------>
+//!                                <------   "go"
+//!   the encoded bytes            ------>   stores them in $piece, checks them, appends them to $staged
+//!                                <------   an empty reply, or the error "wrong checksum"
+//! ```
+//!
+//! If a reply is missing, the request is repeated, but never the bytes. The agent's reader ends for lack of
+//! bytes, and the checksum is then wrong. After that error the bytes go again, as a new and perhaps smaller
+//! piece.
 
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
@@ -12,17 +24,22 @@ use crate::settings::Var;
 use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{Activity, Agent, Direction, Refusal, Request, boost, requests};
 use crate::transfer::sum::Check;
+use crate::transfer::timing;
 use crate::warn;
 
-/// Unless replies are late. The far end needs room for one piece.
+/// The largest piece on a line without latency. `piece_size::largest` may allow more. The far end needs space
+/// for one piece.
 const MAX_PIECE: usize = 32 * 1024;
+/// The length on the wire is only a guess, so a piece may exceed the largest size by this much.
+const ENCODING_SLACK: usize = 1024;
 const ALL_DAMAGED: &str = "every piece arrives damaged; if the far end overruns, try --chardelay=1";
 
 /// Some bytes of the file, made ready to go.
 struct Piece {
     length: usize,
-    /// The sum of what the far end's reader will have, and the command that makes the file's bytes of that.
+    /// A shell pattern for the checksum of `$piece`, which may be compressed.
     pattern: Vec<u8>,
+    /// The filter that makes the file's bytes of `$piece`.
     unpacker: &'static str,
     encoding: Encoding,
     encoded: Encoded,
@@ -44,12 +61,13 @@ pub struct Upload {
     sink: Sink,
     piece_size: PieceSize,
     compression: Compression,
-    /// The last piece's length in the file and on the wire. The next is likely to have the same ratio.
+    /// The last piece's length in the file, and its length on the wire. The next is likely to have the same
+    /// ratio.
     ratio: (usize, usize),
 }
 
 impl Upload {
-    /// How many bytes `send` should be offered at once.
+    /// How many bytes `send` should be offered at once, so that it can fill the largest piece.
     pub fn appetite(agent: &mut Agent) -> usize {
         piece_size::largest(agent, MAX_PIECE)
     }
@@ -107,22 +125,27 @@ impl Upload {
         match self.sink {
             Sink::Unchecked => requests::receive_directly(&piece.encoded.reader),
             Sink::InPlace if Feature::Transfer.is_built() => {
+                // dd's block is the largest power of two, up to 4096, that divides the offset.
                 let block = 1 << (offset | 4096).trailing_zeros();
                 receive().and(requests::write_piece(piece.unpacker, block, offset / block))
             }
+            // `Append`. A build without `Feature::Transfer` has no `InPlace`.
             _ => receive().and(requests::append_piece(piece.unpacker)),
         }
     }
 
-    /// Takes as much of `bytes` as makes a piece of about the size that is due.
+    /// Makes a piece of about the current size from the start of `bytes`. It guesses a length, compresses and
+    /// encodes, and tries again with half the length if the result is too long or has no safe encoding.
     fn prepare(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<Piece> {
         let size = self.piece_size.get();
+        let (in_file, on_wire) = self.ratio;
         let mut length =
-            (size as u64 * self.ratio.0 as u64 / self.ratio.1 as u64).clamp(1, bytes.len() as u64) as usize;
+            (size as u64 * in_file as u64 / on_wire as u64).clamp(1, bytes.len() as u64) as usize;
         let mut compresses = self.sink != Sink::Unchecked && self.compression.is_due(agent, length)?;
-        let shows_texts = self.encoding == Encoding::Typed;
+        // With `Typed`, a piece must be all binary, or all text and in another encoding.
+        let exposes_text = self.encoding == Encoding::Typed;
         loop {
-            // dd writes in blocks that divide the next piece's offset.
+            // dd writes in blocks that divide the next piece's offset, so an odd offset would make it slow.
             if self.sink == Sink::InPlace && (512..bytes.len()).contains(&length) {
                 length -= length % 512;
             }
@@ -131,14 +154,14 @@ impl Upload {
             // gzip stores a block that does not shrink as it is, with any text in it.
             let packed = packed.filter(|packed| {
                 gzip::has_shrunk(self.encoding.estimate(packed), self.encoding.estimate(plain))
-                    && (!shows_texts || texts::find(packed).is_empty())
+                    && (!exposes_text || texts::find(packed).is_empty())
             });
             if compresses {
                 compresses = packed.is_some();
                 self.compression.note(compresses);
             }
             let mut is_text = false;
-            if shows_texts && packed.is_none() {
+            if exposes_text && packed.is_none() {
                 (is_text, length) = texts::first_part(bytes, length);
             }
             let (sent, unpacker) = packed
@@ -149,8 +172,9 @@ impl Upload {
             } else {
                 choose_for_length(agent, self.encoding, sent.len())?
             };
+            let longest = (2 * size).min(self.piece_size.largest() + ENCODING_SLACK);
             match encoding.encode(sent, silence(agent)) {
-                Some(encoded) if encoded.bytes.len() <= (2 * size).min(self.piece_size.largest() + 1024) => {
+                Some(encoded) if encoded.bytes.len() <= longest => {
                     let pattern = agent.tools().check.pattern_for(sent);
                     return Ok(Piece { length, pattern, unpacker, encoding, encoded });
                 }
@@ -160,8 +184,9 @@ impl Upload {
     }
 }
 
-/// Tests a server with a piece of the bytes that it is likely to change.
+/// Returns whether the test pattern gets through a console server unchanged.
 fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
+    // It is the bytes on the wire that must be the pattern, so the remapping is undone beforehand.
     let is_rotated = encoding != Encoding::Typed;
     let sample = SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).gather();
     let Some(encoded) = encoding.encode(&sample, silence(agent)) else { return Ok(false) };
@@ -182,12 +207,15 @@ fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
     Ok(agent.path().has_sent_sample)
 }
 
-/// A raw reader is ended by silence, so its timer must be shorter than our wait for its reply. In tenths of a second.
+/// The silence that ends a raw reader which has lost bytes, in tenths of a second, for the terminal's VTIME. It
+/// is two thirds of the reply timeout, so that the reader ends before we repeat the request.
 fn silence(agent: &Agent) -> u64 {
-    (agent.channel().timeout.get() / 150 + agent.channel().round_trip(0) / 100).min(255)
+    const TENTH: u64 = timing::SECOND / 10;
+    const MAX_VTIME: u64 = 255;
+    (agent.channel().timeout.get() / (TENTH * 3 / 2) + agent.channel().round_trip(0) / TENTH).min(MAX_VTIME)
 }
 
-/// Tells if the piece has arrived whole.
+/// Runs the exchange that the header of this file shows. Returns whether the piece has arrived intact.
 fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: bool) -> Result<bool> {
     let encoded = &piece.encoded;
     if matches!(piece.encoding, Encoding::Raw | Encoding::RawInParts) {
@@ -200,7 +228,8 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
     });
     agent.link().control().set_expiring(true);
     let can_repeat = is_checked && agent.tools().check != Check::None;
-    // None, while no answer is to be expected.
+    // How many bytes are on their way before the next reply. None after stray output has aborted the piece: no
+    // reply is due then, so the request is repeated at once.
     let mut count = Some(agent.post(receiver.and(requests::reply(b"")))?);
     let mut sent_at = None;
     let is_whole = loop {
@@ -209,8 +238,9 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
             answer => answer?,
         };
         match answer {
+            // The final, empty reply.
             Some(answer) if answer != b"go" => break true,
-            // A redrawn screen may show it twice.
+            // "go" again, replayed for a repeated request or redrawn by tmux. The bytes are not sent twice.
             Some(_) if sent_at.is_some() => agent.check_progress(ALL_DAMAGED)?,
             Some(_) => {
                 sent_at = Some(agent.link().now());

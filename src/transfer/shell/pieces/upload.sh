@@ -7,6 +7,7 @@ set_terminal() {
 	stty $*
 }
 
+# $1 is the checksum. The other arguments are a command that reads the piece from the terminal, and decodes it.
 receive_piece() {
 	sum=$1
 	shift
@@ -31,23 +32,26 @@ receive_directly() {
 	output=$("$@" 2>&1 >>"$staged") || refuse r
 }
 
-# Gives the bytes of a piece their own values again. $1 lists those, in the order that rotation.rs has too.
+# Undoes remap.rs. The first set is its WIRE_ORDER, and $1 has the byte that each of those values stands for.
 unrotate() {
 	tr '\377\200-\376\60-\71A-Za-z\0-\57\72-\100\133-\140\173-\177' "$1"
 }
 
-# Reads $3 bytes, exchanges those in $4 with those in $5, and unrotates them by $2. A silence of $1 tenths of a
-# second ends a piece that has lost bytes. The long timer lets the agent notice that it is alone. With icrnl it hears
-# the Return of a later run; the request for each piece turns that off.
+# Reads $3 bytes, swaps those in $4 with those in $5, and unmaps them by $2. If bytes were lost, the terminal's
+# timer (VTIME) ends the read after $1 tenths of a second.
+#
+# Afterwards the timer is 20 s. The agent's `read` then fails after that long, and so an abandoned agent exits.
+# With icrnl it also sees the Return of the next no-frills. The request for each piece turns icrnl off.
 read_raw() {
 	stty time $1
 	head -c$3 | tr "$4$5" "$5$4" | unrotate "$2"
+	# Keep the status in $1 while stty runs.
 	set $?
 	stty time 200 icrnl
 	return $1
 }
 
-# The same for a long piece. From $4 on, each 32 KiB have two words for an exchange of their own.
+# Like `read_raw`, for a long piece. From $4 on, there are two sets to swap for each 32 KiB.
 read_raw_parts() {
 	stty time $1
 	head -c$3 | (
@@ -94,7 +98,7 @@ read_base64() {
 	} 2>/dev/null | cat
 }
 
-# The same holds for printf.
+# Damage can make printf fail too.
 read_octal() {
 	{
 		read_lines printf
