@@ -29,7 +29,7 @@ use std::{env, fs};
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 const FOLDER: &str = "src/transfer/shell";
 
-pub struct Squeezed {
+pub struct Minified {
     pub functions: Vec<Function>,
     /// Here `calls` has the functions whose bodies were put in.
     pub fragments: Vec<Function>,
@@ -47,8 +47,8 @@ pub struct Function {
 
 fn main() {
     println!("cargo::rerun-if-changed={FOLDER}");
-    let Squeezed { functions, fragments, .. } =
-        squeeze(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
+    let Minified { functions, fragments, .. } =
+        minify(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
 
     let left_out: String = files().filter(|file| !is_built(file)).collect();
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
@@ -103,7 +103,7 @@ fn files() -> impl Iterator<Item = String> {
     files.into_iter()
 }
 
-pub fn squeeze(source: &str) -> Result<Squeezed, String> {
+pub fn minify(source: &str) -> Result<Minified, String> {
     let (templates, definitions): (Vec<_>, Vec<_>) = split(source)?
         .into_iter()
         .partition(|(name, _)| name.starts_with(|first: char| first.is_ascii_uppercase()));
@@ -120,7 +120,7 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
     let mut functions = Vec::new();
     for (name, lines) in &definitions {
         let mut renamed = Vec::new();
-        let body = squeeze_body(lines, &names, &[], &mut renamed)?;
+        let body = minify_body(lines, &names, &[], &mut renamed)?;
         let called = definitions.iter().enumerate().filter(|(_, other)| renamed.contains(&other.0));
         functions.push(Function {
             name: name.to_string(),
@@ -131,7 +131,7 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
     let mut fragments = Vec::new();
     for (name, lines) in &templates {
         let mut renamed = Vec::new();
-        let body = squeeze_body(lines, &names, &functions, &mut renamed)?;
+        let body = minify_body(lines, &names, &functions, &mut renamed)?;
         if let Some(called) = functions.iter().find(|function| renamed.contains(&&*function.name)) {
             return Err(format!("{name} calls {}, which may not be defined", called.name));
         }
@@ -139,11 +139,11 @@ pub fn squeeze(source: &str) -> Result<Squeezed, String> {
         let calls = inlined.map(|(at, _)| at as u8).collect();
         fragments.push(Function { name: name.to_string(), body: with_placeholders(&body), calls });
     }
-    Ok(Squeezed { functions, fragments, variables })
+    Ok(Minified { functions, fragments, variables })
 }
 
 /// Joins `lines` into one. A line that is the name of one of `inlinable` becomes its body.
-fn squeeze_body<'a>(
+fn minify_body<'a>(
     lines: &[&'a str],
     names: &BTreeMap<&str, String>,
     inlinable: &[Function],
@@ -153,7 +153,7 @@ fn squeeze_body<'a>(
     for line in lines {
         let line = match inlinable.iter().find(|function| function.name == *line) {
             Some(function) if function.calls.is_empty() => function.body.clone(),
-            _ => squeeze_line(line, names, renamed).map_err(|fault| format!("{fault}: {line}"))?,
+            _ => minify_line(line, names, renamed).map_err(|fault| format!("{fault}: {line}"))?,
         };
         if line == "esac" && body.ends_with(";;") {
             body.pop();
@@ -249,7 +249,7 @@ fn leading_name(text: &str) -> &str {
     &text[..text.find(|character| !is_in_name(character)).unwrap_or(text.len())]
 }
 
-fn squeeze_line<'a>(
+fn minify_line<'a>(
     mut rest: &'a str,
     names: &BTreeMap<&str, String>,
     renamed: &mut Vec<&'a str>,
@@ -275,7 +275,7 @@ fn squeeze_line<'a>(
             }
             '\\' if quote != Some('\'') => return Err("a backslash outside single quotes"),
             ' ' if quote.is_none() && rest.starts_with('#') => return Err("a comment after a command"),
-            ' ' if quote.is_none() && !needs_blank(&line, rest) => {}
+            ' ' if quote.is_none() && !needs_space(&line, rest) => {}
             _ => line.push(character),
         }
     }
@@ -286,7 +286,7 @@ fn squeeze_line<'a>(
     }
 }
 
-fn needs_blank(before: &str, after: &str) -> bool {
+fn needs_space(before: &str, after: &str) -> bool {
     let is_arithmetic = before.matches("$((").count() > before.matches("))").count();
     let last_word = before.rsplit([' ', ';', '&', '|', '(']).next().unwrap_or_default();
     match after.chars().next() {

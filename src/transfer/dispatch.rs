@@ -48,7 +48,7 @@ pub(crate) fn dispatch(session: &mut Session, job: &Job) -> Result {
     let mut is_done = false;
     if Feature::Uboot.is_built() && job.is_copy() && check_for_uboot(job).is_ok() {
         session.with_line(Owner::Binary, &mut |session| {
-            let uboot = if console::is_boot_loader(session)? { UBoot::at_hand(session)? } else { None };
+            let uboot = if console::is_boot_loader(session)? { UBoot::at_prompt(session)? } else { None };
             let Some(mut uboot) = uboot else { return Ok(()) };
             is_done = true;
             uboot.run(session, job)

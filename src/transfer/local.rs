@@ -1,7 +1,7 @@
 //! The local files that transfers read, and the names of those that they write.
 
 use super::names;
-use super::sum::Sum;
+use super::sum::Checksum;
 use crate::error::{About, Error, Kind, Result};
 use crate::link::Link;
 use crate::sys::time::NEVER;
@@ -63,7 +63,7 @@ impl Source<'_> {
     }
 
     /// Reads until `buffer` is `length` long, or the file ends.
-    pub fn top_up(&self, buffer: &mut Vec<u8>, length: usize) -> Result {
+    pub fn fill_buffer(&self, buffer: &mut Vec<u8>, length: usize) -> Result {
         while buffer.len() < length {
             let wanted = length - buffer.len();
             if self.handle().read(buffer, wanted).about(self.path)? == 0 {
@@ -89,11 +89,11 @@ impl Source<'_> {
     }
 
     /// Fails unless the file still starts with the bytes whose checksum is `sent`. So a log may have grown.
-    pub fn check_unchanged(&self, link: &mut dyn Link, sent: &Sum) -> Result {
+    pub fn check_unchanged(&self, link: &mut dyn Link, sent: &Checksum) -> Result {
         if self.is_input() || !self.has_changed() {
             return Ok(());
         }
-        let mut again = Sum::new(sent.check());
+        let mut again = Checksum::new(sent.algorithm());
         self.scan(link, sent.length(), &mut |bytes| {
             again.add(bytes);
             Ok(())
@@ -109,7 +109,7 @@ impl Source<'_> {
         self.rewind()?;
         loop {
             let mut bytes = Vec::new();
-            self.top_up(&mut bytes, most.min(16384) as usize)?;
+            self.fill_buffer(&mut bytes, most.min(16384) as usize)?;
             if bytes.is_empty() {
                 return self.rewind();
             }

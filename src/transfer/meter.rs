@@ -53,13 +53,13 @@ struct ProgressLine {
 impl Meter {
     pub fn start(total: u64, settings: &Settings) -> Meter {
         let is_shown = settings.on(Var::Verbose) && !settings.on(Var::Quiet) && STDERR.is_terminal();
-        let mut meter = Meter::unseen();
+        let mut meter = Meter::hidden();
         (meter.total, meter.progress_line.is_shown) = (total, is_shown);
         meter
     }
 
     /// A meter that only counts, and shows no progress.
-    pub(crate) fn unseen() -> Meter {
+    pub(crate) fn hidden() -> Meter {
         let now = time::now();
         Meter {
             lines: 0,
@@ -254,7 +254,7 @@ mod tests {
 
     #[test]
     fn progress_has_a_percentage_only_while_the_total_holds() {
-        let meter = Meter { bytes: 420_000, total: 1_000_000, ..Meter::unseen() };
+        let meter = Meter { bytes: 420_000, total: 1_000_000, ..Meter::hidden() };
         assert_eq!(meter.progress(11_250), b"42%  11.2 KB/s  0:52 left");
         assert_eq!(meter.progress(0), b"42%  0 B/s");
         let tree = Meter { files: Some(7), total_files: 20, total: 1, ..meter };
@@ -263,7 +263,7 @@ mod tests {
 
     #[test]
     fn a_long_name_is_cut_between_characters() {
-        let mut meter = Meter::unseen();
+        let mut meter = Meter::hidden();
         meter.set_name(format!("/a/{}.bin/", "é".repeat(20)).as_bytes());
         assert_eq!(meter.after_name(" ", b"1%", 21), "...ééééé.bin 1%".as_bytes());
     }

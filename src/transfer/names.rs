@@ -58,7 +58,7 @@ pub fn announce(job: &Job, is_recursive: bool) {
     });
 }
 
-/// For when a script passes over some of its jobs. Those that are left must be announced again.
+/// For when a script skips some of its jobs. Those that are left must be announced again.
 pub fn forget_announced() {
     with_state(|state| state.planned.clear());
 }
@@ -79,7 +79,7 @@ pub fn note(name: &[u8]) {
 
 /// Whether this invocation may copy a file to `path`. If that is unsure the answer is yes, which only keeps us
 /// from using the name.
-pub fn is_copied(path: &[u8]) -> bool {
+pub fn may_be_target(path: &[u8]) -> bool {
     let name = path::base(path);
     let is_planned = |job: &Planned| {
         let mut steps = text::parts(path, b"/").filter(|&step| step != b".");

@@ -48,7 +48,7 @@ impl Replacement {
         };
         names::note(path::base(target));
         let is_partial =
-            is_partial && Feature::Transfer.is_built() && !names::is_copied(&text!("{}.part", target));
+            is_partial && Feature::Transfer.is_built() && !names::may_be_target(&text!("{}.part", target));
         let (temporary, guard, file) = if is_partial {
             let name = text!("{}.part", target);
             let file = open_partial(&name).map_err(|error| explain_absence(target, error))?;
@@ -58,7 +58,7 @@ impl Replacement {
             let (guard, file) = Transient::create(&name, 0o600)
                 .about(target)
                 .map_err(|error| explain_absence(target, error))?;
-            // The lock shows `sweep` that it is in use.
+            // The lock shows `remove_stale_files` that it is in use.
             let _ = file.lock();
             (name, Some(guard), file)
         };
@@ -121,7 +121,7 @@ impl Replacement {
     fn make_backup(&self) -> Result {
         // An earlier backup may be the only copy of the user's own file.
         let (mut backup, mut number) = (text!("{}~", self.target), 1u32);
-        while fs::link_status(&backup).is_ok() || names::is_copied(&backup) {
+        while fs::link_status(&backup).is_ok() || names::may_be_target(&backup) {
             number += 1;
             backup = text!("{}~{}", self.target, number);
         }
@@ -184,7 +184,7 @@ pub fn commit_link(text: &[u8], path: &[u8]) -> Result<Copied> {
 
 /// Removes the temporary files that interrupted takes have left in a directory. A live take holds a lock on its
 /// own. The directory's name is empty, or ends in a slash.
-pub fn sweep(directory: &[u8]) {
+pub fn remove_stale_files(directory: &[u8]) {
     let mut names = fs::entries(&text!("{}.", directory), usize::MAX).unwrap_or_default();
     names.retain(|name| is_temporary(name) && name.ends_with(b"-take"));
     for path in names.iter().map(|name| text!("{}{}", directory, name)) {

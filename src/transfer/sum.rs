@@ -7,7 +7,7 @@ const SHORT_SUM: usize = 12;
 
 /// How a copy is checked, from the best way to the worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Check {
+pub enum Algorithm {
     Md5,
     Cksum,
     /// Only the length is compared.
@@ -16,20 +16,20 @@ pub enum Check {
     None,
 }
 
-impl Check {
+impl Algorithm {
     pub fn name(self) -> &'static str {
         ["checked by md5sum", "checked by cksum", "size only", "unchecked"][self as usize]
     }
 
-    pub fn sees_contents(self) -> bool {
-        matches!(self, Check::Md5 | Check::Cksum)
+    pub fn is_content_hash(self) -> bool {
+        matches!(self, Algorithm::Md5 | Algorithm::Cksum)
     }
 
-    /// The sum of `bytes`, as the far end's tool prints it.
+    /// The checksum of `bytes`, as the far end's tool prints it.
     pub fn of(self, bytes: &[u8]) -> Vec<u8> {
-        let mut sum = Sum::new(self);
+        let mut sum = Checksum::new(self);
         sum.add(bytes);
-        sum.word()
+        sum.digest()
     }
 
     /// As much of a digest as a piece is checked with. Only an MD5 is shortened.
@@ -41,31 +41,34 @@ impl Check {
     pub fn pattern_for(self, piece: &[u8]) -> Vec<u8> {
         text!(
             "{}{}",
-            Check::shorten(&self.of(piece)),
-            if matches!(self, Check::Md5 | Check::None) { "*" } else { "" }
+            Algorithm::shorten(&self.of(piece)),
+            if matches!(self, Algorithm::Md5 | Algorithm::None) { "*" } else { "" }
         )
     }
 }
 
 /// A running checksum.
 #[derive(Clone)]
-pub struct Sum {
-    check: Check,
+pub struct Checksum {
+    algorithm: Algorithm,
     length: u64,
     /// MD5's four words. cksum uses the first.
     state: [u32; 4],
     block: [u8; 64],
 }
 
-impl Sum {
-    pub fn new(check: Check) -> Sum {
-        let state =
-            if check == Check::Md5 { [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476] } else { [0; 4] };
-        Sum { check, length: 0, state, block: [0; 64] }
+impl Checksum {
+    pub fn new(algorithm: Algorithm) -> Checksum {
+        let state = if algorithm == Algorithm::Md5 {
+            [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476]
+        } else {
+            [0; 4]
+        };
+        Checksum { algorithm, length: 0, state, block: [0; 64] }
     }
 
-    pub fn check(&self) -> Check {
-        self.check
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
     }
 
     /// How many bytes have been added.
@@ -75,26 +78,26 @@ impl Sum {
 
     /// A shell pattern for the full digest. Without an algorithm it matches anything.
     pub fn pattern(&self) -> Vec<u8> {
-        if self.check == Check::None { text!("*") } else { self.clone().word() }
+        if self.algorithm == Algorithm::None { text!("*") } else { self.clone().digest() }
     }
 
     pub fn add(&mut self, bytes: &[u8]) {
         for &byte in bytes {
             self.block[self.length as usize % 64] = byte;
             self.length += 1;
-            match self.check {
-                Check::Md5 if self.length % 64 == 0 => md5_round(&mut self.state, &self.block),
-                Check::Cksum => self.state[0] = crc_step(self.state[0], byte, 0x04c1_1db7),
+            match self.algorithm {
+                Algorithm::Md5 if self.length % 64 == 0 => md5_round(&mut self.state, &self.block),
+                Algorithm::Cksum => self.state[0] = crc_step(self.state[0], byte, 0x04c1_1db7),
                 _ => {}
             }
         }
     }
 
     /// The digest, as the far end's tool prints it.
-    pub fn word(mut self) -> Vec<u8> {
+    pub fn digest(mut self) -> Vec<u8> {
         let length = self.length;
-        match self.check {
-            Check::Md5 => {
+        match self.algorithm {
+            Algorithm::Md5 => {
                 self.add(&[0x80]);
                 while self.length % 64 != 56 {
                     self.add(&[0]);
@@ -106,12 +109,12 @@ impl Sum {
                     .for_each(|part| text::push_digits(&mut word, part.swap_bytes().into(), 16, 8));
                 word
             }
-            Check::Cksum => {
+            Algorithm::Cksum => {
                 self.add(&length.to_le_bytes()[..8 - length.leading_zeros() as usize / 8]);
                 text!("{}", !self.state[0])
             }
-            Check::Size => text!("{}", length),
-            Check::None => Vec::new(),
+            Algorithm::Size => text!("{}", length),
+            Algorithm::None => Vec::new(),
         }
     }
 }
@@ -161,16 +164,16 @@ fn md5_round(state: &mut [u32; 4], block: &[u8; 64]) {
 mod tests {
     use super::*;
 
-    fn word(check: Check, bytes: &[u8]) -> String {
-        String::from_utf8(check.of(bytes)).unwrap()
+    fn word(algorithm: Algorithm, bytes: &[u8]) -> String {
+        String::from_utf8(algorithm.of(bytes)).unwrap()
     }
 
     #[test]
     fn published_values() {
-        assert_eq!(word(Check::Md5, b""), "d41d8cd98f00b204e9800998ecf8427e");
-        assert_eq!(word(Check::Md5, &b"1234567890".repeat(8)), "57edf4a22be3c955ac49da2e2107b67a");
-        assert_eq!(word(Check::Cksum, b""), "4294967295");
-        assert_eq!(word(Check::Cksum, b"123456789"), "930766865");
+        assert_eq!(word(Algorithm::Md5, b""), "d41d8cd98f00b204e9800998ecf8427e");
+        assert_eq!(word(Algorithm::Md5, &b"1234567890".repeat(8)), "57edf4a22be3c955ac49da2e2107b67a");
+        assert_eq!(word(Algorithm::Cksum, b""), "4294967295");
+        assert_eq!(word(Algorithm::Cksum, b"123456789"), "930766865");
         assert_eq!(crc16(b"123456789"), 0x31c3);
     }
 }

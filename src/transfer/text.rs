@@ -211,15 +211,19 @@ impl Capture {
         let mut early = skip_echo(session, command)?.into_iter();
         let (mut may_be_prompt, mut is_start) = (false, true);
         loop {
-            let patience =
+            let idle_timeout =
                 if may_be_prompt { timing::TEXT_PROMPT_QUIET } else { settings.timeout(Var::Timeout) };
             let byte = match early.next() {
                 Some(byte) => byte,
-                None => match session.as_link().read_within(patience)? {
+                None => match session.as_link().read_within(idle_timeout)? {
                     Some(byte) => byte,
                     None if may_be_prompt => return Ok(()),
                     None => {
-                        fail!(Failed, "nothing came for {} s; eofread says what ends a text", patience / 1000)
+                        fail!(
+                            Failed,
+                            "nothing came for {} s; eofread says what ends a text",
+                            idle_timeout / 1000
+                        )
                     }
                 },
             };
@@ -254,21 +258,21 @@ impl Capture {
 /// Reads past the echo of `command`. If the first text line is no echo, it is returned, as it belongs to the
 /// output.
 fn skip_echo(session: &mut Session, command: &[u8]) -> Result<Vec<u8>> {
-    let (mut heard, mut unmatched) = (Vec::new(), command);
+    let (mut received, mut unmatched) = (Vec::new(), command);
     let timeout = session.settings().timeout(Var::Timeout);
-    while heard.len() < 4 * command.len() + MAX_PROMPT {
+    while received.len() < 4 * command.len() + MAX_PROMPT {
         let Some(byte) = session.as_link().read_within(timeout)? else { break };
-        heard.push(byte);
+        received.push(byte);
         // A line editor adds codes of its own, and breaks a long echo with CR CR LF.
         if unmatched.first().is_some_and(|next| next.eq_ignore_ascii_case(&byte)) {
             unmatched = &unmatched[1..];
         } else if byte == b'\n' && unmatched.is_empty() {
             return Ok(Vec::new());
-        } else if byte == b'\n' && !heard.ends_with(b"\r\r\n") && !text::trim(&heard).is_empty()
+        } else if byte == b'\n' && !received.ends_with(b"\r\r\n") && !text::trim(&received).is_empty()
             || byte.is_ascii_control() && session.settings().text(Var::Eofread).contains(&byte)
         {
             break;
         }
     }
-    Ok(heard)
+    Ok(received)
 }

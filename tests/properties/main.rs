@@ -3,6 +3,7 @@
 #[allow(dead_code)]
 #[path = "../../build.rs"]
 mod build;
+mod minify;
 #[allow(dead_code)]
 #[path = "../rig/random.rs"]
 mod random;
@@ -10,7 +11,6 @@ mod random;
 #[path = "../rig/scratch.rs"]
 mod scratch;
 mod simulation;
-mod squeeze;
 mod targets;
 mod transfers;
 

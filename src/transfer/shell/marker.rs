@@ -57,9 +57,9 @@ impl Marker {
 
 /// Takes the bytes out of `data`, with each CR LF turned into LF. Unless this `is_last`, a final CR stays in
 /// `data`, as its LF may follow.
-pub fn remove_returns(data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
+pub fn strip_cr(data: &mut Vec<u8>, is_last: bool) -> Vec<u8> {
     let mut bytes = std::mem::take(data);
-    if !is_all && bytes.last() == Some(&b'\r') {
+    if !is_last && bytes.last() == Some(&b'\r') {
         bytes.pop();
         data.push(b'\r');
     }

@@ -3,7 +3,7 @@
 //! Each types one command of plain.sh, which prints a marker before its `cat` and another after it.
 
 use super::agent::script::{quote_path, shell};
-use super::marker::{Found, Marker, remove_returns};
+use super::marker::{Found, Marker, strip_cr};
 use crate::error::{About, Result};
 use crate::link::{Control, Link};
 use crate::session::Session;
@@ -17,7 +17,7 @@ use crate::transfer::typist::Typist;
 use crate::{fail, path, text};
 
 /// How much of the far end's output is kept for a message.
-const MAX_COMPLAINT: usize = 256;
+const MAX_ERROR_MESSAGE: usize = 256;
 const UNCHECKED: Option<&str> = Some("unchecked");
 
 pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
@@ -40,7 +40,7 @@ pub fn put(session: &mut Session, local: &[u8], remote: &[u8]) -> Result {
     // The driver may still hold some of the text, and its echo may be twice as long.
     let deadline = session.as_link().deadline().saturating_add(session.settings().sending_time(2 * 4096));
     await_marker(session, &mut marker, &mut output, deadline)?;
-    judge(remote, &marker, &output)?;
+    check_status(remote, &marker, &output)?;
     meter.check = UNCHECKED;
     meter.finish();
     Ok(())
@@ -51,7 +51,7 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
     let mut typist = Typist::default();
     loop {
         let mut bytes = Vec::new();
-        source.top_up(&mut bytes, 512)?;
+        source.fill_buffer(&mut bytes, 512)?;
         if bytes.is_empty() {
             return session.queue(typist.end());
         }
@@ -75,7 +75,7 @@ fn type_file(session: &mut Session, source: &Source, meter: &mut Meter, output: 
 /// With `keeps_backup`, an old file outside the current directory is kept as `NAME~`.
 pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bool) -> Result {
     let target = local::locate(local, path::base(remote))?;
-    replacement::sweep(path::split(&target).0);
+    replacement::remove_stale_files(path::split(&target).0);
     let replacement = Replacement::begin(&target, 0o666, false)?;
     replacement.check_writable()?;
     let mut meter = Meter::start(0, session.settings());
@@ -86,11 +86,11 @@ pub fn take(session: &mut Session, remote: &[u8], local: &[u8], keeps_backup: bo
         let deadline = session.as_link().deadline();
         let has_ended = read_some(session, &mut marker, &mut received, deadline);
         let has_ended = has_ended.inspect_err(|_| _ = session.write(b"\x03"))?;
-        held.append(&mut remove_returns(&mut received, has_ended));
+        held.append(&mut strip_cr(&mut received, has_ended));
         // The last bytes are held back, as they may be NONCE+ or an error message.
-        let mut length = held.len().saturating_sub(MAX_COMPLAINT);
+        let mut length = held.len().saturating_sub(MAX_ERROR_MESSAGE);
         if has_ended {
-            length += judge(remote, &marker, &held[length..])?;
+            length += check_status(remote, &marker, &held[length..])?;
         }
         replacement.file.write_all(&held[..length]).about(&replacement.target)?;
         meter.count(&held[..length], b'\n');
@@ -131,8 +131,8 @@ fn await_marker(link: &mut dyn Link, marker: &mut Marker, output: &mut Vec<u8>, 
 
 /// Keeps the start, which has any error message, and the end, which has NONCE+ after a success.
 fn shorten(output: &mut Vec<u8>) {
-    if output.len() > 2 * MAX_COMPLAINT {
-        output.drain(MAX_COMPLAINT..output.len() - MAX_COMPLAINT);
+    if output.len() > 2 * MAX_ERROR_MESSAGE {
+        output.drain(MAX_ERROR_MESSAGE..output.len() - MAX_ERROR_MESSAGE);
     }
 }
 
@@ -151,11 +151,11 @@ fn read_some(
 }
 
 /// Fails unless `output`, which came before the last marker, ends in NONCE+. Returns its length without that.
-fn judge(remote: &[u8], marker: &Marker, output: &[u8]) -> Result<usize> {
+fn check_status(remote: &[u8], marker: &Marker, output: &[u8]) -> Result<usize> {
     if let Some(rest) = output.trim_ascii_end().strip_suffix(&text!("{}+", marker.nonce)[..]) {
         return Ok(rest.len());
     }
-    let complaint = text::parts(output, b"\r\n").find(|line| line.contains(&b':'));
-    let cause = complaint.and_then(|line| text::parts(line, b":").last());
+    let error_message = text::parts(output, b"\r\n").find(|line| line.contains(&b':'));
+    let cause = error_message.and_then(|line| text::parts(line, b":").last());
     fail!(Failed, "remote {}: {}", remote, cause.map_or(&b"cat failed"[..], text::trim))
 }

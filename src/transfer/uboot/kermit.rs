@@ -71,23 +71,24 @@ fn encode(bytes: &[u8], data: &mut Vec<u8>) -> usize {
 
 /// Reads the answer to packet `number`. Late answers to earlier packets are skipped.
 fn read_reply(link: &mut dyn Link, number: usize, deadline: Millis) -> Result<Reply> {
-    let mut heard = Vec::new();
+    let mut received = Vec::new();
     while let Some(byte) = link.read(deadline)? {
         if byte == MARK {
-            heard.clear();
+            received.clear();
         }
-        heard.push(byte);
-        match heard[..] {
+        received.push(byte);
+        match received[..] {
             [MARK, length, sequence, kind, .., last]
-                if length == to_char(heard.len() - 2) && last == check(&heard[1..heard.len() - 1]) =>
+                if length == to_char(received.len() - 2)
+                    && last == check(&received[1..received.len() - 1]) =>
             {
                 match kind {
                     b'Y' if sequence == to_char(number % 64) => return Ok(Reply::Ack),
-                    b'Y' => heard.clear(),
+                    b'Y' => received.clear(),
                     _ => return Ok(Reply::Nak),
                 }
             }
-            _ if heard.len() > MAX_STRAY_BYTES => return Ok(Reply::Text),
+            _ if received.len() > MAX_STRAY_BYTES => return Ok(Reply::Text),
             _ => {}
         }
     }
@@ -124,8 +125,10 @@ pub fn send(link: &mut dyn Link, source: &Source, meter: &mut Meter) -> Result {
     let (mut number, mut unsent) = (2, Vec::new());
     loop {
         // A file that grows must not run over more memory than was asked for.
-        source
-            .top_up(&mut unsent, (source.status.size - meter.bytes).min(DATA_IN_A_PACKET as u64) as usize)?;
+        source.fill_buffer(
+            &mut unsent,
+            (source.status.size - meter.bytes).min(DATA_IN_A_PACKET as u64) as usize,
+        )?;
         let mut data = Vec::new();
         let count = encode(&unsent, &mut data);
         if count == 0 {

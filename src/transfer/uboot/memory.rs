@@ -4,7 +4,7 @@
 //! `read` assumes little-endian. A checksum, or `detect_byte_order`, shows whether the words must be swapped.
 
 use super::prompt::{Prompt, is_unknown};
-use super::range::{parse_hex, spell};
+use super::range::{format_hex, parse_hex};
 use crate::error::Result;
 use crate::link::Link;
 use crate::list::Gather;
@@ -28,7 +28,7 @@ pub fn crc32(sum: u32, bytes: &[u8]) -> u32 {
 
 /// Runs a command such as `crc32 0x1000 0x10`, and returns its output. None, if there is no such command.
 fn ask(prompt: &mut Prompt, name: &str, start: u64, count: u64) -> Result<Option<Vec<u8>>> {
-    let output = prompt.ask(&text!("{} {} {}", name, spell(start), spell(count)))?;
+    let output = prompt.ask(&text!("{} {} {}", name, format_hex(start), format_hex(count)))?;
     Ok(Some(output).filter(|output| !is_unknown(output)))
 }
 
@@ -61,11 +61,11 @@ fn probe_high_address(prompt: &mut Prompt, address: u64, length: u64) -> Result<
         let has_crc32 = output.is_some();
         // Both commands print the address that they have used.
         let output = output.map_or_else(|| dump(prompt, "md.b", address, 1), Ok)?;
-        if text::contains(&output.to_ascii_lowercase(), &spell(address)["0x".len()..]) {
+        if text::contains(&output.to_ascii_lowercase(), &format_hex(address)["0x".len()..]) {
             return Ok(has_crc32);
         }
     }
-    fail!(Failed, "{}: beyond the 32 bits that this U-Boot has for an address", spell(address))
+    fail!(Failed, "{}: beyond the 32 bits that this U-Boot has for an address", format_hex(address))
 }
 
 /// The checksum is the last word of the output, as in `crc32 for 1000 ... 100f ==> 1a2b3c4d`.
@@ -106,7 +106,7 @@ pub fn swap_words(start: u64, bytes: &mut [u8]) {
 /// Fills `bytes`, unchecked. Some processors fault at a word that is not aligned, so the ends are read with
 /// `md.b`.
 pub fn read(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
-    for block in cut(start..start + bytes.len() as u64, BLOCK) {
+    for block in split_aligned(start..start + bytes.len() as u64, BLOCK) {
         read_block(
             prompt,
             block.start,
@@ -129,7 +129,7 @@ fn read_block(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
 }
 
 /// Splits `range` at the multiples of `size`.
-pub fn cut(mut range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
+pub fn split_aligned(mut range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
     std::iter::from_fn(move || {
         let end = range.end.min((range.start - range.start % size).saturating_add(size));
         (!range.is_empty()).then(|| std::mem::replace(&mut range.start, end)..end)
@@ -143,12 +143,12 @@ fn read_until_agreed(prompt: &mut Prompt, start: u64, bytes: &mut [u8], tries: u
     bytes.fill(0);
     read(prompt, start, bytes)?;
     read(prompt, start, &mut again)?;
-    for part in cut(start..start + bytes.len() as u64, SMALLEST_PART as u64) {
+    for part in split_aligned(start..start + bytes.len() as u64, SMALLEST_PART as u64) {
         let places = (part.start - start) as usize..(part.end - start) as usize;
         if bytes[places.clone()] == again[places.clone()] {
             continue;
         } else if tries == 0 {
-            let address = spell(part.start);
+            let address = format_hex(part.start);
             fail!(
                 Failed,
                 "md never shows the same at {} twice; is the line noisy, or the memory changing?",
@@ -162,7 +162,7 @@ fn read_until_agreed(prompt: &mut Prompt, start: u64, bytes: &mut [u8], tries: u
 
 /// Sets `is_big_endian`, by comparing the word at `address` with its first three bytes, which `md.b` shows. A
 /// word that is the same in both orders leaves it unknown.
-pub fn learn_order(prompt: &mut Prompt, address: u64) -> Result {
+pub fn detect_byte_order(prompt: &mut Prompt, address: u64) -> Result {
     let (mut word, mut start) = ([0; 4], [0; 3]);
     read_until_agreed(prompt, address, &mut word, 2 * MAX_TRIES)?;
     read_until_agreed(prompt, address, &mut start, 2 * MAX_TRIES)?;
@@ -179,7 +179,7 @@ fn shows_byte_order(word: &[u8]) -> bool {
 fn put_in_order(prompt: &mut Prompt, start: u64, bytes: &mut [u8]) -> Result {
     for at in words_within(start, bytes.len()).step_by(WORD as usize) {
         if prompt.is_big_endian.is_none() && shows_byte_order(&bytes[at..]) {
-            learn_order(prompt, start + at as u64)?;
+            detect_byte_order(prompt, start + at as u64)?;
         }
     }
     if prompt.is_big_endian == Some(true) {

@@ -44,17 +44,17 @@ pub(crate) struct UBoot {
 impl UBoot {
     /// Gets to U-Boot's prompt, and learns its text.
     pub fn find(link: &mut dyn Link, mut repeater: Repeater) -> Result<UBoot> {
-        let limit = link.deadline();
+        let give_up_at = link.deadline();
         loop {
-            console::await_boot_loader(link, &mut repeater, limit)?;
-            if let Some(uboot) = UBoot::at_hand(link)? {
+            console::await_boot_loader(link, &mut repeater, give_up_at)?;
+            if let Some(uboot) = UBoot::at_prompt(link)? {
                 return Ok(uboot);
             }
         }
     }
 
     /// Learns the prompt of a boot loader that has just answered. None, if it shows no steady prompt.
-    pub fn at_hand(link: &mut dyn Link) -> Result<Option<UBoot>> {
+    pub fn at_prompt(link: &mut dyn Link) -> Result<Option<UBoot>> {
         Ok(prompt::learn(link)?.map(|prompt| UBoot { prompt, has_warned_of_status: false }))
     }
 

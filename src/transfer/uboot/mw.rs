@@ -40,11 +40,11 @@ pub fn write(prompt: &mut Prompt, source: &Source, start: u64, meter: &mut Meter
         let mut line = Vec::new();
         push_command(&mut line, first_word, TEST_WORD, 1);
         run(prompt, &line)?;
-        memory::learn_order(prompt, first_word)?;
+        memory::detect_byte_order(prompt, first_word)?;
     }
-    for block in memory::cut(start..end, BLOCK) {
+    for block in memory::split_aligned(start..end, BLOCK) {
         let mut bytes = Vec::new();
-        source.top_up(&mut bytes, (block.end - block.start) as usize)?;
+        source.fill_buffer(&mut bytes, (block.end - block.start) as usize)?;
         meter.count(&bytes, b'\n');
         if prompt.is_big_endian == Some(true) {
             memory::swap_words(block.start, &mut bytes);

@@ -26,8 +26,8 @@ pub type OnOutput<'a> = &'a mut dyn FnMut(&mut Guard, &[u8]) -> Result<bool>;
 /// Waits up to `timeout` for output, and reads it up to the first pause, or until it `is_complete`. Only the
 /// end of a long burst is kept.
 fn read_burst(link: &mut dyn Link, timeout: Millis, is_complete: &dyn Fn(&[u8]) -> bool) -> Result<Vec<u8>> {
-    let (mut burst, mut deadline, limit) = (Vec::new(), link.after(timeout), link.deadline());
-    while !is_complete(&burst) && link.now() < limit {
+    let (mut burst, mut deadline, give_up_at) = (Vec::new(), link.after(timeout), link.deadline());
+    while !is_complete(&burst) && link.now() < give_up_at {
         let Some(byte) = link.read(deadline)? else { break };
         if burst.len() == 16 * MAX_PROMPT {
             burst.drain(..8 * MAX_PROMPT);
@@ -113,10 +113,10 @@ impl<'a> Prompt<'a> {
     /// Makes sure that the prompt is still there, and that nothing is typed at it. It waits for the echo of a
     /// space before it sends ^C.
     fn resume(&mut self) -> Result {
-        let (prompt, limit) = (self.text, self.link().deadline());
+        let (prompt, give_up_at) = (self.text, self.link().deadline());
         // What an earlier action has started may still run, and ^C would stop it.
         self.guard.allows_banner = true;
-        while !read_burst(&mut self.guard, 0, &|_| false)?.is_empty() && self.guard.now() < limit {}
+        while !read_burst(&mut self.guard, 0, &|_| false)?.is_empty() && self.guard.now() < give_up_at {}
         self.guard.write(b" ")?;
         let is_reading = |burst: &[u8]| burst == b" " || burst.ends_with(prompt) && !prompt.is_empty();
         loop {
@@ -125,7 +125,7 @@ impl<'a> Prompt<'a> {
             if is_reading(&burst) || burst.len() == 1 || burst.ends_with(&text!("{} ", prompt)) {
                 break;
             }
-            if self.guard.now() >= limit {
+            if self.guard.now() >= give_up_at {
                 return Err(self.gone());
             }
         }
@@ -256,7 +256,7 @@ impl<'a> Prompt<'a> {
         let timeout = self.guard.settings().timeout(Var::Timeout).min(timing::UBOOT_RETURN_TIMEOUT);
         // The echo is an LF among CRs, and one byte may be damaged. It is incomplete while it is empty, two CRs, or
         // one byte that is no LF. A CR after the LF is skipped by whoever reads on.
-        let is_complete = |echo: &[u8]| !matches!(echo, [] | [b'\r', b'\r'] | [..b'\n' | 0x0b..]);
+        let is_complete = |echo: &[u8]| !matches!(echo, [] | [b'\r', b'\r'] | [0..=9 | 11..]);
         let echo = read_burst(&mut self.guard, timeout, &is_complete)?;
         Ok(echo.iter().any(|byte| b"\r\n".contains(byte)))
     }
@@ -281,13 +281,13 @@ impl<'a> Prompt<'a> {
     pub fn read_output(&mut self, is_ours: bool, on_output: OnOutput) -> Result<bool> {
         // `tail` is the end of the output, and its first `passed` bytes have gone to `on_output`. The last
         // `held` bytes wait, as they may be the prompt.
-        let (mut tail, mut passed, mut limit) = (text!("\n"), 1, self.link().deadline());
+        let (mut tail, mut passed, mut give_up_at) = (text!("\n"), 1, self.link().deadline());
         loop {
             let ending = self.possible_prompt(&tail);
             let deadline = match ending {
                 Some((timing::UBOOT_PROMPT_QUIET, _)) if is_ours => 0,
                 Some((quiet, _)) => self.guard.now() + quiet + self.guard.settings().wire_time(4),
-                None => limit,
+                None => give_up_at,
             };
             let read = self.link().read(deadline);
             let held = match (&read, ending) {
@@ -312,8 +312,8 @@ impl<'a> Prompt<'a> {
                 passed = end - kept_from;
                 // Output restarts `timeout`, but not once a kernel has started, which may print for ever.
                 if !self.guard.signs.has_started_kernel {
-                    limit = self.link().deadline();
-                } else if self.guard.now() >= limit {
+                    give_up_at = self.link().deadline();
+                } else if self.guard.now() >= give_up_at {
                     return Ok(false);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::memory::{self, BLOCK, crc32};
 use super::prompt::{Prompt, is_unknown};
-use super::range::spell;
+use super::range::format_hex;
 use super::{kermit, mw};
 use crate::error::Result;
 use crate::link::Link;
@@ -33,10 +33,10 @@ const READING_COST: u64 = 5;
 pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
     let source = Source::open(local)?;
     let Some(end) = start.checked_add(source.status.size) else {
-        fail!(Failed, "{}: it does not fit above {}", local, spell(start));
+        fail!(Failed, "{}: it does not fit above {}", local, format_hex(start));
     };
     // A missing command, or an address that resets the board, is better found before the file goes.
-    let has_crc32 = memory::survey(prompt, &(start..end))?;
+    let has_crc32 = memory::probe(prompt, &(start..end))?;
     if !has_crc32 {
         memory::read(prompt, start, &mut vec![0; source.status.size.min(1) as usize])?;
     }
@@ -72,7 +72,13 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
             }
             _ => "is that free RAM?",
         };
-        fail!(Failed, "{}: the memory at {} does not hold it after loading; {}", local, spell(start), hint);
+        fail!(
+            Failed,
+            "{}: the memory at {} does not hold it after loading; {}",
+            local,
+            format_hex(start),
+            hint
+        );
     }
     meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading back" });
     meter.finish();
@@ -83,7 +89,7 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
 fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Receiver>> {
     let is_8_bit = prompt.guard.settings().is_8_bit();
     for (name, receiver) in RECEIVERS.into_iter().filter(|_| is_8_bit) {
-        prompt.enter(&text!("{} {}", name, spell(start)))?;
+        prompt.enter(&text!("{} {}", name, format_hex(start)))?;
         // The command prints one text line when it is ready. The `C` that follows must be left for the sender.
         let (mut line, deadline) = (Vec::new(), prompt.link().deadline());
         while line.len() < 200 {
@@ -118,9 +124,9 @@ fn warn_if_slow(prompt: &Prompt, size: u64, has_receiver: bool, has_crc32: bool)
 fn memory_matches(prompt: &mut Prompt, source: &Source, range: Range<u64>, has_crc32: bool) -> Result<bool> {
     source.rewind()?;
     let mut sum = 0;
-    for block in memory::cut(range.clone(), BLOCK) {
+    for block in memory::split_aligned(range.clone(), BLOCK) {
         let mut bytes = Vec::new();
-        source.top_up(&mut bytes, (block.end - block.start) as usize)?;
+        source.fill_buffer(&mut bytes, (block.end - block.start) as usize)?;
         sum = crc32(sum, &bytes);
         if !has_crc32 && !memory::reads_back(prompt, block.start, &bytes)? {
             return Ok(false);

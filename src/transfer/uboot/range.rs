@@ -16,7 +16,7 @@ fn with_prefix(word: &[u8]) -> Option<u64> {
     parse_hex(word.strip_prefix(b"0x").or(word.strip_prefix(b"0X"))?)
 }
 
-pub(super) fn spell(number: u64) -> Vec<u8> {
+pub(super) fn format_hex(number: u64) -> Vec<u8> {
     let mut word = text!("0x");
     text::push_digits(&mut word, number, 16, 1);
     word

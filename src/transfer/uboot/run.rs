@@ -29,7 +29,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
     let (mut is_refused, mut previous) = (false, b'\n');
     let mut start = Vec::new();
     let has_ended = prompt.read_output(false, &mut |link, bytes| {
-        let output = without_returns(bytes, &mut previous);
+        let output = strip_cr(bytes, &mut previous);
         for &byte in &output {
             if start.len() < SYNTAX_ERROR.len() {
                 start.push(byte);
@@ -69,7 +69,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
 }
 
 /// U-Boot puts a CR before each LF, or on some boards after it. `previous` is the byte before these.
-fn without_returns(bytes: &[u8], previous: &mut u8) -> Vec<u8> {
+fn strip_cr(bytes: &[u8], previous: &mut u8) -> Vec<u8> {
     let mut output = Vec::new();
     for &byte in bytes {
         if *previous == b'\r' && byte != b'\n' {
@@ -88,7 +88,7 @@ fn ask_status(prompt: &mut Prompt) -> Result<Option<u8>> {
     let answer = prompt.ask(STATUS_COMMAND)?;
     let words = || text::words(&answer);
     let agreed = words().find(|word| words().filter(|other| other == word).count() >= 2);
-    // Noise that hits a blank joins two of the three.
+    // Noise that hits a space joins two of the three.
     let word = agreed.or_else(|| words().min_by_key(|word| word.len())).unwrap_or_default();
     match text::number(word) {
         _ if text::contains(&answer, b"$?") || is_unknown(&answer) => Ok(None),

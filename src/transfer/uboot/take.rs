@@ -4,9 +4,9 @@
 //! its checksum is that of all 0xff, all zeroes, or the same range of the old file. Otherwise it is split, from
 //! windows to pieces to blocks, and what is still unknown is read.
 
-use super::memory::{self, BLOCK, SMALLEST_PART, WORD, crc32, cut};
+use super::memory::{self, BLOCK, SMALLEST_PART, WORD, crc32, split_aligned};
 use super::prompt::Prompt;
-use super::range::spell;
+use super::range::format_hex;
 use crate::error::{About, Result};
 use crate::fail;
 use crate::link::Link;
@@ -47,7 +47,7 @@ pub fn take(prompt: &mut Prompt, range: Range<u64>, local: &[u8], name: &[u8]) -
         return fetch(prompt, range, &[], local);
     }
     let target = local::locate(local, name)?;
-    replacement::sweep(path::split(&target).0);
+    replacement::remove_stale_files(path::split(&target).0);
     let replacement = Replacement::begin(&target, 0o666, prompt.guard.settings().on(Var::Partial))?;
     replacement.check_writable()?;
     fetch(prompt, range, &[replacement], &target)
@@ -60,10 +60,10 @@ fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &
     let known = file.iter().map(|_| output).chain(old.as_deref().copied()).gather();
     let mut meter = Meter::start(range.end - range.start, prompt.guard.settings());
     meter.set_name(target);
-    let has_crc32 = memory::survey(prompt, &range)?;
+    let has_crc32 = memory::probe(prompt, &range)?;
     meter.check = Some(if has_crc32 { "checked by crc32" } else { "checked by reading twice" });
     let mut take = Take { prompt, start: range.start, known, output, target, sum: 0, sum_count: 0, meter };
-    for part in cut(range.clone(), if has_crc32 { WINDOW } else { BLOCK }) {
+    for part in split_aligned(range.clone(), if has_crc32 { WINDOW } else { BLOCK }) {
         if has_crc32 {
             take.fetch(part, WINDOW)?;
         } else {
@@ -77,7 +77,7 @@ fn fetch(prompt: &mut Prompt, range: Range<u64>, file: &[Replacement], target: &
     }
     let copied = replacement::commit(file, false, &mut || {
         if has_crc32 && !memory::has_sum(take.prompt, &range, take.sum)? {
-            fail!(Failed, "the memory at {} changed while it was being taken", spell(range.start));
+            fail!(Failed, "the memory at {} changed while it was being taken", format_hex(range.start));
         }
         Ok(())
     })?;
@@ -106,12 +106,12 @@ impl Take<'_, '_> {
         let Some(sum) = self.guess(&range)? else { return Ok(()) };
         let allowance = SPARE_SUMS + (self.meter.bytes / WINDOW + 1) * SUMS_FOR_A_WINDOW;
         if size == WINDOW || size == PIECE && self.sum_count + PIECE / BLOCK <= allowance {
-            return cut(range, smaller).try_for_each(|part| self.fetch(part, smaller));
+            return split_aligned(range, smaller).try_for_each(|part| self.fetch(part, smaller));
         }
         self.read(&range, sum)
     }
 
-    /// Delivers `range` if its sum is that of bytes that we know. Otherwise it returns the sum.
+    /// Delivers `range` if its checksum is that of bytes that we know. Otherwise it returns the checksum.
     fn guess(&mut self, range: &Range<u64>) -> Result<Option<u32>> {
         self.sum_count += 1;
         let (sum, length) = (memory::sum(self.prompt, range)?, (range.end - range.start) as usize);
@@ -149,7 +149,7 @@ impl Take<'_, '_> {
         fail!(
             Failed,
             "what md shows at {} never fits its sum; is the line noisy, or the memory changing?",
-            spell(start)
+            format_hex(start)
         )
     }
 

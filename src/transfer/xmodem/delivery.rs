@@ -36,12 +36,12 @@ impl<'a> Delivery<'a> {
     /// Sends `block` until it is acknowledged. `bytes_before` is for the error message.
     pub fn deliver(&mut self, block: &Block, bytes_before: u64) -> Result {
         let sending_time = self.receiver.link.settings().sending_time(block.bytes.len());
-        let limit = self.receiver.link.deadline().saturating_add(sending_time);
+        let give_up_at = self.receiver.link.deadline().saturating_add(sending_time);
         let mut cause = "does not answer";
         // The copies that may yet be acknowledged, and how late.
         let (mut unanswered, mut lateness) = (0, 0);
-        while self.receiver.link.now() < limit {
-            match (self.send_once(block, sending_time, limit)?, block.role) {
+        while self.receiver.link.now() < give_up_at {
+            match (self.send_once(block, sending_time, give_up_at)?, block.role) {
                 (Answer::Ack, _) => {
                     self.phase = Phase::UnderWay;
                     return self.skip_late_acks(unanswered, sending_time + lateness);
@@ -67,19 +67,21 @@ impl<'a> Delivery<'a> {
         fail!(Failed, "the receiver {}, after {} bytes", cause, bytes_before)
     }
 
-    fn send_once(&mut self, block: &Block, sending_time: Millis, limit: Millis) -> Result<Answer> {
+    fn send_once(&mut self, block: &Block, sending_time: Millis, give_up_at: Millis) -> Result<Answer> {
         // An answer to an earlier copy must not be taken for the answer to this one.
         while self.receiver.read(0)?.is_some() {}
         self.receiver.link.write(&block.bytes)?;
         let sent =
             Sent { role: block.role, phase: self.phase, arrives_at: self.receiver.link.after(sending_time) };
         self.arrives_at = Some(sent.arrives_at);
-        let mut answer = sent
-            .await_answer(&mut self.receiver, limit.min(sent.arrives_at + timing::XMODEM_ANSWER_TIMEOUT))?;
+        let mut answer = sent.await_answer(
+            &mut self.receiver,
+            give_up_at.min(sent.arrives_at + timing::XMODEM_ANSWER_TIMEOUT),
+        )?;
         // The receiver may have gone, and at a prompt another copy would be run. So only a clear answer ends the wait.
         let needs_clear_answer = matches!(block.role, Role::Header | Role::Data);
-        while answer == Answer::Text && needs_clear_answer && self.receiver.link.now() < limit {
-            match sent.await_answer(&mut self.receiver, limit)? {
+        while answer == Answer::Text && needs_clear_answer && self.receiver.link.now() < give_up_at {
+            match sent.await_answer(&mut self.receiver, give_up_at)? {
                 Answer::Nothing => {}
                 later => answer = later,
             }
@@ -90,10 +92,10 @@ impl<'a> Delivery<'a> {
 
     /// Consumes up to `most` more ACKs. A receiver that was only slow acknowledges each copy, and an ACK that
     /// was taken for the next block's would put us one block ahead.
-    fn skip_late_acks(&mut self, most: usize, patience: Millis) -> Result {
+    fn skip_late_acks(&mut self, most: usize, idle_timeout: Millis) -> Result {
         let link = &mut *self.receiver.link;
         for _ in 0..most {
-            if link.peek(link.after(patience))? != Some(ACK) {
+            if link.peek(link.after(idle_timeout))? != Some(ACK) {
                 break;
             }
             link.skip();

@@ -88,7 +88,7 @@ impl Sender<'_> {
         let size = if self.protocol != Protocol::Xmodem && self.check == Check::Crc { LARGE } else { SMALL };
         let (mut number, mut unsent, bytes_before) = (1u8, Vec::new(), self.meter.bytes);
         loop {
-            source.top_up(&mut unsent, size)?;
+            source.fill_buffer(&mut unsent, size)?;
             if unsent.is_empty() {
                 break;
             }

@@ -72,7 +72,7 @@ struct Repeats {
 }
 
 impl Repeats {
-    /// Takes the next byte, and tells if it is a request that has now come often enough.
+    /// Takes the next byte, and returns whether it is a request that has now come often enough.
     fn note(&mut self, previous: u8, byte: u8) -> bool {
         // As in "(C) 2024" and "Ctrl-C".
         if may_be_request(previous, byte) && !b"(-+^".contains(&previous) {

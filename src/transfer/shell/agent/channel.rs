@@ -5,11 +5,11 @@
 //! agent answers. A keepalive is a text line with one space, which a getty does not take for a user's name.
 
 use super::deadline::Deadline;
-use super::pace::Pace;
-use super::restart::{Partner, RestartDetector};
+use super::monitor::{MAX_LINE, Monitor};
+use super::rate::RateEstimator;
+use super::restart::{Peer, RestartDetector};
 use super::terminal::{Activity, Terminal};
 use super::timeouts::ReplyTimeout;
-use super::watch::{MAX_LINE, Watch};
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::link::Link;
@@ -42,26 +42,26 @@ pub struct Channel<'a> {
     pub terminal: Terminal,
     pub(super) activity: Activity,
     pub counts: Counts,
-    pub(super) pace: Pace,
+    pub(super) estimator: RateEstimator,
     /// The port is behind a server or a command, so the wire may be slower than `baudrate` says.
-    pub(super) is_indirect: bool,
+    pub(super) is_behind_server: bool,
     pub(super) restart: RestartDetector,
     /// The current text line of output, for `--fail-on`. It stays empty while that may be a file's.
     line: Vec<u8>,
     /// What has come while a piece was sent, for the reader of replies. The monitor has seen it already.
-    pub(super) early: VecDeque<u8>,
+    pub(super) read_ahead: VecDeque<u8>,
 }
 
 impl<'a> Channel<'a> {
     pub fn new(link: &'a mut dyn Link) -> Channel<'a> {
         Channel {
-            is_indirect: !link.control().is_local_port(),
+            is_behind_server: !link.control().is_local_port(),
             deadline: Deadline::default(),
             activity: Activity::Idle,
             line: Vec::new(),
-            pace: Pace::default(),
+            estimator: RateEstimator::default(),
             restart: RestartDetector::new(link.settings()),
-            early: VecDeque::new(),
+            read_ahead: VecDeque::new(),
             link,
             marker: Marker::new(),
             timeout: ReplyTimeout::new(),
@@ -81,7 +81,11 @@ impl<'a> Channel<'a> {
     /// Writes as soon as that is safe. If the deadline passes first, the bytes are dropped without an error:
     /// the caller's wait for a reply then fails.
     pub fn write(&mut self, bytes: &[u8]) -> Result {
-        if self.restart.is_watching() && !self.clear_to_type()? { Ok(()) } else { self.hand_over(bytes) }
+        if self.restart.is_monitoring() && !self.await_safe_to_write()? {
+            Ok(())
+        } else {
+            self.write_unchecked(bytes)
+        }
     }
 
     /// Writes optional control characters, unless `printable` is on.
@@ -91,8 +95,8 @@ impl<'a> Channel<'a> {
 
     /// How long `count` bytes take to leave. A server does not tell its port's speed, so there it is measured.
     pub(super) fn sending_time(&self, count: usize) -> Millis {
-        self.settings().sending_time(count).max(if self.is_indirect {
-            self.pace.longest_time(count)
+        self.settings().sending_time(count).max(if self.is_behind_server {
+            self.estimator.longest_time(count)
         } else {
             0
         })
@@ -106,7 +110,7 @@ impl<'a> Channel<'a> {
 
     /// The round trip's latency, beyond the time on the wire.
     pub(crate) fn delay(&self) -> Millis {
-        self.pace.delay(self.settings())
+        self.estimator.delay(self.settings())
     }
 
     /// How many bytes the wire carries in `time`.
@@ -115,21 +119,21 @@ impl<'a> Channel<'a> {
     }
 
     /// When the reply to `count` bytes is overdue.
-    pub fn deadline(&self, count: usize) -> Millis {
+    pub fn reply_deadline(&self, count: usize) -> Millis {
         self.link.after(self.timeout.get() + self.round_trip(count))
     }
 
     /// Sets who should be reading our input, and forgets all output so far.
-    pub(super) fn watch(&mut self, partner: Partner) {
-        (self.restart.partner, self.restart.watch) = (partner, Watch::new(self.settings()));
+    pub(super) fn expect_peer(&mut self, peer: Peer) {
+        (self.restart.peer, self.restart.monitor) = (peer, Monitor::new(self.settings()));
     }
 
     /// Reads a byte, and lets the monitor and `--fail-on` see it.
-    pub(super) fn hear(&mut self, deadline: Millis) -> Result<Option<u8>> {
+    pub(super) fn read_byte(&mut self, deadline: Millis) -> Result<Option<u8>> {
         let byte = self.link.read(deadline)?;
         self.counts.received += u64::from(byte.is_some());
-        if let Some(byte) = byte.filter(|_| self.restart.is_watching()) {
-            self.restart.watch.hear(byte, &self.marker.nonce, self.link.now());
+        if let Some(byte) = byte.filter(|_| self.restart.is_monitoring()) {
+            self.restart.monitor.feed(byte, &self.marker.nonce, self.link.now());
             self.search_stray_lines(byte)?;
         }
         Ok(byte)
@@ -138,9 +142,9 @@ impl<'a> Channel<'a> {
     /// Passes each text line to `--fail-on`, unless it is a reply, the echo of a request, or a part of a file.
     fn search_stray_lines(&mut self, byte: u8) -> Result {
         if !Feature::Scripts.is_built()
-            || self.restart.partner != Partner::Agent
+            || self.restart.peer != Peer::Agent
             || self.activity.shows_file(self.terminal.echoes())
-            || self.terminal.is_redrawn
+            || self.terminal.is_multiplexed
         {
             self.line.clear();
             return Ok(());
@@ -162,33 +166,33 @@ impl<'a> Channel<'a> {
     /// Lets time pass while no reply is due. Unlike `Link::discard_for`, it shows the monitor what comes.
     pub(super) fn pause(&mut self, length: Millis) -> Result {
         let deadline = self.link.after(length);
-        while self.hear(deadline)?.is_some() {}
+        while self.read_byte(deadline)?.is_some() {}
         Ok(())
     }
 
     /// Feeds the end of `data` to the monitor, which `read_data` bypasses. Call this when a piece has broken
     /// off, since its last bytes may be the prompt of a far end that has restarted.
-    pub(super) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
+    pub(super) fn rescan(&mut self, data: &[u8], received_at: Millis) {
         for &byte in &data[data.len().saturating_sub(MAX_LINE)..] {
-            self.restart.watch.hear(byte, &self.marker.nonce, heard_at);
+            self.restart.monitor.feed(byte, &self.marker.nonce, received_at);
         }
     }
 
     /// Fails, and discards what is unsent, if the far end is found to have restarted, now or earlier.
-    pub(super) fn look(&mut self) -> Result {
-        let may_be_data = self.activity.is_running() || self.terminal.is_redrawn;
+    pub(super) fn check_restart(&mut self) -> Result {
+        let may_be_data = self.activity.is_running() || self.terminal.is_multiplexed;
         let Some(prompt) = self.restart.detect(self.link.now(), may_be_data) else { return Ok(()) };
         self.link.control().discard_unsent();
         fail!(Failed, "the far end has restarted, and shows \"{}\"; nothing more was typed", prompt)
     }
 
     /// Waits until the line is quiet, or a marker comes. Returns whether that was before the deadline.
-    pub(super) fn await_stillness(&mut self) -> Result<bool> {
+    pub(super) fn await_quiet(&mut self) -> Result<bool> {
         loop {
-            self.look()?;
+            self.check_restart()?;
             let now = self.link.now();
-            if !self.restart.is_in_doubt() || now >= self.restart.watch.settles_at() {
-                return self.look().map(|()| true);
+            if !self.restart.is_out_of_sync() || now >= self.restart.monitor.settles_at() {
+                return self.check_restart().map(|()| true);
             }
             if self.deadline.has_passed(now) {
                 return Ok(false);
@@ -199,28 +203,28 @@ impl<'a> Channel<'a> {
 
     /// Waits until it is safe to write, and sends keepalives to find that out. Returns whether it was before
     /// the deadline.
-    fn clear_to_type(&mut self) -> Result<bool> {
-        self.early.clear();
-        self.look()?;
-        let mut knock_at = 0;
-        while self.restart.is_in_doubt() {
-            if !self.await_stillness()? {
+    fn await_safe_to_write(&mut self) -> Result<bool> {
+        self.read_ahead.clear();
+        self.check_restart()?;
+        let mut keepalive_at = 0;
+        while self.restart.is_out_of_sync() {
+            if !self.await_quiet()? {
                 return Ok(false);
             }
             let now = self.link.now();
-            if self.restart.partner == Partner::Shell {
+            if self.restart.peer == Peer::Shell {
                 break;
-            } else if self.restart.is_in_doubt() && self.deadline.has_passed(now) {
+            } else if self.restart.is_out_of_sync() && self.deadline.has_passed(now) {
                 return Ok(false);
-            } else if self.restart.is_in_doubt() && now >= knock_at {
-                if knock_at > 0 {
+            } else if self.restart.is_out_of_sync() && now >= keepalive_at {
+                if keepalive_at > 0 {
                     self.timeout.note_silence();
                 }
-                self.knock()?;
-                knock_at = self.deadline(0);
+                self.send_keepalive()?;
+                keepalive_at = self.reply_deadline(0);
             }
             self.pause(timing::POLL_INTERVAL)?;
-            if !self.restart.is_in_doubt() {
+            if !self.restart.is_out_of_sync() {
                 // The rest of the keepalive's answer must not pass for a late reply.
                 self.pause(self.round_trip(0))?;
             }
@@ -231,22 +235,22 @@ impl<'a> Channel<'a> {
     /// Forgets all output so far, and sends keepalives until the agent answers. Returns whether that was before
     /// the deadline.
     pub(super) fn await_agent(&mut self) -> Result<bool> {
-        self.watch(Partner::Agent);
-        self.restart.watch.note_knock();
-        self.clear_to_type()
+        self.expect_peer(Peer::Agent);
+        self.restart.monitor.note_keepalive();
+        self.await_safe_to_write()
     }
 
-    fn knock(&mut self) -> Result {
-        self.restart.watch.note_knock();
+    fn send_keepalive(&mut self) -> Result {
+        self.restart.monitor.note_keepalive();
         // ^Q undoes a stray ^S.
         let resume = if self.settings().on(Var::Printable) { "" } else { "\x11" };
-        self.hand_over(&text!("{}{}\n \n", self.activity.abort_keys(), resume))
+        self.write_unchecked(&text!("{}{}\n \n", self.activity.abort_keys(), resume))
     }
 
     /// Writes without the check of `write`. The caller must be watching for stray output itself.
-    pub(super) fn hand_over(&mut self, bytes: &[u8]) -> Result {
-        if self.restart.is_watching() {
-            self.restart.watch.note_sent(bytes, self.terminal.echoes());
+    pub(super) fn write_unchecked(&mut self, bytes: &[u8]) -> Result {
+        if self.restart.is_monitoring() {
+            self.restart.monitor.note_sent(bytes, self.terminal.echoes());
         }
         self.counts.sent += bytes.len() as u64;
         self.link.write(bytes)

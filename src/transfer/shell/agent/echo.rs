@@ -7,7 +7,7 @@ use crate::transfer::typist::{END_OF_FILE, LITERAL_NEXT};
 
 /// Linux's n_tty holds 3808 bytes of echo while its output is stopped. We stop only at the end of a text line,
 /// which may take 960 more: `typist::MAX_LINE` keys, each quoted and echoed as four bytes.
-const ROOM: u64 = 2 * 1024;
+const ECHO_BUFFER: u64 = 2 * 1024;
 const STOP: u8 = 0x13;
 
 /// The echo of one piece, in bytes as `Counts::received` counts them.
@@ -24,7 +24,7 @@ pub(super) struct EchoWindow {
 impl EchoWindow {
     /// `in_flight` bytes are on the wire at any time, and take no room.
     pub(super) fn new(received: u64, in_flight: u64) -> EchoWindow {
-        EchoWindow { expected: received, size: ROOM + in_flight, ..EchoWindow::default() }
+        EchoWindow { expected: received, size: ECHO_BUFFER + in_flight, ..EchoWindow::default() }
     }
 
     fn backlog(&self, received: u64) -> u64 {
@@ -32,7 +32,7 @@ impl EchoWindow {
     }
 
     pub(super) fn is_half_free(&self, received: u64) -> bool {
-        self.backlog(received) + ROOM / 2 <= self.size
+        self.backlog(received) + ECHO_BUFFER / 2 <= self.size
     }
 
     /// How many of `keys` may go now. If that is not all, they end after an LF or a ^D, so that the ^U of
@@ -47,18 +47,18 @@ impl EchoWindow {
     }
 
     fn note(&mut self, key: u8) {
-        let hands_over = key == END_OF_FILE && !self.is_quoting;
+        let flushes_line = key == END_OF_FILE && !self.is_quoting;
         self.is_quoting = key == LITERAL_NEXT && !self.is_quoting;
-        self.is_in_line = !hands_over && key != b'\n';
+        self.is_in_line = !flushes_line && key != b'\n';
         self.may_be_stopped |= key == STOP;
-        if !hands_over {
+        if !flushes_line {
             self.expected += 1 + u64::from(key.is_ascii_control() && key != b'\t');
         }
     }
 
     /// What to type before waiting for the echo. Linux may stop its output even for a quoted ^S, so ^Q frees it.
     /// Without flow control that is data, so ^U clears the line again.
-    pub(super) fn take_resuming_keys(&mut self) -> &'static [u8] {
+    pub(super) fn take_resume_keys(&mut self) -> &'static [u8] {
         if std::mem::take(&mut self.may_be_stopped) { b"\x11\x15" } else { b"" }
     }
 }

@@ -7,10 +7,10 @@
 //! the agent's heartbeat is accepted in the place of a reply.
 
 use super::channel::MAX_SCRIPT;
-use super::reply::Reply;
-use super::requests::{self, Refusal};
-use super::script::{Place, Request, shell};
-use super::state::{Agent, Posted, Speed, State};
+use super::reply::{Reply, Wait};
+use super::requests::{self, RemoteError};
+use super::script::{RemotePath, Request, shell};
+use super::state::{Agent, LastRequest, Speed, State};
 use super::terminal::Activity;
 use crate::error::Result;
 use crate::sys::time::Millis;
@@ -36,8 +36,8 @@ impl Agent<'_> {
     pub fn renew_lease(&mut self) -> Result {
         let Speed::Boosted { renew_at, .. } = self.speed() else { return Ok(()) };
         if self.channel.link.now() >= renew_at {
-            let count =
-                self.post(requests::start_watchdog(timing::LEASE_SECONDS).then(requests::reply(b"")))?;
+            let count = self
+                .send_request(requests::start_watchdog(timing::LEASE_SECONDS).then(requests::reply(b"")))?;
             self.await_answer(count)?;
             if let Speed::Boosted { renew_at, .. } = &mut self.speed {
                 *renew_at = self.channel.link.after(timing::LEASE_RENEWAL_INTERVAL);
@@ -47,63 +47,63 @@ impl Agent<'_> {
     }
 
     /// Queues a step that cannot fail. It goes out in front of the next request.
-    pub fn push(&mut self, step: Request) {
+    pub fn enqueue(&mut self, step: Request) {
         self.pending = std::mem::take(&mut self.pending).then(step);
     }
 
     /// Sends a query, and returns its reply. The deadline starts anew.
-    pub fn ask(&mut self, question: Request) -> Result<Vec<u8>> {
-        self.note_progress(0);
+    pub fn query(&mut self, query: Request) -> Result<Vec<u8>> {
+        self.restart_deadline(0);
         self.renew_lease()?;
-        let (start, count) = (self.channel.link.now(), self.post(question)?);
-        self.note_progress(count);
+        let (start, count) = (self.channel.link.now(), self.send_request(query)?);
+        self.restart_deadline(count);
         let answer = self.await_answer(count)?;
         self.note_arrival(count, start);
         Ok(answer)
     }
 
     /// Sends a query that replies "yes" or nothing.
-    pub fn holds(&mut self, question: Request) -> Result<bool> {
-        self.ask(question).map(|reply| !reply.is_empty())
+    pub fn query_bool(&mut self, query: Request) -> Result<bool> {
+        self.query(query).map(|reply| !reply.is_empty())
     }
 
     /// Sends the queued steps, and fails unless the agent answers.
     pub fn ping(&mut self) -> Result {
-        self.ask(requests::reply(b"")).map(drop)
+        self.query(requests::reply(b"")).map(drop)
     }
 
     /// Reads back the last `#)` line that the agent has stored, which makes a loopback test of that. Queued
     /// steps are held back, as they could go as a script and overwrite it.
     pub(crate) fn last_script(&mut self) -> Result<Vec<u8>> {
         let pending = std::mem::take(&mut self.pending);
-        let reply = self.ask(requests::reply(shell!(LAST_SCRIPT).as_bytes()));
+        let reply = self.query(requests::reply(shell!(LAST_SCRIPT).as_bytes()));
         self.pending = pending;
         reply
     }
 
     /// Sends a query that may take long. With enough `work`, the agent sends a heartbeat meanwhile.
-    pub fn ask_slowly(&mut self, question: Request, work: u64) -> Result<Vec<u8>> {
+    pub fn query_with_heartbeat(&mut self, query: Request, work: u64) -> Result<Vec<u8>> {
         if work < LARGE_FILE {
-            return self.ask(question);
+            return self.query(query);
         }
         let done_by = self.channel.link.after(work / SLOWEST_TOOL);
         self.channel.deadline.accept_heartbeats_until(done_by);
-        let mut request = requests::start_heartbeat().then(question).then(requests::stop_heartbeat());
+        let mut request = requests::start_heartbeat().then(query).then(requests::stop_heartbeat());
         if matches!(self.speed(), Speed::Boosted { .. }) {
             // No request can renew the lease meanwhile.
             request =
                 requests::stop_watchdog().then(request).then(requests::start_watchdog(timing::LEASE_SECONDS));
         }
-        self.ask(request)
+        self.query(request)
     }
 
     /// Runs some steps, and fails if one does. It also acts on the codes of `requests::report_warnings`: stale
     /// files are removed, and each missing tool gets one warning.
-    pub fn run(&mut self, steps: Request, work: u64) -> Result {
-        for code in self.ask_slowly(steps.and(requests::report_notes()), work)? {
+    pub fn execute(&mut self, steps: Request, work: u64) -> Result {
+        for code in self.query_with_heartbeat(steps.and(requests::report_warnings()), work)? {
             let warning = match code {
                 b'l' => {
-                    self.push(requests::sweep(Place::Parent));
+                    self.enqueue(requests::remove_stale_files(RemotePath::Parent));
                     self.ping()?;
                     continue;
                 }
@@ -120,30 +120,30 @@ impl Agent<'_> {
 
     /// Like `execute`, but a wrong checksum is no error. Returns whether the checksum was right.
     pub fn verify(&mut self, steps: Request, work: u64) -> Result<bool> {
-        match self.run(steps, work) {
-            Err(_) if self.refusal() == Some(Refusal::WrongSum) => Ok(false),
+        match self.execute(steps, work) {
+            Err(_) if self.remote_error() == Some(RemoteError::WrongChecksum) => Ok(false),
             outcome => outcome.map(|()| true),
         }
     }
 
     /// Starts `timeout` anew, for an exchange of `count` bytes. Call this before each new piece of work.
-    pub fn note_progress(&mut self, count: usize) {
+    pub fn restart_deadline(&mut self, count: usize) {
         let wire_time = self.channel.round_trip(count);
         self.channel.deadline.restart(self.channel.link, wire_time);
     }
 
     /// Gives up at this time, unless the deadline is restarted before.
-    pub fn set_limit(&mut self, limit: Millis) {
-        self.channel.deadline.set(limit);
+    pub fn set_deadline(&mut self, give_up_at: Millis) {
+        self.channel.deadline.set(give_up_at);
     }
 
-    pub fn limit(&self) -> Millis {
+    pub fn deadline(&self) -> Millis {
         self.channel.deadline.at()
     }
 
     /// Fails with `cause` if the deadline has passed. During a boost it first falls back to the old speed,
     /// which may block for a whole lease.
-    pub fn check_progress(&mut self, cause: &str) -> Result {
+    pub fn check_deadline(&mut self, cause: &str) -> Result {
         if !self.channel.deadline.has_passed(self.channel.link.now()) || self.fall_back()? {
             return Ok(());
         }
@@ -152,8 +152,8 @@ impl Agent<'_> {
     }
 
     /// Sends the queued steps and `request`, once. Returns the number of bytes written.
-    pub fn post(&mut self, request: Request) -> Result<usize> {
-        self.refusal = None;
+    pub fn send_request(&mut self, request: Request) -> Result<usize> {
+        self.remote_error = None;
         let mut command = self.defined.write_out(&std::mem::take(&mut self.pending).then(request));
         if command.len() > MAX_SCRIPT {
             return Err(self.error(b"the name is too long for a terminal's line"));
@@ -161,30 +161,30 @@ impl Agent<'_> {
         let mut lines = text!("\n");
         if command.len() >= LONG_COMMAND && self.tools.can_check_scripts() {
             append!(&mut lines, "#){}\n", command);
-            let mut sum = self.tools.check.of(&command);
+            let mut sum = self.tools.algorithm.of(&command);
             sum.truncate(SCRIPT_SUM);
             command = self.defined.write_out(&requests::run_script(&sum));
         }
-        let number = self.posted.number + 1;
+        let number = self.last_request.number + 1;
         let line = text!("#{}){} {}\n", self.channel.nonce(), number, command);
         append!(&mut lines, "{}{}", line, line);
-        self.posted = Posted { number, lines, repeats: 0 };
-        self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
+        self.last_request = LastRequest { number, lines, repeats: 0 };
+        self.channel.write(&self.last_request.lines).map(|()| self.last_request.lines.len())
     }
 
     /// Sends the last request again, or fails if the deadline has passed. The error gives `cause`, unless the
     /// far end seems to have fallen silent.
-    pub fn repeat(&mut self, cause: &str) -> Result<usize> {
+    pub fn retry(&mut self, cause: &str) -> Result<usize> {
         // One unanswered repeat may be noise. Two, or one with stray output, are taken for silence.
-        let is_silent =
-            self.posted.repeats > 1 || self.posted.repeats == 1 && self.channel.restart.is_in_doubt();
-        self.check_progress(if is_silent { STOPPED_ANSWERING } else { cause })?;
-        self.resend()
+        let is_silent = self.last_request.repeats > 1
+            || self.last_request.repeats == 1 && self.channel.restart.is_out_of_sync();
+        self.check_deadline(if is_silent { STOPPED_ANSWERING } else { cause })?;
+        self.retransmit()
     }
 
     /// Sends the last request again, whatever the deadline. Returns its length.
-    pub fn resend(&mut self) -> Result<usize> {
-        self.posted.repeats += 1;
+    pub fn retransmit(&mut self) -> Result<usize> {
+        self.last_request.repeats += 1;
         // These keys free the far end's terminal. A stray ^V would quote the first, so that is a harmless `#`.
         // ^D on a new line ends `cat`, and ^Q undoes a stray ^S.
         self.channel.write_controls(if self.channel.activity == Activity::ReceivingTyped {
@@ -192,7 +192,7 @@ impl Agent<'_> {
         } else {
             b"#\x11"
         })?;
-        self.channel.write(&self.posted.lines).map(|()| self.posted.lines.len())
+        self.channel.write(&self.last_request.lines).map(|()| self.last_request.lines.len())
     }
 
     /// Repeats the last request until it is answered. `count` bytes are still on their way, which extends the
@@ -202,7 +202,7 @@ impl Agent<'_> {
             if let Some(answer) = self.answer(count)? {
                 return Ok(answer);
             }
-            count = self.repeat(STOPPED_ANSWERING)?;
+            count = self.retry(STOPPED_ANSWERING)?;
         }
     }
 
@@ -210,50 +210,51 @@ impl Agent<'_> {
     /// is an `Err`, and `remote_error` then has its code.
     pub fn answer(&mut self, count: usize) -> Result<Option<Vec<u8>>> {
         let due_at = self.channel.link.after(self.channel.sending_time(count));
-        let mut deadline = self.channel.deadline(count);
+        let mut deadline = self.channel.reply_deadline(count);
         loop {
-            let reply = match self.channel.reply(deadline.min(self.channel.deadline.at()), true)? {
-                Reply::Whole(reply) => reply,
-                // One that was still coming at the deadline needs a longer wait.
-                Reply::Damaged if self.channel.link.now() < deadline => return Ok(None),
-                Reply::Damaged | Reply::Missing => {
-                    self.channel.timeout.note_silence();
-                    return Ok(None);
-                }
-            };
+            let reply =
+                match self.channel.reply(deadline.min(self.channel.deadline.at()), Wait::WhileArriving)? {
+                    Reply::Intact(reply) => reply,
+                    // One that was still coming at the deadline needs a longer wait.
+                    Reply::Damaged if self.channel.link.now() < deadline => return Ok(None),
+                    Reply::Damaged | Reply::Missing => {
+                        self.channel.timeout.note_silence();
+                        return Ok(None);
+                    }
+                };
             match text::cut(&reply, b' ') {
                 (b"bye", _) => {
                     self.state = State::Gone;
                     return Err(self.error(b"the shell has left the transfer"));
                 }
                 (b"busy", _) if self.channel.deadline.accepts_heartbeat(self.channel.link.now()) => {
-                    self.note_progress(0);
-                    deadline = self.channel.deadline(0) + timing::HEARTBEAT_INTERVAL;
+                    self.restart_deadline(0);
+                    deadline = self.channel.reply_deadline(0) + timing::HEARTBEAT_INTERVAL;
                 }
-                (number, _) if text::number(number) != Some(self.posted.number) => {
-                    if !self.channel.terminal.is_redrawn
-                        && text::number(number) == self.posted.number.checked_sub(1)
+                (number, _) if text::number(number) != Some(self.last_request.number) => {
+                    if !self.channel.terminal.is_multiplexed
+                        && text::number(number) == self.last_request.number.checked_sub(1)
                     {
                         self.channel.timeout.note_late_reply();
-                        deadline = deadline.max(self.channel.deadline(count));
+                        deadline = deadline.max(self.channel.reply_deadline(count));
                     }
                 }
                 // The script that went with the request was damaged.
                 (_, b"?") => return Ok(None),
                 (_, answer) => {
-                    if self.posted.repeats == 0 {
+                    if self.last_request.repeats == 0 {
                         self.channel.timeout.note_reply(self.channel.link.now().saturating_sub(due_at));
                     }
                     let [b'!', code, cause @ ..] = answer else { return Ok(Some(answer.to_vec())) };
-                    let refusal = match code {
-                        b'r' => Refusal::NoRoom,
-                        b'c' => Refusal::Denied,
-                        b's' => Refusal::WrongSum,
-                        b'f' => Refusal::NotFlushed,
-                        _ => Refusal::Other,
+                    let remote_error = match code {
+                        b'r' => RemoteError::WriteFailed,
+                        b'c' => RemoteError::CannotCreate,
+                        b's' => RemoteError::WrongChecksum,
+                        b'f' => RemoteError::FlushFailed,
+                        _ => RemoteError::Other,
                     };
                     let cause = if cause.is_empty() { b"a command there failed" } else { cause };
-                    self.refusal = Some((refusal, cause.to_vec()));
+                    self.remote_error = Some((remote_error, cause.to_vec()));
                     return Err(self.error(cause));
                 }
             }
@@ -266,7 +267,7 @@ impl Agent<'_> {
         let activity = self.channel.activity;
         match activity {
             // A running program answers no keepalive, so the channel would never let a plain ^C through.
-            _ if activity.is_running() && self.channel.restart.is_in_doubt() => {
+            _ if activity.is_running() && self.channel.restart.is_out_of_sync() => {
                 self.set_activity(Activity::Stopping { prints_file: activity.shows_file(false) })
             }
             _ if activity.is_running() => {
@@ -277,7 +278,7 @@ impl Agent<'_> {
             Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
             _ => {}
         }
-        let count = self.post(requests::reply(b""))?;
+        let count = self.send_request(requests::reply(b""))?;
         self.await_answer(count)?;
         self.set_activity(Activity::Idle);
         Ok(())

@@ -2,8 +2,8 @@
 //! protocol.
 
 use super::channel::Channel;
-use super::reply::Reply;
-use super::restart::Partner;
+use super::reply::{Reply, Wait};
+use super::restart::Peer;
 use super::script::{Function, shell};
 use super::terminal::Echo;
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
@@ -39,13 +39,13 @@ enum Attempt {
 /// Has the shell run `script`, which finds the nonce in `$_nonce` and starts with the reply "0 ".
 pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
     let deadline = channel.link.deadline();
-    let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
-    let mut shell = await_shell(channel.link, limit)?;
-    channel.pace.note_least(SHORTEST_PROBE, shell.delay);
+    let give_up_at = deadline.saturating_add(channel.round_trip(2 * script.len()));
+    let mut shell = await_shell(channel.link, give_up_at)?;
+    channel.estimator.note_lower_bound(SHORTEST_PROBE, shell.delay);
     // That was the first measurement of the wire's rate, so the script's time on it may have changed.
-    let limit = deadline.saturating_add(channel.round_trip(2 * script.len()));
+    let give_up_at = deadline.saturating_add(channel.round_trip(2 * script.len()));
     loop {
-        let attempt = try_once(channel, &shell, script, scope, limit).inspect_err(|error| {
+        let attempt = try_once(channel, &shell, script, scope, give_up_at).inspect_err(|error| {
             // After ^C, a loader that still waits would eat the user's next two commands.
             if error.kind != Kind::Failed {
                 let _ = abandon(channel);
@@ -59,14 +59,14 @@ pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
                 abandon(channel)?;
             }
         }
-        if channel.link.now() >= limit {
+        if channel.link.now() >= give_up_at {
             fail!(
                 Failed,
                 "the shell answers, but longer lines reach it damaged; if it overruns, try --chardelay=1"
             );
         }
         if attempt == Attempt::Lost {
-            shell = await_shell(channel.link, limit)?;
+            shell = await_shell(channel.link, give_up_at)?;
         }
     }
 }
@@ -84,11 +84,11 @@ fn try_once(
     shell: &Shell,
     script: &[u8],
     scope: Scope,
-    limit: Millis,
+    give_up_at: Millis,
 ) -> Result<Attempt> {
     (channel.marker, channel.terminal.echo) = (Marker::new(), Echo::Regular);
-    channel.deadline.set(limit);
-    channel.watch(Partner::Shell);
+    channel.deadline.set(give_up_at);
+    channel.expect_peer(Peer::Shell);
     channel.timeout.allow_for(shell.delay);
     // The leading space keeps the command out of the shell's history.
     let template = match scope {
@@ -99,35 +99,35 @@ fn try_once(
         text::compose(template, &[Piece::Bytes(channel.nonce()), Piece::Bytes(Function::launch.body())]);
     let typed_at = channel.link.now();
     channel.write(&keys)?;
-    if channel.read_to_marker(channel.deadline(keys.len()).min(limit))?.is_none() {
+    if channel.read_to_marker(channel.reply_deadline(keys.len()).min(give_up_at))?.is_none() {
         return Ok(Attempt::Lost);
     }
-    channel.pace.note_least(keys.len(), channel.link.now() - typed_at);
+    channel.estimator.note_lower_bound(keys.len(), channel.link.now() - typed_at);
     let lines = text!(concat!("#", shell!(SCRIPT_GROUP), "\n#", shell!(SCRIPT_GROUP), "\n"), script, script);
     let start = channel.link.now();
     channel.write(&lines)?;
-    let mut reply = channel.reply(channel.deadline(lines.len()), false)?;
-    if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.restart.is_in_doubt() {
+    let mut reply = channel.reply(channel.reply_deadline(lines.len()), Wait::ToDeadline)?;
+    if scope == Scope::Login && matches!(reply, Reply::Missing) && !channel.restart.is_out_of_sync() {
         // There is no stray output, so the wire may only have paused. The script would then still run, and the
         // user's command would get what we write next as its input.
         reply = channel.reply(
-            channel.link.after(timing::MAX_LAUNCH_PAUSE.min(limit.saturating_sub(start) / 3)),
-            false,
+            channel.link.after(timing::MAX_LAUNCH_PAUSE.min(give_up_at.saturating_sub(start) / 3)),
+            Wait::ToDeadline,
         )?;
     }
-    if scope == Scope::Login && !matches!(reply, Reply::Whole(_)) {
+    if scope == Scope::Login && !matches!(reply, Reply::Intact(_)) {
         // Noise may have joined the two copies, so that the loader waits for another line. It gets two unequal
         // comments, after a ^Q for any stray ^S.
         channel.write_controls(b"\x11")?;
         channel.write(b"#\n##\n")?;
-        reply = channel.reply(limit, false)?;
+        reply = channel.reply(give_up_at, Wait::ToDeadline)?;
     }
     match reply {
-        Reply::Whole(text) if text == STARTED => {
-            channel.pace.note(lines.len(), channel.link.now() - start);
+        Reply::Intact(text) if text == STARTED => {
+            channel.estimator.note(lines.len(), channel.link.now() - start);
             Ok(Attempt::Started)
         }
-        Reply::Whole(text) if text == REJECTED => Ok(Attempt::Rejected),
+        Reply::Intact(text) if text == REJECTED => Ok(Attempt::Rejected),
         _ if scope == Scope::Subshell => Ok(Attempt::Lost),
         _ => fail!(Failed, "the shell's answer was lost; the command may have run, and is not tried again"),
     }

@@ -2,10 +2,10 @@
 
 use super::boost;
 use super::launch::{Scope, launch};
-use super::restart::Partner;
+use super::probe::probe;
+use super::restart::Peer;
 use super::script::Request;
 use super::state::{Agent, State};
-use super::survey::survey;
 use super::terminal::Activity;
 use crate::console::ABORT_TOKEN;
 use crate::error::{Error, Kind, Result};
@@ -25,10 +25,10 @@ impl Agent<'_> {
     pub fn with(link: &mut dyn Link, work: &mut dyn FnMut(&mut Agent) -> Result) -> Result {
         let mut agent = Agent::new(link);
         let outcome = work(&mut agent);
-        let mut dismissed = agent.dismiss_after(outcome.as_ref().err());
+        let mut shutdown = agent.shut_down_after(outcome.as_ref().err());
         let mut has_had_fatal_error = outcome.as_ref().is_err_and(|error| !error.is_recoverable());
         for _ in 0..MAX_INTERRUPTS {
-            let Err(error) = &dismissed else { break };
+            let Err(error) = &shutdown else { break };
             // People press ^C more than once, and an agent that stayed would eat their keys, so we try again.
             // The first fatal error, such as SIGTERM, also leaves time for that. The second does not.
             let is_fatal = !error.is_recoverable();
@@ -36,10 +36,10 @@ impl Agent<'_> {
                 break;
             }
             has_had_fatal_error |= is_fatal;
-            dismissed = agent.dismiss_after(Some(error));
+            shutdown = agent.shut_down_after(Some(error));
         }
         boost::give_up(&mut agent);
-        outcome.and(dismissed)
+        outcome.and(shutdown)
     }
 
     /// Starts the loop at the far end, unless it runs already.
@@ -53,9 +53,9 @@ impl Agent<'_> {
         loop {
             let script = wrap(&self.reset())?;
             launch(&mut self.channel, &script, Scope::Subshell)?;
-            self.channel.watch(Partner::Agent);
+            self.channel.expect_peer(Peer::Agent);
             (self.state, starts) = (State::Serving, starts + 1);
-            match survey(self) {
+            match probe(self) {
                 // Noise can end the loop until the probe has set its traps and its way of reading. Then it is
                 // started anew.
                 Err(_) if self.state == State::Gone && starts < MAX_STARTS => {}
@@ -73,12 +73,12 @@ impl Agent<'_> {
         self.channel.link.allow_cleanup_after(error);
         self.channel.link.control().set_expiring(false);
         self.channel.link.control().discard_unsent();
-        self.allow_for_leaving();
+        self.set_shutdown_deadline();
         // The interrupted request must still run. It may carry function definitions and queued steps that later
         // requests depend on.
-        let count = self.resend()?;
+        let count = self.retransmit()?;
         match self.await_answer(count) {
-            Err(error) if self.refusal().is_none() => return Err(error),
+            Err(error) if self.remote_error().is_none() => return Err(error),
             _ => {}
         }
         // A piece that is being fetched ends by itself, and a ^C would hit whatever else runs there.
@@ -88,7 +88,7 @@ impl Agent<'_> {
         self.stop_activity().map(|()| true)
     }
 
-    fn dismiss_after(&mut self, error: Option<&Error>) -> Result {
+    fn shut_down_after(&mut self, error: Option<&Error>) -> Result {
         match error {
             _ if self.channel.restart.has_restarted() => self.state = State::Gone,
             Some(error) if error.kind == Kind::Lost => self.state = State::Gone,
@@ -97,7 +97,7 @@ impl Agent<'_> {
         }
         self.channel.link.control().set_expiring(false);
         let outcome =
-            if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.ask_to_leave() };
+            if matches!(self.state, State::NotStarted | State::Gone) { Ok(()) } else { self.request_exit() };
         // After a restart there is no agent left to shut down.
         if self.state == State::Gone || self.channel.restart.has_restarted() {
             self.channel.link.control().discard_unsent();
@@ -107,35 +107,35 @@ impl Agent<'_> {
     }
 
     /// Sets the deadline for one step of the shutdown.
-    fn allow_for_leaving(&mut self) {
+    fn set_shutdown_deadline(&mut self) {
         let usual =
             timing::SHUTDOWN_STEP_TIME + self.channel.timeout.get() + self.channel.round_trip(QUEUED_OUTPUT);
-        self.set_limit(self.channel.link.after(if self.state == State::Stalled {
+        self.set_deadline(self.channel.link.after(if self.state == State::Stalled {
             timing::STALLED_SHUTDOWN_STEP_TIME
         } else {
             usual
         }));
     }
 
-    fn ask_to_leave(&mut self) -> Result {
+    fn request_exit(&mut self) -> Result {
         self.abandon_work();
         if self.channel.activity != Activity::Idle {
-            self.allow_for_leaving();
+            self.set_shutdown_deadline();
             match self.stop_activity() {
                 Err(error) if error.kind != Kind::Failed || self.state == State::Gone => return Err(error),
                 _ => {}
             }
         }
-        self.allow_for_leaving();
+        self.set_shutdown_deadline();
         boost::lower(self)?;
-        self.allow_for_leaving();
-        let count = self.post(Request::exit())?;
+        self.set_shutdown_deadline();
+        let count = self.send_request(Request::exit())?;
         if self.answer(count)?.is_none() {
             // The token ends the loop without a request. If only the "bye" was lost, it is a comment at the
             // prompt. ^Q undoes a stray ^S.
             self.channel.write_controls(b"\x11")?;
             self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
-            self.allow_for_leaving();
+            self.set_shutdown_deadline();
             self.answer(count)?;
         }
         Ok(())

@@ -14,7 +14,7 @@ use crate::transfer::shell::marker::{self, Found};
 const KEPT_CONTROLS: &[u8] = b"\x01\x02\x05";
 
 pub enum Reply {
-    Whole(Vec<u8>),
+    Intact(Vec<u8>),
     /// A marker came, but no two copies that agree.
     Damaged,
     Missing,
@@ -37,15 +37,15 @@ impl Channel<'_> {
         self.counts.received += (data.len() - before) as u64;
         if outcome == Found::Marker {
             self.counts.received += self.nonce().len() as u64 + 1;
-            self.restart.watch.note_marker();
+            self.restart.monitor.note_marker();
         }
         Ok(outcome)
     }
 
     /// Takes the bytes out of `data`, less the CRs that the far end's terminal has added. See
     /// `marker::strip_cr`.
-    pub fn remove_returns(&self, data: &mut Vec<u8>, is_all: bool) -> Vec<u8> {
-        if self.terminal.adds_returns { marker::remove_returns(data, is_all) } else { std::mem::take(data) }
+    pub fn strip_cr(&self, data: &mut Vec<u8>, is_last: bool) -> Vec<u8> {
+        if self.terminal.adds_cr { marker::strip_cr(data, is_last) } else { std::mem::take(data) }
     }
 
     /// The text before the next marker, unless the deadline comes first. It leaves out kernel messages,
@@ -55,10 +55,10 @@ impl Channel<'_> {
     }
 
     /// Like `read_to_marker`, but it also gives up after a silence of `idle_timeout`.
-    fn read_to_marker_within(&mut self, deadline: Millis, patience: Millis) -> Result<Option<Vec<u8>>> {
+    fn read_to_marker_within(&mut self, deadline: Millis, idle_timeout: Millis) -> Result<Option<Vec<u8>>> {
         let (mut filter, mut kept, mut text) = (Beautifier::default(), Vec::new(), Vec::new());
         let mut messages = kernel_lines::Filter::default();
-        while let Some(byte) = self.next_byte(deadline.min(self.link.after(patience)))? {
+        while let Some(byte) = self.next_byte(deadline.min(self.link.after(idle_timeout)))? {
             kept.clear();
             if !messages.swallows(byte) {
                 messages.feed(byte, &mut |byte| filter.apply(&[byte], KEPT_CONTROLS, &mut kept));
@@ -75,29 +75,32 @@ impl Channel<'_> {
 
     /// Reads the next reply. Its line end shows whether the far end's terminal adds CRs, which is noted.
     pub fn reply(&mut self, deadline: Millis, wait: Wait) -> Result<Reply> {
-        let (mut previous, mut patience) = (None, NEVER);
-        while let Some(current) = self.read_to_marker_within(deadline, patience)? {
+        let (mut previous, mut idle_timeout) = (None, NEVER);
+        while let Some(current) = self.read_to_marker_within(deadline, idle_timeout)? {
             if !current.is_empty() && previous.as_ref() == Some(&current) {
-                self.restart.watch.note_marker();
-                self.terminal.adds_returns = self.skip(b'\r')?;
+                self.restart.monitor.note_marker();
+                self.terminal.adds_cr = self.skip(b'\r')?;
                 self.skip(b'\n')?;
-                return Ok(Reply::Whole(current));
+                return Ok(Reply::Intact(current));
             }
             // A redrawn screen shows old markers again.
-            if wait == Wait::WhileArriving && !self.terminal.is_redrawn {
-                patience = self.timeout.get() / 4 + self.round_trip(0);
+            if wait == Wait::WhileArriving && !self.terminal.is_multiplexed {
+                idle_timeout = self.timeout.get() / 4 + self.round_trip(0);
             }
             previous = Some(current);
         }
-        self.look()?;
+        self.check_restart()?;
         Ok(if previous.is_some() { Reply::Damaged } else { Reply::Missing })
     }
 
     /// Consumes the next byte if it is `wanted`, and returns whether it was.
     fn skip(&mut self, wanted: u8) -> Result<bool> {
-        let deadline = if self.terminal.is_redrawn { 0 } else { self.deadline(0) };
-        let next =
-            if self.early.is_empty() { self.link.peek(deadline)? } else { self.early.front().copied() };
+        let deadline = if self.terminal.is_multiplexed { 0 } else { self.reply_deadline(0) };
+        let next = if self.read_ahead.is_empty() {
+            self.link.peek(deadline)?
+        } else {
+            self.read_ahead.front().copied()
+        };
         if next == Some(wanted) {
             self.next_byte(0)?;
         }
@@ -105,6 +108,6 @@ impl Channel<'_> {
     }
 
     fn next_byte(&mut self, deadline: Millis) -> Result<Option<u8>> {
-        if self.early.is_empty() { self.hear(deadline) } else { Ok(self.early.pop_front()) }
+        if self.read_ahead.is_empty() { self.read_byte(deadline) } else { Ok(self.read_ahead.pop_front()) }
     }
 }

@@ -31,12 +31,12 @@ fn calls(number: u8) -> &'static [u8] {
     text::nth(CALLS, u8::MAX, number.into())
 }
 
-/// Declares `Place`, with the fragment of words.sh that each variant stands for.
+/// Declares `RemotePath`, with the fragment of words.sh that each variant stands for.
 macro_rules! paths {
     ($($(#[$doc:meta])* $variant:ident = $fragment:ident,)*) => {
         /// A path that the agent has in its variables, or the start of one.
         #[derive(Clone, Copy, PartialEq, Eq)]
-        pub enum Place { $($(#[$doc])* $variant,)* }
+        pub enum RemotePath { $($(#[$doc])* $variant,)* }
 
         const PATH_WORDS: &str = concat!($(shell!($fragment), " ",)*);
     };
@@ -44,7 +44,7 @@ macro_rules! paths {
 
 paths! {
     /// No path: the prefix of an absolute name, or an argument that is left to its default.
-    Nowhere = EMPTY,
+    Empty = EMPTY,
     Home = HOME_DIRECTORY,
     Current = CURRENT_DIRECTORY,
     /// The file that is being copied.
@@ -54,7 +54,7 @@ paths! {
     /// NAME.part, which `partial` keeps for a later put to resume.
     Part = PARTIAL_FILE,
     /// The directory that a tree's walk is in.
-    InFolder = INSIDE_DIRECTORY,
+    InDirectory = INSIDE_DIRECTORY,
     /// Holds a piece until it has been checked.
     Piece = PIECE,
     /// Collects the pieces of a put.
@@ -67,7 +67,7 @@ paths! {
     CommandErrors = STDERR_CHUNK,
 }
 
-impl AsPiece for Place {
+impl AsPiece for RemotePath {
     fn as_piece(&self) -> Piece<'_> {
         Piece::Bytes(text::nth(PATH_WORDS.as_bytes(), b' ', *self as usize))
     }
@@ -115,31 +115,31 @@ pub fn tr_set_pair(any_bytes: &[u8], alphanumerics: &[u8]) -> Vec<u8> {
 }
 
 /// A shell word for arbitrary bytes, such as a file name. The shell cannot take any of it for syntax.
-pub struct Text(Vec<u8>);
+pub struct ShellWord(Vec<u8>);
 
-impl Text {
+impl ShellWord {
     /// None, unless the bytes need no quoting.
-    pub fn plain(bytes: &[u8]) -> Option<Text> {
-        (escape_octal(bytes, b"") == bytes).then(|| Text(bytes.to_vec()))
+    pub fn plain(bytes: &[u8]) -> Option<ShellWord> {
+        (escape_octal(bytes, b"") == bytes).then(|| ShellWord(bytes.to_vec()))
     }
 
     /// A format for which printf prints `bytes`.
-    pub fn format(bytes: &[u8]) -> Text {
-        Text(text!("'{}'", escape_octal(bytes, b":")))
+    pub fn printf_format(bytes: &[u8]) -> ShellWord {
+        ShellWord(text!("'{}'", escape_octal(bytes, b":")))
     }
 
     /// The body of `function`, which must hold no single quote.
-    pub fn quoted_body(function: Function) -> Text {
-        Text(text!("'{}'", function.body()))
+    pub fn quoted_body(function: Function) -> ShellWord {
+        ShellWord(text!("'{}'", function.body()))
     }
 
     /// The result of the last `requests::decode_text`.
-    pub fn spelled() -> Text {
-        Text(text!(shell!(DECODED_TEXT)))
+    pub fn decoded() -> ShellWord {
+        ShellWord(text!(shell!(DECODED_TEXT)))
     }
 }
 
-impl AsPiece for Text {
+impl AsPiece for ShellWord {
     fn as_piece(&self) -> Piece<'_> {
         Piece::Bytes(&self.0)
     }

@@ -19,12 +19,12 @@ impl Channel<'_> {
     pub(super) fn send(&mut self, bytes: &[u8], can_repeat: bool) -> Result<Option<usize>> {
         // Bytes are due at `rate` from `start` on. After a wait, `start` moves forward, so that no burst
         // follows.
-        let (rate, mut start, mut done) = (self.pace.rate(self.link.settings()), self.link.now(), 0);
+        let (rate, mut start, mut done) = (self.estimator.rate(self.link.settings()), self.link.now(), 0);
         let within =
             |time: Millis| (rate.saturating_mul(time) / timing::SECOND + 1).min(bytes.len() as u64) as usize;
         // Under tmux or screen, an echo cannot be told from other output.
-        let can_detect_stray = !self.terminal.is_redrawn || !self.terminal.echoes();
-        let in_flight = self.pace.in_flight(self.link.settings(), self.is_indirect);
+        let can_detect_stray = !self.terminal.is_multiplexed || !self.terminal.echoes();
+        let in_flight = self.estimator.in_flight(self.link.settings(), self.is_behind_server);
         let mut window = EchoWindow::new(self.counts.received, in_flight);
         loop {
             let now = self.link.now();
@@ -32,26 +32,26 @@ impl Channel<'_> {
             let is_windowed = self.terminal.echo == Echo::Regular && can_detect_stray;
             let count =
                 if is_windowed { window.admit(&bytes[done..due], self.counts.received) } else { due - done };
-            self.hand_over(&bytes[done..done + count])?;
+            self.write_unchecked(&bytes[done..done + count])?;
             done += count;
             if done == bytes.len() {
                 let gone = (self.link.now() - start) * (1 << 16) / self.sending_time(1 << 16).max(1);
                 return Ok(Some((done as u64).saturating_sub(gone) as usize));
             }
             if done < due {
-                self.hand_over(window.take_resuming_keys())?;
+                self.write_unchecked(window.take_resume_keys())?;
                 self.await_echo(&window)?;
                 start = start.max(self.link.now().saturating_sub(done as u64 * timing::SECOND / rate));
             } else {
                 self.listen(&|_| false)?;
             }
-            if can_detect_stray && self.restart.watch.has_stray(&self.marker.nonce) {
+            if can_detect_stray && self.restart.monitor.has_stray(&self.marker.nonce) {
                 let stopped_at = self.link.now();
-                if can_repeat || !self.await_stillness()? {
+                if can_repeat || !self.await_quiet()? {
                     self.link.control().discard_unsent();
                     return Ok(None);
                 }
-                self.restart.watch.forget();
+                self.restart.monitor.forget();
                 start += self.link.now() - stopped_at;
             }
         }
@@ -59,16 +59,17 @@ impl Channel<'_> {
 
     /// Waits until the window has room, or stray output has come.
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
-        let patience = timing::ECHO_TIMEOUT + self.delay() + self.round_trip(0);
-        let mut heard_at = self.link.now();
-        while !window.is_half_free(self.counts.received) && !self.restart.watch.has_stray(&self.marker.nonce)
+        let idle_timeout = timing::ECHO_TIMEOUT + self.delay() + self.round_trip(0);
+        let mut received_at = self.link.now();
+        while !window.is_half_free(self.counts.received)
+            && !self.restart.monitor.has_stray(&self.marker.nonce)
         {
             let before = self.counts.received;
             self.listen(&|received| window.is_half_free(received))?;
             if self.counts.received > before {
-                heard_at = self.link.now();
+                received_at = self.link.now();
             }
-            if self.link.now() >= heard_at + patience {
+            if self.link.now() >= received_at + idle_timeout {
                 self.terminal.echo = Echo::Irregular;
                 break;
             }
@@ -79,10 +80,10 @@ impl Channel<'_> {
     /// Reads ahead for one poll interval, or until the count of received bytes `is_enough`.
     fn listen(&mut self, is_enough: &dyn Fn(u64) -> bool) -> Result {
         let deadline = self.link.after(timing::POLL_INTERVAL);
-        while let Some(byte) = self.hear(if is_enough(self.counts.received) { 0 } else { deadline })? {
-            self.early.push_back(byte);
+        while let Some(byte) = self.read_byte(if is_enough(self.counts.received) { 0 } else { deadline })? {
+            self.read_ahead.push_back(byte);
         }
-        self.early.drain(..self.early.len().saturating_sub(3 * MAX_REPLY));
+        self.read_ahead.drain(..self.read_ahead.len().saturating_sub(3 * MAX_REPLY));
         Ok(())
     }
 }

@@ -12,7 +12,7 @@
 # Keep `serve` small, as it goes over the wire twice. Other functions are sent when a request first needs them.
 #
 # $output, $line, $entry and the like are temporaries that any function may use. Each new name costs a longer
-# short name somewhere. Descriptors 8 and 9 hold our temporary files open; see `sweep` in files/remote.sh.
+# short name somewhere. Descriptors 8 and 9 hold our temporary files open; see `remove_stale_files` in files/remote.sh.
 
 reply() {
 	last_reply="$_nonce=$number $*"
@@ -20,7 +20,7 @@ reply() {
 	echo "$last_reply"
 }
 
-say_goodbye() {
+reply_bye() {
 	number=bye
 	reply
 }
@@ -36,7 +36,7 @@ serve() {
 	# These are ignored, not caught. If a child of bash dies of a signal that bash catches, the login shell gets
 	# the terminal back, and would read our data as commands.
 	trap '' HUP INT QUIT PIPE TSTP
-	trap say_goodbye 0
+	trap reply_bye 0
 	failed_reads= number=0 line_reader='read -r'
 	reply
 	until [ "$failed_reads" = ... ]; do
@@ -66,16 +66,17 @@ serve() {
 
 # Succeeds if the checksum of its input matches the pattern $1.
 has_sum() {
-	set "$1" $($checker)
+	set "$1" $($checksum_command)
 	case $2 in
 	$1) ;;
 	*) false ;;
 	esac
 }
 
-# Runs the script if its sum starts with $1. If not, it replies "?", and forgets the request so that it can come again.
+# Runs the script if its checksum starts with $1. If not, it replies "?", and forgets the request so that it can
+# come again.
 run_script() {
-	case $(printf %s "$script" | $checker) in
+	case $(printf %s "$script" | $checksum_command) in
 	$1*) eval "$script" ;;
 	*) reply '?'
 		number=0
@@ -85,7 +86,7 @@ run_script() {
 
 # Sends an error reply with the code $1, and fails. The message is what follows the last ": " in $output.
 # `RemoteError` in requests.rs lists the codes.
-refuse() {
+reply_error() {
 	# zsh puts the name of our temporary file after the cause.
 	case ${output##*: } in
 	*$_nonce*) output=${output%: *} ;;
@@ -95,15 +96,15 @@ refuse() {
 }
 
 # Succeeds if the caller's last command could not be run at all, for which the shell's status is 126 or more.
-lacks_tool() {
+was_not_found() {
 	[ $? -gt 125 ]
 }
 
-# Runs a command, and refuses with the code $1 if it fails.
+# Runs a command. If that fails, it sends an error reply with the code $1.
 attempt() {
 	code=$1
 	shift
-	output=$("$@" 2>&1) || refuse $code
+	output=$("$@" 2>&1) || reply_error $code
 }
 
 # Like `attempt`, but a missing tool is no error. It only adds the letter $1 to the warnings.
@@ -111,12 +112,12 @@ optional() {
 	code=$1
 	shift
 	output=$("$@" 2>&1) && return
-	lacks_tool && output= notes=$notes$code || refuse $code
+	was_not_found && output= pending_warnings=$pending_warnings$code || reply_error $code
 }
 
-report_notes() {
-	reply $notes
-	notes=
+report_warnings() {
+	reply $pending_warnings
+	pending_warnings=
 }
 
 # A sleep that outlasts the request must not keep descriptors 8 and 9 open. The `:` is there because build.rs

@@ -1,10 +1,10 @@
 //! The `Agent`: our client's state, and what the rest of a transfer may use of its channel.
 
 use super::channel::{Channel, Counts};
-use super::requests::Refusal;
+use super::requests::RemoteError;
 use super::script::{Defined, Function, Request};
 use super::terminal::Activity;
-use super::tools::{Path, Tools};
+use super::tools::{Capabilities, Tools};
 use crate::error;
 use crate::error::{Error, Result};
 use crate::feature::Feature;
@@ -27,7 +27,7 @@ pub(super) enum State {
 pub(super) enum Speed {
     Usual,
     /// The usual speed for good: a boost has failed or is over, and is not tried again.
-    Settled,
+    Final,
     Boosted {
         old_speed: u32,
         renew_at: Millis,
@@ -36,7 +36,7 @@ pub(super) enum Speed {
 
 /// The last request, kept for repeating it.
 #[derive(Default)]
-pub(super) struct Posted {
+pub(super) struct LastRequest {
     pub(super) number: u32,
     /// As it goes over the wire.
     pub(super) lines: Vec<u8>,
@@ -55,9 +55,9 @@ pub struct Agent<'a> {
     pub(super) defined: Defined,
     /// Steps that will go with the next request.
     pub(super) pending: Request,
-    pub(super) posted: Posted,
+    pub(super) last_request: LastRequest,
     /// The code and the message, if the last request got an error reply.
-    pub(super) refusal: Option<(Refusal, Vec<u8>)>,
+    pub(super) remote_error: Option<(RemoteError, Vec<u8>)>,
 }
 
 impl<'a> Agent<'a> {
@@ -70,15 +70,15 @@ impl<'a> Agent<'a> {
             state: State::NotStarted,
             defined: Defined::default(),
             pending: Request::default(),
-            posted: Posted::default(),
-            refusal: None,
+            last_request: LastRequest::default(),
+            remote_error: None,
         }
     }
 
     /// Forgets all that an earlier loop has known, and returns the script that starts a new one.
     pub(super) fn reset(&mut self) -> Vec<u8> {
         (self.state, self.defined, self.tools) = (State::NotStarted, Defined::default(), Tools::default());
-        self.posted = Posted::default();
+        self.last_request = LastRequest::default();
         self.defined.inline(Function::serve)
     }
 
@@ -113,7 +113,7 @@ impl<'a> Agent<'a> {
 
     /// Notes for the rate estimate that `count` bytes, which began to go at `start`, have now been answered.
     pub(crate) fn note_arrival(&mut self, count: usize, start: Millis) {
-        self.channel.pace.note(count, self.channel.link.now() - start);
+        self.channel.estimator.note(count, self.channel.link.now() - start);
     }
 
     /// Lets time pass, and watches for stray output meanwhile.
@@ -122,8 +122,8 @@ impl<'a> Agent<'a> {
     }
 
     /// Looks for a prompt at the end of a piece that has broken off.
-    pub(crate) fn doubt(&mut self, data: &[u8], heard_at: Millis) {
-        self.channel.doubt(data, heard_at);
+    pub(crate) fn rescan(&mut self, data: &[u8], received_at: Millis) {
+        self.channel.rescan(data, received_at);
     }
 
     /// Sends keys that are no request.
@@ -141,21 +141,21 @@ impl<'a> Agent<'a> {
         self.channel.timeout.keep_longest();
     }
 
-    pub fn refusal(&self) -> Option<Refusal> {
-        self.refusal.as_ref().map(|refusal| refusal.0)
+    pub fn remote_error(&self) -> Option<RemoteError> {
+        self.remote_error.as_ref().map(|remote_error| remote_error.0)
     }
 
     /// The far end's message for `remote_error`.
-    pub fn complaint(&self) -> &[u8] {
-        self.refusal.as_ref().map_or(&[], |refusal| &refusal.1)
+    pub fn error_message(&self) -> &[u8] {
+        self.remote_error.as_ref().map_or(&[], |remote_error| &remote_error.1)
     }
 
     pub fn tools(&self) -> &Tools {
         &self.tools
     }
 
-    pub fn path(&mut self) -> &mut Path {
-        &mut self.tools.path
+    pub fn capabilities(&mut self) -> &mut Capabilities {
+        &mut self.tools.capabilities
     }
 
     pub fn set_activity(&mut self, activity: Activity) {

@@ -15,9 +15,9 @@ pub(super) enum Echo {
 pub struct Terminal {
     pub(super) echo: Echo,
     /// It puts a CR before each LF (ONLCR), as the end of the last reply has shown.
-    pub adds_returns: bool,
+    pub adds_cr: bool,
     /// The shell runs in tmux, screen or the like. We get a redrawn screen, not the bytes that were printed.
-    pub is_redrawn: bool,
+    pub is_multiplexed: bool,
 }
 
 impl Terminal {

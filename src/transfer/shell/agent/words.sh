@@ -1,7 +1,7 @@
 # shellcheck shell=sh disable=SC2154
 # The words that Rust code passes to the agent's functions as arguments. script.rs explains such fragments.
 
-# Paths, for `Place` in script.rs, which explains each. None may hold a space.
+# Paths, for `RemotePath` in script.rs, which explains each. None may hold a space.
 : EMPTY ''
 : HOME_DIRECTORY "$HOME"
 : CURRENT_DIRECTORY ./
@@ -9,7 +9,7 @@
 : INSIDE_FILE "$file/"
 : PARENT_OF_FILE "${file%/*}/"
 : PARTIAL_FILE "$file.part"
-: INSIDE_DIRECTORY "$folder/"
+: INSIDE_DIRECTORY "$directory/"
 : PIECE "$piece"
 : STAGED "$staged"
 : STAGE_DIRECTORY "$piece.d"
@@ -19,8 +19,8 @@
 : STDERR_CHUNK "$scratch.2"
 : LAST_SCRIPT "$script"
 
-# The result of `spell`.
-: DECODED_TEXT "$spelled"
+# The result of `decode_text`.
+: DECODED_TEXT "$unescaped"
 
 # Arguments of stty, for `set_terminal`. `read_raw` in upload.sh explains the timer and icrnl.
 : RAW_MODE raw -iexten min 0 time 200 icrnl
@@ -30,7 +30,7 @@
 : LINE_MODE icanon
 : SIGNAL_MODE isig
 
-# Commands that print a checksum of their input as their first word, for `try_checker`.
+# Commands that print a checksum of their input as their first word, for `probe_checksum`.
 : MD5_COMMAND md5sum
 : CKSUM_COMMAND cksum
 : SIZE_COMMAND wc -c

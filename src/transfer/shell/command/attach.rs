@@ -13,7 +13,7 @@ use crate::transfer::shell::agent::script::shell;
 /// A command that has been started.
 pub struct Attached {
     nonce: Vec<u8>,
-    adds_returns: bool,
+    adds_cr: bool,
 }
 
 impl Attached {
@@ -27,7 +27,7 @@ impl Attached {
         run::check_length(&script)?;
         let mut channel = Channel::new(link);
         launch(&mut channel, &script, Scope::Login)?;
-        Ok(Attached { nonce: channel.nonce().to_vec(), adds_returns: channel.terminal.adds_returns })
+        Ok(Attached { nonce: channel.nonce().to_vec(), adds_cr: channel.terminal.adds_cr })
     }
 
     /// What the far end prints when the command has ended.
@@ -37,7 +37,7 @@ impl Attached {
 
     fn channel(self, link: &mut dyn Link) -> Channel<'_> {
         let mut channel = Channel::new(link);
-        (channel.marker.nonce, channel.terminal.adds_returns) = (self.nonce, self.adds_returns);
+        (channel.marker.nonce, channel.terminal.adds_cr) = (self.nonce, self.adds_cr);
         channel
     }
 

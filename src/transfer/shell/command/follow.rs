@@ -5,6 +5,7 @@ use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
 use crate::settings::Var;
 use crate::sys::time::Millis;
+use crate::transfer::shell::agent::Wait;
 use crate::transfer::shell::agent::channel::Channel;
 use crate::transfer::shell::marker::Found;
 use crate::transfer::timing;
@@ -48,9 +49,9 @@ impl<'a> Follower<'a> {
         Ok(found)
     }
 
-    /// Shows what has been read. Unless it `is_all`, a last CR waits for its LF.
-    pub fn show(&mut self, is_all: bool) -> Result {
-        let bytes = self.channel.remove_returns(&mut self.output, is_all);
+    /// Shows what has been read. Unless it `is_last`, a last CR waits for its LF.
+    pub fn show(&mut self, is_last: bool) -> Result {
+        let bytes = self.channel.strip_cr(&mut self.output, is_last);
         self.channel.link.output().show(&bytes)?;
         self.channel.link.output().search(&bytes)
     }
@@ -89,7 +90,7 @@ impl<'a> Follower<'a> {
         // An interpreter answers ^C with the prompt that it had.
         let own_prompt = self.model.prompt().to_vec();
         self.model.note_input(LastInput::Nothing);
-        let (limit, mut awaits_echo) = (self.channel.link.after(timing::INTERRUPT_TIMEOUT), true);
+        let (give_up_at, mut awaits_echo) = (self.channel.link.after(timing::INTERRUPT_TIMEOUT), true);
         loop {
             let has_marker =
                 self.read(self.channel.link.after(timing::PROMPT_POLL_INTERVAL))? == Found::Marker;
@@ -99,14 +100,18 @@ impl<'a> Follower<'a> {
             }
             if has_marker {
                 self.show(true)?;
-                return self.channel.reply(self.channel.deadline(0), false).map(|_| INTERRUPTED);
+                return self
+                    .channel
+                    .reply(self.channel.reply_deadline(0), Wait::ToDeadline)
+                    .map(|_| INTERRUPTED);
             }
             // If ^C has killed the command, the shell drops the rest of our script, and only prompts.
             let now = self.channel.link.now();
             let is_back = match self.model.state(now) {
                 FarEnd::Prompt(kind) if kind.is_shell() => true,
                 FarEnd::Prompt(kind) => {
-                    self.model.prompt() != own_prompt && (kind == PromptKind::AngleBracket || now >= limit)
+                    self.model.prompt() != own_prompt
+                        && (kind == PromptKind::AngleBracket || now >= give_up_at)
                 }
                 _ => false,
             };
@@ -116,7 +121,7 @@ impl<'a> Follower<'a> {
                 // one.
                 return self.channel.write(b"\x03").map(|()| INTERRUPTED);
             }
-            if now >= limit {
+            if now >= give_up_at {
                 return self.show(true).and(self.check_restart(true)).map(|()| STILL_RUNNING);
             }
             self.show_lines()?;
@@ -150,7 +155,7 @@ impl<'a> Follower<'a> {
             }
         }
         match self.interrupt() {
-            Ok(fate) => warn!("the command {}", fate),
+            Ok(final_state) => warn!("the command {}", final_state),
             Err(cause) if cause.kind == Kind::Failed => warn!("{}", cause.message),
             Err(_) => warn!("the command got ^C, and was not waited for"),
         }

@@ -11,7 +11,9 @@ use crate::link::Link;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{NOTHING, STDERR, STDOUT};
 use crate::transfer::shell::agent::script::{Function, shell};
-use crate::transfer::shell::agent::{Activity, Agent, Place, Refusal, Text, requests};
+use crate::transfer::shell::agent::{
+    Activity, Agent, LITTLE_WORK, RemoteError, RemotePath, ShellWord, requests,
+};
 use crate::transfer::shell::files::remote;
 use crate::transfer::shell::pieces::fetch::{Fetcher, check_channel};
 use crate::transfer::timing;
@@ -56,8 +58,8 @@ pub fn pipe(link: &mut dyn Link, command: &[u8], has_input: bool) -> Result {
             pipe.collect(agent)?;
             run::pass_on_status(pipe.field(STATUS))
         } else {
-            let fate = pipe.stop(agent)?;
-            Err(run::silent_and(agent.settings(), fate))
+            let final_state = pipe.stop(agent)?;
+            Err(run::silence_error(agent.settings(), final_state))
         };
         Ok(())
     })?;
@@ -84,24 +86,25 @@ impl Pipe {
     fn open(agent: &mut Agent, has_input: bool) -> Result<Pipe> {
         let size = find_room(agent)?;
         let maker = if agent.tools().has("dd") { shell!(MAKE_FIFOS) } else { shell!(MAKE_NO_FIFOS) };
-        let chunk = agent.holds(requests::open_streams(maker))?.then_some(size);
+        let chunk = agent.query_bool(requests::open_streams(maker))?.then_some(size);
         if !has_input {
-            agent.push(requests::withhold_input());
+            agent.enqueue(requests::use_null_stdin());
         } else if chunk.is_none() {
             fail!(Failed, "--pipe needs dd and mkfifo at the far end; use --put /dev/stdin and --capture");
         } else {
             // If we die, the agent kills the command with this signal. An end of file would make a part of the
             // input pass for the whole. Without stty the terminal goes on making signals, and noise in the
             // input would soon look like ^C. So the command then ignores SIGINT, and gets SIGHUP.
-            agent.push(requests::set_stop_signal(if agent.tools().has("stty") {
+            agent.enqueue(requests::set_stop_signal(if agent.tools().has("stty") {
                 shell!(SIGINT)
             } else {
                 shell!(SIGHUP)
             }));
         }
-        let outputs = [Output::new(STDOUT, Place::CommandOutput), Output::new(STDERR, Place::CommandErrors)];
-        outputs.iter().for_each(|output| agent.push(output.order(chunk)));
-        let fetcher = Fetcher::begin(agent, Place::CommandOutput);
+        let outputs =
+            [Output::new(STDOUT, RemotePath::CommandOutput), Output::new(STDERR, RemotePath::CommandErrors)];
+        outputs.iter().for_each(|output| agent.enqueue(output.order(chunk)));
+        let fetcher = Fetcher::begin(agent, RemotePath::CommandOutput);
         Ok(Pipe { input: None, outputs, fetcher, chunk, report: Vec::new(), moved_at: 0 })
     }
 
@@ -117,18 +120,18 @@ impl Pipe {
         self.has_status() && self.outputs.iter().all(|output| output.has_ended && !output.is_blocked())
     }
 
-    /// Starts the command, and goes on until it is over or has been silent for `timeout`. Tells if it has ended.
+    /// Starts the command, and goes on until it is over or has been silent for `timeout`. Returns whether it has ended.
     fn run(&mut self, agent: &mut Agent, has_input: bool) -> Result<bool> {
-        agent.run(requests::start_command(&Text::quoted_body(Function::obey_orders)), 0)?;
+        agent.execute(requests::start_command(&ShellWord::quoted_body(Function::run_worker)), LITTLE_WORK)?;
         if has_input {
             self.input = Some(Input::begin(agent)?);
         }
-        let (mut hint_delay, mut limit) = (timing::OPEN_OUTPUT_HINT_DELAY, NEVER);
-        while !self.is_over() && agent.link().now() < limit {
+        let (mut hint_delay, mut give_up_at) = (timing::OPEN_OUTPUT_HINT_DELAY, NEVER);
+        while !self.is_over() && agent.link().now() < give_up_at {
             let has_moved = self.advance(agent)?;
             let is_held_back = self.outputs.iter().any(Output::is_blocked);
             if has_moved || is_held_back || self.input.is_some() {
-                limit = agent.link().deadline();
+                give_up_at = agent.link().deadline();
             }
             if self.has_status() && !is_held_back && self.idle_time(agent) >= hint_delay {
                 hint_delay = NEVER;
@@ -144,7 +147,7 @@ impl Pipe {
         agent.link().now() - self.moved_at
     }
 
-    /// One round. Tells if anything has happened at either end.
+    /// One round. Returns whether anything has happened at either end.
     fn advance(&mut self, agent: &mut Agent) -> Result<bool> {
         self.wait(agent)?;
         let mut has_moved = false;
@@ -152,7 +155,7 @@ impl Pipe {
             has_moved = input.advance(agent, chunk)?;
         }
         if self.input.take_if(|input| input.has_ended()).is_some() {
-            agent.push(requests::end_stream(0));
+            agent.enqueue(requests::end_stream(0));
             has_moved = true;
         }
         has_moved |= self.poll(agent)?;
@@ -178,10 +181,10 @@ impl Pipe {
         agent.pause(0)
     }
 
-    /// Tells if the far end reports anything new.
+    /// Returns whether the far end reports anything new.
     fn poll(&mut self, agent: &mut Agent) -> Result<bool> {
-        let report = match agent.ask(requests::poll_command()) {
-            Err(_) if agent.refusal() == Some(Refusal::NoRoom) => return Err(no_room(agent)),
+        let report = match agent.query(requests::poll_command()) {
+            Err(_) if agent.remote_error() == Some(RemoteError::WriteFailed) => return Err(no_room(agent)),
             report => report?,
         };
         let is_new = std::mem::replace(&mut self.report, report) != self.report;
@@ -230,23 +233,23 @@ impl Pipe {
     fn stop(&mut self, agent: &mut Agent) -> Result<&'static str> {
         // The far end keeps the input open, so that a part of it cannot pass for the whole.
         self.input = None;
-        agent.push(requests::set_terminal(shell!(SIGNAL_MODE)));
+        agent.enqueue(requests::set_terminal(shell!(SIGNAL_MODE)));
         agent.ping()?;
         agent.set_activity(Activity::Running);
         agent.stop_activity()?;
         if agent.tools().has("stty") {
             // A second SIGINT would cut its tidying up short.
-            agent.push(requests::set_stop_signal(shell!(NO_SIGNAL)));
+            agent.enqueue(requests::set_stop_signal(shell!(NO_SIGNAL)));
         }
         self.moved_at = agent.link().now();
-        let (limit, mut has_signalled) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);
+        let (give_up_at, mut has_signalled) = (self.moved_at + timing::PIPE_STOP_TIMEOUT, false);
         while !self.is_over()
-            && agent.link().now() < limit
+            && agent.link().now() < give_up_at
             && self.idle_time(agent) < 2 * timing::PIPE_STOP_SILENCE
         {
             if !self.has_status() && self.idle_time(agent) >= timing::PIPE_STOP_SILENCE && !has_signalled {
                 has_signalled = true;
-                agent.push(requests::send_stop_signal());
+                agent.enqueue(requests::send_stop_signal());
             }
             self.advance(agent)?;
         }
@@ -256,13 +259,13 @@ impl Pipe {
 
     /// Like `stop`, after `error` has cut a round short. Returns the error to report.
     fn stop_after(&mut self, agent: &mut Agent, error: Error) -> Error {
-        let fate = match agent.recover_from(&error) {
+        let final_state = match agent.recover_from(&error) {
             Ok(false) => return error,
             recovered => recovered.and_then(|_| self.stop(agent)).unwrap_or("may still be running"),
         };
         // A pipeline ends without a word when its reader has had enough.
         if error.kind != Kind::OutputClosed {
-            warn!("the command {}", fate);
+            warn!("the command {}", final_state);
         }
         error
     }

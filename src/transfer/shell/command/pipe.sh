@@ -75,7 +75,7 @@ await_command() {
 # The worker of stream $1. An order finds the name of the chunk in $1. The user's functions are for the command
 # alone. The loop runs in the background, so that a child which keeps a pipe open cannot keep the console. The
 # last `:` is there because a `;` may not follow `&`.
-obey_orders() {
+run_worker() {
 	unset -f cat dd rm 2>&-
 	set -- "$_spool.$1"
 	# Without exec, some shells would keep a copy of each pipe, which then never ends.
@@ -97,14 +97,14 @@ create_stream_files() {
 
 open_streams() {
 	prelude= signal=0
-	trap leave_command 0
+	trap clean_up_command 0
 	attempt c create_stream_files $1 || return
 	# A FIFO that is opened both ways waits for nobody.
 	exec 5<>"$scratch.0o" 6<>"$scratch.1o" 7<>"$scratch.2o"
 	[ -p "$scratch.2o" ] && reply yes || reply
 }
 
-withhold_input() {
+use_null_stdin() {
 	prelude='exec </dev/null'
 	end_stream 0
 }
@@ -125,7 +125,7 @@ send_stop_signal() {
 start_command() {
 	trap '' INT
 	stty -isig
-	{ echo "$scratch" && echo "$1" && echo "$prelude"; } >&3 || refuse o
+	{ echo "$scratch" && echo "$1" && echo "$prelude"; } >&3 || reply_error o
 }
 
 # Sends the shell command $2 to the worker of stream $1.
@@ -155,7 +155,7 @@ copy_all() {
 poll_command() {
 	# This is the message, should the next line fail.
 	output=${scratch%/*}
-	[ -f "$scratch.s" ] || refuse r || return
+	[ -f "$scratch.s" ] || reply_error r || return
 	output=
 	for suffix in s 0s 1s 2s; do
 		read -r word <"$scratch.$suffix"
@@ -169,7 +169,7 @@ poll_command() {
 }
 
 # A child that outlives the command may go on writing. A command that still runs finds its pipes closed.
-leave_command() {
+clean_up_command() {
 	output='exec cat >/dev/null'
 	[ -s "$scratch.s" ] || {
 		output='exit'
@@ -180,6 +180,6 @@ leave_command() {
 	order 2 "$output"
 	set +f
 	rm -f "$scratch".*
-	leave
+	clean_up
 	echo >&3
 }

@@ -7,10 +7,10 @@ use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, tty};
 use crate::text::Piece;
-use crate::transfer::shell::agent::Reply;
 use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
 use crate::transfer::shell::agent::script::{Function, escape_octal, shell};
+use crate::transfer::shell::agent::{Reply, Wait};
 use crate::transfer::shell::marker::Found;
 use crate::transfer::timing;
 use crate::{error, fail, text, warn};
@@ -33,15 +33,15 @@ pub fn run(link: &mut dyn Link, command: &[u8]) -> Result {
     launch(&mut channel, &script, Scope::Login)?;
     let mut follower = Follower::new(channel);
     if !show_output(&mut follower).map_err(|error| follower.give_up(error))? {
-        let fate = follower.interrupt().map_err(|error| follower.give_up(error))?;
-        return Err(silent_and(follower.channel.settings(), fate));
+        let final_state = follower.interrupt().map_err(|error| follower.give_up(error))?;
+        return Err(silence_error(follower.channel.settings(), final_state));
     }
     read_status(&mut follower.channel)
 }
 
 /// Reads the command's exit status, once the marker after its output has come.
 pub(super) fn read_status(channel: &mut Channel) -> Result {
-    let Reply::Whole(reply) = channel.reply(channel.deadline(0), false)? else {
+    let Reply::Intact(reply) = channel.reply(channel.reply_deadline(0), Wait::ToDeadline)? else {
         fail!(Failed, "the command has ended, but its status was damaged on the line");
     };
     if reply.ends_with(b"e") {
@@ -50,7 +50,7 @@ pub(super) fn read_status(channel: &mut Channel) -> Result {
     pass_on_status(&reply)
 }
 
-/// The commands that run `command`, so that it cannot end the login.
+/// The commands that run `command`, so that it cannot end the login shell.
 fn runner(command: &[u8]) -> Vec<u8> {
     if may_end_the_shell(command) {
         return Function::run_in_subshell.body().to_vec();
@@ -78,9 +78,9 @@ pub fn pass_on_status(reply: &[u8]) -> Result {
     }
 }
 
-pub(super) fn silent_and(settings: &Settings, fate: &str) -> Error {
+pub(super) fn silence_error(settings: &Settings, final_state: &str) -> Error {
     let seconds = settings.number(Var::Timeout);
-    error!(Failed, "the command was silent for {} s, and {}; raise --timeout", seconds, fate)
+    error!(Failed, "the command was silent for {} s, and {}; raise --timeout", seconds, final_state)
 }
 
 /// Whether it has the word `exit`, or turns `-e` on.

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::sys::{Errno, Handle, NOTHING, STDIN, Watch};
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, Place, Request, boost, requests};
+use crate::transfer::shell::agent::{Agent, RemotePath, Request, boost, requests};
 use crate::transfer::shell::files::download::{self, Download};
 use crate::transfer::shell::pieces::fetch::{Fetcher, UNIT};
 use crate::transfer::shell::pieces::upload::{Sink, Upload};
@@ -21,7 +21,7 @@ pub struct Input {
 
 impl Input {
     pub fn begin(agent: &mut Agent) -> Result<Input> {
-        agent.push(requests::stage_in_scratch(Place::CommandInput));
+        agent.enqueue(requests::stage_in_scratch(RemotePath::CommandInput));
         let upload = Upload::begin(agent, Sink::Append)?;
         Ok(Input { upload, unsent: Vec::new(), is_at_end: false, is_busy: false })
     }
@@ -34,7 +34,7 @@ impl Input {
         self.is_at_end && self.unsent.is_empty()
     }
 
-    /// Sends a piece of what has come, up to `most` bytes. Tells if there was any.
+    /// Sends a piece of what has come, up to `most` bytes. Returns whether there was any.
     pub fn advance(&mut self, agent: &mut Agent, most: usize) -> Result<bool> {
         if self.is_busy {
             return Ok(false);
@@ -50,10 +50,10 @@ impl Input {
             }
         }
         if !self.unsent.is_empty() {
-            agent.push(requests::empty_staged());
+            agent.enqueue(requests::empty_staged());
             let length = self.upload.send(agent, 0, &self.unsent)?;
             self.unsent.drain(..length);
-            agent.push(requests::feed_chunk());
+            agent.enqueue(requests::feed_chunk());
             self.is_busy = true;
         }
         Ok(self.is_busy)
@@ -64,7 +64,7 @@ impl Input {
 pub struct Output {
     /// The stream's number is the same at both ends.
     handle: Handle,
-    place: Place,
+    place: RemotePath,
     /// How much of the far end's chunk has been fetched, and what of that is not written yet.
     offset: u64,
     unwritten: Vec<u8>,
@@ -72,7 +72,7 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(handle: Handle, place: Place) -> Output {
+    pub fn new(handle: Handle, place: RemotePath) -> Output {
         Output { handle, place, offset: 0, unwritten: Vec::new(), has_ended: false }
     }
 
@@ -85,7 +85,7 @@ impl Output {
     /// Ends the stream's worker. In mksh, the worker of stderr would otherwise keep stdout open.
     pub fn end(&mut self, agent: &mut Agent) {
         self.has_ended = true;
-        agent.push(requests::end_stream(self.handle.0 as u32));
+        agent.enqueue(requests::end_stream(self.handle.0 as u32));
     }
 
     pub fn is_blocked(&self) -> bool {
@@ -115,7 +115,7 @@ impl Output {
         self.unwritten = piece;
         if !goes_on || size == Some(self.offset) {
             self.offset = 0;
-            agent.push(self.order(Some(chunk)));
+            agent.enqueue(self.order(Some(chunk)));
         }
         local::begin_output(agent.link(), self.handle, &self.unwritten)
     }
@@ -124,10 +124,10 @@ impl Output {
     pub fn fetch_all(&mut self, agent: &mut Agent, size: Option<u64>) -> Result {
         self.has_ended = true;
         let output = download::Output::Stream(self.handle);
-        Download::begin(agent, self.place, output, size, &mut Meter::unseen()).run(agent)
+        Download::begin(agent, self.place, output, size, &mut Meter::hidden()).run(agent)
     }
 
-    /// Writes what there is room for. Tells if there was any.
+    /// Writes what there is room for. Returns whether there was any.
     pub fn flush(&mut self) -> Result<bool> {
         let (mut rest, length) = (&self.unwritten[..], self.unwritten.len());
         while !rest.is_empty() && self.handle.ready(libc::POLLOUT, 0) {

@@ -1,12 +1,12 @@
-//! Asking about many files of the far end's `$folder` at once.
+//! Asking about many files of the far end's `$directory` at once.
 
 use super::download::{Download, Output};
-use super::remote::Description;
+use super::remote::Metadata;
 use crate::error::Result;
 use crate::list::Gather;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, Text, requests, script};
-use crate::transfer::sum::Check;
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, RemotePath, Request, ShellWord, requests, script};
+use crate::transfer::sum::Algorithm;
 use crate::{append, text};
 
 /// The most files in one batch. A take holds a descriptor open for each.
@@ -18,7 +18,7 @@ const MAX_LINE: usize = 4608;
 
 pub fn can_bundle(agent: &Agent) -> bool {
     let tools = agent.tools();
-    tools.check == Check::Md5
+    tools.algorithm == Algorithm::Md5
         && tools.has_printf
         && agent.settings().is_8_bit()
         && ["dd", "head", "mv", "rm", "chmod"].iter().all(|tool| tools.has(tool))
@@ -33,13 +33,13 @@ pub fn is_plain(name: &[u8]) -> bool {
 
 /// Sets `$names`. Each record is a name, and whatever else the next request wants, between slashes.
 pub fn select(agent: &mut Agent, records: &[impl AsRef<[u8]>]) -> Result {
-    agent.push(requests::clear_names());
+    agent.enqueue(requests::clear_names());
     let mut part = Vec::new();
     for (index, record) in records.iter().enumerate() {
         append!(&mut part, "{}/", record.as_ref());
         let is_full = script::escape_octal(&part, b":").len() >= MAX_REQUEST;
         if is_full || index + 1 == records.len() {
-            agent.push(requests::add_names(&Text::format(&std::mem::take(&mut part))));
+            agent.enqueue(requests::add_names(&ShellWord::printf_format(&std::mem::take(&mut part))));
         }
         if is_full {
             agent.ping()?;
@@ -51,7 +51,7 @@ pub fn select(agent: &mut Agent, records: &[impl AsRef<[u8]>]) -> Result {
 /// Fetches `$scratch`, which may hold `most` bytes.
 pub fn fetch_scratch(agent: &mut Agent, most: usize, meter: &mut Meter) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    Download::begin(agent, Place::Scratch, Output::Memory(&mut bytes, most), None, meter).run(agent)?;
+    Download::begin(agent, RemotePath::Scratch, Output::Memory(&mut bytes, most), None, meter).run(agent)?;
     Ok(bytes)
 }
 
@@ -62,8 +62,8 @@ pub fn collect(agent: &mut Agent, reporter: Request, names: &[&[u8]]) -> Result<
         return Ok(Vec::new());
     }
     select(agent, names)?;
-    agent.ask_slowly(requests::collect(&reporter), MUCH_WORK)?;
-    fetch_scratch(agent, names.len() * MAX_LINE, &mut Meter::unseen())
+    agent.query_with_heartbeat(requests::collect(&reporter), MUCH_WORK)?;
+    fetch_scratch(agent, names.len() * MAX_LINE, &mut Meter::hidden())
 }
 
 /// The complete records in `collected`, without the byte `end` that ends each.
@@ -75,20 +75,20 @@ pub fn records(collected: &[u8], end: u8) -> Vec<&[u8]> {
 
 /// A `Metadata` for each name, in order. If something has failed, the last ones are missing. Only a regular
 /// file whose name `is_plain` has a listing.
-pub fn describe(agent: &mut Agent, names: &[&[u8]]) -> Result<Vec<Description>> {
+pub fn describe(agent: &mut Agent, names: &[&[u8]]) -> Result<Vec<Metadata>> {
     let collected = collect(agent, requests::describe_files(), names)?;
     let lines = records(&collected, b'\n');
-    let (kinds, listings) = lines.split_at(lines.len().min(names.len()));
-    let describe = |(name, kinds): (&&[u8], &&[u8])| {
+    let (flags, listings) = lines.split_at(lines.len().min(names.len()));
+    let describe = |(name, flags): (&&[u8], &&[u8])| {
         // No name has a slash, so nothing else in a listing looks like this.
         let end = text!(" ./{}", name);
         let listing = listings.iter().find(|line| line.ends_with(&end)).filter(|_| is_plain(name));
-        Description::parse(&text!("{} {}", kinds, listing.copied().unwrap_or_default()))
+        Metadata::parse(&text!("{} {}", flags, listing.copied().unwrap_or_default()))
     };
-    Ok(names.iter().zip(kinds).map(describe).gather())
+    Ok(names.iter().zip(flags).map(describe).gather())
 }
 
 /// What `md5sum` prints for a file.
 pub fn sum_line(name: &[u8], bytes: &[u8]) -> Vec<u8> {
-    text!("{}  {}\n", Check::Md5.of(bytes), name)
+    text!("{}  {}\n", Algorithm::Md5.of(bytes), name)
 }

@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC2164,SC1007
 # Cargo feature: transfer
-# Working on many files of $folder at once.
+# Working on many files of $directory at once.
 
 clear_names() {
 	names=
@@ -11,10 +11,10 @@ add_names() {
 	names=$names$(printf "%s$1")
 }
 
-# Calls the function $1 in $folder, with the names as its arguments. Only for a subshell.
+# Calls the function $1 in $directory, with the names as its arguments. Only for a subshell.
 with_names() {
 	output=$1
-	cd -P "$folder/" >/dev/null || exit 1
+	cd -P "$directory/" >/dev/null || exit 1
 	IFS=/
 	# To zsh, a final slash starts an empty name.
 	set -- ${names%/}
@@ -33,15 +33,15 @@ describe_files() {
 	for entry in "$@"; do
 		shift
 		entry=./$entry
-		find_kinds "$entry"
-		echo $kinds
+		test_flags "$entry"
+		echo $flags
 		[ -f "$entry" ] && [ ! -L "$entry" ] && set -- "$@" "$entry"
 	done
 	[ $# = 0 ] || list_files "$@"
 }
 
 sum_files() {
-	$checker "$@"
+	$checksum_command "$@"
 }
 
 print_links() {

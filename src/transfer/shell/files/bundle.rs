@@ -1,10 +1,10 @@
-//! Bundles: small files of the far end's `$folder` that are concatenated and moved as one, either way.
+//! Bundles: small files of the far end's `$directory` that are concatenated and moved as one, either way.
 //!
 //! Their names and sizes go in requests, so no archive is parsed. A bundle that fails is no error. Its files
 //! then go one by one, which finds the cause.
 
 use super::batch;
-use super::commit::{Steps, commit, lasting};
+use super::commit::{Steps, commit, durable};
 use super::remote::{self, Listing, octal};
 use crate::error::{About, Error, Kind, Result};
 use crate::list::Gather;
@@ -12,10 +12,12 @@ use crate::sys::fs;
 use crate::text;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::{self, Replacement};
-use crate::transfer::shell::agent::{Activity, Agent, MUCH_WORK, Place, Refusal, requests};
+use crate::transfer::shell::agent::{
+    Activity, Agent, LITTLE_WORK, MUCH_WORK, RemoteError, RemotePath, requests,
+};
 use crate::transfer::shell::pieces::upload::{Sink, Upload};
 use crate::transfer::steps::Copied;
-use crate::transfer::sum::Check;
+use crate::transfer::sum::Algorithm;
 
 /// A larger file goes by itself, so that only the blocks that differ travel.
 pub const MAX_FILE: u64 = 16 * 1024;
@@ -28,7 +30,7 @@ pub struct Member<'a> {
     /// The local path.
     pub path: Vec<u8>,
     /// The local file's status. In a take there may be no such file.
-    pub near: Option<fs::Status>,
+    pub local: Option<fs::Status>,
     /// The far file's status. In a put there may be no such file.
     pub far: Option<Listing>,
     pub size: u64,
@@ -44,10 +46,10 @@ impl Member<'_> {
 }
 
 /// `put` or `take`, which move one bundle. They return None if its files must go one by one.
-pub type Mover<'a> = &'a dyn Fn(&mut Agent, &[&mut Member], &mut Meter) -> Result<Option<Copied>>;
+pub type TransferFn<'a> = &'a dyn Fn(&mut Agent, &[&mut Member], &mut Meter) -> Result<Option<Copied>>;
 
 /// Moves the members that differ.
-pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut Meter) -> Result {
+pub fn copy(agent: &mut Agent, members: &mut [Member], transfer: TransferFn, meter: &mut Meter) -> Result {
     compare(agent, members, meter)?;
     let mut rest = members.iter_mut().filter(|member| !member.is_done).peekable();
     while rest.peek().is_some() {
@@ -57,7 +59,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
             bundle.push(member);
         }
         let counts = (meter.bytes, meter.lines);
-        if mover(agent, &bundle, meter)?.is_some() {
+        if transfer(agent, &bundle, meter)?.is_some() {
             bundle.iter_mut().for_each(|member| member.is_done = true);
             meter.count_files(bundle.len());
         } else {
@@ -70,7 +72,7 @@ pub fn copy(agent: &mut Agent, members: &mut [Member], mover: Mover, meter: &mut
 /// Marks the members that have the same MD5 at both ends as done.
 fn compare(agent: &mut Agent, members: &mut [Member], meter: &mut Meter) -> Result {
     let may_match = |member: &Member| {
-        member.near.is_some_and(|near| Some(near.size) == member.far.and_then(|far| far.size))
+        member.local.is_some_and(|local| Some(local.size) == member.far.and_then(|far| far.size))
     };
     let names = members.iter().filter(|member| may_match(member)).map(|member| member.name).gather();
     let sums = batch::collect(agent, requests::sum_files(), &names)?;
@@ -107,9 +109,9 @@ fn start_of(bytes: &[u8]) -> Start {
     }
 }
 
-/// NAME/SIZE/MODE/OWNER:GROUP, for `unpack_bundle`.
+/// NAME/SIZE/MODE/OWNER:GROUP, for `split_bundle`.
 fn record(member: &Member, umask: u32) -> Vec<u8> {
-    let new_mode = member.near.map_or(0, |near| near.mode & 0o777 & !umask);
+    let new_mode = member.local.map_or(0, |local| local.mode & 0o777 & !umask);
     let (mode, owner) = match member.far {
         Some(old) => (old.mode, text!("{}:{}", old.owner, old.group)),
         None => (new_mode, text!("-")),
@@ -142,28 +144,31 @@ pub fn put(agent: &mut Agent, members: &[&mut Member], meter: &mut Meter) -> Res
         runs.push(run);
     }
     let outcome = upload(agent, &runs, meter).and_then(|()| batch::select(agent, &records)).and_then(|()| {
-        let unpack = requests::make_stage_directory().and(requests::unpack_bundle(&octal(umask)));
-        let check = unpack.and(requests::check_bundle(&Check::Md5.pattern_for(&sums)));
+        let split = requests::make_stage_directory().and(requests::split_bundle(&octal(umask)));
+        let check = split.and(requests::check_bundle(&Algorithm::Md5.pattern_for(&sums)));
         commit(
             agent,
-            Steps { check, flush: requests::flush_bundle(), rename: lasting(requests::rename_bundle()) },
+            Steps { check, flush: requests::flush_bundle(), rename: durable(requests::rename_bundle()) },
             0,
         )
     });
     // After an error reply the files go one by one, unless the flush has failed. That is never retried, since a
     // second fsync can succeed although the first has lost data.
-    if matches!(agent.refusal(), None | Some(Refusal::NotFlushed)) {
+    if matches!(agent.remote_error(), None | Some(RemoteError::FlushFailed)) {
         return outcome.map(Some);
     }
     agent.link().control().set_expiring(false);
-    agent.push(requests::discard_stage());
+    agent.enqueue(requests::discard_stage());
     agent.stop_activity().map(|()| None)
 }
 
 fn upload(agent: &mut Agent, runs: &[Vec<u8>], meter: &mut Meter) -> Result {
     let mut upload = Upload::begin(agent, Sink::Append)?;
-    remote::select_in(agent, Place::InFolder, b"")?;
-    agent.run(requests::begin_stage(b"77", Place::Nowhere).and(requests::create_file(Place::Staged)), 0)?;
+    remote::select_in(agent, RemotePath::InDirectory, b"")?;
+    agent.execute(
+        requests::begin_stage(b"77", RemotePath::Empty).and(requests::create_file(RemotePath::Staged)),
+        LITTLE_WORK,
+    )?;
     for mut rest in runs.iter().map(Vec::as_slice) {
         while !rest.is_empty() {
             let sent;
@@ -189,7 +194,10 @@ pub fn take(
     if may_block {
         agent.set_activity(Activity::Running);
     }
-    let far_sum = agent.ask_slowly(requests::pack_bundle(length), if may_block { 0 } else { MUCH_WORK })?;
+    let far_sum = agent.query_with_heartbeat(
+        requests::join_bundle(length),
+        if may_block { LITTLE_WORK } else { MUCH_WORK },
+    )?;
     agent.set_activity(Activity::Idle);
     let bytes = batch::fetch_scratch(agent, length, meter)?;
 
@@ -205,9 +213,9 @@ pub fn take(
         replacements.push(replacement);
     }
     // They differ if a file has changed since it was listed, or is a pseudo-file with a false size.
-    let is_whole = Check::shorten(&Check::Md5.of(&sums)) == far_sum;
-    let check = &mut || if is_whole { Ok(()) } else { Err(Error::silent(Kind::Failed)) };
+    let is_intact = Algorithm::shorten(&Algorithm::Md5.of(&sums)) == far_sum;
+    let check = &mut || if is_intact { Ok(()) } else { Err(Error::silent(Kind::Failed)) };
     replacement::commit(&replacements, keeps_backup, check)
         .map(Some)
-        .or_else(|error| if is_whole { Err(error) } else { Ok(None) })
+        .or_else(|error| if is_intact { Err(error) } else { Ok(None) })
 }

@@ -6,7 +6,7 @@ join_files() {
 	cat "$@"
 }
 
-pack_bundle() {
+join_bundle() {
 	(with_names join_files) | head -c$1 >|"$scratch"
 	reply $(with_names sum_files | print_sum)
 }
@@ -17,7 +17,7 @@ make_stage_directory() {
 }
 
 # The files wait in a directory of their own, so that one md5sum and one mv serve them all.
-unpack_files() {
+split_files() {
 	cd ./${piece##*/}.d || return
 	while [ $# != 0 ]; do
 		{ [ $2 = 0 ] || dd bs=$2 count=1; } >"$1" || return
@@ -27,14 +27,14 @@ unpack_files() {
 	done
 }
 
-unpack_staged() {
+split_staged() {
 	umask $1
-	with_names unpack_files <"$staged"
+	with_names split_files <"$staged"
 }
 
-unpack_bundle() {
+split_bundle() {
 	true >|"$piece"
-	attempt r unpack_staged $1
+	attempt r split_staged $1
 }
 
 # Calls the function $1 in the stage directory, with the files' names. $names has four words for each file.
@@ -57,7 +57,7 @@ pick_names() {
 }
 
 check_bundle() {
-	with_unpacked sum_files | has_sum $1 || refuse s
+	with_unpacked sum_files | has_sum $1 || reply_error s
 }
 
 flush_bundle() {

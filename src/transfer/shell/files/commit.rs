@@ -1,7 +1,7 @@
 //! Committing a put: the far end checks the staged file, flushes it, and renames it over the target.
 
 use crate::error::Result;
-use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Request, requests};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, RemotePath, Request, requests};
 use crate::transfer::steps::{self, Copied, Step};
 
 /// What the far end does for each `Step`, in this order. A copy that has no use for a step leaves it empty, or
@@ -25,7 +25,7 @@ pub fn commit(agent: &mut Agent, mut steps: Steps, size: u64) -> Result<Copied> 
         };
         all = std::mem::take(&mut all).and(std::mem::take(next));
         if matches!(step, Step::Rename) {
-            agent.run(std::mem::take(&mut all), size.saturating_add(MUCH_WORK))
+            agent.execute(std::mem::take(&mut all), size.saturating_add(MUCH_WORK))
         } else {
             Ok(())
         }
@@ -33,6 +33,6 @@ pub fn commit(agent: &mut Agent, mut steps: Steps, size: u64) -> Result<Copied> 
 }
 
 /// Follows `rename` with a flush of the directory, since a new name is on the disk only when its directory is.
-pub fn lasting(rename: Request) -> Request {
-    rename.and(requests::discard_stage()).and(requests::flush(Place::Parent))
+pub fn durable(rename: Request) -> Request {
+    rename.and(requests::discard_stage()).and(requests::flush(RemotePath::Parent))
 }

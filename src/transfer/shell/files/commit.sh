@@ -2,14 +2,14 @@
 # The steps by which a staged file takes its place.
 
 check_staged() {
-	has_sum $1 <"$staged" || refuse s
+	has_sum $1 <"$staged" || reply_error s
 }
 
 # Only root can count on giving a file away, so chown's failure is an error only for root, who owns /. Anyone
 # else still tries to keep the group.
 change_owner() {
 	chown $2:$3 "$1" && return
-	lacks_tool || [ ! -O / ] || return
+	was_not_found || [ ! -O / ] || return
 	chgrp $3 "$1" || true
 }
 
@@ -19,7 +19,7 @@ set_owner() {
 
 # Where even the file that we have just made is not ours, the file system keeps no modes.
 change_mode() {
-	chmod $2 "$1" || lacks_tool || [ ! -O "${piece:-$1}" ]
+	chmod $2 "$1" || was_not_found || [ ! -O "${piece:-$1}" ]
 }
 
 set_mode() {
@@ -30,7 +30,7 @@ set_mode() {
 run_flusher() {
 	if [ -r "$1" ]; then
 		fsync "$1" || {
-			lacks_tool && sync "$1"
+			was_not_found && sync "$1"
 		}
 	else
 		sync
@@ -44,7 +44,7 @@ flush() {
 # Flushing the whole file system costs no more for many files than for one.
 run_flusher_on_all() {
 	sync -f "$1" || {
-		lacks_tool && fsync "$@"
+		was_not_found && fsync "$@"
 	}
 }
 

@@ -1,5 +1,6 @@
 //! put and take as the user asks for them: of a file, a directory or a pattern.
 
+use super::remote::Links;
 use super::take_tree::Take;
 use super::tree::{NEEDS_RECURSIVE, Walk};
 use super::{put, put_tree, remote, take};
@@ -10,7 +11,7 @@ use crate::settings::Var;
 use crate::sys::fs;
 use crate::transfer::job::Job;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, Place};
+use crate::transfer::shell::agent::{Agent, RemotePath};
 use crate::transfer::shell::pieces::fetch::check_channel;
 use crate::transfer::steps::Copied;
 use crate::transfer::{local, names};
@@ -92,7 +93,7 @@ fn put_with(agent: &mut Agent, local: &[u8], remote: &[u8], meter: &mut Meter) -
     } else {
         put::put(agent, local, remote, meter)
     };
-    meter.check = Some(agent.tools().check.name());
+    meter.check = Some(agent.tools().algorithm.name());
     copied
 }
 
@@ -110,9 +111,9 @@ fn take_with(
         agent.require_cat()?;
     }
     check_channel(agent)?;
-    meter.check = Some(agent.tools().check.name());
+    meter.check = Some(agent.tools().algorithm.name());
     remote::select(agent, remote)?;
-    let (found, name) = (remote::describe(agent, Place::File, true)?, path::base(remote));
+    let (found, name) = (remote::describe(agent, RemotePath::File, Links::Follow)?, path::base(remote));
     if found.is(b'd') {
         check_recursive(agent, &text!("remote {}", remote))?;
         return Take { walk: Walk::new(None, agent.settings()), keeps_backup, meter }
@@ -127,7 +128,7 @@ fn take_with(
     }
     agent.set_name(remote.to_vec());
     remote::select(agent, remote)?;
-    let found = remote::describe(agent, Place::File, true)?;
+    let found = remote::describe(agent, RemotePath::File, Links::Follow)?;
     if !found.is(b'd') {
         return Err(agent.error(&text!("no such directory, so no file matches {}", name)));
     }

@@ -1,5 +1,6 @@
 //! Assembling a take: from what NAME.part and the old local file have already, and from fetched pieces.
 
+use super::remote::Links;
 use super::{remote, stream};
 use crate::error::{About, Result};
 use crate::feature::Feature;
@@ -7,11 +8,11 @@ use crate::sys::Handle;
 use crate::transfer::local;
 use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
-use crate::transfer::shell::agent::{Agent, Place, boost, requests};
+use crate::transfer::shell::agent::{Agent, RemotePath, boost, requests};
 use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
 use crate::transfer::shell::pieces::fetch::{self, Fetcher, MAX_PIECE, UNIT};
-use crate::transfer::shell::pieces::printing::{self, Decoder};
-use crate::transfer::sum::{Check, Sum};
+use crate::transfer::shell::pieces::printable::{self, Decoder};
+use crate::transfer::sum::{Algorithm, Checksum};
 
 /// Where the bytes go.
 pub enum Output<'a> {
@@ -23,13 +24,13 @@ pub enum Output<'a> {
 }
 
 /// Writes to the output, and keeps the checksum and the meter up to date.
-struct Delivery<'a> {
+struct Writer<'a> {
     output: Output<'a>,
     meter: &'a mut Meter,
-    whole: Sum,
+    checksum: Checksum,
 }
 
-impl Delivery<'_> {
+impl Writer<'_> {
     fn write(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result {
         match &mut self.output {
             Output::File(replacement) => replacement.file.write_all(bytes).about(&replacement.target)?,
@@ -42,20 +43,20 @@ impl Delivery<'_> {
     }
 
     fn count(&mut self, agent: &Agent, bytes: &[u8]) {
-        self.whole.add(bytes);
+        self.checksum.add(bytes);
         self.meter.count(bytes, b'\n');
         self.meter.wire_bytes = Some(agent.channel().counts.received);
         self.meter.show();
     }
 
     fn offset(&self) -> u64 {
-        self.whole.length()
+        self.checksum.length()
     }
 }
 
 pub struct Download<'a> {
     pub fetcher: Fetcher,
-    delivery: Delivery<'a>,
+    writer: Writer<'a>,
     /// The size that the file had at first. A log that grows is not followed beyond it.
     size: Option<u64>,
     has_grown: bool,
@@ -66,13 +67,13 @@ pub struct Download<'a> {
 impl<'a> Download<'a> {
     pub fn begin(
         agent: &mut Agent,
-        origin: Place,
+        origin: RemotePath,
         output: Output<'a>,
         size: Option<u64>,
         meter: &'a mut Meter,
     ) -> Download<'a> {
-        let delivery = Delivery { output, meter, whole: Sum::new(agent.tools().check) };
-        Download { fetcher: Fetcher::begin(agent, origin), delivery, size, has_grown: false, differs: false }
+        let writer = Writer { output, meter, checksum: Checksum::new(agent.tools().algorithm) };
+        Download { fetcher: Fetcher::begin(agent, origin), writer, size, has_grown: false, differs: false }
     }
 
     pub fn run(mut self, agent: &mut Agent) -> Result {
@@ -83,7 +84,7 @@ impl<'a> Download<'a> {
     /// Gets the whole file, and returns its length.
     pub fn fetch(&mut self, agent: &mut Agent) -> Result<u64> {
         self.fetcher.prepare(agent, self.size.unwrap_or(0))?;
-        let goes_on = match self.delivery.output {
+        let goes_on = match self.writer.output {
             Output::File(replacement) => {
                 self.resume(agent, replacement)? && self.fetch_differences(agent, replacement)?
             }
@@ -94,7 +95,7 @@ impl<'a> Download<'a> {
         } else if goes_on {
             self.fetch_at_once(agent)?;
         }
-        Ok(self.delivery.offset())
+        Ok(self.writer.offset())
     }
 
     /// Keeps what an earlier take has left in NAME.part, as far as it matches. Returns whether the file goes
@@ -106,15 +107,15 @@ impl<'a> Download<'a> {
         self.differs = replacement.file.status().is_ok_and(|part| part.size > 0);
         let mut matching = WINDOW;
         while matching == WINDOW && self.differs && compare::is_possible(agent) {
-            let offset = self.delivery.offset();
+            let offset = self.writer.offset();
             let window = local::read_at(*replacement.file, offset, WINDOW);
             matching = Comparer::new(self.fetcher.origin)
                 .compare(agent, offset, &window)?
                 .prefix()
                 .min(window.len());
-            self.delivery.count(agent, &window[..matching]);
+            self.writer.count(agent, &window[..matching]);
         }
-        replacement.file.truncate(self.delivery.offset()).about(&replacement.target)?;
+        replacement.file.truncate(self.writer.offset()).about(&replacement.target)?;
         // A short block matches only where the far file ends.
         Ok(matching % compare::BLOCK == 0)
     }
@@ -127,7 +128,7 @@ impl<'a> Download<'a> {
         };
         let mut comparer = Comparer::new(self.fetcher.origin);
         loop {
-            let offset = self.delivery.offset();
+            let offset = self.writer.offset();
             let window = local::read_at(*old, offset, WINDOW);
             // What is beyond the first size is left to `fetch_until`, which knows when to stop.
             if window.is_empty() || self.size.is_some_and(|size| offset >= size) {
@@ -137,7 +138,7 @@ impl<'a> Download<'a> {
             while done < window.len() {
                 let (is_same, end) = matches.run_at(done);
                 let goes_on = if is_same {
-                    self.delivery.write(agent, &window[done..end.min(window.len())])?;
+                    self.writer.write(agent, &window[done..end.min(window.len())])?;
                     // Otherwise a short block has matched, so both files end here.
                     end <= window.len()
                 } else {
@@ -153,7 +154,7 @@ impl<'a> Download<'a> {
 
     /// Call this before any new byte is written.
     fn note_difference(&mut self) -> Result {
-        match self.delivery.output {
+        match self.writer.output {
             Output::File(replacement) if !std::mem::replace(&mut self.differs, true) => {
                 replacement.check_writable()
             }
@@ -161,13 +162,13 @@ impl<'a> Download<'a> {
         }
     }
 
-    /// Fetches up to the offset `end`, and tells if the file goes on.
+    /// Fetches up to the offset `end`, and returns whether the file goes on.
     fn fetch_until(&mut self, agent: &mut Agent, end: u64) -> Result<bool> {
-        if self.size.is_none_or(|size| size > self.delivery.offset()) {
+        if self.size.is_none_or(|size| size > self.writer.offset()) {
             boost::raise(agent)?;
         }
-        while self.delivery.offset() < end {
-            let offset = self.delivery.offset();
+        while self.writer.offset() < end {
+            let offset = self.writer.offset();
             // Asking for a little more than the size shows whether the file ends there.
             let to_the_end = self
                 .size
@@ -175,7 +176,7 @@ impl<'a> Download<'a> {
                 .saturating_add(UNIT);
             let (mut piece, mut goes_on) = self.fetcher.fetch(agent, offset, to_the_end.min(end - offset))?;
             if let Some(size) = self.size.filter(|&size| offset + piece.len() as u64 > size) {
-                let new_size = remote::describe(agent, self.fetcher.origin, true)?.size();
+                let new_size = remote::describe(agent, self.fetcher.origin, Links::Follow)?.size();
                 self.has_grown = new_size >= Some(offset + piece.len() as u64);
                 if self.has_grown {
                     piece.truncate(size.saturating_sub(offset) as usize);
@@ -188,7 +189,7 @@ impl<'a> Download<'a> {
             if !piece.is_empty() {
                 self.note_difference()?;
             }
-            self.delivery.write(agent, &piece)?;
+            self.writer.write(agent, &piece)?;
             if !goes_on {
                 return Ok(false);
             }
@@ -200,23 +201,23 @@ impl<'a> Download<'a> {
     /// was damaged.
     fn fetch_at_once(&mut self, agent: &mut Agent) -> Result {
         self.note_difference()?;
-        let printer = printing::choose(agent)?;
-        agent.note_progress(0);
-        let (delivery, limit) = (&mut self.delivery, agent.limit());
-        let counts_before = (delivery.meter.bytes, delivery.meter.lines);
+        let encoder = printable::choose(agent)?;
+        agent.restart_deadline(0);
+        let (writer, give_up_at) = (&mut self.writer, agent.deadline());
+        let counts_before = (writer.meter.bytes, writer.meter.lines);
         loop {
             let (reader, mut data) = (requests::read_whole(self.fetcher.origin), Vec::new());
-            let (mut decoder, mut rest) = (Decoder::new(printer), Vec::new());
+            let (mut decoder, mut rest) = (Decoder::new(encoder), Vec::new());
             let sum = self.fetcher.receive(
                 agent,
-                fetch::sender(&reader, false, printer),
+                fetch::sender(&reader, false, encoder),
                 0,
                 &mut data,
                 &mut |agent, data| {
-                    agent.note_progress(0);
-                    rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(data, false)));
-                    if matches!(delivery.output, Output::File(_)) {
-                        delivery.write(agent, &std::mem::take(&mut rest))?;
+                    agent.restart_deadline(0);
+                    rest.extend_from_slice(&decoder.decode(agent.channel().strip_cr(data, false)));
+                    if matches!(writer.output, Output::File(_)) {
+                        writer.write(agent, &std::mem::take(&mut rest))?;
                     } else if rest.len() > MAX_PIECE {
                         return Err(agent.error(
                             b"without dd at the far end, only 64 KiB can be checked before they are written",
@@ -225,33 +226,33 @@ impl<'a> Download<'a> {
                     Ok(true)
                 },
             )?;
-            rest.extend_from_slice(&decoder.decode(agent.channel().remove_returns(&mut data, true)));
-            let mut whole = delivery.whole.clone();
-            whole.add(&rest);
-            if Check::shorten(&whole.word()) == sum {
-                return delivery.write(agent, &rest);
+            rest.extend_from_slice(&decoder.decode(agent.channel().strip_cr(&mut data, true)));
+            let mut checksum = writer.checksum.clone();
+            checksum.add(&rest);
+            if Algorithm::shorten(&checksum.digest()) == sum {
+                return writer.write(agent, &rest);
             }
-            if let Output::File(replacement) = delivery.output {
+            if let Output::File(replacement) = writer.output {
                 replacement.file.truncate(0).about(&replacement.target)?;
             }
-            delivery.whole = Sum::new(agent.tools().check);
-            (delivery.meter.bytes, delivery.meter.lines) = counts_before;
-            agent.set_limit(limit);
-            agent.check_progress(self.fetcher.suspicion)?;
+            writer.checksum = Checksum::new(agent.tools().algorithm);
+            (writer.meter.bytes, writer.meter.lines) = counts_before;
+            agent.set_deadline(give_up_at);
+            agent.check_deadline(self.fetcher.failure_hint)?;
         }
     }
 
-    /// Checks all that `fetch` has got against one sum.
+    /// Checks all that `fetch` has got against one checksum.
     pub fn check(&mut self, agent: &mut Agent) -> Result {
-        let (pattern, length) = (self.delivery.whole.pattern(), self.delivery.offset());
-        let is_unchecked = agent.tools().check == Check::None;
+        let (pattern, length) = (self.writer.checksum.pattern(), self.writer.offset());
+        let is_unchecked = agent.tools().algorithm == Algorithm::None;
         let mut agrees = |reader| agent.verify(requests::check_sum(&pattern, &reader), length);
         // A log that has grown since is still good as far as it was taken.
         let is_good = is_unchecked
             || !self.has_grown && agrees(requests::read_whole(self.fetcher.origin))?
             || self.size.is_some_and(|size| length >= size)
                 && agrees(requests::read_start(self.fetcher.origin, length))?;
-        self.delivery.meter.wire_bytes = Some(agent.channel().counts.received);
+        self.writer.meter.wire_bytes = Some(agent.channel().counts.received);
         if is_good { Ok(()) } else { Err(agent.error(b"it changed while it was being taken")) }
     }
 }

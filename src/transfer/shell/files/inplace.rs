@@ -3,14 +3,16 @@
 //! Each piece is still checked before it is written. It waits for that in the scratch file.
 
 use super::commit::{Steps, commit};
-use super::reading::Reading;
-use super::remote::{self, Description, octal};
+use super::remote::{self, Metadata, octal};
+use super::sender::Sender;
 use super::times;
 use crate::error::Result;
 use crate::text;
 use crate::transfer::local::Source;
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, Refusal, Request, requests};
+use crate::transfer::shell::agent::{
+    Agent, LITTLE_WORK, MUCH_WORK, RemoteError, RemotePath, Request, requests,
+};
 use crate::transfer::shell::pieces::compare::BLOCK;
 use crate::transfer::shell::pieces::upload::{Sink, Upload};
 use crate::transfer::steps::Copied;
@@ -21,12 +23,12 @@ const MAX_PASSES: u32 = 3;
 const MTD_MAJOR: u32 = 90;
 
 /// Sends `source` to `$file`, which is described by `old`.
-pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result<Copied> {
+pub fn put(agent: &mut Agent, source: &Source, old: &Metadata, meter: &mut Meter) -> Result<Copied> {
     check_target(agent, source, old)?;
-    let is_kernel_file = agent.holds(requests::is_kernel_file())?;
+    let is_kernel_file = agent.query_bool(requests::is_kernel_file())?;
     let size = if source.status.is(libc::S_IFREG) { source.status.size } else { u64::MAX };
     // One more block allows for a piece that is a little over its size, and for the file system's rounding.
-    let room = size.min(Upload::appetite(agent) as u64) as usize + BLOCK;
+    let room = size.min(Upload::window_size(agent) as u64) as usize + BLOCK;
     if !remote::make_scratch_for(agent, room)? {
         return Err(agent.error(remote::NO_SCRATCH));
     }
@@ -37,7 +39,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
     };
     meter.wire_bytes = Some(agent.channel().counts.sent);
     match outcome {
-        Err(_) if agent.refusal() != Some(Refusal::WrongSum) => outcome,
+        Err(_) if agent.remote_error() != Some(RemoteError::WrongChecksum) => outcome,
         Err(_) if is_kernel_file => Err(agent.error(b"the copy differs, so nothing was written")),
         Err(_) => {
             Err(agent.error(b"what is read back differs from what was written; the old contents are lost"))
@@ -46,7 +48,7 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
     }
 }
 
-fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result {
+fn check_target(agent: &mut Agent, source: &Source, old: &Metadata) -> Result {
     let (device, size) = (old.listing.and_then(|listing| listing.device), source.status.size);
     let (major, minor) = device.unwrap_or_default();
     let reason = match () {
@@ -62,10 +64,10 @@ fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result
         () if old.is(b'b') && device.is_none() => {
             "without ls at the far end, no one can tell whether it is mounted"
         }
-        () => match text::words(&agent.ask(requests::is_in_use(major, minor))?).next() {
+        () => match text::words(&agent.query(requests::is_in_use(major, minor))?).next() {
             Some(b"unknown") => "without /proc there, no one can tell whether it is mounted",
             Some(_) => "it is mounted or in use, or a partition of it is; unmount that first",
-            None if old.is(b'b') && size > 0 && !agent.holds(requests::has_byte(size - 1))? => {
+            None if old.is(b'b') && size > 0 && !agent.query_bool(requests::has_byte(size - 1))? => {
                 return Err(agent.error(&text!("the disk is smaller than the file's {} bytes", size)));
             }
             None => return Ok(()),
@@ -77,40 +79,50 @@ fn check_target(agent: &mut Agent, source: &Source, old: &Description) -> Result
 /// For a file in /proc or /sys. The kernel acts on each write, and may read back something else. So the file is
 /// collected and checked first, and then written at once.
 fn write_once(agent: &mut Agent, source: &Source, upload: &mut Upload, meter: &mut Meter) -> Result<Copied> {
-    agent.run(requests::stage_in_scratch(Place::Nowhere).and(requests::empty_staged()), 0)?;
-    let whole = Reading::new(agent, source, meter).send_rest(agent, upload, 0)?;
-    let check = requests::check_staged(&whole.pattern());
+    agent
+        .execute(requests::stage_in_scratch(RemotePath::Empty).and(requests::empty_staged()), LITTLE_WORK)?;
+    let checksum = Sender::new(agent, source, meter).send_rest(agent, upload, 0)?;
+    let check = requests::check_staged(&checksum.pattern());
     commit(agent, Steps { check, flush: Request::default(), rename: requests::write_once() }, 0)
 }
 
 /// Makes the file as long as it will be, before any old byte is lost. If that fails, it is as it was.
-fn reserve(agent: &mut Agent, old: &Description, size: u64) -> Result {
+fn reserve(agent: &mut Agent, old: &Metadata, size: u64) -> Result {
     let old_size = if old.exists() { old.size().unwrap_or(size) } else { 0 };
     let [first, end] = [old_size, size].map(|length| length.div_ceil(BLOCK as u64));
     if first >= end {
         return Ok(());
     }
-    let outcome = agent.run(requests::reserve_blocks(first, end - first), MUCH_WORK + size);
-    if agent.refusal().is_none() {
+    let outcome = agent.execute(requests::reserve_blocks(first, end - first), MUCH_WORK + size);
+    if agent.remote_error().is_none() {
         return outcome;
     }
-    let error =
-        agent.error(&text!("it cannot grow to {} bytes, so it is not written: {}", size, agent.complaint()));
-    agent.run(if old.exists() { requests::cut_staged(old_size) } else { requests::remove_staged() }, 0)?;
+    let error = agent.error(&text!(
+        "it cannot grow to {} bytes, so it is not written: {}",
+        size,
+        agent.error_message()
+    ));
+    agent.execute(
+        if old.exists() { requests::truncate_staged(old_size) } else { requests::remove_staged() },
+        LITTLE_WORK,
+    )?;
     Err(error)
 }
 
 fn write_and_read_back(
     agent: &mut Agent,
     source: &Source,
-    old: &Description,
+    old: &Metadata,
     upload: &mut Upload,
     meter: &mut Meter,
 ) -> Result<Copied> {
-    agent.push(requests::stage_in_scratch(Place::File));
+    agent.enqueue(requests::stage_in_scratch(RemotePath::File));
     if !old.exists() {
         let mode = octal(source.mode() & !agent.tools().umask | 0o600);
-        agent.run(requests::create_file(Place::File).and(requests::set_mode(Place::File, &mode)), 0)?;
+        agent.execute(
+            requests::create_file(RemotePath::File).and(requests::set_mode(RemotePath::File, &mode)),
+            LITTLE_WORK,
+        )?;
     }
     reserve(agent, old, source.status.size)?;
     // Blocks below `old_size` are compared before they are sent. `u64::MAX` has all compared: on a disk, and in
@@ -119,28 +131,33 @@ fn write_and_read_back(
     let (mut old_size, mut passes) = (if is_disk { u64::MAX } else { old.size().unwrap_or(0) }, 1);
     loop {
         (meter.bytes, meter.lines) = (0, 0);
-        let whole = Reading::new(agent, source, meter).send_rest(agent, upload, old_size)?;
+        let checksum = Sender::new(agent, source, meter).send_rest(agent, upload, old_size)?;
         let (end, reader, time) = match is_disk {
-            true => {
-                (Request::default(), requests::read_start(Place::File, whole.length()), Request::default())
-            }
+            true => (
+                Request::default(),
+                requests::read_start(RemotePath::File, checksum.length()),
+                Request::default(),
+            ),
             false => (
-                requests::cut_staged(whole.length()),
-                requests::read_whole(Place::File),
-                times::step(agent, Place::File, source.status),
+                requests::truncate_staged(checksum.length()),
+                requests::read_whole(RemotePath::File),
+                times::step(agent, RemotePath::File, source.status),
             ),
         };
         let steps = Steps {
             // Flushed first, so that what is read back is what the disk has taken.
             check: end
                 .and(time)
-                .and(requests::flush(Place::File))
-                .and(requests::check_sum(&whole.pattern(), &reader)),
+                .and(requests::flush(RemotePath::File))
+                .and(requests::check_sum(&checksum.pattern(), &reader)),
             flush: Request::default(),
-            rename: if old.exists() { Request::default() } else { requests::flush(Place::Parent) },
+            rename: if old.exists() { Request::default() } else { requests::flush(RemotePath::Parent) },
         };
-        let outcome = commit(agent, steps, whole.length());
-        if agent.refusal() != Some(Refusal::WrongSum) || source.is_input() || passes == MAX_PASSES {
+        let outcome = commit(agent, steps, checksum.length());
+        if agent.remote_error() != Some(RemoteError::WrongChecksum)
+            || source.is_input()
+            || passes == MAX_PASSES
+        {
             return outcome;
         }
         source.rewind()?;

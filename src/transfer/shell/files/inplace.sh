@@ -11,7 +11,7 @@ is_kernel_file() {
 
 # Succeeds if the first line of one of the files from $2 on is $1, or is another path of the file $1. ($sum is
 # only a temporary here.)
-any_holds() {
+any_first_line_is() {
 	sum=$1
 	shift
 	for entry in "$@"; do
@@ -23,10 +23,10 @@ any_holds() {
 # Prints "yes" for each loop device, mount, swap area or other holder of $file, whose device numbers are $1 and
 # $2. Only the shell itself reads the lists, so no tool that fails can hide a holder. Some file systems hide
 # their disk's number, and some names lead nowhere, so both numbers and names are compared.
-print_users() {
+print_holders() {
 	set +f
 	place=/sys/dev/block/$1:$2
-	any_holds "$file" /sys/block/loop*/loop/backing_file && echo yes
+	any_first_line_is "$file" /sys/block/loop*/loop/backing_file && echo yes
 	for kind in mounts swaps; do
 		while read -r entry line; do
 			# A name such as sda1 or mmcblk0p1 is a partition of the disk $file if sysfs says so, or if there is
@@ -43,17 +43,17 @@ print_users() {
 		[ -e $entry ] && echo yes
 	done
 	while read -r line line kind line; do
-		[ $kind = $1:$2 ] || any_holds $kind $place/*/dev && echo yes
+		[ $kind = $1:$2 ] || any_first_line_is $kind $place/*/dev && echo yes
 	done </proc/self/mountinfo
 	# Major 31 is /dev/mtdblockN. UBI holds such flash, or a partition of it, by its MTD number alone.
 	[ $1 = 31 ] || return
 	for kind in mtd$2 /sys/class/mtd/mtd$2/mtd[0-9]*; do
-		any_holds ${kind##*mtd} /sys/class/ubi/*/mtd_num && echo yes
+		any_first_line_is ${kind##*mtd} /sys/class/ubi/*/mtd_num && echo yes
 	done
 }
 
 is_in_use() {
-	reply $(print_users $1 $2)
+	reply $(print_holders $1 $2)
 }
 
 has_byte() {
@@ -69,12 +69,12 @@ reserve_blocks() {
 }
 
 # One dd seeks from the start, as some cannot go on from where another has stopped.
-unpack_in_place() {
+write_in_place() {
 	$1 <"$piece" | dd of="$staged" bs=$2 seek=$3 conv=notrunc
 }
 
 write_piece() {
-	attempt r unpack_in_place "$@"
+	attempt r write_in_place "$@"
 }
 
 copy_into_file() {

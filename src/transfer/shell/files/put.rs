@@ -1,14 +1,14 @@
 //! put: a local file replaces one at the far end, whole or not at all.
 
 use super::inplace;
-use super::reading::carries_8_bits;
-use super::remote::{self, Description};
+use super::remote::{self, Links, Metadata};
+use super::sender::carries_8_bits;
 use super::target;
 use crate::error::Result;
 use crate::settings::Var;
 use crate::transfer::local::{Source, refuse_8_bits};
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, Place, requests};
+use crate::transfer::shell::agent::{Agent, RemotePath, requests};
 use crate::transfer::steps::Copied;
 use crate::{path, text, warn};
 
@@ -34,17 +34,17 @@ pub fn open_source<'a>(agent: &mut Agent, path: &'a [u8]) -> Result<Source<'a>> 
 }
 
 /// Sets `$file`, and the agent's name for it, to the file that will be written. In a directory that is `base`.
-fn locate(agent: &mut Agent, remote: &[u8], base: &[u8]) -> Result<Description> {
+fn locate(agent: &mut Agent, remote: &[u8], base: &[u8]) -> Result<Metadata> {
     remote::select(agent, remote)?;
-    let mut found = remote::describe(agent, Place::File, false)?;
+    let mut found = remote::describe(agent, RemotePath::File, Links::NoFollow)?;
     if found.is(b'd') {
-        remote::select_in(agent, Place::InFile, base)?;
+        remote::select_in(agent, RemotePath::InFile, base)?;
         agent.set_name(text!("{}/{}", remote.strip_suffix(b"/").unwrap_or(remote), base));
-        found = remote::describe(agent, Place::File, false)?;
+        found = remote::describe(agent, RemotePath::File, Links::NoFollow)?;
     }
     if found.is(b'L') {
-        let target = agent.ask(requests::follow_links())?;
-        found = remote::describe(agent, Place::File, false)?;
+        let target = agent.query(requests::follow_links())?;
+        found = remote::describe(agent, RemotePath::File, Links::NoFollow)?;
         if found.is(b'L') {
             return Err(
                 agent.error(b"a link that leads in a circle, or that cannot be read without readlink there")

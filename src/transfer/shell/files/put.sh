@@ -20,24 +20,24 @@ is_mount_point() {
 	)
 }
 
-# `sweep` is long, so it is sent only if this finds files that may be stale.
-note_litter() {
+# `remove_stale_files` is long, so it is sent only if this finds files that may be stale.
+note_stale_files() {
 	set +f
 	for output in "${file%/*}"/.no-frills.N*; do
-		[ -e "$output" ] && notes=l
+		[ -e "$output" ] && pending_warnings=l
 	done
 	set -f
 }
 
-# This repeats `note_litter`, since defining and calling that would take more bytes. Descriptor 8 marks the
-# files as in use; see `sweep` in remote.sh.
+# This repeats `note_stale_files`, since defining and calling that would take more bytes. Descriptor 8 marks the
+# files as in use; see `remove_stale_files` in remote.sh.
 begin_stage() {
 	discard_stage
 	umask $1
 	piece=${file%/*}/.no-frills.
 	set +f
 	for output in "$piece"N*; do
-		[ -e "$output" ] && notes=l
+		[ -e "$output" ] && pending_warnings=l
 	done
 	set -f
 	piece=$piece$_nonce.p
@@ -66,7 +66,7 @@ remove_staged() {
 	attempt o rm -f "$staged"
 }
 
-cut_staged() {
+truncate_staged() {
 	attempt o dd bs=1 seek=$1 count=0 of="$staged"
 }
 

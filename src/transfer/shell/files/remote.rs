@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::text;
-use crate::transfer::shell::agent::{Agent, Place, Text, requests, script::shell};
+use crate::transfer::shell::agent::{Agent, RemotePath, ShellWord, requests, script::shell};
 
 /// What `ls -l` shows of a file.
 #[derive(Clone, Copy)]
@@ -20,30 +20,30 @@ pub struct Listing {
 
 /// What `test` and `ls -l` tell of a file, in the place of stat. The default describes a file that is missing.
 #[derive(Default)]
-pub struct Description {
+pub struct Metadata {
     /// The letter of each of the shell's tests that holds. All but `L` follow links.
-    kinds: Vec<u8>,
+    flags: Vec<u8>,
     /// None, if the file is missing or `ls` is. This is all that is read from `ls`.
     pub listing: Option<Listing>,
 }
 
-impl Description {
+impl Metadata {
     /// From what the far end's `describe` replies.
-    pub fn parse(reply: &[u8]) -> Description {
-        let (kinds, listing) = text::cut(reply, b' ');
-        Description { kinds: kinds.to_vec(), listing: parse_listing(listing) }
+    pub fn parse(reply: &[u8]) -> Metadata {
+        let (flags, listing) = text::cut(reply, b' ');
+        Metadata { flags: flags.to_vec(), listing: parse_listing(listing) }
     }
 
     /// Whether the shell's test with this letter holds, as in `[ -d FILE ]`.
     pub fn is(&self, letter: u8) -> bool {
-        self.kinds.contains(&letter)
+        self.flags.contains(&letter)
     }
 
     pub fn exists(&self) -> bool {
         self.is(b'e') || self.is(b'L')
     }
 
-    pub fn is_plain_file(&self) -> bool {
+    pub fn is_regular_file(&self) -> bool {
         self.is(b'f') && !self.is(b'L')
     }
 
@@ -55,10 +55,12 @@ impl Description {
 
 /// A shell word for `bytes`. Use it before the next call: bytes that need quoting go into one variable at the
 /// far end, which that call overwrites.
-pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<Text> {
-    match Text::plain(bytes) {
+pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<ShellWord> {
+    match ShellWord::plain(bytes) {
         Some(plain) => Ok(plain),
-        None if agent.ask(requests::spell(&Text::format(bytes)))?.is_empty() => Ok(Text::spelled()),
+        None if agent.query(requests::decode_text(&ShellWord::printf_format(bytes)))?.is_empty() => {
+            Ok(ShellWord::decoded())
+        }
         None => Err(agent.error(b"the shell has no printf, or cannot hold this name")),
     }
 }
@@ -67,14 +69,14 @@ pub fn text(agent: &mut Agent, bytes: &[u8]) -> Result<Text> {
 /// option.
 pub fn select(agent: &mut Agent, path: &[u8]) -> Result {
     match path {
-        [b'~'] | [b'~', b'/', ..] => select_in(agent, Place::Home, &path[1..]),
-        [b'/', ..] => select_in(agent, Place::Nowhere, path),
-        _ => select_in(agent, Place::Current, path),
+        [b'~'] | [b'~', b'/', ..] => select_in(agent, RemotePath::Home, &path[1..]),
+        [b'/', ..] => select_in(agent, RemotePath::Empty, path),
+        _ => select_in(agent, RemotePath::Current, path),
     }
 }
 
-pub fn select_in(agent: &mut Agent, directory: Place, name: &[u8]) -> Result {
-    text(agent, name).map(|name| agent.push(requests::select_file(directory, &name)))
+pub fn select_in(agent: &mut Agent, directory: RemotePath, name: &[u8]) -> Result {
+    text(agent, name).map(|name| agent.enqueue(requests::select_file(directory, &name)))
 }
 
 /// Whether the listing of a symbolic link is that of its target, as with `ls -L`.
@@ -83,10 +85,12 @@ pub enum Links {
     Follow,
     NoFollow,
 }
-pub fn describe(agent: &mut Agent, path: Place, links: Links) -> Result<Description> {
-    Ok(Description::parse(
-        &agent
-            .ask(requests::describe(path, if links == Links::Follow { shell!(FOLLOW_LINKS) } else { "" }))?,
+pub fn describe(agent: &mut Agent, path: RemotePath, links: Links) -> Result<Metadata> {
+    Ok(Metadata::parse(
+        &agent.query(requests::describe(
+            path,
+            if links == Links::Follow { shell!(FOLLOW_LINKS) } else { "" },
+        ))?,
     ))
 }
 
@@ -130,10 +134,11 @@ const USUAL_ROOM: usize = 80 * 1024;
 /// Makes `$scratch` a private file that can grow to `room` bytes, and returns whether that has worked.
 pub fn make_scratch_for(agent: &mut Agent, room: usize) -> Result<bool> {
     let room = if agent.tools().has_printf { room.max(1) } else { 1 };
-    if agent.path().scratch_room < room && agent.tools().has("rm") {
-        agent.path().scratch_room = if agent.holds(requests::make_scratch(room))? { room } else { 0 };
+    if agent.capabilities().scratch_room < room && agent.tools().has("rm") {
+        agent.capabilities().scratch_room =
+            if agent.query_bool(requests::make_scratch(room))? { room } else { 0 };
     }
-    Ok(agent.path().scratch_room >= room)
+    Ok(agent.capabilities().scratch_room >= room)
 }
 
 /// Makes `$scratch` where there is `USUAL_ROOM`, or else anywhere. Returns whether that has worked.

@@ -1,23 +1,23 @@
 # shellcheck shell=sh disable=SC2154,SC2034,SC2086,SC2046,SC2059,SC2015,SC1003,SC2295,SC2012,SC2234,SC3013,SC3067
 # Naming and describing the far end's files, and our own temporary ones.
 
-# Decodes the printf format $1 into $spelled. The dot keeps printf from taking a leading dash for an option. The
+# Decodes the printf format $1 into $unescaped. The dot keeps printf from taking a leading dash for an option. The
 # nonce keeps a final newline from being stripped, and is missing if the text was cut short.
-spell() {
+decode_text() {
 	output=$(printf ".$1%s" $_nonce)
-	spelled=${output%$_nonce}
-	[ "$spelled" != "$output" ] && reply || reply no
-	spelled=${spelled#.}
+	unescaped=${output%$_nonce}
+	[ "$unescaped" != "$output" ] && reply || reply no
+	unescaped=${unescaped#.}
 }
 
 select_file() {
 	file=$1$2
 }
 
-find_kinds() {
-	kinds=.
+test_flags() {
+	flags=.
 	for kind in L e d f b c p r w x; do
-		test -$kind "$1" && kinds=$kinds$kind
+		test -$kind "$1" && flags=$flags$kind
 	done
 }
 
@@ -28,11 +28,11 @@ list_files() {
 }
 
 describe() {
-	find_kinds "$1"
+	test_flags "$1"
 	output=
 	[ ! -e "$1" ] || optional o list_files $2 "$1" || return
 	set -- $output
-	reply $kinds $1 $2 $3 $4 $5 $6
+	reply $flags $1 $2 $3 $4 $5 $6
 }
 
 # Puts the text of the link $1 in $link. The dot guards final newlines.
@@ -81,7 +81,7 @@ make_scratch() {
 	umask 77
 	rm -f "$scratch"
 	for place in "${TMPDIR:-/tmp}" /tmp /dev/shm .; do
-		sweep "$place/"
+		remove_stale_files "$place/"
 		scratch=$place/.no-frills.$_nonce.s
 		if create "$scratch"; then
 			{ [ $1 = 1 ] || printf %$1s '' && echo; } >>"$scratch" && true >|"$scratch" && break
@@ -99,7 +99,7 @@ take_snapshot() {
 # Removes stale files from the directory $1. Ours are named .no-frills.NONCE.X and .no-frills.NONCE.X.Y. A live
 # agent keeps the file with the shorter name open as its descriptor 8 or 9, which marks all of them as in use.
 # Without /proc that cannot be seen, so nothing is removed.
-sweep() {
+remove_stale_files() {
 	set +f
 	for output in "$1".no-frills.N????????.?; do
 		case ${output##*.N} in

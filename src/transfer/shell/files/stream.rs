@@ -12,7 +12,7 @@ use crate::transfer::timing;
 
 /// Waits up to `timeout` for a stream to be ready.
 fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked_at: &mut Millis) -> Result {
-    let limit = agent.link().deadline();
+    let give_up_at = agent.link().deadline();
     loop {
         if agent.link().now() >= *asked_at + timing::PING_INTERVAL {
             agent.pause(0)?;
@@ -22,11 +22,11 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
         if agent
             .link()
             .control()
-            .wait_for(&mut [stream.watch(events)], limit.min(*asked_at + timing::PING_INTERVAL))?
+            .wait_for(&mut [stream.watch(events)], give_up_at.min(*asked_at + timing::PING_INTERVAL))?
         {
             return Ok(());
         }
-        if agent.link().now() >= limit {
+        if agent.link().now() >= give_up_at {
             let seconds = agent.settings().number(Var::Timeout);
             fail!(Failed, "{}: stood still for {} s; raise --timeout", name, seconds);
         }
@@ -34,7 +34,7 @@ fn await_ready(agent: &mut Agent, stream: Handle, events: i16, name: &str, asked
 }
 
 /// Reads until `buffer` is `length` long, or the input ends.
-pub fn top_up(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result {
+pub fn fill_buffer(agent: &mut Agent, buffer: &mut Vec<u8>, length: usize) -> Result {
     let mut asked_at = agent.link().now();
     while buffer.len() < length {
         await_ready(agent, STDIN, libc::POLLIN, "the input", &mut asked_at)?;

@@ -2,7 +2,7 @@
 
 use super::batch::{self, MAX_FILES};
 use super::bundle::{self, MAX_FILE, Member};
-use super::remote::{self, Description};
+use super::remote::{self, Links, Metadata};
 use super::take::take_file;
 use super::times;
 use super::tree::{MAX_ENTRIES, Walk};
@@ -11,7 +11,7 @@ use crate::list::Gather;
 use crate::settings::Var;
 use crate::sys::{Errno, fs, process};
 use crate::transfer::meter::Meter;
-use crate::transfer::shell::agent::{Agent, MUCH_WORK, Place, requests};
+use crate::transfer::shell::agent::{Agent, MUCH_WORK, RemotePath, requests};
 use crate::transfer::steps::{self, Copied, Step};
 use crate::transfer::{local, names, replacement};
 use crate::{fail, text, warn};
@@ -36,7 +36,7 @@ impl Take<'_> {
     pub fn run(
         mut self,
         agent: &mut Agent,
-        found: &Description,
+        found: &Metadata,
         local: &[u8],
         is_unfiltered: bool,
     ) -> Result<Copied> {
@@ -54,7 +54,7 @@ impl Take<'_> {
         self.meter.files = Some(0);
         // Only the progress depends on the answer.
         if self.meter.is_shown() && is_unfiltered {
-            let reply = agent.ask_slowly(requests::measure_tree(), MAX_LONG_LISTING)?;
+            let reply = agent.query_with_heartbeat(requests::measure_tree(), MAX_LONG_LISTING)?;
             let (files, bytes) = text::cut(&reply, b' ');
             self.meter.total_files = text::decimal(files).unwrap_or(0);
             self.meter.total = text::decimal(bytes).unwrap_or(0);
@@ -72,9 +72,9 @@ impl Take<'_> {
 
     /// Copies the directory `$file` to `directory`. Its listing, and those below it, may take `room` bytes of
     /// memory.
-    fn directory(&mut self, agent: &mut Agent, found: &Description, directory: &[u8], room: usize) -> Result {
-        let time = times::ask(agent)?;
-        agent.push(requests::enter_folder());
+    fn directory(&mut self, agent: &mut Agent, found: &Metadata, directory: &[u8], room: usize) -> Result {
+        let time = times::query(agent)?;
+        agent.enqueue(requests::enter_directory());
         let listing = list(agent, room)?;
         let mut names = names_in(&listing);
         if names.iter().any(|name| name.contains(&b'/')) {
@@ -84,15 +84,18 @@ impl Take<'_> {
         // A pattern's own directory is not copied, so the target keeps its mode and time.
         let copies_itself = !self.walk.is_at_pattern();
         let mode = found.listing.map_or(0o700, |listing| listing.mode & 0o777) & !process::umask();
-        let last_mode =
-            if copies_itself { open_directory(directory, mode, self.walk.level == 1)? } else { None };
+        let last_mode = if copies_itself {
+            make_writable_directory(directory, mode, self.walk.level == 1)?
+        } else {
+            None
+        };
         let inside = text!("{}/", directory);
-        replacement::sweep(&inside);
+        replacement::remove_stale_files(&inside);
         let outcome = names
             .chunks(MAX_FILES)
             .try_for_each(|batch| self.batch(agent, &inside, batch, room - listing.len()));
         outcome.and(last_mode.map_or(Ok(()), |mode| set_mode(directory, mode)))?;
-        agent.push(requests::leave_folder());
+        agent.enqueue(requests::leave_directory());
         self.walk.level -= 1;
         if copies_itself {
             times::apply(agent, &time, &inside)?;
@@ -124,7 +127,7 @@ impl Take<'_> {
         let parent = agent.name().to_vec();
         for &name in names.iter().filter(|name| !done.contains(name)) {
             agent.set_name(text!("{}/{}", parent, name));
-            remote::select_in(agent, Place::InFolder, name)?;
+            remote::select_in(agent, RemotePath::InDirectory, name)?;
             self.entry(agent, &text!("{}{}", inside, name), room)?;
         }
         agent.set_name(parent);
@@ -152,7 +155,7 @@ impl Take<'_> {
 
     /// Copies `$file` to `path`. A link that a pattern has matched is followed, as one that the user names is.
     fn entry(&mut self, agent: &mut Agent, path: &[u8], room: usize) -> Result {
-        let found = remote::describe(agent, Place::File, true)?;
+        let found = remote::describe(agent, RemotePath::File, Links::Follow)?;
         if found.is(b'L') && !self.walk.is_at_pattern() {
             self.walk
                 .skip(agent.error(b"a link whose text cannot be read, as it may be without readlink there"))
@@ -173,7 +176,7 @@ impl Take<'_> {
     }
 }
 
-fn can_list(directory: &Description) -> bool {
+fn can_list(directory: &Metadata) -> bool {
     directory.is(b'r') && directory.is(b'x')
 }
 
@@ -181,12 +184,12 @@ fn names_in(listing: &[u8]) -> Vec<&[u8]> {
     text::parts(listing, b"\0").filter(|&name| name != b"." && name != b"..").gather()
 }
 
-/// The names in `$folder`, each with a NUL after it. A shell may pass over some, which the count of ls shows.
+/// The names in `$directory`, each with a NUL after it. A shell may pass over some, which the count of ls shows.
 fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
     for _ in 0..MAX_LISTINGS {
-        let counts = agent.ask_slowly(requests::list_folder(), MUCH_WORK)?;
+        let counts = agent.query_with_heartbeat(requests::list_directory(), MUCH_WORK)?;
         let lines = text::words(&counts).filter_map(text::decimal).min().unwrap_or(0);
-        let listing = batch::fetch_scratch(agent, room, &mut Meter::unseen())?;
+        let listing = batch::fetch_scratch(agent, room, &mut Meter::hidden())?;
         // ls counts text lines, and a name with a newline in it makes more than one.
         if (names_in(&listing).len() + text::count(&listing, b'\n')) as u64 >= lines {
             return Ok(listing);
@@ -196,19 +199,20 @@ fn list(agent: &mut Agent, room: usize) -> Result<Vec<u8>> {
 }
 
 /// None, unless it is a small regular file, and any old file here is regular too.
-fn member<'a>(agent: &Agent, inside: &[u8], name: &'a [u8], far: &Description) -> Option<Member<'a>> {
+fn member<'a>(agent: &Agent, inside: &[u8], name: &'a [u8], far: &Metadata) -> Option<Member<'a>> {
     let size = far.size().filter(|&size| size <= MAX_FILE && far.is(b'r') && batch::can_bundle(agent))?;
     let path = text!("{}{}", inside, name);
     // An interrupted file goes by itself, since only that resumes its NAME.part and removes it.
-    let was_cut_off = agent.settings().on(Var::Partial) && fs::link_status(&text!("{}.part", path)).is_ok();
-    let near = fs::link_status(&path).ok();
-    let member = Member { name, path, near, far: far.listing, size, is_done: false };
-    (!was_cut_off && near.is_none_or(|old| old.is(libc::S_IFREG))).then_some(member)
+    let was_interrupted =
+        agent.settings().on(Var::Partial) && fs::link_status(&text!("{}.part", path)).is_ok();
+    let local = fs::link_status(&path).ok();
+    let member = Member { name, path, local, far: far.listing, size, is_done: false };
+    (!was_interrupted && local.is_none_or(|old| old.is(libc::S_IFREG))).then_some(member)
 }
 
 /// Makes the directory, or gives an old one u+rwx, so that we can fill it. Returns the mode that it must get
 /// afterwards, if that is another. Only the directory that the user named may be reached through a link.
-fn open_directory(path: &[u8], mode: u32, is_named: bool) -> Result<Option<u32>> {
+fn make_writable_directory(path: &[u8], mode: u32, is_named: bool) -> Result<Option<u32>> {
     let lacks_owner_access = |mode| mode & 0o700 != 0o700;
     match fs::make_directory(path, mode | 0o700) {
         Err(Errno(libc::EEXIST)) => {}

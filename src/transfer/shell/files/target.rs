@@ -2,9 +2,9 @@
 //!
 //! Nothing is created there until a byte differs from the old file's, so an identical one is left alone.
 
-use super::commit::{Steps, commit, lasting};
-use super::reading::{Reading, Receiver};
-use super::remote::{self, Description, octal};
+use super::commit::{Steps, commit, durable};
+use super::remote::{self, Links, Metadata, octal};
+use super::sender::{Destination, Sender};
 use super::times;
 use crate::error::{Error, Result};
 use crate::feature::Feature;
@@ -12,11 +12,11 @@ use crate::settings::Var;
 use crate::transfer::local::{NOT_OUR_PARTIAL_FILE, Source, may_replace_read_only};
 use crate::transfer::meter::Meter;
 use crate::transfer::names;
-use crate::transfer::shell::agent::{Agent, Place, Refusal, Request, requests};
+use crate::transfer::shell::agent::{Agent, LITTLE_WORK, RemoteError, RemotePath, Request, requests};
 use crate::transfer::shell::pieces::compare::BLOCK;
 use crate::transfer::shell::pieces::upload::{Sink, Upload};
 use crate::transfer::steps::Copied;
-use crate::transfer::sum::Sum;
+use crate::transfer::sum::Checksum;
 use crate::{error, fail, path, text};
 
 /// Sending a file this small is quicker than asking the far end whether it fits.
@@ -31,10 +31,10 @@ const NO_REGULAR_FILE: &[u8] = b"not a regular file, so it is not replaced";
 
 struct Target<'a> {
     source: &'a Source<'a>,
-    old: &'a Description,
+    old: &'a Metadata,
     /// Where the file is staged. `Empty` is the usual case, and means a temporary file beside the target.
     /// `Part` is NAME.part. `File` is the target itself, for a far end without `mv` or `rm`.
-    place: Place,
+    place: RemotePath,
     /// The mode that the file will have.
     mode: u32,
     /// Set once the staged file is there.
@@ -44,19 +44,19 @@ struct Target<'a> {
 }
 
 /// Sends `source` to `$file`, which is described by `old`.
-pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Meter) -> Result<Copied> {
-    if old.exists() && !old.is_plain_file() {
-        return Err(point_to_inplace(agent, agent.error(NO_REGULAR_FILE), old.is(b'b')));
+pub fn put(agent: &mut Agent, source: &Source, old: &Metadata, meter: &mut Meter) -> Result<Copied> {
+    if old.exists() && !old.is_regular_file() {
+        return Err(suggest_inplace(agent, agent.error(NO_REGULAR_FILE), old.is(b'b')));
     }
     names::note(path::base(agent.name()));
     let place = match agent.settings().on(Var::Partial) {
-        _ if !agent.tools().has("mv") || !agent.tools().has("rm") => Place::File,
-        true if !names::is_copied(&text!("{}.part", agent.name())) => Place::Part,
-        _ => Place::Nowhere,
+        _ if !agent.tools().has("mv") || !agent.tools().has("rm") => RemotePath::File,
+        true if !names::may_be_target(&text!("{}.part", agent.name())) => RemotePath::Part,
+        _ => RemotePath::Empty,
     };
     let mode = old.listing.map_or(source.mode() & !agent.tools().umask, |listing| listing.mode);
     let mut target = Target { source, old, place, mode, upload: None, length: 0 };
-    let outcome = target.fill(agent, meter).and_then(|whole| target.commit(agent, &whole));
+    let outcome = target.fill(agent, meter).and_then(|checksum| target.commit(agent, &checksum));
     meter.wire_bytes = Some(agent.channel().counts.sent);
     outcome.or_else(|error| Err(target.explain(agent, error)?))
 }
@@ -64,50 +64,54 @@ pub fn put(agent: &mut Agent, source: &Source, old: &Description, meter: &mut Me
 impl Target<'_> {
     #[inline(always)]
     fn is_partial(&self) -> bool {
-        Feature::Transfer.is_built() && self.place == Place::Part
+        Feature::Transfer.is_built() && self.place == RemotePath::Part
     }
 
     /// Whether the target is overwritten as the pieces come, and so not replaced atomically.
-    fn is_direct(&self) -> bool {
-        self.place == Place::File
+    fn overwrites_target(&self) -> bool {
+        self.place == RemotePath::File
     }
 
     /// Gets all of the file into the staged one, but for a last run of blocks that the old file has. Returns
     /// its checksum.
-    fn fill(&mut self, agent: &mut Agent, meter: &mut Meter) -> Result<Sum> {
-        let mut reading = Reading::new(agent, self.source, meter);
+    fn fill(&mut self, agent: &mut Agent, meter: &mut Meter) -> Result<Checksum> {
+        let mut sender = Sender::new(agent, self.source, meter);
         if let Some(size) = self.reopen_partial(agent)? {
-            self.length = reading.resume(agent, size)?;
+            self.length = sender.resume(agent, size)?;
             if self.length < size {
-                agent.run(
+                agent.execute(
                     if self.length == 0 {
                         requests::empty_staged()
                     } else {
-                        requests::cut_staged(self.length)
+                        requests::truncate_staged(self.length)
                     },
-                    0,
+                    LITTLE_WORK,
                 )?;
             }
             self.check_beforehand(agent)?;
         }
-        let old_size = self.old.size().filter(|_| !self.is_direct()).unwrap_or(0);
-        reading.send_rest(agent, self, old_size)
+        let old_size = self.old.size().filter(|_| !self.overwrites_target()).unwrap_or(0);
+        sender.send_rest(agent, self, old_size)
     }
 
     /// With `partial`, returns the size of the NAME.part that an earlier put has left, if there is one.
     fn reopen_partial(&mut self, agent: &mut Agent) -> Result<Option<u64>> {
-        let found =
-            if self.is_partial() { remote::describe(agent, Place::Part, false)? } else { return Ok(None) };
+        let found = if self.is_partial() {
+            remote::describe(agent, RemotePath::Part, Links::NoFollow)?
+        } else {
+            return Ok(None);
+        };
         if !found.exists() {
             return Ok(None);
         }
-        agent.run(requests::begin_stage(b"77", Place::Part), 0)?;
-        let our_user = remote::describe(agent, Place::Piece, false)?.listing.map(|listing| listing.owner);
+        agent.execute(requests::begin_stage(b"77", RemotePath::Part), LITTLE_WORK)?;
+        let our_user =
+            remote::describe(agent, RemotePath::Piece, Links::NoFollow)?.listing.map(|listing| listing.owner);
         let is_ours = found.listing.is_some_and(|part| Some(part.owner) == our_user && part.links == 1);
-        let Some(size) = found.size().filter(|_| is_ours && found.is_plain_file()) else {
+        let Some(size) = found.size().filter(|_| is_ours && found.is_regular_file()) else {
             fail!(Failed, "remote {}.part: {}", agent.name(), NOT_OUR_PARTIAL_FILE);
         };
-        agent.run(requests::set_mode(Place::Part, b"600"), 0)?;
+        agent.execute(requests::set_mode(RemotePath::Part, b"600"), LITTLE_WORK)?;
         self.upload = Some(Upload::begin(agent, Sink::Append)?);
         Ok(Some(size))
     }
@@ -120,11 +124,11 @@ impl Target<'_> {
         if self.old.exists() && !self.old.is(b'w') && !may_replace {
             return Err(agent.error(b"not writable"));
         }
-        if self.is_direct() {
+        if self.overwrites_target() {
             return Ok(());
         }
-        if self.old.exists() && agent.holds(requests::is_mount_point())? {
-            return Err(point_to_inplace(
+        if self.old.exists() && agent.query_bool(requests::is_mount_point())? {
+            return Err(suggest_inplace(
                 agent,
                 agent.error(b"a mount point, which cannot be replaced"),
                 true,
@@ -134,11 +138,13 @@ impl Target<'_> {
         if needed <= SMALL_FILE {
             return Ok(());
         }
-        let free = free_space(&agent.ask(requests::sweep(Place::Parent).then(requests::report_space()))?);
+        let free = free_space(
+            &agent.query(requests::remove_stale_files(RemotePath::Parent).then(requests::report_space()))?,
+        );
         let Some(free) = free.filter(|&free| free < needed / 1024) else { return Ok(()) };
         let cause =
             text!("No space left on device: {} KiB are needed, and {} are free", needed.div_ceil(1024), free);
-        Err(point_to_inplace(agent, agent.error(&cause), self.fits_in_place(free * 1024)))
+        Err(suggest_inplace(agent, agent.error(&cause), self.fits_in_place(free * 1024)))
     }
 
     fn fits_in_place(&self, free: u64) -> bool {
@@ -148,15 +154,16 @@ impl Target<'_> {
 
     fn create(&self, agent: &mut Agent) -> Result<Upload> {
         self.check_beforehand(agent)?;
-        let upload = Upload::begin(agent, if self.is_direct() { Sink::Unchecked } else { Sink::Append })?;
+        let upload =
+            Upload::begin(agent, if self.overwrites_target() { Sink::Unchecked } else { Sink::Append })?;
         // No one else may read it before it has its mode.
         let umask =
             octal(if agent.tools().has("chmod") || self.is_partial() { 0o77 } else { !self.mode & 0o77 });
-        let steps = match self.is_direct() {
+        let steps = match self.overwrites_target() {
             true => requests::stage_in_target(&umask).and(requests::empty_staged()),
-            false => requests::begin_stage(&umask, self.place).and(requests::create_file(Place::Staged)),
+            false => requests::begin_stage(&umask, self.place).and(requests::create_file(RemotePath::Staged)),
         };
-        agent.run(steps, 0).map(|()| upload)
+        agent.execute(steps, LITTLE_WORK).map(|()| upload)
     }
 
     /// Creates the staged file if need be, and extends it to `length` with the old file's bytes. So blocks that
@@ -165,76 +172,90 @@ impl Target<'_> {
         let upload = self.upload.take().map_or_else(|| self.create(agent), Ok)?;
         while self.length < length {
             let count = MAX_COPY.min(length - self.length);
-            agent.run(requests::keep_blocks(self.length / BLOCK as u64, count.div_ceil(BLOCK as u64)), 0)?;
+            agent.execute(
+                requests::keep_blocks(self.length / BLOCK as u64, count.div_ceil(BLOCK as u64)),
+                LITTLE_WORK,
+            )?;
             self.length += count;
         }
         Ok(self.upload.insert(upload))
     }
 
-    fn commit(&mut self, agent: &mut Agent, whole: &Sum) -> Result<Copied> {
+    fn commit(&mut self, agent: &mut Agent, checksum: &Checksum) -> Result<Copied> {
         // No block has differed, so the old file can stay.
-        if self.upload.is_none() && self.old.size() == Some(whole.length()) {
+        if self.upload.is_none() && self.old.size() == Some(checksum.length()) {
             let steps = Steps {
-                check: requests::check_sum(&whole.pattern(), &requests::read_whole(Place::File)),
+                check: requests::check_sum(&checksum.pattern(), &requests::read_whole(RemotePath::File)),
                 // Whoever wrote it may not have flushed it.
-                flush: times::step(agent, Place::File, self.source.status)
-                    .and(requests::flush_file_system(Place::File)),
+                flush: times::step(agent, RemotePath::File, self.source.status)
+                    .and(requests::flush_file_system(RemotePath::File)),
                 // There is nothing to rename. But `begin_stage` has not run, so nothing has looked for stale
                 // files yet.
-                rename: requests::note_litter(),
+                rename: requests::note_stale_files(),
             };
-            match commit(agent, steps, whole.length()) {
+            match commit(agent, steps, checksum.length()) {
                 // The old file differs after all, as when it is longer than ls has said. So it is replaced.
-                Err(_) if agent.refusal() == Some(Refusal::WrongSum) => {}
+                Err(_) if agent.remote_error() == Some(RemoteError::WrongChecksum) => {}
                 outcome => return outcome,
             }
         }
-        self.stage_up_to(agent, whole.length())?;
-        let status = self.owner_and_mode(agent)?.and(times::step(agent, Place::Staged, self.source.status));
+        self.stage_up_to(agent, checksum.length())?;
+        let status =
+            self.owner_and_mode(agent)?.and(times::step(agent, RemotePath::Staged, self.source.status));
         let steps = Steps {
-            check: requests::check_staged(&whole.pattern()),
-            flush: status.and(requests::flush(Place::Staged)),
-            rename: lasting(if self.is_direct() { Request::default() } else { requests::rename_staged() }),
+            check: requests::check_staged(&checksum.pattern()),
+            flush: status.and(requests::flush(RemotePath::Staged)),
+            rename: durable(if self.overwrites_target() {
+                Request::default()
+            } else {
+                requests::rename_staged()
+            }),
         };
-        commit(agent, steps, whole.length())
+        commit(agent, steps, checksum.length())
     }
 
     /// The steps that give the staged file its owner, group and mode.
     fn owner_and_mode(&self, agent: &mut Agent) -> Result<Request> {
         let (mut steps, mut mode) = (Request::default(), self.mode);
-        if self.is_direct() && self.old.exists() {
+        if self.overwrites_target() && self.old.exists() {
             return Ok(steps);
         }
         if let Some(old) = self.old.listing {
             steps = requests::set_owner(old.owner, old.group);
             // Set-id bits must not pass to another owner or group.
             if mode & 0o6000 != 0 {
-                agent.run(std::mem::take(&mut steps), 0)?;
-                let new = remote::describe(agent, Place::Staged, false)?.listing;
+                agent.execute(std::mem::take(&mut steps), LITTLE_WORK)?;
+                let new = remote::describe(agent, RemotePath::Staged, Links::NoFollow)?.listing;
                 mode &= if new.is_some_and(|new| new.owner == old.owner) { 0o7777 } else { 0o3777 };
                 mode &= if new.is_some_and(|new| new.group == old.group) { 0o7777 } else { 0o5777 };
             }
         }
-        Ok(steps.and(requests::set_mode(Place::Staged, &octal(mode))))
+        Ok(steps.and(requests::set_mode(RemotePath::Staged, &octal(mode))))
     }
 
     /// Turns an error reply into a message that says more, and asks the far end for the facts that this takes.
     fn explain(&self, agent: &mut Agent, error: Error) -> Result<Error> {
-        let complaint = agent.complaint().to_vec();
-        Ok(match agent.refusal() {
-            Some(Refusal::NoRoom) => point_to_inplace(agent, error, self.fits_in_place(self.length)),
-            Some(Refusal::Denied) if self.old.exists() => point_to_inplace(agent, error, self.old.is(b'w')),
-            Some(Refusal::Denied) if remote::describe(agent, Place::Parent, true)?.is(b'd') => {
-                agent.error(&text!("its directory takes no new file: {}", complaint))
+        let error_message = agent.error_message().to_vec();
+        Ok(match agent.remote_error() {
+            Some(RemoteError::WriteFailed) => suggest_inplace(agent, error, self.fits_in_place(self.length)),
+            Some(RemoteError::CannotCreate) if self.old.exists() => {
+                suggest_inplace(agent, error, self.old.is(b'w'))
             }
-            Some(Refusal::Denied) => agent.error(b"its directory is missing"),
-            Some(Refusal::WrongSum) => {
+            Some(RemoteError::CannotCreate)
+                if remote::describe(agent, RemotePath::Parent, Links::Follow)?.is(b'd') =>
+            {
+                agent.error(&text!("its directory takes no new file: {}", error_message))
+            }
+            Some(RemoteError::CannotCreate) => agent.error(b"its directory is missing"),
+            Some(RemoteError::WrongChecksum) => {
                 if self.is_partial() {
-                    agent.run(requests::remove_staged(), 0)?;
+                    agent.execute(requests::remove_staged(), LITTLE_WORK)?;
                 }
                 agent.error(&text!("the copy differs from {}", self.source.path))
             }
-            Some(Refusal::Other) if remote::describe(agent, Place::File, true)?.is(b'd') => {
+            Some(RemoteError::Other)
+                if remote::describe(agent, RemotePath::File, Links::Follow)?.is(b'd') =>
+            {
                 agent.error(NO_REGULAR_FILE)
             }
             _ => error,
@@ -242,7 +263,7 @@ impl Target<'_> {
     }
 }
 
-impl Receiver for Target<'_> {
+impl Destination for Target<'_> {
     fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
         let length = self.stage_up_to(agent, offset)?.send(agent, offset, bytes)?;
         self.length += length as u64;
@@ -250,7 +271,7 @@ impl Receiver for Target<'_> {
     }
 }
 
-fn point_to_inplace(agent: &Agent, error: Error, can_work: bool) -> Error {
+fn suggest_inplace(agent: &Agent, error: Error, can_work: bool) -> Error {
     if !Feature::Transfer.is_built()
         || !can_work
         || !agent.tools().has("dd")

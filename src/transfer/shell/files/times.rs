@@ -3,7 +3,7 @@
 use crate::error::{About, Result};
 use crate::settings::Var;
 use crate::sys::fs::{self, Status};
-use crate::transfer::shell::agent::{Agent, Place, Request, requests};
+use crate::transfer::shell::agent::{Agent, RemotePath, Request, requests};
 use crate::{text, warn, zone};
 
 /// The end of the year 9999, beyond which `touch` cannot go.
@@ -15,14 +15,14 @@ pub fn are_kept(agent: &Agent) -> bool {
 }
 
 /// The step that gives a far file the time of `source`. A stream or a device has none to keep.
-pub fn step(agent: &Agent, path: Place, source: Status) -> Request {
-    let is_due = are_kept(agent) && (source.is(libc::S_IFREG) || source.is(libc::S_IFDIR));
-    if is_due { requests::set_time(path, &stamp(source)) } else { Request::default() }
+pub fn step(agent: &Agent, path: RemotePath, source: Status) -> Request {
+    let is_wanted = are_kept(agent) && (source.is(libc::S_IFREG) || source.is(libc::S_IFDIR));
+    if is_wanted { requests::set_time(path, &stamp(source)) } else { Request::default() }
 }
 
 /// The time of `$file`, for `apply`. Ask before the copy is made, so that a later change shows as later.
-pub fn ask(agent: &mut Agent) -> Result<Vec<u8>> {
-    if are_kept(agent) { agent.ask(requests::reply_time()) } else { Ok(Vec::new()) }
+pub fn query(agent: &mut Agent) -> Result<Vec<u8>> {
+    if are_kept(agent) { agent.query(requests::reply_time()) } else { Ok(Vec::new()) }
 }
 
 pub fn apply(agent: &mut Agent, time: &[u8], path: &[u8]) -> Result {
@@ -32,7 +32,7 @@ pub fn apply(agent: &mut Agent, time: &[u8], path: &[u8]) -> Result {
         None if !time.starts_with(b"-") => {
             return Err(agent.error(&text!("the time for {} could not be read", path)));
         }
-        None if std::mem::replace(&mut agent.path().has_warned_of_times, true) => {}
+        None if std::mem::replace(&mut agent.capabilities().has_warned_of_times, true) => {}
         None => {
             warn!("{}: not every time can be kept; preserve needs date or stat at the far end", agent.name())
         }

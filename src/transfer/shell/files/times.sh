@@ -2,7 +2,8 @@
 # Cargo feature: transfer
 # Reading and setting times of modification.
 
-# stat comes first, since the date of uutils ignores -r. To BSD's date, a name without a slash may be a number of seconds.
+# stat comes first, since the date of uutils ignores -r. To BSD's date, a name without a slash may be a number
+# of seconds.
 print_time() {
 	unset -f date stat
 	stat -L -c %Y "$1" || date -r "$1" +%s || {

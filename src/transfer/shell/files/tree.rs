@@ -30,7 +30,7 @@ impl<'a> Walk<'a> {
         Walk { pattern, excluded, is_recursive, level: 0, entries: 0, skipped: 0 }
     }
 
-    /// Whether the directory at hand is the one in which the pattern is matched.
+    /// Whether the current directory is the one in which the pattern is matched.
     pub fn is_at_pattern(&self) -> bool {
         self.pattern.is_some() && self.level == 1
     }
@@ -60,7 +60,7 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// Tells whether to go into a directory, and warns if not.
+    /// Returns whether to go into a directory, and warns if not.
     pub fn descends_into(&self, directory: &[u8]) -> bool {
         if !self.is_recursive {
             warn!("{}: a directory, so it is skipped; to copy it, use --recursive", directory);

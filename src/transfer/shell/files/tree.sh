@@ -2,30 +2,30 @@
 # Cargo feature: transfer
 # Listing directories, and making directories and links.
 
-enter_folder() {
-	folder=$file
+enter_directory() {
+	directory=$file
 }
 
-leave_folder() {
-	file=$folder
-	folder=${folder%/*}
+leave_directory() {
+	file=$directory
+	directory=${directory%/*}
 }
 
 # A pattern that matches nothing stays as it is.
 print_names() {
 	unset GLOBIGNORE FIGNORE
 	set +f
-	for entry in "$folder"/* "$folder"/.*; do
+	for entry in "$directory"/* "$directory"/.*; do
 		[ -e "$entry" ] || [ -L "$entry" ] || continue
 		printf '%s\0' "${entry##*/}" || return
 	done >|"$scratch"
 }
 
 count_names() {
-	ls -A "$folder/" | wc -l
+	ls -A "$directory/" | wc -l
 }
 
-list_folder() {
+list_directory() {
 	set -- $(count_names)
 	attempt r print_names && reply $1 $(count_names)
 }
@@ -33,8 +33,8 @@ list_folder() {
 # Only digits may reach the arithmetic, where bash would run what a name holds.
 add_up_files() {
 	set -- 0 0
-	while read -r kinds line line line size line; do
-		case $kinds:$size in
+	while read -r flags line line line size line; do
+		case $flags:$size in
 		*:*[!0-9]* | *:0?*) ;;
 		-*:?*) set -- "$(($1+1))" "$(($2+$size))" ;;
 		esac
@@ -63,7 +63,7 @@ stage_link() {
 }
 
 check_link() {
-	[ -L "$staged" ] || refuse s
+	[ -L "$staged" ] || reply_error s
 }
 
 # The mv of uutils 0.0 follows the link to see where it is going, and then needs -T.

@@ -2,17 +2,17 @@
 
 use crate::error::Result;
 use crate::text;
-use crate::transfer::shell::agent::{Agent, Place, requests};
-use crate::transfer::sum::{Check, Sum};
+use crate::transfer::shell::agent::{Agent, RemotePath, requests};
+use crate::transfer::sum::{Algorithm, Checksum};
 
 pub const BLOCK: usize = 4096;
-/// So much of a file is held in memory, and compared with one sum before its blocks are.
+/// So much of a file is held in memory, and compared with one checksum before its blocks are.
 pub const WINDOW: usize = 16 * BLOCK;
 /// After two windows without a match, only one window in this many is compared block by block.
 const BLOCKWISE_INTERVAL: u32 = 4;
 
 pub fn is_possible(agent: &Agent) -> bool {
-    agent.tools().check.sees_contents() && agent.tools().has("dd")
+    agent.tools().algorithm.is_content_hash() && agent.tools().has("dd")
 }
 
 /// A bit for each block of a window, which is set if both ends have the same bytes there.
@@ -34,13 +34,13 @@ impl Matches {
 }
 
 pub struct Comparer {
-    far_file: Place,
+    far_file: RemotePath,
     /// How many windows in a row have had no block that matches.
     misses: u32,
 }
 
 impl Comparer {
-    pub fn new(far_file: Place) -> Comparer {
+    pub fn new(far_file: RemotePath) -> Comparer {
         Comparer { far_file, misses: 0 }
     }
 
@@ -61,19 +61,19 @@ impl Comparer {
 /// Cuts `window` into runs of `blocks` blocks, and returns a bit for each that matches.
 fn compare_runs(
     agent: &mut Agent,
-    far_file: Place,
+    far_file: RemotePath,
     offset: u64,
     window: &[u8],
     blocks: usize,
 ) -> Result<u32> {
     let runs = window.chunks(blocks * BLOCK);
-    let reply = agent.ask(requests::sum_runs(far_file, offset / BLOCK as u64, blocks, runs.len()))?;
+    let reply = agent.query(requests::sum_runs(far_file, offset / BLOCK as u64, blocks, runs.len()))?;
     let mut bits = 0;
     for (index, (run, far_sum)) in runs.zip(text::words(&reply)).enumerate() {
-        let mut sum = Sum::new(agent.tools().check);
+        let mut sum = Checksum::new(agent.tools().algorithm);
         sum.add(&text!("{}\n", agent.channel().nonce()));
         sum.add(run);
-        bits |= u32::from(Check::shorten(&sum.word()) == far_sum) << index;
+        bits |= u32::from(Algorithm::shorten(&sum.digest()) == far_sum) << index;
     }
     Ok(bits)
 }

@@ -1,7 +1,7 @@
 # shellcheck shell=sh disable=SC2154,SC2086,SC2046
-# Summing parts of a file, so that those that the other end has already need not be sent.
+# Checksumming parts of a file, so that those that the other end has already need not be sent.
 
-# Each sum starts with the nonce, so that two files that were made to have one MD5 still differ.
+# Each checksum starts with the nonce, so that two files that were made to have one MD5 still differ.
 sum_runs() {
 	reply $(
 		while [ $4 != 0 ]; do

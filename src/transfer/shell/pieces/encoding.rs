@@ -6,8 +6,8 @@
 //! A far end may restart at any byte, and its prompt then gets the rest of the piece. So text must go in a form
 //! that is no command. `Typed` sends bytes as they are, and is therefore used only for binary data.
 
-use super::rotation::rotate;
-use super::texts;
+use super::remap::remap;
+use super::text_runs;
 use crate::console::ABORT_TOKEN;
 use crate::list::Gather;
 use crate::transfer::shell::agent::{Request, requests, script};
@@ -21,11 +21,11 @@ pub enum Encoding {
     Raw,
     /// Like `Raw`, but each `SEGMENT` has swaps of its own. In a long piece, every letter stands before a `~`
     /// somewhere, so none would be free for a swap. `dd` splits the piece again.
-    RawInParts,
+    RawInSegments,
     /// The terminal is in canonical mode, and `cat` reads up to ^D. Special characters are quoted with ^V.
     Typed,
     /// Like `Typed`, but the bytes are remapped first, and `tr` undoes that.
-    Rotated,
+    Remapped,
     /// Printable lines, for `base64 -d`.
     Base64,
     /// Printable lines with octal escapes, for printf.
@@ -41,7 +41,7 @@ pub struct Encoded {
 }
 
 /// The `bs` of dd in `read_raw_segments`.
-pub(super) const PART: usize = 32 * 1024;
+pub(super) const SEGMENT: usize = 32 * 1024;
 /// If a few bytes are lost, this completes `head -c` without a timeout. What is left of it reads as empty lines.
 const PADDING: &[u8] = b"\n\n\n\n\n\n\n\n";
 /// The alphabet of base64.
@@ -56,8 +56,8 @@ impl Encoding {
     pub fn estimate(self, piece: &[u8]) -> usize {
         let is_costly = |byte: &&u8| match self {
             Encoding::Raw
-            | Encoding::RawInParts
-            | Encoding::Rotated
+            | Encoding::RawInSegments
+            | Encoding::Remapped
             | Encoding::Base64
             | Encoding::Echoed => false,
             Encoding::Typed => SPECIAL.contains(byte),
@@ -70,20 +70,21 @@ impl Encoding {
     /// A silence of `tenths` of a second ends a raw piece that has lost bytes.
     pub fn encode(self, piece: &[u8], tenths: u64) -> Option<Encoded> {
         let (bytes, reader) = match self {
-            Encoding::Raw | Encoding::RawInParts => {
-                let (rotated, order) = rotate(piece)?;
+            Encoding::Raw | Encoding::RawInSegments => {
+                let (remapped, order) = remap(piece)?;
                 let mut bytes = Vec::with_capacity(piece.len() + PADDING.len());
-                let mut exchanges = text!("{} {}", order, piece.len());
-                for part in rotated.chunks(if self == Encoding::Raw { usize::MAX } else { PART }) {
-                    exchanges.extend_from_slice(&exchange_bytes(part, &mut bytes)?);
+                let mut decoding = text!("{} {}", order, piece.len());
+                for part in remapped.chunks(if self == Encoding::Raw { usize::MAX } else { SEGMENT }) {
+                    decoding.extend_from_slice(&swap_before_tildes(part, &mut bytes)?);
                 }
                 bytes.extend_from_slice(PADDING);
-                let read = if self == Encoding::Raw { requests::read_raw } else { requests::read_raw_parts };
-                (bytes, read(tenths, &exchanges))
+                let read =
+                    if self == Encoding::Raw { requests::read_raw } else { requests::read_raw_segments };
+                (bytes, read(tenths, &decoding))
             }
-            Encoding::Rotated => {
-                let (rotated, order) = rotate(piece)?;
-                (Typist::all(&rotated), requests::read_rotated(&order))
+            Encoding::Remapped => {
+                let (remapped, order) = remap(piece)?;
+                (Typist::all(&remapped), requests::read_remapped(&order))
             }
             Encoding::Typed => (Typist::all(piece), requests::read_typed()),
             Encoding::Base64 => (base64_lines(piece), requests::read_base64()),
@@ -100,7 +101,7 @@ impl Encoding {
 ///
 /// Appends the result to `bytes`, and returns the two sets of the swap, as arguments for `read_raw`. None, if
 /// there are not enough such letters and digits.
-fn exchange_bytes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
+fn swap_before_tildes(piece: &[u8], bytes: &mut Vec<u8>) -> Option<Vec<u8>> {
     // A piece follows our own line end, so it must not start with `~` either. If it does, `~` is swapped with
     // `A`. The bytes that then go as `~` are the piece's `A`s.
     let (spare_alphanumerics, tilde_substitute) = (&LETTERS[1..62], LETTERS[0]);
@@ -145,7 +146,7 @@ fn base64_lines(piece: &[u8]) -> Vec<u8> {
 /// Lines framed like those of `base64_lines`, each a format for printf or an argument for echo. If the piece
 /// holds text, every byte is escaped, so that no command can be left in it.
 fn octal_lines(piece: &[u8], is_for_echo: bool) -> Vec<u8> {
-    let is_all_octal = is_for_echo || !texts::find(piece).is_empty();
+    let is_all_octal = is_for_echo || !text_runs::find(piece).is_empty();
     let (mut lines, mut line) = (Vec::new(), Vec::new());
     for (at, &byte) in piece.iter().enumerate() {
         let next = piece.get(at + 1);

@@ -4,19 +4,19 @@
 //! of that second reply ends the piece. A damaged piece is asked for again, in a new request.
 
 use super::gzip::{self, Compression};
-use super::path::SAMPLE;
+use super::negotiate::TEST_PATTERN;
 use super::piece_size::PieceSize;
-use super::printing::{self, Decoder};
+use super::printable::{self, Decoder};
 use crate::console::kernel_lines;
 use crate::error::Result;
 use crate::sys::time::Millis;
 use crate::text;
 use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{
-    Activity, Agent, Direction, Place, Printer, Request, STOPPED_ANSWERING, requests,
+    Activity, Agent, Direction, Encoder, RemotePath, Request, STOPPED_ANSWERING, requests,
 };
 use crate::transfer::shell::marker::Found;
-use crate::transfer::sum::Check;
+use crate::transfer::sum::Algorithm;
 use crate::transfer::timing;
 
 /// The largest piece on a line without latency. `piece_size::largest` may allow more.
@@ -38,7 +38,7 @@ const HAS_8_BITS: &[u8] =
 pub type OnData<'a> = &'a mut dyn FnMut(&mut Agent, &mut Vec<u8>) -> Result<bool>;
 
 pub struct Fetcher {
-    pub origin: Place,
+    pub origin: RemotePath,
     piece_size: PieceSize,
     compression: Compression,
     /// The compression ratio of the last piece: bytes of the file for each byte on the wire.
@@ -46,12 +46,12 @@ pub struct Fetcher {
     /// Since the last good piece.
     read_errors: u32,
     /// The error message if no piece has come through by the deadline.
-    pub suspicion: &'static str,
+    pub failure_hint: &'static str,
 }
 
 /// Fails if the far end's output does not reach us as it was printed.
 pub fn check_channel(agent: &Agent) -> Result {
-    if agent.channel().terminal.is_redrawn {
+    if agent.channel().terminal.is_multiplexed {
         return Err(agent.error(
             b"the shell is inside tmux, screen or the like, which changes its output; leave that first",
         ));
@@ -60,29 +60,33 @@ pub fn check_channel(agent: &Agent) -> Result {
 }
 
 /// The request that sends what `reader` reads.
-pub fn sender(reader: &Request, is_packed: bool, printer: Option<Printer>) -> Request {
-    match printer {
-        Some(printer) => requests::send_printed(
-            if is_packed { shell!(COMPRESS) } else { shell!(NO_FILTER) },
-            &printing::command(printer),
+pub fn sender(reader: &Request, is_compressed: bool, encoder: Option<Encoder>) -> Request {
+    match encoder {
+        Some(encoder) => requests::send_encoded(
+            if is_compressed { shell!(COMPRESS) } else { shell!(NO_FILTER) },
+            &printable::command(encoder),
             reader,
         ),
-        None if is_packed => requests::send_packed(reader),
+        None if is_compressed => requests::send_compressed(reader),
         None => requests::send_piece(reader),
     }
 }
 
 fn pause_deadline(agent: &mut Agent) -> Millis {
-    agent.link().after(timing::MAX_PAUSE_IN_PIECE).max(agent.channel().deadline(0)).min(agent.limit())
+    agent
+        .link()
+        .after(timing::MAX_PAUSE_IN_PIECE)
+        .max(agent.channel().reply_deadline(0))
+        .min(agent.deadline())
 }
 
 impl Fetcher {
     /// Makes the far end's terminal ready for pieces.
-    pub fn begin(agent: &mut Agent, origin: Place) -> Fetcher {
-        if std::mem::replace(&mut agent.path().direction, Direction::Take) != Direction::Take {
-            agent.push(requests::begin_fetching());
+    pub fn begin(agent: &mut Agent, origin: RemotePath) -> Fetcher {
+        if std::mem::replace(&mut agent.capabilities().direction, Direction::Take) != Direction::Take {
+            agent.enqueue(requests::begin_fetching());
         }
-        if agent.tools().check == Check::None || !agent.tools().has("dd") {
+        if agent.tools().algorithm == Algorithm::None || !agent.tools().has("dd") {
             agent.wait_longest();
         }
         Fetcher {
@@ -91,17 +95,20 @@ impl Fetcher {
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,
-            suspicion: "every piece arrives damaged; is the line noisy, or the file changing?",
+            failure_hint: "every piece arrives damaged; is the line noisy, or the file changing?",
         }
     }
 
     /// Fails if the line cannot carry the file, which has about `size` bytes.
     pub fn prepare(&mut self, agent: &mut Agent, size: u64) -> Result {
-        self.test_path(agent)?;
+        self.test_line(agent)?;
         if !agent.settings().is_8_bit()
-            && printing::choose(agent)?.is_none()
+            && printable::choose(agent)?.is_none()
             && !agent
-                .ask_slowly(requests::has_8_bits(self.origin), size.saturating_mul(SHELL_READ_COST))?
+                .query_with_heartbeat(
+                    requests::has_8_bits(self.origin),
+                    size.saturating_mul(SHELL_READ_COST),
+                )?
                 .is_empty()
         {
             return Err(agent.error(HAS_8_BITS));
@@ -110,58 +117,65 @@ impl Fetcher {
     }
 
     /// Behind a console server, fetches the test pattern. If that arrives changed, takes are made printable.
-    fn test_path(&mut self, agent: &mut Agent) -> Result {
-        let is_due = !agent.link().control().is_local_port()
+    fn test_line(&mut self, agent: &mut Agent) -> Result {
+        let is_wanted = !agent.link().control().is_local_port()
             && agent.settings().is_8_bit()
-            && !agent.path().has_fetched_sample
-            && printing::choose(agent)?.is_none();
+            && !agent.capabilities().has_fetched_test_pattern
+            && printable::choose(agent)?.is_none();
         // Noise could spoil one try. It is unlikely to spoil two.
-        if is_due && !self.sample_arrives(agent)? && !self.sample_arrives(agent)? && !printing::insist(agent)?
+        if is_wanted
+            && !self.test_pattern_arrives(agent)?
+            && !self.test_pattern_arrives(agent)?
+            && !printable::require(agent)?
         {
             let cause = "the way here changes some bytes, and the far end cannot encode them";
             // With a checksum we can try anyway, as this file may have none of those bytes.
-            if !agent.tools().check.sees_contents() {
+            if !agent.tools().algorithm.is_content_hash() {
                 return Err(agent.error(cause.as_bytes()));
             }
-            self.suspicion = cause;
+            self.failure_hint = cause;
         }
-        agent.path().has_fetched_sample |= is_due;
+        agent.capabilities().has_fetched_test_pattern |= is_wanted;
         Ok(())
     }
 
-    fn sample_arrives(&mut self, agent: &mut Agent) -> Result<bool> {
+    fn test_pattern_arrives(&mut self, agent: &mut Agent) -> Result<bool> {
         if !agent.tools().has_printf {
             return Ok(false);
         }
-        agent.note_progress(SAMPLE.len());
+        agent.restart_deadline(TEST_PATTERN.len());
         let mut data = Vec::new();
-        self.receive(agent, sender(&requests::print_sample(), false, None), 0, &mut data, &mut |_, data| {
-            Ok(data.len() < SLACK)
-        })?;
-        Ok(agent.channel().remove_returns(&mut data, true) == SAMPLE)
+        self.receive(
+            agent,
+            sender(&requests::print_test_pattern(), false, None),
+            0,
+            &mut data,
+            &mut |_, data| Ok(data.len() < SLACK),
+        )?;
+        Ok(agent.channel().strip_cr(&mut data, true) == TEST_PATTERN)
     }
 
     /// Fetches up to `most` bytes at `offset`. Also returns whether the file may go on after them.
     pub fn fetch(&mut self, agent: &mut Agent, offset: u64, most: u64) -> Result<(Vec<u8>, bool)> {
-        let printer = printing::choose(agent)?;
-        agent.note_progress(self.piece_size.get());
-        let limit = agent.limit();
+        let encoder = printable::choose(agent)?;
+        agent.restart_deadline(self.piece_size.get());
+        let give_up_at = agent.deadline();
         loop {
-            let is_packed = (agent.settings().is_8_bit() || printer.is_some())
-                && self.compression.is_due(agent, most.min(self.piece_size.get() as u64) as usize)?;
-            let payload = printing::payload(printer, self.piece_size.get()).max(PieceSize::SMALLEST);
-            let size =
-                (payload * if is_packed { self.expansion } else { 1 }).min(self.piece_size.largest()) as u64;
+            let is_compressed = (agent.settings().is_8_bit() || encoder.is_some())
+                && self.compression.is_wanted(agent, most.min(self.piece_size.get() as u64) as usize)?;
+            let payload = printable::payload(encoder, self.piece_size.get()).max(PieceSize::SMALLEST);
+            let size = (payload * if is_compressed { self.expansion } else { 1 })
+                .min(self.piece_size.largest()) as u64;
             // Larger blocks make dd faster, but rounding to them would cost a small piece too much of its length.
             let granule = if size < 8 * USUAL_BLOCK { UNIT } else { USUAL_BLOCK };
             let length = most.min(size - size % granule) as usize;
-            if let Some(piece) = self.try_once(agent, offset, length, is_packed, printer)? {
+            if let Some(piece) = self.try_once(agent, offset, length, is_compressed, encoder)? {
                 self.read_errors = 0;
                 let goes_on = piece.len() == length;
                 return Ok((piece, goes_on));
             }
-            agent.set_limit(limit);
-            agent.check_progress(self.suspicion)?;
+            agent.set_deadline(give_up_at);
+            agent.check_deadline(self.failure_hint)?;
         }
     }
 
@@ -171,8 +185,8 @@ impl Fetcher {
         agent: &mut Agent,
         offset: u64,
         length: usize,
-        is_packed: bool,
-        printer: Option<Printer>,
+        is_compressed: bool,
+        encoder: Option<Encoder>,
     ) -> Result<Option<Vec<u8>>> {
         agent.renew_lease()?;
         // dd's block is the largest power of two, up to `USUAL_BLOCK`, that divides both the offset and the
@@ -180,46 +194,50 @@ impl Fetcher {
         let block = 1 << (offset | length as u64 | USUAL_BLOCK).trailing_zeros();
         let reader = requests::read_blocks(self.origin, block, offset / block, length as u64 / block);
         // The far end's terminal may put a CR before every byte, and od prints over three for each.
-        let most = length * if printer.is_some() { 4 } else { 2 } + SLACK;
+        let most = length * if encoder.is_some() { 4 } else { 2 } + SLACK;
         let mut data = Vec::with_capacity(most + SLACK);
-        let sum =
-            self.receive(agent, sender(&reader, is_packed, printer), offset, &mut data, &mut |_, data| {
-                Ok(data.len() < most)
-            })?;
+        let sum = self.receive(
+            agent,
+            sender(&reader, is_compressed, encoder),
+            offset,
+            &mut data,
+            &mut |_, data| Ok(data.len() < most),
+        )?;
         let marker = text!("{}=", agent.channel().nonce());
         let mut verify = |mut data: Vec<u8>| -> Result<Option<Vec<u8>>> {
-            let bytes = Decoder::new(printer).decode(agent.channel().remove_returns(&mut data, true));
-            let piece = if is_packed { gzip::unpack(agent.link(), &bytes, length)? } else { Some(bytes) };
+            let bytes = Decoder::new(encoder).decode(agent.channel().strip_cr(&mut data, true));
+            let piece =
+                if is_compressed { gzip::decompress(agent.link(), &bytes, length)? } else { Some(bytes) };
             Ok(piece.filter(|piece| {
-                piece.len() <= length && Check::shorten(&agent.tools().check.of(piece)) == sum
+                piece.len() <= length && Algorithm::shorten(&agent.tools().algorithm.of(piece)) == sum
             }))
         };
-        // A kernel message in the piece need not cost the piece. The sum tells if cutting it out was right.
+        // A kernel message in the piece need not cost the piece. The checksum returns whether cutting it out was right.
         let piece = match verify(data.clone())? {
             None => {
                 // A kernel message may have split the closing marker, which was then read as data.
                 let cut = kernel_lines::remove(&data, b"\r\n");
                 verify(cut[..text::find(&cut, &marker).unwrap_or(cut.len())].to_vec())?
             }
-            whole => whole,
+            intact => intact,
         };
         self.piece_size.note(
             if data.is_empty() { length } else { data.len() },
             piece.is_some(),
             agent.channel(),
         );
-        if is_packed {
-            let unpacked = piece.as_ref().map_or(length, Vec::len);
+        if is_compressed {
+            let decompressed = piece.as_ref().map_or(length, Vec::len);
             // The pipe to gzip hides a read error. Then little comes, and the next try is uncompressed.
             let is_suspect = piece.is_none() && data.len() < PieceSize::SMALLEST;
-            let packed = printing::payload(printer, data.len());
-            self.compression.note(gzip::has_shrunk(packed, unpacked) && !is_suspect);
-            self.expansion = if piece.is_some() { (unpacked / packed.max(1)).max(1) } else { 1 };
+            let compressed = printable::payload(encoder, data.len());
+            self.compression.note(gzip::has_shrunk(compressed, decompressed) && !is_suspect);
+            self.expansion = if piece.is_some() { (decompressed / compressed.max(1)).max(1) } else { 1 };
         }
         Ok(piece)
     }
 
-    /// Sends `request` for a piece at `offset`, reads the piece into `data`, and returns the sum that the
+    /// Sends `request` for a piece at `offset`, reads the piece into `data`, and returns the checksum that the
     /// far end gives for it.
     pub fn receive(
         &mut self,
@@ -230,35 +248,35 @@ impl Fetcher {
         on_data: OnData,
     ) -> Result<Vec<u8>> {
         agent.set_activity(Activity::SendingFile);
-        let (mut count, mut has_begun) = (agent.post(request)?, false);
-        let mut cause = self.suspicion;
+        let (mut count, mut has_begun) = (agent.send_request(request)?, false);
+        let mut cause = self.failure_hint;
         let sum = loop {
             match agent.answer(count)? {
                 Some(answer) if answer != b"go" || has_begun => break answer,
                 Some(_) => (has_begun, count) = (true, 0),
-                None if agent.tools().check == Check::None => {
+                None if agent.tools().algorithm == Algorithm::None => {
                     return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                 }
                 None => {
-                    count = agent.repeat(cause)?;
+                    count = agent.retry(cause)?;
                     continue;
                 }
             }
             // "go" has come, so the piece follows. After it, the outer loop reads the checksum.
             loop {
-                let (heard_at, deadline) = (agent.link().now(), pause_deadline(agent));
+                let (received_at, deadline) = (agent.link().now(), pause_deadline(agent));
                 let found = agent.read_data(data, deadline)?;
                 if found == Found::Nothing {
-                    agent.doubt(data, heard_at);
+                    agent.rescan(data, received_at);
                 }
-                cause = if found == Found::Nothing { STOPPED_ANSWERING } else { self.suspicion };
+                cause = if found == Found::Nothing { STOPPED_ANSWERING } else { self.failure_hint };
                 if found != Found::Data || !on_data(agent, data)? {
                     break;
                 }
                 // A piece that is still coming is not cut short by `timeout`.
                 let soonest =
                     agent.link().now() + timing::ARRIVING_PIECE_GRACE + agent.channel().round_trip(0);
-                agent.set_limit(agent.limit().max(soonest));
+                agent.set_deadline(agent.deadline().max(soonest));
             }
         };
         agent.set_activity(Activity::Idle);

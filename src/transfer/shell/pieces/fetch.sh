@@ -22,7 +22,7 @@ read_whole() {
 # Prints the checksum of its input. Twelve digits of an MD5 are enough against noise, so the last 20 are cut
 # off. A cksum is too short to match that pattern, and stays whole.
 print_sum() {
-	set -- $($checker)
+	set -- $($checksum_command)
 	echo ${1%????????????????????}
 }
 
@@ -33,21 +33,21 @@ send_piece() {
 }
 
 # gzip refuses to write to a terminal, so cat does. After a read error, the added "bad" spoils the checksum.
-send_packed() {
+send_compressed() {
 	reply go
 	{ "$@" || echo bad; } | gzip | cat && reply $("$@" | print_sum) || reply bad
 }
 
 # The pipe hides a read error, so the command that reads is also run by itself.
-send_printed() {
-	packer=$1 printer=$2
+send_encoded() {
+	compressor=$1 encoder=$2
 	shift 2
 	reply go
-	"$@" | $packer | $printer && "$@" >/dev/null && reply $("$@" | print_sum) || reply bad
+	"$@" | $compressor | $encoder && "$@" >/dev/null && reply $("$@" | print_sum) || reply bad
 }
 
 # The bytes of TEST_PATTERN in negotiate.rs.
-print_sample() {
+print_test_pattern() {
 	printf '\200\r\0a\r\nb\n\rc\0\0\td\377\377e\377\361f\23\21\3\4\32\177\33\14\10\223\221\0'
 }
 
@@ -63,14 +63,14 @@ print_hex() {
 	hexdump -v -e '32/1 "%02x" "\n"'
 }
 
-prove_printer() {
+probe_encoder() {
 	reply $(echo $_nonce | $1)
 }
 
 check_sum() {
 	sum=$1
 	shift
-	"$@" | has_sum $sum || refuse s
+	"$@" | has_sum $sum || reply_error s
 }
 
 has_8_bits() {

@@ -24,7 +24,7 @@ pub struct Compression {
 }
 
 impl Compression {
-    pub fn is_due(&mut self, agent: &mut Agent, length: usize) -> Result<bool> {
+    pub fn is_wanted(&mut self, agent: &mut Agent, length: usize) -> Result<bool> {
         if self.pieces_to_skip > 0 {
             self.pieces_to_skip -= 1;
             return Ok(false);
@@ -39,30 +39,30 @@ impl Compression {
 }
 
 fn both_ends_have_it(agent: &mut Agent) -> Result<bool> {
-    if agent.path().can_compress.is_none() {
-        let is_wanted = agent.settings().on(Var::Compress) && agent.tools().check.sees_contents();
-        agent.path().can_compress =
-            Some(is_wanted && works_here(agent.link())? && agent.ask(requests::prove_gzip())? == b"gzip");
+    if agent.capabilities().can_compress.is_none() {
+        let is_enabled = agent.settings().on(Var::Compress) && agent.tools().algorithm.is_content_hash();
+        agent.capabilities().can_compress =
+            Some(is_enabled && works_here(agent.link())? && agent.query(requests::probe_gzip())? == b"gzip");
     }
-    Ok(agent.path().can_compress == Some(true))
+    Ok(agent.capabilities().can_compress == Some(true))
 }
 
 fn works_here(link: &mut dyn Link) -> Result<bool> {
-    let Some(packed) = pack(link, b"text")? else { return Ok(false) };
-    Ok(unpack(link, &packed, 4)?.is_some_and(|text| text == b"text"))
+    let Some(compressed) = compress(link, b"text")? else { return Ok(false) };
+    Ok(decompress(link, &compressed, 4)?.is_some_and(|text| text == b"text"))
 }
 
 /// Whether compression has saved enough, 3%, to be worth its time.
-pub fn has_shrunk(packed: usize, plain: usize) -> bool {
-    packed * 100 < plain * 97
+pub fn has_shrunk(compressed: usize, original: usize) -> bool {
+    compressed * 100 < original * 97
 }
 
-pub fn pack(link: &mut dyn Link, bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+pub fn compress(link: &mut dyn Link, bytes: &[u8]) -> Result<Option<Vec<u8>>> {
     filter(link, &[b"gzip"], bytes, bytes.len() + 1024)
 }
 
 /// None, if the bytes are damaged or would be more than `most`.
-pub fn unpack(link: &mut dyn Link, bytes: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
+pub fn decompress(link: &mut dyn Link, bytes: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     filter(link, &[b"gzip", b"-d"], bytes, most)
 }
 
@@ -77,12 +77,12 @@ fn start(command: &[&[u8]]) -> sys::Result<(Child, Fd, Fd)> {
 /// Passes `input` through a local program. None, if that fails.
 fn filter(link: &mut dyn Link, command: &[&[u8]], mut input: &[u8], most: usize) -> Result<Option<Vec<u8>>> {
     let Ok((mut child, feed, drain)) = start(command) else { return Ok(None) };
-    let (mut feed, mut output, limit) = (Some(feed), Vec::new(), link.after(timing::GZIP_TIMEOUT));
-    while output.len() <= most && link.now() < limit {
+    let (mut feed, mut output, give_up_at) = (Some(feed), Vec::new(), link.after(timing::GZIP_TIMEOUT));
+    while output.len() <= most && link.now() < give_up_at {
         feed.take_if(|_| input.is_empty());
         let feed = feed.as_deref().copied().unwrap_or(NOTHING);
         let mut watched = [feed.watch(libc::POLLOUT), drain.watch(libc::POLLIN)];
-        link.control().wait_for(&mut watched, limit)?;
+        link.control().wait_for(&mut watched, give_up_at)?;
         if watched[0].found() != 0 {
             let Ok(count) = feed.offer(input) else { break };
             input = &input[count..];

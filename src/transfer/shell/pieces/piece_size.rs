@@ -20,7 +20,7 @@ const LARGEST: usize = 256 * 1024;
 /// it is less than 64 KiB.
 const MAX_UNACKNOWLEDGED: usize = 60 * 1024;
 /// Fewer faults than this may be bad luck.
-const CRAWLING_FAULTS: u64 = 3;
+const DEGRADED_FAULTS: u64 = 3;
 /// Beyond this many faults, the older ones count for less.
 const REMEMBERED_FAULTS: u64 = 16;
 
@@ -71,15 +71,15 @@ impl PieceSize {
     }
 
     /// Whether faults are so close together that requests take much of the wire.
-    pub fn is_crawling(&self) -> bool {
-        self.faults >= CRAWLING_FAULTS && self.size as u64 <= 3 * OVERHEAD
+    pub fn is_degraded(&self) -> bool {
+        self.faults >= DEGRADED_FAULTS && self.size as u64 <= 3 * OVERHEAD
     }
 
     /// Notes whether a piece of `length` bytes has arrived intact, and chooses the next size.
-    pub fn note(&mut self, length: usize, is_whole: bool, channel: &Channel) {
+    pub fn note(&mut self, length: usize, is_intact: bool, channel: &Channel) {
         let now = channel.link.now();
         let took = now - std::mem::replace(&mut self.started_at, now);
-        if is_whole {
+        if is_intact {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
             // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
             if took < timing::USUAL_PIECE_TIME.max(channel.timeout.get()).max(worthwhile_time(channel)) {

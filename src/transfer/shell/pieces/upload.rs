@@ -14,16 +14,16 @@
 
 use super::encoding::{Encoded, Encoding};
 use super::gzip::{self, Compression};
-use super::path::{SAMPLE, choose_encoding, choose_for_length, choose_lines};
+use super::negotiate::{TEST_PATTERN, choose_encoding, choose_for_length, choose_printable};
 use super::piece_size::{self, PieceSize};
-use super::{rotation, texts};
+use super::{remap, text_runs};
 use crate::error::Result;
 use crate::feature::Feature;
 use crate::list::Gather;
 use crate::settings::Var;
 use crate::transfer::shell::agent::script::shell;
-use crate::transfer::shell::agent::{Activity, Agent, Direction, Refusal, Request, boost, requests};
-use crate::transfer::sum::Check;
+use crate::transfer::shell::agent::{Activity, Agent, Direction, RemoteError, Request, boost, requests};
+use crate::transfer::sum::Algorithm;
 use crate::transfer::timing;
 use crate::warn;
 
@@ -40,7 +40,7 @@ struct Piece {
     /// A shell pattern for the checksum of `$piece`, which may be compressed.
     pattern: Vec<u8>,
     /// The filter that makes the file's bytes of `$piece`.
-    unpacker: &'static str,
+    decompressor: &'static str,
     encoding: Encoding,
     encoded: Encoded,
 }
@@ -68,26 +68,26 @@ pub struct Upload {
 
 impl Upload {
     /// How many bytes `send` should be offered at once, so that it can fill the largest piece.
-    pub fn appetite(agent: &mut Agent) -> usize {
+    pub fn window_size(agent: &mut Agent) -> usize {
         piece_size::largest(agent, MAX_PIECE)
     }
 
     /// Makes the far end's terminal ready for pieces.
     pub fn begin(agent: &mut Agent, sink: Sink) -> Result<Upload> {
         let mut encoding = choose_encoding(agent)?;
-        if std::mem::replace(&mut agent.path().direction, Direction::Put) != Direction::Put {
+        if std::mem::replace(&mut agent.capabilities().direction, Direction::Put) != Direction::Put {
             let modes = if encoding == Encoding::Raw { shell!(RAW_MODE) } else { shell!(QUOTING_MODE) };
-            agent.push(requests::set_terminal(modes));
+            agent.enqueue(requests::set_terminal(modes));
         }
         if !encoding.is_printable()
             && !agent.link().control().is_local_port()
-            && !sample_arrives(agent, encoding)?
+            && !test_pattern_arrives(agent, encoding)?
         {
-            agent.path().passes_controls = Some(false);
-            agent.push(requests::set_terminal(shell!(LINE_MODE)));
-            encoding = choose_lines(agent)?;
+            agent.capabilities().passes_controls = Some(false);
+            agent.enqueue(requests::set_terminal(shell!(LINE_MODE)));
+            encoding = choose_printable(agent)?;
         }
-        if sink == Sink::Unchecked || agent.tools().check == Check::None {
+        if sink == Sink::Unchecked || agent.tools().algorithm == Algorithm::None {
             agent.wait_longest();
         }
         boost::raise(agent)?;
@@ -97,21 +97,21 @@ impl Upload {
 
     /// Gets one piece from the start of `bytes`, which belong at `offset`, to the far end. Returns its length.
     pub fn send(&mut self, agent: &mut Agent, offset: u64, bytes: &[u8]) -> Result<usize> {
-        agent.note_progress(self.piece_size.get());
+        agent.restart_deadline(self.piece_size.get());
         loop {
             agent.renew_lease()?;
             let piece = self.prepare(agent, bytes)?;
             self.ratio = (piece.length, piece.encoded.bytes.len());
-            let is_whole =
+            let is_intact =
                 send_piece(agent, &piece, self.receiver(&piece, offset), self.sink != Sink::Unchecked)?;
-            self.piece_size.note(piece.encoded.bytes.len(), is_whole, agent.channel());
-            if is_whole {
+            self.piece_size.note(piece.encoded.bytes.len(), is_intact, agent.channel());
+            if is_intact {
                 return Ok(piece.length);
             }
-            agent.check_progress(ALL_DAMAGED)?;
-            if self.piece_size.is_crawling()
+            agent.check_deadline(ALL_DAMAGED)?;
+            if self.piece_size.is_degraded()
                 && !agent.settings().on(Var::Chardelay)
-                && !std::mem::replace(&mut agent.path().has_hinted_at_overruns, true)
+                && !std::mem::replace(&mut agent.capabilities().has_hinted_at_overruns, true)
             {
                 warn!(
                     "long pieces arrive damaged, so this is slow; if the far end overruns, try --chardelay=1"
@@ -127,10 +127,10 @@ impl Upload {
             Sink::InPlace if Feature::Transfer.is_built() => {
                 // dd's block is the largest power of two, up to 4096, that divides the offset.
                 let block = 1 << (offset | 4096).trailing_zeros();
-                receive().and(requests::write_piece(piece.unpacker, block, offset / block))
+                receive().and(requests::write_piece(piece.decompressor, block, offset / block))
             }
             // `Append`. A build without `Feature::Transfer` has no `InPlace`.
-            _ => receive().and(requests::append_piece(piece.unpacker)),
+            _ => receive().and(requests::append_piece(piece.decompressor)),
         }
     }
 
@@ -141,7 +141,7 @@ impl Upload {
         let (in_file, on_wire) = self.ratio;
         let mut length =
             (size as u64 * in_file as u64 / on_wire as u64).clamp(1, bytes.len() as u64) as usize;
-        let mut compresses = self.sink != Sink::Unchecked && self.compression.is_due(agent, length)?;
+        let mut compresses = self.sink != Sink::Unchecked && self.compression.is_wanted(agent, length)?;
         // With `Typed`, a piece must be all binary, or all text and in another encoding.
         let exposes_text = self.encoding == Encoding::Typed;
         loop {
@@ -150,33 +150,33 @@ impl Upload {
                 length -= length % 512;
             }
             let plain = &bytes[..length];
-            let packed = if compresses { gzip::pack(agent.link(), plain)? } else { None };
+            let compressed = if compresses { gzip::compress(agent.link(), plain)? } else { None };
             // gzip stores a block that does not shrink as it is, with any text in it.
-            let packed = packed.filter(|packed| {
-                gzip::has_shrunk(self.encoding.estimate(packed), self.encoding.estimate(plain))
-                    && (!exposes_text || texts::find(packed).is_empty())
+            let compressed = compressed.filter(|compressed| {
+                gzip::has_shrunk(self.encoding.estimate(compressed), self.encoding.estimate(plain))
+                    && (!exposes_text || text_runs::find(compressed).is_empty())
             });
             if compresses {
-                compresses = packed.is_some();
+                compresses = compressed.is_some();
                 self.compression.note(compresses);
             }
             let mut is_text = false;
-            if exposes_text && packed.is_none() {
-                (is_text, length) = texts::first_part(bytes, length);
+            if exposes_text && compressed.is_none() {
+                (is_text, length) = text_runs::leading_run(bytes, length);
             }
-            let (sent, unpacker) = packed
+            let (sent, decompressor) = compressed
                 .as_ref()
-                .map_or((&bytes[..length], shell!(NO_FILTER)), |packed| (packed, shell!(DECOMPRESS)));
+                .map_or((&bytes[..length], shell!(NO_FILTER)), |compressed| (compressed, shell!(DECOMPRESS)));
             let encoding = if is_text {
-                choose_lines(agent)?
+                choose_printable(agent)?
             } else {
                 choose_for_length(agent, self.encoding, sent.len())?
             };
             let longest = (2 * size).min(self.piece_size.largest() + ENCODING_SLACK);
-            match encoding.encode(sent, silence(agent)) {
+            match encoding.encode(sent, read_timeout_tenths(agent)) {
                 Some(encoded) if encoded.bytes.len() <= longest => {
-                    let pattern = agent.tools().check.pattern_for(sent);
-                    return Ok(Piece { length, pattern, unpacker, encoding, encoded });
+                    let pattern = agent.tools().algorithm.pattern_for(sent);
+                    return Ok(Piece { length, pattern, decompressor, encoding, encoded });
                 }
                 _ => length = length.div_ceil(2),
             }
@@ -185,31 +185,32 @@ impl Upload {
 }
 
 /// Returns whether the test pattern gets through a console server unchanged.
-fn sample_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
+fn test_pattern_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
     // It is the bytes on the wire that must be the pattern, so the remapping is undone beforehand.
-    let is_rotated = encoding != Encoding::Typed;
-    let sample = SAMPLE.iter().map(|&sent| if is_rotated { rotation::unrotate(sent) } else { sent }).gather();
-    let Some(encoded) = encoding.encode(&sample, silence(agent)) else { return Ok(false) };
-    let pattern = agent.tools().check.pattern_for(&sample);
-    let piece = Piece { length: sample.len(), pattern, unpacker: shell!(NO_FILTER), encoding, encoded };
+    let is_remapped = encoding != Encoding::Typed;
+    let sample =
+        TEST_PATTERN.iter().map(|&sent| if is_remapped { remap::unmap(sent) } else { sent }).gather();
+    let Some(encoded) = encoding.encode(&sample, read_timeout_tenths(agent)) else { return Ok(false) };
+    let pattern = agent.tools().algorithm.pattern_for(&sample);
+    let piece = Piece { length: sample.len(), pattern, decompressor: shell!(NO_FILTER), encoding, encoded };
     // Noise could spoil one try. It is unlikely to spoil two.
     for _ in 0..2 {
-        if !agent.path().has_sent_sample {
-            agent.note_progress(sample.len());
-            agent.path().has_sent_sample = send_piece(
+        if !agent.capabilities().has_sent_test_pattern {
+            agent.restart_deadline(sample.len());
+            agent.capabilities().has_sent_test_pattern = send_piece(
                 agent,
                 &piece,
-                requests::receive_sample(&piece.pattern, &piece.encoded.reader),
+                requests::receive_test_pattern(&piece.pattern, &piece.encoded.reader),
                 true,
             )?;
         }
     }
-    Ok(agent.path().has_sent_sample)
+    Ok(agent.capabilities().has_sent_test_pattern)
 }
 
 /// The silence that ends a raw reader which has lost bytes, in tenths of a second, for the terminal's VTIME. It
 /// is two thirds of the reply timeout, so that the reader ends before we repeat the request.
-fn silence(agent: &Agent) -> u64 {
+fn read_timeout_tenths(agent: &Agent) -> u64 {
     const TENTH: u64 = timing::SECOND / 10;
     const MAX_VTIME: u64 = 255;
     (agent.channel().timeout.get() / (TENTH * 3 / 2) + agent.channel().round_trip(0) / TENTH).min(MAX_VTIME)
@@ -218,30 +219,30 @@ fn silence(agent: &Agent) -> u64 {
 /// Runs the exchange that the header of this file shows. Returns whether the piece has arrived intact.
 fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: bool) -> Result<bool> {
     let encoded = &piece.encoded;
-    if matches!(piece.encoding, Encoding::Raw | Encoding::RawInParts) {
-        agent.push(requests::set_terminal(shell!(KEEP_CR_MODE)));
+    if matches!(piece.encoding, Encoding::Raw | Encoding::RawInSegments) {
+        agent.enqueue(requests::set_terminal(shell!(KEEP_CR_MODE)));
     }
-    agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Rotated) {
+    agent.set_activity(if matches!(piece.encoding, Encoding::Typed | Encoding::Remapped) {
         Activity::ReceivingTyped
     } else {
         Activity::Receiving
     });
     agent.link().control().set_expiring(true);
-    let can_repeat = is_checked && agent.tools().check != Check::None;
+    let can_repeat = is_checked && agent.tools().algorithm != Algorithm::None;
     // How many bytes are on their way before the next reply. None after stray output has aborted the piece: no
     // reply is due then, so the request is repeated at once.
-    let mut count = Some(agent.post(receiver.and(requests::reply(b"")))?);
+    let mut count = Some(agent.send_request(receiver.and(requests::reply(b"")))?);
     let mut sent_at = None;
-    let is_whole = loop {
+    let is_intact = loop {
         let answer = match count.map_or(Ok(None), |count| agent.answer(count)) {
-            Err(_) if agent.refusal() == Some(Refusal::WrongSum) => break false,
+            Err(_) if agent.remote_error() == Some(RemoteError::WrongChecksum) => break false,
             answer => answer?,
         };
         match answer {
             // The final, empty reply.
             Some(answer) if answer != b"go" => break true,
             // "go" again, replayed for a repeated request or redrawn by tmux. The bytes are not sent twice.
-            Some(_) if sent_at.is_some() => agent.check_progress(ALL_DAMAGED)?,
+            Some(_) if sent_at.is_some() => agent.check_deadline(ALL_DAMAGED)?,
             Some(_) => {
                 sent_at = Some(agent.link().now());
                 count = agent.send(&encoded.bytes, can_repeat)?;
@@ -252,14 +253,14 @@ fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: b
                 if !can_repeat {
                     return Err(agent.error(b"the line is too noisy for a shell that cannot check"));
                 }
-                count = Some(agent.repeat(ALL_DAMAGED)?);
+                count = Some(agent.retry(ALL_DAMAGED)?);
             }
         }
     };
-    if let Some(start) = sent_at.filter(|_| is_whole) {
+    if let Some(start) = sent_at.filter(|_| is_intact) {
         agent.note_arrival(encoded.bytes.len(), start);
     }
     agent.link().control().set_expiring(false);
     agent.set_activity(Activity::Idle);
-    Ok(is_whole)
+    Ok(is_intact)
 }

@@ -12,28 +12,28 @@ receive_piece() {
 	sum=$1
 	shift
 	reply go
-	output=$("$@" 2>&1 >|"$piece") || refuse r || return
-	has_sum $sum <"$piece" || refuse s
+	output=$("$@" 2>&1 >|"$piece") || reply_error r || return
+	has_sum $sum <"$piece" || reply_error s
 }
 
 append_piece() {
-	output=$($1 2>&1 <"$piece" >>"$staged") || refuse r
+	output=$($1 2>&1 <"$piece" >>"$staged") || reply_error r
 }
 
-receive_sample() {
+receive_test_pattern() {
 	sum=$1
 	shift
 	reply go
-	"$@" | has_sum $sum || refuse s
+	"$@" | has_sum $sum || reply_error s
 }
 
 receive_directly() {
 	reply go
-	output=$("$@" 2>&1 >>"$staged") || refuse r
+	output=$("$@" 2>&1 >>"$staged") || reply_error r
 }
 
 # Undoes remap.rs. The first set is its WIRE_ORDER, and $1 has the byte that each of those values stands for.
-unrotate() {
+unmap() {
 	tr '\377\200-\376\60-\71A-Za-z\0-\57\72-\100\133-\140\173-\177' "$1"
 }
 
@@ -44,7 +44,7 @@ unrotate() {
 # With icrnl it also sees the Return of the next no-frills. The request for each piece turns icrnl off.
 read_raw() {
 	stty time $1
-	head -c$3 | tr "$4$5" "$5$4" | unrotate "$2"
+	head -c$3 | tr "$4$5" "$5$4" | unmap "$2"
 	# Keep the status in $1 while stty runs.
 	set $?
 	stty time 200 icrnl
@@ -52,7 +52,7 @@ read_raw() {
 }
 
 # Like `read_raw`, for a long piece. From $4 on, there are two sets to swap for each 32 KiB.
-read_raw_parts() {
+read_raw_segments() {
 	stty time $1
 	head -c$3 | (
 		shift 3
@@ -60,13 +60,13 @@ read_raw_parts() {
 			dd bs=32768 count=1 iflag=fullblock 2>/dev/null | tr "$1$2" "$2$1"
 			shift 2
 		done
-	) | unrotate "$2"
+	) | unmap "$2"
 	set $?
 	stty time 200 icrnl
 	return $1
 }
 
-prove_full_blocks() {
+probe_full_blocks() {
 	reply $(echo full | dd bs=4 count=1 iflag=fullblock)
 }
 
@@ -74,8 +74,8 @@ read_typed() {
 	cat
 }
 
-read_rotated() {
-	cat | unrotate "$1"
+read_remapped() {
+	cat | unmap "$1"
 }
 
 # Has the command $1 print what stands between "#)" and ")" in each line, up to one that does not start so.
@@ -90,7 +90,7 @@ read_lines() {
 	done
 }
 
-# Damage makes base64 fail, which is no reason to give up. The sum finds it.
+# Damage makes base64 fail, which is no reason to give up. The checksum finds it.
 read_base64() {
 	{
 		read_lines echo | base64 -d

@@ -1,4 +1,4 @@
-//! serve.sh and survey.sh: the loop that serves requests.
+//! serve.sh and probe.sh: the loop that serves requests.
 
 use super::{Shell, Status, Stop, bytes_of};
 use crate::simulation::{SECOND, sums};
@@ -65,9 +65,9 @@ impl Shell {
         self.reply("");
     }
 
-    /// The first word that `$checker` prints.
+    /// The first word that `$checksum_command` prints.
     pub(super) fn sum(&self, bytes: &[u8]) -> String {
-        match &*self.get("checker") {
+        match &*self.get("checksum_command") {
             "md5sum" if self.has("md5sum") => sums::md5(bytes),
             "cksum" if self.has("cksum") => sums::cksum(bytes),
             _ => String::new(),
@@ -97,21 +97,21 @@ impl Shell {
         Ok(true)
     }
 
-    pub(super) fn try_checker(&mut self, checker: &str) {
-        self.set("checker", checker);
+    pub(super) fn probe_checksum(&mut self, checker: &str) {
+        self.set("checksum_command", checker);
         let sum = self.sum(&bytes_of(&format!("{}\n", self.get("_nonce"))));
         // With one width for any nonce, a seed's faults always hit the same bytes.
         self.reply(&format!("{sum:10} <\x01>"));
     }
 
-    pub(super) fn take_over(&mut self, seconds: &str) -> Status {
+    pub(super) fn init_terminal(&mut self, seconds: &str) -> Status {
         self.saved_modes = self.has("stty").then(|| self.tty.modes());
         let seconds = seconds.parse::<u64>().ok();
         self.read_limit = seconds.filter(|_| self.has("read-t")).map(|seconds| seconds * SECOND);
         self.stty("-echo werase ^-")
     }
 
-    pub(super) fn prove_tools(&mut self) {
+    pub(super) fn probe_tools(&mut self) {
         let proven =
             ["stty", "dd", "tr", "mv", "rm", "chmod", "head"].into_iter().filter(|tool| self.has(tool));
         self.reply(&format!("0022 {}", proven.collect::<Vec<_>>().join(" ")));

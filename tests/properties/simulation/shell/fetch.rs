@@ -41,7 +41,7 @@ impl Shell {
         bytes.chunks(32).flat_map(|line| [digits(line), vec![b'\n']].concat()).collect()
     }
 
-    pub(super) fn prove_printer(&mut self, printer: &str) {
+    pub(super) fn probe_encoder(&mut self, printer: &str) {
         let printed = self.print_with(printer, &bytes_of(&format!("{}\n", self.get("_nonce"))));
         self.reply(text_of(&printed).trim_end());
     }

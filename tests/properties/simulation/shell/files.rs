@@ -19,8 +19,8 @@ impl Shell {
         self.machine.borrow_mut().files.remove(&self.get(name));
     }
 
-    pub(super) fn spell(&mut self, format: &str) {
-        self.set("spelled", text_of(&decoding::printf(&bytes_of(format))));
+    pub(super) fn decode_text(&mut self, format: &str) {
+        self.set("unescaped", text_of(&decoding::printf(&bytes_of(format))));
         self.reply("");
     }
 

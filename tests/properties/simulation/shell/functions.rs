@@ -13,20 +13,24 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("serve", _) => return shell.serve().await,
         ("reply", _) => shell.reply(&arguments.join(" ")),
         ("run_script", [sum]) => return shell.run_script(sum).await,
-        ("report_notes" | "is_mount_point", _) => shell.reply(""),
-        ("forget_functions" | "note_litter" | "sweep" | "start_heartbeat" | "stop_heartbeat", _) => {}
+        ("report_warnings" | "is_mount_point", _) => shell.reply(""),
+        (
+            "forget_functions" | "note_stale_files" | "remove_stale_files" | "start_heartbeat"
+            | "stop_heartbeat",
+            _,
+        ) => {}
 
-        ("try_checker", [checker]) => shell.try_checker(checker),
-        ("take_over", [seconds]) => return shell.take_over(seconds),
-        ("prove_tools", _) => shell.prove_tools(),
-        ("prove_gzip" | "prove_full_blocks", _) => shell.reply(""),
-        ("prove_base64", _) => shell.reply(if shell.has("base64") { "base64" } else { "" }),
+        ("probe_checksum", [checker]) => shell.probe_checksum(checker),
+        ("init_terminal", [seconds]) => return shell.init_terminal(seconds),
+        ("probe_tools", _) => shell.probe_tools(),
+        ("probe_gzip" | "probe_full_blocks", _) => shell.reply(""),
+        ("probe_base64", _) => shell.reply(if shell.has("base64") { "base64" } else { "" }),
         ("set_terminal", modes) => {
             shell.tty.ignores_interrupt.set(true);
             return shell.stty(&modes.join(" "));
         }
 
-        ("spell", [format]) => shell.spell(format),
+        ("decode_text", [format]) => shell.decode_text(format),
         ("select_file", [directory, name]) => shell.set("file", format!("{directory}{name}")),
         ("describe", [path, ..]) => shell.describe(path),
         ("make_scratch", _) => shell.make_scratch(),
@@ -45,8 +49,8 @@ pub(super) async fn call(shell: &mut Shell, name: &str, arguments: &[&str]) -> S
         ("take_snapshot", _) => shell.take_snapshot(),
         ("begin_fetching", _) => return shell.begin_fetching(),
         ("send_piece", reader) => return shell.send_piece(reader, None).await,
-        ("prove_printer", [printer]) => shell.prove_printer(printer),
-        ("send_printed", ["cat", printer, reader @ ..]) => {
+        ("probe_encoder", [printer]) => shell.probe_encoder(printer),
+        ("send_encoded", ["cat", printer, reader @ ..]) => {
             return shell.send_piece(reader, Some(printer)).await;
         }
         ("check_sum", [sum, reader @ ..]) => return shell.check_sum(sum, reader),

@@ -1,6 +1,6 @@
 //! A login shell, with the functions of the `.sh` files built in.
 //!
-//! `syntax` parses a line, `words` expands it, and this file runs it. A function is known by its squeezed
+//! `syntax` parses a line, `words` expands it, and this file runs it. A function is known by its minified
 //! body, but its work is done by hand: `functions` has a row for each. A new one needs a row there.
 
 mod agent;

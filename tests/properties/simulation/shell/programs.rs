@@ -1,4 +1,4 @@
-//! The `.sh` files, as `build.rs` squeezes them.
+//! The `.sh` files, as `build.rs` minifies them.
 
 use crate::build;
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ pub struct Programs {
 }
 
 pub static PROGRAMS: LazyLock<Programs> = LazyLock::new(|| {
-    let build::Squeezed { functions, variables, .. } = build::squeeze(&build::sources()).unwrap();
+    let build::Minified { functions, variables, .. } = build::minify(&build::sources()).unwrap();
     let describe = |(index, function): (usize, &build::Function)| {
         let short_name = build::function_name(index);
         Function {

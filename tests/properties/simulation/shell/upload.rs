@@ -4,8 +4,8 @@ use super::programs::PROGRAMS;
 use super::{Shell, Status, Stop, bytes_of, decoding};
 use crate::simulation::NEVER;
 
-fn unrotate(order: &str, bytes: &[u8]) -> Vec<u8> {
-    let function = PROGRAMS.functions.iter().find(|function| function.name == "unrotate").unwrap();
+fn unmap(order: &str, bytes: &[u8]) -> Vec<u8> {
+    let function = PROGRAMS.functions.iter().find(|function| function.name == "unmap").unwrap();
     decoding::tr(function.body.split('\'').nth(1).unwrap().as_bytes(), &bytes_of(order), bytes)
 }
 
@@ -15,9 +15,9 @@ impl Shell {
         let name = reader.first().and_then(|name| self.function(name)).map_or("", |function| &function.name);
         let piece = match (name, reader) {
             ("read_raw", [_, tenths, order, count, from, to]) => {
-                unrotate(order, &self.read_raw(count, from, to, tenths).await?)
+                unmap(order, &self.read_raw(count, from, to, tenths).await?)
             }
-            ("read_rotated", [_, order]) => unrotate(order, &self.read_typed().await?),
+            ("read_remapped", [_, order]) => unmap(order, &self.read_typed().await?),
             ("read_typed", _) => self.read_typed().await?,
             ("read_base64", _) => decoding::base64(&self.read_lines().await?.concat()),
             ("read_octal", _) => {

@@ -28,7 +28,7 @@ fn is_compared(byte: &u8) -> bool {
 
 /// All that has come since the last marker.
 #[derive(Default)]
-struct Heard {
+struct Received {
     text: PlainText,
     /// The unfinished text line, from where it stopped being our echo.
     line: Vec<u8>,
@@ -39,12 +39,12 @@ struct Heard {
     /// The marker's line has not ended yet.
     is_in_reply: bool,
     /// A keepalive has been sent, so what comes now is not the rest of something damaged.
-    is_after_knock: bool,
+    is_after_keepalive: bool,
 }
 
-pub(super) struct Watch {
+pub(super) struct Monitor {
     model: Model,
-    heard: Heard,
+    received: Received,
     /// The last bytes of text, in which a marker is looked for.
     recent: Vec<u8>,
     /// What we have sent since the last marker, less the bytes that are not compared.
@@ -58,11 +58,11 @@ pub(super) struct Watch {
     is_answered: bool,
 }
 
-impl Watch {
-    pub(super) fn new(settings: &Settings) -> Watch {
-        Watch {
+impl Monitor {
+    pub(super) fn new(settings: &Settings) -> Monitor {
+        Monitor {
             model: Model::new(settings),
-            heard: Heard::default(),
+            received: Received::default(),
             recent: Vec::new(),
             sent: Vec::new(),
             sent_text: PlainText::default(),
@@ -76,7 +76,7 @@ impl Watch {
             (self.sent, self.sent_text, self.echoed) =
                 (Vec::new(), PlainText::default(), is_echoed.then_some(0));
         }
-        self.heard.is_in_reply = false;
+        self.received.is_in_reply = false;
         // What looks like a kernel message is dropped from the echo, so it must be dropped from `sent` too.
         for &byte in bytes.iter().filter(|&&byte| byte == b'\n' || !byte.is_ascii_control()) {
             self.sent_text.feed(byte, &mut |event| match event {
@@ -86,40 +86,40 @@ impl Watch {
         }
     }
 
-    pub(super) fn note_knock(&mut self) {
-        (self.heard.line, self.heard.is_after_knock) = (Vec::new(), true);
+    pub(super) fn note_keepalive(&mut self) {
+        (self.received.line, self.received.is_after_keepalive) = (Vec::new(), true);
         self.model.note_input(LastInput::Nothing);
     }
 
     /// A marker shows that the agent is still there, whatever has come before.
     pub(super) fn note_marker(&mut self) {
         self.forget();
-        (self.heard.is_in_reply, self.is_answered) = (true, true);
+        (self.received.is_in_reply, self.is_answered) = (true, true);
     }
 
     pub(super) fn forget(&mut self) {
-        self.heard = Heard::default();
+        self.received = Received::default();
         self.model.note_input(LastInput::Nothing);
     }
 
-    pub(super) fn hear(&mut self, byte: u8, nonce: &[u8], now: Millis) {
+    pub(super) fn feed(&mut self, byte: u8, nonce: &[u8], now: Millis) {
         // `note_sent` leaves ESC out. In the echo it must not start an escape sequence, which would swallow
         // what follows.
         if byte == ESC && self.echoed.is_some() && !self.is_answered {
             return;
         }
-        let (mut text, mut is_dropped) = (std::mem::take(&mut self.heard.text), true);
+        let (mut text, mut is_dropped) = (std::mem::take(&mut self.received.text), true);
         text.feed(byte, &mut |event| {
             is_dropped = false;
             match event {
                 Event::Text(byte) => self.push(byte, nonce, now),
-                Event::Backspace => drop(self.heard.line.pop()),
+                Event::Backspace => drop(self.received.line.pop()),
                 Event::LineEnd => self.end_line(now),
                 _ => {}
             }
         });
-        self.heard.text = text;
-        self.heard.has_kernel_message |= is_dropped && byte == b'\n';
+        self.received.text = text;
+        self.received.has_kernel_message |= is_dropped && byte == b'\n';
     }
 
     fn push(&mut self, byte: u8, nonce: &[u8], now: Millis) {
@@ -131,30 +131,30 @@ impl Watch {
             return self.note_marker();
         }
         match self.echoed {
-            _ if self.heard.is_in_reply => {}
+            _ if self.received.is_in_reply => {}
             Some(_) if !is_compared(&byte) => {}
             Some(count) if self.sent.get(count) == Some(&byte) => self.echoed = Some(count + 1),
             _ => {
-                if self.heard.line.len() == 2 * MAX_LINE {
-                    self.heard.line.drain(..MAX_LINE);
+                if self.received.line.len() == 2 * MAX_LINE {
+                    self.received.line.drain(..MAX_LINE);
                 }
-                self.heard.line.push(byte);
-                (self.echoed, self.heard.changed_at) = (None, now);
+                self.received.line.push(byte);
+                (self.echoed, self.received.changed_at) = (None, now);
             }
         }
     }
 
     fn end_line(&mut self, now: Millis) {
         let stray = self.feed_model();
-        self.heard.stray_lines += u32::from(!text::trim(&self.heard.line[..stray]).is_empty());
+        self.received.stray_lines += u32::from(!text::trim(&self.received.line[..stray]).is_empty());
         self.model.feed(b"\n", now);
-        (self.heard.line, self.heard.is_in_reply) = (Vec::new(), false);
+        (self.received.line, self.received.is_in_reply) = (Vec::new(), false);
     }
 
     /// The length of the unfinished line, less any echo at its end. If a prompt `login: ` is followed by the echo of
     /// the rest of our piece, that is the length of the prompt.
     fn stray_length(&self) -> usize {
-        let line = &self.heard.line;
+        let line = &self.received.line;
         let offsets = (0..line.len()).filter(|&at| is_compared(&line[at])).gather();
         let compared = offsets.iter().map(|&at| line[at]).gather();
         // The echo is the longest suffix that occurs in `sent`. It may end anywhere there, since bytes that were
@@ -175,10 +175,10 @@ impl Watch {
 
     /// Feeds the stray part of the unfinished line to the model, and returns the length of that part.
     fn feed_model(&mut self) -> usize {
-        let (line, stray) = (&self.heard.line, self.stray_length());
+        let (line, stray) = (&self.received.line, self.stray_length());
         if !line.is_empty() {
             self.model.note_input(LastInput::Nothing);
-            self.model.feed(&line[..stray], self.heard.changed_at);
+            self.model.feed(&line[..stray], self.received.changed_at);
         }
         stray
     }
@@ -186,19 +186,19 @@ impl Watch {
     /// Whether something has come that is not a reply, our echo or a kernel message.
     pub(super) fn has_stray(&self, nonce: &[u8]) -> bool {
         // If the unfinished line is a part of the nonce, a reply may be starting.
-        self.heard.stray_lines > 0 || !text::contains(nonce, text::trim(&self.heard.line))
+        self.received.stray_lines > 0 || !text::contains(nonce, text::trim(&self.received.line))
     }
 
     /// Whether something else than the agent may have printed last.
-    pub(super) fn is_in_doubt(&self) -> bool {
+    pub(super) fn is_out_of_sync(&self) -> bool {
         // With an empty nonce, any unfinished line counts as stray.
-        self.has_stray(b"") || self.heard.has_kernel_message || self.heard.is_after_knock
+        self.has_stray(b"") || self.received.has_kernel_message || self.received.is_after_keepalive
     }
 
     /// When the line will have been quiet for long enough to rule out a boot in progress.
     pub(super) fn settles_at(&mut self) -> Millis {
         self.feed_model();
-        let pause = if self.heard.stray_lines >= BOOT_LINES { timing::BOOT_PAUSE } else { 0 };
+        let pause = if self.received.stray_lines >= BOOT_LINES { timing::BOOT_PAUSE } else { 0 };
         self.model.settles_at().max(self.model.activity().progress_at + pause)
     }
 
@@ -208,9 +208,9 @@ impl Watch {
         let stray = self.feed_model();
         let (state, prompt) = (self.model.state(now), self.model.prompt());
         let is_known_kind = state != FarEnd::Prompt(PromptKind::Other);
-        let ends_in_space = self.heard.line[..stray].ends_with(b" ");
+        let ends_in_space = self.received.line[..stray].ends_with(b" ");
         let is_more_than_noise = prompt.len() > 1 && !may_be_data;
-        let answers_keepalive = self.heard.is_after_knock;
+        let answers_keepalive = self.received.is_after_keepalive;
         let signs = [is_known_kind, ends_in_space, is_more_than_noise, answers_keepalive];
         let is_believed = signs.iter().filter(|&&sign| sign).count() >= 2;
         (is_believed && !matches!(state, FarEnd::NoPrompt | FarEnd::Unsettled)).then_some((state, prompt))
@@ -224,10 +224,10 @@ mod tests {
     #[test]
     fn a_prompt_that_ends_as_our_bytes_do_is_not_taken_for_their_echo() {
         for prompt in ["board login: ", "=> ", "# "] {
-            let mut watch = Watch::new(&Settings::default());
-            watch.note_sent(&text!("piece{}", prompt.trim_end().as_bytes()[prompt.len() - 2..]), false);
-            text!("\r\nU-Boot\r\n{}", prompt).iter().for_each(|&byte| watch.hear(byte, b"N0", 1000));
-            assert_eq!(watch.prompt(5000, false).map(|(_, line)| line), Some(prompt.trim_end().as_bytes()));
+            let mut monitor = Monitor::new(&Settings::default());
+            monitor.note_sent(&text!("piece{}", prompt.trim_end().as_bytes()[prompt.len() - 2..]), false);
+            text!("\r\nU-Boot\r\n{}", prompt).iter().for_each(|&byte| monitor.feed(byte, b"N0", 1000));
+            assert_eq!(monitor.prompt(5000, false).map(|(_, line)| line), Some(prompt.trim_end().as_bytes()));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Choosing the encoding of a put: the cheapest that the far end can decode, and that gets past any tmux,
 //! screen or console server in between.
 
-use super::encoding::{Encoding, PART};
+use super::encoding::{Encoding, SEGMENT};
 use crate::error::Result;
 use crate::settings::Var;
 use crate::transfer::shell::agent::{Agent, requests};
@@ -15,7 +15,7 @@ const INTACT_KEYS: &[u8] = b"\x02\x02\x01a\x05c";
 
 /// The bytes that telnet, terminals and servers with flow control treat specially. `print_test_pattern` has the
 /// same. No ^S is left without its ^Q, and no 0xff starts a telnet command that does anything.
-pub(super) const SAMPLE: &[u8] =
+pub(super) const TEST_PATTERN: &[u8] =
     b"\x80\r\0a\r\nb\n\rc\0\0\td\xff\xffe\xff\xf1f\x13\x11\x03\x04\x1a\x7f\x1b\x0c\x08\x93\x91\0";
 
 /// The cheapest encoding that works. If that is `Typed`, text must go by `choose_printable` instead.
@@ -23,54 +23,54 @@ pub fn choose_encoding(agent: &mut Agent) -> Result<Encoding> {
     let (settings, tools) = (agent.settings(), agent.tools());
     let cheapest = match tools.has("tr") {
         true if tools.has("stty") && tools.has("head") => Encoding::Raw,
-        true => Encoding::Rotated,
+        true => Encoding::Remapped,
         false => Encoding::Typed,
     };
-    let needs_lines = settings.on(Var::Printable)
+    let needs_printable = settings.on(Var::Printable)
         || !settings.is_8_bit()
-        || agent.channel().terminal.is_redrawn
+        || agent.channel().terminal.is_multiplexed
         // The shell's `read` fails on 8-bit input.
         || tools.has("ascii")
-        // Without a sum, no test could show what a server does to other bytes.
-        || !tools.check.sees_contents() && !agent.link().control().is_local_port();
-    if !needs_lines && agent.path().passes_controls.is_none() {
-        agent.path().passes_controls = Some(control_keys_pass(agent)?);
+        // Without a checksum, no test could show what a server does to other bytes.
+        || !tools.algorithm.is_content_hash() && !agent.link().control().is_local_port();
+    if !needs_printable && agent.capabilities().passes_controls.is_none() {
+        agent.capabilities().passes_controls = Some(control_keys_pass(agent)?);
     }
-    if !needs_lines && agent.path().passes_controls == Some(true) {
+    if !needs_printable && agent.capabilities().passes_controls == Some(true) {
         Ok(cheapest)
     } else {
-        choose_lines(agent)
+        choose_printable(agent)
     }
 }
 
 /// The form of `encoding` that suits a piece of `length` bytes.
 pub(super) fn choose_for_length(agent: &mut Agent, encoding: Encoding, length: usize) -> Result<Encoding> {
     // A piece that is barely longer than one segment is not worth splitting.
-    if encoding != Encoding::Raw || length <= PART + 1024 {
+    if encoding != Encoding::Raw || length <= SEGMENT + 1024 {
         return Ok(encoding);
     }
-    if agent.path().reads_full_blocks.is_none() {
-        agent.path().reads_full_blocks = Some(agent.ask(requests::prove_full_blocks())? == b"full");
+    if agent.capabilities().reads_full_blocks.is_none() {
+        agent.capabilities().reads_full_blocks = Some(agent.query(requests::probe_full_blocks())? == b"full");
     }
-    Ok(if agent.path().reads_full_blocks == Some(true) { Encoding::RawInParts } else { encoding })
+    Ok(if agent.capabilities().reads_full_blocks == Some(true) { Encoding::RawInSegments } else { encoding })
 }
 
 /// The cheapest printable encoding that works.
-pub(super) fn choose_lines(agent: &mut Agent) -> Result<Encoding> {
-    if agent.path().has_base64.is_none() {
-        agent.path().has_base64 = Some(agent.ask(requests::prove_base64())? == b"base64");
+pub(super) fn choose_printable(agent: &mut Agent) -> Result<Encoding> {
+    if agent.capabilities().has_base64.is_none() {
+        agent.capabilities().has_base64 = Some(agent.query(requests::probe_base64())? == b"base64");
     }
-    if agent.path().has_base64 == Some(true) {
+    if agent.capabilities().has_base64 == Some(true) {
         return Ok(Encoding::Base64);
     }
     if agent.tools().has_printf {
         return Ok(Encoding::Octal);
     }
-    if !agent.path().has_octal_echo && agent.ask(requests::prove_echo())? != b"echo" {
+    if !agent.capabilities().has_octal_echo && agent.query(requests::probe_echo())? != b"echo" {
         return Err(agent
             .error(b"it must be sent encoded, and the far end has no base64, printf or echo to decode it"));
     }
-    agent.path().has_octal_echo = true;
+    agent.capabilities().has_octal_echo = true;
     Ok(Encoding::Echoed)
 }
 

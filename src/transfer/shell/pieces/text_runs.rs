@@ -13,7 +13,7 @@ const ANY_STRETCH: usize = 160;
 const SHORTEST_GAP: usize = 128;
 
 /// Whether the byte can occur in text: anything but a control character, or else tab, LF, FF, CR or ESC.
-pub(super) fn is_usual(byte: u8) -> bool {
+pub(super) fn is_text_byte(byte: u8) -> bool {
     !byte.is_ascii_control() || b"\t\n\x0c\r\x1b".contains(&byte)
 }
 
@@ -21,8 +21,8 @@ pub(super) fn is_usual(byte: u8) -> bool {
 /// within binary data counts only if it has one.
 pub(super) fn find(bytes: &[u8]) -> Vec<Range<usize>> {
     let has_line_end = |bytes: &[u8]| bytes.iter().any(|byte| b"\n\r".contains(byte));
-    let (mut texts, mut start) = (Vec::new(), 0);
-    for run in bytes.split(|&byte| !is_usual(byte)) {
+    let (mut text_runs, mut start) = (Vec::new(), 0);
+    for run in bytes.split(|&byte| !is_text_byte(byte)) {
         let is_everything = run.len() == bytes.len();
         // The first run may be the end of a longer text, so any length counts there.
         let is_long = || (start == 0 || run.len() >= ANY_STRETCH) && has_line_end(run);
@@ -30,16 +30,16 @@ pub(super) fn find(bytes: &[u8]) -> Vec<Range<usize>> {
         let has_ascii_text =
             || run.len() >= ASCII_STRETCH && run.split(|byte| !byte.is_ascii()).any(is_ascii_text);
         if is_everything || is_long() || has_ascii_text() {
-            texts.push(start..start + run.len());
+            text_runs.push(start..start + run.len());
         }
         start += run.len() + 1;
     }
-    texts
+    text_runs
 }
 
 /// Returns whether `bytes` start with text, and how many of the first `most` are of the same kind, text or
 /// binary. A gap of less than `SHORTEST_GAP` counts as text.
-pub(super) fn first_part(bytes: &[u8], most: usize) -> (bool, usize) {
+pub(super) fn leading_run(bytes: &[u8], most: usize) -> (bool, usize) {
     let bytes = &bytes[..bytes.len().min(most + ANY_STRETCH)];
     // Where the leading text ends, or 0 if there is none.
     let mut end = 0;
@@ -63,10 +63,10 @@ mod tests {
         let (script, binary) =
             (&b"#!/bin/sh\necho gr\xfcn\nreboot; exit 0 # that is all\n"[..], &[0; 500][..]);
         let file = [binary, script, binary].concat();
-        assert_eq!(first_part(&file, 1000), (false, 500));
-        assert_eq!(first_part(&file, 505), (false, 500));
-        assert_eq!(first_part(&file[500..], 400), (true, script.len()));
-        assert_eq!(first_part(&file[495 + script.len()..], 400), (true, 5));
-        assert_eq!(first_part(b"reboot", 6), (true, 6));
+        assert_eq!(leading_run(&file, 1000), (false, 500));
+        assert_eq!(leading_run(&file, 505), (false, 500));
+        assert_eq!(leading_run(&file[500..], 400), (true, script.len()));
+        assert_eq!(leading_run(&file[495 + script.len()..], 400), (true, 5));
+        assert_eq!(leading_run(b"reboot", 6), (true, 6));
     }
 }

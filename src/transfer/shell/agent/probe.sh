@@ -15,14 +15,14 @@ forget_functions() {
 }
 
 # probe.rs explains the ^A.
-try_checker() {
-	checker=$*
-	reply $(echo $_nonce | $checker) $(printf '<\1>')
+probe_checksum() {
+	checksum_command=$*
+	reply $(echo $_nonce | $checksum_command) $(printf '<\1>')
 }
 
-take_over() {
-	notes= piece= scratch= saved_modes=$(stty -g)
-	trap leave 0
+init_terminal() {
+	pending_warnings= piece= scratch= saved_modes=$(stty -g)
+	trap clean_up 0
 	trap '' XFSZ
 	stty -echo
 	# Turn word erase off. The next no-frills ends the spaces of its first line with ^W (console/keys/shell.rs).
@@ -40,24 +40,24 @@ discard_stage() {
 }
 
 # The exit trap.
-leave() {
+clean_up() {
 	discard_stage
 	rm -f "$scratch"
 	stty $saved_modes
-	say_goodbye
+	reply_bye
 }
 
 # Each test prints the name of its tool if that works: "add" less one byte is "dd", "heads" cut to four is
 # "head", and the three bytes become "tr". The words "ascii", "hush" and "no-cat" report quirks.
-prove_tools() {
+probe_tools() {
 	reply ${saved_modes:+stty} $(
 		umask
 		echo add | dd bs=1 skip=1
-		printf '\377\0\177' | unrotate '\0-\377' | tr '\0\276\377' 'tr\12'
+		printf '\377\0\177' | unmap '\0-\377' | tr '\0\276\377' 'tr\12'
 		# These would change something, so they are only started.
 		for tool in mv rm chmod; do
 			$tool
-			lacks_tool || echo $tool
+			was_not_found || echo $tool
 		done
 		printf '\377\n' | read line || printf 'ascii '
 		# Only hush itself cannot unset this. Its children may inherit it.
@@ -68,17 +68,17 @@ prove_tools() {
 	)
 }
 
-prove_gzip() {
+probe_gzip() {
 	reply $(echo gzip | gzip | cat | gzip -d)
 }
 
-prove_base64() {
+probe_base64() {
 	reply $(echo YmFzZTY0 | base64 -d)
 }
 
 # Some shells' echo knows octal only with an option.
 # shellcheck disable=SC2116,SC2028
-prove_echo() {
+probe_echo() {
 	echo_option=-e output=$(echo '\0101\c')
 	[ "$output" != A ] || echo_option=
 	reply $(echo $echo_option '\0145cho\c')

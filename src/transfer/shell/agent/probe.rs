@@ -5,7 +5,7 @@ use super::script::shell;
 use super::state::Agent;
 use super::terminal::Echo;
 use crate::error::Result;
-use crate::transfer::sum::Check;
+use crate::transfer::sum::Algorithm;
 use crate::transfer::timing;
 use crate::{fail, text, warn};
 
@@ -13,14 +13,14 @@ use crate::{fail, text, warn};
 const USUAL_LONG_LINE: usize = 1000;
 
 /// The first requests to a new agent.
-pub fn survey(agent: &mut Agent) -> Result {
-    choose_check(agent)?;
+pub fn probe(agent: &mut Agent) -> Result {
+    choose_algorithm(agent)?;
     let read_seconds =
         timing::AGENT_READ_SECONDS + agent.channel.sending_time(USUAL_LONG_LINE) / timing::SECOND;
-    let proven = agent.ask(requests::take_over(read_seconds).then(requests::prove_tools()))?;
-    let umask = text::words(&proven).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
+    let detected = agent.query(requests::init_terminal(read_seconds).then(requests::probe_tools()))?;
+    let umask = text::words(&detected).find(|word| word.iter().all(u8::is_ascii_digit)).unwrap_or(b"22");
     agent.tools.umask = umask.iter().fold(0, |mask, digit| mask << 3 & 0o777 | u32::from(digit & 7));
-    agent.tools.proven = proven;
+    agent.tools.detected = detected;
     if agent.tools.has("hush") {
         fail!(
             Failed,
@@ -30,7 +30,7 @@ pub fn survey(agent: &mut Agent) -> Result {
     agent.channel.terminal.echo = if agent.tools.has("stty") { Echo::Off } else { Echo::Regular };
     // The shell's `read` fails on 8-bit input.
     if agent.tools.has("ascii") {
-        agent.push(requests::use_subshell_reader());
+        agent.enqueue(requests::use_subshell_reader());
         agent.ping()?;
     }
     Ok(())
@@ -46,37 +46,37 @@ impl Agent<'_> {
     }
 }
 
-fn checksum_command(check: Check) -> &'static str {
+fn checksum_command(algorithm: Algorithm) -> &'static str {
     [shell!(MD5_COMMAND), shell!(CKSUM_COMMAND), shell!(SIZE_COMMAND), shell!(NO_CHECKSUM_COMMAND)]
-        [check as usize]
+        [algorithm as usize]
 }
 
 /// Takes the best algorithm that gives the right checksum of the nonce. It also learns whether there is a
 /// printf, and whether the shell is in tmux or screen.
-fn choose_check(agent: &mut Agent) -> Result {
+fn choose_algorithm(agent: &mut Agent) -> Result {
     let (mut has_wrong_sum, mut has_forgotten) = (false, false);
     // md5sum gets two tries: before the user's shell functions are unset, and after. `forget_functions` is
     // long, and without a checksum it would have to be sent twice. So it waits until the first try is over.
-    for check in [Check::Md5, Check::Md5, Check::Cksum, Check::Size, Check::None] {
-        let reply = agent.ask(requests::try_checker(checksum_command(check)))?;
+    for algorithm in [Algorithm::Md5, Algorithm::Md5, Algorithm::Cksum, Algorithm::Size, Algorithm::None] {
+        let reply = agent.query(requests::probe_checksum(checksum_command(algorithm)))?;
         let (sum, control_test) = text::cut(&reply, b'<');
         let sum = text::words(sum).next().unwrap_or_default();
         // The far end has printed `<`, ^A and `>`. tmux and screen cannot draw ^A, and drop it. Without printf,
         // none of the three comes.
-        agent.channel.terminal.is_redrawn = control_test == b">";
+        agent.channel.terminal.is_multiplexed = control_test == b">";
         if !std::mem::replace(&mut has_forgotten, true) {
-            agent.push(requests::forget_functions());
+            agent.enqueue(requests::forget_functions());
         }
-        if sum == check.of(&text!("{}\n", agent.channel.nonce())) {
-            (agent.tools.check, agent.tools.has_printf) = (check, !control_test.is_empty());
+        if sum == algorithm.of(&text!("{}\n", agent.channel.nonce())) {
+            (agent.tools.algorithm, agent.tools.has_printf) = (algorithm, !control_test.is_empty());
             break;
         }
         has_wrong_sum |= !sum.is_empty();
     }
-    match agent.tools.check {
-        Check::Md5 => {}
-        Check::Cksum if !has_wrong_sum => {}
-        Check::Cksum => warn!("the far end's md5sum gives wrong sums, so cksum is used"),
+    match agent.tools.algorithm {
+        Algorithm::Md5 => {}
+        Algorithm::Cksum if !has_wrong_sum => {}
+        Algorithm::Cksum => warn!("the far end's md5sum gives wrong sums, so cksum is used"),
         _ => warn!("the far end has no md5sum or cksum that works, so damage may go unnoticed"),
     }
     Ok(())

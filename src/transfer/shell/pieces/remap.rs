@@ -17,7 +17,7 @@
 //! If the piece's text has a byte from the last row, as UTF-8 does, that byte trades ranks with one that the
 //! text lacks.
 
-use super::texts;
+use super::text_runs;
 use crate::list::Gather;
 use crate::transfer::shell::agent::script::tr_set;
 
@@ -34,19 +34,20 @@ const WIRE_ORDER: [(u8, u8); 9] = [
     (123, 127),
 ];
 /// The ranks below this mean nothing to a shell: 128 high bytes, the digits and the letters.
-const INERT: usize = 128 + 10 + 2 * 26;
+const SHELL_SAFE_RANKS: usize = 128 + 10 + 2 * 26;
 
 /// Returns the remapped bytes, and the argument of `unmap`. None, if the piece's text uses too many values.
-pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
+pub(super) fn remap(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
     let mut is_in_text = [false; 256];
-    for text in texts::find(piece) {
+    for text in text_runs::find(piece) {
         piece[text].iter().for_each(|&byte| is_in_text[usize::from(byte)] = true);
     }
     // `order[rank]` is the byte that has this rank. At first each byte's rank is its value.
     let mut order: [u8; 256] = std::array::from_fn(|byte| byte as u8);
     // ASCII that can occur in text keeps its safe rank, since a text may be too short for `text_runs` to find.
-    let mut free = (0..INERT).filter(|&at| !is_in_text[at] && (at > 127 || !texts::is_usual(at as u8)));
-    for byte in (INERT..256).filter(|&byte| is_in_text[byte]) {
+    let mut free = (0..SHELL_SAFE_RANKS)
+        .filter(|&at| !is_in_text[at] && (at > 127 || !text_runs::is_text_byte(at as u8)));
+    for byte in (SHELL_SAFE_RANKS..256).filter(|&byte| is_in_text[byte]) {
         order.swap(byte, free.next()?);
     }
     let (mut table, mut bytes) = ([0; 256], order.iter());
@@ -57,7 +58,7 @@ pub(super) fn rotate(piece: &[u8]) -> Option<(Vec<u8>, Vec<u8>)> {
 }
 
 /// The byte that goes over the wire as `sent`, in a piece without text.
-pub(super) fn unrotate(sent: u8) -> u8 {
+pub(super) fn unmap(sent: u8) -> u8 {
     WIRE_ORDER.into_iter().flat_map(|(first, last)| first..=last).take_while(|&byte| byte != sent).count()
         as u8
 }
@@ -72,7 +73,7 @@ mod tests {
         let chinese: String = ('\u{4e00}'..'\u{9fff}').step_by(61).collect();
         for more in [&b""[..], "grüße, привет".as_bytes(), chinese.as_bytes(), &Vec::from_iter(0xc0..=0xff)]
         {
-            let (sent, _) = rotate(&[&ascii, more].concat()).unwrap();
+            let (sent, _) = remap(&[&ascii, more].concat()).unwrap();
             assert!(sent.iter().all(|byte| !byte.is_ascii() || byte.is_ascii_alphanumeric()));
             assert!(sent.iter().zip(&ascii).all(|(sent, byte)| sent & 0x7f != *byte));
         }

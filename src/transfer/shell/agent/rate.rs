@@ -18,7 +18,7 @@ struct Sample {
 }
 
 #[derive(Default)]
-pub(crate) struct Pace {
+pub(crate) struct RateEstimator {
     /// The samples that `rate` has not used yet. When there are too many, a new one replaces the last.
     samples: Vec<Sample>,
     /// The sample with the shortest round trip, which stands for the latency.
@@ -30,11 +30,11 @@ pub(crate) struct Pace {
     min_rate: u64,
 }
 
-impl Pace {
+impl RateEstimator {
     /// Notes that `count` bytes have all arrived, and were answered `time` after the first had gone.
     pub(crate) fn note(&mut self, count: usize, time: Millis) {
         let sample = Sample { count: count as u64, time };
-        self.note_least(count, time);
+        self.note_lower_bound(count, time);
         if self.quickest.is_none_or(|quickest| time < quickest.time) {
             self.quickest = Some(sample);
         }
@@ -45,7 +45,7 @@ impl Pace {
     }
 
     /// Notes that at least `count` bytes were answered within `time`. That only raises the lower bound.
-    pub(super) fn note_least(&mut self, count: usize, time: Millis) {
+    pub(super) fn note_lower_bound(&mut self, count: usize, time: Millis) {
         self.min_rate = self.min_rate.max(count as u64 * timing::SECOND / (time + 1)).max(1);
     }
 
@@ -62,8 +62,8 @@ impl Pace {
 
     /// How many bytes the wire carries before the quickest reply comes. A local port that is faster than its
     /// baud rate is a pseudo-terminal, which holds none.
-    pub(super) fn in_flight(&self, settings: &Settings, is_indirect: bool) -> u64 {
-        let rate = nominal_rate(settings).max(if is_indirect { self.min_rate } else { 0 });
+    pub(super) fn in_flight(&self, settings: &Settings, is_behind_server: bool) -> u64 {
+        let rate = nominal_rate(settings).max(if is_behind_server { self.min_rate } else { 0 });
         self.quickest.map_or(0, |quickest| rate * quickest.time / timing::SECOND)
     }
 
