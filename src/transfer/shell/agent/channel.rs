@@ -5,7 +5,7 @@
 //! agent answers. A keepalive is a text line with one space, which a getty does not take for a user's name.
 
 use super::deadline::Deadline;
-use super::monitor::{MAX_LINE, Monitor};
+use super::monitor::{MAX_KEPT_LINE, Monitor};
 use super::rate::RateEstimator;
 use super::restart::{Peer, RestartDetector};
 use super::terminal::{Activity, Terminal};
@@ -109,8 +109,8 @@ impl<'a> Channel<'a> {
     }
 
     /// The round trip's latency, beyond the time on the wire.
-    pub(crate) fn delay(&self) -> Millis {
-        self.estimator.delay(self.settings())
+    pub(crate) fn latency(&self) -> Millis {
+        self.estimator.latency(self.settings())
     }
 
     /// How many bytes the wire carries in `time`.
@@ -149,7 +149,7 @@ impl<'a> Channel<'a> {
             self.line.clear();
             return Ok(());
         }
-        if self.line.len() < MAX_LINE {
+        if self.line.len() < MAX_KEPT_LINE {
             self.line.push(byte);
         }
         if byte != b'\n' {
@@ -173,7 +173,7 @@ impl<'a> Channel<'a> {
     /// Feeds the end of `data` to the monitor, which `read_data` bypasses. Call this when a piece has broken
     /// off, since its last bytes may be the prompt of a far end that has restarted.
     pub(super) fn rescan(&mut self, data: &[u8], received_at: Millis) {
-        for &byte in &data[data.len().saturating_sub(MAX_LINE)..] {
+        for &byte in &data[data.len().saturating_sub(MAX_KEPT_LINE)..] {
             self.restart.monitor.feed(byte, &self.marker.nonce, received_at);
         }
     }

@@ -107,12 +107,12 @@ impl Agent<'_> {
                     self.ping()?;
                     continue;
                 }
-                _ if self.tools.missing.contains(&code) => continue,
+                _ if self.tools.warned_of.contains(&code) => continue,
                 b'f' => "has no sync or fsync, so the copy may not be on its disk yet; do not cut its power",
                 b't' => "has no touch, so not every time can be kept",
                 _ => continue,
             };
-            self.tools.missing.push(code);
+            self.tools.warned_of.push(code);
             warn!("the far end {}", warning);
         }
         Ok(())
@@ -126,7 +126,7 @@ impl Agent<'_> {
         }
     }
 
-    /// Starts `timeout` anew, for an exchange of `count` bytes. Call this before each new piece of work.
+    /// Starts `timeout` anew, for an exchange of `count` bytes. Call this before each new request or piece.
     pub fn restart_deadline(&mut self, count: usize) {
         let wire_time = self.channel.round_trip(count);
         self.channel.deadline.restart(self.channel.link, wire_time);
@@ -231,6 +231,7 @@ impl Agent<'_> {
                     self.restart_deadline(0);
                     deadline = self.channel.reply_deadline(0) + timing::HEARTBEAT_INTERVAL;
                 }
+                // A reply to another request. If it is to the one before, we had repeated that too soon.
                 (number, _) if text::number(number) != Some(self.last_request.number) => {
                     if !self.channel.terminal.is_multiplexed
                         && text::number(number) == self.last_request.number.checked_sub(1)

@@ -11,7 +11,7 @@ use crate::text;
 use crate::transfer::timing;
 
 /// Only the end of a longer line is kept.
-pub(super) const MAX_LINE: usize = 4096;
+pub(super) const MAX_KEPT_LINE: usize = 4096;
 /// What is remembered of our own bytes: the largest piece and its request.
 const MAX_SENT: usize = 264 * 1024;
 /// A line that ends in this many of our bytes does not do so by chance.
@@ -135,8 +135,8 @@ impl Monitor {
             Some(_) if !is_compared(&byte) => {}
             Some(count) if self.sent.get(count) == Some(&byte) => self.echoed = Some(count + 1),
             _ => {
-                if self.received.line.len() == 2 * MAX_LINE {
-                    self.received.line.drain(..MAX_LINE);
+                if self.received.line.len() == 2 * MAX_KEPT_LINE {
+                    self.received.line.drain(..MAX_KEPT_LINE);
                 }
                 self.received.line.push(byte);
                 (self.echoed, self.received.changed_at) = (None, now);

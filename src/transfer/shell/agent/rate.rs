@@ -55,7 +55,7 @@ impl RateEstimator {
     }
 
     /// How much later than the wire explains even the quickest reply has come.
-    pub(super) fn delay(&self, settings: &Settings) -> Millis {
+    pub(super) fn latency(&self, settings: &Settings) -> Millis {
         self.quickest
             .map_or(0, |Sample { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
     }

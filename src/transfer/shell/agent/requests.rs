@@ -153,8 +153,9 @@ requests! {
     print_base64();
     print_hex();
     print_with_od();
-    /// Queries: each replies "go", prints what `reader` reads, and replies with the checksum of that, or with "bad".
-    /// The bytes go as they are, through gzip, or through `compressor` and `encoder`. `reader` runs again for the checksum.
+    /// Queries: each replies "go", prints what `reader` reads, and replies with the checksum of that, or with
+    /// "bad". The bytes go as they are, through gzip, or through `compressor` and `encoder`. `reader` runs
+    /// again for the checksum.
     send_piece(reader: &Request);
     send_compressed(reader: &Request);
     send_encoded(compressor: &str, encoder: &Request, reader: &Request);
@@ -205,8 +206,9 @@ requests! {
     receive_piece(sum: &[u8], reader: &Request);
     receive_test_pattern(sum: &[u8], reader: &Request);
     receive_directly(reader: &Request);
-    /// Steps: what `decompressor` makes of `$piece` goes to the end of `$staged`, or after `count` blocks of `size` in it.
+    /// Step: appends what `decompressor` makes of `$piece` to `$staged`.
     append_piece(decompressor: &str);
+    /// Step: like `append_piece`, but it writes after `count` blocks of `size` bytes.
     write_piece(decompressor: &str, size: u64, count: u64);
 
     // Committing a put.
@@ -222,8 +224,9 @@ requests! {
     /// Steps: get a file or directory onto the disk, or all of its file system.
     flush(path: RemotePath);
     flush_file_system(path: RemotePath);
-    /// Steps: `$staged` takes the place of `$file`, or is copied into it with one write.
+    /// Step: renames `$staged` over `$file`.
     rename_staged();
+    /// Step: copies `$staged` into `$file`, with one write.
     write_once();
 
     // Directories and links.
@@ -237,8 +240,9 @@ requests! {
     list_directory();
     /// Query: the number of regular files below `$file`, and their size.
     measure_tree();
-    /// Steps: make the directory `$file`, or one beside `$piece`.
+    /// Step: makes the directory `$file`.
     make_directory(umask: &[u8]);
+    /// Step: makes the stage directory.
     make_stage_directory();
     /// Step: makes a link in the directory beside `$piece`, and sets `$staged` to it.
     stage_link(text: &ShellWord);
@@ -296,7 +300,7 @@ requests! {
     /// Step: empties an output's chunk, and orders its worker to fill that with one read of `size` bytes at most.
     copy_chunk(stream: u32, size: usize);
     /// Step: orders an output's worker to append all that will come to its chunk.
-    copy_all(stream: u32);
+    copy_to_end(stream: u32);
     /// Query: the command's status, that of each stream's last order, and the size of each output's chunk.
     /// A slash follows each, and what is not there yet is left out. Without wc, a size is "some".
     poll_command();

@@ -59,7 +59,7 @@ impl Channel<'_> {
 
     /// Waits until the window has room, or stray output has come.
     fn await_echo(&mut self, window: &EchoWindow) -> Result {
-        let idle_timeout = timing::ECHO_TIMEOUT + self.delay() + self.round_trip(0);
+        let idle_timeout = timing::ECHO_TIMEOUT + self.latency() + self.round_trip(0);
         let mut received_at = self.link.now();
         while !window.is_half_free(self.counts.received)
             && !self.restart.monitor.has_stray(&self.marker.nonce)

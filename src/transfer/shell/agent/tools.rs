@@ -57,7 +57,7 @@ pub struct Tools {
     /// The reply of `probe_tools`: the names of tools that work, and a word for each quirk.
     pub(super) detected: Vec<u8>,
     /// The codes from `report_warnings` that the user has been told of.
-    pub(super) missing: Vec<u8>,
+    pub(super) warned_of: Vec<u8>,
 }
 
 impl Tools {

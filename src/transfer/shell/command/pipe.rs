@@ -5,7 +5,7 @@
 
 use super::follow::{INTERRUPTED, STILL_RUNNING};
 use super::run;
-use super::streams::{Input, Output};
+use super::streams::{InputStream, OutputStream};
 use crate::error::{Error, Kind, Result};
 use crate::link::Link;
 use crate::sys::time::{Millis, NEVER};
@@ -30,8 +30,8 @@ const OUTPUT_STATUS: usize = 2;
 const OUTPUT_SIZE: usize = 4;
 
 struct Pipe {
-    input: Option<Input>,
-    outputs: [Output; 2],
+    input: Option<InputStream>,
+    outputs: [OutputStream; 2],
     fetcher: Fetcher,
     /// The most that one chunk holds. None, if the far end has no FIFOs, and collects all of the output.
     chunk: Option<usize>,
@@ -101,8 +101,10 @@ impl Pipe {
                 shell!(SIGHUP)
             }));
         }
-        let outputs =
-            [Output::new(STDOUT, RemotePath::CommandOutput), Output::new(STDERR, RemotePath::CommandErrors)];
+        let outputs = [
+            OutputStream::new(STDOUT, RemotePath::CommandOutput),
+            OutputStream::new(STDERR, RemotePath::CommandErrors),
+        ];
         outputs.iter().for_each(|output| agent.enqueue(output.order(chunk)));
         let fetcher = Fetcher::begin(agent, RemotePath::CommandOutput);
         Ok(Pipe { input: None, outputs, fetcher, chunk, report: Vec::new(), moved_at: 0 })
@@ -124,12 +126,12 @@ impl Pipe {
     fn run(&mut self, agent: &mut Agent, has_input: bool) -> Result<bool> {
         agent.execute(requests::start_command(&ShellWord::quoted_body(Function::run_worker)), LITTLE_WORK)?;
         if has_input {
-            self.input = Some(Input::begin(agent)?);
+            self.input = Some(InputStream::begin(agent)?);
         }
         let (mut hint_delay, mut give_up_at) = (timing::OPEN_OUTPUT_HINT_DELAY, NEVER);
         while !self.is_over() && agent.link().now() < give_up_at {
             let has_moved = self.advance(agent)?;
-            let is_held_back = self.outputs.iter().any(Output::is_blocked);
+            let is_held_back = self.outputs.iter().any(OutputStream::is_blocked);
             if has_moved || is_held_back || self.input.is_some() {
                 give_up_at = agent.link().deadline();
             }
@@ -172,9 +174,9 @@ impl Pipe {
     fn wait(&mut self, agent: &mut Agent) -> Result {
         let pause = self.idle_time(agent).min(timing::MAX_PIPE_POLL_INTERVAL);
         let deadline = agent.link().after(pause);
-        let input = self.input.as_ref().map_or(NOTHING.watch(0), Input::watch);
+        let input = self.input.as_ref().map_or(NOTHING.watch(0), InputStream::watch);
         let output = self.outputs.iter().find(|output| output.is_blocked());
-        let mut watched = [input, output.map_or(NOTHING.watch(0), Output::watch)];
+        let mut watched = [input, output.map_or(NOTHING.watch(0), OutputStream::watch)];
         while agent.link().now() < deadline && !agent.link().control().wait_for(&mut watched, deadline)? {
             agent.pause(0)?;
         }

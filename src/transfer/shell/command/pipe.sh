@@ -147,7 +147,7 @@ copy_chunk() {
 	order $1 "dd bs=$2 count=1 2>/dev/null"
 }
 
-copy_all() {
+copy_to_end() {
 	order $1 cat
 }
 

@@ -10,7 +10,7 @@ use crate::transfer::shell::pieces::fetch::{Fetcher, UNIT};
 use crate::transfer::shell::pieces::upload::{Sink, Upload};
 
 /// The command's input, while that is open.
-pub struct Input {
+pub struct InputStream {
     upload: Upload,
     /// What has been read here, and is not at the far end yet.
     unsent: Vec<u8>,
@@ -19,11 +19,11 @@ pub struct Input {
     pub is_busy: bool,
 }
 
-impl Input {
-    pub fn begin(agent: &mut Agent) -> Result<Input> {
+impl InputStream {
+    pub fn begin(agent: &mut Agent) -> Result<InputStream> {
         agent.enqueue(requests::stage_in_scratch(RemotePath::CommandInput));
         let upload = Upload::begin(agent, Sink::Append)?;
-        Ok(Input { upload, unsent: Vec::new(), is_at_end: false, is_busy: false })
+        Ok(InputStream { upload, unsent: Vec::new(), is_at_end: false, is_busy: false })
     }
 
     pub fn watch(&self) -> Watch {
@@ -61,7 +61,7 @@ impl Input {
 }
 
 /// The command's standard output or standard error.
-pub struct Output {
+pub struct OutputStream {
     /// The stream's number is the same at both ends.
     handle: Handle,
     place: RemotePath,
@@ -71,15 +71,15 @@ pub struct Output {
     pub has_ended: bool,
 }
 
-impl Output {
-    pub fn new(handle: Handle, place: RemotePath) -> Output {
-        Output { handle, place, offset: 0, unwritten: Vec::new(), has_ended: false }
+impl OutputStream {
+    pub fn new(handle: Handle, place: RemotePath) -> OutputStream {
+        OutputStream { handle, place, offset: 0, unwritten: Vec::new(), has_ended: false }
     }
 
     /// The request that has the stream's worker read up to `chunk` bytes, or with None, all there is.
     pub fn order(&self, chunk: Option<usize>) -> Request {
         let stream = self.handle.0 as u32;
-        chunk.map_or_else(|| requests::copy_all(stream), |size| requests::copy_chunk(stream, size))
+        chunk.map_or_else(|| requests::copy_to_end(stream), |size| requests::copy_chunk(stream, size))
     }
 
     /// Ends the stream's worker. In mksh, the worker of stderr would otherwise keep stdout open.

@@ -14,7 +14,7 @@ pub const MAX_FILES: usize = 200;
 /// Noise spoils a request whole, so a long list goes in several.
 const MAX_REQUEST: usize = 900;
 /// For a name, a link's text, and what else is said of a file.
-const MAX_LINE: usize = 4608;
+const MAX_RECORD: usize = 4608;
 
 pub fn can_bundle(agent: &Agent) -> bool {
     let tools = agent.tools();
@@ -63,7 +63,7 @@ pub fn collect(agent: &mut Agent, reporter: Request, names: &[&[u8]]) -> Result<
     }
     select(agent, names)?;
     agent.query_with_heartbeat(requests::collect(&reporter), MUCH_WORK)?;
-    fetch_scratch(agent, names.len() * MAX_LINE, &mut Meter::hidden())
+    fetch_scratch(agent, names.len() * MAX_RECORD, &mut Meter::hidden())
 }
 
 /// The complete records in `collected`, without the byte `end` that ends each.

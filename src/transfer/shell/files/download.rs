@@ -10,7 +10,7 @@ use crate::transfer::meter::Meter;
 use crate::transfer::replacement::Replacement;
 use crate::transfer::shell::agent::{Agent, RemotePath, boost, requests};
 use crate::transfer::shell::pieces::compare::{self, Comparer, WINDOW};
-use crate::transfer::shell::pieces::fetch::{self, Fetcher, MAX_PIECE, UNIT};
+use crate::transfer::shell::pieces::fetch::{self, Fetcher, UNIT, USUAL_MAX_PIECE};
 use crate::transfer::shell::pieces::printable::{self, Decoder};
 use crate::transfer::sum::{Algorithm, Checksum};
 
@@ -218,7 +218,7 @@ impl<'a> Download<'a> {
                     rest.extend_from_slice(&decoder.decode(agent.channel().strip_cr(data, false)));
                     if matches!(writer.output, Output::File(_)) {
                         writer.write(agent, &std::mem::take(&mut rest))?;
-                    } else if rest.len() > MAX_PIECE {
+                    } else if rest.len() > USUAL_MAX_PIECE {
                         return Err(agent.error(
                             b"without dd at the far end, only 64 KiB can be checked before they are written",
                         ));

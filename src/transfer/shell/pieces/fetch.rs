@@ -20,7 +20,7 @@ use crate::transfer::sum::Algorithm;
 use crate::transfer::timing;
 
 /// The largest piece on a line without latency. `piece_size::largest` may allow more.
-pub const MAX_PIECE: usize = 64 * 1024;
+pub const USUAL_MAX_PIECE: usize = 64 * 1024;
 /// Every offset and length is a multiple of this.
 pub const UNIT: u64 = PieceSize::SMALLEST as u64;
 /// What `dd` reads at once, where the offset and the length allow it.
@@ -91,7 +91,7 @@ impl Fetcher {
         }
         Fetcher {
             origin,
-            piece_size: PieceSize::new(agent, MAX_PIECE),
+            piece_size: PieceSize::new(agent, USUAL_MAX_PIECE),
             compression: Compression::default(),
             expansion: 1,
             read_errors: 0,

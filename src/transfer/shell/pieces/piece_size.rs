@@ -1,21 +1,21 @@
 //! The size of the next piece, in bytes on the wire.
 //!
-//! Each piece costs a request and its replies, and a damaged one is lost whole. The best trade between
-//! the two is the square root of that fixed cost times the distance between faults.
+//! Each piece costs a request and its replies, and a damaged one must be sent again in full. The best trade
+//! between the two is the square root of that fixed cost times the number of bytes between faults.
 //!
-//! The wire is idle while a reply is awaited, so pieces may be larger where replies are late.
+//! The wire is idle while a reply is awaited, so pieces may be larger where the latency is high.
 
 use crate::sys::time::Millis;
 use crate::transfer::shell::agent::Agent;
 use crate::transfer::shell::agent::channel::Channel;
 use crate::transfer::timing;
 
-/// What a piece costs beyond its own bytes, counting the far end's delays as bytes.
+/// What a piece costs beyond its own bytes, counting the far end's latencies as bytes.
 const OVERHEAD: u64 = 400;
-/// A piece may last for this many delays, up to `MAX_PIECE_TIME`.
-const DELAYS_IN_A_PIECE: u64 = 60;
+/// A piece may last for this many latencies, up to `MAX_PIECE_TIME`.
+const LATENCIES_IN_A_PIECE: u64 = 60;
 /// The largest piece on a local port, however late the replies are.
-const LARGEST: usize = 256 * 1024;
+const MAX_LOCAL_PIECE: usize = 256 * 1024;
 /// The largest piece behind a server, where what is written cannot be discarded. With its request and padding,
 /// it is less than 64 KiB.
 const MAX_UNACKNOWLEDGED: usize = 60 * 1024;
@@ -34,15 +34,19 @@ pub struct PieceSize {
     started_at: Millis,
 }
 
-/// How long a piece must last for the delay to cost little.
+/// How long a piece must last for the latency to cost little.
 fn worthwhile_time(channel: &Channel) -> Millis {
-    let delay = channel.delay();
-    if delay < timing::NEGLIGIBLE_LATENCY { 0 } else { timing::MAX_PIECE_TIME.min(DELAYS_IN_A_PIECE * delay) }
+    let latency = channel.latency();
+    if latency < timing::NEGLIGIBLE_LATENCY {
+        0
+    } else {
+        timing::MAX_PIECE_TIME.min(LATENCIES_IN_A_PIECE * latency)
+    }
 }
 
-/// The size at which pieces stop growing. Without delay it is `usual`.
+/// The size at which pieces stop growing. Without latency it is `usual`.
 pub fn largest(agent: &mut Agent, usual: usize) -> usize {
-    let most = if !agent.link().control().is_local_port() { MAX_UNACKNOWLEDGED } else { LARGEST };
+    let most = if !agent.link().control().is_local_port() { MAX_UNACKNOWLEDGED } else { MAX_LOCAL_PIECE };
     agent.channel().bytes_within(worthwhile_time(agent.channel())).min(most).max(usual)
 }
 
@@ -81,7 +85,7 @@ impl PieceSize {
         let took = now - std::mem::replace(&mut self.started_at, now);
         if is_intact {
             (self.good_bytes, self.faults_in_a_row) = (self.good_bytes + length as u64, 0);
-            // The wait for a reply follows the far end's delay, which smaller pieces would not shorten.
+            // The wait for a reply follows the far end's latency, which smaller pieces would not shorten.
             if took < timing::USUAL_PIECE_TIME.max(channel.timeout.get()).max(worthwhile_time(channel)) {
                 // The size at most doubles. A short piece proves nothing about long ones, and the deadline was
                 // set for a piece of the old size.
@@ -97,7 +101,7 @@ impl PieceSize {
         if self.faults > REMEMBERED_FAULTS {
             (self.good_bytes, self.faults) = (self.good_bytes / 2, self.faults / 2);
         }
-        let overhead = OVERHEAD + channel.bytes_within(channel.delay()) as u64;
+        let overhead = OVERHEAD + channel.bytes_within(channel.latency()) as u64;
         let best = (overhead * self.good_bytes).checked_div(self.faults).map_or(u64::MAX, u64::isqrt);
         self.size = (best.min(self.size as u64) as usize).clamp(PieceSize::SMALLEST, self.largest);
     }

@@ -29,13 +29,13 @@ use crate::warn;
 
 /// The largest piece on a line without latency. `piece_size::largest` may allow more. The far end needs space
 /// for one piece.
-const MAX_PIECE: usize = 32 * 1024;
+const USUAL_MAX_PIECE: usize = 32 * 1024;
 /// The length on the wire is only a guess, so a piece may exceed the largest size by this much.
 const ENCODING_SLACK: usize = 1024;
 const ALL_DAMAGED: &str = "every piece arrives damaged; if the far end overruns, try --chardelay=1";
 
 /// Some bytes of the file, made ready to go.
-struct Piece {
+struct PreparedPiece {
     length: usize,
     /// A shell pattern for the checksum of `$piece`, which may be compressed.
     pattern: Vec<u8>,
@@ -69,7 +69,7 @@ pub struct Upload {
 impl Upload {
     /// How many bytes `send` should be offered at once, so that it can fill the largest piece.
     pub fn window_size(agent: &mut Agent) -> usize {
-        piece_size::largest(agent, MAX_PIECE)
+        piece_size::largest(agent, USUAL_MAX_PIECE)
     }
 
     /// Makes the far end's terminal ready for pieces.
@@ -91,7 +91,7 @@ impl Upload {
             agent.wait_longest();
         }
         boost::raise(agent)?;
-        let piece_size = PieceSize::new(agent, MAX_PIECE);
+        let piece_size = PieceSize::new(agent, USUAL_MAX_PIECE);
         Ok(Upload { encoding, sink, piece_size, compression: Compression::default(), ratio: (1, 1) })
     }
 
@@ -120,7 +120,7 @@ impl Upload {
         }
     }
 
-    fn receiver(&self, piece: &Piece, offset: u64) -> Request {
+    fn receiver(&self, piece: &PreparedPiece, offset: u64) -> Request {
         let receive = || requests::receive_piece(&piece.pattern, &piece.encoded.reader);
         match self.sink {
             Sink::Unchecked => requests::receive_directly(&piece.encoded.reader),
@@ -136,7 +136,7 @@ impl Upload {
 
     /// Makes a piece of about the current size from the start of `bytes`. It guesses a length, compresses and
     /// encodes, and tries again with half the length if the result is too long or has no safe encoding.
-    fn prepare(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<Piece> {
+    fn prepare(&mut self, agent: &mut Agent, bytes: &[u8]) -> Result<PreparedPiece> {
         let size = self.piece_size.get();
         let (in_file, on_wire) = self.ratio;
         let mut length =
@@ -176,7 +176,7 @@ impl Upload {
             match encoding.encode(sent, read_timeout_tenths(agent)) {
                 Some(encoded) if encoded.bytes.len() <= longest => {
                     let pattern = agent.tools().algorithm.pattern_for(sent);
-                    return Ok(Piece { length, pattern, decompressor, encoding, encoded });
+                    return Ok(PreparedPiece { length, pattern, decompressor, encoding, encoded });
                 }
                 _ => length = length.div_ceil(2),
             }
@@ -192,7 +192,8 @@ fn test_pattern_arrives(agent: &mut Agent, encoding: Encoding) -> Result<bool> {
         TEST_PATTERN.iter().map(|&sent| if is_remapped { remap::unmap(sent) } else { sent }).gather();
     let Some(encoded) = encoding.encode(&sample, read_timeout_tenths(agent)) else { return Ok(false) };
     let pattern = agent.tools().algorithm.pattern_for(&sample);
-    let piece = Piece { length: sample.len(), pattern, decompressor: shell!(NO_FILTER), encoding, encoded };
+    let piece =
+        PreparedPiece { length: sample.len(), pattern, decompressor: shell!(NO_FILTER), encoding, encoded };
     // Noise could spoil one try. It is unlikely to spoil two.
     for _ in 0..2 {
         if !agent.capabilities().has_sent_test_pattern {
@@ -217,7 +218,7 @@ fn read_timeout_tenths(agent: &Agent) -> u64 {
 }
 
 /// Runs the exchange that the header of this file shows. Returns whether the piece has arrived intact.
-fn send_piece(agent: &mut Agent, piece: &Piece, receiver: Request, is_checked: bool) -> Result<bool> {
+fn send_piece(agent: &mut Agent, piece: &PreparedPiece, receiver: Request, is_checked: bool) -> Result<bool> {
     let encoded = &piece.encoded;
     if matches!(piece.encoding, Encoding::Raw | Encoding::RawInSegments) {
         agent.enqueue(requests::set_terminal(shell!(KEEP_CR_MODE)));
