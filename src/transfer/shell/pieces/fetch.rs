@@ -212,7 +212,8 @@ impl Fetcher {
                 piece.len() <= length && Algorithm::shorten(&agent.tools().algorithm.of(piece)) == sum
             }))
         };
-        // A kernel message in the piece need not cost the piece. The checksum returns whether cutting it out was right.
+        // A kernel message in the piece need not cost the piece. The checksum shows whether cutting it out was
+        // right.
         let piece = match verify(data.clone())? {
             None => {
                 // A kernel message may have split the closing marker, which was then read as data.

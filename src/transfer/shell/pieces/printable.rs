@@ -69,7 +69,7 @@ impl Decoder {
         Decoder { encoder, bits: 0, count: 0 }
     }
 
-    /// It skips all that is no digit. The checksum finds any damage.
+    /// Bytes outside the encoding's alphabet are skipped. The checksum finds any damage.
     pub fn decode(&mut self, printed: Vec<u8>) -> Vec<u8> {
         let Some(encoder) = self.encoder else { return printed };
         let (digits, width) = if encoder == Encoder::Base64 { (&LETTERS[..], 6) } else { (HEX_DIGITS, 4) };
