@@ -1,4 +1,4 @@
-//! Flushing, litter, and writing in place.
+//! Flushing, stale files, and writing in place.
 
 use crate::rig::*;
 use std::fs::{self, Permissions};
@@ -33,6 +33,17 @@ fn a_far_end_that_cannot_flush_gets_one_warning() {
         outcome.succeeded().is_empty() && outcome.errors.matches("no sync or fsync").count() == 1,
         "{outcome:?}"
     );
+}
+
+#[test]
+fn a_stale_file_does_not_hide_that_warning() {
+    let (shell, folder) = (Shell::start(&["sh"], Some(Shell::ROUTER_TOOLS)), Scratch::new());
+    // A file that is there already is flushed in the same request that looks for stale files.
+    let contents = "same\n".repeat(4000);
+    let target = folder.write("a", &contents).display().to_string();
+    folder.write(".no-frills.N00000000.p", "");
+    let outcome = Setup::cu(&["--put", "a", "--as", &target]).file("a", &contents).run_against(&shell);
+    assert!(outcome.succeeded().is_empty() && outcome.errors.contains("no sync or fsync"), "{outcome:?}");
 }
 
 /// Starts a transfer of a large file between these two folders, and returns once it has its temporary file.

@@ -24,7 +24,7 @@ is_mount_point() {
 note_stale_files() {
 	set +f
 	for output in "${file%/*}"/.no-frills.N*; do
-		[ -e "$output" ] && pending_warnings=l
+		[ -e "$output" ] && pending_warnings=l${pending_warnings#l}
 	done
 	set -f
 }
@@ -37,7 +37,7 @@ begin_stage() {
 	piece=${file%/*}/.no-frills.
 	set +f
 	for output in "$piece"N*; do
-		[ -e "$output" ] && pending_warnings=l
+		[ -e "$output" ] && pending_warnings=l${pending_warnings#l}
 	done
 	set -f
 	piece=$piece$_nonce.p
