@@ -4,8 +4,9 @@
 //! The line may drop or change bytes, kernel messages may be mixed in, tmux or a console server may be in
 //! between, and the far end may restart at any byte. Two rules explain most of the code:
 //!
-//! 1. A damaged copy is never reported as good.
-//! 2. A file's bytes never reach a shell prompt in a form that the shell would run.
+//! 1. A damaged copy is never reported as checked. Without a checksum tool there, the report says so.
+//! 2. A file's text never reaches a shell prompt in a form that the shell would run. Without `tr` there, a few
+//!    letters amid binary data can; `pieces/text_runs.rs` has the limits. `plain` keeps neither rule.
 //!
 //! # Terms
 //!
@@ -24,7 +25,8 @@
 //!
 //! # Map
 //!
-//! Each row uses only those above it. The `.sh` files are the far end's side of the `.rs` files beside them.
+//! Each row's Rust code uses only the rows above it. The `.sh` files are the far end's side of the `.rs` files beside
+//! them, and share one set of names.
 //!
 //! | Module | Job |
 //! |---|---|

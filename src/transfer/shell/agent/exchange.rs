@@ -98,7 +98,7 @@ impl Agent<'_> {
     }
 
     /// Runs some steps, and fails if one does. It also acts on the codes of `requests::report_warnings`: stale
-    /// files are removed, and each missing tool gets one warning.
+    /// files are removed, and a missing sync or touch gets one warning.
     pub fn execute(&mut self, steps: Request, work: u64) -> Result {
         for code in self.query_with_heartbeat(steps.and(requests::report_warnings()), work)? {
             let warning = match code {

@@ -12,7 +12,8 @@
 # A reply is its text, twice, between three markers: NONCE=TEXTNONCE=TEXTNONCE=
 #
 # The loader may run in the user's own shell, which should get as few variables as can be. So the scripts of command/
-# use its two again. The names in each of these rows are one variable, and setting one of them changes all.
+# use its two again. The next two lines tell build.rs to give all their names one short name, so setting one
+# of them changes all.
 #
 # Short name _f: _first_copy _command _status _order
 # Short name _s: _second_copy _login_options _spool

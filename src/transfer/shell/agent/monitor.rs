@@ -157,8 +157,9 @@ impl Monitor {
         let line = &self.received.line;
         let offsets = (0..line.len()).filter(|&at| is_compared(&line[at])).gather();
         let compared = offsets.iter().map(|&at| line[at]).gather();
-        // The echo is the longest suffix that occurs in `sent`. It may end anywhere there, since bytes that were
-        // discarded have no echo. A binary search finds its start.
+        // The echo is the longest suffix of `compared` that occurs in `sent`. It may end anywhere there, since bytes
+        // that were discarded have no echo. A binary search finds `echo_start`, an index into both `compared` and
+        // `offsets`. The inner search only turns an element of `offsets` back into its index.
         let suffix_at = |offset: &usize| &compared[offsets.partition_point(|other| other < offset)..];
         let mut echo_start = offsets.partition_point(|offset| !text::contains(&self.sent, suffix_at(offset)));
         // A short match counts only as the very end of what we sent. Even so, a prompt may have our last byte by

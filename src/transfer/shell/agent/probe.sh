@@ -48,7 +48,8 @@ clean_up() {
 }
 
 # Each test prints the name of its tool if that works: "add" less one byte is "dd", "heads" cut to four is
-# "head", and the three bytes become "tr". The words "ascii", "hush" and "no-cat" report quirks.
+# "head", and `unmap` makes 0, 190 and 255 of its three bytes, which then become "tr" and LF.
+# The words "ascii", "hush" and "no-cat" report quirks.
 probe_tools() {
 	reply ${saved_modes:+stty} $(
 		umask

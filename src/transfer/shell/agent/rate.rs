@@ -60,8 +60,9 @@ impl RateEstimator {
             .map_or(0, |Sample { count, time }| time.saturating_sub(settings.sending_time(count as usize)))
     }
 
-    /// How many bytes the wire carries before the quickest reply comes. A local port that is faster than its
-    /// baud rate is a pseudo-terminal, which holds none.
+    /// How many bytes the wire carries before the quickest reply comes. The measured rate counts only behind a
+    /// server. A local port that is faster than its baud rate is a pseudo-terminal, where nothing more is in flight
+    /// for that.
     pub(super) fn in_flight(&self, settings: &Settings, is_behind_server: bool) -> u64 {
         let rate = nominal_rate(settings).max(if is_behind_server { self.min_rate } else { 0 });
         self.quickest.map_or(0, |quickest| rate * quickest.time / timing::SECOND)

@@ -1,5 +1,6 @@
-//! The only Rust file that writes shell syntax: it quotes words, and joins calls into requests. All other shell
-//! text is in the `.sh` files, which `build.rs` minifies. They hold two kinds of things:
+//! The only Rust file that writes shell commands: it quotes words, and joins calls into requests. Other files add
+//! only the `#` framing that serve.sh and launch.sh describe. All other shell text is in the `.sh` files, which
+//! `build.rs` minifies. They hold two kinds of things:
 //!
 //! - A *function* has a lower-case name. It is defined at the far end when a request first needs it.
 //! - A *fragment* has an upper-case name, and `shell!(NAME)` is its text as a string literal. It is either an

@@ -4,6 +4,7 @@
 #   request     "#NONCE)NUMBER COMMAND", twice, on two lines. It runs only if they are equal.
 #   script      "#)TEXT", once. It is only stored. A later request with its checksum runs it.
 #   keepalive   a line that starts with a space. It gets the last reply again.
+#   quit        any line that holds "#no-frills:quit". It ends the loop, and needs no nonce.
 #   reply       "NUMBER TEXT", framed as launch.sh says. An error's TEXT is "!", a code letter, and a message.
 #
 # It reads and drops every other line, so the bytes of a file cannot reach a prompt. Should one of our own lines
@@ -11,8 +12,9 @@
 #
 # Keep `serve` small, as it goes over the wire twice. Other functions are sent when a request first needs them.
 #
-# $output, $line, $entry and the like are temporaries that any function may use. Each new name costs a longer
-# short name somewhere. Descriptors 8 and 9 hold our temporary files open; see `remove_stale_files` in files/remote.sh.
+# $output, $line, $entry and the like are temporaries that any function may use. build.rs gives every variable and
+# function a short name, and there are only so many of one letter. It renames each unquoted word that spells one.
+# Descriptors 8 and 9 hold our temporary files open; see `remove_stale_files` in files/remote.sh.
 
 reply() {
 	last_reply="$_nonce=$number $*"

@@ -116,7 +116,7 @@ impl<'a> Agent<'a> {
         self.channel.estimator.note(count, self.channel.link.now() - start);
     }
 
-    /// Lets time pass, and watches for stray output meanwhile.
+    /// Lets time pass, and watches for stray output meanwhile. With a length of 0 it only reads what has come.
     pub(crate) fn pause(&mut self, length: Millis) -> Result {
         self.channel.pause(length)
     }

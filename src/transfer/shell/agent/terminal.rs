@@ -37,7 +37,7 @@ pub enum Activity {
     ReceivingTyped,
     /// A program that may print anything, and that only ^C stops.
     Running,
-    /// Like `Running`, and what it prints is a file's bytes.
+    /// A program that prints a piece of a file. It ends by itself, and ^C stops it sooner.
     SendingFile,
     /// One of those two, which must be stopped while it is not safe to type. Each keepalive then carries a ^C.
     Stopping { prints_file: bool },

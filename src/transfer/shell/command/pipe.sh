@@ -153,7 +153,7 @@ copy_to_end() {
 
 # The sizes are read last, so that of a chunk that has a status is final.
 poll_command() {
-	# This is the message, should the next line fail.
+	# `reply_error` sends this, should the next line fail.
 	output=${scratch%/*}
 	[ -f "$scratch.s" ] || reply_error r || return
 	output=
@@ -181,5 +181,6 @@ clean_up_command() {
 	set +f
 	rm -f "$scratch".*
 	clean_up
+	# This lets `await_command` end.
 	echo >&3
 }

@@ -65,7 +65,7 @@ RUN_IN_FUNCTION() {
 	# With `set -u`, posh takes a bare "$@" without arguments for a mistake.
 	_result ${1+"$@"}
 	_result=$?
-	# If `return` has left the function early, no status has overwritten the command.
+	# $_status is the same variable as $_command. If it still holds the command, `return` has left the function early.
 	case $_command in
 	*return*) _status=$_result ;;
 	esac

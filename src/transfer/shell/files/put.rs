@@ -1,4 +1,5 @@
-//! put: a local file replaces one at the far end, whole or not at all.
+//! put: a local file replaces one at the far end, whole or not at all. Only where that has no mv or rm, or with
+//! `inplace`, is the target itself written.
 
 use super::inplace;
 use super::remote::{self, Links, Metadata};

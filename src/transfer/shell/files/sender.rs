@@ -74,7 +74,7 @@ impl<'a> Sender<'a> {
                 true => stream::fill_buffer(agent, &mut self.window, size)?,
                 false => self.source.fill_buffer(&mut self.window, size)?,
             }
-            // A file that has ended may yet grow.
+            // Only stdin is marked as ended. A file is read again, since it may yet grow.
             self.has_ended = self.window.len() < size && self.source.is_input();
         }
         if !carries_8_bits(agent) {

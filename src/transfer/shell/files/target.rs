@@ -237,6 +237,7 @@ impl Target<'_> {
     fn explain(&self, agent: &mut Agent, error: Error) -> Result<Error> {
         let error_message = agent.error_message().to_vec();
         Ok(match agent.remote_error() {
+            // What has been staged so far is the room that is known to be free.
             Some(RemoteError::WriteFailed) => suggest_inplace(agent, error, self.fits_in_place(self.length)),
             Some(RemoteError::CannotCreate) if self.old.exists() => {
                 suggest_inplace(agent, error, self.old.is(b'w'))

@@ -242,7 +242,7 @@ fn send_piece(agent: &mut Agent, piece: &PreparedPiece, receiver: Request, is_ch
         match answer {
             // The final, empty reply.
             Some(answer) if answer != b"go" => break true,
-            // "go" again, replayed for a repeated request or redrawn by tmux. The bytes are not sent twice.
+            // "go" again, as when tmux redraws its screen. The bytes are not sent twice.
             Some(_) if sent_at.is_some() => agent.check_deadline(ALL_DAMAGED)?,
             Some(_) => {
                 sent_at = Some(agent.link().now());
