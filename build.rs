@@ -1,5 +1,6 @@
-//! Minifies the far end's programs, the `.sh` files under `src/transfer/shell`, so that their comments, layout
-//! and long names cost nothing on the wire. `agent/script.rs` there includes the result.
+//! Minifies the far end's programs, the `.sh` files under `src/transfer/shell`, and the console's probe, so that
+//! their comments, layout and long names cost nothing on the wire. `agent/script.rs` there includes the functions,
+//! and `src/fragment.rs` the fragments.
 //!
 //! A file holds comments and these definitions:
 //!
@@ -28,6 +29,7 @@ use std::{env, fs};
 
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 const FOLDER: &str = "src/transfer/shell";
+const CONSOLE_PROBE: &str = "src/console/keys/probe.sh";
 
 pub struct Minified {
     pub functions: Vec<Function>,
@@ -47,6 +49,7 @@ pub struct Function {
 
 fn main() {
     println!("cargo::rerun-if-changed={FOLDER}");
+    println!("cargo::rerun-if-changed={CONSOLE_PROBE}");
     let Minified { functions, fragments, .. } =
         minify(&sources()).unwrap_or_else(|fault| panic!("{FOLDER}: {fault}"));
 
@@ -70,11 +73,16 @@ fn main() {
     }
     let code = format!(
         "#[allow(dead_code, non_camel_case_types)] #[derive(Clone, Copy)] pub enum Function {{ {variants} }}\n\
-         macro_rules! shell {{ {rules} }} pub(crate) use shell;\n\
          const ROWS: &str = {rows:?};\n\
          const CALLS: &[u8] = &{calls:?};\n"
     );
-    fs::write(env::var("OUT_DIR").unwrap() + "/functions.rs", code).unwrap();
+    let out = env::var("OUT_DIR").unwrap();
+    fs::write(format!("{out}/functions.rs"), code).unwrap();
+    fs::write(
+        format!("{out}/fragments.rs"),
+        format!("macro_rules! shell {{ {rules} }} pub(crate) use shell;\n"),
+    )
+    .unwrap();
 }
 
 /// All the `.sh` files, one after another.
@@ -96,6 +104,7 @@ fn files() -> impl Iterator<Item = String> {
         |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
     let mut paths: Vec<_> = entries(FOLDER.into()).flat_map(entries).chain(entries(FOLDER.into())).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "sh"));
+    paths.push(CONSOLE_PROBE.into());
     // The first functions get the shortest names, so those that every put needs come first.
     paths.sort_by_key(|path| (path.parent().is_some_and(|folder| folder.ends_with("command")), path.clone()));
     let mut files: Vec<_> = paths.into_iter().map(|path| fs::read_to_string(path).unwrap()).collect();

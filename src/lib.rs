@@ -2,6 +2,7 @@
 //!
 //! The modules are listed in layers, and each imports only from its own layer and those before it.
 
+mod fragment;
 mod list;
 mod matcher;
 mod pattern;

@@ -7,6 +7,7 @@ use super::{ABORT_TOKEN, Console, INTERRUPT, MAX_INTERRUPTS, NO_COMMAND, REACTIO
 use crate::console::model::{Echo, FarEnd, KeyReader, LastInput, Leftover};
 use crate::console::prompt_kind::PromptKind;
 use crate::error::Result;
+use crate::fragment::shell;
 use crate::nonce::nonce;
 use crate::settings::Var;
 use crate::sys::time::Millis;
@@ -178,19 +179,14 @@ impl Console<'_> {
         self.history.counts.probes < MAX_PROBES
     }
 
-    /// The probe is ` /- '#no-frills:quit'||echo N1234abcd${0+=}`, and a Bourne shell prints `N1234abcd=` for it.
-    ///
-    /// - The space keeps it out of a shell's history.
-    /// - `/-` is no command, so `echo` runs. To vi and less, the line is a search that finds nothing.
-    /// - `ABORT_TOKEN` ends an agent that was left behind.
-    /// - `${0+=}` gives `=`, so the echo of the probe cannot pass for its answer. csh and fish reject it.
-    /// - The nonce is new each time, so two probes can never pass for a password and its repetition.
+    /// Types the command of probe.sh, after a space that keeps it out of a shell's history.
     fn type_probe(&mut self) -> Result {
         // Its own line end does all that an empty line could.
         self.history.counts.has_sent_empty_line = true;
         self.history.probed_at = self.link.now();
         let nonce = nonce();
-        let keys = self.with_line_kill(&text!(" {} '{}'||echo {}${0+=}\n", NO_COMMAND, ABORT_TOKEN, nonce));
+        let keys =
+            self.with_line_kill(&text!(concat!(" ", shell!(PROBE), "\n"), NO_COMMAND, ABORT_TOKEN, nonce));
         self.submit(&keys, LastInput::Probe(text!("{}=", nonce)))?;
         // The wait doubles with each probe.
         self.receive_until(REACTION_TIME << self.history.counts.probes, &|console| {

@@ -2,9 +2,10 @@
 //!
 //! Each types one command of plain.sh, which prints a marker before its `cat` and another after it.
 
-use super::agent::script::{quote_path, shell};
+use super::agent::script::quote_path;
 use super::marker::{Found, Marker, strip_cr};
 use crate::error::{About, Result};
+use crate::fragment::shell;
 use crate::link::{Control, Link};
 use crate::session::Session;
 use crate::settings::Var;

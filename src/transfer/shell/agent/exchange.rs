@@ -9,10 +9,11 @@
 use super::channel::MAX_SCRIPT;
 use super::reply::{Reply, Wait};
 use super::requests::{self, RemoteError};
-use super::script::{RemotePath, Request, shell};
+use super::script::{RemotePath, Request};
 use super::state::{Agent, LastRequest, Speed, State};
 use super::terminal::Activity;
 use crate::error::Result;
+use crate::fragment::shell;
 use crate::sys::time::Millis;
 use crate::transfer::timing;
 use crate::{append, text, warn};

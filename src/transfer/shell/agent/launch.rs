@@ -4,10 +4,11 @@
 use super::channel::Channel;
 use super::reply::{Reply, Wait};
 use super::restart::Peer;
-use super::script::{Function, shell};
+use super::script::Function;
 use super::terminal::Echo;
 use crate::console::{ABORT_TOKEN, Shell, await_shell};
 use crate::error::{Kind, Result};
+use crate::fragment::shell;
 use crate::sys::time::Millis;
 use crate::text::Piece;
 use crate::transfer::shell::marker::Marker;

@@ -1,10 +1,10 @@
 //! Finding out what the far end can do, by trying each tool. probe.sh has the tests.
 
 use super::requests;
-use super::script::shell;
 use super::state::Agent;
 use super::terminal::Echo;
 use crate::error::Result;
+use crate::fragment::shell;
 use crate::transfer::sum::Algorithm;
 use crate::transfer::timing;
 use crate::{fail, text, warn};

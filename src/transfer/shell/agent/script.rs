@@ -8,11 +8,12 @@
 //!
 //! The header of `build.rs` has the rules for writing them.
 
+use crate::fragment::shell;
 use crate::text::{AsPiece, Piece};
 use crate::words;
 use crate::{append, text};
 
-// This defines `shell!`, and `Function`, whose variants have the functions' numbers. `ROWS` has a text line for
+// This defines `Function`, whose variants have the functions' numbers. `ROWS` has a text line for
 // each function, with its short name and its body. `CALLS` has the numbers of the functions that each calls,
 // and then 255.
 include!(concat!(env!("OUT_DIR"), "/functions.rs"));

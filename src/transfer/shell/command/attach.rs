@@ -3,12 +3,12 @@
 use super::follow::Follower;
 use super::run;
 use crate::error::{Error, Result};
+use crate::fragment::shell;
 use crate::link::Link;
 use crate::sys::{STDIN, STDOUT};
 use crate::text;
 use crate::transfer::shell::agent::channel::Channel;
 use crate::transfer::shell::agent::launch::{Scope, launch};
-use crate::transfer::shell::agent::script::shell;
 
 /// A command that has been started.
 pub struct Attached {

@@ -7,10 +7,11 @@ use super::follow::{INTERRUPTED, STILL_RUNNING};
 use super::run;
 use super::streams::{InputStream, OutputStream};
 use crate::error::{Error, Kind, Result};
+use crate::fragment::shell;
 use crate::link::Link;
 use crate::sys::time::{Millis, NEVER};
 use crate::sys::{NOTHING, STDERR, STDOUT};
-use crate::transfer::shell::agent::script::{Function, shell};
+use crate::transfer::shell::agent::script::Function;
 use crate::transfer::shell::agent::{
     Activity, Agent, LITTLE_WORK, RemoteError, RemotePath, ShellWord, requests,
 };

@@ -3,13 +3,14 @@
 use super::follow::Follower;
 use crate::error::{Error, Kind, Result};
 use crate::feature::Feature;
+use crate::fragment::shell;
 use crate::link::Link;
 use crate::settings::{Settings, Var};
 use crate::sys::{STDIN, tty};
 use crate::text::Piece;
 use crate::transfer::shell::agent::channel::{Channel, MAX_SCRIPT};
 use crate::transfer::shell::agent::launch::{Scope, launch};
-use crate::transfer::shell::agent::script::{Function, escape_octal, shell};
+use crate::transfer::shell::agent::script::{Function, escape_octal};
 use crate::transfer::shell::agent::{Reply, Wait};
 use crate::transfer::shell::marker::Found;
 use crate::transfer::timing;

@@ -1,8 +1,9 @@
 //! Naming and describing the far end's files.
 
 use crate::error::Result;
+use crate::fragment::shell;
 use crate::text;
-use crate::transfer::shell::agent::{Agent, RemotePath, ShellWord, requests, script::shell};
+use crate::transfer::shell::agent::{Agent, RemotePath, ShellWord, requests};
 
 /// What `ls -l` shows of a file.
 #[derive(Clone, Copy)]

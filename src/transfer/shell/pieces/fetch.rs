@@ -9,9 +9,9 @@ use super::piece_size::PieceSize;
 use super::printable::{self, Decoder};
 use crate::console::kernel_lines;
 use crate::error::Result;
+use crate::fragment::shell;
 use crate::sys::time::Millis;
 use crate::text;
-use crate::transfer::shell::agent::script::shell;
 use crate::transfer::shell::agent::{
     Activity, Agent, Direction, Encoder, RemotePath, Request, STOPPED_ANSWERING, requests,
 };
