@@ -3,6 +3,7 @@
 mod imports;
 mod linker_script;
 mod rules;
+mod shell_text;
 
 use std::collections::BTreeMap;
 use std::path::Path;

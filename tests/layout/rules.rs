@@ -41,6 +41,14 @@ fn the_large_parts_of_std_are_left_out() {
     );
 }
 
+#[test]
+fn the_transfers_have_their_time_constants_in_one_table() {
+    let has_constant =
+        |code: &str| code.lines().any(|line| line.contains("const ") && line.contains(": Millis"));
+    let modules = modules_of("src/transfer").into_iter().filter(|(_, code)| has_constant(code));
+    assert_eq!(modules.map(|(module, _)| module).collect::<Vec<_>>(), [["timing"]]);
+}
+
 /// The kinds' types are private to `line`, so only their names could give them away.
 #[test]
 fn only_line_knows_the_kinds_of_line() {

@@ -25,6 +25,11 @@ pub enum Mishap {
     Interrupt,
 }
 
+struct Lanes {
+    outward: Lane,
+    inward: Lane,
+}
+
 pub struct Simulation {
     pub settings: Settings,
     /// It is a failure of the test if the library still waits then.
@@ -41,8 +46,7 @@ pub struct Simulation {
     unsent: VecDeque<u8>,
     unread: VecDeque<u8>,
     recent: Recent,
-    outward: Lane,
-    inward: Lane,
+    wire: Lanes,
     tty: Rc<Tty>,
     program: Pin<Box<dyn Future<Output = ()>>>,
 }
@@ -66,8 +70,7 @@ impl Simulation {
             unsent: VecDeque::new(),
             unread: VecDeque::new(),
             recent: Recent::default(),
-            outward: Lane::new(wire, seed),
-            inward: Lane::new(wire, !seed),
+            wire: Lanes { outward: Lane::new(wire, seed), inward: Lane::new(wire, !seed) },
             tty,
             program: Box::pin(async {
                 program.await;
@@ -92,8 +95,8 @@ impl Simulation {
         while !self.unsent.is_empty() {
             self.step(end);
         }
-        self.outward.mend();
-        self.inward.mend();
+        self.wire.outward.mend();
+        self.wire.inward.mend();
         while self.time() < end {
             self.step(end);
         }
@@ -120,28 +123,28 @@ impl Simulation {
         let now = self.time();
         self.tty.alarm.set(NEVER);
         let _ = self.program.as_mut().poll(&mut Context::from_waker(Waker::noop()));
-        if let Some(byte) = self.outward.is_free(now).then(|| self.unsent.pop_front()).flatten() {
-            self.outward.send(byte, now);
+        if let Some(byte) = self.wire.outward.is_free(now).then(|| self.unsent.pop_front()).flatten() {
+            self.wire.outward.send(byte, now);
             self.approach_mishap();
         }
         if let Some(byte) =
-            self.inward.is_free(now).then(|| self.tty.terminal.borrow_mut().transmit()).flatten()
+            self.wire.inward.is_free(now).then(|| self.tty.terminal.borrow_mut().transmit()).flatten()
         {
-            self.inward.send(byte, now);
+            self.wire.inward.send(byte, now);
             self.approach_mishap();
         }
         let now = limit
             .min(self.tty.alarm.get())
-            .min(self.outward.next_event(now))
-            .min(self.inward.next_event(now));
+            .min(self.wire.outward.next_event(now))
+            .min(self.wire.inward.next_event(now));
         assert!(now <= self.time_limit, "it has not ended after {} s", self.time_limit / SECOND);
         self.tty.now.set(now);
         // The far end's program gets its turn after each byte.
-        if let Some(byte) = self.outward.receive(now) {
+        if let Some(byte) = self.wire.outward.receive(now) {
             self.note("far", byte);
             self.tty.terminal.borrow_mut().receive(byte);
         }
-        while let Some(byte) = self.inward.receive(now) {
+        while let Some(byte) = self.wire.inward.receive(now) {
             self.note("near", byte);
             self.unread.push_back(byte);
             self.recent.feed(&[byte], now / MILLISECOND);
@@ -154,7 +157,9 @@ impl Simulation {
             Some((mishap, 0)) => {
                 (self.mishap, self.mishap_at) = (None, Some(self.time()));
                 match mishap {
-                    Mishap::Cut => (self.outward.to_lose, self.inward.to_lose) = (usize::MAX, usize::MAX),
+                    Mishap::Cut => {
+                        (self.wire.outward.to_lose, self.wire.inward.to_lose) = (usize::MAX, usize::MAX)
+                    }
                     Mishap::Interrupt => self.is_interrupted = true,
                 }
             }
