@@ -25,7 +25,8 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline:
     let Some(mut uses_digits) = wake(link, deadline)? else { return Ok(Outcome::NoModem) };
     if uses_digits {
         link.write(USE_WORDS)?;
-        uses_digits = await_ok(link, reply::attempt_deadline(deadline, 2))? != Some(false);
+        let answer_by = reply::attempt_deadline(link, deadline, 2);
+        uses_digits = await_ok(link, answer_by)? != Some(false);
     }
     link.write(&dial_command(number, by_pulse))?;
     while let Some(line) = reply::line(link, deadline)? {
@@ -48,7 +49,8 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], by_pulse: bool, deadline:
 fn wake(link: &mut dyn Link, deadline: Millis) -> Result<Option<bool>> {
     for tries_left in (1..=3).rev() {
         link.write(SET_UP)?;
-        if let Some(uses_digits) = await_ok(link, reply::attempt_deadline(deadline, tries_left))? {
+        let answer_by = reply::attempt_deadline(link, deadline, tries_left);
+        if let Some(uses_digits) = await_ok(link, answer_by)? {
             return Ok(Some(uses_digits));
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::link::Link;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::text;
 
 const MAX_LINE: usize = 120;
@@ -24,7 +24,7 @@ pub fn line(link: &mut dyn Link, deadline: Millis) -> Result<Option<Vec<u8>>> {
 
 /// Consumes the LF after a reply's CR, if it comes soon. Any other byte is the far end's, and is left unread.
 pub fn finish_line(link: &mut dyn Link) -> Result {
-    if link.peek(time::after(100 + link.settings().wire_time(2)))?.is_some_and(|byte| byte & 0x7f == b'\n') {
+    if link.peek(link.after(100 + link.settings().wire_time(2)))?.is_some_and(|byte| byte & 0x7f == b'\n') {
         link.skip();
     }
     Ok(())
@@ -44,6 +44,6 @@ pub fn prompt(link: &mut dyn Link, wanted: &[u8], deadline: Millis) -> Result<bo
 }
 
 /// The deadline for one attempt to wake a modem, if `tries` attempts share the time left. Each gets 2 s at most.
-pub fn attempt_deadline(deadline: Millis, tries: Millis) -> Millis {
-    time::after((deadline.saturating_sub(time::now()) / tries).min(2000))
+pub fn attempt_deadline(link: &dyn Link, deadline: Millis, tries: Millis) -> Millis {
+    link.after((deadline.saturating_sub(link.now()) / tries).min(2000))
 }

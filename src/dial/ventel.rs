@@ -7,7 +7,7 @@ use super::outcome::{Outcome, give_up};
 use super::reply;
 use crate::error::Result;
 use crate::link::Link;
-use crate::sys::time::{self, Millis};
+use crate::sys::time::Millis;
 use crate::text;
 
 const KEY_GAP: Millis = 100;
@@ -18,13 +18,14 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Resu
         return Ok(Outcome::NoModem);
     }
     link.write(b"k")?;
-    if !reply::prompt(link, b"DIAL: ", reply::attempt_deadline(deadline, 1))? {
+    let answer_by = reply::attempt_deadline(link, deadline, 1);
+    if !reply::prompt(link, b"DIAL: ", answer_by)? {
         return Ok(Outcome::NoModem);
     }
     for &byte in number {
         // `&` is this modem's wait for a dial tone. A service code, such as *99#, has no waits in it.
         link.write(&[if b"=*w".contains(&byte) && !number.ends_with(b"#") { b'&' } else { byte }])?;
-        link.discard_until(time::after(KEY_GAP))?;
+        link.discard_until(link.after(KEY_GAP))?;
     }
     link.write(b"\r")?;
     while let Some(line) = reply::line(link, deadline)? {
@@ -47,9 +48,10 @@ pub(crate) fn call(link: &mut dyn Link, number: &[u8], deadline: Millis) -> Resu
 /// Sends two CRs with a gap, from which the modem learns the speed. Returns whether its `$` prompt came.
 fn wake(link: &mut dyn Link, deadline: Millis) -> Result<bool> {
     for tries_left in (1..=5).rev() {
-        let deadline = reply::attempt_deadline(deadline, tries_left);
+        let deadline = reply::attempt_deadline(link, deadline, tries_left);
         link.write(b"\r")?;
-        let is_awake = reply::prompt(link, b"$", time::after(2 * KEY_GAP).min(deadline))?;
+        let answer_by = link.after(2 * KEY_GAP).min(deadline);
+        let is_awake = reply::prompt(link, b"$", answer_by)?;
         if is_awake || link.write(b"\r").and_then(|()| reply::prompt(link, b"$", deadline))? {
             return Ok(true);
         }
