@@ -22,7 +22,7 @@ pub trait Link {
     fn show(&mut self, bytes: &[u8]) -> Result;
     /// Discards what was written but has not been sent yet.
     fn retract(&mut self);
-    /// While this is on, bytes that have waited 30 s to be sent are discarded, and the call at hand fails.
+    /// While this is on, bytes that have waited 30 s to be sent are discarded, and the current call fails.
     fn set_perishable(&mut self, on: bool);
     /// Drops DTR for a moment, if the line has one, which hangs a modem up and wakes it.
     fn reset_modem(&mut self) -> Result;
@@ -80,9 +80,9 @@ pub trait Link {
     }
 
     /// Like `read`, with a deadline that is set only if there is a wait.
-    fn read_within(&mut self, patience: Millis) -> Result<Option<u8>> {
+    fn read_within(&mut self, timeout: Millis) -> Result<Option<u8>> {
         match self.read(0)? {
-            None => self.read(self.after(patience)),
+            None => self.read(self.after(timeout)),
             byte => Ok(byte),
         }
     }
