@@ -31,7 +31,9 @@ pub fn matches(mut pattern: &[u8], mut name: &[u8]) -> bool {
 }
 
 fn first_character(text: &[u8]) -> (&[u8], &[u8]) {
-    text.split_at(text::printable_length(text).max(1).min(text.len()))
+    // U+0080 to U+009F are not printable.
+    let least = if matches!(text, [0xc2, 0x80..=0xbf, ..]) { 2 } else { 1 };
+    text.split_at(text::printable_length(text).max(least).min(text.len()))
 }
 
 /// The rest of `pattern`, if its start matches `character`. A bracket that is not closed stands for itself.
