@@ -237,7 +237,7 @@ impl<'a> Prompt<'a> {
         if has_ended.as_ref().is_err_and(|error| error.kind == Kind::Interrupted) {
             let _ = self.interrupt();
         }
-        if !has_ended? || !self.is_at_prompt {
+        if !has_ended? {
             let last_line = self.guard.last_line.describe();
             fail!(
                 Failed,
@@ -247,6 +247,14 @@ impl<'a> Prompt<'a> {
             );
         }
         Ok(output)
+    }
+
+    /// As `read_output`, for output that is only searched. It gives up on a board that talks for ever.
+    pub fn skip_output(&mut self, is_ours: bool) -> Result<bool> {
+        let most = self.guard.received + MAX_OUTPUT as u64;
+        self.read_output(is_ours, &mut |guard, bytes| {
+            guard.output().search(bytes).map(|()| guard.received < most)
+        })
     }
 
     /// Types Return, and returns whether the command has started. If not, noise has made another key of the
@@ -305,7 +313,7 @@ impl<'a> Prompt<'a> {
                 read?;
                 self.is_at_prompt = is_over && ending.is_some();
                 if is_over || !goes_on {
-                    return Ok(self.is_at_prompt || !goes_on);
+                    return Ok(self.is_at_prompt);
                 }
                 let kept_from = end.min(tail.len().saturating_sub(self.text.len() + 1));
                 tail.drain(..kept_from);

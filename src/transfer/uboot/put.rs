@@ -53,9 +53,7 @@ pub fn put(prompt: &mut Prompt, local: &[u8], start: u64) -> Result {
         }
         None => mw::write(prompt, &source, start, &mut meter)?,
     }
-    if receiver.is_some()
-        && !prompt.read_output(false, &mut |link, bytes| link.output().search(bytes).map(|()| true))?
-    {
+    if receiver.is_some() && !prompt.skip_output(false)? {
         fail!(
             Failed,
             "U-Boot's prompt did not come back after the file; {}",
@@ -102,7 +100,7 @@ fn start_receiver(prompt: &mut Prompt, start: u64) -> Result<Option<Receiver>> {
         if !is_unknown(&line) {
             return Ok(Some(receiver));
         }
-        prompt.read_output(true, &mut |_, _| Ok(true))?;
+        prompt.skip_output(true)?;
     }
     Ok(None)
 }
