@@ -35,8 +35,8 @@ fn run(prompt: &mut Prompt, line: &[u8]) -> Result {
 }
 
 pub fn write(prompt: &mut Prompt, source: &Source, start: u64, meter: &mut Meter) -> Result {
-    let (end, first_word) = (start + source.status.size, start.next_multiple_of(WORD));
-    if first_word + WORD <= end {
+    let (end, first_word) = (start + source.status.size, start.saturating_add(WORD - 1) / WORD * WORD);
+    if end.saturating_sub(first_word) >= WORD {
         let mut line = Vec::new();
         push_command(&mut line, first_word, TEST_WORD, 1);
         run(prompt, &line)?;
