@@ -148,7 +148,7 @@ impl Target<'_> {
     }
 
     fn fits_in_place(&self, free: u64) -> bool {
-        let room = self.old.size().unwrap_or(0) + free;
+        let room = self.old.size().unwrap_or(0).saturating_add(free);
         self.old.is(b'w') && !self.source.is_input() && self.source.status.size <= room
     }
 
