@@ -16,9 +16,20 @@ mod targets;
 
 use std::sync::LazyLock;
 
-static CHECK: LazyLock<fn(&[u8])> = LazyLock::new(|| {
+static TARGET: LazyLock<&targets::Target> = LazyLock::new(|| {
     let name = std::env::var("TARGET").expect("set TARGET");
-    targets::TARGETS.iter().find(|target| target.name == name).expect("no such target").check
+    targets::TARGETS.iter().find(|target| target.name == name).expect("no such target")
 });
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| CHECK(input));
+/// Gives libFuzzer the words of the seeded tests, in the file that `$DICTIONARY` names.
+fn write_dictionary() {
+    let Some(path) = std::env::var_os("DICTIONARY") else { return };
+    // It refuses an empty file.
+    let mut lines = String::from("# Written at each start.\n");
+    for word in TARGET.input.words() {
+        lines += &format!("\"{}\"\n", word.iter().map(|byte| format!("\\x{byte:02x}")).collect::<String>());
+    }
+    std::fs::write(path, lines).unwrap();
+}
+
+libfuzzer_sys::fuzz_target!(init: write_dictionary(), |input: &[u8]| (TARGET.check)(input));

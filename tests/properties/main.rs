@@ -20,13 +20,14 @@ use targets::Input;
 const RUNS: u64 = 3000;
 
 fn make_input(kind: &Input, seed: u64) -> Vec<u8> {
-    let (mut random, mut input) = (Random(seed), Vec::new());
-    let Input::Words(words) = kind else { return random.bytes(256) };
-    let words: Vec<_> = words.split('¦').collect();
+    let (mut random, mut input, words) = (Random(seed), Vec::new(), kind.words());
+    if words.is_empty() {
+        return random.bytes(256);
+    }
     for _ in 0..random.below(40) {
         match random.below(20) {
             0 => input.push(random.word() as u8),
-            _ => input.extend(random.pick(&words).chars().map(|character| character as u8)),
+            _ => input.extend(&words[random.below(words.len())]),
         }
     }
     input

@@ -28,6 +28,13 @@ pub enum Input {
     Words(&'static str),
 }
 
+impl Input {
+    pub fn words(&self) -> Vec<Vec<u8>> {
+        let Input::Words(words) = self else { return Vec::new() };
+        words.split('¦').map(|word| word.chars().map(|character| character as u8).collect()).collect()
+    }
+}
+
 pub const TARGETS: &[Target] = &[
     Target { name: "keys", check: keys::keys, input: Input::Choices },
     Target { name: "zone", check: zone::zone, input: Input::Choices },
