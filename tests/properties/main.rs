@@ -42,24 +42,29 @@ fn try_many(name: &str, runs: u64) {
     }
 }
 
+/// Runs a test again in a process of its own, whose output is shown only if it fails. The harness cannot catch
+/// the library's warnings, which go straight to the descriptor.
+fn quietly(test: &str, body: impl Fn()) {
+    if std::env::var_os("IS_QUIET_TEST").is_some() {
+        return body();
+    }
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = command.args(["--exact", test]).env("IS_QUIET_TEST", "1").output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && report.contains(" 1 passed"), "{}\n{report}", output.status);
+}
+
 macro_rules! properties {
-    ($($name:ident)*) => {$(
+    ($runs:expr; $($name:ident)*) => {$(
         #[test]
         fn $name() {
-            try_many(stringify!($name), RUNS);
+            quietly(stringify!($name), || try_many(stringify!($name), $runs));
         }
     )*};
 }
 
-properties!(keys zone beautify filters markers telnet negotiation dns remote words names phones uucp taylor modem);
-
-/// Each of these runs simulates a minute or two.
-#[test]
-fn typing() {
-    try_many("typing", RUNS / 3);
-}
-
-#[test]
-fn sequences() {
-    try_many("sequences", RUNS / 5);
-}
+properties!(RUNS; keys zone beautify filters markers telnet negotiation dns modem);
+properties!(RUNS; remote words names phones uucp taylor);
+// These take longer for a run, as they write files or simulate a far end.
+properties!(RUNS / 3; typing);
+properties!(RUNS / 5; sequences);
