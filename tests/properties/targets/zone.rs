@@ -141,4 +141,6 @@ pub fn zone(input: &[u8]) {
     zone::by_file(&file, moment);
     zone::by_file(&file[..at], moment);
     zone::by_rule(choices.0, 1 << 31);
+    zone::by_file(input, moment);
+    zone::by_rule(input, moment);
 }
