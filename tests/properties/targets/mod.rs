@@ -56,7 +56,9 @@ pub const TARGETS: &[Target] = &[
     Target {
         name: "telnet",
         check: streams::telnet,
-        input: Input::Words("\u{ff}¦\u{ff}¦\u{ff}\u{fa}¦\u{ff}\u{f0}¦\u{fb}¦\u{fd}¦,¦\0¦\x03¦data"),
+        input: Input::Words(
+            "\u{ff}¦\u{ff}¦\u{ff}\u{fa}¦\u{ff}\u{f0}¦\u{fb}¦\u{fd}¦,¦\0¦\x03¦data¦\r¦\u{ff}\u{fd},¦\u{ff}\u{fa},¦e\0\0%\u{80}¦k0¦l¦m",
+        ),
     },
     Target { name: "negotiation", check: negotiation::negotiation, input: Input::Choices },
     Target {

@@ -102,6 +102,28 @@ pub fn telnet(input: &[u8]) {
     assert_eq!(read(&mut doubled.chunks(3)), (input.to_vec(), Vec::new()));
     // Whatever came before, data gets through again.
     assert!(read(&mut [input, &[b'x'; 1100]].into_iter()).0.ends_with(b"x"));
+    [false, true].into_iter().for_each(|wants_port| telnet_client(input, wants_port));
+}
+
+/// The input is all that a server says. Nothing of it may come back as data, which the board would take for keys.
+fn telnet_client(input: &[u8], wants_port: bool) {
+    let start = || parsers::TelnetClient::start(b"server", wants_port, 0);
+    any_split(input, |pieces| {
+        let (mut client, mut data) = (start(), Vec::new());
+        pieces.for_each(|piece| client.receive(piece, &mut data));
+        data
+    });
+    let (mut client, mut typed, mut sent) = (start(), Vec::new(), Vec::new());
+    for (piece, now) in input.chunks(1 + input.len() % 23).zip((0..).step_by(100)) {
+        client.receive(piece, &mut Vec::new());
+        sent.extend(client.output(now).map(std::mem::take).unwrap_or_default());
+        typed.extend(&piece[..client.send(piece, now)]);
+    }
+    let mut data = Vec::new();
+    parsers::Telnet::default().feed(&sent, &mut data, &mut |_| {});
+    // A NUL may be padding, and the last keys may still wait.
+    [&mut typed, &mut data].into_iter().for_each(|bytes| bytes.retain(|&byte| byte != 0));
+    assert!(typed.starts_with(&data) && typed.len() - data.len() <= 23);
 }
 
 /// The input is the data of a record that is no address, and then a reply of its own.
