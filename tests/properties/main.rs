@@ -66,5 +66,5 @@ macro_rules! properties {
 properties!(RUNS; keys zone beautify filters markers telnet negotiation dns modem);
 properties!(RUNS; remote words names phones uucp taylor);
 // These take longer for a run, as they write files or simulate a far end.
-properties!(RUNS / 3; typing);
+properties!(RUNS / 3; settings typing);
 properties!(RUNS / 5; sequences);

@@ -2,17 +2,31 @@
 
 use super::scratch;
 use no_frills::commands::prompt;
-use no_frills::directory::{file::File, phones, remote::Remote, taylor::Taylor, uucp::Uucp};
+use no_frills::directory::file::{File, MOST_ITEMS};
+use no_frills::directory::{Target, phones, remote::Remote, taylor::Taylor, tiprc, uucp::Uucp};
 use no_frills::settings::{self, Settings};
 use no_frills::text;
 use std::os::unix::ffi::OsStrExt;
+
+/// Every kind of file, for one run of the fuzzer.
+pub fn settings(input: &[u8]) {
+    let Some((&kind, input)) = input.split_first() else { return };
+    let kinds = [remote, entries, phones, tiprc, uucp, taylor, directory];
+    kinds[usize::from(kind) % kinds.len()](input);
+}
+
+/// Entries that lead to `a`, `b` and `c`. The first word on `phones` is final, so no input can name a file to read.
+fn guard_entries() -> Vec<u8> {
+    let phones = scratch().join("phones");
+    ["a", "b", "c"].map(|name| format!("to-{name}:phones={}:tc={name}:\n", phones.display())).concat().into()
+}
 
 /// A file is read whole, so what must not matter here is how it was saved.
 pub fn remote(input: &[u8]) {
     let resolve = |contents: &[u8]| {
         let mut remote = Remote::of(File::parse(b"remote", contents, true).ok()?);
         let mut results = Vec::new();
-        for name in [b"a", b"b", b"c"] {
+        for name in [b"to-a", b"to-b", b"to-c"] {
             match remote.find(name, &mut Vec::new()) {
                 Ok(target) => results.extend(target.map(|target| target.describe()).unwrap_or_default()),
                 Err(error) => results.extend(&error.message),
@@ -21,9 +35,68 @@ pub fn remote(input: &[u8]) {
         remote.list(&mut results).unwrap();
         Some(results.escape_ascii().to_string())
     };
-    let clean = [b"\n", input, b"\n"].concat();
+    let clean = [&guard_entries()[..], b"\n", input, b"\n"].concat();
     let lines: Vec<_> = clean.split(|&byte| byte == b'\n').collect();
     assert_eq!(resolve(&clean), resolve(&[b"\xef\xbb\xbf", &lines.join(&b" \r\n"[..])[..]].concat()));
+}
+
+/// The input is a remote file in any encoding, and the phones file too.
+fn entries(input: &[u8]) {
+    std::fs::write(scratch().join("phones"), input).unwrap();
+    let Ok(mut file) = File::parse(b"remote", input, true) else { return };
+    assert!(!file.text.contains(&0));
+    file.text.splice(..0, guard_entries());
+    let mut remote = Remote::of(file);
+    if let Ok(Some(target)) = remote.find(b"to-a", &mut Vec::new()) {
+        assert_eq!(
+            target.settings.text(settings::Var::Phones),
+            scratch().join("phones").as_os_str().as_bytes()
+        );
+        check_target(&target);
+    }
+    remote.find_dialler("tip", None, &mut Vec::new()).iter().flatten().for_each(check_target);
+    remote.advice_on(b"board");
+}
+
+/// No file can make the lists huge, or command the terminal through `--dry-run`.
+fn check_target(target: &Target) {
+    assert!(target.routes.len() <= MOST_ITEMS && target.numbers.len() <= MOST_ITEMS);
+    assert_ne!(target.settings.number(settings::Var::Baudrate), 0);
+    assert!(!String::from_utf8(target.describe()).unwrap().replace('\n', "").contains(char::is_control));
+}
+
+/// No mistake in a `.tiprc` keeps a later line from counting.
+fn tiprc(input: &[u8]) {
+    let Ok(mut file) = File::parse(b".tiprc", input, false) else { return };
+    file.text.extend(b"timeout=77\n");
+    let mut settings = Settings::default();
+    tiprc::apply(&file, &mut settings, false);
+    assert_eq!(settings.number(settings::Var::Timeout), 77);
+    assert_ne!(settings.number(settings::Var::Baudrate), 0);
+}
+
+/// The input is each of uucp's files at once, of both kinds, with no line of ours around it.
+fn directory(input: &[u8]) {
+    let folder = scratch().join("uucp");
+    if !folder.exists() {
+        std::fs::create_dir(&folder).unwrap();
+        for name in ["Devices", "Dialcodes", "port", "sys"] {
+            std::os::unix::fs::symlink("Systems", folder.join(name)).unwrap();
+        }
+    }
+    std::fs::write(folder.join("Systems"), input).unwrap();
+    let uucp = Uucp { directory: folder.as_os_str().as_bytes().into() };
+    let (taylor, searched) = (Taylor(&uucp), &mut Vec::new());
+    for speed in [None, Some(300)] {
+        let found = [
+            uucp.system(b"a", speed, searched, &mut |_| true),
+            taylor.system(b"a", None, speed, searched),
+            taylor.system(b"a", Some(b"a"), speed, searched),
+            taylor.port(b"a", speed, true, searched),
+            taylor.modems(speed, searched),
+        ];
+        found.iter().flatten().flatten().for_each(check_target);
+    }
 }
 
 /// A word sets one variable at most, and none if it is refused.

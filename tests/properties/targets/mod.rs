@@ -67,6 +67,17 @@ pub const TARGETS: &[Target] = &[
         input: Input::Words("\0¦\0\x01\0\x01\0\0\0\0\0\x04¦\u{c0}\x0c¦\x03¦data"),
     },
     Target {
+        name: "settings",
+        check: files::settings,
+        input: Input::Words(
+            "\na:¦\nb|tip0:¦:¦tc=b¦\\\n¦#¦ ¦\n¦br#¦300¦dv=¦du:pn=@a¦cu=¦cm=¦ld#¦es=¦^¦\\¦\"¦'¦,¦=¦!¦no-¦~/¦all¦?¦\
+             baudrate=¦format=¦7E1¦imap=¦omap=¦crlf¦parity=¦record=¦timeout=¦\na ¦5550100¦\
+             \na Any ¦\nACU ¦ACU ¦Direct ¦tty1 ¦Any ¦300-¦c555 ¦\nc ¦- ¦\
+             \nport a¦\nport ¦\nsystem a¦\nalternate¦\nalias ¦\ntype ¦direct¦tcp¦pipe¦\ndevice ¦\ncommand ¦\nservice 23¦\
+             \nspeed ¦\nspeed-range ¦\nphone ¦\ncarrier ¦\nhardflow ¦\ndialer ¦\ndial-device ¦\u{ff}\u{fe}¦\u{c2}\u{a0}",
+        ),
+    },
+    Target {
         name: "remote",
         check: files::remote,
         input: Input::Words(
