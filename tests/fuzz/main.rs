@@ -5,6 +5,8 @@
 
 #[path = "../../build.rs"]
 mod build;
+#[path = "../properties/private/mod.rs"]
+mod private;
 #[path = "../rig/random.rs"]
 mod random;
 #[path = "../rig/scratch.rs"]
@@ -14,6 +16,7 @@ mod simulation;
 #[path = "../properties/targets/mod.rs"]
 mod targets;
 
+use private::*;
 use std::sync::LazyLock;
 
 static TARGET: LazyLock<&targets::Target> = LazyLock::new(|| {

@@ -5,6 +5,8 @@
 mod build;
 mod minify;
 #[allow(dead_code)]
+mod private;
+#[allow(dead_code)]
 #[path = "../rig/random.rs"]
 mod random;
 #[allow(dead_code)]
@@ -14,6 +16,7 @@ mod simulation;
 mod targets;
 mod transfers;
 
+use private::*;
 use random::Random;
 use targets::Input;
 

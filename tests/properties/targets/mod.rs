@@ -3,6 +3,7 @@
 pub mod choices;
 pub mod conditions;
 mod consoles;
+mod dns;
 mod files;
 mod keys;
 mod modem;
@@ -63,8 +64,10 @@ pub const TARGETS: &[Target] = &[
     Target { name: "negotiation", check: negotiation::negotiation, input: Input::Choices },
     Target {
         name: "dns",
-        check: streams::dns,
-        input: Input::Words("\0¦\0\x01\0\x01\0\0\0\0\0\x04¦\u{c0}\x0c¦\x03¦data"),
+        check: dns::dns,
+        input: Input::Words(
+            "\0¦\0\x01\0\x01\0\0\0\0\0\x04¦\u{c0}\x0c¦\x03¦data¦\nnameserver ¦\nnameserver 192.0.2.1¦fe80::1¦%¦\nsearch ¦\ndomain ¦\noptions ¦ndots:¦99¦ ",
+        ),
     },
     Target {
         name: "settings",

@@ -3,7 +3,6 @@
 use no_frills::line::parsers;
 use no_frills::screen::{beautify::Beautifier, hex::Hex, markers::Event, markers::Markers, stamp::Stamper};
 use no_frills::{bytemap, text};
-use std::net::IpAddr;
 
 /// Feeding `input` whole, byte by byte, and in pieces of sizes that it picks itself all give one result.
 fn any_split<T: PartialEq + std::fmt::Debug>(
@@ -124,22 +123,4 @@ fn telnet_client(input: &[u8], wants_port: bool) {
     // A NUL may be padding, and the last keys may still wait.
     [&mut typed, &mut data].into_iter().for_each(|bytes| bytes.retain(|&byte| byte != 0));
     assert!(typed.starts_with(&data) && typed.len() - data.len() <= 23);
-}
-
-/// The input is the data of a record that is no address, and then a reply of its own.
-pub fn dns(input: &[u8]) {
-    let record = |name: &[u8], kind: u8, data: &[u8]| {
-        [name, &[0, kind, 0, 1, 0, 0, 0, 60], &(data.len() as u16).to_be_bytes(), data].concat()
-    };
-    let records =
-        [record(b"\x03www\xc0\x0c", 16, input), record(b"\x01a\x02bc\0", 1, &[192, 0, 2, 7])].concat();
-    let addresses = |records: &[u8]| {
-        let mut addresses = Vec::new();
-        parsers::dns_answers(records, 1, &mut addresses);
-        addresses
-    };
-    assert_eq!(addresses(&records), [IpAddr::from([192, 0, 2, 7])]);
-    assert!(addresses(&records[..records.len() - 1 - input.len() % 20]).is_empty());
-    // No record with an address is shorter than this.
-    assert!(15 * addresses(input).len() <= input.len());
 }
