@@ -66,7 +66,7 @@ macro_rules! properties {
     )*};
 }
 
-properties!(RUNS; keys zone beautify filters markers telnet negotiation dns modem);
+properties!(RUNS; keys zone beautify filters markers telnet negotiation dns pattern modem);
 properties!(RUNS; remote words names phones uucp taylor);
 // These take longer for a run, as they write files or simulate a far end.
 properties!(RUNS / 3; settings typing);

@@ -5,6 +5,8 @@
 
 #[path = "../../../src/list.rs"]
 pub mod list;
+#[path = "../../../src/pattern.rs"]
+pub mod pattern;
 #[path = "../../../src/line/resolv_conf.rs"]
 pub mod resolv_conf;
 pub mod sys;

@@ -8,6 +8,7 @@ mod files;
 mod keys;
 mod modem;
 mod negotiation;
+mod pattern;
 mod sequences;
 pub mod shell;
 mod streams;
@@ -68,6 +69,11 @@ pub const TARGETS: &[Target] = &[
         input: Input::Words(
             "\0¦\0\x01\0\x01\0\0\0\0\0\x04¦\u{c0}\x0c¦\x03¦data¦\nnameserver ¦\nnameserver 192.0.2.1¦fe80::1¦%¦\nsearch ¦\ndomain ¦\noptions ¦ndots:¦99¦ ",
         ),
+    },
+    Target {
+        name: "pattern",
+        check: pattern::pattern,
+        input: Input::Words("/¦/¦/¦*¦*¦?¦[¦]¦[!¦[^¦-¦[a-c]¦a¦a¦b¦.¦\u{c3}\u{bc}¦\u{c3}"),
     },
     Target {
         name: "settings",
