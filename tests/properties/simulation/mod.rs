@@ -5,6 +5,7 @@
 //! `async fn`, so that it can block on its `tty` as a process does.
 
 pub mod console;
+pub mod forger;
 pub mod link;
 #[path = "../../../src/session/recent.rs"]
 mod recent;

@@ -5,10 +5,12 @@ pub mod conditions;
 mod consoles;
 mod dns;
 mod files;
+mod forgeries;
 mod keys;
 mod modem;
 mod negotiation;
 mod pattern;
+mod replies;
 mod sequences;
 pub mod shell;
 mod streams;
@@ -121,6 +123,7 @@ pub const TARGETS: &[Target] = &[
     },
     Target { name: "xmodem", check: xmodem::xmodem, input: Input::Choices },
     Target { name: "shell", check: shell::shell, input: Input::Choices },
+    Target { name: "replies", check: replies::replies, input: Input::Choices },
     Target { name: "typing", check: typing::typing, input: Input::Choices },
     Target { name: "sequences", check: sequences::sequences, input: Input::Choices },
 ];

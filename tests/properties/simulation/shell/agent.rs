@@ -7,6 +7,7 @@ const MOST_FAILED_READS: usize = 3;
 
 impl Shell {
     pub(super) fn reply(&mut self, text: &str) {
+        let text = self.forge_text(self.topic, text);
         let reply = self.frame(&format!("{} {text}", self.get("number")));
         self.echo(&reply);
         self.set("last_reply", reply);
@@ -25,6 +26,10 @@ impl Shell {
         let (mut previous, mut failed_reads) = (String::new(), 0);
         let request_start = format!("#{})", self.get("_nonce"));
         while failed_reads < MOST_FAILED_READS {
+            while self.machine.borrow().forger.is_stuck {
+                self.echo(&self.get("last_reply"));
+                self.tty.sleep(SECOND / 2).await?;
+            }
             // A signal that is caught makes `read` fail.
             let (line, has_end) = self.read_whole_line().await.unwrap_or_default();
             failed_reads = if has_end { 0 } else { failed_reads + 1 };

@@ -27,7 +27,7 @@ impl Shell {
         }
     }
 
-    fn short_sum(&self, bytes: &[u8]) -> String {
+    pub(super) fn short_sum(&self, bytes: &[u8]) -> String {
         self.sum(bytes).chars().take(12).collect()
     }
 

@@ -1,4 +1,4 @@
-//! remote.sh, put.sh and commit.sh. All files are regular and ours. A name here is that of a variable.
+//! remote.sh, put.sh, inplace.sh and commit.sh. All files are ours. A name here is that of a variable.
 
 use super::{Shell, Status, bytes_of, decoding, text_of};
 
@@ -24,9 +24,34 @@ impl Shell {
         self.reply("");
     }
 
-    pub(super) fn describe(&mut self, path: &str) {
-        let size = self.machine.borrow().files.get(path).map(Vec::len);
-        self.reply(&size.map_or(".".into(), |size| format!(".efrw -rw-r--r-- 1 0 0 {size}")));
+    pub(super) fn description(&self, path: &str) -> String {
+        let machine = self.machine.borrow();
+        match machine.files.get(path) {
+            Some(file) => format!(".efrw -rw-r--r-- 1 0 0 {}", file.len()),
+            None if machine.links.contains_key(path) => ".L".into(),
+            None if self.names_in(path).is_empty() => ".".into(),
+            None => ".edrwx drwxr-xr-x 2 0 0 4096".into(),
+        }
+    }
+
+    pub(super) fn write_piece(&self, size: &str, count: &str) {
+        let (mut staged, piece) = (self.contents("staged"), self.contents("piece"));
+        let start = size.parse::<usize>().unwrap() * count.parse::<usize>().unwrap();
+        staged.resize(staged.len().max(start + piece.len()), 0);
+        staged[start..][..piece.len()].copy_from_slice(&piece);
+        self.store("staged", staged);
+    }
+
+    pub(super) fn truncate_staged(&self, length: &str) {
+        let mut staged = self.contents("staged");
+        staged.resize(length.parse().unwrap(), 0);
+        self.store("staged", staged);
+    }
+
+    /// An empty `place` is one beside the piece.
+    pub(super) fn stage(&mut self, piece: String, place: &str) {
+        self.set("staged", if place.is_empty() { format!("{piece}.t") } else { place.into() });
+        self.set("piece", piece);
     }
 
     pub(super) fn make_scratch(&mut self) {
@@ -40,10 +65,9 @@ impl Shell {
         self.reply("yes");
     }
 
-    pub(super) fn begin_stage(&mut self) {
+    pub(super) fn begin_stage(&mut self, place: &str) {
         self.discard_stage();
-        self.set("piece", format!("./.{}.p", self.get("_nonce")));
-        self.set("staged", format!("{}.t", self.get("piece")));
+        self.stage(format!("./.{}.p", self.get("_nonce")), place);
         self.store("piece", Vec::new());
     }
 
@@ -54,7 +78,7 @@ impl Shell {
 
     pub(super) fn discard_stage(&self) {
         self.remove("piece");
-        self.remove("staged");
+        self.machine.borrow_mut().files.remove(&format!("{}.t", self.get("piece")));
     }
 
     pub(super) fn keep_blocks(&self, first: &str, count: &str) {

@@ -1,6 +1,6 @@
 //! What the far end has, and what has happened to it.
 
-use crate::simulation::Micros;
+use crate::simulation::{Micros, forger::Forger};
 use std::collections::BTreeMap;
 
 /// The one command that a user can run there.
@@ -15,6 +15,9 @@ pub struct Machine {
     /// In the place of `$ `.
     pub prompt: Option<&'static str>,
     pub files: BTreeMap<String, Vec<u8>>,
+    /// With their texts. They lead nowhere.
+    pub links: BTreeMap<String, String>,
+    pub forger: Forger,
     pub job_output: Vec<u8>,
     pub job_status: u8,
 

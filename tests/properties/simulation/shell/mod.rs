@@ -12,6 +12,7 @@ pub mod machine;
 mod programs;
 mod prompt;
 mod syntax;
+mod trees;
 mod upload;
 mod words;
 
@@ -62,6 +63,8 @@ struct Shell {
     arguments: Vec<String>,
     /// The script or request at hand, which has come twice alike. There is none at the prompt.
     source: Option<String>,
+    /// The function that was called last.
+    topic: &'static str,
     /// The `-t` of `$line_reader`.
     read_limit: Option<Micros>,
     saved_modes: Option<Modes>,
@@ -79,6 +82,14 @@ impl Shell {
 
     fn has(&self, tool: &str) -> bool {
         self.machine.borrow().has(tool)
+    }
+
+    fn forge(&self, topic: &str, bytes: Vec<u8>) -> Vec<u8> {
+        self.machine.borrow_mut().forger.pass(topic, bytes)
+    }
+
+    fn forge_text(&self, topic: &str, text: &str) -> String {
+        text_of(&self.forge(topic, bytes_of(text)))
     }
 
     fn echo(&self, text: &str) {
@@ -177,6 +188,7 @@ impl Shell {
             return self.cannot_run(&format!("{missing}: not defined"));
         }
         let arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
+        self.topic = &function.name;
         Box::pin(functions::call(self, &function.name, &arguments)).await
     }
 

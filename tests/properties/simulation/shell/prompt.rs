@@ -58,8 +58,8 @@ impl Shell {
 
     /// A reply, as launch.sh frames it.
     pub(super) fn frame(&self, text: &str) -> String {
-        let nonce = self.get("_nonce");
-        format!("{nonce}={text}{nonce}={text}{nonce}=")
+        let (nonce, text) = (self.get("_nonce"), self.forge_text("framed", text));
+        self.forge_text("frame", &format!("{nonce}={text}{nonce}={text}{nonce}="))
     }
 
     pub(super) async fn launch(&mut self) -> Status {
