@@ -71,4 +71,4 @@ properties!(RUNS; remote words names phones uucp taylor);
 // These take longer for a run, as they write files or simulate a far end.
 properties!(RUNS / 3; settings typing);
 properties!(RUNS / 5; sequences);
-properties!(RUNS / 15; replies);
+properties!(RUNS / 15; replies uboot);

@@ -3,13 +3,24 @@
 //! They import from `crate`, so the root of the test takes in all of this module. What is not here
 //! is the library's own.
 
+#[path = "../../../src/compat/link.rs"]
+mod compat;
+pub mod console;
+#[path = "../../../src/link.rs"]
+pub mod link;
 #[path = "../../../src/list.rs"]
 pub mod list;
+#[path = "../../../src/matcher.rs"]
+pub mod matcher;
 #[path = "../../../src/pattern.rs"]
 pub mod pattern;
 #[path = "../../../src/line/resolv_conf.rs"]
 pub mod resolv_conf;
+#[path = "../../../src/sequence.rs"]
+pub mod sequence;
+pub mod settings;
 pub mod sys;
+pub mod transfer;
 
 pub use no_frills::*;
 

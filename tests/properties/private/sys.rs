@@ -1,5 +1,7 @@
 //! The library's `sys`, but with no network, and with nothing of the machine's own set-up.
 
+pub use no_frills::sys::*;
+
 pub fn env(_: &std::ffi::CStr) -> Option<Vec<u8>> {
     None
 }
@@ -9,6 +11,8 @@ pub fn host_name() -> Vec<u8> {
 }
 
 pub mod fs {
+    pub use no_frills::sys::fs::*;
+
     thread_local!(pub static RESOLV_CONF: std::cell::RefCell<Vec<u8>> = Default::default());
 
     pub fn read(path: &[u8], _: usize) -> no_frills::sys::Result<Vec<u8>> {

@@ -1,8 +1,8 @@
 //! A far end on a faulty wire, with a clock of its own. There is no process and no sleep.
 //!
 //! `link` is what the library sees. It moves the clock, and carries bytes over two lanes of `wire` to and
-//! from a `terminal`. Behind that runs one program: `shell`, `console` or `xmodem`. A program is an
-//! `async fn`, so that it can block on its `tty` as a process does.
+//! from a `terminal`. Behind that runs one program: `shell`, `console`, `uboot` or `xmodem`. A program is
+//! an `async fn`, so that it can block on its `tty` as a process does.
 
 pub mod console;
 pub mod forger;
@@ -13,6 +13,7 @@ pub mod shell;
 mod sums;
 mod terminal;
 mod tty;
+pub mod uboot;
 pub mod wire;
 pub mod xmodem;
 

@@ -13,6 +13,14 @@ pub fn crc16(bytes: &[u8]) -> u16 {
     remainder(bytes.iter().copied(), 0x1_1021, 16) as u16
 }
 
+/// That of zlib, which takes each byte's lowest bit first.
+pub fn crc32(bytes: &[u8]) -> u32 {
+    let shift = |rest: u32, _| if rest >> 31 == 1 { rest << 1 ^ 0x04c1_1db7 } else { rest << 1 };
+    let rest =
+        bytes.iter().fold(!0, |rest, byte| (0..8).fold(rest ^ u32::from(byte.reverse_bits()) << 24, shift));
+    !rest.reverse_bits()
+}
+
 /// POSIX appends the length, low byte first, in as few bytes as it takes.
 pub fn cksum(bytes: &[u8]) -> String {
     let length =
@@ -47,6 +55,7 @@ pub fn md5(bytes: &[u8]) -> String {
 #[test]
 fn they_agree_with_the_published_values() {
     assert_eq!(crc16(b"123456789"), 0x31c3);
+    assert_eq!(crc32(b"123456789"), 0xcbf4_3926);
     assert_eq!(cksum(b"123456789"), "930766865");
     assert_eq!(md5(b"abc"), "900150983cd24fb0d6963f7d28e17f72");
 }

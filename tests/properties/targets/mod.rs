@@ -15,6 +15,7 @@ mod sequences;
 pub mod shell;
 mod streams;
 mod typing;
+mod uboot;
 pub mod xmodem;
 mod zone;
 
@@ -124,6 +125,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "xmodem", check: xmodem::xmodem, input: Input::Choices },
     Target { name: "shell", check: shell::shell, input: Input::Choices },
     Target { name: "replies", check: replies::replies, input: Input::Choices },
+    Target { name: "uboot", check: uboot::uboot, input: Input::Choices },
     Target { name: "typing", check: typing::typing, input: Input::Choices },
     Target { name: "sequences", check: sequences::sequences, input: Input::Choices },
 ];
