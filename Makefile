@@ -67,7 +67,10 @@ demo: $(RELEASE)
 	NO_FRILLS=$(abspath $(RELEASE)) $(CARGO) run --locked --quiet --example demo
 
 # What a contributor runs. It installs nothing, and needs no root.
-check: style test
+# The tests mostly wait, so the other checks run beside them.
+check:
+	$(CARGO) test --locked --no-run
+	$(MAKE) -j2 style test
 
 style:
 	$(CARGO) fmt --check
