@@ -24,7 +24,8 @@ use no_frills::sys::time::Millis;
 /// Learns the prompt, and does the job there.
 pub fn run_at_uboot(simulation: &mut Simulation, job: &Job) -> Result {
     let settings = Settings(simulation.settings.clone());
-    let link = &mut Adapter(&mut Borrowed(simulation, settings));
+    let mut borrowed = Borrowed(simulation, settings);
+    let link = &mut Adapter(&mut borrowed);
     uboot::UBoot::at_prompt(link)?.ok_or_else(|| no_frills::error!(Failed, "no prompt"))?.run(link, job)
 }
 
