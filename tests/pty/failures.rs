@@ -241,18 +241,19 @@ fn without_a_controlling_terminal_the_interrupt_key_ends_a_command() {
 
 #[test]
 fn without_a_controlling_terminal_the_interrupt_key_ends_any_wait() {
-    for wait in [
-        &["--expect", "never", "--finally", "--sleep", "600"][..],
-        &["--exec", "true", "--sleep", "600"],
-        &["--send", "x", "--linger=600000"],
-        &["--put", "/etc/passwd"],
+    for (wait, connections) in [
+        (&["--expect", "never", "--finally", "--sleep", "600"][..], 1),
+        (&["--exec", "true", "--sleep", "600"], 2),
+        (&["--send", "x", "--linger=600000"], 1),
+        (&["--put", "/etc/passwd"], 1),
     ] {
         let mut cu = without_controlling_terminal(Setup::cu(&["--timeout=0"]).args(wait)).start();
+        for _ in 0..connections {
+            cu.screen.see("[connected]");
+        }
         wait_until("the keys are read", || !cu.terminal_is_as_it_was());
-        wait_until("it ends", || {
-            cu.screen.send("\x03");
-            cu.child.try_wait().unwrap().is_some()
-        });
+        // Only once: at the restored terminal, another ^C would flush the message before we have read it.
+        cu.screen.send("\x03");
         cu.exits(1);
         cu.screen.see("interrupted");
     }
