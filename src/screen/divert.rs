@@ -99,6 +99,8 @@ fn deliver<'a>(current: &mut Option<Diversion>, data: &'a [u8]) -> &'a [u8] {
 }
 
 fn end(current: &mut Option<Diversion>) {
+    // This pushes out a CR that is pending, and is never written itself.
+    deliver(current, b"\r");
     if let Some(diversion) = current.take() {
         note!("[end of {}]", diversion.name);
     }

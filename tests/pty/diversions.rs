@@ -30,6 +30,15 @@ fn output_goes_to_the_file_and_unless_silent_to_the_screen() {
 }
 
 #[test]
+fn a_last_cr_reaches_the_file_however_the_diversion_ends() {
+    let mut cu = Rig::cu(&["--divert"]);
+    cu.line.send("~>:one\r\n1\r~>\r\n~>:two\r\n2\r~>three\r\n3\r");
+    cu.screen.see("3\r");
+    cu.leave();
+    assert_eq!(["one", "two", "three"].map(|name| cu.home.read(name)), [b"1\r", b"2\r", b"3\r"]);
+}
+
+#[test]
 fn a_marker_may_come_byte_by_byte() {
     let mut cu = Rig::cu(&["--divert", "--record=log", "--no-beautify"]);
     let sent = b"~>:file\r\ntext\r\n~>\r\nend";
