@@ -37,7 +37,7 @@ impl Refusal {
             Refusal::Untrusted => {
                 error!(
                     Failed,
-                    "{}{}: input that is not a terminal runs programs only with -E '{}'",
+                    "{}{}: input that is not a terminal runs programs only with -E '{}' (tip: --escape)",
                     escape,
                     subject,
                     escape

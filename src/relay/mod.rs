@@ -124,7 +124,7 @@ fn warn_of_unread_input(session: &mut Session) {
         let _ = keyboard.read();
     }
     if !text::trim(&keyboard.typed).is_empty() {
-        warn!("an escape ended the connection with input unread; -E none sends data untouched");
+        warn!("an escape ended the connection with input unread; --escape=none sends data untouched");
     }
 }
 

@@ -112,6 +112,15 @@ fn piped_input_runs_programs_only_with_an_explicit_escape() {
 }
 
 #[test]
+fn the_advice_for_piped_input_names_an_option_that_tip_has() {
+    for (input, advice) in [("~$true\n~.", "--escape"), ("~.\nmore\n", "--escape=none")] {
+        let mut tip = Setup::tip(&[]).piped_input().connect();
+        tip.keyboard.send(input);
+        tip.screen.see(advice);
+    }
+}
+
+#[test]
 fn stopping_the_keys_alone_keeps_the_line_on_the_screen() {
     let mut setup = Setup::cu(&[]);
     let mut shell = under_job_control(&setup, "");
