@@ -10,13 +10,22 @@ struct Cause {
     is_loss: bool,
 }
 
+/// The one time that waits go on after a fatal error, so that the far end can be cleaned up.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cleanup {
+    NotBegun,
+    /// It must be over by then.
+    Until(Millis),
+    /// There is no second one, or a caller could put the end off for ever.
+    Over,
+}
+
 pub struct Latch {
     cause: Option<Cause>,
     /// When `duration` runs out.
     duration_ends_at: Millis,
     is_out_of_time: bool,
-    /// While the far end is being cleaned up, when that must be over. Until then `check` lets waits go on.
-    cleanup_ends_at: Option<Millis>,
+    cleanup: Cleanup,
 }
 
 fn copy_of(error: &Error) -> Error {
@@ -25,7 +34,7 @@ fn copy_of(error: &Error) -> Error {
 
 impl Latch {
     pub fn new(duration_ends_at: Millis) -> Latch {
-        Latch { cause: None, duration_ends_at, is_out_of_time: false, cleanup_ends_at: None }
+        Latch { cause: None, duration_ends_at, is_out_of_time: false, cleanup: Cleanup::NotBegun }
     }
 
     pub fn set_duration_end(&mut self, duration_ends_at: Millis) {
@@ -34,7 +43,7 @@ impl Latch {
 
     /// When to call `on_timer`.
     pub fn next_timer(&self) -> Millis {
-        self.cleanup_ends_at.unwrap_or(self.duration_ends_at)
+        if let Cleanup::Until(ends_at) = self.cleanup { ends_at } else { self.duration_ends_at }
     }
 
     /// Ends the clean-up if one is running, and otherwise latches the end of `duration`, once their time has come.
@@ -42,7 +51,9 @@ impl Latch {
         if time::now() < self.next_timer() {
             return;
         }
-        if self.cleanup_ends_at.take().is_none() {
+        if self.is_cleaning_up() {
+            self.end_cleanup();
+        } else {
             (self.duration_ends_at, self.is_out_of_time) = (NEVER, true);
             self.set(Error::silent(Kind::Quit));
         }
@@ -55,7 +66,7 @@ impl Latch {
     /// The first error wins, except that a lost line is overwritten by any other. Any error ends the clean-up, so
     /// that a second signal gets the user out.
     pub fn set(&mut self, error: Error) {
-        self.cleanup_ends_at = None;
+        self.end_cleanup();
         if self.cause.as_ref().is_none_or(|old| old.is_loss) {
             self.cause = Some(Cause { is_loss: matches!(error.kind, Kind::Lost | Kind::InUse), error });
         }
@@ -66,18 +77,31 @@ impl Latch {
     pub fn check(&self, ignores_loss: bool) -> Result {
         match &self.cause {
             Some(cause) if cause.is_loss && ignores_loss => Ok(()),
-            Some(cause) if cause.is_loss || self.cleanup_ends_at.is_none() => Err(copy_of(&cause.error)),
+            Some(cause) if cause.is_loss || !self.is_cleaning_up() => Err(copy_of(&cause.error)),
             _ => Ok(()),
         }
     }
 
-    /// Lets waits go on for `length`. Asking again does not make it longer.
+    /// Lets waits go on for `length`. Only the first call counts.
     pub fn begin_cleanup(&mut self, length: Millis) {
-        self.cleanup_ends_at.get_or_insert(time::after(length));
+        if !self.has_cleanup_begun() {
+            self.cleanup = Cleanup::Until(time::after(length));
+        }
     }
 
     pub fn end_cleanup(&mut self) {
-        self.cleanup_ends_at = None;
+        if self.has_cleanup_begun() {
+            self.cleanup = Cleanup::Over;
+        }
+    }
+
+    fn is_cleaning_up(&self) -> bool {
+        matches!(self.cleanup, Cleanup::Until(_))
+    }
+
+    /// From then on SIGHUP and stdout are ignored, since a closed terminal must not cut the clean-up short.
+    pub fn has_cleanup_begun(&self) -> bool {
+        self.cleanup != Cleanup::NotBegun
     }
 
     /// For when the session goes on without the line that was lost.
@@ -87,7 +111,7 @@ impl Latch {
 
     /// For when a script goes on after a match of `--fail-on`. No other error of this kind is ever latched.
     pub fn clear_match(&mut self) {
-        self.end_cleanup();
+        self.cleanup = Cleanup::NotBegun;
         self.cause.take_if(|cause| matches!(cause.error.kind, Kind::Remote(_)));
     }
 
@@ -117,13 +141,21 @@ mod tests {
     }
 
     #[test]
-    fn a_cleanup_only_puts_it_off() {
+    fn a_cleanup_only_puts_it_off_and_only_once() {
         let mut latch = Latch::new(0);
         latch.on_timer();
         latch.begin_cleanup(0);
         assert_eq!(kind(&latch), None);
         latch.on_timer();
         assert_eq!(kind(&latch), Some(Kind::Quit));
+        latch.begin_cleanup(60_000);
+        assert_eq!(kind(&latch), Some(Kind::Quit));
+    }
+
+    #[test]
+    fn another_error_ends_a_cleanup() {
+        let mut latch = Latch::new(NEVER);
+        latch.set(Error::silent(Kind::Quit));
         latch.begin_cleanup(60_000);
         latch.set(Error::silent(Kind::Fatal));
         assert_eq!(kind(&latch), Some(Kind::Quit));

@@ -63,7 +63,6 @@ impl Session {
             return false;
         }
         self.latch.clear_match();
-        self.is_cleaning_up = false;
         self.latch.check(false).is_ok()
     }
 

@@ -130,11 +130,8 @@ impl Control for Session {
 
     fn begin_cleanup(&mut self) {
         self.keyboard.set_mode(Mode::Released);
-        // Only once, or a caller could put the end off for ever.
-        if !std::mem::replace(&mut self.is_cleaning_up, true) {
-            self.latch
-                .begin_cleanup(MAX_CLEANUP_TIME.min(CLEANUP_TIME + self.settings.wire_time(DRIVER_BUFFERS)));
-        }
+        let length = CLEANUP_TIME + self.settings.wire_time(DRIVER_BUFFERS);
+        self.latch.begin_cleanup(length.min(MAX_CLEANUP_TIME));
     }
 
     fn wait_for(&mut self, watched: &mut [Watch], deadline: Millis) -> Result<bool> {

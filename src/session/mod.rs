@@ -109,10 +109,6 @@ pub struct Session {
     end_mark: Optional<Box<EndMark>, { Feature::Transfer.slots() }>,
     /// The pipe that carries the number of each signal caught.
     signal_pipe: Handle,
-    /// Set by `begin_cleanup`, and kept until the session ends or `recover`s, so that there is only one clean-up.
-    /// SIGHUP and stdout are ignored meanwhile, since a closed terminal must not cut it short. The latch has its
-    /// timer.
-    is_cleaning_up: bool,
     is_cu: bool,
 }
 
@@ -134,7 +130,6 @@ impl Session {
             inbox: Inbox::default(),
             fail_on: Optional::default(),
             end_mark: Optional::default(),
-            is_cleaning_up: false,
             is_cu,
         })
     }

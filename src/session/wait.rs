@@ -143,7 +143,11 @@ impl Session {
             && self.screen.is_terminal
             && self.keyboard.is_terminal
             && self.keyboard.source() != NOTHING;
-        if keyboard_detects_hangup || self.is_cleaning_up { NOTHING.watch(0) } else { self.screen.watch() }
+        if keyboard_detects_hangup || self.latch.has_cleanup_begun() {
+            NOTHING.watch(0)
+        } else {
+            self.screen.watch()
+        }
     }
 
     fn run_timers(&mut self) -> Result {
@@ -227,7 +231,7 @@ impl Session {
         let mut numbers = Vec::new();
         let _ = self.signal_pipe.read(&mut numbers, 64);
         let came = |signal| numbers.contains(&(signal as u8));
-        let has_hung_up = came(libc::SIGHUP) && !self.is_cleaning_up;
+        let has_hung_up = came(libc::SIGHUP) && !self.latch.has_cleanup_begun();
         if has_hung_up || came(libc::SIGINT) || came(libc::SIGQUIT) || came(libc::SIGTERM) {
             return Err(Error::silent(Kind::Fatal));
         }
