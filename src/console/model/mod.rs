@@ -135,8 +135,6 @@ pub struct Model {
     saved_prompt: Vec<u8>,
     /// When a prompt was last saved that had no time to settle first. It settles from then on.
     saved_at: Millis,
-    /// Until when the last finished line keeps the output unsettled.
-    unsettled_until: Millis,
     activity: Activity,
     chatter: Chatter,
     input: Input,
@@ -155,7 +153,6 @@ impl Model {
             changed_at: 0,
             saved_prompt: Vec::new(),
             saved_at: 0,
-            unsettled_until: 0,
             activity: Activity::default(),
             chatter: Chatter::default(),
             input: Input::default(),
@@ -185,14 +182,16 @@ impl Model {
 
     /// When the state will stop being `Unsettled`, if no more comes.
     pub fn settles_at(&self) -> Millis {
-        let time = match self.current_kind() {
-            PromptKind::Empty if self.saved_prompt.is_empty() => return self.unsettled_until,
-            PromptKind::Empty => return self.saved_at + self.wire_margin + SETTLING_TIME,
-            PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket => SHORT_SETTLING_TIME,
-            PromptKind::Countdown => COUNTDOWN_TIME,
-            _ => SETTLING_TIME,
+        let (since, time) = match self.current_kind() {
+            PromptKind::Empty if self.saved_prompt.is_empty() => (self.activity.progress_at, SETTLING_TIME),
+            PromptKind::Empty => (self.saved_at, SETTLING_TIME),
+            PromptKind::Shell | PromptKind::NamedShell | PromptKind::AngleBracket => {
+                (self.changed_at, SHORT_SETTLING_TIME)
+            }
+            PromptKind::Countdown => (self.changed_at, COUNTDOWN_TIME),
+            _ => (self.changed_at, SETTLING_TIME),
         };
-        self.changed_at + self.wire_margin + time
+        since + self.wire_margin + time
     }
 
     /// The current line, or if that is empty, the saved prompt. It has no spaces at its end.

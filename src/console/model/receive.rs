@@ -158,7 +158,7 @@ impl Model {
             (self.saved_prompt, self.saved_at) = (self.prompt_at_the_start(line).to_vec(), now);
         }
         if self.chatter.note_line(line) {
-            (self.activity.progress_at, self.unsettled_until) = (now, now + self.wire_margin + SETTLING_TIME);
+            self.activity.progress_at = now;
         }
     }
 
