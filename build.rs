@@ -33,8 +33,7 @@ const CONSOLE_PROBE: &str = "src/console/keys/probe.sh";
 
 pub struct Minified {
     pub functions: Vec<Function>,
-    /// Here `calls` has the functions whose bodies were put in.
-    pub fragments: Vec<Function>,
+    pub fragments: Vec<Fragment>,
     /// Each variable's name, and what it has become.
     pub variables: Vec<(String, String)>,
 }
@@ -47,6 +46,14 @@ pub struct Function {
     pub calls: Vec<u8>,
 }
 
+pub struct Fragment {
+    pub name: String,
+    /// On one line, with a `{}` for each placeholder.
+    pub body: String,
+    /// The names of the functions whose bodies were put in.
+    pub inlined: Vec<String>,
+}
+
 fn main() {
     println!("cargo::rerun-if-changed={FOLDER}");
     println!("cargo::rerun-if-changed={CONSOLE_PROBE}");
@@ -56,7 +63,7 @@ fn main() {
     let left_out: String = files().filter(|file| !is_built(file)).collect();
     let (mut variants, mut rows, mut calls) = (String::new(), String::new(), Vec::new());
     for (index, function) in functions.iter().enumerate() {
-        let is_inlined = fragments.iter().any(|fragment| fragment.calls.contains(&(index as u8)));
+        let is_inlined = fragments.iter().any(|fragment| fragment.inlined.contains(&function.name));
         if !is_inlined {
             write!(variants, "{} = {index}, ", function.name).unwrap();
         }
@@ -68,7 +75,7 @@ fn main() {
         calls.push(u8::MAX);
     }
     let mut rules = String::new();
-    for Function { name, body, .. } in fragments {
+    for Fragment { name, body, .. } in fragments {
         write!(rules, "({name}) => {{ {body:?} }}; ").unwrap();
     }
     let code = format!(
@@ -144,9 +151,9 @@ pub fn minify(source: &str) -> Result<Minified, String> {
         if let Some(called) = functions.iter().find(|function| renamed.contains(&&*function.name)) {
             return Err(format!("{name} calls {}, which may not be defined", called.name));
         }
-        let inlined = functions.iter().enumerate().filter(|(_, function)| lines.contains(&&*function.name));
-        let calls = inlined.map(|(at, _)| at as u8).collect();
-        fragments.push(Function { name: name.to_string(), body: with_placeholders(&body), calls });
+        let mut inlined: Vec<_> = functions.iter().map(|function| function.name.clone()).collect();
+        inlined.retain(|name| lines.contains(&name.as_str()));
+        fragments.push(Fragment { name: name.to_string(), body: with_placeholders(&body), inlined });
     }
     Ok(Minified { functions, fragments, variables })
 }
