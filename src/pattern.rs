@@ -31,7 +31,7 @@ pub fn matches(mut pattern: &[u8], mut name: &[u8]) -> bool {
 }
 
 fn first_character(text: &[u8]) -> (&[u8], &[u8]) {
-    // U+0080 to U+009F are not printable.
+    // `printable_length` leaves out the controls U+0080 to U+009F, but each is one character too.
     let least = if matches!(text, [0xc2, 0x80..=0xbf, ..]) { 2 } else { 1 };
     text.split_at(text::printable_length(text).max(least).min(text.len()))
 }

@@ -49,7 +49,7 @@ pub fn log_in(session: &mut Session, user: &[u8]) -> Result {
     outcome.and(session.record(history.redactor.held()))
 }
 
-/// Logs in, unless a shell is there already.
+/// Like `log_in`, with a password that the caller has. Only `compat` calls it.
 pub fn log_in_with(link: &mut dyn Link, user: &[u8], password: &[u8]) -> Result {
     let mut history = History::new(link, true);
     let mut console = Console::new(link, &mut history);

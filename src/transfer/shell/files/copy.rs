@@ -17,6 +17,7 @@ use crate::transfer::steps::Copied;
 use crate::transfer::{local, names};
 use crate::{fail, path, pattern, text};
 
+/// A put by itself, with no report. Only `compat` calls this and `take`; the program uses `copy_all`.
 pub fn put(link: &mut dyn Link, local: &[u8], remote: &[u8]) -> Result<Meter> {
     let mut meter = Meter::start(0, link.settings());
     Agent::with(link, &mut |agent| put_with(agent, local, remote, &mut meter).map(drop))?;
