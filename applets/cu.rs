@@ -178,10 +178,7 @@ impl Search<'_> {
     /// Decides what the operand is. In order: a path or an address, a phone number, a system, a number that starts
     /// with a dial code, a device in /dev, and a system of `fallback_system`.
     fn operand(&mut self, operand: &[u8]) -> Result<Target> {
-        // A colon or a `|` rules out a remote entry, since those separate its fields and its names.
-        if operand.contains(&b'/')
-            || line::is_network_name(operand) && operand.iter().any(|byte| b":|".contains(byte))
-        {
+        if line::is_path_or_address(operand) {
             if self.request.has(Opt::Line) {
                 let advice = self.request.stray_operand_advice().unwrap_or("see --help");
                 fail!(Usage, "{}: -l has named a line already; {}", operand, advice);

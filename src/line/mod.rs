@@ -23,7 +23,7 @@ mod socket;
 mod telnet;
 mod transport;
 
-pub use name::is_network_name;
+pub use name::{is_network_name, is_path_or_address};
 pub use open_line::Line;
 pub use serial::{holder, is_standard_speed, looks_like_a_speed};
 pub use transport::Wiring;

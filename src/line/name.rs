@@ -49,6 +49,13 @@ pub fn is_network_name(name: &[u8]) -> bool {
     !matches!(Name::of(name), Name::Device)
 }
 
+/// Whether a word must be a line's name, and cannot be a system's. A colon or a `|` rules out a remote entry, since
+/// those separate its fields and its names.
+#[inline(always)]
+pub fn is_path_or_address(word: &[u8]) -> bool {
+    word.contains(&b'/') || is_network_name(word) && word.iter().any(|byte| b":|".contains(byte))
+}
+
 /// Adds the `/dev/` that a device's name may lack. Other names stay as they are.
 #[inline(always)]
 pub(crate) fn full_name(name: &[u8]) -> Vec<u8> {

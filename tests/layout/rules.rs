@@ -52,10 +52,7 @@ fn the_transfers_have_their_time_constants_in_one_table() {
 /// The kinds' types are private to `line`, so only their names could give them away.
 #[test]
 fn only_line_knows_the_kinds_of_line() {
-    let mut users =
-        users_of(&["is_network_name", "(\"tcp:", "(\"telnet:", "(\"rfc2217:", "(\"unix:", "(\"|{"]);
-    // cu's operand is either a line or a system, which it must tell before it has a line.
-    users.retain(|module| *module != ["cu"]);
+    let users = users_of(&["is_network_name", "(\"tcp:", "(\"telnet:", "(\"rfc2217:", "(\"unix:", "(\"|{"]);
     assert_only_in("line", users);
 }
 
