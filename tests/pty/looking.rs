@@ -54,6 +54,15 @@ fn a_boot_loader_gets_no_return() {
 }
 
 #[test]
+fn an_abandoned_agent_that_replies_during_the_echo_test_gets_the_probe() {
+    let mut cu = Setup::cu(&["--run", "true"]).start();
+    // The space goes into the piece that the agent was reading, and then that read times out.
+    cu.line.expect(" ");
+    cu.line.send("N1234abcd=13 !sN1234abcd=13 !sN1234abcd=\r\n");
+    cu.line.until("#no-frills:quit");
+}
+
+#[test]
 fn a_program_at_work_gets_a_few_harmless_bytes_and_is_not_interrupted() {
     let mut shell = Shell::sh();
     shell.console.master.send("echo $((6 * 7)); cat >typed; echo status=$?\r");

@@ -1,6 +1,8 @@
 //! How received bytes change the model.
 
-use super::{CursorQuery, Echo, FarEnd, KeyReader, LastInput, Model, SHORT_SETTLING_TIME, ShellKind};
+use super::{
+    CursorQuery, Echo, FarEnd, KeyReader, LastInput, Leftover, Model, SHORT_SETTLING_TIME, ShellKind,
+};
 use crate::console::boot_signs::INTERRUPT_MARK;
 use crate::console::plain_text::Event;
 use crate::console::prompt_kind::PromptKind;
@@ -137,6 +139,9 @@ impl Model {
 
     /// For a line that is no chatter. The rules for the saved prompt are at the head of `mod.rs`.
     fn take_finished_line(&mut self, line: &[u8], now: Millis) {
+        // The space of an echo test counts too: an agent that was reading a piece takes it, and then gives up.
+        let has_typed =
+            !matches!(self.input.last, LastInput::Nothing) || self.input.leftover != Leftover::Nothing;
         self.note_cursor_answer();
         self.note_erased();
         self.read_reaction(line);
@@ -147,7 +152,7 @@ impl Model {
             self.saved_prompt.clear();
         }
         let kind = self.user_prompts.classify(line);
-        if kind == PromptKind::Agent && matches!(self.input.last, LastInput::Nothing) {
+        if kind == PromptKind::Agent && !has_typed {
             // We did not ask for this reply, so it is the last of an earlier action. That action's command has
             // ended, and a question that it printed is no longer open.
             self.saved_prompt.clear();
