@@ -1,6 +1,6 @@
 //! `--pipe`.
 
-use crate::rig::piping::{round_trip, router, within, works};
+use crate::rig::piping::{round_trip, round_trip_with_warnings, router, within, works};
 use crate::rig::*;
 use std::time::Duration;
 
@@ -38,7 +38,7 @@ fn it_works_with_printable_text_alone() {
 fn the_streams_are_exact_through_noise_and_none_of_them_runs() {
     noise::mostly_succeeds(20, |seed| {
         let shell = router(&["sh"], if seed % 2 == 0 { &["stty"] } else { &[] });
-        round_trip(&shell, &noise::dangerous_data(seed, 400), &["-s", "460800"], |setup| {
+        round_trip_with_warnings(&shell, &noise::dangerous_data(seed, 400), &["-s", "460800"], |setup| {
             let (outward, inward) = (noise::faults(seed, 18_000), noise::faults(seed + 100, 25_000));
             Wire::new(&setup.line.master, &shell.console.master, None, outward, inward)
         });

@@ -17,6 +17,14 @@ pub fn find(haystack: &[u8], needle: impl AsRef<[u8]>) -> Option<usize> {
     haystack.windows(needle.len()).position(|window| window == needle)
 }
 
+/// Unlike `assert_eq!`, it shows only what is near the first difference.
+#[track_caller]
+pub fn assert_same_bytes(got: &[u8], wanted: &[u8]) {
+    let at = got.iter().zip(wanted).take_while(|(got, wanted)| got == wanted).count();
+    let near = |all: &[u8]| all[at.saturating_sub(40)..all.len().min(at + 200)].escape_ascii().to_string();
+    assert!(got == wanted, "byte {at} differs: expected \"{}\", got \"{}\"", near(wanted), near(got));
+}
+
 /// Waits for a condition that no descriptor announces, such as a file's contents.
 #[track_caller]
 pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
@@ -72,6 +80,10 @@ impl End {
     fn ready(&self, event: PollFlags, within: Duration) -> bool {
         let within = Timespec::try_from(within).unwrap();
         poll(&mut [PollFd::new(self.file(), event)], Some(&within)) != Ok(0)
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.ready(PollFlags::OUT, Duration::ZERO)
     }
 
     /// Sends as much as the other side takes before it stops for `within`, and returns the count.
@@ -158,11 +170,7 @@ impl End {
             self.fill_or_fail(Instant::now() + self.patience, &bytes[..bytes.len().min(2000)]);
         }
         let got: Vec<u8> = self.unread.drain(..bytes.len().min(self.unread.len())).collect();
-        if let Some(at) = got.iter().zip(bytes).position(|(got, wanted)| got != wanted) {
-            let near =
-                |all: &[u8]| all[at.saturating_sub(40)..all.len().min(at + 200)].escape_ascii().to_string();
-            panic!("byte {at} differs: expected \"{}\", got \"{}\"", near(bytes), near(&got));
-        }
+        assert_same_bytes(&got, bytes);
     }
 
     /// Whatever has come, waiting up to `within` if that is nothing.

@@ -26,7 +26,7 @@ mod wire;
 
 pub use board::Board;
 pub use cost::{below, best_of_three};
-pub use end::{End, PATIENCE, Pty, find, pipe, wait_until};
+pub use end::{End, PATIENCE, Pty, assert_same_bytes, find, pipe, wait_until};
 pub use launch::{Outcome, Rig, Setup, binary, on_terminal, program};
 pub use random::Random;
 pub use scratch::Scratch;

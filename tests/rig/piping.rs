@@ -1,6 +1,6 @@
 //! What `--pipe` must do in any shell.
 
-use super::{Outcome, Random, Setup, Shell, Wire, noise, wait_until};
+use super::{Outcome, Random, Setup, Shell, Wire, assert_same_bytes, find, noise, wait_until};
 
 /// What `--pipe` needs beyond `Shell::ROUTER_TOOLS`, and what the commands of these tests run.
 pub const TOOLS: &[&str] = &["mkfifo", "tr", "printf", "tee", "touch", "sleep", "flock", "yes"];
@@ -18,17 +18,34 @@ pub fn within(pipeline: &str, options: &[&str]) -> Setup {
 /// Sends `data` to a command that gives it back on both of its outputs. `connect` makes the wire.
 #[track_caller]
 pub fn round_trip(shell: &Shell, data: &[u8], options: &[&str], connect: impl Fn(&Setup) -> Wire) {
+    assert_eq!(round_trip_with_warnings(shell, data, options, connect), "");
+}
+
+/// The same, for a wire that cu may warn of. Returns the warnings, which share standard error with the data.
+#[track_caller]
+pub fn round_trip_with_warnings(
+    shell: &Shell,
+    data: &[u8],
+    options: &[&str],
+    connect: impl Fn(&Setup) -> Wire,
+) -> String {
     let command = "echo >>runs; tee copy; cat copy >&2; rm copy; exit 9";
     let setup = within(r#"cat in | "$@" >out 2>err"#, &["--quiet", "--pipe", command]).args(options);
     setup.home.write("in", data);
     shell.home.write("runs", "");
     let _wire = connect(&setup);
     let Outcome { status, .. } = setup.run();
-    let errors = setup.home.read("err");
+    let mut errors = setup.home.read("err");
     assert_eq!(status, Some(9), "{}", errors[errors.len().saturating_sub(200)..].escape_ascii());
-    assert!(setup.home.read("out") == data && errors == data);
+    let mut warnings = Vec::new();
+    while let Some(start) = find(&errors, "cu: ") {
+        warnings.extend(errors.drain(start..=start + find(&errors[start..], "\n").unwrap()));
+    }
+    assert_same_bytes(&setup.home.read("out"), data);
+    assert_same_bytes(&errors, data);
     assert_eq!(shell.home.read("runs"), b"\n");
     std::fs::remove_file(shell.home.join("runs")).unwrap();
+    String::from_utf8(warnings).unwrap()
 }
 
 pub fn works(shell: &mut Shell) {
