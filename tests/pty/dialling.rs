@@ -78,7 +78,7 @@ fn a_modem_that_keeps_to_digits_is_still_understood() {
 
 #[test]
 fn a_service_code_is_dialled_as_it_is() {
-    for mut rig in callers("hayes", "*99***1#").map(Setup::start) {
+    for mut rig in callers("hayes", "*99***1#").into_iter().map(Setup::start) {
         PLAIN.is_dialled(&mut rig.line, "ATDT*99***1#\r");
     }
 }
@@ -112,7 +112,7 @@ fn a_slip_on_the_command_line_is_not_dialled() {
 #[test]
 fn hayes_modems_of_every_habit_hand_over_to_a_shell() {
     for (echoes, uses_digits) in [(true, false), (false, false), (true, true), (false, true)] {
-        for mut rig in callers("hayes", "9w555-1212=3*4").map(Setup::start) {
+        for mut rig in callers("hayes", "9w555-1212=3*4").into_iter().map(Setup::start) {
             let modem = Hayes { echoes, uses_digits };
             modem.is_dialled(&mut rig.line, "ATDT9W5551212W3W4\r");
             PLAIN.says(&rig.line, "RING", "2");
@@ -124,7 +124,7 @@ fn hayes_modems_of_every_habit_hand_over_to_a_shell() {
 
 #[test]
 fn a_ventel_hands_over_to_a_shell() {
-    for mut rig in callers("ventel", "9w5=1%").map(Setup::start) {
+    for mut rig in callers("ventel", "9w5=1%").into_iter().map(Setup::start) {
         ventel_is_dialled(&mut rig.line, "9&5&1%\r");
         rig.line.send("ONLINE!\r\n");
         reaches_a_shell(rig);

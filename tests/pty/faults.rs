@@ -225,10 +225,9 @@ fn try_one(state: State, fault: Fault) {
         assert_eq!(status, expected, "{}", rig.screen.rest().escape_ascii());
         rig.left_no_trace();
     }
-    assert!(
-        scene.child.is_none_or(|child| rustix::process::test_kill_process(child).is_err()),
-        "a child was left"
-    );
+    wait_until("no child is left", || {
+        scene.child.is_none_or(|child| rustix::process::test_kill_process(child).is_err())
+    });
     assert!(
         rig.home.names().iter().all(|name| ["big", "log", "new", "old"].contains(&name.as_str())),
         "{:?}",

@@ -98,7 +98,11 @@ fn a_slow_record_holds_the_line_back_and_gets_every_byte() {
 fn a_stalled_record_lets_the_user_leave_and_counts_what_it_drops() {
     let setup = Setup::cu(&["--record=fifo"]);
     let (mut record, mut cu) = (fifo(&setup, "fifo"), setup.connect());
-    send_until_held_back(&mut cu, &[b'x'; 200_000]);
+    // A cu that merely has not run yet holds the line back too.
+    wait_until("the FIFO is full", || {
+        send_until_held_back(&mut cu, &[b'x'; 200_000]);
+        !record.has_room()
+    });
     cu.leave();
     let shown = cu.screen.see("fifo is stalled: ").matches('x').count();
     let dropped: usize = cu.screen.see(" bytes were dropped, not recorded").parse().unwrap();

@@ -155,6 +155,8 @@ fn a_take_is_not_written_through_a_link_that_a_tree_has_brought() {
         "tree",
         "--send",
         "off",
+        "--expect",
+        "cut",
         "--uboot",
         "--take",
         "0x100+8",
@@ -164,7 +166,9 @@ fn a_take_is_not_written_through_a_link_that_a_tree_has_brought() {
     let mut cu = Setup::cu(&words).start();
     let wire = Wire::clean(&cu.line, &shell.console.master);
     cu.screen.see("transferred");
+    cu.screen.see("off");
     drop(wire);
+    cu.line.send("cut\r\n");
     for _ in 0..3 {
         cu.line.until("\x03");
         cu.line.send("<INTERRUPT>\r\n=> ");
