@@ -1,6 +1,7 @@
 //! What reaches the chips. A boot is slow, so each test goes through several cases.
 
 use crate::guest::Guest;
+use crate::machine::connected_in_background;
 
 #[test]
 fn the_16550_gets_speed_format_break_and_signals() {
@@ -52,7 +53,8 @@ fn the_16550_gets_speed_format_break_and_signals() {
     assert_eq!(guest.signals(), [3]);
 
     // A second cu is refused before its open could raise the signals.
-    guest.start("cu -l ttyS1 --no-dtr --no-rts --expect end & sleep 2; cu -l ttyS1");
+    let first = connected_in_background("cu -l ttyS1 --no-dtr --no-rts --expect end");
+    guest.start(&format!("{first}; cu -l ttyS1"));
     assert!(guest.exits(3).contains("in use"));
     assert_eq!(guest.signals().last(), Some(&0));
 }

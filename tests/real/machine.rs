@@ -18,6 +18,11 @@ pub fn prepared(name: &str) -> PathBuf {
     path
 }
 
+/// A guest's command that starts `cu` in the background, and waits until it has connected. Its messages go to `said`.
+pub fn connected_in_background(cu: &str) -> String {
+    format!(": >said; {cu} 2>said & until grep -q connected said; do :; done")
+}
+
 /// An initramfs, in cpio's "newc" format.
 #[derive(Default)]
 pub struct Image(Vec<u8>);

@@ -217,7 +217,8 @@ fn another_user_gets_no_turn() {
     machine.console.see(PROMPT);
     let script = "cu -l ttyS1 --send x --linger=0 --timeout=5";
     machine.console.send(format!(
-        "cu -l ttyS1 --share --stay </dev/null & sleep 2; su other -c '{script}'; other=$?; {script}; echo statuses=$other,$?.\r"
+        "cu -l ttyS1 --share --stay </dev/null & until grep -q @ /proc/net/unix; do :; done; \
+         su other -c '{script}'; other=$?; {script}; echo statuses=$other,$?.\r"
     ));
     machine.console.see("statuses=$");
     machine.console.see("statuses=");

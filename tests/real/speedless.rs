@@ -1,6 +1,6 @@
 //! Drivers that have no speed, and cdc-acm.
 
-use crate::machine::{Image, Machine, prepared};
+use crate::machine::{Image, Machine, connected_in_background, prepared};
 use crate::rig::*;
 use std::os::unix::net::UnixStream;
 
@@ -48,6 +48,12 @@ fn succeeds(machine: &mut Machine, command: &str, meanwhile: impl FnOnce()) -> S
     shown
 }
 
+/// Runs `talker` once `listener` has its line open.
+fn both_succeed(machine: &mut Machine, listener: &str, talker: &str) {
+    let command = format!("({}; {talker} && wait $! && cat said)", connected_in_background(listener));
+    succeeds(machine, &command, || {});
+}
+
 #[test]
 fn a_mobile_modem_a_virtual_console_a_gadget_and_cdc_acm_all_work() {
     let mut machine = boot();
@@ -63,14 +69,10 @@ fn a_mobile_modem_a_virtual_console_a_gadget_and_cdc_acm_all_work() {
     // The gadget's port and cdc-acm are the two ends of one cable.
     for (one, other) in [("ttyGS0", "ttyACM0"), ("ttyACM0", "ttyGS0")] {
         let listener = format!("cu -l {one} --expect ping --send pong --linger=200");
-        succeeds(
-            &mut machine,
-            &format!("({listener} & sleep 1; cu -l {other} --send ping --expect pong && wait $!)"),
-            || {},
-        );
+        both_succeed(&mut machine, &listener, &format!("cu -l {other} --send ping --expect pong"));
     }
     // With each pause as long as a whole buffer, this would take more than a minute.
     let paced =
         format!("cu -l ttyACM0 -s 9600 --chardelay=1 --duration=20 --linger=0 --send {}end", "x".repeat(100));
-    succeeds(&mut machine, &format!("(cu -l ttyGS0 --expect end & sleep 1; {paced} && wait $!)"), || {});
+    both_succeed(&mut machine, "cu -l ttyGS0 --expect end", &paced);
 }
