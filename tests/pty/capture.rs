@@ -89,6 +89,16 @@ fn a_silent_command_that_ignores_the_interrupt_is_said_to_be_still_running() {
 }
 
 #[test]
+fn the_keys_that_hurry_a_slow_agent_are_no_command_at_the_prompt() {
+    let mut shell = Shell::sh();
+    shell.home.write("bin/rm", "#!/bin/sh\nsleep 1.5; PATH=${PATH#*:} exec rm \"$@\"");
+    // Without flow control, ^Q reaches the shell.
+    shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH; stty -ixon");
+    let words = ["--fail-on", "not found", "--capture", "true", "--run", "echo ok"];
+    assert_eq!(Setup::cu(&words).run_against(&shell).succeeded(), "ok\n");
+}
+
+#[test]
 fn input_that_a_capture_leaves_unread_gets_a_warning() {
     let setup = piping::within(r#""$@" <new"#, &["--capture", "cat >config"]).file("new", "text");
     let outcome = setup.run_against(&Shell::sh());

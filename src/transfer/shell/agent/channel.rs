@@ -93,6 +93,12 @@ impl<'a> Channel<'a> {
         if self.settings().on(Var::Printable) { Ok(()) } else { self.write(keys) }
     }
 
+    /// Types ^Q, which undoes a stray ^S. A terminal without flow control passes it on, perhaps to a prompt, so it
+    /// stands in a comment. That `#` also takes the effect of a stray ^V.
+    pub(super) fn resume_output(&mut self) -> Result {
+        self.write_controls(b"#\x11")
+    }
+
     /// How long `count` bytes take to leave. A server does not tell its port's speed, so there it is measured.
     pub(super) fn sending_time(&self, count: usize) -> Millis {
         self.settings().sending_time(count).max(if self.is_behind_server {

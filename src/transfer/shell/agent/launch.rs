@@ -75,8 +75,7 @@ pub fn launch(channel: &mut Channel, script: &[u8], scope: Scope) -> Result {
 /// Gets the shell back to its prompt. Two unequal lines end a loader that is still in `read`, and the token
 /// ends an agent.
 fn abandon(channel: &mut Channel) -> Result {
-    // ^Q undoes a stray ^S.
-    channel.write_controls(b"\x11")?;
+    channel.resume_output()?;
     channel.write(&text!("\n{}\n#\n", ABORT_TOKEN))
 }
 
@@ -118,9 +117,9 @@ fn try_once(
     }
     if scope == Scope::Login && !matches!(reply, Reply::Intact(_)) {
         // Noise may have joined the two copies, so that the loader waits for another line. It gets two unequal
-        // comments, after a ^Q for any stray ^S.
-        channel.write_controls(b"\x11")?;
-        channel.write(b"#\n##\n")?;
+        // comments.
+        channel.resume_output()?;
+        channel.write(b"#\n###\n")?;
         reply = channel.reply(give_up_at, Wait::ToDeadline)?;
     }
     match reply {

@@ -132,8 +132,8 @@ impl Agent<'_> {
         let count = self.send_request(Request::exit())?;
         if self.answer(count)?.is_none() {
             // The token ends the loop without a request. If only the "bye" was lost, it is a comment at the
-            // prompt. ^Q undoes a stray ^S.
-            self.channel.write_controls(b"\x11")?;
+            // prompt.
+            self.channel.resume_output()?;
             self.channel.write(&text!("\n{}\n{}\n", ABORT_TOKEN, ABORT_TOKEN))?;
             self.set_shutdown_deadline();
             self.answer(count)?;
