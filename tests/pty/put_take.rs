@@ -198,6 +198,32 @@ fn a_line_lost_halfway_leaves_the_old_target_and_the_next_run_recovers() {
 }
 
 #[test]
+fn the_next_run_also_recovers_if_the_line_was_lost_within_a_request() {
+    let mut shell = Shell::sh();
+    let setup = Setup::cu(&["--put", "file", "--no-compress"]).file("file", &"text\n".repeat(100_000));
+    let (mut sent, mut is_cut, (repeated, was_repeated)) = (0, false, std::sync::mpsc::channel());
+    let outward: Tamper = Box::new(move |bytes| {
+        sent += bytes.len();
+        if is_cut {
+            bytes.clear();
+            // cu has had no answer, and repeats the request.
+            let _ = repeated.send(());
+        } else if let Some(at) = find(bytes, "\n#").filter(|_| sent > 50_000) {
+            bytes.truncate(at + 6);
+            is_cut = true;
+        }
+    });
+    let mut cu = setup.start();
+    let wire = Wire::new(&cu.line, &shell.console.master, None, outward, Box::new(|_| {}));
+    was_repeated.recv_timeout(PATIENCE).unwrap();
+    drop(wire);
+    cu.line.close();
+    cu.exits(4);
+    Setup::cu(&["--put", "file"]).file("file", "new").run_against(&shell).succeeded();
+    shell.is_as_it_was();
+}
+
+#[test]
 fn without_a_shell_it_says_so_and_points_to_other_ways() {
     for (reply, timeout, cause) in
         [("\r\nPassword: ", "3", "this is a login prompt"), ("", "1", "may be a login prompt")]

@@ -173,7 +173,7 @@ fn a_put_stops_at_once_and_types_nothing_at_what_comes_up() {
                     let typed = typed_after_a_reset(tools, ["--put", "file"], prompt);
                     // The wire takes 3456 bytes in 0.3 s.
                     assert!(typed.len() <= 3456, "{prompt}: {}", typed.len());
-                    assert!(find(&typed, "no-frills").is_none() && !typed.ends_with(b"\n \n"), "{prompt}");
+                    assert!(find(&typed, "no-frills").is_none() && !typed.ends_with(b"\n   \n"), "{prompt}");
                 });
             }
         }

@@ -250,7 +250,7 @@ impl<'a> Channel<'a> {
         self.restart.monitor.note_keepalive();
         // ^Q undoes a stray ^S.
         let resume = if self.settings().on(Var::Printable) { "" } else { "\x11" };
-        self.write_unchecked(&text!("{}{}\n \n", self.activity.abort_keys(), resume))
+        self.write_unchecked(&text!("{}{}\n   \n", self.activity.abort_keys(), resume))
     }
 
     /// Writes without the check of `write`. The caller must be watching for stray output itself.

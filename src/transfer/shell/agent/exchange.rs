@@ -159,6 +159,7 @@ impl Agent<'_> {
         if command.len() > MAX_SCRIPT {
             return Err(self.error(b"the name is too long for a terminal's line"));
         }
+        debug_assert!(!text::contains(&command, b"   "), "the agent would take it for a keepalive");
         let mut lines = text!("\n");
         if command.len() >= LONG_COMMAND && self.tools.can_check_scripts() {
             append!(&mut lines, "#){}\n", command);

@@ -3,7 +3,7 @@
 #
 #   request     "#NONCE)NUMBER COMMAND", twice, on two lines. It runs only if they are equal.
 #   script      "#)TEXT", once. It is only stored. A later request with its checksum runs it.
-#   keepalive   a line that starts with a space. It gets the last reply again.
+#   keepalive   a line with three spaces in a row. It gets the last reply again.
 #   quit        any line that holds "#no-frills:quit". It ends the loop, and needs no nonce.
 #   reply       "NUMBER TEXT", framed as launch.sh says. An error's TEXT is "!", a code letter, and a message.
 #
@@ -46,11 +46,11 @@ serve() {
 		IFS= $line_reader line && failed_reads= || failed_reads=$failed_reads.
 		case $line in
 		*#no-frills:quit*) break ;;
-		'#)'*) script=${line#??} ;;
 		# A keepalive. The next no-frills also sends such a line when it looks for a prompt
 		# (console/keys/shell.rs). The answer shows it that an abandoned agent has the terminal, and no password
-		# prompt.
-		' '*) echo "$last_reply" ;;
+		# prompt. The spaces count anywhere, as they may follow the start of a request that was cut off.
+		*'   '*) echo "$last_reply" ;;
+		'#)'*) script=${line#??} ;;
 		"#$_nonce)"*) [ "$line" = "$previous" ] || continue
 			line=${line#*')'}
 			# A repeated request gets the last reply again, and is not run again.

@@ -36,7 +36,7 @@ impl Shell {
             let is_second_copy = line == std::mem::replace(&mut previous, line.clone());
             if line.contains("#no-frills:quit") {
                 break;
-            } else if line.starts_with(' ') {
+            } else if line.contains("   ") {
                 self.echo(&self.get("last_reply"));
             } else if let Some(script) = line.strip_prefix("#)") {
                 self.set("script", script);
