@@ -138,12 +138,32 @@ fn by_path(port: &[u8]) -> Option<Vec<u8>> {
     links_to(port, "by-path").into_iter().min_by_key(Vec::len)
 }
 
-/// The by-path name under which to reopen this very adapter, if its present name could go to an identical one. That
-/// is so if it has a twin, or has no serial number and so may get a twin at any time.
-pub(crate) fn by_path_if_ambiguous(line: &[u8]) -> Option<Vec<u8>> {
+/// Where a USB port is plugged in: its number within the adapter, and its path in sysfs less its name, which changes.
+/// udev's by-path links tell the same, but a router or a rescue image has none.
+fn socket_of(port: &[u8]) -> Vec<u8> {
+    let mut socket = contents(&attribute(port, "device/port_number"));
+    // The first link has the path, or in the deprecated layout of sysfs, the second.
+    for link in [under_root(&text!("/sys/class/tty/{}", port)), attribute(port, "device")] {
+        for part in text::parts(&fs::read_link(&link).unwrap_or_default(), b"/").filter(|part| *part != port)
+        {
+            append!(&mut socket, "/{}", part);
+        }
+    }
+    socket
+}
+
+/// The socket in which this very adapter must return, if its present name could go to an identical one. That is so
+/// if it has a twin, or has no serial number and so may get a twin at any time. An `earlier` result is kept, since
+/// the twin that made it necessary may be unplugged just now.
+pub(crate) fn socket_if_ambiguous(line: &[u8], earlier: Option<Vec<u8>>) -> Option<Vec<u8>> {
     let port = usb_names().into_iter().find(|port| fs::is_same_file(&device(port), line))?;
-    Adapter::of(&port).filter(|adapter| adapter.read("serial").is_empty() || adapter.has_twin())?;
-    by_path(&port)
+    let (adapter, socket) = (Adapter::of(&port)?, Some(socket_of(&port)));
+    if socket == earlier || adapter.read("serial").is_empty() || adapter.has_twin() { socket } else { None }
+}
+
+/// The device that is in `socket` now.
+pub(crate) fn port_in(socket: &[u8]) -> Option<Vec<u8>> {
+    usb_names().iter().find(|port| socket_of(port) == socket).map(|port| device(port))
 }
 
 /// Appends a text line for each port: its path, driver, product, serial number, stable links and holder.

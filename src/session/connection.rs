@@ -52,9 +52,9 @@ pub struct Connection {
     wiring: Wiring,
     /// The names under which a missing line may return. An entry of the remote file may list several.
     candidates: Vec<Vec<u8>>,
-    /// For a USB adapter whose serial number is missing or not unique, its link in /dev/serial/by-path. That replaces
-    /// the candidates, since after a replug its ttyUSB number may go to a twin.
-    by_path_name: Optional<Vec<u8>, { Feature::Ports.slots() }>,
+    /// For a USB adapter whose serial number is missing or not unique, where it is plugged in. That replaces the
+    /// candidates, since after a replug its ttyUSB number may go to a twin.
+    usb_socket: Optional<Vec<u8>, { Feature::Ports.slots() }>,
     retries: Retries,
     /// Sent each time the line opens.
     greeting: Vec<u8>,
@@ -75,7 +75,7 @@ impl Connection {
             absolute_name: Vec::new(),
             wiring: Wiring::default(),
             candidates,
-            by_path_name: Optional::default(),
+            usb_socket: Optional::default(),
             retries: Retries::default(),
             greeting,
             is_call,
@@ -149,9 +149,8 @@ impl Connection {
     fn set_open(&mut self, line: Line) -> State {
         self.absolute_name = line::absolute_name(&line.path);
         if Feature::Ports.is_built() {
-            // A name from before is kept, since the twin that made it necessary may be unplugged just now.
-            let earlier = self.by_path_name.set(None).filter(|name| *name == line.path);
-            self.by_path_name.set(earlier.or_else(|| ports::by_path_if_ambiguous(&line.path)));
+            let earlier = self.usb_socket.set(None);
+            self.usb_socket.set(ports::socket_if_ambiguous(&line.path, earlier));
         }
         self.retries.note_connection();
         std::mem::replace(&mut self.state, State::Open(line, Owner::Relay))
@@ -225,8 +224,9 @@ impl Connection {
         if is_any_port {
             self.candidates = ports::first_usb_port().into_iter().gather();
         }
-        let names = match self.by_path_name.as_ref() {
-            Some(name) => std::slice::from_ref(name),
+        let in_socket = self.usb_socket.as_ref().map(|socket| ports::port_in(socket));
+        let names = match &in_socket {
+            Some(port) => port.as_slice(),
             None if waiting.is_taking_back => std::slice::from_ref(&self.absolute_name),
             None => &self.candidates,
         };
@@ -237,7 +237,7 @@ impl Connection {
             note!("[found {}]", line.path);
         }
         // Where there was a choice, messages name the device that has come. Otherwise they keep the user's spelling.
-        if self.candidates.len() > 1 || self.by_path_name.as_ref().is_some() || is_any_port {
+        if self.candidates.len() > 1 || self.usb_socket.as_ref().is_some() || is_any_port {
             self.path = line.path.clone();
         }
         self.set_open(line);

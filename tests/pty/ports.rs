@@ -158,6 +158,35 @@ fn an_adapter_without_a_serial_number_is_not_taken_for_a_twin_that_came_later() 
     ours.master.expect("hello");
 }
 
+/// One port of an adapter that has two and no serial number, as today's kernels show it where no udev runs.
+fn plug_in_without_udev(home: &Scratch, name: &str, socket: u32, number: u32) -> Pty {
+    let (board, port) = (Pty::raw(), format!("devices/usb1/1-{socket}/1-{socket}:1.0/{name}"));
+    home.write(format!("sys/devices/usb1/1-{socket}/idVendor"), "9710\n");
+    home.write(format!("sys/{port}/port_number"), format!("{number}\n"));
+    for folder in ["dev", "sys/class/tty", &format!("sys/{port}/tty/{name}")] {
+        create_dir_all(home.join(folder)).unwrap();
+    }
+    symlink(format!("../../../{name}"), home.join(format!("sys/{port}/tty/{name}/device"))).unwrap();
+    symlink(format!("../../{port}/tty/{name}"), home.join("sys/class/tty").join(name)).unwrap();
+    symlink(&board.path, home.join("dev").join(name)).unwrap();
+    board
+}
+
+#[test]
+fn the_socket_is_known_without_udev() {
+    let setup = Setup::new(&["cu", "-l", "./dev/ttyUSB0", "--reconnect"]);
+    let ours = plug_in_without_udev(&setup.home, "ttyUSB0", 1, 1);
+    let mut cu = setup.connect();
+    ["sys", "dev"].iter().for_each(|folder| std::fs::remove_dir_all(cu.home.join(folder)).unwrap());
+    drop(ours);
+    cu.screen.see("[waiting");
+    let _twin = plug_in_without_udev(&cu.home, "ttyUSB0", 2, 1);
+    let _neighbour = plug_in_without_udev(&cu.home, "ttyUSB1", 1, 0);
+    let mut ours = plug_in_without_udev(&cu.home, "ttyUSB2", 1, 1);
+    cu.keyboard.send("hello");
+    ours.master.expect("hello");
+}
+
 #[test]
 fn reconnect_comes_back_to_the_same_twin_though_they_swap_their_names() {
     for line in ["./dev/ttyUSB1", "./dev/serial/by-id/CP2102_0001"] {
