@@ -8,7 +8,7 @@ use no_frills::directory::{Route, Target, remote::Remote, taylor::Taylor, uucp::
 use no_frills::error::Result;
 use no_frills::feature::Feature;
 use no_frills::settings::Var;
-use no_frills::sys::STDIN;
+use no_frills::sys::{STDIN, fs};
 use no_frills::user::report;
 use no_frills::{append, error, fail, line, path, text};
 
@@ -151,7 +151,9 @@ impl Search<'_> {
             return Ok(target);
         }
         Target::missing_device(name).map_or_else(|| check_scheme(name, "-l "), Err)?;
-        let advice = self.request.stray_operand_advice().filter(|_| self.request.has(Opt::Line));
+        // The operand is stray if there is a line without it, or if it is a file that a pattern has brought.
+        let is_stray = self.request.has(Opt::Line) || Feature::Ports.is_built() && fs::status(name).is_ok();
+        let advice = self.request.stray_operand_advice().filter(|_| is_stray);
         let advice =
             advice.map_or_else(|| unknown_name_advice(self.request, name), |advice| text!("{}", advice));
         fail!(

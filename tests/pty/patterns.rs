@@ -150,3 +150,10 @@ fn a_pattern_that_the_shell_has_expanded_gets_the_advice_to_quote_it() {
         assert_eq!(setup.line.master.rest(), b"");
     }
 }
+
+#[test]
+fn so_it_does_where_the_port_is_left_to_be_found() {
+    let setup = Setup::new(&["cu", "--put", "a.ko", "b.ko"]).file("a.ko", "");
+    setup.run().refused(1, &["b.ko: unknown system", "~/.remote"]);
+    setup.file("b.ko", "").run().refused(1, &["quote a pattern"]);
+}
