@@ -31,7 +31,7 @@ pub fn run(prompt: &mut Prompt, command: &[u8], is_capture: bool, has_warned: &m
     let has_ended = prompt.read_output(false, &mut |link, bytes| {
         let output = strip_cr(bytes, &mut previous);
         for &byte in &output {
-            if start.len() < SYNTAX_ERROR.len() {
+            if start.len() < SYNTAX_ERROR.len() && byte != b'\r' {
                 start.push(byte);
             }
             refusals.iter_mut().for_each(|matcher| is_refused |= matcher.feed(byte));

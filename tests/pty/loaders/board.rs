@@ -91,6 +91,9 @@ impl Board {
     fn obey(&mut self, command: &str) {
         let words: Vec<_> = command.split_whitespace().collect();
         let Some(&name) = words.first() else { return };
+        if words.contains(&"|") {
+            return self.print("syntax error\n");
+        }
         self.log.push(command.into());
         let (base, width) = (name.split('.').next().unwrap(), if name.ends_with(".b") { 1 } else { 4 });
         if !self.loader.commands.split(' ').any(|known| known == base) {

@@ -169,6 +169,15 @@ fn an_unknown_command_fails_however_return_is_echoed() {
 }
 
 #[test]
+fn a_syntax_error_fails_however_lines_end() {
+    for line_end in ["\r\n", "\n\r", "\r\r\n"] {
+        let loader = Loader { line_end, return_echo: line_end, ..MAINLINE };
+        let (outcome, _) = loader.meet(&Setup::cu(&["--uboot", "--run", "echo a | b"]), b"");
+        assert_eq!((outcome.status, outcome.output.trim_end()), (Some(1), "syntax error"));
+    }
+}
+
+#[test]
 fn put_and_take_work_with_md_and_mw_in_both_byte_orders_and_name_their_check() {
     let data = [Random(1).bytes(5001), vec![0xff; 4000], b"abcd".repeat(9), vec![7]].concat();
     let quick = |loader| Loader { count_down: MAINLINE.count_down, ..loader };
