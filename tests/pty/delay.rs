@@ -12,7 +12,11 @@ fn pieces_of_a_put(is_by_network: bool) -> Vec<usize> {
     shell.home.write("bin/md5sum", "#!/bin/sh\ncat >copy; wc -c <copy >>sizes; exec /usr/bin/md5sum <copy");
     shell.run("chmod +x bin/*; PATH=$PWD/bin:$PATH");
     let line = if is_by_network { server.line("tcp:") } else { "{line}".into() };
-    let setup = Setup::new(&["cu", "-l", &line, "-s", &BAUD.to_string(), "--put", "file"]);
+    // A network line's rate is measured. On a busy machine the agent's start alone shows too low a one.
+    let warm_up: &[&str] = if is_by_network { &["--put", "first"] } else { &[] };
+    let setup =
+        Setup::new(&["cu", "-l", &line, "-s", &BAUD.to_string()]).args(warm_up).args(&["--put", "file"]);
+    setup.home.write("first", &data[..30_000]);
     setup.home.write("file", &data);
     std::thread::scope(|scope| {
         let running = scope.spawn(|| setup.run());

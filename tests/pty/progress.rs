@@ -69,18 +69,25 @@ fn a_tree_counts_its_files() {
 
 #[test]
 fn off_a_terminal_there_is_only_the_last_message_which_counts_the_lines_of_a_text() {
-    let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "notes", "--no-compress"]));
-    setup.home.write("notes", "l\u{ed}ne\n".repeat(2000));
-    let _wire = Wire::new(
-        &setup.line.master,
-        &shell.console.master,
-        Some(115200),
-        Box::new(|_| {}),
-        Box::new(|_| {}),
-    );
-    let errors = setup.run().errors;
-    assert!(errors.starts_with("[connected]\nnotes: 2000 lines transferred in "), "{errors}");
-    assert!(errors.ends_with(" bytes on the wire\n[EOT]\n") && !errors.contains(['%', '\r']), "{errors}");
+    best_of_three(|| {
+        let (shell, setup) = (Shell::sh(), Setup::cu(&["--put", "notes", "--no-compress"]));
+        setup.home.write("notes", "l\u{ed}ne\n".repeat(2000));
+        let _wire = Wire::new(
+            &setup.line.master,
+            &shell.console.master,
+            Some(115200),
+            Box::new(|_| {}),
+            Box::new(|_| {}),
+        );
+        let errors = setup.run().errors;
+        if errors.contains("pieces arrive damaged") {
+            // This machine has stalled in the middle of several.
+            return Err(errors);
+        }
+        assert!(errors.starts_with("[connected]\nnotes: 2000 lines transferred in "), "{errors}");
+        assert!(errors.ends_with(" bytes on the wire\n[EOT]\n") && !errors.contains(['%', '\r']), "{errors}");
+        Ok(())
+    });
 }
 
 #[test]

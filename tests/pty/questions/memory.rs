@@ -24,7 +24,8 @@ fn a_question_that_a_script_has_shown_gets_nothing() {
 fn no_amount_of_chatter_makes_it_forgotten() {
     each(["[  12.5] eth0: link is up", "sensor: 21 degrees"], |line| {
         // The question must stand before it is buried.
-        let chatter = format!("(sleep 3; yes '{line}' | head -n 500; echo '[  13.0] over') &");
+        let wait = "until [ -e wired ]; do sleep 0.1; done; sleep 3";
+        let chatter = format!("({wait}; yes '{line}' | head -n 500; echo '[  13.0] over') &");
         let visit = visit(run(&["--expect", "over\\r\\n", "--timeout=8"]), View::Whole, &asking(&chatter));
         assert_eq!(visit.failed(QUESTION), NOTHING);
     });

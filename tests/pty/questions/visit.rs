@@ -60,6 +60,7 @@ pub fn visit(setup: Setup, view: View, script: &str) -> Visit {
     let inward: Tamper =
         Box::new(move |bytes| bytes.retain(|&byte| byte != b'\n' || view != View::NoLineFeeds));
     let wire = Wire::new(&cu.line, &board.console.master, None, outward, inward);
+    board.home.write("wired", "");
     let status = cu.wait().code();
     let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
     let (said, output, sent) = (text(cu.screen.rest()), text(cu.home.read("output")), sent.lock().unwrap());
