@@ -148,3 +148,29 @@ fn the_ftdi_is_found_set_and_followed_when_replugged() {
     guest.qemu("device_del ftdi");
     assert!(guest.exits(4).contains("line lost"));
 }
+
+#[test]
+fn an_adapter_without_a_serial_number_is_awaited_in_its_socket() {
+    // What the adapter sends goes to the file `name`.
+    fn plug_in(guest: &mut Guest, name: &str, socket: u32) {
+        guest.qemu(&format!("chardev-add file,id={name},path={name}"));
+        let adapter = "usb-serial,always-plugged=on,serial=";
+        guest.qemu(&format!("device_add {adapter},id={name},chardev={name},port={socket}"));
+    }
+    const AWAIT_PORT: &str = "until [ -e /dev/ttyUSB1 ]; do sleep 0.1; done";
+    let mut guest = Guest::boot();
+    plug_in(&mut guest, "ours", 2);
+    guest.connect(&format!("{AWAIT_PORT}; cu -l ttyUSB1 --reconnect"));
+    guest.qemu("device_del ours");
+    guest.see("[waiting");
+    guest.types("~!while [ -e /dev/ttyUSB1 ]; do sleep 0.1; done; echo $((6 * 7))\r");
+    guest.see("42");
+    plug_in(&mut guest, "twin", 3);
+    guest.see("[back ");
+    guest.types(&format!("~!{AWAIT_PORT}\r"));
+    guest.see("[back ");
+    plug_in(&mut guest, "again", 2);
+    guest.types("hello");
+    guest.machine.folder.expect("again", "hello");
+    assert_eq!(guest.machine.folder.read("twin"), b"");
+}
