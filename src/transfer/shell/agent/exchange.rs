@@ -187,14 +187,17 @@ impl Agent<'_> {
     /// Sends the last request again, whatever the deadline. Returns its length.
     pub fn retransmit(&mut self) -> Result<usize> {
         self.last_request.repeats += 1;
-        // These keys free the far end's terminal. A stray ^V would quote the first, so that is a harmless `#`.
-        // ^D on a new line ends `cat`, and ^Q undoes a stray ^S.
-        self.channel.write_controls(if self.channel.activity == Activity::ReceivingTyped {
-            b"#\n\x04\x11"
-        } else {
-            b"#\x11"
-        })?;
+        self.free_terminal()?;
         self.channel.write(&self.last_request.lines).map(|()| self.last_request.lines.len())
+    }
+
+    /// Types the keys that free the far end's terminal from a stray ^S, and from a `cat` that reads a piece.
+    fn free_terminal(&mut self) -> Result {
+        if self.channel.activity == Activity::ReceivingTyped {
+            // The keys of `resume_output`, around ^D on a new line.
+            return self.channel.write_controls(b"#\n\x04\x11");
+        }
+        self.channel.resume_output()
     }
 
     /// Repeats the last request until it is answered. `count` bytes are still on their way, which extends the
@@ -276,9 +279,7 @@ impl Agent<'_> {
             _ if activity.is_running() => {
                 self.channel.write_controls(b"\x11").and(self.channel.write(b"\x03"))?
             }
-            // The keys of `retransmit`. A piece is typed only with `printable` off, so they need no
-            // `write_controls`.
-            Activity::ReceivingTyped => self.channel.write(b"#\n\x04\x11")?,
+            Activity::ReceivingTyped => self.free_terminal()?,
             _ => {}
         }
         let count = self.send_request(requests::reply(b""))?;
