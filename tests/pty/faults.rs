@@ -225,9 +225,10 @@ fn try_one(state: State, fault: Fault) {
         assert_eq!(status, expected, "{}", rig.screen.rest().escape_ascii());
         rig.left_no_trace();
     }
-    wait_until("no child is left", || {
-        scene.child.is_none_or(|child| rustix::process::test_kill_process(child).is_err())
-    });
+    assert!(
+        scene.child.is_none_or(|child| rustix::process::test_kill_process(child).is_err()),
+        "a child was left"
+    );
     assert!(
         rig.home.names().iter().all(|name| ["big", "log", "new", "old"].contains(&name.as_str())),
         "{:?}",

@@ -85,7 +85,7 @@ fn a_command_does_not_outlive_us_and_carries_transfers() {
     setup.run().succeeded();
     assert!(setup.home.read("back") == Random(1).bytes(50_000));
     let pid = String::from_utf8(setup.home.read("pid")).unwrap();
-    wait_until("the command is gone", || !std::path::Path::new("/proc").join(pid.trim()).exists());
+    assert!(!std::path::Path::new("/proc").join(pid.trim()).exists());
 }
 
 #[test]
