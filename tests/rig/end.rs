@@ -41,7 +41,7 @@ impl super::Scratch {
     pub fn expect(&self, name: &str, contents: impl AsRef<[u8]>) {
         let (path, contents) = (self.join(name), contents.as_ref());
         wait_until(name, || std::fs::read(&path).is_ok_and(|held| held.len() >= contents.len()));
-        assert_eq!(self.read(name).escape_ascii().to_string(), contents.escape_ascii().to_string());
+        assert_same_bytes(&self.read(name), contents);
     }
 }
 
