@@ -110,6 +110,7 @@ impl Latch {
     }
 
     /// For when a script goes on after a match of `--fail-on`. No other error of this kind is ever latched.
+    /// The actions that follow may have a clean-up of their own.
     pub fn clear_match(&mut self) {
         self.cleanup = Cleanup::NotBegun;
         self.cause.take_if(|cause| matches!(cause.error.kind, Kind::Remote(_)));
